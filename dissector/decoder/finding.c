@@ -1,0 +1,203 @@
+#include "uridoa/finding.h"
+
+#include <glib.h>
+
+#define URI_DRAFT "draft-faltstrom-uri-10, section "
+#define HTTP_DRAFT "draft-faltstrom-httpbis-dns-01, section "
+#define DOA_DRAFT "draft-durand-doa-over-dns-03, section "
+
+_Static_assert((int)URIDOA_FINDING_COUNT <= (int)URIDOA_FINDING_CAPACITY, "one bit each");
+
+static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
+    [URIDOA_URI_RDATA_SHORT] = {"uri-rdata-short", URIDOA_ERROR,
+                                "The RDATA is under 4 bytes, too short for a priority and a weight",
+                                "RFC 7553, section 4.5",
+                                "Publish the record again as: URI PRIORITY WEIGHT \"TARGET\"."},
+    [URIDOA_URI_TARGET_EMPTY] = {"uri-target-empty", URIDOA_ERROR, "The target is empty",
+                                 "RFC 7553, section 4.5",
+                                 "Give the record a target, or remove it."},
+    [URIDOA_URI_LEGACY_LENGTH_PREFIX] =
+        {"uri-legacy-length-prefix", URIDOA_ERROR,
+         "The target is sent as length-prefixed strings, like TXT data", "RFC 7553, section 4.5",
+         "Upgrade what encoded the record (BIND before 9.9.6 and 9.10.1, or miekg/dns from 2015 or "
+         "earlier), then load the zone again from its text."},
+    [URIDOA_URI_LEGACY_8BIT] =
+        {"uri-legacy-8bit", URIDOA_ERROR,
+         "Priority and weight have one byte each, so the target loses its first two",
+         "RFC 7553, section 4.5",
+         "Upgrade what encoded the record (PowerDNS 4.0), then load the zone again from its text."},
+    [URIDOA_URI_TARGET_QUOTED] =
+        {"uri-target-quoted", URIDOA_ERROR,
+         "The zone file's quotes are part of the target on the wire", "RFC 7553, section 4.5",
+         "Enter the target without quotes of its own; the provider's form or API adds them."},
+    [URIDOA_URI_TARGET_UTF8] =
+        {"uri-target-utf8", URIDOA_ERROR, "The target is not UTF-8", URI_DRAFT "4.5",
+         "Write the target in ASCII, with other characters as percent-encoded UTF-8."},
+    [URIDOA_URI_KRB5SRV] =
+        {"uri-krb5srv", URIDOA_ERROR, "Kerberos clients cannot use this krb5srv: target",
+         "MIT Kerberos, KDC discovery",
+         "Write krb5srv:[m]:udp:HOST[:PORT], the same with tcp, or "
+         "krb5srv:[m]:kkdcp:https://HOST[:PORT][/PATH]. An IPv6 address stands in brackets."},
+    [URIDOA_URI_DNS_SYNTAX] =
+        {"uri-dns-syntax", URIDOA_ERROR, "The dns: target is not a valid DNS URI",
+         "RFC 4501, section 3",
+         "Write dns:[//AUTHORITY/]NAME[?CLASS=CLASS;TYPE=TYPE], with each element at most once."},
+    [URIDOA_URI_TARGET_SYNTAX] =
+        {"uri-target-syntax", URIDOA_ERROR, "The target is not a URI",
+         "RFC 7553, section 4.4; RFC 3986, section 3",
+         "Begin the target with a scheme such as https:, and percent-encode spaces and other "
+         "characters that URIs do not allow."},
+    [URIDOA_URI_TARGET_IRI] =
+        {"uri-target-iri", URIDOA_WARNING,
+         "The target is an IRI, which the draft allowed and the RFC does not",
+         "RFC 7553, section 4.4; " URI_DRAFT "4.5",
+         "Publish its URI form: the host in A-labels, the rest percent-encoded."},
+    [URIDOA_URI_DNS_UNKNOWN_QUERY] =
+        {"uri-dns-unknown-query", URIDOA_WARNING,
+         "The dns: target has an element other than CLASS and TYPE, a possible covert channel",
+         "RFC 4501, section 6", "Remove the element, and find out what put it there."},
+    [URIDOA_URI_TARGET_USERINFO] =
+        {"uri-target-userinfo", URIDOA_WARNING,
+         "The target holds a user name or password, and DNS data is public",
+         "RFC 7553, Security Considerations",
+         "Remove the part before the @, and change any password that it held."},
+    [URIDOA_URI_OWNER_NO_SERVICE] =
+        {"uri-owner-no-service", URIDOA_NOTE, "The owner has no service labels",
+         "RFC 7553, section 4.1",
+         "Publish the record where clients look, under labels such as _ftp._tcp or _web._http."},
+    [URIDOA_URI_OWNER_UNREGISTERED] =
+        {"uri-owner-unregistered", URIDOA_NOTE, "The service labels are of no known form",
+         "RFC 7553, section 4.1",
+         "Use _SERVICE._tcp (or _udp, _sctp, _dccp) or a reversed Enumservice, unless your clients "
+         "ask for exactly these labels."},
+    [URIDOA_URI_OWNER_WILDCARD] =
+        {"uri-owner-wildcard", URIDOA_WARNING,
+         "A * that is not the first label is no wildcard, and matches nothing",
+         "RFC 7553, section 3", "Publish the record under each name, or make * the first label."},
+    [URIDOA_URI_SCHEME_MISMATCH] = {"uri-scheme-mismatch", URIDOA_WARNING,
+                                    "The target's scheme does not fit the service",
+                                    "RFC 7553, section 4.1",
+                                    "Use a scheme that is registered for the service, or move the "
+                                    "record to the service that it is meant for."},
+    [URIDOA_URI_WEB_HTTPS_LABEL] =
+        {"uri-web-https-label", URIDOA_WARNING, "Web clients never ask for _web._https",
+         HTTP_DRAFT "7", "Publish the record at _web._http; its target may still be https."},
+    [URIDOA_URI_WEB_WEIGHT] = {"uri-web-weight", URIDOA_NOTE,
+                               "The record is alone at its priority, so its weight should be 0",
+                               HTTP_DRAFT "4", "Set the weight to 0."},
+    [URIDOA_URI_REDIRECT_UNSIGNED] =
+        {"uri-redirect-unsigned", URIDOA_WARNING,
+         "An unsigned record sends clients to a host outside its domain",
+         "RFC 7553, Security Considerations",
+         "Sign the zone with DNSSEC. TLS verifies the target's name, so whoever forges the record "
+         "chooses the server."},
+    [URIDOA_NAPTR_D_REGEXP] =
+        {"naptr-d-regexp", URIDOA_ERROR, "A NAPTR record with flag D has a regexp", URI_DRAFT "5",
+         "Leave the regexp empty (\"\"), and name the domain in the replacement."},
+    [URIDOA_NAPTR_D_NO_REPLACEMENT] =
+        {"naptr-d-no-replacement", URIDOA_ERROR, "A NAPTR record with flag D has no replacement",
+         URI_DRAFT "5", "Set the replacement to the domain that holds the URI records."},
+    [URIDOA_NAPTR_D_SERVICE_LABELS] =
+        {"naptr-d-service-labels", URIDOA_NOTE,
+         "The replacement has service labels, which a client of the draft adds again",
+         URI_DRAFT "5",
+         "Drop the labels for clients that follow the draft; keep them for those that follow the "
+         "example in RFC 7553."},
+    [URIDOA_DOA_RDATA_SHORT] =
+        {"doa-rdata-short", URIDOA_ERROR,
+         "The RDATA is under 10 bytes, too short for the fixed fields", DOA_DRAFT "3.2",
+         "Publish the record again as: DOA ENTERPRISE TYPE LOCATION \"MEDIA-TYPE\" DATA."},
+    [URIDOA_DOA_MEDIA_OVERRUN] =
+        {"doa-media-overrun", URIDOA_ERROR, "The media type runs past the end of the RDATA",
+         DOA_DRAFT "3.2", "Correct the media type's length byte, which is 0 when there is none."},
+    [URIDOA_DOA_TYPE_RESERVED] =
+        {"doa-type-reserved", URIDOA_ERROR, "DOA type 0 is reserved", DOA_DRAFT "7.1",
+         "Use a registered type, or one from 100000 up with your enterprise number."},
+    [URIDOA_DOA_TYPE_UNASSIGNED] =
+        {"doa-type-unassigned", URIDOA_NOTE,
+         "The DOA type is unassigned, and no enterprise gives it a meaning", DOA_DRAFT "7.1",
+         "Use type 1, 2, 3 or 100, or one from 100000 up with your enterprise number."},
+    [URIDOA_DOA_PRIVATE_NO_ENTERPRISE] =
+        {"doa-private-no-enterprise", URIDOA_WARNING,
+         "A private DOA type has no enterprise to say whose it is", DOA_DRAFT "3.1.1",
+         "Set the enterprise to your IANA Private Enterprise Number."},
+    [URIDOA_DOA_LOCATION_RESERVED] = {"doa-location-reserved", URIDOA_ERROR,
+                                      "DOA locations 0 and 255 are reserved", DOA_DRAFT "7.2",
+                                      "Use 1 for inline data, 2 for a URI or 3 for a handle."},
+    [URIDOA_DOA_LOCATION_UNASSIGNED] = {"doa-location-unassigned", URIDOA_NOTE,
+                                        "The DOA location is unassigned, so the data is opaque",
+                                        DOA_DRAFT "7.2",
+                                        "Use 1, 2 or 3, or a private location from 200 to 254."},
+    [URIDOA_DOA_MEDIA_SYNTAX] = {"doa-media-syntax", URIDOA_WARNING,
+                                 "The media type is not of the form type/subtype",
+                                 DOA_DRAFT "3.1.3; RFC 6838, section 4.2",
+                                 "Write a media type such as text/plain, or leave it empty."},
+    [URIDOA_DOA_DATA_UTF8] =
+        {"doa-data-utf8", URIDOA_ERROR, "The URI or handle in the data is not UTF-8",
+         DOA_DRAFT "3.1.2",
+         "Encode the reference as UTF-8, or use location 1 if the data is the object itself."},
+    [URIDOA_DOA_DATA_URI] =
+        {"doa-data-uri", URIDOA_ERROR, "The location is URI, but the data is not one",
+         DOA_DRAFT "3.1.2",
+         "Put a whole URI in the data, or use location 1 if the data is the object itself."},
+    [URIDOA_DOA_DATA_HANDLE] =
+        {"doa-data-handle", URIDOA_WARNING,
+         "The location is HDL, but the data is not of the form prefix/suffix", DOA_DRAFT "3.1.2",
+         "Write the whole handle, such as 20.500.12345/abc."},
+    [URIDOA_DOA_PII_CLEARTEXT] =
+        {"doa-pii-cleartext", URIDOA_WARNING,
+         "An e-mail address or telephone number is published unencrypted", DOA_DRAFT "5",
+         "Encrypt the data if it identifies a person, or point to it with a URI."},
+    [URIDOA_DOA_LARGE_TTL] = {"doa-large-ttl", URIDOA_WARNING,
+                              "A large record has a long TTL, which fills resolvers' caches",
+                              DOA_DRAFT "6",
+                              "Lower the TTL, or publish a URI or handle in place of the object."},
+    [URIDOA_RRSET_CHANGED] = {"rrset-changed", URIDOA_NOTE,
+                              "One server gave different sets for this name, class and type",
+                              "RFC 2181, section 5",
+                              "Nothing, if the zone was edited during the capture. Otherwise look "
+                              "for servers out of step behind one address, or for forged answers."},
+};
+
+const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding)
+{
+    return finding < URIDOA_FINDING_COUNT ? &findings[finding] : NULL;
+}
+
+bool uridoa_finding_parse(const char *code, uridoa_finding *finding)
+{
+    for (uridoa_finding each = 0; each < URIDOA_FINDING_COUNT; each++) {
+        if (g_ascii_strcasecmp(code, findings[each].code) == 0) {
+            *finding = each;
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *uridoa_severity_name(uridoa_severity severity)
+{
+    static const char *const names[URIDOA_SEVERITY_COUNT] = {"note", "warning", "error"};
+    return names[severity];
+}
+
+uridoa_findings uridoa_findings_at_least(uridoa_severity severity)
+{
+    uridoa_findings set = 0;
+    for (uridoa_finding each = 0; each < URIDOA_FINDING_COUNT; each++) {
+        if (findings[each].severity >= severity) {
+            set |= uridoa_finding_bit(each);
+        }
+    }
+    return set;
+}
+
+bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding)
+{
+    if (*set == 0) {
+        return false;
+    }
+    *finding = (uridoa_finding)__builtin_ctzll(*set);
+    *set &= *set - 1;
+    return true;
+}

@@ -1,0 +1,27 @@
+/* dns: URIs, which name a record set (RFC 4501). */
+#ifndef URIDOA_DNS_URI_H
+#define URIDOA_DNS_URI_H
+
+#include "uridoa/name.h"
+
+/* Ranges count from the start of the URI; that of an absent part is empty. */
+typedef struct {
+    uridoa_name name;
+    uint16_t rr_class; /* IN by default */
+    uint16_t type;     /* A by default */
+    uridoa_range host; /* without brackets */
+    uridoa_range port;
+    uridoa_range name_range;
+    uridoa_range class_range;
+    uridoa_range type_range;
+    uridoa_range unknown_element; /* the first that is neither CLASS nor TYPE */
+} uridoa_dns_uri;
+
+bool uridoa_dns_uri_parse(uridoa_dns_uri *uri, const char *text, size_t length,
+                          uridoa_error *error);
+
+/* `authority` is "host[:port]", or NULL for none. The default class and type are left out. */
+char *uridoa_dns_uri_format(const char *authority, const uridoa_name *name, uint16_t rr_class,
+                            uint16_t type);
+
+#endif

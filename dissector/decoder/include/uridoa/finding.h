@@ -1,0 +1,79 @@
+/* What can be wrong with a record: one table for the tool, the plugin and the manual. */
+#ifndef URIDOA_FINDING_H
+#define URIDOA_FINDING_H
+
+#include "uridoa/text.h"
+
+typedef enum { URIDOA_NOTE, URIDOA_WARNING, URIDOA_ERROR, URIDOA_SEVERITY_COUNT } uridoa_severity;
+
+/* The numbers are part of the ABI: a new finding goes last. */
+typedef enum {
+    URIDOA_URI_RDATA_SHORT,
+    URIDOA_URI_TARGET_EMPTY,
+    URIDOA_URI_LEGACY_LENGTH_PREFIX,
+    URIDOA_URI_LEGACY_8BIT,
+    URIDOA_URI_TARGET_QUOTED,
+    URIDOA_URI_TARGET_UTF8,
+    URIDOA_URI_KRB5SRV,
+    URIDOA_URI_DNS_SYNTAX,
+    URIDOA_URI_TARGET_SYNTAX,
+    URIDOA_URI_TARGET_IRI,
+    URIDOA_URI_DNS_UNKNOWN_QUERY,
+    URIDOA_URI_TARGET_USERINFO,
+    URIDOA_URI_OWNER_NO_SERVICE,
+    URIDOA_URI_OWNER_UNREGISTERED,
+    URIDOA_URI_OWNER_WILDCARD,
+    URIDOA_URI_SCHEME_MISMATCH,
+    URIDOA_URI_WEB_HTTPS_LABEL,
+    URIDOA_URI_WEB_WEIGHT,
+    URIDOA_URI_REDIRECT_UNSIGNED,
+    URIDOA_NAPTR_D_REGEXP,
+    URIDOA_NAPTR_D_NO_REPLACEMENT,
+    URIDOA_NAPTR_D_SERVICE_LABELS,
+    URIDOA_DOA_RDATA_SHORT,
+    URIDOA_DOA_MEDIA_OVERRUN,
+    URIDOA_DOA_TYPE_RESERVED,
+    URIDOA_DOA_TYPE_UNASSIGNED,
+    URIDOA_DOA_PRIVATE_NO_ENTERPRISE,
+    URIDOA_DOA_LOCATION_RESERVED,
+    URIDOA_DOA_LOCATION_UNASSIGNED,
+    URIDOA_DOA_MEDIA_SYNTAX,
+    URIDOA_DOA_DATA_UTF8,
+    URIDOA_DOA_DATA_URI,
+    URIDOA_DOA_DATA_HANDLE,
+    URIDOA_DOA_PII_CLEARTEXT,
+    URIDOA_DOA_LARGE_TTL,
+    URIDOA_RRSET_CHANGED,
+    URIDOA_FINDING_COUNT,
+} uridoa_finding;
+
+/* A set of findings, one bit each. */
+typedef uint64_t uridoa_findings;
+enum { URIDOA_FINDING_CAPACITY = 64 };
+
+typedef struct {
+    const char *code;
+    uridoa_severity severity;
+    const char *message;
+    const char *reference;
+    const char *remedy;
+} uridoa_finding_info;
+
+/* NULL for a number that this version does not know. */
+const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding);
+bool uridoa_finding_parse(const char *code, uridoa_finding *finding);
+
+const char *uridoa_severity_name(uridoa_severity severity);
+
+/* All findings of `severity` or worse. */
+uridoa_findings uridoa_findings_at_least(uridoa_severity severity);
+
+/* Removes the first finding from `set`. False once it is empty. */
+bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding);
+
+static inline uridoa_findings uridoa_finding_bit(uridoa_finding finding)
+{
+    return (uridoa_findings)1 << finding;
+}
+
+#endif

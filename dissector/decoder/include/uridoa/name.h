@@ -1,0 +1,39 @@
+/* Domain names in uncompressed wire form (RFC 1035, section 3.1). */
+#ifndef URIDOA_NAME_H
+#define URIDOA_NAME_H
+
+#include "uridoa/text.h"
+
+enum {
+    URIDOA_LABEL_MAX = 63,
+    URIDOA_NAME_MAX = 255,
+    /* Holds any name as text: four characters for each byte, and a NUL. */
+    URIDOA_NAME_TEXT_SIZE = 4 * URIDOA_NAME_MAX + 1,
+};
+
+typedef struct {
+    uint8_t length; /* of `wire`, with the root's zero */
+    uint8_t wire[URIDOA_NAME_MAX];
+} uridoa_name;
+
+/* Expands the name at `offset` among the `size` bytes of a message. False if it is broken. */
+bool uridoa_name_read(uridoa_name *name, const uint8_t *message, size_t size, size_t offset);
+
+/* Reads master-file text. A name without a final dot is relative to `origin`, or to the root if
+ * that is NULL. */
+bool uridoa_name_parse(uridoa_name *name, const char *text, size_t length,
+                       const uridoa_name *origin, uridoa_error *error);
+
+/* Writes the name as dig does, with its final dot, and returns `text`. */
+const char *uridoa_name_format(const uridoa_name *name, char text[URIDOA_NAME_TEXT_SIZE]);
+
+void uridoa_name_lower(uridoa_name *name);
+
+/* Both comparisons ignore case. A name is within itself. */
+bool uridoa_name_equal(const uridoa_name *left, const uridoa_name *right);
+bool uridoa_name_is_within(const uridoa_name *name, const uridoa_name *domain);
+
+/* Puts the labels of `prefix` in front of `domain`. False if the result is too long. */
+bool uridoa_name_join(uridoa_name *name, const uridoa_name *prefix, const uridoa_name *domain);
+
+#endif

@@ -1,0 +1,18 @@
+/* The objects that DOA records carry inline. */
+#ifndef URIDOA_OBJECT_H
+#define URIDOA_OBJECT_H
+
+#include "uridoa/record.h"
+
+/* True for a readable DOA record of location Local that has data. */
+bool uridoa_record_has_object(const uridoa_record *record);
+
+/* The media type in lower case, without parameters. NULL if it is empty or not valid. */
+char *uridoa_doa_media_essence(const uridoa_record *record);
+
+/* A file name for the object: its owner, a digest of owner and RDATA, and an ending that fits
+ * the media type. It holds only letters, digits, "-", "_" and ".", and begins with neither a dot
+ * nor a dash. No ending is one that a system would run. */
+char *uridoa_object_file_name(const uridoa_record *record);
+
+#endif

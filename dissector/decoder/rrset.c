@@ -1,0 +1,230 @@
+#include "uridoa/rrset.h"
+
+#include "cursor.h"
+#include "uridoa/registry.h"
+
+#include <glib.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Up to this many records are sorted on the stack, by insertion. Real sets are smaller. */
+enum { FEW = 32 };
+
+const char *uridoa_security_name(uridoa_security security)
+{
+    static const char *const names[URIDOA_SECURITY_COUNT] = {"unknown", "unsigned", "signed",
+                                                             "validated"};
+    return names[security];
+}
+
+static inline void sort_pointers(void *array, size_t count,
+                                 int (*compare)(const void *, const void *))
+{
+    if (count > FEW) {
+        qsort(array, count, sizeof(void *), compare);
+        return;
+    }
+    char *items = array;
+    for (size_t sorted = 1; sorted < count; sorted++) {
+        for (char *item = items + sorted * sizeof(void *);
+             item > items && compare(item - sizeof(void *), item) > 0; item -= sizeof(void *)) {
+            char swapped[sizeof(void *)];
+            memcpy(swapped, item, sizeof swapped);
+            memcpy(item, item - sizeof swapped, sizeof swapped);
+            memcpy(item - sizeof swapped, swapped, sizeof swapped);
+        }
+    }
+}
+
+static int compare_choices(const void *left_item, const void *right_item)
+{
+    const uridoa_choice *left = *(uridoa_choice *const *)left_item;
+    const uridoa_choice *right = *(uridoa_choice *const *)right_item;
+    if (left->priority != right->priority) {
+        return left->priority - right->priority;
+    }
+    if (left->weight != right->weight) {
+        return right->weight - left->weight;
+    }
+    return (left > right) - (left < right);
+}
+
+void uridoa_select(uridoa_choice **choices, size_t count)
+{
+    sort_pointers(choices, count, compare_choices);
+    uint32_t rank = 1;
+    for (size_t first = 0, end = 0; first < count; first = end, rank++) {
+        uint64_t sum = 0;
+        for (; end < count && choices[end]->priority == choices[first]->priority; end++) {
+            sum += choices[end]->weight;
+        }
+        for (size_t at = first; at < end; at++) {
+            uridoa_choice *choice = choices[at];
+            choice->rank = rank;
+            choice->peers = (uint32_t)(end - first);
+            choice->probability = sum > 0 ? choice->weight / (double)sum : 1.0 / choice->peers;
+        }
+    }
+}
+
+static int compare_sets(const uridoa_member *left, const uridoa_member *right)
+{
+    if (left->rr.section != right->rr.section) {
+        return (int)left->rr.section - (int)right->rr.section;
+    }
+    if (left->rr.type != right->rr.type) {
+        return left->rr.type - right->rr.type;
+    }
+    if (left->rr.rr_class != right->rr.rr_class) {
+        return left->rr.rr_class - right->rr.rr_class;
+    }
+    if (left->owner.length != right->owner.length) {
+        return left->owner.length - right->owner.length;
+    }
+    return memcmp(left->owner.wire, right->owner.wire, left->owner.length);
+}
+
+static int compare_members(const void *left_item, const void *right_item)
+{
+    const uridoa_member *left = *(uridoa_member *const *)left_item;
+    const uridoa_member *right = *(uridoa_member *const *)right_item;
+    int order = compare_sets(left, right);
+    return order != 0 ? order : (left > right) - (left < right);
+}
+
+/* Gives the next RRSIG as a member of the set that it covers. */
+static bool next_signature(const uridoa_message *message, uridoa_position *position,
+                           uridoa_member *covered)
+{
+    while (message->has_signatures && uridoa_message_next(message, position, &covered->rr)) {
+        if (covered->rr.type == URIDOA_TYPE_RRSIG && covered->rr.section != URIDOA_QUESTION) {
+            cursor rdata = cursor_within(message->bytes, covered->rr.rdata);
+            covered->rr.type = cursor_u16(&rdata);
+            uridoa_rr_owner(message, &covered->rr, &covered->owner);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Marks the first member of each set that an RRSIG covers. */
+static void find_signatures(const uridoa_message *message, uridoa_member **sorted, size_t count)
+{
+    uridoa_position position = {0};
+    for (uridoa_member covered; next_signature(message, &position, &covered);) {
+        size_t low = 0;
+        for (size_t high = count; low < high;) {
+            size_t middle = low + (high - low) / 2;
+            if (compare_sets(sorted[middle], &covered) < 0) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        if (low < count && compare_sets(sorted[low], &covered) == 0) {
+            sorted[low]->security = URIDOA_SECURITY_SIGNED;
+        }
+    }
+}
+
+static uridoa_security security_of(const uridoa_message *message, bool covered)
+{
+    bool response = (message->flags & URIDOA_FLAG_QR) != 0;
+    if (response && (message->flags & URIDOA_FLAG_AD) != 0) {
+        return URIDOA_SECURITY_VALIDATED;
+    }
+    if (covered) {
+        return URIDOA_SECURITY_SIGNED;
+    }
+    /* A transfer may send a set's signature in another message. */
+    bool absent = response && message->dnssec_ok && uridoa_message_is_complete(message) &&
+                  !uridoa_message_is_transfer(message);
+    return absent ? URIDOA_SECURITY_UNSIGNED : URIDOA_SECURITY_UNKNOWN;
+}
+
+uridoa_security uridoa_rr_security(const uridoa_message *message, const uridoa_rr *rr)
+{
+    uridoa_member member = {.rr = *rr};
+    uridoa_member *set = &member;
+    uridoa_rr_owner(message, rr, &member.owner);
+    find_signatures(message, &set, 1);
+    return security_of(message, member.security == URIDOA_SECURITY_SIGNED);
+}
+
+uridoa_findings uridoa_rr_confirms(const uridoa_rr *rr, const uridoa_thresholds *thresholds)
+{
+    bool heavy =
+        rr->rdata.length > thresholds->doa_large_size && rr->ttl > thresholds->doa_large_ttl;
+    return heavy ? uridoa_finding_bit(URIDOA_DOA_LARGE_TTL) : 0;
+}
+
+/* Links one set's members and ranks them. `choices` is room for as many. */
+static void survey_set(const uridoa_message *message, const uridoa_member *members,
+                       uridoa_member **set, size_t size, uridoa_choice **choices)
+{
+    uridoa_security security = security_of(message, set[0]->security == URIDOA_SECURITY_SIGNED);
+    size_t ranked = 0;
+    for (size_t at = 0; at < size; at++) {
+        uridoa_member *member = set[at];
+        member->set = (uint32_t)(set[0] - members);
+        member->next = at + 1 < size ? (uint32_t)(set[at + 1] - members) : 0;
+        member->security = security;
+        cursor rdata = cursor_within(message->bytes, member->rr.rdata);
+        member->choice = (uridoa_choice){.priority = cursor_u16(&rdata)};
+        member->choice.weight = cursor_u16(&rdata);
+        if (member->rr.type == URIDOA_TYPE_URI && !rdata.failed) {
+            choices[ranked++] = &member->choice;
+        }
+    }
+    uridoa_select(choices, ranked);
+    for (size_t at = 0; at < size; at++) {
+        if (set[at]->choice.peers == 1 && uridoa_message_is_complete(message)) {
+            set[at]->confirmed |= uridoa_finding_bit(URIDOA_URI_WEB_WEIGHT);
+        }
+        if (security == URIDOA_SECURITY_UNSIGNED) {
+            set[at]->confirmed |= uridoa_finding_bit(URIDOA_URI_REDIRECT_UNSIGNED);
+        }
+    }
+}
+
+void uridoa_message_members(const uridoa_message *message, const uridoa_thresholds *thresholds,
+                            uridoa_member *members)
+{
+    uridoa_member *few_members[FEW];
+    uridoa_choice *few_choices[FEW];
+    bool many = message->our_records > FEW;
+    uridoa_member **sorted = many ? g_new(uridoa_member *, message->our_records) : few_members;
+    uridoa_choice **choices = many ? g_new(uridoa_choice *, message->our_records) : few_choices;
+
+    size_t count = 0;
+    uridoa_position position = {0};
+    while (count < message->our_records &&
+           uridoa_message_next(message, &position, &members[count].rr)) {
+        uridoa_member *member = &members[count];
+        if (member->rr.section != URIDOA_QUESTION && uridoa_rr_is_ours(message, &member->rr)) {
+            uridoa_rr_owner(message, &member->rr, &member->owner);
+            member->security = URIDOA_SECURITY_UNKNOWN;
+            member->confirmed = uridoa_rr_confirms(&member->rr, thresholds);
+            sorted[count++] = member;
+        }
+    }
+    sort_pointers(sorted, count, compare_members);
+    find_signatures(message, sorted, count);
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        while (end < count && compare_sets(sorted[first], sorted[end]) == 0) {
+            end++;
+        }
+        survey_set(message, members, sorted + first, end - first, choices);
+    }
+    if (many) {
+        g_free(sorted);
+        g_free(choices);
+    }
+}
+
+void uridoa_member_decode(uridoa_record *record, const uridoa_message *message,
+                          const uridoa_member *member)
+{
+    uridoa_record_decode(record, message->bytes, &member->rr, &member->owner);
+    record->findings |= record->suspects & member->confirmed;
+}

@@ -1,0 +1,33 @@
+/* The grammars that a target may follow. */
+#ifndef URIDOA_TARGET_SYNTAX_H
+#define URIDOA_TARGET_SYNTAX_H
+
+#include "scan.h"
+#include "uridoa/record.h"
+
+/* Reads "scheme:" if it comes next, and gives the scheme; else an empty range. */
+uridoa_range target_scan_scheme(cursor *in);
+
+/* Finds the parts by their delimiters alone (RFC 3986, appendix B). Unlike uriparser, which
+ * judges the whole, this also places the parts of an IRI and of a broken URI. */
+void target_split(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);
+
+/* True for a URI reference of RFC 3986; else `fault` is the offset of the first wrong byte. */
+bool target_is_strict_uri(const char *text, size_t length, size_t *fault);
+
+/* Marks the target invalid, and returns false. */
+bool target_fail(uridoa_target *target, const char *problem, uridoa_range fault);
+
+/* Reads `whole`, which begins with "krb5srv:", as MIT's client does. */
+void krb5srv_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);
+
+/* Reads a URI record's target by the grammar of its scheme. */
+void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);
+
+/* Looks for a known wrong encoding of the record, and sets what was meant if there is one. */
+bool legacy_recover(uridoa_record *record);
+
+/* Appends the contents of the <character-string>s in `strings`. False unless they fill it. */
+bool legacy_join_strings(GString *out, const uint8_t *bytes, uridoa_range strings);
+
+#endif

@@ -1,0 +1,261 @@
+/* The URI record (RFC 7553). */
+#include "rdata.h"
+#include "target_syntax.h"
+#include "uridoa/dns_uri.h"
+#include "uridoa/registry.h"
+
+#include <string.h>
+
+enum { KKDCP_PORT = 443 };
+
+static uridoa_range shifted(uridoa_range range, uridoa_range within)
+{
+    return (uridoa_range){within.offset + range.offset, range.length};
+}
+
+static bool read_dns_target(uridoa_dns_uri *uri, const uridoa_target *target, const uint8_t *bytes,
+                            uridoa_error *error)
+{
+    return uridoa_dns_uri_parse(uri, (const char *)bytes + target->whole.offset,
+                                target->whole.length, error);
+}
+
+void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole)
+{
+    cursor in = cursor_within(bytes, whole);
+    if (scan_accept(&in, "krb5srv:")) {
+        krb5srv_parse(target, bytes, whole);
+    } else if (scan_accept(&in, "dns:")) {
+        uridoa_dns_uri uri;
+        uridoa_error error;
+        target_split(target, bytes, whole);
+        target->kind = URIDOA_TARGET_DNS;
+        if (!read_dns_target(&uri, target, bytes, &error)) {
+            target_fail(target, error.message, range_between(whole.offset + error.offset, in.end));
+        }
+    } else {
+        uridoa_target_parse(target, bytes, whole);
+    }
+}
+
+/* Reports the first that fits of the findings about how the target is written. */
+static void judge_syntax(uridoa_record *record)
+{
+    const uridoa_uri *uri = &record->uri;
+    const uridoa_target *target = &uri->target;
+    size_t not_utf8 = scan_utf8(record->bytes, uri->target_range);
+    if (uri->encoding == URIDOA_ENCODING_LENGTH_PREFIX) {
+        record_report(record, URIDOA_URI_LEGACY_LENGTH_PREFIX,
+                      (uridoa_range){uri->target_range.offset, 1});
+    } else if (uri->encoding == URIDOA_ENCODING_8BIT) {
+        record_report(record, URIDOA_URI_LEGACY_8BIT,
+                      range_between(uri->priority_range.offset, uri->target_range.offset));
+    } else if (uri->encoding == URIDOA_ENCODING_QUOTED) {
+        record_report(record, URIDOA_URI_TARGET_QUOTED, uri->target_range);
+    } else if (not_utf8 < range_end(uri->target_range)) {
+        record_report(record, URIDOA_URI_TARGET_UTF8, range_between(not_utf8, not_utf8 + 1));
+    } else if (target->kind == URIDOA_TARGET_IRI) {
+        record_report(record, URIDOA_URI_TARGET_IRI, uri->target_range);
+    } else if (target->kind != URIDOA_TARGET_INVALID) {
+        return;
+    } else if (scan_equals(record->bytes, target->scheme, "krb5srv")) {
+        record_report(record, URIDOA_URI_KRB5SRV, target->fault);
+    } else if (scan_equals(record->bytes, target->scheme, "dns")) {
+        record_report(record, URIDOA_URI_DNS_SYNTAX, target->fault);
+    } else {
+        record_report(record, URIDOA_URI_TARGET_SYNTAX, target->fault);
+    }
+}
+
+static bool leaves_base_domain(const uridoa_record *record)
+{
+    g_autofree char *host = uridoa_target_host(&record->uri.target, record->bytes);
+    uridoa_name name;
+    uridoa_error error;
+    return host != NULL && (!uridoa_name_parse(&name, host, strlen(host), NULL, &error) ||
+                            !uridoa_name_is_within(&name, &record->uri.service.base));
+}
+
+static void judge_target(uridoa_record *record)
+{
+    const uridoa_uri *uri = &record->uri;
+    const uridoa_target *target = &uri->target;
+    uridoa_dns_uri named;
+    uridoa_error error;
+    judge_syntax(record);
+    if (target->kind == URIDOA_TARGET_DNS &&
+        read_dns_target(&named, target, record->bytes, &error) &&
+        named.unknown_element.length > 0) {
+        record_report(record, URIDOA_URI_DNS_UNKNOWN_QUERY,
+                      shifted(named.unknown_element, target->whole));
+    }
+    if (target->userinfo.length > 0) {
+        record_report(record, URIDOA_URI_TARGET_USERINFO, target->userinfo);
+    }
+    if (target->scheme.length > 0 &&
+        !uridoa_service_allows(&uri->service, (const char *)record->bytes + target->scheme.offset,
+                               target->scheme.length)) {
+        record_report(record, URIDOA_URI_SCHEME_MISMATCH, target->scheme);
+    }
+    if (record->owner.length > 0 && leaves_base_domain(record)) {
+        record_suspect(record, URIDOA_URI_REDIRECT_UNSIGNED, target->host);
+    }
+}
+
+static void judge_owner(uridoa_record *record)
+{
+    const uridoa_service *service = &record->uri.service;
+    if (service->form == URIDOA_SERVICE_NONE) {
+        record_report(record, URIDOA_URI_OWNER_NO_SERVICE, record->rr.owner);
+    } else if (service->form == URIDOA_SERVICE_UNREGISTERED) {
+        record_report(record, URIDOA_URI_OWNER_UNREGISTERED, record->rr.owner);
+    } else if (service->form == URIDOA_SERVICE_WEB_HTTPS) {
+        record_report(record, URIDOA_URI_WEB_HTTPS_LABEL, record->rr.owner);
+    }
+    if (service->misplaced_wildcard) {
+        record_report(record, URIDOA_URI_OWNER_WILDCARD, record->rr.owner);
+    }
+}
+
+static void decode(uridoa_record *record, cursor rdata)
+{
+    uridoa_uri *uri = &record->uri;
+    uri->meant_priority = uri->priority = cursor_field_u16(&rdata, &uri->priority_range);
+    uri->meant_weight = uri->weight = cursor_field_u16(&rdata, &uri->weight_range);
+    uri->target_range = cursor_range(&rdata, cursor_left(&rdata));
+    record->readable = !rdata.failed;
+
+    uridoa_service_split(&uri->service, &record->owner);
+    if (record->owner.length > 0) {
+        judge_owner(record);
+    }
+    if (!record->readable) {
+        record_report(record, URIDOA_URI_RDATA_SHORT, record->rr.rdata);
+    } else if (uri->target_range.length == 0) {
+        record_report(record, URIDOA_URI_TARGET_EMPTY, record->rr.rdata);
+    } else {
+        if (!legacy_recover(record)) {
+            uri_target_parse(&uri->target, record->bytes, uri->target_range);
+        }
+        judge_target(record);
+    }
+    if (uri->service.form == URIDOA_SERVICE_WEB && uri->meant_weight != 0) {
+        record_suspect(record, URIDOA_URI_WEB_WEIGHT, uri->weight_range);
+    }
+}
+
+static void format(const uridoa_record *record, GString *out)
+{
+    append_number(out, record->uri.priority);
+    append_number(out, record->uri.weight);
+    append_quoted(out, record->bytes, record->uri.target_range);
+}
+
+static void parse(lexer *lex)
+{
+    lexer_put_number(lex, 2, "expected the priority, a number up to 65535");
+    lexer_put_number(lex, 2, "expected the weight, a number up to 65535");
+    lexer_put_text(lex, "expected the target, in straight double quotes");
+}
+
+static void describe_port(field_writer *out, const uridoa_uri *uri)
+{
+    const uridoa_target *target = &uri->target;
+    uint16_t port = 0;
+    if (uridoa_target_port(target, out->bytes, &port)) {
+        field_put_number(out, URIDOA_FIELD_PORT, target->port, port, NULL);
+    } else if (target->kind == URIDOA_TARGET_KRB5SRV) {
+        field_put(
+            out, (uridoa_field){.id = URIDOA_FIELD_PORT,
+                                .range = target->transport,
+                                .number = target->proxied ? KKDCP_PORT : uri->service.kerberos_port,
+                                .meaning = "the default",
+                                .derived = true});
+    }
+}
+
+static void describe_named_set(field_writer *out, const uridoa_target *target)
+{
+    uridoa_dns_uri uri;
+    uridoa_error error;
+    char spare[URIDOA_MNEMONIC_SIZE];
+    if (read_dns_target(&uri, target, out->bytes, &error)) {
+        field_put_name(out, URIDOA_FIELD_DNS_NAME, shifted(uri.name_range, target->whole),
+                       &uri.name);
+        field_put_derived(out, URIDOA_FIELD_DNS_CLASS, shifted(uri.class_range, target->whole),
+                          uridoa_class_name(uri.rr_class, spare));
+        field_put_derived(out, URIDOA_FIELD_DNS_TYPE, shifted(uri.type_range, target->whole),
+                          uridoa_type_name(uri.type, spare));
+    }
+}
+
+static void describe_parts(field_writer *out, const uridoa_uri *uri)
+{
+    const uridoa_target *target = &uri->target;
+    out->part = true;
+    field_put_text(out, URIDOA_FIELD_SCHEME, target->scheme);
+    field_put_text(out, URIDOA_FIELD_KRB5_FLAGS, target->flags);
+    if (target->transport.length > 0) {
+        field_put(out, (uridoa_field){.id = URIDOA_FIELD_KRB5_PRIMARY,
+                                      .range = target->flags,
+                                      .number = target->primary,
+                                      .derived = true});
+    }
+    field_put_text(out, URIDOA_FIELD_KRB5_TRANSPORT, target->transport);
+    if (target->userinfo.length > 0) {
+        field_put_text(out, URIDOA_FIELD_USERINFO,
+                       (uridoa_range){target->userinfo.offset, target->userinfo.length - 1});
+    }
+    field_put_text(out, URIDOA_FIELD_HOST, target->host);
+    describe_port(out, uri);
+    field_put_text(out, URIDOA_FIELD_PATH, target->path);
+    field_put_text(out, URIDOA_FIELD_QUERY, target->query);
+    field_put_text(out, URIDOA_FIELD_FRAGMENT, target->fragment);
+    if (target->kind == URIDOA_TARGET_DNS) {
+        describe_named_set(out, target);
+    } else if (target->kind == URIDOA_TARGET_IRI) {
+        g_autofree char *mapped = uridoa_target_to_uri(target, out->bytes);
+        field_put_derived(out, URIDOA_FIELD_URI_FORM, target->whole, mapped);
+    }
+}
+
+static void describe_meant(field_writer *out, const uridoa_record *record)
+{
+    const uridoa_uri *uri = &record->uri;
+    uridoa_range range = uri->target_range;
+    if (uri->encoding == URIDOA_ENCODING_8BIT) {
+        uint32_t start = uri->priority_range.offset;
+        range = uri->target.whole;
+        field_put(out, (uridoa_field){.id = URIDOA_FIELD_MEANT_PRIORITY,
+                                      .range = {start, 1},
+                                      .number = uri->meant_priority,
+                                      .derived = true});
+        field_put(out, (uridoa_field){.id = URIDOA_FIELD_MEANT_WEIGHT,
+                                      .range = {start + 1, 1},
+                                      .number = uri->meant_weight,
+                                      .derived = true});
+    }
+    g_autofree char *meant = uridoa_uri_meant_target(record);
+    field_put_derived(out, URIDOA_FIELD_MEANT_TARGET, range, meant);
+}
+
+static void describe(field_writer *out, const uridoa_record *record)
+{
+    const uridoa_uri *uri = &record->uri;
+    bool standard = uri->encoding == URIDOA_ENCODING_STANDARD;
+    field_put_number(out, URIDOA_FIELD_PRIORITY, uri->priority_range, uri->priority, NULL);
+    field_put_number(out, URIDOA_FIELD_WEIGHT, uri->weight_range, uri->weight, NULL);
+    if (!record->readable) {
+        return;
+    }
+    field_put(out, (uridoa_field){.id = URIDOA_FIELD_TARGET,
+                                  .range = uri->target_range,
+                                  .link = standard &&
+                                          uridoa_target_is_web_link(&uri->target, out->bytes)});
+    if (!standard) {
+        describe_meant(out, record);
+    }
+    describe_parts(out, uri);
+}
+
+const rdata_type uri_type = {decode, format, parse, describe};

@@ -1,0 +1,141 @@
+/* Whole records in master-file text. */
+#include "rdata.h"
+#include "uridoa/registry.h"
+
+#include <string.h>
+
+/* Seconds, or BIND's form with units: 1h30m. */
+static bool parse_ttl(const uint8_t *bytes, uridoa_range range, uint32_t *ttl)
+{
+    static const char units[] = "smhdw";
+    static const uint32_t seconds[] = {1, 60, 3600, 86400, 604800};
+    uint64_t total = 0;
+    for (cursor in = cursor_within(bytes, range); cursor_left(&in) > 0;) {
+        uint32_t number = 0;
+        if (!scan_number(bytes, scan_until(&in, "smhdwSMHDW"), UINT32_MAX, &number)) {
+            return false;
+        }
+        int unit = cursor_left(&in) > 0 ? g_ascii_tolower((char)cursor_u8(&in)) : 's';
+        total += (uint64_t)number * seconds[strchr(units, unit) - units];
+        if (total > UINT32_MAX) {
+            return false;
+        }
+    }
+    *ttl = (uint32_t)total;
+    return range.length > 0;
+}
+
+/* Reads the optional TTL and class, in either order, and the type. */
+static bool read_preamble(uridoa_zone_reader *reader, lexer *lex)
+{
+    static const char wanted[] = "expected a TTL, a class or a record type such as URI or DOA";
+    bool has_ttl = false;
+    bool has_class = false;
+    reader->ttl = reader->default_ttl;
+    for (token word; lexer_expect(lex, &word, wanted);) {
+        const char *text = reader->text + word.range.offset;
+        if (!has_ttl && parse_ttl(lex->in.bytes, word.range, &reader->ttl)) {
+            has_ttl = true;
+        } else if (!has_class && uridoa_class_parse(text, word.range.length, &reader->rr_class)) {
+            has_class = true;
+        } else {
+            return uridoa_type_parse(text, word.range.length, &reader->type) ||
+                   lexer_fail(lex, wanted, word.range.offset);
+        }
+    }
+    return false;
+}
+
+static bool read_owner_and_preamble(uridoa_zone_reader *reader, lexer *lex)
+{
+    token word;
+    uridoa_name owner;
+    if (!lexer_next(lex, &word) || !lexer_name_of(lex, word, &owner) ||
+        !read_preamble(reader, lex)) {
+        return false;
+    }
+    reader->owner = owner;
+    return true;
+}
+
+/* Indentation means that the owner is left out. Pasting adds and loses indentation, so the other
+ * reading is tried where that one fails. */
+static bool read_head(uridoa_zone_reader *reader, lexer *lex)
+{
+    bool indented = g_ascii_isspace(cursor_peek(&lex->in));
+    lexer other = *lex;
+    if (indented ? read_preamble(reader, lex) : read_owner_and_preamble(reader, lex)) {
+        return true;
+    }
+    bool read = indented ? read_owner_and_preamble(reader, &other) : read_preamble(reader, &other);
+    if (read || other.error.offset > lex->error.offset) {
+        *lex = other;
+    }
+    return read;
+}
+
+static bool read_directive(uridoa_zone_reader *reader, lexer *lex)
+{
+    static const char wanted_ttl[] = "expected a TTL";
+    token word;
+    if (lexer_accept(lex, "$ORIGIN")) {
+        if (lexer_expect(lex, &word, "expected a domain name")) {
+            lexer_name_of(lex, word, &reader->origin);
+        }
+        return true;
+    }
+    if (lexer_accept(lex, "$TTL")) {
+        if (lexer_expect(lex, &word, wanted_ttl) &&
+            !parse_ttl(lex->in.bytes, word.range, &reader->default_ttl)) {
+            lexer_fail(lex, wanted_ttl, word.range.offset);
+        }
+        return true;
+    }
+    return false;
+}
+
+/* Reads one line, with its continuations. True if it held a record of ours. */
+static bool read_line(uridoa_zone_reader *reader, lexer *lex)
+{
+    token word;
+    lexer ahead = *lex;
+    bool ours = false;
+    if (!lexer_next(&ahead, &word)) {
+        *lex = ahead;
+    } else if (!read_directive(reader, lex) && read_head(reader, lex)) {
+        ours = rdata_type_of(reader->type) != NULL;
+        if (ours) {
+            rdata_read(lex, reader->type);
+        }
+        while (!ours && lexer_next(lex, &word)) {
+        }
+    }
+    return lexer_end_record(lex) && ours;
+}
+
+void uridoa_zone_open(uridoa_zone_reader *reader, const char *text, size_t length)
+{
+    memset(reader, 0, offsetof(uridoa_zone_reader, rdata));
+    reader->text = text;
+    reader->length = length;
+    reader->origin.length = 1;
+    reader->rr_class = URIDOA_CLASS_IN;
+}
+
+bool uridoa_zone_next(uridoa_zone_reader *reader, uridoa_error *error)
+{
+    lexer lex = {
+        .in = cursor_within((const uint8_t *)reader->text,
+                            range_between(reader->offset, reader->length)),
+        .origin = &reader->origin,
+        .rdata = reader->rdata,
+    };
+    bool found = false;
+    while (!found && cursor_left(&lex.in) > 0 && lex.error.message == NULL) {
+        found = read_line(reader, &lex);
+    }
+    reader->offset = lex.in.at;
+    reader->rdata_length = (uint16_t)lex.rdata_length;
+    *error = lex.error;
+    return found;
+}
