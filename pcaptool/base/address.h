@@ -1,0 +1,61 @@
+/* IP addresses, and the way that a message took between two of them. */
+#ifndef BASE_ADDRESS_H
+#define BASE_ADDRESS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+enum { IPV4_SIZE = 4, IPV6_SIZE = 16, ADDRESS_TEXT_SIZE = 46 };
+
+/* IPv4 is held in its mapped form, ::ffff:a.b.c.d. */
+typedef struct {
+    uint8_t bytes[IPV6_SIZE];
+} address;
+
+typedef enum {
+    TRANSPORT_UDP,
+    TRANSPORT_TCP,
+    TRANSPORT_MDNS,
+    TRANSPORT_LLMNR,
+    TRANSPORT_COUNT,
+} transport;
+
+extern const char *const transport_names[TRANSPORT_COUNT];
+
+typedef struct {
+    address source;
+    address destination;
+    uint16_t source_port;
+    uint16_t destination_port;
+    transport transport;
+} route;
+
+static inline address address_from(const uint8_t *bytes, size_t size)
+{
+    address result = {{[10] = 0xff, [11] = 0xff}};
+    if (size == IPV4_SIZE) {
+        memcpy(result.bytes + IPV6_SIZE - IPV4_SIZE, bytes, IPV4_SIZE);
+    } else {
+        memcpy(result.bytes, bytes, IPV6_SIZE);
+    }
+    return result;
+}
+
+static inline bool address_is_ipv4(const address *host)
+{
+    static const uint8_t mapped[IPV6_SIZE - IPV4_SIZE] = {[10] = 0xff, [11] = 0xff};
+    return memcmp(host->bytes, mapped, sizeof mapped) == 0;
+}
+
+static inline bool address_is_multicast(const address *host)
+{
+    return address_is_ipv4(host) ? host->bytes[IPV6_SIZE - IPV4_SIZE] >> 4 == 0xe
+                                 : host->bytes[0] == 0xff;
+}
+
+/* Returns `text`. */
+const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE]);
+bool address_parse(address *host, const char *text);
+
+#endif

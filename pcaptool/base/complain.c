@@ -1,0 +1,41 @@
+#include "base/complain.h"
+
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <uridoa/text.h>
+
+static atomic_bool progress_shown;
+
+void show_progress(const char *line)
+{
+    if (atomic_exchange(&progress_shown, line != NULL) || line != NULL) {
+        fprintf(stderr, "\r\033[K%s", line != NULL ? line : "");
+    }
+}
+
+void complain(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+
+    /* Our own messages speak of backslashes, which are harmless and so stay single. */
+    g_autoptr(GString) safe = g_string_new(NULL);
+    g_autofree char *escaped = uridoa_text_escape((const uint8_t *)message, strlen(message));
+    g_string_assign(safe, escaped);
+    g_string_replace(safe, "\\\\", "\\", 0);
+    show_progress(NULL);
+    fprintf(stderr, "uridoa: %s\n", safe->str);
+}
+
+bool fail(GError **error, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_propagate_error(error,
+                      g_error_new_valist(G_FILE_ERROR, G_FILE_ERROR_FAILED, format, arguments));
+    va_end(arguments);
+    return false;
+}

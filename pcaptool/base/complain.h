@@ -1,0 +1,17 @@
+/* Messages for the person at the terminal. They go to standard error. */
+#ifndef BASE_COMPLAIN_H
+#define BASE_COMPLAIN_H
+
+#include <glib.h>
+#include <stdbool.h>
+
+/* Prints "uridoa: " and one line. File names and other outside text in it are made safe. */
+void complain(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+/* Sets `error` to a message that reads on from "FILE: ", and returns false. */
+bool fail(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* Shows a line on the terminal until the next one, or a complaint, replaces it. NULL erases it. */
+void show_progress(const char *line);
+
+#endif

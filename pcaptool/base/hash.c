@@ -1,0 +1,21 @@
+#include "base/hash.h"
+
+#include <glib.h>
+#include <xxhash.h>
+
+static uint64_t seed;
+
+void hash_seed_randomly(void)
+{
+    seed = (uint64_t)g_random_int() << 32 | g_random_int();
+}
+
+uint64_t hash_bytes(const void *bytes, size_t size)
+{
+    return XXH3_64bits_withSeed(bytes, size, seed);
+}
+
+uint64_t hash_more(uint64_t hash, const void *bytes, size_t size)
+{
+    return XXH3_64bits_withSeed(bytes, size, hash);
+}

@@ -1,0 +1,65 @@
+/* A table of distinct things: byte-string keys, each with a value of fixed size. Nothing is ever
+ * removed or moved, so a value's address is good for the table's life. It is our own rather than
+ * GLib's because it must stay within a budget, and find an entry in two memory accesses. */
+#ifndef BASE_TABLE_H
+#define BASE_TABLE_H
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    struct table_slot *slots;
+    size_t mask;
+    GPtrArray *values; /* in the order of their first use */
+    GPtrArray *chunks;
+    uint8_t *spare; /* the unused end of the last chunk */
+    size_t spare_size;
+    size_t value_size;
+    size_t used; /* bytes */
+    size_t budget;
+} table;
+
+/* The key is `head` followed by `tail`, which saves callers from joining them. */
+typedef struct {
+    const void *head;
+    size_t head_size;
+    const void *tail;
+    size_t tail_size;
+    uint64_t hash;
+} table_key;
+
+table_key table_key_of(const void *head, size_t head_size, const void *tail, size_t tail_size);
+
+void table_init(table *things, size_t value_size, size_t budget);
+void table_clear(table *things);
+
+/* NULL if the key is absent. */
+void *table_find(const table *things, const table_key *key);
+
+/* Adds the key, with a zeroed value, if it is absent. NULL if that would exceed the budget. */
+void *table_get(table *things, const table_key *key);
+
+/* Takes bytes that a value owns from the budget. False if they do not fit. */
+bool table_charge(table *things, size_t size);
+
+static inline size_t table_count(const table *things)
+{
+    return things->values->len;
+}
+
+static inline void *table_at(const table *things, size_t index)
+{
+    return things->values->pdata[index];
+}
+
+uint32_t table_index_of(const void *value);
+const uint8_t *table_key_bytes(const table *things, const void *value, size_t *size);
+
+/* Orders two values by their keys. */
+int table_compare(const table *things, const void *left, const void *right);
+
+/* The values in the order of their keys. The caller releases the array. */
+GPtrArray *table_sorted(const table *things);
+
+#endif

@@ -1,0 +1,47 @@
+/* Frames travel from the reader to the later stages in batches. */
+#ifndef CAPTURE_BATCH_H
+#define CAPTURE_BATCH_H
+
+#include "base/stamp.h"
+
+#include <stddef.h>
+
+/* Large enough to make system calls and thread handovers rare, and small enough that a batch is
+ * still in the processor's cache when it is decoded. */
+enum { BATCH_SIZE = 512 * 1024 };
+
+typedef struct {
+    stamp stamp;
+    uint32_t offset; /* in the batch's bytes */
+    uint32_t captured;
+    uint32_t length;    /* on the wire */
+    uint32_t link_type; /* a LINKTYPE_ number */
+} frame;
+
+/* Zero it to begin. Its memory is used again from one filling to the next. */
+typedef struct {
+    uint8_t *bytes;
+    size_t size;
+    size_t capacity;
+    frame *frames;
+    size_t count;
+    size_t room;
+} batch;
+
+void batch_clear(batch *frames);
+
+/* Makes room for `capacity` bytes in all. */
+void batch_reserve(batch *frames, size_t capacity);
+
+void batch_grow_frames(batch *frames);
+
+/* Adds a frame whose bytes are in the batch already. The caller numbers it later. */
+static inline void batch_add(batch *frames, frame added)
+{
+    if (frames->count == frames->room) {
+        batch_grow_frames(frames);
+    }
+    frames->frames[frames->count++] = added;
+}
+
+#endif

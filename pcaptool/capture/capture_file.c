@@ -1,0 +1,110 @@
+#include "capture/capture_file.h"
+
+#include "base/complain.h"
+#include "capture/format.h"
+#include "capture/libpcap_feed.h"
+
+#include <string.h>
+
+struct capture_file {
+    source *input;
+    format_parser *parse;
+    format_state state;
+    libpcap_feed *dialect;
+    GByteArray *carried; /* the partial record at the end of the last batch */
+    GError *fault;
+};
+
+capture_file *capture_file_new(source *input)
+{
+    capture_file *file = g_new0(capture_file, 1);
+    file->input = input;
+    file->carried = g_byte_array_sized_new(FORMAT_HEAD_SIZE);
+    return file;
+}
+
+void capture_file_free(capture_file *file)
+{
+    g_clear_pointer(&file->dialect, libpcap_close);
+    g_clear_pointer(&file->state.interfaces, g_array_unref);
+    g_clear_error(&file->fault);
+    g_byte_array_unref(file->carried);
+    g_free(file);
+}
+
+static bool read_more(capture_file *file, batch *frames)
+{
+    if (frames->size == frames->capacity) {
+        batch_reserve(frames, 2 * frames->capacity);
+    }
+    /* A buffer that one large block has grown is still filled only as far as the cache reaches. */
+    size_t room = MIN(frames->capacity - frames->size, BATCH_SIZE);
+    size_t got = source_read(file->input, frames->bytes + frames->size, room, &file->fault);
+    frames->size += got;
+    return got > 0;
+}
+
+static void choose_format(capture_file *file, batch *frames)
+{
+    while (frames->size < FORMAT_HEAD_SIZE && read_more(file, frames)) {
+    }
+    cursor head = cursor_over(frames->bytes, frames->size);
+    if (file->fault != NULL) {
+        return;
+    }
+    if (pcapng_is_next(head)) {
+        file->parse = pcapng_parse;
+    } else if (pcap_is_standard(head)) {
+        file->parse = pcap_parse;
+    } else if (pcap_is_dialect(head)) {
+        file->dialect = libpcap_open_file(file->input, head, &file->fault);
+    } else {
+        g_autofree char *description = format_describe_foreign(head);
+        fail(&file->fault, "%s", description);
+    }
+}
+
+static void parse_batch(capture_file *file, batch *frames)
+{
+    for (;;) {
+        cursor in = cursor_over(frames->bytes, frames->size);
+        file->parse(&file->state, &in, frames, &file->fault);
+        if (frames->count > 0 || file->fault != NULL) {
+            g_byte_array_append(file->carried, cursor_here(&in), (guint)cursor_left(&in));
+            return;
+        }
+        frames->size = cursor_left(&in);
+        if (in.at > 0) {
+            memmove(frames->bytes, cursor_here(&in), frames->size);
+        }
+        if (!read_more(file, frames)) {
+            if (frames->size > 0 && file->fault == NULL) {
+                fail(&file->fault, "cut off in the middle of a packet or header");
+            }
+            return;
+        }
+    }
+}
+
+bool capture_file_read(capture_file *file, batch *frames, GError **error)
+{
+    batch_reserve(frames, MAX(file->carried->len, BATCH_SIZE));
+    frames->count = 0;
+    frames->size = file->carried->len;
+    memcpy(frames->bytes, file->carried->data, frames->size);
+    g_byte_array_set_size(file->carried, 0);
+
+    if (file->parse == NULL && file->dialect == NULL && file->fault == NULL) {
+        choose_format(file, frames);
+    }
+    if (file->dialect != NULL) {
+        return libpcap_read(file->dialect, frames, error);
+    }
+    if (file->parse != NULL && file->fault == NULL) {
+        parse_batch(file, frames);
+    }
+    if (frames->count == 0 && file->fault != NULL) {
+        g_propagate_error(error, g_error_copy(file->fault));
+    }
+    return frames->count > 0;
+}

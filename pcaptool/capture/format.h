@@ -1,0 +1,49 @@
+/* The capture file formats that we parse ourselves: libpcap refuses a pcapng whose interfaces
+ * differ, and its read loop alone takes longer than our whole analysis. */
+#ifndef CAPTURE_FORMAT_H
+#define CAPTURE_FORMAT_H
+
+#include "capture/batch.h"
+#include "cursor.h"
+
+#include <glib.h>
+
+/* Enough to tell the formats apart: a pcap file's header, and less than any pcapng file's. */
+enum { FORMAT_HEAD_SIZE = 24 };
+
+typedef struct {
+    bool big_endian;
+    /* pcap */
+    uint32_t link_type;
+    uint32_t tick; /* nanoseconds */
+    /* pcapng */
+    GArray *interfaces;
+    uint64_t last_time;
+} format_state;
+
+/* Each adds the frames of the whole records in `in`, which lies over the batch's bytes, and
+ * stops before the first that is partial or, with `error` set, damaged. */
+typedef void format_parser(format_state *state, cursor *in, batch *frames, GError **error);
+format_parser pcap_parse;
+format_parser pcapng_parse;
+
+/* True for the header of a pcap file of version 2.4, which is all that pcap_parse() reads. */
+bool pcap_is_standard(cursor head);
+/* True for that of any pcap file, the old and the patched dialects too. */
+bool pcap_is_dialect(cursor head);
+bool pcapng_is_next(cursor head);
+
+/* Says what a file is that is none of these, and what to do about it. */
+char *format_describe_foreign(cursor head);
+
+static inline uint16_t format_u16(const format_state *state, cursor *in)
+{
+    return state->big_endian ? cursor_u16(in) : cursor_u16_le(in);
+}
+
+static inline uint32_t format_u32(const format_state *state, cursor *in)
+{
+    return state->big_endian ? cursor_u32(in) : cursor_u32_le(in);
+}
+
+#endif

@@ -1,0 +1,182 @@
+#include "capture/libpcap_feed.h"
+
+#include "base/bounds.h"
+#include "base/complain.h"
+#include "base/interrupt.h"
+
+#include <pcap/pcap.h>
+#include <string.h>
+
+enum {
+    SNAP_LENGTH = 262144,
+    KERNEL_BUFFER_SIZE = 32 * 1024 * 1024,
+    /* How long the kernel may sit on packets before it hands them over. */
+    DELIVERY_MILLISECONDS = 50,
+};
+
+struct libpcap_feed {
+    pcap_t *handle;
+    GError *fault;
+    bool ended;
+    /* An interface */
+    bool live;
+    bool draining;
+    /* A file */
+    source *input;
+    GByteArray *head;
+};
+
+static bool activate(pcap_t *handle, GError **error)
+{
+    pcap_set_snaplen(handle, SNAP_LENGTH);
+    pcap_set_promisc(handle, 1);
+    pcap_set_timeout(handle, DELIVERY_MILLISECONDS);
+    pcap_set_buffer_size(handle, KERNEL_BUFFER_SIZE);
+    pcap_set_tstamp_precision(handle, PCAP_TSTAMP_PRECISION_NANO);
+    int status = pcap_activate(handle);
+    if (status == PCAP_ERROR_PERM_DENIED || status == PCAP_ERROR_PROMISC_PERM_DENIED) {
+        return fail(error, "no permission to capture; run uridoa with sudo, or allow it once with: "
+                           "sudo setcap cap_net_raw+ep \"$(command -v uridoa)\"");
+    }
+    if (status == PCAP_ERROR_NO_SUCH_DEVICE) {
+        return fail(error,
+                    "no such interface; \"ip link\" lists them, and \"any\" captures on all");
+    }
+    char message[PCAP_ERRBUF_SIZE];
+    if (status < 0) {
+        return fail(error, "%s",
+                    status == PCAP_ERROR ? pcap_geterr(handle) : pcap_statustostr(status));
+    }
+    return pcap_setnonblock(handle, 1, message) == 0 || fail(error, "%s", message);
+}
+
+static bool set_filter(pcap_t *handle, const char *filter, GError **error)
+{
+    struct bpf_program program;
+    bool set = pcap_compile(handle, &program, filter, 1, PCAP_NETMASK_UNKNOWN) == 0;
+    if (set) {
+        set = pcap_setfilter(handle, &program) == 0;
+        pcap_freecode(&program);
+    }
+    return set || fail(error, "the filter does not fit this interface: %s", pcap_geterr(handle));
+}
+
+libpcap_feed *libpcap_open_interface(const char *name, const char *filter, GError **error)
+{
+    char message[PCAP_ERRBUF_SIZE];
+    libpcap_feed *feed = g_new0(libpcap_feed, 1);
+    feed->live = true;
+    feed->handle = pcap_create(name, message);
+    if ((feed->handle != NULL || fail(error, "%s", message)) && activate(feed->handle, error) &&
+        (filter == NULL || set_filter(feed->handle, filter, error))) {
+        return feed;
+    }
+    libpcap_close(feed);
+    return NULL;
+}
+
+static ssize_t read_for_libpcap(void *context, char *bytes, size_t capacity)
+{
+    libpcap_feed *feed = context;
+    size_t size = MIN(capacity, feed->head->len);
+    if (size == 0) {
+        return (ssize_t)source_read(feed->input, (uint8_t *)bytes, capacity,
+                                    feed->fault == NULL ? &feed->fault : NULL);
+    }
+    memcpy(bytes, feed->head->data, size);
+    g_byte_array_remove_range(feed->head, 0, (guint)size);
+    return (ssize_t)size;
+}
+
+libpcap_feed *libpcap_open_file(source *input, cursor head, GError **error)
+{
+    char message[PCAP_ERRBUF_SIZE];
+    libpcap_feed *feed = g_new0(libpcap_feed, 1);
+    feed->input = input;
+    feed->head =
+        g_byte_array_append(g_byte_array_new(), cursor_here(&head), (guint)cursor_left(&head));
+    FILE *file = fopencookie(feed, "r", (cookie_io_functions_t){.read = read_for_libpcap});
+    feed->handle =
+        pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, message);
+    if (feed->handle == NULL) {
+        fail(error, "%s", message);
+        fclose(file);
+        libpcap_close(feed);
+        return NULL;
+    }
+    return feed;
+}
+
+static void add_frame(pcap_t *handle, const struct pcap_pkthdr *header, const uint8_t *bytes,
+                      batch *frames)
+{
+    uint64_t tick =
+        pcap_get_tstamp_precision(handle) == PCAP_TSTAMP_PRECISION_NANO ? 1 : MICROSECOND;
+    /* libpcap takes a file's unsigned seconds for signed. */
+    uint64_t time = (uint32_t)header->ts.tv_sec * SECOND + (uint64_t)header->ts.tv_usec * tick;
+    batch_reserve(frames, MAX(frames->size + header->caplen, 2 * (size_t)BATCH_SIZE));
+    memcpy(frames->bytes + frames->size, bytes, header->caplen);
+    batch_add(frames, (frame){{0, time},
+                              (uint32_t)frames->size,
+                              header->caplen,
+                              header->len,
+                              (uint32_t)pcap_datalink(handle)});
+    frames->size += header->caplen;
+}
+
+/* After Ctrl-C, one more batch collects what the kernel still holds. */
+static void await_packets(libpcap_feed *feed)
+{
+    if (feed->draining) {
+        feed->ended = true;
+    } else if (!interrupt_wait(pcap_get_selectable_fd(feed->handle))) {
+        feed->draining = true;
+        g_usleep(3 * DELIVERY_MILLISECONDS * MILLISECOND / MICROSECOND);
+    }
+}
+
+bool libpcap_read(libpcap_feed *feed, batch *frames, GError **error)
+{
+    frames->size = frames->count = 0;
+    if (feed->live && interrupt_seen()) {
+        await_packets(feed);
+    }
+    while (!feed->ended && frames->size + frames->count < BATCH_SIZE) {
+        struct pcap_pkthdr *header = NULL;
+        const uint8_t *bytes = NULL;
+        int status = pcap_next_ex(feed->handle, &header, &bytes);
+        if (status == 1) {
+            add_frame(feed->handle, header, bytes, frames);
+        } else if (status == 0 && frames->count > 0) {
+            break;
+        } else if (status == 0) {
+            await_packets(feed);
+        } else {
+            feed->ended = true;
+            if (status == PCAP_ERROR && feed->fault == NULL) {
+                fail(&feed->fault, "%s", pcap_geterr(feed->handle));
+            }
+        }
+    }
+    if (frames->count == 0 && feed->fault != NULL) {
+        g_propagate_error(error, g_steal_pointer(&feed->fault));
+    }
+    return frames->count > 0;
+}
+
+void libpcap_drops(libpcap_feed *feed, uint64_t *kernel, uint64_t *interface)
+{
+    struct pcap_stat counts;
+    if (pcap_stats(feed->handle, &counts) == 0) {
+        *kernel = counts.ps_drop;
+        *interface = counts.ps_ifdrop;
+    }
+}
+
+void libpcap_close(libpcap_feed *feed)
+{
+    g_clear_pointer(&feed->handle, pcap_close);
+    g_clear_pointer(&feed->head, g_byte_array_unref);
+    g_clear_error(&feed->fault);
+    g_free(feed);
+}

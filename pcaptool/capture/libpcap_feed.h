@@ -1,0 +1,25 @@
+/* Frames that libpcap reads for us: from an interface, or from a file in an old pcap dialect. */
+#ifndef CAPTURE_LIBPCAP_FEED_H
+#define CAPTURE_LIBPCAP_FEED_H
+
+#include "capture/batch.h"
+#include "capture/source.h"
+#include "cursor.h"
+
+typedef struct libpcap_feed libpcap_feed;
+
+/* `filter` may be NULL; the kernel applies it. */
+libpcap_feed *libpcap_open_interface(const char *name, const char *filter, GError **error);
+
+/* Reads `head`, which it copies, and then the rest of `input`, which must outlive it. */
+libpcap_feed *libpcap_open_file(source *input, cursor head, GError **error);
+
+/* Fills the batch with at least one frame. False at the end, and with `error` at a fault. */
+bool libpcap_read(libpcap_feed *feed, batch *frames, GError **error);
+
+/* Packets that a live capture lost in the kernel and at the interface. */
+void libpcap_drops(libpcap_feed *feed, uint64_t *kernel, uint64_t *interface);
+
+void libpcap_close(libpcap_feed *feed);
+
+#endif

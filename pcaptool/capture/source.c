@@ -1,0 +1,185 @@
+#include "capture/source.h"
+
+#include "base/bounds.h"
+#include "base/complain.h"
+#include "base/interrupt.h"
+#include "capture/codec.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { RAW_SIZE = 128 * 1024 };
+
+struct source {
+    int descriptor;
+    bool stream;
+    bool started;
+    bool exhausted; /* the descriptor has no more */
+    bool compressed;
+    uint64_t position;
+    GError *fault;
+    const codec *codec;
+    void *member; /* the codec's state; NULL between members */
+    cursor unread;
+    uint8_t raw[RAW_SIZE];
+};
+
+const char *source_name(const char *path)
+{
+    return strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
+source *source_open(const char *path, GError **error)
+{
+    int descriptor = strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    struct stat status;
+    if (descriptor < 0 || fstat(descriptor, &status) != 0) {
+        fail(error, "%s", g_strerror(errno));
+        return NULL;
+    }
+    if (S_ISDIR(status.st_mode)) {
+        close(descriptor);
+        fail(error, "this is a folder (a directory); name the files in it, as in %s/*", path);
+        return NULL;
+    }
+    source *input = g_new0(source, 1);
+    input->descriptor = descriptor;
+    input->stream = !S_ISREG(status.st_mode);
+    input->unread = cursor_over(input->raw, 0);
+    if (S_ISFIFO(status.st_mode)) {
+        fcntl(descriptor, F_SETPIPE_SZ, (int)MEBIBYTE); /* fewer handovers, where it is allowed */
+    }
+    return input;
+}
+
+void source_close(source *input)
+{
+    if (input->member != NULL) {
+        input->codec->close(input->member);
+    }
+    g_clear_error(&input->fault);
+    close(input->descriptor);
+    g_free(input);
+}
+
+bool source_is_stream(const source *input)
+{
+    return input->stream;
+}
+
+uint64_t source_position(const source *input)
+{
+    return input->position;
+}
+
+static size_t read_descriptor(source *input, uint8_t *bytes, size_t capacity)
+{
+    while (!input->exhausted && (!input->stream || interrupt_wait(input->descriptor))) {
+        ssize_t got = read(input->descriptor, bytes, capacity);
+        if (got > 0) {
+            input->position += (size_t)got;
+            return (size_t)got;
+        }
+        if (got < 0 && (errno == EINTR || errno == EAGAIN)) {
+            continue;
+        }
+        if (got < 0) {
+            fail(&input->fault, "%s", g_strerror(errno));
+        }
+        break;
+    }
+    input->exhausted = true;
+    return 0;
+}
+
+/* Reads until `wanted` bytes are unread. False if the file ends first. */
+static bool look_ahead(source *input, size_t wanted)
+{
+    while (cursor_left(&input->unread) < wanted && !input->exhausted) {
+        size_t left = cursor_left(&input->unread);
+        memmove(input->raw, cursor_here(&input->unread), left);
+        input->unread = cursor_over(
+            input->raw, left + read_descriptor(input, input->raw + left, RAW_SIZE - left));
+    }
+    return cursor_left(&input->unread) >= wanted;
+}
+
+/* False at the end of the file. Zeros may pad the space after a member. */
+static bool begin_member(source *input)
+{
+    while (look_ahead(input, 1) && cursor_peek(&input->unread) == 0) {
+        cursor_skip(&input->unread, 1);
+    }
+    look_ahead(input, CODEC_MAGIC_MAX);
+    if (cursor_left(&input->unread) == 0 || input->fault != NULL) {
+        return false;
+    }
+    input->codec = codec_detect(&input->unread);
+    if (input->codec == NULL) {
+        return fail(&input->fault, "bytes that are not compressed data follow the compressed data");
+    }
+    input->member = input->codec->open();
+    return true;
+}
+
+static void decompress_step(source *input, codec_output *out)
+{
+    const char *name = input->codec->name;
+    switch (input->codec->step(input->member, &input->unread, out)) {
+    case CODEC_GOING:
+        /* With input left over, or output made, the codec may have more to give. */
+        if (out->size == 0 && !look_ahead(input, 1) && input->fault == NULL) {
+            fail(&input->fault, "cut off in the middle of its %s data", name);
+        }
+        break;
+    case CODEC_MEMBER_ENDED:
+        input->codec->close(g_steal_pointer(&input->member));
+        break;
+    case CODEC_DAMAGED:
+        fail(&input->fault, "its %s data is damaged", name);
+        break;
+    case CODEC_TOO_HUNGRY:
+        fail(&input->fault,
+             "its %s data needs a window above the limit of %d MiB; decompress it into a pipe",
+             name, (int)(((size_t)1 << LIMIT_WINDOW_LOG) / MEBIBYTE));
+        break;
+    }
+}
+
+static size_t decompress(source *input, codec_output out)
+{
+    while (out.size == 0 && input->fault == NULL &&
+           (input->member != NULL || begin_member(input))) {
+        decompress_step(input, &out);
+    }
+    return out.size;
+}
+
+static size_t copy(source *input, uint8_t *bytes, size_t capacity)
+{
+    size_t size = MIN(capacity, cursor_left(&input->unread));
+    if (size == 0) {
+        return read_descriptor(input, bytes, capacity);
+    }
+    memcpy(bytes, cursor_here(&input->unread), size);
+    cursor_skip(&input->unread, size);
+    return size;
+}
+
+size_t source_read(source *input, uint8_t *bytes, size_t capacity, GError **error)
+{
+    if (!input->started) {
+        input->started = true;
+        look_ahead(input, CODEC_MAGIC_MAX);
+        input->compressed = codec_detect(&input->unread) != NULL;
+    }
+    size_t size = input->compressed ? decompress(input, (codec_output){bytes, 0, capacity})
+                                    : copy(input, bytes, capacity);
+    if (size == 0 && input->fault != NULL) {
+        g_propagate_error(error, g_error_copy(input->fault));
+    }
+    return size;
+}

@@ -1,0 +1,100 @@
+/* Takes a frame apart, down through links, IP and tunnels. It keeps no state between frames, so
+ * any thread may do it. */
+#ifndef PACKET_PACKET_H
+#define PACKET_PACKET_H
+
+#include "base/address.h"
+#include "base/counter.h"
+#include "capture/batch.h"
+#include "cursor.h"
+
+enum { PORT_DNS = 53, PORT_MDNS = 5353, PORT_LLMNR = 5355, PORT_COUNT = 65536 };
+
+typedef struct {
+    uint8_t bits[PORT_COUNT / 8];
+} port_set;
+
+static inline void port_set_add(port_set *ports, uint16_t port)
+{
+    ports->bits[port / 8] |= (uint8_t)(1 << port % 8);
+}
+
+static inline bool port_set_has(const port_set *ports, uint16_t port)
+{
+    return (ports->bits[port / 8] >> port % 8 & 1) != 0;
+}
+
+/* Those that carry DNS unless the user adds more. */
+void port_set_init(port_set *ports);
+
+typedef enum {
+    PACKET_SKIPPED,
+    PACKET_DATAGRAM, /* UDP on a DNS port */
+    PACKET_SEGMENT,  /* TCP on a DNS port */
+    PACKET_FRAGMENT,
+} packet_kind;
+
+enum { TCP_FIN = 0x01, TCP_SYN = 0x02, TCP_RST = 0x04, TCP_ACK = 0x10 };
+
+/* A frame while it is taken apart, and what was found. It borrows the frame's bytes. */
+typedef struct {
+    cursor in;      /* what is left: in the end, the payload */
+    size_t missing; /* bytes of that which were not captured */
+    const port_set *dns_ports;
+    const uint8_t *network;   /* the outermost IP header, or NULL */
+    const uint8_t *addresses; /* the innermost source, and the destination after it */
+    uridoa_range subframes;   /* those of an 802.11 aggregate that are still to be read */
+    uint8_t address_size;
+    uint8_t depth; /* of tunnels */
+    uint16_t source_port;
+    uint16_t destination_port;
+    union {
+        struct {
+            counter reason;
+            uint16_t likely_dns_port; /* if the payload looks like DNS all the same; else 0 */
+        } skipped;
+        struct {
+            uint32_t sequence;
+            uint32_t acknowledged;
+            uint8_t flags;
+        } tcp;
+        struct {
+            uint32_t id;
+            uint16_t offset;
+            uint8_t protocol;
+            bool more;
+        } fragment;
+    };
+} packet;
+
+packet_kind packet_decode(packet *found, const frame *captured, const uint8_t *bytes,
+                          const port_set *dns_ports);
+
+/* Goes on to the next packet in the same frame, while `found->subframes` is not empty. */
+packet_kind packet_decode_next(packet *found);
+
+/* Goes on with a datagram that was put together from fragments. */
+packet_kind packet_decode_payload(packet *found, uint8_t protocol);
+
+static inline route packet_route(const packet *found, packet_kind kind)
+{
+    route way = {
+        .source = address_from(found->addresses, found->address_size),
+        .destination = address_from(found->addresses + found->address_size, found->address_size),
+        .source_port = found->source_port,
+        .destination_port = found->destination_port,
+        .transport = kind == PACKET_SEGMENT ? TRANSPORT_TCP : TRANSPORT_UDP,
+    };
+    /* A resolver may pick either of these ports for a query to port 53. */
+    if (kind == PACKET_DATAGRAM && way.source_port != PORT_DNS &&
+        way.destination_port != PORT_DNS) {
+        if (way.source_port == PORT_MDNS || way.destination_port == PORT_MDNS) {
+            way.transport = TRANSPORT_MDNS;
+        } else if (way.source_port == PORT_LLMNR || way.destination_port == PORT_LLMNR) {
+            way.transport = TRANSPORT_LLMNR;
+        }
+    }
+    return way;
+}
+
+#endif

@@ -1,0 +1,27 @@
+/* What the packet stage hands on: the bytes of one DNS message. */
+#ifndef PACKET_PAYLOAD_H
+#define PACKET_PAYLOAD_H
+
+#include "base/address.h"
+#include "base/stamp.h"
+
+typedef struct {
+    const uint8_t *bytes; /* borrowed for the call */
+    size_t captured;
+    size_t length; /* on the wire */
+    bool lost;     /* the rest was in missing TCP segments, not cut by the snap length */
+    stamp stamp;   /* of the frame that completed it */
+    route route;
+} payload;
+
+typedef void payload_handler(const payload *message, void *context);
+
+/* Where one direction of a stream sends its messages and counts its losses. */
+typedef struct {
+    payload_handler *handle;
+    void *context;
+    uint64_t *counts; /* indexed by counter */
+    route route;
+} outlet;
+
+#endif

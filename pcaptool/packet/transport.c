@@ -1,0 +1,103 @@
+/* UDP and TCP, and which of their ports carry DNS. */
+#include "packet/layer.h"
+#include "packet/likeness.h"
+
+enum { PORT_ENCRYPTED_DNS = 853, PORT_NETBIOS_NAMES = 137 };
+
+void port_set_init(port_set *ports)
+{
+    *ports = (port_set){{0}};
+    port_set_add(ports, PORT_DNS);
+    port_set_add(ports, PORT_MDNS);
+    port_set_add(ports, PORT_LLMNR);
+}
+
+static bool uses_port(const packet *found, uint16_t port)
+{
+    return found->source_port == port || found->destination_port == port;
+}
+
+static bool uses_dns_port(const packet *found)
+{
+    return port_set_has(found->dns_ports, found->source_port) ||
+           port_set_has(found->dns_ports, found->destination_port);
+}
+
+/* Skips a packet on another port, but notes the server's port if `payload` is DNS after all. */
+static packet_kind skip_port(packet *found, cursor payload, size_t length)
+{
+    if (uses_port(found, PORT_ENCRYPTED_DNS)) {
+        return skip(found, SKIPPED_ENCRYPTED);
+    }
+    skip(found, SKIPPED_OTHER_PORT);
+    uridoa_message message;
+    /* NetBIOS borrows the format of DNS, and nothing else of it. */
+    if (!uses_port(found, PORT_NETBIOS_NAMES) &&
+        likeness_of(payload, length, &message) == LIKE_DNS && message.has_question) {
+        bool response = (message.flags & URIDOA_FLAG_QR) != 0;
+        found->skipped.likely_dns_port = response ? found->source_port : found->destination_port;
+    }
+    return PACKET_SKIPPED;
+}
+
+/* Port 53 wins over a tunnel's port. A tunnel picks its source port at random, so another DNS
+ * port wins only as the destination, or if the payload bears it out. */
+static packet_kind udp_off_port_53(packet *found)
+{
+    size_t length = cursor_left(&found->in) + found->missing;
+    layer *tunnel = tunnel_on_port(found->source_port, found->destination_port);
+    uridoa_message message;
+    if (uses_dns_port(found) &&
+        (tunnel == NULL || port_set_has(found->dns_ports, found->destination_port) ||
+         likeness_of(found->in, length, &message) == LIKE_DNS)) {
+        return PACKET_DATAGRAM;
+    }
+    return tunnel != NULL ? tunnel_into(found, tunnel) : skip_port(found, found->in, length);
+}
+
+packet_kind layer_udp(packet *found)
+{
+    enum { HEADER_SIZE = 8 };
+    cursor header = cursor_split(&found->in, HEADER_SIZE);
+    if (header.failed) {
+        return skip_short(found);
+    }
+    found->source_port = cursor_u16(&header);
+    found->destination_port = cursor_u16(&header);
+    size_t length = cursor_u16(&header);
+    if (length != 0 && length < HEADER_SIZE) {
+        return skip(found, SKIPPED_BROKEN_HEADER);
+    }
+    /* Where the length is 0, or more than IP carries, IP's length stands. */
+    if (length != 0 && length - HEADER_SIZE < cursor_left(&found->in) + found->missing) {
+        limit_to(found, length - HEADER_SIZE);
+    }
+    return uses_port(found, PORT_DNS) ? PACKET_DATAGRAM : udp_off_port_53(found);
+}
+
+packet_kind layer_tcp(packet *found)
+{
+    enum { FIXED_SIZE = 20 };
+    cursor header = cursor_split(&found->in, FIXED_SIZE);
+    if (header.failed) {
+        return skip_short(found);
+    }
+    found->source_port = cursor_u16(&header);
+    found->destination_port = cursor_u16(&header);
+    found->tcp.sequence = cursor_u32(&header);
+    found->tcp.acknowledged = cursor_u32(&header);
+    size_t header_size = (size_t)(cursor_u8(&header) >> 4) * 4;
+    found->tcp.flags = cursor_u8(&header);
+    if (header_size < FIXED_SIZE) {
+        return skip(found, SKIPPED_BROKEN_HEADER);
+    }
+    if (!cursor_skip(&found->in, header_size - FIXED_SIZE)) {
+        return skip_short(found);
+    }
+    if (uses_dns_port(found)) {
+        return PACKET_SEGMENT;
+    }
+    cursor payload = found->in;
+    size_t length = cursor_u16(&payload);
+    return skip_port(found, payload, length);
+}
