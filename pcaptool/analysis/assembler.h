@@ -1,0 +1,17 @@
+/* The part of the work that must be done in capture order: reassembly, and then the command's. */
+#ifndef ANALYSIS_ASSEMBLER_H
+#define ANALYSIS_ASSEMBLER_H
+
+#include "analysis/sieve.h"
+
+typedef struct assembler assembler;
+
+assembler *assembler_new(const interest *wanted, const port_set *ports, observer *observe,
+                         void *context);
+
+/* Passes on what can be saved of unfinished streams, and adds its counts to `total`. */
+void assembler_finish(assembler *bench, census *total);
+
+void assembler_take(assembler *bench, const sieve *sifted);
+
+#endif

@@ -1,0 +1,300 @@
+#include "analysis/catalog.h"
+
+#include "base/bounds.h"
+#include "cursor.h"
+
+#include <stdlib.h>
+
+enum { TYPE_AND_CLASS_SIZE = 4 };
+
+const uridoa_finding circumstances[CIRCUMSTANCE_COUNT] = {
+    URIDOA_URI_WEB_WEIGHT,
+    URIDOA_URI_REDIRECT_UNSIGNED,
+    URIDOA_DOA_LARGE_TTL,
+    URIDOA_RRSET_CHANGED,
+};
+
+/* The start of a record's key: all but the RDATA. */
+typedef struct {
+    uint8_t bytes[TYPE_AND_CLASS_SIZE + URIDOA_NAME_MAX];
+    size_t size;
+} key_head;
+
+static void make_head(key_head *head, const uridoa_rr *rr, const uridoa_name *owner)
+{
+    const uint16_t numbers[] = {GUINT16_TO_BE(rr->type), GUINT16_TO_BE(rr->rr_class)};
+    memcpy(head->bytes, numbers, sizeof numbers);
+    memcpy(head->bytes + sizeof numbers, owner->wire, owner->length);
+    head->size = sizeof numbers + owner->length;
+}
+
+const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
+                                uridoa_name *owner)
+{
+    size_t size = 0;
+    const uint8_t *key = table_key_bytes(&known->records, entry, &size);
+    cursor in = cursor_over(key, size);
+    *rr = (uridoa_rr){.section = URIDOA_ANSWER, .ttl = entry->ttl, .type = cursor_u16(&in)};
+    rr->rr_class = cursor_u16(&in);
+    uridoa_name_read(owner, key, size, in.at);
+    rr->owner = cursor_range(&in, owner->length);
+    rr->rdata = range_between(in.at, size);
+    return key;
+}
+
+void catalog_init(catalog *known, census *seen)
+{
+    *known = (catalog){.indexes = g_array_new(FALSE, FALSE, sizeof(uint32_t)), .seen = seen};
+    table_init(&known->records, sizeof(catalog_record), LIMIT_RECORD_BYTES);
+    table_init(&known->sets, sizeof(catalog_set), LIMIT_SET_BYTES);
+    table_init(&known->origins, sizeof(uint64_t), LIMIT_SET_BYTES);
+}
+
+void catalog_clear(catalog *known)
+{
+    table_clear(&known->records);
+    table_clear(&known->sets);
+    table_clear(&known->origins);
+    g_array_unref(known->indexes);
+}
+
+static int compare_indexes(const void *left, const void *right)
+{
+    uint32_t one = *(const uint32_t *)left;
+    uint32_t other = *(const uint32_t *)right;
+    return (one > other) - (one < other);
+}
+
+size_t catalog_sort_indexes(uint32_t *indexes, size_t count)
+{
+    size_t sorted = 1;
+    while (sorted < count && indexes[sorted - 1] < indexes[sorted]) {
+        sorted++;
+    }
+    if (sorted == count) {
+        return count;
+    }
+    qsort(indexes, count, sizeof *indexes, compare_indexes);
+    size_t kept = 1;
+    for (size_t at = 1; at < count; at++) {
+        if (indexes[at] != indexes[kept - 1]) {
+            indexes[kept++] = indexes[at];
+        }
+    }
+    return kept;
+}
+
+static table_key origin_key(key_head *head, const address *server, const uridoa_rr *rr,
+                            const uridoa_name *owner)
+{
+    make_head(head, rr, owner);
+    return table_key_of(server, sizeof *server, head->bytes, head->size);
+}
+
+static catalog_set *get_set(catalog *known, const address *server, uint32_t *indexes, size_t count)
+{
+    table_key key = table_key_of(server, sizeof *server, indexes,
+                                 catalog_sort_indexes(indexes, count) * sizeof *indexes);
+    catalog_set *set = table_find(&known->sets, &key);
+    if (set != NULL) {
+        return set;
+    }
+    uridoa_rr rr;
+    uridoa_name owner;
+    key_head head;
+    catalog_read_key(known, table_at(&known->records, indexes[0]), &rr, &owner);
+    table_key origin = origin_key(&head, server, &rr, &owner);
+    uint64_t *versions = table_get(&known->origins, &origin);
+    set = versions != NULL ? table_get(&known->sets, &key) : NULL;
+    if (set != NULL) {
+        set->versions = versions;
+        ++*versions;
+    }
+    return set;
+}
+
+const uint32_t *catalog_set_members(const catalog *known, const catalog_set *set, address *server,
+                                    size_t *count)
+{
+    size_t size = 0;
+    const uint8_t *key = table_key_bytes(&known->sets, set, &size);
+    memcpy(server, key, sizeof *server);
+    *count = (size - sizeof *server) / sizeof(uint32_t);
+    return (const void *)(key + sizeof *server);
+}
+
+static void add_occurrences(occurrences *sum, occurrences more)
+{
+    if (more.count > 0) {
+        sum->first_frame =
+            sum->count == 0 ? more.first_frame : MIN(sum->first_frame, more.first_frame);
+        sum->count += more.count;
+    }
+}
+
+void catalog_add_set(catalog *known, const address *server, uint32_t *indexes, size_t count,
+                     occurrences more)
+{
+    catalog_set *set = get_set(known, server, indexes, count);
+    if (set != NULL) {
+        add_occurrences(&set->all, more);
+    } else {
+        known->seen->counts[DROPPED_SETS] += more.count;
+    }
+}
+
+/* Adds to a record's findings those that applied to any of its occurrences. */
+static void add_circumstances(uridoa_record *record, const catalog_record *entry)
+{
+    uridoa_findings possible = record->suspects | uridoa_finding_bit(URIDOA_RRSET_CHANGED);
+    for (size_t each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+        if (entry->under[each].count > 0) {
+            record->findings |= possible & uridoa_finding_bit(circumstances[each]);
+        }
+    }
+}
+
+/* A full table must not hide an error from an audit, so such a record is judged on the spot. */
+static void count_unlisted(catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
+                           const uint8_t *rdata, const catalog_record *more)
+{
+    uridoa_record record;
+    uridoa_record_decode_rdata(&record, rr->type, rdata, (uint16_t)rr->rdata.length, owner);
+    add_circumstances(&record, more);
+    for (uridoa_finding finding; uridoa_findings_take(&record.findings, &finding);) {
+        known->unlisted[finding] += catalog_occurrences(more, finding).count;
+    }
+    known->seen->counts[DROPPED_RECORDS] += more->all.count;
+}
+
+const catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr,
+                                         const uridoa_name *owner, const uint8_t *rdata,
+                                         const catalog_record *more)
+{
+    key_head head;
+    make_head(&head, rr, owner);
+    table_key key = table_key_of(head.bytes, head.size, rdata, rr->rdata.length);
+    catalog_record *entry = table_get(&known->records, &key);
+    if (entry == NULL) {
+        count_unlisted(known, rr, owner, rdata, more);
+        return NULL;
+    }
+    entry->first_time =
+        entry->all.count == 0 ? more->first_time : MIN(entry->first_time, more->first_time);
+    entry->last_time = MAX(entry->last_time, more->last_time);
+    entry->ttl = MAX(entry->ttl, more->ttl);
+    add_occurrences(&entry->all, more->all);
+    for (size_t each = 0; each < CIRCUMSTANCE_CHANGED; each++) {
+        add_occurrences(&entry->under[each], more->under[each]);
+    }
+    return entry;
+}
+
+static const catalog_record *count_record(catalog *known, const observation *seen,
+                                          const uridoa_member *member)
+{
+    catalog_record once = {.all = {1, seen->stamp.frame},
+                           .first_time = seen->stamp.time,
+                           .last_time = seen->stamp.time,
+                           .ttl = member->rr.ttl};
+    for (size_t each = 0; each < CIRCUMSTANCE_CHANGED; each++) {
+        if ((member->confirmed & uridoa_finding_bit(circumstances[each])) != 0) {
+            once.under[each] = once.all;
+        }
+    }
+    if (member->rr.type != URIDOA_TYPE_NAPTR) {
+        return catalog_add_record(known, &member->rr, &member->owner,
+                                  seen->message.bytes + member->rr.rdata.offset, &once);
+    }
+    /* Its replacement may be compressed, which is no part of what the record is. */
+    uridoa_record record;
+    uint8_t rdata[URIDOA_NAPTR_RDATA_MAX];
+    uridoa_member_decode(&record, &seen->message, member);
+    record.rr.rdata.length = uridoa_naptr_expand(&record, rdata);
+    return catalog_add_record(known, &record.rr, &member->owner, rdata, &once);
+}
+
+/* A transfer spreads a set over messages, and mDNS leaves out what the asker knows. */
+static bool gives_complete_sets(const observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    return observation_is_response(seen) && message->opcode == URIDOA_OPCODE_QUERY &&
+           uridoa_message_is_complete(message) && !message->mdns &&
+           !uridoa_message_is_transfer(message);
+}
+
+static void count_set(catalog *known, const observation *seen, const uridoa_member *member)
+{
+    uint32_t *indexes = &g_array_index(known->indexes, uint32_t, 0);
+    size_t count = 0;
+    bool listed = true;
+    for (;; member = &seen->members[member->next]) {
+        const catalog_record *entry = count_record(known, seen, member);
+        listed &= entry != NULL;
+        indexes[count++] = entry != NULL ? table_index_of(entry) : 0;
+        if (member->next == 0) {
+            break;
+        }
+    }
+    if (listed && gives_complete_sets(seen)) {
+        catalog_add_set(known, &seen->route.source, indexes, count,
+                        (occurrences){1, seen->stamp.frame});
+    }
+}
+
+void catalog_observe(catalog *known, const observation *seen)
+{
+    if (seen->member_count > known->indexes->len) {
+        g_array_set_size(known->indexes, seen->member_count);
+    }
+    for (uint32_t at = 0; at < seen->member_count; at++) {
+        if (seen->members[at].set == at) {
+            count_set(known, seen, &seen->members[at]);
+        }
+    }
+}
+
+void catalog_decode_member(const catalog *known, const observation *seen,
+                           const uridoa_member *member, uridoa_record *record)
+{
+    key_head head;
+    table_key key = origin_key(&head, &seen->route.source, &member->rr, &member->owner);
+    const uint64_t *versions = table_find(&known->origins, &key);
+    uridoa_member_decode(record, &seen->message, member);
+    if (gives_complete_sets(seen) && versions != NULL && *versions > 1) {
+        record->findings |= uridoa_finding_bit(URIDOA_RRSET_CHANGED);
+    }
+}
+
+void catalog_close(catalog *known)
+{
+    for (size_t at = 0; at < table_count(&known->sets); at++) {
+        const catalog_set *set = table_at(&known->sets, at);
+        address server;
+        size_t count = 0;
+        const uint32_t *indexes = catalog_set_members(known, set, &server, &count);
+        for (size_t member = 0; *set->versions > 1 && member < count; member++) {
+            catalog_record *entry = table_at(&known->records, indexes[member]);
+            add_occurrences(&entry->under[CIRCUMSTANCE_CHANGED], set->all);
+        }
+    }
+}
+
+void catalog_decode(const catalog *known, const catalog_record *entry, uridoa_record *record)
+{
+    uridoa_rr rr;
+    uridoa_name owner;
+    const uint8_t *key = catalog_read_key(known, entry, &rr, &owner);
+    uridoa_record_decode(record, key, &rr, &owner);
+    add_circumstances(record, entry);
+}
+
+occurrences catalog_occurrences(const catalog_record *entry, uridoa_finding finding)
+{
+    for (size_t each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+        if (circumstances[each] == finding) {
+            return entry->under[each];
+        }
+    }
+    return entry->all;
+}

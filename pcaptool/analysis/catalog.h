@@ -1,0 +1,86 @@
+/* The distinct records of a capture, and the sets that each server gave them in. Records are only
+ * counted here. Each is judged once, when a report asks for it. */
+#ifndef ANALYSIS_CATALOG_H
+#define ANALYSIS_CATALOG_H
+
+#include "analysis/census.h"
+#include "analysis/observation.h"
+#include "base/table.h"
+
+typedef struct {
+    uint64_t count;
+    uint64_t first_frame;
+} occurrences;
+
+/* The findings that may apply to some occurrences of a record and not to others. The last,
+ * rrset-changed, is worked out from the sets. */
+enum { CIRCUMSTANCE_COUNT = 4, CIRCUMSTANCE_CHANGED = CIRCUMSTANCE_COUNT - 1 };
+extern const uridoa_finding circumstances[CIRCUMSTANCE_COUNT];
+
+/* A distinct record. Its key is its type, class, owner and RDATA, in wire form. */
+typedef struct {
+    occurrences all;
+    uint64_t first_time;
+    uint64_t last_time;
+    uint32_t ttl; /* the largest, since caches count it down */
+    occurrences under[CIRCUMSTANCE_COUNT];
+} catalog_record;
+
+/* A set as one server gave it. Its key is the address, then the records' indexes, ascending. */
+typedef struct {
+    occurrences all;
+    uint64_t *versions; /* how many this server gave for the name, class and type */
+} catalog_set;
+
+typedef struct {
+    table records;
+    table sets;
+    table origins;   /* the counts that `versions` points to */
+    GArray *indexes; /* for the message at hand */
+    census *seen;
+    uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in records that did not fit */
+} catalog;
+
+void catalog_init(catalog *known, census *seen);
+void catalog_clear(catalog *known);
+
+/* Counts the message's records and sets. */
+void catalog_observe(catalog *known, const observation *seen);
+
+/* Decodes a record of the message just observed. It has rrset-changed if its server has given
+ * more than one version of the set so far. */
+void catalog_decode_member(const catalog *known, const observation *seen,
+                           const uridoa_member *member, uridoa_record *record);
+
+/* Counts occurrences of a record, whose `rdata` is as long as `rr` says. NULL if it is new and
+ * the table is full. */
+const catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr,
+                                         const uridoa_name *owner, const uint8_t *rdata,
+                                         const catalog_record *more);
+
+/* Counts occurrences of a set, and sorts `indexes` on the way. */
+void catalog_add_set(catalog *known, const address *server, uint32_t *indexes, size_t count,
+                     occurrences more);
+
+/* Sorts at least one index and drops repeats, since a record that stands twice in a message is
+ * still one member of its set. Returns how many are left. */
+size_t catalog_sort_indexes(uint32_t *indexes, size_t count);
+
+/* Splits a record's key. The ranges in `rr` count from the result. */
+const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
+                                uridoa_name *owner);
+
+/* The server of a set, and the indexes of its records. */
+const uint32_t *catalog_set_members(const catalog *known, const catalog_set *set, address *server,
+                                    size_t *count);
+
+/* Works out rrset-changed. Call it once, when all has been counted. */
+void catalog_close(catalog *known);
+
+/* Decodes a record, with every finding that applied to any of its occurrences. */
+void catalog_decode(const catalog *known, const catalog_record *entry, uridoa_record *record);
+
+/* The occurrences of a record that had one of its findings. */
+occurrences catalog_occurrences(const catalog_record *entry, uridoa_finding finding);
+
+#endif

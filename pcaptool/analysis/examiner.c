@@ -1,0 +1,137 @@
+#include "analysis/examiner.h"
+
+#include <glib.h>
+
+static void count(census *seen, const uridoa_message *message, bool lost)
+{
+    if (message->status == URIDOA_WHOLE) {
+        seen->counts[(message->flags & URIDOA_FLAG_QR) != 0 ? DNS_RESPONSES : DNS_QUERIES]++;
+        seen->by[BY_QUESTION_TYPE][message->question_type] += message->has_question;
+    } else if (message->status == URIDOA_MALFORMED) {
+        seen->counts[DNS_MALFORMED]++;
+    } else {
+        seen->counts[lost ? DNS_INCOMPLETE : DNS_CUT_SHORT]++;
+    }
+}
+
+static bool lacks_question(const uridoa_message *message)
+{
+    return !message->has_question && !message->mdns && (message->flags & URIDOA_FLAG_QR) != 0;
+}
+
+static bool is_wanted(const interest *wanted, const uridoa_message *message)
+{
+    if (message->our_questions > 0 || message->our_records > 0 || lacks_question(message)) {
+        return true;
+    }
+    return wanted->with_aliases &&
+           (message->has_naptr || message->question_type == URIDOA_TYPE_NAPTR ||
+            message->question_type == URIDOA_TYPE_CNAME || uridoa_message_is_transfer(message));
+}
+
+bool examiner_screen(examiner *desk, const payload *bytes, uridoa_message *message)
+{
+    uridoa_message_open(message, bytes->bytes, bytes->captured, bytes->length,
+                        bytes->route.transport == TRANSPORT_MDNS);
+    if (desk->wanted->match != NULL) {
+        return true;
+    }
+    count(desk->seen, message, bytes->lost);
+    return is_wanted(desk->wanted, message);
+}
+
+static bool entry_matches(const uridoa_dns_uri *uri, const uridoa_rr *rr, const uridoa_name *owner)
+{
+    bool any_type = uri->type_range.length == 0 || uri->type == URIDOA_TYPE_ANY;
+    return (any_type || rr->type == uri->type) &&
+           (uri->rr_class == URIDOA_CLASS_ANY || rr->rr_class == uri->rr_class) &&
+           uridoa_name_equal(owner, &uri->name);
+}
+
+static bool message_matches(const set_pattern *match, const observation *seen)
+{
+    if (match->has_server &&
+        memcmp(observation_server(seen), &match->server, sizeof(address)) != 0) {
+        return false;
+    }
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(&seen->message, &position, &rr);) {
+        uridoa_name owner;
+        uridoa_rr_owner(&seen->message, &rr, &owner);
+        if (entry_matches(&match->uri, &rr, &owner)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whole sets stay or go, so the links among those that stay need only new numbers. */
+static uint16_t keep_matching(examiner *desk, uridoa_member *members, size_t count)
+{
+    uint32_t *moved_to = scratch_take(&desk->memory, count * sizeof *moved_to);
+    uint32_t kept = 0;
+    for (size_t at = 0; at < count; at++) {
+        moved_to[at] = kept;
+        if (entry_matches(&desk->wanted->match->uri, &members[at].rr, &members[at].owner)) {
+            members[kept++] = members[at];
+        }
+    }
+    for (size_t at = 0; at < kept; at++) {
+        members[at].set = moved_to[members[at].set];
+        members[at].next = moved_to[members[at].next];
+    }
+    return (uint16_t)kept;
+}
+
+static void gather_questions(examiner *desk, observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    bool answered[KIND_COUNT] = {false};
+    for (size_t at = 0; at < seen->member_count; at++) {
+        answered[kind_of(seen->members[at].rr.type)] |=
+            seen->members[at].rr.section == URIDOA_ANSWER;
+    }
+    question *questions = scratch_take(&desk->memory, message->our_questions * sizeof *questions);
+    seen->questions = questions;
+    uridoa_position position = {0};
+    uridoa_rr rr;
+    while (seen->question_count < message->our_questions &&
+           uridoa_message_next(message, &position, &rr)) {
+        if (uridoa_rr_is_ours(message, &rr)) {
+            question *asked = &questions[seen->question_count++];
+            asked->kind = kind_of(rr.type);
+            asked->answered = answered[asked->kind];
+            uridoa_rr_owner(message, &rr, &asked->name);
+        }
+    }
+}
+
+bool examiner_observe(examiner *desk, const payload *bytes, observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    const set_pattern *match = desk->wanted->match;
+    seen->route = bytes->route;
+    seen->stamp = bytes->stamp;
+    seen->length = (uint32_t)bytes->length;
+    seen->question_count = seen->member_count = 0;
+    if (match != NULL) {
+        if (!message_matches(match, seen)) {
+            desk->seen->counts[SKIPPED_NOT_MATCHED]++;
+            return lacks_question(message) && message->our_records == 0;
+        }
+        count(desk->seen, message, bytes->lost);
+    }
+    uridoa_member *members = scratch_take(&desk->memory, message->our_records * sizeof *members);
+    if (message->our_records > 0) {
+        uridoa_message_members(message, &desk->wanted->thresholds, members);
+    }
+    seen->members = members;
+    seen->member_count = message->our_records;
+    if (message->opcode == URIDOA_OPCODE_QUERY) {
+        gather_questions(desk, seen);
+    }
+    if (match != NULL) {
+        seen->member_count = keep_matching(desk, members, seen->member_count);
+    }
+    return is_wanted(desk->wanted, message);
+}

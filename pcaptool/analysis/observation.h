@@ -1,0 +1,58 @@
+/* A DNS message that involves our types, ready for whatever a command does with it. */
+#ifndef ANALYSIS_OBSERVATION_H
+#define ANALYSIS_OBSERVATION_H
+
+#include "base/address.h"
+#include "base/stamp.h"
+
+#include <uridoa/uridoa.h>
+
+/* The record types that we follow. Only the first two are looked up for their own sake. */
+typedef enum { KIND_URI, KIND_DOA, KIND_NAPTR, KIND_COUNT, LOOKUP_KINDS = KIND_NAPTR } record_kind;
+
+static inline record_kind kind_of(uint16_t type)
+{
+    if (type == URIDOA_TYPE_NAPTR) {
+        return KIND_NAPTR;
+    }
+    return type == URIDOA_TYPE_URI ? KIND_URI : KIND_DOA;
+}
+
+typedef struct {
+    record_kind kind;
+    bool answered; /* the answer section has a record of this type */
+    uridoa_name name;
+} question;
+
+/* Everything in it is borrowed for the call that it is passed to. */
+typedef struct {
+    uridoa_message message;
+    route route;
+    stamp stamp;
+    uint32_t length; /* on the wire */
+    uint16_t question_count;
+    uint16_t member_count;
+    const question *questions; /* those for URI and DOA, in a standard query or its response */
+    const uridoa_member *members;
+} observation;
+
+static inline bool observation_is_response(const observation *seen)
+{
+    return (seen->message.flags & URIDOA_FLAG_QR) != 0;
+}
+
+static inline const address *observation_server(const observation *seen)
+{
+    return observation_is_response(seen) ? &seen->route.source : &seen->route.destination;
+}
+
+static inline const address *observation_client(const observation *seen)
+{
+    return observation_is_response(seen) ? &seen->route.destination : &seen->route.source;
+}
+
+/* Called for one message at a time, in capture order. A response without a question is passed
+ * too, since it may answer a query of ours. */
+typedef void observer(const observation *seen, void *context);
+
+#endif

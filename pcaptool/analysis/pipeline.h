@@ -1,0 +1,31 @@
+/* Runs captures through every stage. Each thread takes a batch from start to end: it reads in its
+ * turn, sifts alongside the others, and assembles in its turn. So a batch stays in one core's
+ * cache, and the results are the same for any number of threads. */
+#ifndef ANALYSIS_PIPELINE_H
+#define ANALYSIS_PIPELINE_H
+
+#include "analysis/examiner.h"
+#include "packet/filter.h"
+#include "packet/packet.h"
+
+typedef struct {
+    char *const *paths;    /* ends with NULL */
+    const char *interface; /* in place of the paths, or NULL */
+    filter *filter;        /* or NULL */
+    uint64_t packet_limit; /* of those that pass the filter; 0 for none */
+    port_set ports;
+    interest wanted;
+    int threads;
+    bool progress;
+} pipeline_plan;
+
+typedef struct {
+    observer *observe;
+    bool (*after_batch)(void); /* may be NULL; false stops the run */
+    void *context;
+} pipeline_consumer;
+
+/* Adds what it saw to `total`. Inputs that fail are reported as they do. */
+void pipeline_run(const pipeline_plan *plan, const pipeline_consumer *consumer, census *total);
+
+#endif

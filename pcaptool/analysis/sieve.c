@@ -1,0 +1,82 @@
+#include "analysis/sieve.h"
+
+#include <glib.h>
+
+enum { FIRST_ROOM = 256 };
+
+void sieve_init(sieve *mesh, const interest *wanted, const port_set *ports)
+{
+    *mesh = (sieve){
+        .desk = {.wanted = wanted, .seen = census_new()},
+        .ports = ports,
+        .events = g_new(event, FIRST_ROOM),
+        .room = FIRST_ROOM,
+    };
+}
+
+void sieve_finish(sieve *mesh, census *total)
+{
+    census_add(total, mesh->desk.seen);
+    g_free(mesh->desk.seen);
+    scratch_clear(&mesh->desk.memory);
+    g_free(mesh->events);
+}
+
+void sieve_reset(sieve *mesh)
+{
+    mesh->count = 0;
+    scratch_reset(&mesh->desk.memory);
+}
+
+static void keep_event(sieve *mesh, packet_kind kind)
+{
+    mesh->events[mesh->count++].kind = kind;
+    if (mesh->count == mesh->room) {
+        mesh->room *= 2;
+        mesh->events = g_renew(event, mesh->events, mesh->room);
+    }
+}
+
+void sieve_packet(sieve *mesh, const packet *found, packet_kind kind, stamp when)
+{
+    event *next = &mesh->events[mesh->count];
+    if (kind == PACKET_DATAGRAM) {
+        size_t captured = cursor_left(&found->in);
+        payload message = {
+            cursor_here(&found->in),  captured, captured + found->missing, false, when,
+            packet_route(found, kind)};
+        if (examiner_screen(&mesh->desk, &message, &next->seen.message) &&
+            examiner_observe(&mesh->desk, &message, &next->seen)) {
+            keep_event(mesh, kind);
+        }
+    } else if (kind == PACKET_SKIPPED) {
+        census *seen = mesh->desk.seen;
+        seen->counts[found->skipped.reason]++;
+        seen->by[BY_LIKELY_PORT][found->skipped.likely_dns_port] +=
+            found->skipped.likely_dns_port != 0;
+    } else {
+        next->found = *found;
+        next->stamp = when;
+        keep_event(mesh, kind);
+    }
+}
+
+void sieve_batch(sieve *mesh, const batch *frames)
+{
+    census *seen = mesh->desk.seen;
+    for (size_t at = 0; at < frames->count; at++) {
+        const frame *captured = &frames->frames[at];
+        packet found;
+        packet_kind kind = packet_decode(&found, captured, frames->bytes, mesh->ports);
+        census_see_time(seen, captured->stamp.time);
+        if (kind == PACKET_SKIPPED && found.skipped.reason == SKIPPED_UNKNOWN_LINK) {
+            seen->by[BY_UNKNOWN_LINK][(uint16_t)captured->link_type]++;
+        }
+        for (;; kind = packet_decode_next(&found)) {
+            sieve_packet(mesh, &found, kind, captured->stamp);
+            if (found.subframes.length == 0) {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+#include "analysis/survey.h"
+
+#include "base/bounds.h"
+
+const facet_info facet_infos[FACET_COUNT] = {
+    [FACET_SERVICE] = {KIND_URI, "services", "Services"},
+    [FACET_SCHEME] = {KIND_URI, "schemes", "Schemes"},
+    [FACET_HOST] = {KIND_URI, "hosts", "Target hosts"},
+    [FACET_PRIORITY] = {KIND_URI, "priorities", "Priorities"},
+    [FACET_ENTERPRISE] = {KIND_DOA, "enterprises", "Enterprises"},
+    [FACET_DOA_TYPE] = {KIND_DOA, "types", "Types"},
+    [FACET_LOCATION] = {KIND_DOA, "locations", "Locations"},
+    [FACET_MEDIA_TYPE] = {KIND_DOA, "media_types", "Media types"},
+};
+
+/* The record at hand, and where its counts go. */
+typedef struct {
+    survey *found;
+    census *seen;
+    uint64_t count;
+    uridoa_record record;
+} sample;
+
+/* NULL stands for none. */
+static void count_text(const sample *one, facet which, const char *value)
+{
+    value = value != NULL && *value != '\0' ? value : "(none)";
+    table_key key = table_key_of(value, strlen(value), NULL, 0);
+    share *part = table_get(&one->found->facets[which], &key);
+    if (part != NULL) {
+        part->count += one->count;
+        part->distinct++;
+    } else {
+        one->seen->counts[DROPPED_FACETS]++;
+    }
+}
+
+static void count_number(const sample *one, facet which, uint32_t number, const char *meaning)
+{
+    char value[64];
+    if (meaning != NULL) {
+        g_snprintf(value, sizeof value, "%" G_GUINT32_FORMAT " (%s)", number, meaning);
+    } else {
+        g_snprintf(value, sizeof value, "%" G_GUINT32_FORMAT, number);
+    }
+    count_text(one, which, value);
+}
+
+static void count_uri(const sample *one)
+{
+    const uridoa_uri *uri = &one->record.uri;
+    const char *bytes = (const char *)one->record.bytes;
+    char service[URIDOA_NAME_TEXT_SIZE];
+    g_autofree char *scheme =
+        g_ascii_strdown(bytes + uri->target.scheme.offset, uri->target.scheme.length);
+    g_autofree char *host = uridoa_target_host(&uri->target, one->record.bytes);
+    count_text(one, FACET_SERVICE, uridoa_service_format(&uri->service, service));
+    count_text(one, FACET_SCHEME, scheme);
+    count_text(one, FACET_HOST, host);
+    count_number(one, FACET_PRIORITY, uri->priority, NULL);
+}
+
+static void count_doa(const sample *one)
+{
+    const uridoa_doa *doa = &one->record.doa;
+    g_autofree char *media_type = uridoa_doa_media_essence(&one->record);
+    if (media_type == NULL) {
+        media_type =
+            uridoa_text_escape(one->record.bytes + doa->media_type.offset, doa->media_type.length);
+    }
+    count_number(one, FACET_ENTERPRISE, doa->enterprise, doa->enterprise == 0 ? "not set" : NULL);
+    count_number(one, FACET_DOA_TYPE, doa->type, uridoa_doa_type_name(doa->enterprise, doa->type));
+    count_number(one, FACET_LOCATION, doa->location, uridoa_doa_location_name(doa->location));
+    count_text(one, FACET_MEDIA_TYPE, media_type);
+    histogram_add(one->found->data_sizes, doa->data.length, one->count);
+}
+
+static void count_entry(sample *one, const catalog_record *entry)
+{
+    survey *found = one->found;
+    record_kind which = kind_of(one->record.rr.type);
+    found->distinct[which]++;
+    for (uridoa_finding finding; uridoa_findings_take(&one->record.findings, &finding);) {
+        uint64_t count = catalog_occurrences(entry, finding).count;
+        found->findings[finding].count += count;
+        found->findings[finding].distinct++;
+        found->findings_by_kind[which][finding] += count;
+    }
+    one->count = entry->all.count;
+    if (one->record.readable && which == KIND_URI) {
+        count_uri(one);
+    } else if (one->record.readable && which == KIND_DOA) {
+        count_doa(one);
+    }
+}
+
+void survey_init(survey *found, const catalog *known)
+{
+    *found = (survey){.data_sizes = g_new0(histogram, 1)};
+    for (facet which = 0; which < FACET_COUNT; which++) {
+        table_init(&found->facets[which], sizeof(share), LIMIT_FACET_BYTES);
+    }
+    for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+        found->findings[finding].count = known->unlisted[finding];
+    }
+    sample one = {.found = found, .seen = known->seen};
+    for (size_t at = 0; at < table_count(&known->records); at++) {
+        const catalog_record *entry = table_at(&known->records, at);
+        catalog_decode(known, entry, &one.record);
+        count_entry(&one, entry);
+    }
+}
+
+void survey_clear(survey *found)
+{
+    for (facet which = 0; which < FACET_COUNT; which++) {
+        table_clear(&found->facets[which]);
+    }
+    g_free(found->data_sizes);
+}

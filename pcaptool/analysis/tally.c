@@ -1,0 +1,90 @@
+#include "analysis/tally.h"
+
+#include "base/bounds.h"
+
+const char *const kind_keys[KIND_COUNT] = {"uri", "doa", "naptr"};
+const char *const measure_keys[MEASURE_COUNT] = {"latency_us", "ttl", "rdata_size",
+                                                 "response_size"};
+const char *const role_keys[ROLE_COUNT] = {"clients", "servers"};
+const char *const outcome_keys[OUTCOME_COUNT] = {
+    "answer",      "empty",      "nxdomain",  "servfail", "refused",
+    "other_error", "unanswered", "truncated", "referral", "damaged",
+};
+
+const char *sum_key(int sum, const char **group)
+{
+    static const char *const totals[SUM_OUTCOME] = {"queries", "responses", "answered",
+                                                    "unanswered", "records"};
+    if (sum >= SUM_SECURITY) {
+        *group = "security";
+        return uridoa_security_name((uridoa_security)(sum - SUM_SECURITY));
+    }
+    if (sum >= SUM_IPV4) {
+        *group = "ip_versions";
+        return sum == SUM_IPV4 ? "ipv4" : "ipv6";
+    }
+    if (sum >= SUM_TRANSPORT) {
+        *group = "transports";
+        return transport_names[sum - SUM_TRANSPORT];
+    }
+    *group = sum >= SUM_OUTCOME ? "outcomes" : "";
+    return sum >= SUM_OUTCOME ? outcome_keys[sum - SUM_OUTCOME] : totals[sum];
+}
+
+tally *tally_new(void)
+{
+    tally *results = g_new0(tally, 1);
+    results->seen = census_new();
+    catalog_init(&results->known, results->seen);
+    table_init(&results->names, sizeof(name_tally), LIMIT_NAME_BYTES);
+    for (role side = 0; side < ROLE_COUNT; side++) {
+        table_init(&results->hosts[side], sizeof(host_tally), LIMIT_ADDRESS_BYTES);
+    }
+    return results;
+}
+
+void tally_free(tally *results)
+{
+    for (role side = 0; side < ROLE_COUNT; side++) {
+        table_clear(&results->hosts[side]);
+    }
+    table_clear(&results->names);
+    catalog_clear(&results->known);
+    g_free(results->seen);
+    g_free(results);
+}
+
+name_tally *tally_get_name(tally *results, record_kind which, const uridoa_name *name)
+{
+    uint8_t head = (uint8_t)which;
+    table_key key = table_key_of(&head, sizeof head, name->wire, name->length);
+    return table_get(&results->names, &key);
+}
+
+record_kind tally_name_of(const tally *results, const name_tally *entry, uridoa_name *name)
+{
+    size_t size = 0;
+    const uint8_t *key = table_key_bytes(&results->names, entry, &size);
+    name->length = (uint8_t)(size - 1);
+    memcpy(name->wire, key + 1, name->length);
+    return (record_kind)key[0];
+}
+
+host_tally *tally_get_host(tally *results, role side, const address *host)
+{
+    table_key key = table_key_of(host, sizeof *host, NULL, 0);
+    return table_get(&results->hosts[side], &key);
+}
+
+void tally_records(tally *results, const observation *seen)
+{
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        kind_tally *sums = &results->kinds[kind_of(member->rr.type)];
+        sums->sums[SUM_RECORDS]++;
+        sums->sums[SUM_SECURITY + member->security]++;
+        histogram_add(&sums->measures[MEASURE_TTL], member->rr.ttl, 1);
+        histogram_add(&sums->measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
+    }
+    catalog_observe(&results->known, seen);
+}

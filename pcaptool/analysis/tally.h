@@ -1,0 +1,107 @@
+/* Everything that `stats` counts. It holds only sums, minima and maxima, so the tallies of several
+ * runs add up to that of one, and a partial result is a tally written down. */
+#ifndef ANALYSIS_TALLY_H
+#define ANALYSIS_TALLY_H
+
+#include "analysis/catalog.h"
+#include "analysis/histogram.h"
+#include "analysis/timeline.h"
+
+/* How a lookup ended. A lookup is a query, or a response whose query was not captured. */
+typedef enum {
+    OUTCOME_ANSWER,
+    OUTCOME_EMPTY,
+    OUTCOME_NXDOMAIN,
+    OUTCOME_SERVFAIL,
+    OUTCOME_REFUSED,
+    OUTCOME_OTHER_ERROR,
+    OUTCOME_UNANSWERED,
+    OUTCOME_TRUNCATED,
+    OUTCOME_REFERRAL,
+    OUTCOME_DAMAGED,
+    OUTCOME_COUNT,
+} outcome;
+
+/* After a truncated answer or a referral the client goes on, and a damaged one does not tell. */
+static inline bool outcome_is_failure(outcome result)
+{
+    return result >= OUTCOME_EMPTY && result <= OUTCOME_UNANSWERED;
+}
+
+/* The sums kept for each kind of record. Some names begin a run, indexed by another enum. */
+enum {
+    SUM_QUERIES,
+    SUM_RESPONSES,
+    SUM_ANSWERED,
+    SUM_UNANSWERED,
+    SUM_RECORDS,
+    SUM_OUTCOME,
+    SUM_TRANSPORT = SUM_OUTCOME + OUTCOME_COUNT,
+    SUM_IPV4 = SUM_TRANSPORT + TRANSPORT_COUNT,
+    SUM_IPV6,
+    SUM_SECURITY,
+    SUM_COUNT = SUM_SECURITY + URIDOA_SECURITY_COUNT,
+};
+
+typedef enum {
+    MEASURE_LATENCY, /* microseconds */
+    MEASURE_TTL,
+    MEASURE_RDATA_SIZE,
+    MEASURE_RESPONSE_SIZE,
+    MEASURE_COUNT,
+} measure;
+
+enum { RCODE_COUNT = 4096 };
+
+typedef struct {
+    uint64_t sums[SUM_COUNT];
+    uint64_t rcodes[RCODE_COUNT];
+    histogram measures[MEASURE_COUNT];
+} kind_tally;
+
+typedef enum { ROLE_CLIENT, ROLE_SERVER, ROLE_COUNT } role;
+
+/* The lookups of a name, by outcome. The key is the kind, in one byte, and the name. */
+typedef struct {
+    uint64_t outcomes[OUTCOME_COUNT];
+} name_tally;
+
+/* The lookups of a client or a server. The key is its address. */
+typedef struct {
+    uint64_t lookups[LOOKUP_KINDS];
+} host_tally;
+
+typedef struct {
+    census *seen;
+    catalog known;
+    table names;
+    table hosts[ROLE_COUNT];
+    timeline activity;
+    kind_tally kinds[KIND_COUNT];
+} tally;
+
+/* The names that JSON and partial results give these things. */
+extern const char *const kind_keys[KIND_COUNT];
+extern const char *const measure_keys[MEASURE_COUNT];
+extern const char *const role_keys[ROLE_COUNT];
+extern const char *const outcome_keys[OUTCOME_COUNT];
+
+/* A sum's key, and the JSON object that holds it: "" for that of its kind. */
+const char *sum_key(int sum, const char **group);
+
+tally *tally_new(void);
+void tally_free(tally *results);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(tally, tally_free)
+
+/* Each finds or adds an entry; NULL if its table is full. */
+name_tally *tally_get_name(tally *results, record_kind which, const uridoa_name *name);
+host_tally *tally_get_host(tally *results, role side, const address *host);
+
+/* The key of an entry in `names`. */
+record_kind tally_name_of(const tally *results, const name_tally *entry, uridoa_name *name);
+
+/* Counts the records of a message. */
+void tally_records(tally *results, const observation *seen);
+
+#endif
