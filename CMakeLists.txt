@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.22)
+project(uridoa VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "Decodes and audits DNS URI and DOA records")
+
+option(URIDOA_WERROR "Treat the compiler's warnings as errors" OFF)
+option(URIDOA_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+option(URIDOA_PLUGIN "Build the Wireshark plugin, if Wireshark's headers are there" ON)
+set(URIDOA_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+include(GNUInstallDirs)
+include(CTest)
+include(cmake/Compiler.cmake)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.68)
+
+add_subdirectory(dissector/decoder)
+add_subdirectory(pcaptool)

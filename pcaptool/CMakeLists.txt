@@ -1,0 +1,27 @@
+# The uridoa command. All but main() is a library, which the unit tests and fuzzers link too.
+
+find_package(Threads REQUIRED)
+find_package(BZip2 REQUIRED)
+pkg_check_modules(TOOL_LIBRARIES REQUIRED IMPORTED_TARGET
+  libpcap jansson libxxhash zlib liblzma libzstd liblz4)
+
+# Makes a C string called `symbol` of a text file, and adds it to `target`.
+function(embed_text target symbol file)
+  file(READ ${file} hex HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  file(CONFIGURE OUTPUT ${symbol}.c CONTENT "const char ${symbol}[] = {${bytes}0};\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${symbol}.c)
+endfunction()
+
+file(GLOB_RECURSE stage_sources CONFIGURE_DEPENDS
+  base/*.c capture/*.c packet/*.c analysis/*.c report/*.c cli/*.c)
+add_library(stages STATIC ${stage_sources})
+embed_text(stages html_page_css report/html/page.css)
+embed_text(stages html_page_js report/html/page.js)
+target_include_directories(stages PUBLIC .)
+target_link_libraries(stages PUBLIC decoder PkgConfig::TOOL_LIBRARIES BZip2::BZip2 Threads::Threads)
+
+add_executable(uridoa main.c)
+target_link_libraries(uridoa PRIVATE stages)
+set_target_properties(uridoa PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,40 @@
+/* uridoa audit */
+#include "report/audit.h"
+
+#include "cli/command.h"
+#include "report/advice.h"
+#include "report/output.h"
+
+enum { AS_TEXT, AS_JSON };
+
+static status run(const invocation *call)
+{
+    g_autoptr(tally) results = tally_new();
+    read_catalog(call, results);
+    audit report;
+    audit_init(&report, &results->known, call->ignored);
+    if (call->format == AS_JSON) {
+        audit_put_json(&report);
+    } else {
+        audit_put_text(&report);
+    }
+    bool fails = (report.found & uridoa_findings_at_least(call->fail_on)) != 0;
+    audit_clear(&report);
+    if (output_flush()) {
+        advise(results->seen,
+               table_count(&results->known.records) == 0 ? "URI or DOA records" : NULL);
+    }
+    return MAX(input_status(results->seen), fails ? STATUS_NOT_GOOD : STATUS_DONE);
+}
+
+const command audit_command = {
+    .name = "audit",
+    .operands = "CAPTURE...",
+    .summary = "Say what is wrong with the records, and how to mend it",
+    .examples =
+        "  uridoa audit dns.pcap\n"
+        "  uridoa audit --fail-on warning --ignore doa-pii-cleartext --format json dns.pcap\n",
+    .formats = "text|json",
+    .options = TAKES_CAPTURES | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_VERDICT,
+    .run = run,
+};

@@ -1,0 +1,72 @@
+/* The commands, and what the command line gives them. */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include "analysis/lookups.h"
+#include "analysis/pipeline.h"
+
+/* These are promised to scripts. A later one outranks an earlier. */
+typedef enum {
+    STATUS_DONE,
+    STATUS_NOT_GOOD, /* audit found something, or there was no usable record */
+    STATUS_USAGE,
+    STATUS_IO,
+} status;
+
+/* Groups of options. */
+enum {
+    TAKES_CAPTURES = 1 << 0,
+    TAKES_THRESHOLDS = 1 << 1,
+    TAKES_FORMAT = 1 << 2,
+    TAKES_TOP = 1 << 3,
+    TAKES_UNIQUE = 1 << 4,
+    TAKES_VERDICT = 1 << 5,
+    TAKES_SERVICE = 1 << 6,
+    TAKES_FOLDER = 1 << 7,
+};
+
+typedef struct invocation invocation;
+
+typedef struct {
+    const char *name;
+    const char *operands;
+    const char *summary;
+    const char *examples;
+    const char *formats; /* between bars; the first is the default */
+    unsigned options;
+    unsigned leading_operands; /* that come before the captures */
+    status (*run)(const invocation *call);
+} command;
+
+/* A command line, checked. */
+struct invocation {
+    const command *command;
+    char **operands; /* ends with NULL */
+    size_t format;   /* an index into the command's formats */
+    pipeline_plan plan;
+    set_pattern match;
+    int64_t top; /* -1 if not given */
+    bool unique;
+    uridoa_severity fail_on;
+    uridoa_findings ignored;
+    char *service;
+    char *folder;
+    char *interface;
+};
+
+extern const command stats_command, records_command, audit_command, dump_command, resolve_command,
+    extract_command, decode_command, explain_command, merge_command;
+
+/* Says what is wrong with the command line, and where help is. */
+status usage_error(const command *about, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* The status that the inputs call for. */
+static inline status input_status(const census *seen)
+{
+    return seen->counts[COUNT_FAILED_INPUTS] > 0 ? STATUS_IO : STATUS_DONE;
+}
+
+/* Reads the captures into a closed catalog, and nothing else of the tally. */
+void read_catalog(const invocation *call, tally *results);
+
+#endif

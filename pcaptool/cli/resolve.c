@@ -1,0 +1,174 @@
+/* uridoa resolve */
+#include "cli/options.h"
+#include "cli/pointer.h"
+#include "report/advice.h"
+#include "report/output.h"
+#include "report/resolution.h"
+
+#include <idn2.h>
+
+enum { AS_TEXT, AS_JSON };
+
+typedef struct {
+    goal wanted;
+    set_pattern set;
+    char *authority; /* of a dns: URI, or NULL */
+    char *url;       /* or NULL */
+} request;
+
+static bool parse_domain(const command *about, const char *text, uridoa_name *domain)
+{
+    char *ascii = NULL;
+    if (!g_str_is_ascii(text) &&
+        idn2_to_ascii_8z(text, &ascii, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL) == IDN2_OK) {
+        text = ascii;
+    }
+    uridoa_error error;
+    bool parsed = uridoa_name_parse(domain, text, strlen(text), NULL, &error);
+    if (parsed) {
+        uridoa_name_lower(domain);
+    } else {
+        point_at_error(text, strlen(text), &error);
+        usage_error(about, "that is not a domain name");
+    }
+    idn2_free(ascii);
+    return parsed;
+}
+
+static bool ask_for_service(const command *about, const char *service, const char *domain,
+                            goal *wanted)
+{
+    uridoa_name labels;
+    if (!parse_domain(about, domain, &wanted->name)) {
+        return false;
+    }
+    if (!uridoa_service_parse(&labels, service, strlen(service)) ||
+        !uridoa_name_join(&wanted->name, &labels, &wanted->name)) {
+        usage_error(about,
+                    "\"%s\" makes no name with that domain; a service is like ftp/tcp, web:http or "
+                    "kerberos",
+                    service);
+        return false;
+    }
+    wanted->by_service = true;
+    return true;
+}
+
+static bool ask_for_url(const command *about, const char *url, request *asked)
+{
+    const uint8_t *bytes = (const uint8_t *)url;
+    uridoa_target target;
+    uridoa_target_parse(&target, bytes, (uridoa_range){0, (uint32_t)strlen(url)});
+    g_autofree char *host = uridoa_target_host(&target, bytes);
+    address literal;
+    if (target.kind == URIDOA_TARGET_INVALID || host == NULL || address_parse(&literal, host)) {
+        usage_error(about, "%s is not a URL with a domain name: %s", url,
+                    target.problem != NULL ? target.problem : "there is nothing to look up");
+        return false;
+    }
+    asked->url = uridoa_text_escape(bytes, strlen(url));
+    return ask_for_service(about, "_web._http", host, &asked->wanted);
+}
+
+static bool ask_for_set(const command *about, const char *text, request *asked)
+{
+    const uridoa_dns_uri *uri = &asked->set.uri;
+    if (!options_parse_set(about, text, &asked->set)) {
+        return false;
+    }
+    if (uri->type != URIDOA_TYPE_URI && uri->type != URIDOA_TYPE_DOA &&
+        uri->type != URIDOA_TYPE_NAPTR) {
+        usage_error(about, "end the dns: URI with ?TYPE=URI, ?TYPE=DOA or ?TYPE=NAPTR (without one "
+                           "it means type A)");
+        return false;
+    }
+    if (uri->host.length > 0) {
+        asked->authority =
+            g_strndup(text + strlen("dns://"), uri->name_range.offset - strlen("dns:///"));
+    }
+    asked->wanted = (goal){.name = uri->name, .type = uri->type, .rr_class = uri->rr_class};
+    return true;
+}
+
+static bool has_scheme(const char *text, const char *scheme)
+{
+    return g_ascii_strncasecmp(text, scheme, strlen(scheme)) == 0;
+}
+
+static bool parse_request(const invocation *call, request *asked)
+{
+    const command *about = call->command;
+    const char *what = call->operands[0];
+    asked->wanted = (goal){.type = URIDOA_TYPE_URI, .rr_class = URIDOA_CLASS_IN};
+    if (strchr(what, ':') == NULL && call->service != NULL) {
+        return ask_for_service(about, call->service, what, &asked->wanted);
+    }
+    if (call->service != NULL) {
+        usage_error(about, "--service goes with a domain, such as example.com, not with %s", what);
+        return false;
+    }
+    if (has_scheme(what, "dns:")) {
+        return ask_for_set(about, what, asked);
+    }
+    if (has_scheme(what, "http:") || has_scheme(what, "https:")) {
+        return ask_for_url(about, what, asked);
+    }
+    if (*what == '_') {
+        return parse_domain(about, what, &asked->wanted.name);
+    }
+    usage_error(
+        about, "cannot resolve \"%s\": give an http(s) URL, a dns: URI, or a domain with --service",
+        what);
+    return false;
+}
+
+static status resolve(const invocation *call, const request *asked)
+{
+    const goal *wanted = &asked->wanted;
+    g_autofree census *seen = census_new();
+    answers *cache =
+        answers_new(wanted->rr_class, asked->set.has_server ? &asked->set.server : NULL, seen);
+    pipeline_plan plan = call->plan;
+    plan.wanted.with_aliases = true;
+    pipeline_run(&plan, &(pipeline_consumer){.observe = answers_observe, .context = cache}, seen);
+
+    resolution result;
+    resolution_init(&result, cache, wanted);
+    g_autofree char *query =
+        uridoa_dns_uri_format(asked->authority, &wanted->name, wanted->rr_class, wanted->type);
+    resolution_report report = {query, asked->url, &result};
+    if (call->format == AS_JSON) {
+        resolution_put_json(&report);
+    } else {
+        resolution_put_text(&report);
+    }
+    bool usable = result.candidates->len > 0;
+    resolution_clear(&result);
+    answers_free(cache);
+    if (output_flush()) {
+        advise(seen, NULL);
+    }
+    return MAX(input_status(seen), usable ? STATUS_DONE : STATUS_NOT_GOOD);
+}
+
+static status run(const invocation *call)
+{
+    request asked = {0};
+    status result = parse_request(call, &asked) ? resolve(call, &asked) : STATUS_USAGE;
+    g_free(asked.authority);
+    g_free(asked.url);
+    return result;
+}
+
+const command resolve_command = {
+    .name = "resolve",
+    .operands = "WHAT CAPTURE...",
+    .summary = "Replay what a client would do with the answers in a capture",
+    .examples = "  uridoa resolve http://example.com/ dns.pcap\n"
+                "  uridoa resolve --service kerberos EXAMPLE.COM dns.pcap\n"
+                "  uridoa resolve 'dns://192.0.2.53/sensor.example.com?TYPE=DOA' dns.pcap\n",
+    .formats = "text|json",
+    .options = TAKES_CAPTURES | TAKES_FORMAT | TAKES_SERVICE,
+    .leading_operands = 1,
+    .run = run,
+};

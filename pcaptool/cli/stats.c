@@ -1,0 +1,104 @@
+/* uridoa stats and uridoa merge: two ways to the same reports. */
+#include "base/complain.h"
+#include "capture/source.h"
+#include "cli/command.h"
+#include "report/advice.h"
+#include "report/partial.h"
+#include "report/summary.h"
+
+#define FORMATS "text|json|html|partial"
+enum { AS_TEXT, AS_JSON, AS_HTML, AS_PARTIAL };
+
+enum { TOP_IN_TEXT = 5, TOP_ELSEWHERE = 10 };
+
+static void report(const invocation *call, tally *results)
+{
+    if (call->format == AS_PARTIAL) {
+        partial_put(results);
+    } else {
+        size_t default_top = call->format == AS_TEXT ? TOP_IN_TEXT : TOP_ELSEWHERE;
+        catalog_close(&results->known);
+        g_autoptr(json_t) summary =
+            summary_build(results, call->top >= 0 ? (size_t)call->top : default_top);
+        if (call->format == AS_TEXT) {
+            stats_put_text(summary, results->seen);
+        } else if (call->format == AS_JSON) {
+            json_put(summary);
+        } else {
+            stats_put_html(summary, results);
+        }
+    }
+    advise_of_drops(results->seen);
+}
+
+typedef struct {
+    tally *results;
+    lookups *pending;
+} counters;
+
+static void count_message(const observation *seen, void *context)
+{
+    counters *counting = context;
+    lookups_observe(counting->pending, seen);
+    tally_records(counting->results, seen);
+}
+
+static status run_stats(const invocation *call)
+{
+    g_autoptr(tally) results = tally_new();
+    counters counting = {results, lookups_new(results)};
+    pipeline_run(&call->plan, &(pipeline_consumer){.observe = count_message, .context = &counting},
+                 results->seen);
+    lookups_free(counting.pending);
+    report(call, results);
+    return input_status(results->seen);
+}
+
+const command stats_command = {
+    .name = "stats",
+    .operands = "CAPTURE...",
+    .summary = "Count the URI and DOA lookups, records and findings",
+    .examples = "  uridoa dns.pcap\n"
+                "  uridoa stats --format html rotated/*.pcap.gz > report.html\n"
+                "  sudo uridoa stats -i eth0\n",
+    .formats = FORMATS,
+    .options = TAKES_CAPTURES | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_TOP,
+    .run = run_stats,
+};
+
+static status run_merge(const invocation *call)
+{
+    if (*call->operands == NULL) {
+        return usage_error(call->command,
+                           "name the partial results to merge, or - for standard input");
+    }
+    g_autoptr(tally) results = tally_new();
+    g_autoptr(GHashTable) digests = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    status result = STATUS_DONE;
+    for (char **path = call->operands; *path != NULL; path++) {
+        g_autoptr(GError) error = NULL;
+        uint64_t *failures = &results->seen->counts[COUNT_FAILED_INPUTS];
+        uint64_t before = *failures;
+        if (!partial_add_file(results, *path, digests, &error)) {
+            complain("%s: %s", source_name(*path), error->message);
+            ++*failures;
+            result = STATUS_IO;
+        } else if (*failures > before) {
+            complain("%s: warning: it is from a run that could not read all of its input",
+                     source_name(*path));
+        }
+    }
+    report(call, results);
+    return result;
+}
+
+const command merge_command = {
+    .name = "merge",
+    .operands = "PARTIAL...",
+    .summary = "Add up partial results, in any order or grouping",
+    .examples = "  uridoa stats --format partial monday.pcap > monday.part\n"
+                "  uridoa merge --format html *.part > week.html\n",
+    .formats = FORMATS,
+    .options = TAKES_FORMAT | TAKES_TOP,
+    .run = run_merge,
+};

@@ -1,0 +1,32 @@
+#include "cli/version.h"
+
+#include "report/output.h"
+
+#include <bzlib.h>
+#include <idn2.h>
+#include <jansson.h>
+#include <lz4.h>
+#include <lzma.h>
+#include <pcap/pcap.h>
+#include <string.h>
+#include <uriparser/UriBase.h>
+#include <xxhash.h>
+#include <zlib.h>
+#include <zstd.h>
+
+void version_put(void)
+{
+    const char *bzip2 = BZ2_bzlibVersion();
+    put("uridoa " URIDOA_VERSION "\n");
+    put_format("%s\n", pcap_lib_version());
+    put_format("GLib %u.%u.%u\n", glib_major_version, glib_minor_version, glib_micro_version);
+    put("uriparser " URI_VER_ANSI "\n");
+    put_format("libidn2 %s\n", idn2_check_version(NULL));
+    put_format("Jansson %s\n", jansson_version_str());
+    put_format("xxHash %d.%d.%d\n", XXH_VERSION_MAJOR, XXH_VERSION_MINOR, XXH_VERSION_RELEASE);
+    put_format("zlib %s\n", zlibVersion());
+    put_format("liblzma %s\n", lzma_version_string());
+    put_format("zstd %s\n", ZSTD_versionString());
+    put_format("bzip2 %.*s\n", (int)strcspn(bzip2, ","), bzip2);
+    put_format("lz4 %s\n", LZ4_versionString());
+}

@@ -1,0 +1,23 @@
+/* What to tell the user about traffic that was missed, and how to get at it. */
+#ifndef REPORT_ADVICE_H
+#define REPORT_ADVICE_H
+
+#include "analysis/census.h"
+
+#include <glib.h>
+
+/* Sentences; the caller releases them. */
+GStrv advice_for(const census *seen);
+
+/* The numbers in a breakdown that were counted, commonest first. The caller releases the array,
+ * which is of uint16_t. */
+GArray *breakdown_sorted(const census *seen, breakdown by);
+
+/* Says on standard error what a limit dropped. */
+void advise_of_drops(const census *seen);
+
+/* Says on standard error what was missed; and, if `missing` is not NULL, that the capture had no
+ * such thing, and what it had. */
+void advise(const census *seen, const char *missing);
+
+#endif

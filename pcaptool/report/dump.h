@@ -1,0 +1,10 @@
+/* One line for a message, in tcpdump's manner. */
+#ifndef REPORT_DUMP_H
+#define REPORT_DUMP_H
+
+#include "analysis/catalog.h"
+
+/* The catalog must have observed the message. */
+void dump_put(const observation *seen, const catalog *known);
+
+#endif

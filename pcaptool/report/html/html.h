@@ -1,0 +1,29 @@
+/* The parts of the HTML report. Captured text reaches the page only through put_escaped(), or as
+ * JSON that the script shows as text. */
+#ifndef REPORT_HTML_HTML_H
+#define REPORT_HTML_HTML_H
+
+#include "report/output.h"
+#include "report/summary.h"
+#include "report/words.h"
+
+/* page.css and page.js, which the build turns into strings. */
+extern const char html_page_css[];
+extern const char html_page_js[];
+
+/* Like put_format(), but escapes every argument for HTML. */
+void put_escaped(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+/* charts.c */
+void html_put_timeline(const timeline *line);
+void html_put_outcomes(const json_t *section);
+void html_put_latency(const json_t *section);
+void html_put_bars(const char *title, const json_t *section, const char *key);
+
+/* links.c: which names point to which hosts */
+void html_put_links(const catalog *known);
+
+/* listing.c: the table of records, with its data */
+void html_put_listing(const catalog *known);
+
+#endif

@@ -1,0 +1,170 @@
+/* The HTML report: one page that loads nothing, with the verdict first. */
+#include "analysis/survey.h"
+#include "report/html/html.h"
+
+enum { SHA256_SIZE = 32 };
+
+void put_escaped(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_markup_vprintf_escaped(format, arguments);
+    va_end(arguments);
+    put(text);
+}
+
+/* The policy lets our one script run and nothing load, whatever else might get into the page. */
+static void put_head(void)
+{
+    uint8_t digest[SHA256_SIZE];
+    gsize size = sizeof digest;
+    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
+    g_checksum_update(checksum, (const guchar *)html_page_js, -1);
+    g_checksum_get_digest(checksum, digest, &size);
+    g_autofree char *script_hash = g_base64_encode(digest, size);
+    put_format("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+               "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; "
+               "style-src 'unsafe-inline'; script-src 'sha256-%s'\">\n"
+               "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+               "<title>URI and DOA records: audit report</title>\n<style>\n%s</style></head>\n",
+               script_hash, html_page_css);
+}
+
+static uint64_t total_of(const json_t *summary, const char *key)
+{
+    uint64_t total = 0;
+    for (record_kind which = 0; which < KIND_COUNT; which++) {
+        total += json_count_at(json_object_get(summary, kind_keys[which]), key);
+    }
+    return total;
+}
+
+static void put_verdict(const json_t *summary, const census *seen)
+{
+    static const char *const verdicts[URIDOA_SEVERITY_COUNT] = {
+        "The records work; there are only notes.",
+        "The records work, but some need attention.",
+        "Some records are broken: clients cannot use them.",
+    };
+    const char *verdict = total_of(summary, "records") > 0
+                              ? "No findings: every record follows its specification."
+                              : "The capture has no URI or DOA records.";
+    const char *tone = total_of(summary, "records") > 0 ? "clean" : "note";
+    for (uridoa_severity severity = 0; severity < URIDOA_SEVERITY_COUNT; severity++) {
+        if (summary_count_findings(summary, severity) > 0) {
+            verdict = verdicts[severity];
+            tone = uridoa_severity_name(severity);
+        }
+    }
+    g_autofree char *findings = summary_say_findings(summary);
+    put_escaped("<section class=\"verdict %s\"><h2>%s</h2><p>%s in %s. %s of %s failed.</p>", tone,
+                verdict, findings, say_count(total_of(summary, "distinct"), "distinct record").text,
+                say_number(total_of(summary, "failed")).text,
+                say_count(total_of(summary, "lookups"), "lookup").text);
+    if (!census_is_complete(seen)) {
+        put("<p><b>This report is incomplete:</b> an input could not be read to its end, or a "
+            "limit was reached. See the last section.</p>");
+    }
+    put("</section>\n");
+}
+
+static void put_findings(const json_t *summary)
+{
+    const json_t *findings = json_object_get(summary, "findings");
+    if (json_array_size(findings) == 0) {
+        return;
+    }
+    put("<section><h2>Findings</h2><div class=\"card\"><table class=\"findings\">");
+    for (size_t at = 0; at < json_array_size(findings); at++) {
+        const json_t *item = json_array_get(findings, at);
+        uridoa_finding finding = 0;
+        uridoa_finding_parse(json_text_at(item, "code"), &finding);
+        const uridoa_finding_info *info = uridoa_finding_describe(finding);
+        const char *severity = uridoa_severity_name(info->severity);
+        put_escaped(
+            "<tr><td><span class=\"badge "
+            "%s\">%s</span></td><td><b>%s.</b><br>%s<br><small><code>%s</code> · %s</small></td>"
+            "<td class=\"number\"><button data-search=\"%s\">%s</button><br><small>seen "
+            "%s</small></td></tr>\n",
+            severity, severity, info->message, info->remedy, info->code, info->reference,
+            info->code, say_count(json_count_at(item, "distinct"), "record").text,
+            say_count(json_count_at(item, "count"), "time").text);
+    }
+    put("</table></div></section>\n");
+}
+
+static void put_members(const char *title, const json_t *object)
+{
+    const char *key = NULL;
+    const json_t *count = NULL;
+    g_autoptr(json_t) section = json_pack("{s[]}", "list");
+    json_object_foreach ((json_t *)object, key, count) {
+        if (json_integer_value(count) > 0) {
+            json_array_append_new(json_object_get(section, "list"),
+                                  json_pack("{ss sO}", "name", key, "count", count));
+        }
+    }
+    html_put_bars(title, section, "list");
+}
+
+static void put_kind(const json_t *summary, record_kind which, const char *title)
+{
+    const json_t *section = json_object_get(summary, kind_keys[which]);
+    g_autofree char *totals = summary_say_kind(section);
+    put_escaped("<section><h2>%s <small>%s</small></h2><div class=\"cards\">\n", title, totals);
+    html_put_outcomes(section);
+    html_put_latency(section);
+    html_put_bars("Failing names", section, "failing_names");
+    html_put_bars("Top names", section, "names");
+    for (facet each = 0; each < FACET_COUNT; each++) {
+        if (facet_infos[each].kind == which) {
+            html_put_bars(facet_infos[each].label, section, facet_infos[each].key);
+        }
+    }
+    put_members("DNSSEC", json_object_get(section, "security"));
+    put_members("Transports", json_object_get(section, "transports"));
+    html_put_bars("Clients", section, "clients");
+    html_put_bars("Servers", section, "servers");
+    put("</div></section>\n");
+}
+
+static void put_capture(const json_t *summary, const census *seen)
+{
+    put("<section><h2>The rest of the capture</h2><div class=\"cards\">");
+    html_put_bars("Messages by question", summary, breakdown_keys[BY_QUESTION_TYPE]);
+    put("<div class=\"card\"><h3>Skipped, missing or dropped</h3><table>");
+    bool any = false;
+    for (counter each = 0; each < COUNTER_COUNT; each++) {
+        if (seen->counts[each] > 0 && (each > DNS_INCOMPLETE || each == COUNT_FAILED_INPUTS)) {
+            put_escaped("<tr><td class=\"number\">%s</td><td>%s</td></tr>",
+                        say_number(seen->counts[each]).text, counter_infos[each].label);
+            any = true;
+        }
+    }
+    put(any ? "</table>" : "</table><p>Nothing.</p>");
+    const json_t *hints = json_object_get(summary, "hints");
+    for (size_t at = 0; at < json_array_size(hints); at++) {
+        put_escaped("<p>%s</p>", json_string_value(json_array_get(hints, at)));
+    }
+    put("</div></div></section>\n");
+}
+
+void stats_put_html(const json_t *summary, const tally *results)
+{
+    g_autofree char *capture = summary_say_capture(results->seen);
+    g_autofree char *messages = summary_say_messages(results->seen);
+    put_head();
+    put_escaped("<body><header><h1>URI and DOA records</h1><p>%s. DNS: %s.</p></header><main>\n",
+                capture, messages);
+    put_verdict(summary, results->seen);
+    put_findings(summary);
+    html_put_timeline(&results->activity);
+    put_kind(summary, KIND_URI, "URI");
+    put_kind(summary, KIND_DOA, "DOA");
+    html_put_links(&results->known);
+    html_put_listing(&results->known);
+    put_capture(summary, results->seen);
+    put_format("</main><footer>Made by uridoa " URIDOA_VERSION
+               ".</footer>\n<script>%s</script></body></html>\n",
+               html_page_js);
+}

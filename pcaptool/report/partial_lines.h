@@ -1,0 +1,11 @@
+/* The lines of a partial result, each read and added to a tally. */
+#ifndef REPORT_PARTIAL_LINES_H
+#define REPORT_PARTIAL_LINES_H
+
+#include "analysis/tally.h"
+
+/* Adds one line, without its line break. With `results` NULL it only checks the line. `records`,
+ * of uint32_t, is empty at the start of a partial, and learns where each of its records went. */
+bool partial_add_line(tally *results, GArray *records, const char *line, size_t length);
+
+#endif

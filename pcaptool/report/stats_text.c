@@ -1,0 +1,270 @@
+/* The statistics for the terminal, most important first. */
+#include "analysis/survey.h"
+#include "report/grid.h"
+#include "report/summary.h"
+#include "report/words.h"
+
+enum { INDENT = 2, LABEL_WIDTH = 13, VALUE_COLUMN = INDENT + LABEL_WIDTH + 2 };
+
+static void put_heading(const char *title, const char *rest)
+{
+    put("\n");
+    put_styled(STYLE_HEADING, title);
+    put_format("%s%s\n", *rest != '\0' ? ": " : "", rest);
+}
+
+static void put_line(const char *label, const char *text)
+{
+    if (*text != '\0') {
+        g_autofree char *padded =
+            g_strdup_printf("%*s%-*s", INDENT, "", VALUE_COLUMN - INDENT, label);
+        put_styled(STYLE_FAINT, padded);
+        put_wrapped(VALUE_COLUMN, text);
+    }
+}
+
+static void add_count(GString *text, const char *name, uint64_t count)
+{
+    if (count > 0) {
+        g_string_append_printf(text, "%s%s ×%s", text->len > 0 ? ", " : "", name,
+                               say_number(count).text);
+    }
+}
+
+static void add_members(GString *text, const json_t *object)
+{
+    const char *key = NULL;
+    const json_t *count = NULL;
+    json_object_foreach ((json_t *)object, key, count) {
+        add_count(text, key, (uint64_t)json_integer_value(count));
+    }
+}
+
+static void put_counts(const char *label, GString *text)
+{
+    if (!output_is_unicode()) {
+        g_string_replace(text, " ×", " x", 0);
+    }
+    put_line(label, text->str);
+}
+
+static void put_list(const char *label, const json_t *section, const char *key)
+{
+    const json_t *list = json_object_get(section, key);
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (size_t at = 0; at < json_array_size(list); at++) {
+        const json_t *item = json_array_get(list, at);
+        add_count(text, json_text_at(item, "name"), json_count_at(item, "count"));
+    }
+    if (summary_count_left_out(section, key) > 0) {
+        g_string_append_printf(text, ", and %s more",
+                               say_number(summary_count_left_out(section, key)).text);
+    }
+    put_counts(label, text);
+}
+
+static void put_groups(const char *label, const json_t *section, const char *key,
+                       const char *second_key)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    add_members(text, json_object_get(section, key));
+    add_members(text, second_key != NULL ? json_object_get(section, second_key) : NULL);
+    put_counts(label, text);
+}
+
+static phrase say_bytes(uint64_t size)
+{
+    phrase words = say_number(size);
+    g_strlcat(words.text, " B", sizeof words.text);
+    return words;
+}
+
+static phrase say_seconds(uint64_t seconds)
+{
+    phrase words = say_number(seconds);
+    g_strlcat(words.text, " s", sizeof words.text);
+    return words;
+}
+
+static void put_spread(const char *label, const json_t *section, const char *key,
+                       phrase (*say)(uint64_t))
+{
+    const json_t *values = json_object_get(section, key);
+    if (json_count_at(values, "count") == 0) {
+        return;
+    }
+    uint64_t least = json_count_at(values, "min");
+    uint64_t most = json_count_at(values, "max");
+    g_autofree char *text = g_strdup_printf("min %s, median %s, p90 %s, p99 %s, max %s",
+                                            say(least).text, say(json_count_at(values, "p50")).text,
+                                            say(json_count_at(values, "p90")).text,
+                                            say(json_count_at(values, "p99")).text, say(most).text);
+    put_line(label, least < most ? text : say(most).text);
+}
+
+/* Adds a row's first four cells; the caller adds the name. */
+static void add_bar_row(grid *rows, const char *label, style look, uint64_t count, uint64_t whole)
+{
+    grid_cell(rows, STYLE_FAINT, "%-*s", LABEL_WIDTH, label);
+    grid_cell(rows, STYLE_PLAIN, "%s", say_number(count).text);
+    grid_cell(rows, STYLE_PLAIN, "%s", say_percent(count, whole).text);
+    grid_bar(rows, look, (double)count / (double)whole);
+}
+
+static void add_outcomes(grid *rows, const json_t *section)
+{
+    const char *label = "Outcomes";
+    for (outcome result = 0; result < OUTCOME_COUNT; result++) {
+        uint64_t count = json_count_at(json_object_get(section, "outcomes"), outcome_keys[result]);
+        style look = outcome_is_failure(result) ? STYLE_WARNING : STYLE_NOTE;
+        if (count > 0) {
+            add_bar_row(rows, label, result == OUTCOME_ANSWER ? STYLE_GOOD : look, count,
+                        json_count_at(section, "lookups"));
+            grid_cell(rows, STYLE_PLAIN, "%s", outcome_labels[result]);
+            label = "";
+        }
+    }
+}
+
+static void add_names(grid *rows, const json_t *section, bool failing)
+{
+    const char *key = failing ? "failing_names" : "names";
+    const char *label = failing ? "Failing names" : "Top names";
+    const json_t *list = json_object_get(section, key);
+    for (size_t at = 0; at < json_array_size(list); at++) {
+        const json_t *item = json_array_get(list, at);
+        g_autofree char *failures = summary_say_failures(json_object_get(item, "outcomes"));
+        add_bar_row(rows, at == 0 ? label : "", failing ? STYLE_WARNING : STYLE_NOTE,
+                    json_count_at(item, "count"), json_count_at(section, "lookups"));
+        if (failing) {
+            grid_cell(rows, STYLE_PLAIN, "%s (%s)", json_text_at(item, "name"), failures);
+        } else {
+            grid_cell(rows, STYLE_PLAIN, "%s", json_text_at(item, "name"));
+        }
+    }
+    if (summary_count_left_out(section, key) > 0) {
+        for (int column = 0; column < 4; column++) {
+            grid_cell(rows, STYLE_PLAIN, "%s", "");
+        }
+        grid_cell(rows, STYLE_FAINT, "and %s more",
+                  say_number(summary_count_left_out(section, key)).text);
+    }
+}
+
+static void put_kind(const json_t *summary, record_kind which, const char *title)
+{
+    const json_t *section = json_object_get(summary, kind_keys[which]);
+    g_autofree char *totals = summary_say_kind(section);
+    put_heading(title, totals);
+
+    grid rows;
+    grid_init(&rows, "lrrll");
+    add_outcomes(&rows, section);
+    add_names(&rows, section, true);
+    add_names(&rows, section, false);
+    grid_put(&rows, INDENT);
+    if (json_count_at(json_object_get(section, "outcomes"), outcome_keys[OUTCOME_OTHER_ERROR]) >
+        0) {
+        put_groups("Codes", section, "rcodes", NULL);
+    }
+    put_spread("Latency", section, "latency_us", say_duration);
+    put_groups("Transports", section, "transports", "ip_versions");
+    put_list("Clients", section, "clients");
+    put_list("Servers", section, "servers");
+    put_groups("DNSSEC", section, "security", NULL);
+    for (facet each = 0; each < FACET_COUNT; each++) {
+        if (facet_infos[each].kind == which) {
+            put_list(facet_infos[each].label, section, facet_infos[each].key);
+        }
+    }
+    put_spread("TTL", section, "ttl", say_seconds);
+    put_spread(which == KIND_DOA ? "Data size" : "RDATA size", section,
+               which == KIND_DOA ? "data_size" : "rdata_size", say_bytes);
+    put_spread("Response size", section, "response_size", say_bytes);
+}
+
+static void put_findings(const json_t *summary)
+{
+    const json_t *findings = json_object_get(summary, "findings");
+    g_autofree char *counts = summary_say_findings(summary);
+    g_autofree char *totals =
+        g_strconcat(counts, "; uridoa audit lists the records and remedies", NULL);
+    put_heading("Findings", json_array_size(findings) > 0 ? totals : "none");
+    grid rows;
+    grid_init(&rows, "llrr");
+    for (size_t at = 0; at < json_array_size(findings); at++) {
+        const json_t *item = json_array_get(findings, at);
+        uridoa_finding finding = 0;
+        uridoa_finding_parse(json_text_at(item, "code"), &finding);
+        grid_cell(&rows, style_of(uridoa_finding_describe(finding)->severity), "%s",
+                  json_text_at(item, "severity"));
+        grid_cell(&rows, STYLE_PLAIN, "%s", json_text_at(item, "code"));
+        grid_cell(&rows, STYLE_PLAIN, "%s distinct,",
+                  say_number(json_count_at(item, "distinct")).text);
+        grid_cell(&rows, STYLE_PLAIN, "%s in all", say_number(json_count_at(item, "count")).text);
+    }
+    grid_put(&rows, INDENT);
+}
+
+static void put_counters(const json_t *summary, const census *seen, const char *group,
+                         const char *title)
+{
+    if (json_object_size(json_object_get(summary, group)) == 0) {
+        return;
+    }
+    grid rows;
+    grid_init(&rows, "rl");
+    for (counter each = 0; each < COUNTER_COUNT; each++) {
+        if (seen->counts[each] > 0 && strcmp(counter_infos[each].group, group) == 0) {
+            grid_cell(&rows, STYLE_PLAIN, "%s", say_number(seen->counts[each]).text);
+            grid_cell(&rows, STYLE_PLAIN, "%s", counter_infos[each].label);
+        }
+    }
+    put_heading(title, "");
+    grid_put(&rows, INDENT);
+}
+
+static void put_records_and_lookups(const json_t *summary)
+{
+    uint64_t traffic = 0;
+    for (record_kind which = 0; which < KIND_COUNT; which++) {
+        const json_t *section = json_object_get(summary, kind_keys[which]);
+        traffic += json_count_at(section, "lookups") + json_count_at(section, "records");
+    }
+    if (traffic == 0) {
+        put_heading("No URI or DOA lookups or records", "");
+        put_list("Asked for", summary, breakdown_keys[BY_QUESTION_TYPE]);
+        return;
+    }
+    put_findings(summary);
+    put_kind(summary, KIND_URI, "URI");
+    put_kind(summary, KIND_DOA, "DOA");
+    const json_t *naptr = json_object_get(summary, kind_keys[KIND_NAPTR]);
+    if (json_count_at(naptr, "records") > 0) {
+        g_autofree char *totals = g_strdup_printf(
+            "%s, %s distinct", say_count(json_count_at(naptr, "records"), "record").text,
+            say_number(json_count_at(naptr, "distinct")).text);
+        put_heading("NAPTR with flag D", totals);
+    }
+}
+
+void stats_put_text(const json_t *summary, const census *seen)
+{
+    g_autofree char *capture = summary_say_capture(seen);
+    g_autofree char *messages = summary_say_messages(seen);
+    put_format("%s\nDNS: %s\n", capture, messages);
+    if (!census_is_complete(seen)) {
+        put_styled(STYLE_ERROR, "Incomplete");
+        put(seen->counts[COUNT_FAILED_INPUTS] > 0 ? ": not every input could be read to its end\n"
+                                                  : ": a limit was reached\n");
+    }
+    put_records_and_lookups(summary);
+    put_counters(summary, seen, "skipped", "Skipped packets");
+    put_counters(summary, seen, "lost", "Missing from the capture");
+    put_counters(summary, seen, "dropped", "Dropped at a limit");
+    const json_t *hints = json_object_get(summary, "hints");
+    for (size_t at = 0; at < json_array_size(hints); at++) {
+        put("\n");
+        put_wrapped(0, json_string_value(json_array_get(hints, at)));
+    }
+}

@@ -1,0 +1,313 @@
+#include "report/summary.h"
+
+#include "analysis/survey.h"
+#include "report/advice.h"
+#include "report/ranking.h"
+#include "report/words.h"
+
+const char *const outcome_labels[OUTCOME_COUNT] = {
+    "answer",      "empty",      "NXDOMAIN",  "SERVFAIL", "REFUSED",
+    "other error", "unanswered", "truncated", "referral", "damaged",
+};
+
+/* The object under `key`, made if need be; `parent` itself for "". */
+static json_t *group_of(json_t *parent, const char *key)
+{
+    if (*key == '\0') {
+        return parent;
+    }
+    if (json_object_get(parent, key) == NULL) {
+        json_object_set_new(parent, key, json_object());
+    }
+    return json_object_get(parent, key);
+}
+
+static json_t *list_item(const char *name, uint64_t count)
+{
+    return json_pack("{ss so}", "name", name, "count", json_count(count));
+}
+
+static json_t *breakdown_json(const census *seen, breakdown by, size_t top)
+{
+    g_autoptr(GArray) numbers = breakdown_sorted(seen, by);
+    json_t *list = json_array();
+    for (size_t at = 0; at < numbers->len && (top == 0 || at < top); at++) {
+        uint16_t number = g_array_index(numbers, uint16_t, at);
+        g_autofree char *digits = g_strdup_printf("%u", number);
+        json_array_append_new(list,
+                              list_item(by == BY_QUESTION_TYPE ? say_type(number).text : digits,
+                                        seen->by[by][number]));
+    }
+    return list;
+}
+
+static void add_census(json_t *summary, const census *seen, size_t top)
+{
+    for (counter each = 0; each < COUNTER_COUNT; each++) {
+        const counter_info *info = &counter_infos[each];
+        json_t *group = group_of(summary, info->group);
+        if (seen->counts[each] > 0 || each <= DNS_INCOMPLETE) {
+            json_object_set_new(group, info->key, json_count(seen->counts[each]));
+        }
+    }
+    bool timed = seen->first_time <= seen->last_time;
+    json_object_set_new(summary, "first_time", timed ? json_time(seen->first_time) : json_null());
+    json_object_set_new(summary, "last_time", timed ? json_time(seen->last_time) : json_null());
+    for (breakdown by = 0; by < BREAKDOWN_COUNT; by++) {
+        json_object_set_new(summary, breakdown_keys[by], breakdown_json(seen, by, top));
+    }
+    g_auto(GStrv) advice = advice_for(seen);
+    json_t *hints = json_array();
+    for (char **line = advice; *line != NULL; line++) {
+        json_array_append_new(hints, json_string(*line));
+    }
+    json_object_set_new(summary, "hints", hints);
+}
+
+/* Counts in ranges that end at 1, 2, 5, 10, 20 and so on, from the first used to the last. */
+static json_t *ranges_json(const histogram *values)
+{
+    json_t *ranges = json_array();
+    uint64_t bound = 1;
+    uint64_t count = 0;
+    uint64_t left = values->total;
+    for (size_t bucket = 0, step = 0; left > 0; bucket++) {
+        while (values->buckets[bucket].count > 0 && values->buckets[bucket].largest >= bound) {
+            if (count > 0 || json_array_size(ranges) > 0) {
+                json_array_append_new(ranges, json_pack("{so so}", "below", json_count(bound),
+                                                        "count", json_count(count)));
+            }
+            bound = step++ % 3 == 1 ? bound / 2 * 5 : bound * 2;
+            count = 0;
+        }
+        count += values->buckets[bucket].count;
+        left -= values->buckets[bucket].count;
+    }
+    json_array_append_new(
+        ranges, json_pack("{so so}", "below", json_count(bound), "count", json_count(count)));
+    return ranges;
+}
+
+static json_t *histogram_json(const histogram *values)
+{
+    static const struct {
+        const char *key;
+        unsigned percent;
+    } marks[] = {{"p50", 50}, {"p90", 90}, {"p99", 99}, {"max", 100}};
+    bool empty = values->total == 0;
+    json_t *object = json_pack("{so so}", "count", json_count(values->total), "min",
+                               empty ? json_null() : json_count(values->smallest));
+    for (size_t row = 0; row < G_N_ELEMENTS(marks); row++) {
+        json_object_set_new(object, marks[row].key,
+                            empty ? json_null()
+                                  : json_count(histogram_percentile(values, marks[row].percent)));
+    }
+    json_object_set_new(object, "histogram", empty ? json_array() : ranges_json(values));
+    return object;
+}
+
+static json_t *name_json(const tally *results, const ranked *entry)
+{
+    const name_tally *counts = entry->value;
+    uridoa_name name;
+    char text[URIDOA_NAME_TEXT_SIZE];
+    tally_name_of(results, counts, &name);
+    json_t *item = list_item(uridoa_name_format(&name, text), entry->score);
+    for (outcome result = 0; result < OUTCOME_COUNT; result++) {
+        if (counts->outcomes[result] > 0) {
+            json_object_set_new(group_of(item, "outcomes"), outcome_keys[result],
+                                json_count(counts->outcomes[result]));
+        }
+    }
+    return item;
+}
+
+static json_t *host_json(const table *hosts, const ranked *entry)
+{
+    size_t size = 0;
+    char text[ADDRESS_TEXT_SIZE];
+    const uint8_t *key = table_key_bytes(hosts, entry->value, &size);
+    address host = address_from(key, size);
+    return list_item(address_format(&host, text), entry->score);
+}
+
+static json_t *facet_json(const table *values, const ranked *entry)
+{
+    size_t size = 0;
+    const uint8_t *key = table_key_bytes(values, entry->value, &size);
+    return json_pack("{ss% so so}", "name", (const char *)key, size, "count",
+                     json_count(entry->score), "distinct",
+                     json_count(((const share *)entry->value)->distinct));
+}
+
+/* Adds the list under `key`, and its uncut length under `totals`. */
+static void add_ranking(json_t *section, const char *key, ranking *list, const tally *results,
+                        json_t *(*item_json)(const table *, const ranked *))
+{
+    g_autoptr(GArray) best = ranking_finish(list);
+    json_t *items = json_array();
+    for (guint at = 0; at < best->len; at++) {
+        const ranked *entry = &g_array_index(best, ranked, at);
+        json_array_append_new(items, item_json != NULL ? item_json(list->things, entry)
+                                                       : name_json(results, entry));
+    }
+    json_object_set_new(section, key, items);
+    json_object_set_new(group_of(section, "totals"), key, json_count(list->offered));
+}
+
+static void add_names(json_t *section, const tally *results, record_kind which, size_t top)
+{
+    ranking busiest;
+    ranking failing;
+    ranking_init(&busiest, &results->names, top);
+    ranking_init(&failing, &results->names, top);
+    for (size_t at = 0; at < table_count(&results->names); at++) {
+        const name_tally *counts = table_at(&results->names, at);
+        uridoa_name name;
+        if (tally_name_of(results, counts, &name) != which) {
+            continue;
+        }
+        uint64_t lookups = 0;
+        uint64_t failures = 0;
+        for (outcome result = 0; result < OUTCOME_COUNT; result++) {
+            lookups += counts->outcomes[result];
+            failures += outcome_is_failure(result) ? counts->outcomes[result] : 0;
+        }
+        ranking_offer(&busiest, counts, lookups);
+        ranking_offer(&failing, counts, failures);
+    }
+    add_ranking(section, "names", &busiest, results, NULL);
+    add_ranking(section, "failing_names", &failing, results, NULL);
+}
+
+static void add_hosts(json_t *section, const tally *results, record_kind which, size_t top)
+{
+    for (role side = 0; side < ROLE_COUNT; side++) {
+        const table *hosts = &results->hosts[side];
+        ranking list;
+        ranking_init(&list, hosts, top);
+        for (size_t at = 0; at < table_count(hosts); at++) {
+            const host_tally *host = table_at(hosts, at);
+            ranking_offer(&list, host, host->lookups[which]);
+        }
+        add_ranking(section, role_keys[side], &list, results, host_json);
+    }
+}
+
+static void add_facets(json_t *section, const survey *found, record_kind which, size_t top)
+{
+    for (facet each = 0; each < FACET_COUNT; each++) {
+        const table *values = &found->facets[each];
+        if (facet_infos[each].kind != which) {
+            continue;
+        }
+        ranking list;
+        ranking_init(&list, values, top);
+        for (size_t at = 0; at < table_count(values); at++) {
+            const share *part = table_at(values, at);
+            ranking_offer(&list, part, part->count);
+        }
+        add_ranking(section, facet_infos[each].key, &list, NULL, facet_json);
+    }
+    if (which == KIND_DOA) {
+        json_object_set_new(section, "data_size", histogram_json(found->data_sizes));
+    }
+}
+
+static void add_lookups(json_t *section, const kind_tally *counts)
+{
+    uint64_t lookups = 0;
+    uint64_t failed = 0;
+    for (outcome result = 0; result < OUTCOME_COUNT; result++) {
+        lookups += counts->sums[SUM_OUTCOME + result];
+        failed += outcome_is_failure(result) ? counts->sums[SUM_OUTCOME + result] : 0;
+    }
+    json_object_set_new(section, "lookups", json_count(lookups));
+    json_object_set_new(section, "failed", json_count(failed));
+    for (int sum = 0; sum < SUM_COUNT; sum++) {
+        const char *group = NULL;
+        const char *key = sum_key(sum, &group);
+        json_object_set_new(group_of(section, group), key, json_count(counts->sums[sum]));
+    }
+    json_t *rcodes = group_of(section, "rcodes");
+    for (size_t rcode = 0; rcode < RCODE_COUNT; rcode++) {
+        char spare[URIDOA_MNEMONIC_SIZE];
+        if (counts->rcodes[rcode] > 0) {
+            json_object_set_new(rcodes, uridoa_rcode_name((uint16_t)rcode, spare),
+                                json_count(counts->rcodes[rcode]));
+        }
+    }
+    for (measure each = 0; each < MEASURE_COUNT; each++) {
+        json_object_set_new(section, measure_keys[each], histogram_json(&counts->measures[each]));
+    }
+}
+
+static json_t *kind_json(const tally *results, const survey *found, record_kind which, size_t top)
+{
+    json_t *section =
+        json_pack("{so so}", "records", json_count(results->kinds[which].sums[SUM_RECORDS]),
+                  "distinct", json_count(found->distinct[which]));
+    json_t *findings = group_of(section, "findings");
+    for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+        if (found->findings_by_kind[which][finding] > 0) {
+            json_object_set_new(findings, uridoa_finding_describe(finding)->code,
+                                json_count(found->findings_by_kind[which][finding]));
+        }
+    }
+    if (which < LOOKUP_KINDS) {
+        add_lookups(section, &results->kinds[which]);
+        add_names(section, results, which, top);
+        add_hosts(section, results, which, top);
+        add_facets(section, found, which, top);
+    }
+    return section;
+}
+
+static json_t *findings_json(const survey *found)
+{
+    uridoa_finding order[URIDOA_FINDING_COUNT];
+    findings_by_severity(order);
+    json_t *list = json_array();
+    for (size_t at = 0; at < URIDOA_FINDING_COUNT; at++) {
+        const uridoa_finding_info *info = uridoa_finding_describe(order[at]);
+        const share *part = &found->findings[order[at]];
+        if (part->count > 0) {
+            json_array_append_new(list,
+                                  json_pack("{ss ss ss so so}", "code", info->code, "severity",
+                                            uridoa_severity_name(info->severity), "message",
+                                            info->message, "count", json_count(part->count),
+                                            "distinct", json_count(part->distinct)));
+        }
+    }
+    return list;
+}
+
+static json_t *timeline_json(const timeline *line)
+{
+    json_t *steps = json_array();
+    for (uint64_t step = line->first; line->width > 0 && step <= line->last; step++) {
+        const timeline_step *counts = timeline_at(line, step);
+        json_array_append_new(steps,
+                              json_pack("{so so so so}", "time", json_time(step * line->width),
+                                        "uri", json_count(counts->lookups[KIND_URI]), "doa",
+                                        json_count(counts->lookups[KIND_DOA]), "failed",
+                                        json_count(counts->failed)));
+    }
+    return json_pack("{so so}", "step_ms", json_count(line->width / MILLISECOND), "steps", steps);
+}
+
+json_t *summary_build(const tally *results, size_t top)
+{
+    g_autofree survey *found = g_new(survey, 1);
+    survey_init(found, &results->known);
+    json_t *summary =
+        json_pack("{si sb}", "schema", JSON_SCHEMA, "complete", census_is_complete(results->seen));
+    add_census(summary, results->seen, top);
+    json_object_set_new(summary, "findings", findings_json(found));
+    for (record_kind which = 0; which < KIND_COUNT; which++) {
+        json_object_set_new(summary, kind_keys[which], kind_json(results, found, which, top));
+    }
+    json_object_set_new(summary, "timeline", timeline_json(&results->activity));
+    survey_clear(found);
+    return summary;
+}
