@@ -13,63 +13,61 @@ static void put_heading(const char *title, const char *rest)
     put_format("%s%s\n", *rest != '\0' ? ": " : "", rest);
 }
 
-static void put_line(const char *label, const char *text)
+/* Puts the items after the label, with commas between them and line breaks where they are due. */
+static void put_items(const char *label, const GPtrArray *items)
 {
-    if (*text != '\0') {
-        g_autofree char *padded =
-            g_strdup_printf("%*s%-*s", INDENT, "", VALUE_COLUMN - INDENT, label);
-        put_styled(STYLE_FAINT, padded);
-        put_wrapped(VALUE_COLUMN, text);
+    if (items->len == 0) {
+        return;
     }
+    g_autofree char *padded = g_strdup_printf("%*s%-*s", INDENT, "", VALUE_COLUMN - INDENT, label);
+    put_styled(STYLE_FAINT, padded);
+    size_t column = VALUE_COLUMN;
+    for (guint at = 0; at < items->len; at++) {
+        size_t width = text_width(items->pdata[at]) + strlen(", ");
+        if (at > 0 && column + width > LINE_WIDTH) {
+            put_format(",\n%*s", VALUE_COLUMN, "");
+            column = VALUE_COLUMN;
+        } else if (at > 0) {
+            put(", ");
+        }
+        put(items->pdata[at]);
+        column += width;
+    }
+    put("\n");
 }
 
-static void add_count(GString *text, const char *name, uint64_t count)
+static void add_count(GPtrArray *items, const char *name, uint64_t count)
 {
     if (count > 0) {
-        g_string_append_printf(text, "%s%s ×%s", text->len > 0 ? ", " : "", name,
-                               say_number(count).text);
+        g_ptr_array_add(items, g_strdup_printf("%s %s%s", name, output_is_unicode() ? "×" : "x",
+                                               say_number(count).text));
     }
-}
-
-static void add_members(GString *text, const json_t *object)
-{
-    const char *key = NULL;
-    const json_t *count = NULL;
-    json_object_foreach ((json_t *)object, key, count) {
-        add_count(text, key, (uint64_t)json_integer_value(count));
-    }
-}
-
-static void put_counts(const char *label, GString *text)
-{
-    if (!output_is_unicode()) {
-        g_string_replace(text, " ×", " x", 0);
-    }
-    put_line(label, text->str);
 }
 
 static void put_list(const char *label, const json_t *section, const char *key)
 {
     const json_t *list = json_object_get(section, key);
-    g_autoptr(GString) text = g_string_new(NULL);
+    uint64_t left_out = summary_count_left_out(section, key);
+    g_autoptr(GPtrArray) items = g_ptr_array_new_with_free_func(g_free);
     for (size_t at = 0; at < json_array_size(list); at++) {
         const json_t *item = json_array_get(list, at);
-        add_count(text, json_text_at(item, "name"), json_count_at(item, "count"));
+        add_count(items, json_text_at(item, "name"), json_count_at(item, "count"));
     }
-    if (summary_count_left_out(section, key) > 0) {
-        g_string_append_printf(text, ", and %s more",
-                               say_number(summary_count_left_out(section, key)).text);
+    if (left_out > 0) {
+        g_ptr_array_add(items, g_strdup_printf("and %s more", say_number(left_out).text));
     }
-    put_counts(label, text);
+    put_items(label, items);
 }
 
-static void put_groups(const char *label, const json_t *section, const char *key,
-                       const char *second_key)
+static void put_group(const char *label, const json_t *section, const char *key)
 {
-    g_autoptr(GString) text = g_string_new(NULL);
-    add_members(text, json_object_get(section, key));
-    add_members(text, second_key != NULL ? json_object_get(section, second_key) : NULL);
-    put_counts(label, text);
+    const char *name = NULL;
+    const json_t *count = NULL;
+    g_autoptr(GPtrArray) items = g_ptr_array_new_with_free_func(g_free);
+    json_object_foreach (json_object_get(section, key), name, count) {
+        add_count(items, name, (uint64_t)json_integer_value(count));
+    }
+    put_items(label, items);
 }
 
 static phrase say_bytes(uint64_t size)
@@ -93,13 +91,17 @@ static void put_spread(const char *label, const json_t *section, const char *key
     if (json_count_at(values, "count") == 0) {
         return;
     }
-    uint64_t least = json_count_at(values, "min");
-    uint64_t most = json_count_at(values, "max");
-    g_autofree char *text = g_strdup_printf("min %s, median %s, p90 %s, p99 %s, max %s",
-                                            say(least).text, say(json_count_at(values, "p50")).text,
-                                            say(json_count_at(values, "p90")).text,
-                                            say(json_count_at(values, "p99")).text, say(most).text);
-    put_line(label, least < most ? text : say(most).text);
+    g_autoptr(GPtrArray) items = g_ptr_array_new_with_free_func(g_free);
+    if (json_count_at(values, "min") == json_count_at(values, "max")) {
+        g_ptr_array_add(items, g_strdup(say(json_count_at(values, "max")).text));
+    } else {
+        for (const char *const *mark = (const char *[]){"min", "p50", "p90", "p99", "max", NULL};
+             *mark != NULL; mark++) {
+            g_ptr_array_add(
+                items, g_strdup_printf("%s %s", *mark, say(json_count_at(values, *mark)).text));
+        }
+    }
+    put_items(label, items);
 }
 
 /* Adds a row's first four cells; the caller adds the name. */
@@ -165,13 +167,14 @@ static void put_kind(const json_t *summary, record_kind which, const char *title
     grid_put(&rows, INDENT);
     if (json_count_at(json_object_get(section, "outcomes"), outcome_keys[OUTCOME_OTHER_ERROR]) >
         0) {
-        put_groups("Codes", section, "rcodes", NULL);
+        put_group("Codes", section, "rcodes");
     }
     put_spread("Latency", section, "latency_us", say_duration);
-    put_groups("Transports", section, "transports", "ip_versions");
+    put_group("Transports", section, "transports");
+    put_group("IP versions", section, "ip_versions");
     put_list("Clients", section, "clients");
     put_list("Servers", section, "servers");
-    put_groups("DNSSEC", section, "security", NULL);
+    put_group("DNSSEC", section, "security");
     for (facet each = 0; each < FACET_COUNT; each++) {
         if (facet_infos[each].kind == which) {
             put_list(facet_infos[each].label, section, facet_infos[each].key);

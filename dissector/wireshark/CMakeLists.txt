@@ -1,0 +1,46 @@
+# uridoa.so, the Wireshark plugin. It is not linked to Wireshark's libraries: the program that
+# loads it has them.
+
+pkg_check_modules(WIRESHARK wireshark>=4.0)
+if(NOT WIRESHARK_FOUND)
+  message(STATUS "The Wireshark plugin is left out: its headers (libwireshark-dev) are not here")
+  return()
+endif()
+string(REGEX MATCH "^[0-9]+\\.[0-9]+" WIRESHARK_SERIES ${WIRESHARK_VERSION})
+
+add_library(plugin MODULE export.c fields.c graft.c locate.c media.c plugin.c statistics.c)
+target_include_directories(plugin SYSTEM PRIVATE ${WIRESHARK_INCLUDE_DIRS})
+target_link_libraries(plugin PRIVATE decoder)
+target_link_options(plugin PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(plugin PROPERTIES
+  OUTPUT_NAME uridoa PREFIX "" C_VISIBILITY_PRESET hidden
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# The profile, as a folder and as the zip file that Wireshark's "Import" takes.
+foreach(file colorfilters dfilter_buttons preferences)
+  configure_file(profile/${file} ${PROJECT_BINARY_DIR}/profile/uridoa/${file} COPYONLY)
+endforeach()
+execute_process(
+  COMMAND ${CMAKE_COMMAND} -E tar cf ../uridoa-profile.zip --format=zip uridoa
+  WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/profile COMMAND_ERROR_IS_FATAL ANY)
+
+set(PLUGIN_DIR ${CMAKE_INSTALL_LIBDIR}/wireshark/plugins/${WIRESHARK_SERIES}/epan)
+set(PROFILE_DIR ${CMAKE_INSTALL_DATADIR}/wireshark/profiles/uridoa)
+file(RELATIVE_PATH BIN_TO_PREFIX /prefix/${CMAKE_INSTALL_BINDIR} /prefix)
+configure_file(install-plugin.in ${PROJECT_BINARY_DIR}/uridoa-install-plugin @ONLY)
+
+# Under Wireshark's own prefix, which may be given as late as installation, the plugin goes
+# straight to Wireshark's folder.
+file(RELATIVE_PATH own_dir ${WIRESHARK_PREFIX} ${WIRESHARK_LIBDIR})
+install(CODE "
+  set(plugin_dir \"${PLUGIN_DIR}\")
+  if(CMAKE_INSTALL_PREFIX MATCHES \"(^|/_CPack_Packages/.*)${WIRESHARK_PREFIX}/?$\")
+    set(plugin_dir \"${own_dir}/wireshark/plugins/${WIRESHARK_SERIES}/epan\")
+  endif()" COMPONENT plugin)
+install(TARGETS plugin LIBRARY DESTINATION "\${plugin_dir}" COMPONENT plugin)
+install(DIRECTORY profile/ DESTINATION ${PROFILE_DIR} COMPONENT plugin)
+install(FILES ${PROJECT_BINARY_DIR}/uridoa-profile.zip
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/uridoa COMPONENT plugin)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/uridoa-install-plugin TYPE BIN COMPONENT plugin)
+
+set(WIRESHARK_SERIES ${WIRESHARK_SERIES} PARENT_SCOPE)

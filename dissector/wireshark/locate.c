@@ -1,0 +1,147 @@
+/* Wherever Wireshark finds DNS (TCP, TLS, HTTP, Decode As), it adds a dns.id field whose place
+ * is the start of the message, and a protocol item that gives its end. */
+#include "plugin.h"
+
+#if WIRESHARK_AT_LEAST(4, 2)
+typedef bool callback_result;
+#else
+typedef gboolean callback_result;
+#endif
+
+enum { PROTOCOL_DNS, PROTOCOL_MDNS, PROTOCOL_LLMNR, PROTOCOL_COUNT, TCP_PREFIX_SIZE = 2 };
+
+static int id_field;
+static int protocols[PROTOCOL_COUNT];
+static int error_protocols[2];
+
+/* Wireshark leaves out of the tree any field that no filter or column wants. The documented way
+ * to want one, set_postdissector_wanted_hfids(), works only on the first pass: with tshark -2, or
+ * when the GUI refilters, we would silently find nothing. So we mark the fields ourselves. That
+ * rests on a public struct but on undocumented behaviour, and the tests with -2 guard it. */
+static void prime(int field)
+{
+    header_field_info *info = field > 0 ? proto_registrar_get_nth((unsigned)field) : NULL;
+    if (info != NULL &&
+        (info->ref_type == HF_REF_TYPE_NONE || info->ref_type == HF_REF_TYPE_INDIRECT)) {
+        info->ref_type = HF_REF_TYPE_DIRECT;
+    }
+}
+
+/* Resetting a tree clears the marks, and the packet's pool is emptied just after that. */
+static callback_result prime_again(wmem_allocator_t *pool, wmem_cb_event_t event, void *data)
+{
+    (void)pool;
+    (void)event;
+    (void)data;
+    locate_keep_primed(NULL);
+    return FALSE;
+}
+
+void locate_keep_primed(packet_info *pinfo)
+{
+    if (pinfo != NULL) {
+        wmem_register_callback(pinfo->pool, prime_again, NULL);
+        return;
+    }
+    prime(id_field);
+    for (int each = 0; each < PROTOCOL_COUNT; each++) {
+        prime(protocols[each]);
+    }
+}
+
+void locate_handoff(void)
+{
+    id_field = proto_registrar_get_id_byname("dns.id");
+    protocols[PROTOCOL_DNS] = proto_get_id_by_filter_name("dns");
+    protocols[PROTOCOL_MDNS] = proto_get_id_by_filter_name("mdns");
+    protocols[PROTOCOL_LLMNR] = proto_get_id_by_filter_name("llmnr");
+    error_protocols[0] = proto_get_id_by_filter_name("icmp");
+    error_protocols[1] = proto_get_id_by_filter_name("icmpv6");
+    locate_keep_primed(NULL);
+}
+
+static bool has_layer(const packet_info *pinfo, const int *layers, size_t count)
+{
+    for (size_t each = 0; each < count; each++) {
+        if (wmem_list_find(pinfo->layers, GINT_TO_POINTER(layers[each])) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool locate_has_dns(const packet_info *pinfo)
+{
+    return has_layer(pinfo, protocols, G_N_ELEMENTS(protocols));
+}
+
+bool locate_is_quoted(const packet_info *pinfo)
+{
+    return has_layer(pinfo, error_protocols, G_N_ELEMENTS(error_protocols));
+}
+
+/* The protocol item that `id` belongs to. Both are in packet order, so each search goes on from
+ * where the last one ended, in `next`. */
+static const field_info *item_of(proto_tree *tree, const field_info *id,
+                                 unsigned next[PROTOCOL_COUNT], bool *mdns)
+{
+    for (int each = 0; each < PROTOCOL_COUNT; each++) {
+        const GPtrArray *items = proto_get_finfo_ptr_array(tree, protocols[each]);
+        for (unsigned at = next[each]; items != NULL && at < items->len; at++) {
+            const field_info *item = items->pdata[at];
+            if (item->ds_tvb == id->ds_tvb &&
+                (item->start == id->start || item->start + TCP_PREFIX_SIZE == id->start)) {
+                next[each] = at + 1;
+                *mdns = each == PROTOCOL_MDNS;
+                return item;
+            }
+        }
+    }
+    return NULL;
+}
+
+static void attach_nodes(proto_node *node, void *by_item)
+{
+    sighting *seen = wmem_map_lookup(by_item, PNODE_FINFO(node));
+    if (seen != NULL) {
+        seen->node = node;
+    } else {
+        proto_tree_children_foreach(node, attach_nodes, by_item);
+    }
+}
+
+wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
+{
+    const GPtrArray *ids = id_field > 0 ? proto_get_finfo_ptr_array(tree, id_field) : NULL;
+    unsigned next[PROTOCOL_COUNT] = {0};
+    wmem_list_t *sightings = NULL;
+    wmem_map_t *by_item = NULL;
+    for (unsigned at = 0; ids != NULL && at < ids->len; at++) {
+        const field_info *id = ids->pdata[at];
+        bool mdns = false;
+        sighting seen = {.source = id->ds_tvb, .start = id->start, .node = tree};
+        seen.native = item_of(tree, id, next, &mdns);
+        if (seen.native == NULL) {
+            continue;
+        }
+        int length = seen.native->start + seen.native->length - id->start;
+        int captured =
+            CLAMP(tvb_captured_length_remaining(id->ds_tvb, id->start), 0, MAX(length, 0));
+        uridoa_message_open(&seen.message, tvb_get_ptr(id->ds_tvb, id->start, captured),
+                            (size_t)captured, (size_t)captured, mdns);
+        if (seen.message.our_questions == 0 && seen.message.our_records == 0) {
+            continue;
+        }
+        if (sightings == NULL) {
+            sightings = wmem_list_new(pinfo->pool);
+            by_item = wmem_map_new(pinfo->pool, g_direct_hash, g_direct_equal);
+        }
+        sighting *kept = wmem_memdup(pinfo->pool, &seen, sizeof seen);
+        wmem_list_append(sightings, kept);
+        wmem_map_insert(by_item, seen.native, kept);
+    }
+    if (sightings != NULL) {
+        proto_tree_children_foreach(tree, attach_nodes, by_item);
+    }
+    return sightings;
+}

@@ -1,0 +1,107 @@
+/* Statistics > DNS URI and DOA, and -z uridoa,tree. */
+#include "plugin.h"
+
+#include <epan/stats_tree.h>
+
+/* The fields whose values are counted, each under a node of its own. */
+static const uridoa_field_id counted[] = {
+    URIDOA_FIELD_SERVICE,  URIDOA_FIELD_SCHEME,   URIDOA_FIELD_HOST,
+    URIDOA_FIELD_DOA_TYPE, URIDOA_FIELD_LOCATION, URIDOA_FIELD_MEDIA_TYPE,
+};
+
+typedef struct {
+    stats_tree *tree;
+    int node;
+} branch;
+
+/* Counts one under `parent`. Wireshark finds the children of a node that has any by their names. */
+static branch tick(branch parent, const char *name)
+{
+    return (branch){parent.tree, tick_stat_node(parent.tree, name, parent.node, TRUE)};
+}
+
+static void tick_leaf(branch parent, const char *name)
+{
+    tick_stat_node(parent.tree, name, parent.node, FALSE);
+}
+
+static branch tick_total(stats_tree *tree, uint16_t type, const char *what)
+{
+    char spare[URIDOA_MNEMONIC_SIZE];
+    g_autofree char *name = g_strdup_printf("%s %s", uridoa_type_name(type, spare), what);
+    return tick((branch){tree, 0}, name);
+}
+
+static void tick_field(const uridoa_field *field, void *context)
+{
+    const branch *records = context;
+    for (size_t row = 0; row < G_N_ELEMENTS(counted); row++) {
+        if (counted[row] == field->id) {
+            g_autofree char *value =
+                field->text != NULL ? g_strdup(*field->text != '\0' ? field->text : "(none)")
+                                    : g_strdup_printf("%u (%s)", field->number, field->meaning);
+            tick_leaf(tick(*records, uridoa_field_describe(field->id)->label), value);
+        }
+    }
+}
+
+static void tick_questions(stats_tree *tree, const uridoa_message *message)
+{
+    uridoa_position position = {0};
+    for (uridoa_rr rr;
+         uridoa_message_next(message, &position, &rr) && rr.section == URIDOA_QUESTION;) {
+        char spare[URIDOA_MNEMONIC_SIZE];
+        if (!uridoa_rr_is_ours(message, &rr)) {
+            continue;
+        }
+        if ((message->flags & URIDOA_FLAG_QR) != 0) {
+            tick_leaf(tick_total(tree, rr.type, "responses"),
+                      uridoa_rcode_name(message->rcode, spare));
+        } else {
+            tick_total(tree, rr.type, "queries");
+        }
+    }
+}
+
+static tap_packet_status count_message(stats_tree *tree, packet_info *pinfo,
+                                       epan_dissect_t *dissection, const void *data,
+                                       tap_flags_t flags)
+{
+    (void)pinfo;
+    (void)dissection;
+    (void)flags;
+    const sighting *seen = data;
+    const uridoa_message *message = &seen->message;
+    if (message->status == URIDOA_WHOLE && message->opcode == URIDOA_OPCODE_QUERY) {
+        tick_questions(tree, message);
+    }
+    for (size_t at = 0; at < message->our_records; at++) {
+        uridoa_record record;
+        uridoa_member_decode(&record, message, &seen->members[at]);
+        branch records = tick_total(tree, record.rr.type, "records");
+        uridoa_record_fields(&record, NULL, tick_field, &records);
+        for (uridoa_finding finding; uridoa_findings_take(&record.findings, &finding);) {
+            tick_leaf(tick((branch){tree, 0}, "Findings"), uridoa_finding_describe(finding)->code);
+        }
+    }
+    return TAP_PACKET_REDRAW;
+}
+
+/* These show even when they stay at 0. */
+static void create_nodes(stats_tree *tree)
+{
+    static const char *const totals[] = {"Findings",    "URI queries", "URI responses",
+                                         "URI records", "DOA queries", "DOA responses",
+                                         "DOA records"};
+    for (size_t row = 0; row < G_N_ELEMENTS(totals); row++) {
+        stats_tree_create_node(tree, totals[row], 0, STAT_DT_INT, TRUE);
+    }
+}
+
+int statistics_register(void)
+{
+    int tap = register_tap("uridoa");
+    stats_tree_register_plugin("uridoa", "uridoa", "DNS URI and DOA", TL_REQUIRES_PROTO_TREE,
+                               count_message, create_nodes, NULL);
+    return tap;
+}
