@@ -5,35 +5,37 @@
 
 #include <glib.h>
 
+/* How many events pass between the steps of a fetch and its use: enough for memory to answer. */
+enum { FETCH_DISTANCE = 6 };
+
 struct assembler {
     sieve mesh; /* for what reassembly yields */
     fragments *datagrams;
     streams *connections;
-    observer *observe;
-    void *context;
+    consumer user;
 };
 
-static void take_stream_message(const payload *message, void *context)
+static void take_stream_message(const payload *message, const route *way, stamp when, void *context)
 {
     assembler *bench = context;
     examiner *desk = &bench->mesh.desk;
     observation seen;
-    if (examiner_screen(desk, message, &seen.message) && examiner_observe(desk, message, &seen)) {
-        bench->observe(&seen, bench->context);
+    seen.route = *way;
+    seen.stamp = when;
+    if (examiner_screen(desk, message, false, &seen) && examiner_observe(desk, message, &seen)) {
+        bench->user.observe(&seen, bench->user.context);
     }
     scratch_reset(&desk->memory);
 }
 
-assembler *assembler_new(const interest *wanted, const port_set *ports, observer *observe,
-                         void *context)
+assembler *assembler_new(const interest *wanted, const port_set *ports, const consumer *user)
 {
     assembler *bench = g_new(assembler, 1);
     sieve_init(&bench->mesh, wanted, ports);
     uint64_t *counts = bench->mesh.desk.seen->counts;
     bench->datagrams = fragments_new(counts);
     bench->connections = streams_new(counts, take_stream_message, bench);
-    bench->observe = observe;
-    bench->context = context;
+    bench->user = *user;
     return bench;
 }
 
@@ -58,15 +60,25 @@ static const event *reassemble(assembler *bench, const event *fragment)
     return bench->mesh.count > 0 ? &bench->mesh.events[0] : NULL;
 }
 
+static void forewarn(const assembler *bench, const sieve *sifted, size_t at, fetch_step step)
+{
+    if (bench->user.forewarn != NULL && at < sifted->count &&
+        sifted->events[at].kind == PACKET_DATAGRAM) {
+        bench->user.forewarn(&sifted->events[at].seen, step, bench->user.context);
+    }
+}
+
 void assembler_take(assembler *bench, const sieve *sifted)
 {
     for (size_t at = 0; at < sifted->count; at++) {
+        forewarn(bench, sifted, at + FETCH_DISTANCE + FETCH_DISTANCE, FETCH_SLOT);
+        forewarn(bench, sifted, at + FETCH_DISTANCE, FETCH_ENTRY);
         const event *next = &sifted->events[at];
         while (next != NULL && next->kind == PACKET_FRAGMENT) {
             next = reassemble(bench, next);
         }
         if (next != NULL && next->kind == PACKET_DATAGRAM) {
-            bench->observe(&next->seen, bench->context);
+            bench->user.observe(&next->seen, bench->user.context);
         } else if (next != NULL) {
             streams_add(bench->connections, &next->found, next->stamp);
         }

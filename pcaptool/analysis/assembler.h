@@ -6,8 +6,7 @@
 
 typedef struct assembler assembler;
 
-assembler *assembler_new(const interest *wanted, const port_set *ports, observer *observe,
-                         void *context);
+assembler *assembler_new(const interest *wanted, const port_set *ports, const consumer *user);
 
 /* Passes on what can be saved of unfinished streams, and adds its counts to `total`. */
 void assembler_finish(assembler *bench, census *total);

@@ -93,8 +93,13 @@ static table_key origin_key(key_head *head, const address *server, const uridoa_
 
 static catalog_set *get_set(catalog *known, const address *server, uint32_t *indexes, size_t count)
 {
-    table_key key = table_key_of(server, sizeof *server, indexes,
-                                 catalog_sort_indexes(indexes, count) * sizeof *indexes);
+    /* Its hash is the sum of its parts' hashes, which is known before their indexes are. */
+    count = catalog_sort_indexes(indexes, count);
+    table_key key = {server, sizeof *server, indexes, count * sizeof *indexes,
+                     hash_bytes(server, sizeof *server)};
+    for (size_t member = 0; member < count; member++) {
+        key.hash += ((const catalog_record *)table_at(&known->records, indexes[member]))->hash;
+    }
     catalog_set *set = table_find(&known->sets, &key);
     if (set != NULL) {
         return set;
@@ -173,12 +178,13 @@ const catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr,
 {
     key_head head;
     make_head(&head, rr, owner);
-    table_key key = table_key_of(head.bytes, head.size, rdata, rr->rdata.length);
+    table_key key = {head.bytes, head.size, rdata, rr->rdata.length, more->hash};
     catalog_record *entry = table_get(&known->records, &key);
     if (entry == NULL) {
         count_unlisted(known, rr, owner, rdata, more);
         return NULL;
     }
+    entry->hash = more->hash;
     entry->first_time =
         entry->all.count == 0 ? more->first_time : MIN(entry->first_time, more->first_time);
     entry->last_time = MAX(entry->last_time, more->last_time);
@@ -203,6 +209,7 @@ static const catalog_record *count_record(catalog *known, const observation *see
         }
     }
     if (member->rr.type != URIDOA_TYPE_NAPTR) {
+        once.hash = seen->member_hashes[member - seen->members];
         return catalog_add_record(known, &member->rr, &member->owner,
                                   seen->message.bytes + member->rr.rdata.offset, &once);
     }
@@ -211,6 +218,7 @@ static const catalog_record *count_record(catalog *known, const observation *see
     uint8_t rdata[URIDOA_NAPTR_RDATA_MAX];
     uridoa_member_decode(&record, &seen->message, member);
     record.rr.rdata.length = uridoa_naptr_expand(&record, rdata);
+    once.hash = hash_record(&record.rr, &member->owner, rdata);
     return catalog_add_record(known, &record.rr, &member->owner, rdata, &once);
 }
 
@@ -252,6 +260,23 @@ void catalog_observe(catalog *known, const observation *seen)
             count_set(known, seen, &seen->members[at]);
         }
     }
+}
+
+void catalog_fetch(const catalog *known, const observation *seen, fetch_step step)
+{
+    if (seen->member_count == 0) {
+        return;
+    }
+    /* Nearly every message has just one set. For any other this fetches in vain, and no worse. */
+    uint64_t set_hash = hash_bytes(&seen->route.source, sizeof(address));
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        table_fetch(&known->records, step, seen->member_hashes[at],
+                    TYPE_AND_CLASS_SIZE + member->owner.length + member->rr.rdata.length);
+        set_hash += seen->member_hashes[at];
+    }
+    table_fetch(&known->sets, step, set_hash,
+                sizeof(address) + seen->member_count * sizeof(uint32_t));
 }
 
 void catalog_decode_member(const catalog *known, const observation *seen,

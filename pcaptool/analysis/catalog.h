@@ -19,6 +19,7 @@ extern const uridoa_finding circumstances[CIRCUMSTANCE_COUNT];
 
 /* A distinct record. Its key is its type, class, owner and RDATA, in wire form. */
 typedef struct {
+    uint64_t hash;
     occurrences all;
     uint64_t first_time;
     uint64_t last_time;
@@ -47,13 +48,16 @@ void catalog_clear(catalog *known);
 /* Counts the message's records and sets. */
 void catalog_observe(catalog *known, const observation *seen);
 
+/* Fetches the entries that the message will be counted in. */
+void catalog_fetch(const catalog *known, const observation *seen, fetch_step step);
+
 /* Decodes a record of the message just observed. It has rrset-changed if its server has given
  * more than one version of the set so far. */
 void catalog_decode_member(const catalog *known, const observation *seen,
                            const uridoa_member *member, uridoa_record *record);
 
-/* Counts occurrences of a record, whose `rdata` is as long as `rr` says. NULL if it is new and
- * the table is full. */
+/* Counts occurrences of a record, whose `rdata` is as long as `rr` says. NULL if it is new and the
+ * table is full. `more` has its hash, from hash_record(). */
 const catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr,
                                          const uridoa_name *owner, const uint8_t *rdata,
                                          const catalog_record *more);

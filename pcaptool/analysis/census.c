@@ -13,6 +13,14 @@ census *census_new(void)
     return seen;
 }
 
+void census_free(census *seen)
+{
+    for (int by = 0; by < BREAKDOWN_COUNT; by++) {
+        breakdown_clear(&seen->by[by]);
+    }
+    g_free(seen);
+}
+
 void census_add(census *total, const census *part)
 {
     for (counter each = 0; each < COUNTER_COUNT; each++) {
@@ -20,11 +28,11 @@ void census_add(census *total, const census *part)
     }
     total->first_time = MIN(total->first_time, part->first_time);
     total->last_time = MAX(total->last_time, part->last_time);
-    for (breakdown by = 0; by < BREAKDOWN_COUNT; by++) {
-        for (size_t number = 0; number < BREAKDOWN_SIZE; number++) {
-            if (part->by[by][number] > 0) {
-                total->by[by][number] += part->by[by][number];
-            }
+    for (int by = 0; by < BREAKDOWN_COUNT; by++) {
+        g_autoptr(GArray) items = breakdown_items(&part->by[by]);
+        for (guint at = 0; at < items->len; at++) {
+            breakdown_item item = g_array_index(items, breakdown_item, at);
+            breakdown_add(&total->by[by], item.number, item.count);
         }
     }
 }

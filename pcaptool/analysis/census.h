@@ -2,32 +2,29 @@
 #ifndef ANALYSIS_CENSUS_H
 #define ANALYSIS_CENSUS_H
 
+#include "base/breakdown.h"
 #include "base/counter.h"
 
-#include <stdbool.h>
-
-/* Things counted by a 16-bit number. */
-typedef enum {
+enum {
     BY_QUESTION_TYPE, /* messages */
     BY_LIKELY_PORT,   /* skipped packets that look like DNS */
     BY_UNKNOWN_LINK,  /* skipped packets */
     BREAKDOWN_COUNT,
-} breakdown;
-
-enum { BREAKDOWN_SIZE = 65536 };
+};
 
 extern const char *const breakdown_keys[BREAKDOWN_COUNT];
 
-/* Large, but only the pages that are used take memory. */
 typedef struct {
     uint64_t counts[COUNTER_COUNT];
     uint64_t first_time; /* UINT64_MAX while there is no packet */
     uint64_t last_time;
-    uint64_t by[BREAKDOWN_COUNT][BREAKDOWN_SIZE];
+    breakdown by[BREAKDOWN_COUNT];
 } census;
 
-/* The caller releases it with g_free(). */
 census *census_new(void);
+void census_free(census *seen);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(census, census_free)
 
 void census_add(census *total, const census *part);
 

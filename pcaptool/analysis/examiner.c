@@ -5,8 +5,8 @@
 static void count(census *seen, const uridoa_message *message, bool lost)
 {
     if (message->status == URIDOA_WHOLE) {
-        seen->counts[(message->flags & URIDOA_FLAG_QR) != 0 ? DNS_RESPONSES : DNS_QUERIES]++;
-        seen->by[BY_QUESTION_TYPE][message->question_type] += message->has_question;
+        seen->counts[DNS_QUERIES + ((message->flags & URIDOA_FLAG_QR) != 0)]++;
+        breakdown_add(&seen->by[BY_QUESTION_TYPE], message->question_type, message->has_question);
     } else if (message->status == URIDOA_MALFORMED) {
         seen->counts[DNS_MALFORMED]++;
     } else {
@@ -29,10 +29,10 @@ static bool is_wanted(const interest *wanted, const uridoa_message *message)
             message->question_type == URIDOA_TYPE_CNAME || uridoa_message_is_transfer(message));
 }
 
-bool examiner_screen(examiner *desk, const payload *bytes, uridoa_message *message)
+bool examiner_screen(examiner *desk, const payload *bytes, bool mdns, observation *seen)
 {
-    uridoa_message_open(message, bytes->bytes, bytes->captured, bytes->length,
-                        bytes->route.transport == TRANSPORT_MDNS);
+    uridoa_message *message = &seen->message;
+    uridoa_message_open(message, bytes->bytes, bytes->captured, bytes->length, mdns);
     if (desk->wanted->match != NULL) {
         return true;
     }
@@ -102,16 +102,26 @@ static void gather_questions(examiner *desk, observation *seen)
             asked->kind = kind_of(rr.type);
             asked->answered = answered[asked->kind];
             uridoa_rr_owner(message, &rr, &asked->name);
+            asked->hash = hash_name(asked->kind, &asked->name);
         }
     }
+}
+
+static void hash_members(examiner *desk, observation *seen)
+{
+    uint64_t *hashes = scratch_take(&desk->memory, seen->member_count * sizeof *hashes);
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        hashes[at] =
+            hash_record(&member->rr, &member->owner, seen->message.bytes + member->rr.rdata.offset);
+    }
+    seen->member_hashes = hashes;
 }
 
 bool examiner_observe(examiner *desk, const payload *bytes, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     const set_pattern *match = desk->wanted->match;
-    seen->route = bytes->route;
-    seen->stamp = bytes->stamp;
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = 0;
     if (match != NULL) {
@@ -133,5 +143,6 @@ bool examiner_observe(examiner *desk, const payload *bytes, observation *seen)
     if (match != NULL) {
         seen->member_count = keep_matching(desk, members, seen->member_count);
     }
+    hash_members(desk, seen);
     return is_wanted(desk->wanted, message);
 }

@@ -28,10 +28,12 @@ typedef struct {
     scratch memory; /* of the observations made since it was last reset */
 } examiner;
 
-/* Counts the message. False if the command has no use for it. */
-bool examiner_screen(examiner *desk, const payload *bytes, uridoa_message *message);
+/* Walks and counts the message, for which `seen` is room. False if the command has no use for it,
+ * as is so for most. */
+bool examiner_screen(examiner *desk, const payload *bytes, bool mdns, observation *seen);
 
-/* Completes an observation whose message passed the screening. False if --match leaves it out. */
+/* Completes an observation that has passed the screening, and been given its route and stamp.
+ * False if --match leaves it out. */
 bool examiner_observe(examiner *desk, const payload *bytes, observation *seen);
 
 #endif

@@ -1,7 +1,6 @@
 #include "analysis/lookups.h"
 
 #include "base/bounds.h"
-#include "base/hash.h"
 #include "base/ledger.h"
 
 /* A query, with its repeats, that waits for a response.
@@ -12,8 +11,8 @@ typedef struct {
     uint64_t count;
     uint64_t first_time;
     uint64_t last_time; /* stands for all the repeats */
-    uint64_t subject;
-    name_tally *name; /* NULL if the table was full */
+    uint64_t subject;   /* the hash of its name and type */
+    name_tally *name;   /* NULL if the table was full */
     record_kind kind;
 } waiting;
 
@@ -21,12 +20,6 @@ struct lookups {
     tally *results;
     ledger *queries;
 };
-
-/* A hash of the name and type, never 0. */
-static uint64_t subject_of(record_kind which, const uridoa_name *name)
-{
-    return hash_bytes(name->wire, name->length) << 2 | (which + 1U);
-}
 
 static void settle(tally *results, waiting *query, outcome result, uint64_t count)
 {
@@ -114,13 +107,13 @@ static void count_parties(tally *results, const observation *seen, record_kind w
 static waiting begin_lookup(tally *results, const observation *seen, const question *asked)
 {
     return (waiting){.first_time = seen->stamp.time,
-                     .name = tally_get_name(results, asked->kind, &asked->name),
+                     .name = tally_get_name(results, asked->kind, &asked->name, asked->hash),
                      .kind = asked->kind};
 }
 
 static void take_query(lookups *pending, const observation *seen, const question *asked)
 {
-    uint64_t subject = subject_of(asked->kind, &asked->name);
+    uint64_t subject = asked->hash;
     ledger_key key = is_among_peers(&seen->route) ? (ledger_key){.detail = subject} : key_of(seen);
     waiting *query = ledger_get(pending->queries, &key, seen->stamp.time);
     if (query->count > 0 && query->subject != subject) {
@@ -165,7 +158,7 @@ static outcome outcome_of(const uridoa_message *message, bool answered)
 
 static void count_response(tally *results, const observation *seen, record_kind which)
 {
-    results->kinds[which].rcodes[seen->message.rcode]++;
+    breakdown_add(&results->kinds[which].rcodes, seen->message.rcode, 1);
     histogram_add(&results->kinds[which].measures[MEASURE_RESPONSE_SIZE], seen->length, 1);
 }
 
@@ -189,7 +182,7 @@ static bool pair(lookups *pending, waiting *query, const observation *seen, outc
 static void take_response(lookups *pending, const observation *seen, const question *asked)
 {
     tally *results = pending->results;
-    uint64_t subject = subject_of(asked->kind, &asked->name);
+    uint64_t subject = asked->hash;
     outcome result = outcome_of(&seen->message, asked->answered);
     results->kinds[asked->kind].sums[SUM_RESPONSES] += seen->message.status == URIDOA_WHOLE;
     count_response(results, seen, asked->kind);
@@ -227,7 +220,7 @@ static void take_announcement(lookups *pending, const observation *seen)
 {
     for (size_t at = 0; at < seen->member_count; at++) {
         const uridoa_member *member = &seen->members[at];
-        ledger_key key = {.detail = subject_of(kind_of(member->rr.type), &member->owner)};
+        ledger_key key = {.detail = hash_name(kind_of(member->rr.type), &member->owner)};
         waiting *query = ledger_find(pending->queries, &key, seen->stamp.time);
         while (query != NULL && pair(pending, query, seen, OUTCOME_ANSWER)) {
         }

@@ -3,7 +3,9 @@
 #define ANALYSIS_OBSERVATION_H
 
 #include "base/address.h"
+#include "base/hash.h"
 #include "base/stamp.h"
+#include "base/table.h"
 
 #include <uridoa/uridoa.h>
 
@@ -18,7 +20,23 @@ static inline record_kind kind_of(uint16_t type)
     return type == URIDOA_TYPE_URI ? KIND_URI : KIND_DOA;
 }
 
+/* What names and records are filed under. An observation comes with these worked out, since that
+ * can be done in parallel. */
+static inline uint64_t hash_name(record_kind which, const uridoa_name *name)
+{
+    return hash_bytes(name->wire, name->length) + which;
+}
+
+static inline uint64_t hash_record(const uridoa_rr *rr, const uridoa_name *owner,
+                                   const uint8_t *rdata)
+{
+    uint64_t head =
+        hash_bytes(owner->wire, owner->length) + ((uint64_t)rr->type << 16 | rr->rr_class);
+    return hash_more(head, rdata, rr->rdata.length);
+}
+
 typedef struct {
+    uint64_t hash;
     record_kind kind;
     bool answered; /* the answer section has a record of this type */
     uridoa_name name;
@@ -34,6 +52,7 @@ typedef struct {
     uint16_t member_count;
     const question *questions; /* those for URI and DOA, in a standard query or its response */
     const uridoa_member *members;
+    const uint64_t *member_hashes;
 } observation;
 
 static inline bool observation_is_response(const observation *seen)
@@ -54,5 +73,17 @@ static inline const address *observation_client(const observation *seen)
 /* Called for one message at a time, in capture order. A response without a question is passed
  * too, since it may answer a query of ours. */
 typedef void observer(const observation *seen, void *context);
+
+/* Called for a message a little before it is observed, once for each step, to fetch what it will
+ * need from the tables. It must change nothing. */
+typedef void forewarner(const observation *seen, fetch_step step, void *context);
+
+/* What a command does with the messages. */
+typedef struct {
+    observer *observe;
+    forewarner *forewarn;      /* may be NULL */
+    bool (*after_batch)(void); /* may be NULL; false stops the run */
+    void *context;
+} consumer;
 
 #endif

@@ -8,7 +8,7 @@
 
 typedef struct {
     const pipeline_plan *plan;
-    const pipeline_consumer *consumer;
+    const consumer *user;
     _Atomic uint64_t tickets;
     atomic_bool stopped;
 
@@ -80,7 +80,7 @@ static bool read_batch(pipeline *run, batch *frames)
 static void assemble(pipeline *run, const sieve *sifted)
 {
     assembler_take(run->bench, sifted);
-    if (run->consumer->after_batch != NULL && !run->consumer->after_batch()) {
+    if (run->user->after_batch != NULL && !run->user->after_batch()) {
         run->stopped = true;
         interrupt_now(); /* another thread may be waiting on a pipe */
     }
@@ -130,19 +130,17 @@ static void run_workers(pipeline *run, census *total)
     }
 }
 
-void pipeline_run(const pipeline_plan *plan, const pipeline_consumer *consumer, census *total)
+void pipeline_run(const pipeline_plan *plan, const consumer *user, census *total)
 {
-    pipeline run = {.plan = plan,
-                    .consumer = consumer,
-                    .reading = TURNSTILE_INIT,
-                    .assembling = TURNSTILE_INIT};
+    pipeline run = {
+        .plan = plan, .user = user, .reading = TURNSTILE_INIT, .assembling = TURNSTILE_INIT};
     if (plan->interface != NULL) {
         const char *expression = plan->filter != NULL ? filter_expression(plan->filter) : NULL;
         run.inputs = feed_from_interface(plan->interface, expression, run.counts);
     } else {
         run.inputs = feed_from_files(plan->paths, plan->progress, run.counts);
     }
-    run.bench = assembler_new(&plan->wanted, &plan->ports, consumer->observe, consumer->context);
+    run.bench = assembler_new(&plan->wanted, &plan->ports, user);
     run_workers(&run, total);
     feed_close(run.inputs);
     assembler_finish(run.bench, total);

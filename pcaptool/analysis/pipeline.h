@@ -19,13 +19,7 @@ typedef struct {
     bool progress;
 } pipeline_plan;
 
-typedef struct {
-    observer *observe;
-    bool (*after_batch)(void); /* may be NULL; false stops the run */
-    void *context;
-} pipeline_consumer;
-
 /* Adds what it saw to `total`. Inputs that fail are reported as they do. */
-void pipeline_run(const pipeline_plan *plan, const pipeline_consumer *consumer, census *total);
+void pipeline_run(const pipeline_plan *plan, const consumer *user, census *total);
 
 #endif

@@ -17,7 +17,7 @@ void sieve_init(sieve *mesh, const interest *wanted, const port_set *ports)
 void sieve_finish(sieve *mesh, census *total)
 {
     census_add(total, mesh->desk.seen);
-    g_free(mesh->desk.seen);
+    census_free(mesh->desk.seen);
     scratch_clear(&mesh->desk.memory);
     g_free(mesh->events);
 }
@@ -37,23 +37,32 @@ static void keep_event(sieve *mesh, packet_kind kind)
     }
 }
 
+static bool observe_datagram(examiner *desk, const packet *found, stamp when, observation *seen)
+{
+    size_t captured = cursor_left(&found->in);
+    payload message = {cursor_here(&found->in), captured, captured + found->missing, false};
+    transport carrier = datagram_transport(found);
+    if (!examiner_screen(desk, &message, carrier == TRANSPORT_MDNS, seen)) {
+        return false;
+    }
+    seen->route = (route){packet_source(found), packet_destination(found), found->source_port,
+                          found->destination_port, carrier};
+    seen->stamp = when;
+    return examiner_observe(desk, &message, seen);
+}
+
 void sieve_packet(sieve *mesh, const packet *found, packet_kind kind, stamp when)
 {
     event *next = &mesh->events[mesh->count];
     if (kind == PACKET_DATAGRAM) {
-        size_t captured = cursor_left(&found->in);
-        payload message = {
-            cursor_here(&found->in),  captured, captured + found->missing, false, when,
-            packet_route(found, kind)};
-        if (examiner_screen(&mesh->desk, &message, &next->seen.message) &&
-            examiner_observe(&mesh->desk, &message, &next->seen)) {
+        if (observe_datagram(&mesh->desk, found, when, &next->seen)) {
             keep_event(mesh, kind);
         }
     } else if (kind == PACKET_SKIPPED) {
         census *seen = mesh->desk.seen;
         seen->counts[found->skipped.reason]++;
-        seen->by[BY_LIKELY_PORT][found->skipped.likely_dns_port] +=
-            found->skipped.likely_dns_port != 0;
+        uint16_t port = found->skipped.likely_dns_port;
+        breakdown_add(&seen->by[BY_LIKELY_PORT], port, port != 0);
     } else {
         next->found = *found;
         next->stamp = when;
@@ -70,7 +79,7 @@ void sieve_batch(sieve *mesh, const batch *frames)
         packet_kind kind = packet_decode(&found, captured, frames->bytes, mesh->ports);
         census_see_time(seen, captured->stamp.time);
         if (kind == PACKET_SKIPPED && found.skipped.reason == SKIPPED_UNKNOWN_LINK) {
-            seen->by[BY_UNKNOWN_LINK][(uint16_t)captured->link_type]++;
+            breakdown_add(&seen->by[BY_UNKNOWN_LINK], (uint16_t)captured->link_type, 1);
         }
         for (;; kind = packet_decode_next(&found)) {
             sieve_packet(mesh, &found, kind, captured->stamp);

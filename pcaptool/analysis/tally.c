@@ -50,14 +50,18 @@ void tally_free(tally *results)
     }
     table_clear(&results->names);
     catalog_clear(&results->known);
-    g_free(results->seen);
+    census_free(results->seen);
+    for (record_kind which = 0; which < KIND_COUNT; which++) {
+        breakdown_clear(&results->kinds[which].rcodes);
+    }
     g_free(results);
 }
 
-name_tally *tally_get_name(tally *results, record_kind which, const uridoa_name *name)
+name_tally *tally_get_name(tally *results, record_kind which, const uridoa_name *name,
+                           uint64_t hash)
 {
     uint8_t head = (uint8_t)which;
-    table_key key = table_key_of(&head, sizeof head, name->wire, name->length);
+    table_key key = {&head, sizeof head, name->wire, name->length, hash};
     return table_get(&results->names, &key);
 }
 
@@ -87,4 +91,16 @@ void tally_records(tally *results, const observation *seen)
         histogram_add(&sums->measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
     }
     catalog_observe(&results->known, seen);
+}
+
+void tally_fetch(const tally *results, const observation *seen, fetch_step step)
+{
+    if (observation_is_response(seen)) {
+        catalog_fetch(&results->known, seen, step);
+    } else if (seen->question_count > 0) {
+        const question *asked = &seen->questions[0];
+        table_fetch(&results->names, step, asked->hash, 1U + asked->name.length);
+        table_fetch(&results->hosts[ROLE_CLIENT], step,
+                    hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
+    }
 }

@@ -51,11 +51,9 @@ typedef enum {
     MEASURE_COUNT,
 } measure;
 
-enum { RCODE_COUNT = 4096 };
-
 typedef struct {
     uint64_t sums[SUM_COUNT];
-    uint64_t rcodes[RCODE_COUNT];
+    breakdown rcodes;
     histogram measures[MEASURE_COUNT];
 } kind_tally;
 
@@ -94,8 +92,9 @@ void tally_free(tally *results);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(tally, tally_free)
 
-/* Each finds or adds an entry; NULL if its table is full. */
-name_tally *tally_get_name(tally *results, record_kind which, const uridoa_name *name);
+/* Each finds or adds an entry; NULL if its table is full. `hash` is from hash_name(). */
+name_tally *tally_get_name(tally *results, record_kind which, const uridoa_name *name,
+                           uint64_t hash);
 host_tally *tally_get_host(tally *results, role side, const address *host);
 
 /* The key of an entry in `names`. */
@@ -103,5 +102,8 @@ record_kind tally_name_of(const tally *results, const name_tally *entry, uridoa_
 
 /* Counts the records of a message. */
 void tally_records(tally *results, const observation *seen);
+
+/* Fetches the entries that a message will be counted in. */
+void tally_fetch(const tally *results, const observation *seen, fetch_step step);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef BASE_ADDRESS_H
 #define BASE_ADDRESS_H
 
+#include <glib.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -33,12 +34,14 @@ typedef struct {
 
 static inline address address_from(const uint8_t *bytes, size_t size)
 {
-    address result = {{[10] = 0xff, [11] = 0xff}};
+    uint32_t words[] = {0, 0, GUINT32_TO_BE(0xffff), 0};
     if (size == IPV4_SIZE) {
-        memcpy(result.bytes + IPV6_SIZE - IPV4_SIZE, bytes, IPV4_SIZE);
+        memcpy(&words[3], bytes, IPV4_SIZE);
     } else {
-        memcpy(result.bytes, bytes, IPV6_SIZE);
+        memcpy(words, bytes, IPV6_SIZE);
     }
+    address result;
+    memcpy(result.bytes, words, IPV6_SIZE);
     return result;
 }
 

@@ -1,6 +1,7 @@
 #include "base/hash.h"
 
 #include <glib.h>
+#define XXH_INLINE_ALL /* so that a key of fixed size gets code for that size */
 #include <xxhash.h>
 
 static uint64_t seed;

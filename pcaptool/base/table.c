@@ -1,10 +1,11 @@
 #include "base/table.h"
 
 #include "base/hash.h"
+#include "base/pages.h"
 
 #include <string.h>
 
-enum { FIRST_SLOTS = 64, CHUNK_SIZE = 256 * 1024, ALIGNMENT = 8 };
+enum { FIRST_SLOTS = 64, FIRST_CHUNK_SIZE = 16 * 1024, ALIGNMENT = 8, CACHE_LINE = 64 };
 
 /* In memory, an entry is this header, the value, and then the key. */
 typedef struct {
@@ -73,10 +74,31 @@ void *table_find(const table *things, const table_key *key)
     return probe(things, key)->value;
 }
 
+void table_fetch(const table *things, fetch_step step, uint64_t hash, size_t key_size)
+{
+    const slot *place = &things->slots[hash & things->mask];
+    if (step == FETCH_SLOT) {
+        __builtin_prefetch(place);
+        return;
+    }
+    for (size_t at = hash + 1; place->value != NULL && place->hash != hash; at++) {
+        place = &things->slots[at & things->mask];
+    }
+    if (place->value != NULL) {
+        const char *entry = (const char *)header_of(place->value);
+        size_t size = sizeof(header) + things->value_size + key_size;
+        for (size_t at = 0; at < size; at += CACHE_LINE) {
+            __builtin_prefetch(entry + at, 1);
+        }
+        __builtin_prefetch(entry + size - 1);
+    }
+}
+
 static void grow(table *things)
 {
     size_t mask = 2 * things->mask + 1;
-    slot *slots = g_new0(slot, mask + 1);
+    size_t size = (mask + 1) * sizeof(slot);
+    slot *slots = memset(pages_allocate(size), 0, size);
     for (size_t old = 0; old <= things->mask; old++) {
         if (things->slots[old].value != NULL) {
             size_t at = things->slots[old].hash;
@@ -103,8 +125,11 @@ bool table_charge(table *things, size_t size)
 static uint8_t *allocate(table *things, size_t size)
 {
     if (size > things->spare_size) {
-        things->spare_size = MAX(size, CHUNK_SIZE);
-        things->spare = g_malloc(things->spare_size);
+        things->spare_size = things->used > HUGE_PAGE_SIZE / 8
+                                 ? HUGE_PAGE_SIZE
+                                 : MAX(things->used, FIRST_CHUNK_SIZE);
+        things->spare_size = MAX(things->spare_size, size);
+        things->spare = pages_allocate(things->spare_size);
         g_ptr_array_add(things->chunks, things->spare);
     }
     things->spare += size;

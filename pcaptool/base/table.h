@@ -20,7 +20,8 @@ typedef struct {
     size_t budget;
 } table;
 
-/* The key is `head` followed by `tail`, which saves callers from joining them. */
+/* The key is `head` followed by `tail`, which saves callers from joining them. Equal keys in one
+ * table must have equal hashes, however those are made. */
 typedef struct {
     const void *head;
     size_t head_size;
@@ -39,6 +40,11 @@ void *table_find(const table *things, const table_key *key);
 
 /* Adds the key, with a zeroed value, if it is absent. NULL if that would exceed the budget. */
 void *table_get(table *things, const table_key *key);
+
+/* A large table's lookups wait on memory twice: for the slot, and then for the entry. A caller
+ * who knows a hash ahead of time can have each fetched meanwhile, by one step after the other. */
+typedef enum { FETCH_SLOT, FETCH_ENTRY } fetch_step;
+void table_fetch(const table *things, fetch_step step, uint64_t hash, size_t key_size);
 
 /* Takes bytes that a value owns from the budget. False if they do not fit. */
 bool table_charge(table *things, size_t size);

@@ -26,8 +26,10 @@ static status run(const invocation *call)
 {
     g_autoptr(tally) results = tally_new();
     dumping state = {&results->known, lookups_new(results), false};
-    pipeline_run(&call->plan, &(pipeline_consumer){dump_message, output_flush, &state},
-                 results->seen);
+    pipeline_run(
+        &call->plan,
+        &(consumer){.observe = dump_message, .after_batch = output_flush, .context = &state},
+        results->seen);
     lookups_free(state.pending);
     if (output_flush()) {
         advise(results->seen, state.any ? NULL : "URI or DOA lookups or records");

@@ -18,10 +18,17 @@ static void catalog_message(const observation *seen, void *known)
     catalog_observe(known, seen);
 }
 
+static void fetch_for_message(const observation *seen, fetch_step step, void *known)
+{
+    catalog_fetch(known, seen, step);
+}
+
 void read_catalog(const invocation *call, tally *results)
 {
     pipeline_run(&call->plan,
-                 &(pipeline_consumer){.observe = catalog_message, .context = &results->known},
+                 &(consumer){.observe = catalog_message,
+                             .forewarn = fetch_for_message,
+                             .context = &results->known},
                  results->seen);
     catalog_close(&results->known);
 }
@@ -58,8 +65,10 @@ static status run(const invocation *call)
         read_catalog(call, results);
         list_distinct(&list);
     } else {
-        pipeline_run(&call->plan, &(pipeline_consumer){list_message, output_flush, &list},
-                     results->seen);
+        pipeline_run(
+            &call->plan,
+            &(consumer){.observe = list_message, .after_batch = output_flush, .context = &list},
+            results->seen);
     }
     if (output_flush()) {
         advise(results->seen,

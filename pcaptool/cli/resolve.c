@@ -125,12 +125,12 @@ static bool parse_request(const invocation *call, request *asked)
 static status resolve(const invocation *call, const request *asked)
 {
     const goal *wanted = &asked->wanted;
-    g_autofree census *seen = census_new();
+    g_autoptr(census) seen = census_new();
     answers *cache =
         answers_new(wanted->rr_class, asked->set.has_server ? &asked->set.server : NULL, seen);
     pipeline_plan plan = call->plan;
     plan.wanted.with_aliases = true;
-    pipeline_run(&plan, &(pipeline_consumer){.observe = answers_observe, .context = cache}, seen);
+    pipeline_run(&plan, &(consumer){.observe = answers_observe, .context = cache}, seen);
 
     resolution result;
     resolution_init(&result, cache, wanted);

@@ -43,12 +43,20 @@ static void count_message(const observation *seen, void *context)
     tally_records(counting->results, seen);
 }
 
+static void fetch_for_message(const observation *seen, fetch_step step, void *context)
+{
+    const counters *counting = context;
+    tally_fetch(counting->results, seen, step);
+}
+
 static status run_stats(const invocation *call)
 {
     g_autoptr(tally) results = tally_new();
     counters counting = {results, lookups_new(results)};
-    pipeline_run(&call->plan, &(pipeline_consumer){.observe = count_message, .context = &counting},
-                 results->seen);
+    pipeline_run(
+        &call->plan,
+        &(consumer){.observe = count_message, .forewarn = fetch_for_message, .context = &counting},
+        results->seen);
     lookups_free(counting.pending);
     report(call, results);
     return input_status(results->seen);

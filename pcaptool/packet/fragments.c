@@ -97,8 +97,7 @@ bool fragments_add(fragments *waiting, packet *found, stamp when, uint8_t *proto
     while (waiting->memory > LIMIT_FRAGMENT_BYTES && ledger_evict(waiting->datagrams)) {
     }
     /* In IPv6 only the first fragment's protocol counts, so there it is no part of the key. */
-    route way = packet_route(found, PACKET_FRAGMENT);
-    ledger_key key = {.hosts = {way.source, way.destination},
+    ledger_key key = {.hosts = {packet_source(found), packet_destination(found)},
                       .id = found->fragment.id,
                       .detail = found->address_size == IPV4_SIZE ? found->fragment.protocol : 0};
     datagram *parts = ledger_get(waiting->datagrams, &key, when.time);

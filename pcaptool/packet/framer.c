@@ -57,9 +57,8 @@ static cursor held(const framer *frames)
 static void hand_on(const framer *frames, cursor framed, bool lost, const outlet *out)
 {
     size_t length = cursor_u16(&framed);
-    payload message = {
-        cursor_here(&framed), cursor_left(&framed), length, lost, frames->latest, out->route};
-    out->handle(&message, out->context);
+    payload message = {cursor_here(&framed), cursor_left(&framed), length, lost};
+    out->handle(&message, &out->route, frames->latest, out->context);
 }
 
 void framer_feed(framer *frames, const uint8_t *bytes, size_t size, const outlet *out)

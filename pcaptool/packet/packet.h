@@ -76,25 +76,32 @@ packet_kind packet_decode_next(packet *found);
 /* Goes on with a datagram that was put together from fragments. */
 packet_kind packet_decode_payload(packet *found, uint8_t protocol);
 
-static inline route packet_route(const packet *found, packet_kind kind)
+static inline bool packet_uses_port(const packet *found, uint16_t port)
 {
-    route way = {
-        .source = address_from(found->addresses, found->address_size),
-        .destination = address_from(found->addresses + found->address_size, found->address_size),
-        .source_port = found->source_port,
-        .destination_port = found->destination_port,
-        .transport = kind == PACKET_SEGMENT ? TRANSPORT_TCP : TRANSPORT_UDP,
-    };
-    /* A resolver may pick either of these ports for a query to port 53. */
-    if (kind == PACKET_DATAGRAM && way.source_port != PORT_DNS &&
-        way.destination_port != PORT_DNS) {
-        if (way.source_port == PORT_MDNS || way.destination_port == PORT_MDNS) {
-            way.transport = TRANSPORT_MDNS;
-        } else if (way.source_port == PORT_LLMNR || way.destination_port == PORT_LLMNR) {
-            way.transport = TRANSPORT_LLMNR;
-        }
+    /* Without a branch, since queries and responses come in no order that can be predicted. */
+    return ((found->source_port == port) | (found->destination_port == port)) != 0;
+}
+
+static inline transport datagram_transport(const packet *found)
+{
+    /* A resolver may pick either of the others' ports for a query to port 53. */
+    if (packet_uses_port(found, PORT_DNS)) {
+        return TRANSPORT_UDP;
     }
-    return way;
+    if (packet_uses_port(found, PORT_MDNS)) {
+        return TRANSPORT_MDNS;
+    }
+    return packet_uses_port(found, PORT_LLMNR) ? TRANSPORT_LLMNR : TRANSPORT_UDP;
+}
+
+static inline address packet_source(const packet *found)
+{
+    return address_from(found->addresses, found->address_size);
+}
+
+static inline address packet_destination(const packet *found)
+{
+    return address_from(found->addresses + found->address_size, found->address_size);
 }
 
 #endif

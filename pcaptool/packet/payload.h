@@ -10,11 +10,10 @@ typedef struct {
     size_t captured;
     size_t length; /* on the wire */
     bool lost;     /* the rest was in missing TCP segments, not cut by the snap length */
-    stamp stamp;   /* of the frame that completed it */
-    route route;
 } payload;
 
-typedef void payload_handler(const payload *message, void *context);
+/* `when` is the frame that completed the message. */
+typedef void payload_handler(const payload *message, const route *way, stamp when, void *context);
 
 /* Where one direction of a stream sends its messages and counts its losses. */
 typedef struct {

@@ -87,15 +87,16 @@ void streams_free(streams *open)
 /* Both directions have one key. Returns the index of the sender in it. */
 static int make_key(ledger_key *key, const packet *segment)
 {
-    route way = packet_route(segment, PACKET_SEGMENT);
-    int sender = way.source_port != way.destination_port
-                     ? way.source_port > way.destination_port
-                     : memcmp(&way.source, &way.destination, sizeof(address)) > 0;
+    address source = packet_source(segment);
+    address destination = packet_destination(segment);
+    int sender = segment->source_port != segment->destination_port
+                     ? segment->source_port > segment->destination_port
+                     : memcmp(&source, &destination, sizeof source) > 0;
     *key = (ledger_key){0};
-    key->hosts[sender] = way.source;
-    key->hosts[!sender] = way.destination;
-    key->ports[sender] = way.source_port;
-    key->ports[!sender] = way.destination_port;
+    key->hosts[sender] = source;
+    key->hosts[!sender] = destination;
+    key->ports[sender] = segment->source_port;
+    key->ports[!sender] = segment->destination_port;
     return sender;
 }
 

@@ -12,11 +12,6 @@ void port_set_init(port_set *ports)
     port_set_add(ports, PORT_LLMNR);
 }
 
-static bool uses_port(const packet *found, uint16_t port)
-{
-    return found->source_port == port || found->destination_port == port;
-}
-
 static bool uses_dns_port(const packet *found)
 {
     return port_set_has(found->dns_ports, found->source_port) ||
@@ -26,13 +21,13 @@ static bool uses_dns_port(const packet *found)
 /* Skips a packet on another port, but notes the server's port if `payload` is DNS after all. */
 static packet_kind skip_port(packet *found, cursor payload, size_t length)
 {
-    if (uses_port(found, PORT_ENCRYPTED_DNS)) {
+    if (packet_uses_port(found, PORT_ENCRYPTED_DNS)) {
         return skip(found, SKIPPED_ENCRYPTED);
     }
     skip(found, SKIPPED_OTHER_PORT);
     uridoa_message message;
     /* NetBIOS borrows the format of DNS, and nothing else of it. */
-    if (!uses_port(found, PORT_NETBIOS_NAMES) &&
+    if (!packet_uses_port(found, PORT_NETBIOS_NAMES) &&
         likeness_of(payload, length, &message) == LIKE_DNS && message.has_question) {
         bool response = (message.flags & URIDOA_FLAG_QR) != 0;
         found->skipped.likely_dns_port = response ? found->source_port : found->destination_port;
@@ -72,7 +67,7 @@ packet_kind layer_udp(packet *found)
     if (length != 0 && length - HEADER_SIZE < cursor_left(&found->in) + found->missing) {
         limit_to(found, length - HEADER_SIZE);
     }
-    return uses_port(found, PORT_DNS) ? PACKET_DATAGRAM : udp_off_port_53(found);
+    return packet_uses_port(found, PORT_DNS) ? PACKET_DATAGRAM : udp_off_port_53(found);
 }
 
 packet_kind layer_tcp(packet *found)

@@ -8,46 +8,26 @@
 
 enum { NAMED_MOST = 3 };
 
-static int compare_numbers(const void *left_item, const void *right_item, void *context)
-{
-    const uint64_t *counts = context;
-    uint64_t left = counts[*(const uint16_t *)left_item];
-    uint64_t right = counts[*(const uint16_t *)right_item];
-    return (left < right) - (left > right);
-}
-
-GArray *breakdown_sorted(const census *seen, breakdown by)
-{
-    GArray *numbers = g_array_new(FALSE, FALSE, sizeof(uint16_t));
-    for (size_t number = 0; number < BREAKDOWN_SIZE; number++) {
-        if (seen->by[by][number] > 0) {
-            g_array_append_vals(numbers, &(uint16_t){(uint16_t)number}, 1);
-        }
-    }
-    g_array_sort_with_data(numbers, compare_numbers, (void *)seen->by[by]); /* which is stable */
-    return numbers;
-}
-
 GStrv advice_for(const census *seen)
 {
     GPtrArray *lines = g_ptr_array_new();
-    g_autoptr(GArray) ports = breakdown_sorted(seen, BY_LIKELY_PORT);
-    g_autoptr(GArray) links = breakdown_sorted(seen, BY_UNKNOWN_LINK);
+    g_autoptr(GArray) ports = breakdown_items(&seen->by[BY_LIKELY_PORT]);
+    g_autoptr(GArray) links = breakdown_items(&seen->by[BY_UNKNOWN_LINK]);
     for (guint at = 0; at < MIN(ports->len, NAMED_MOST); at++) {
-        uint16_t port = g_array_index(ports, uint16_t, at);
+        breakdown_item port = g_array_index(ports, breakdown_item, at);
         g_ptr_array_add(
             lines,
             g_strdup_printf("Port %u carries what looks like DNS (%s). To read it, add: --port %u",
-                            port, say_count(seen->by[BY_LIKELY_PORT][port], "packet").text, port));
+                            port.number, say_count(port.count, "packet").text, port.number));
     }
     for (guint at = 0; at < MIN(links->len, NAMED_MOST); at++) {
-        uint16_t link = g_array_index(links, uint16_t, at);
-        const char *name = pcap_datalink_val_to_name(link);
+        breakdown_item link = g_array_index(links, breakdown_item, at);
+        const char *name = pcap_datalink_val_to_name(link.number);
         g_ptr_array_add(lines,
                         g_strdup_printf("Link type %u (%s) is not read (%s). The Wireshark plugin "
                                         "works on any link that Wireshark knows.",
-                                        link, name != NULL ? name : "unknown",
-                                        say_count(seen->by[BY_UNKNOWN_LINK][link], "packet").text));
+                                        link.number, name != NULL ? name : "unknown",
+                                        say_count(link.count, "packet").text));
     }
     if (seen->counts[SKIPPED_ENCRYPTED] > 0) {
         g_ptr_array_add(lines,
@@ -84,11 +64,11 @@ void advise_of_drops(const census *seen)
 static void complain_of_contents(const census *seen, const char *missing)
 {
     const uint64_t *counts = seen->counts;
-    g_autoptr(GArray) types = breakdown_sorted(seen, BY_QUESTION_TYPE);
+    g_autoptr(GArray) types = breakdown_items(&seen->by[BY_QUESTION_TYPE]);
     g_autoptr(GString) asked = g_string_new(NULL);
     for (guint at = 0; at < MIN(types->len, NAMED_MOST); at++) {
         g_string_append_printf(asked, "%s%s", at == 0 ? ", mostly for " : ", ",
-                               say_type(g_array_index(types, uint16_t, at)).text);
+                               say_type(g_array_index(types, breakdown_item, at).number).text);
     }
     complain("no %s in %s: %s and %s%s", missing, say_count(counts[COUNT_PACKETS], "packet").text,
              say_count(counts[DNS_QUERIES], "DNS query").text,

@@ -9,10 +9,6 @@
 /* Sentences; the caller releases them. */
 GStrv advice_for(const census *seen);
 
-/* The numbers in a breakdown that were counted, commonest first. The caller releases the array,
- * which is of uint16_t. */
-GArray *breakdown_sorted(const census *seen, breakdown by);
-
 /* Says on standard error what a limit dropped. */
 void advise_of_drops(const census *seen);
 

@@ -129,14 +129,20 @@ static void read_span(reader *in)
     }
 }
 
+/* `sums` is NULL while the line is only checked. */
+static void read_item(reader *in, breakdown *sums)
+{
+    uint16_t key = (uint16_t)number(in, UINT16_MAX);
+    uint64_t count = number(in, COUNT_MAX);
+    if (counts(in)) {
+        breakdown_add(sums, key, count);
+    }
+}
+
 static void read_breakdown(reader *in)
 {
     size_t by = choice(in, breakdown_keys, BREAKDOWN_COUNT);
-    uint64_t key = number(in, BREAKDOWN_SIZE - 1);
-    uint64_t count = number(in, COUNT_MAX);
-    if (counts(in)) {
-        in->results->seen->by[by][key] += count;
-    }
+    read_item(in, counts(in) ? &in->results->seen->by[by] : NULL);
 }
 
 static void read_sum(reader *in)
@@ -160,11 +166,7 @@ static void read_sum(reader *in)
 static void read_rcode(reader *in)
 {
     size_t which = choice(in, kind_keys, KIND_COUNT);
-    uint64_t rcode = number(in, RCODE_COUNT - 1);
-    uint64_t count = number(in, COUNT_MAX);
-    if (counts(in)) {
-        in->results->kinds[which].rcodes[rcode] += count;
-    }
+    read_item(in, counts(in) ? &in->results->kinds[which].rcodes : NULL);
 }
 
 static void read_measure(reader *in)
@@ -203,7 +205,8 @@ static void read_name_line(reader *in)
     record_kind which = (record_kind)choice(in, kind_keys, LOOKUP_KINDS);
     uridoa_name name;
     read_name(in, &name);
-    name_tally *entry = counts(in) ? tally_get_name(in->results, which, &name) : NULL;
+    name_tally *entry =
+        counts(in) ? tally_get_name(in->results, which, &name, hash_name(which, &name)) : NULL;
     while (has_more(in)) {
         size_t result = choice(in, outcome_keys, OUTCOME_COUNT);
         uint64_t count = number(in, COUNT_MAX);
@@ -264,6 +267,7 @@ static void read_record(reader *in)
         g_autofree uint8_t *rdata = g_malloc(base64.length + 3);
         rr.rdata.length =
             (uint32_t)g_base64_decode_step(base64.text, base64.length, rdata, &state, &saved);
+        more.hash = hash_record(&rr, &owner, rdata);
         const catalog_record *entry =
             catalog_add_record(&in->results->known, &rr, &owner, rdata, &more);
         index = entry != NULL ? table_index_of(entry) : NOT_LISTED;

@@ -54,16 +54,14 @@ static void end_with_count(writer *out, uint64_t count)
     g_string_truncate(out->line, 0);
 }
 
-static void write_numbered(writer *out, const char *tag, const char *key, const uint64_t *counts,
-                           size_t size)
+static void write_breakdown(writer *out, const char *tag, const char *key, const breakdown *counts)
 {
-    for (size_t at = 0; at < size; at++) {
-        if (counts[at] > 0) {
-            word(out, tag);
-            word(out, key);
-            number(out, at);
-            end_with_count(out, counts[at]);
-        }
+    g_autoptr(GArray) items = breakdown_items(counts);
+    for (guint at = 0; at < items->len; at++) {
+        word(out, tag);
+        word(out, key);
+        number(out, g_array_index(items, breakdown_item, at).number);
+        end_with_count(out, g_array_index(items, breakdown_item, at).count);
     }
 }
 
@@ -80,8 +78,8 @@ static void write_census(writer *out, const census *seen)
         number(out, seen->last_time);
         end_line(out);
     }
-    for (breakdown by = 0; by < BREAKDOWN_COUNT; by++) {
-        write_numbered(out, "by", breakdown_keys[by], seen->by[by], BREAKDOWN_SIZE);
+    for (int by = 0; by < BREAKDOWN_COUNT; by++) {
+        write_breakdown(out, "by", breakdown_keys[by], &seen->by[by]);
     }
 }
 
@@ -113,7 +111,7 @@ static void write_kind(writer *out, record_kind which, const kind_tally *counts)
         dotted(out, group, key);
         end_with_count(out, counts->sums[sum]);
     }
-    write_numbered(out, "rcode", kind_keys[which], counts->rcodes, RCODE_COUNT);
+    write_breakdown(out, "rcode", kind_keys[which], &counts->rcodes);
     for (measure each = 0; each < MEASURE_COUNT; each++) {
         write_histogram(out, which, each, &counts->measures[each]);
     }

@@ -27,16 +27,16 @@ static json_t *list_item(const char *name, uint64_t count)
     return json_pack("{ss so}", "name", name, "count", json_count(count));
 }
 
-static json_t *breakdown_json(const census *seen, breakdown by, size_t top)
+static json_t *breakdown_json(const census *seen, int by, size_t top)
 {
-    g_autoptr(GArray) numbers = breakdown_sorted(seen, by);
+    g_autoptr(GArray) items = breakdown_items(&seen->by[by]);
     json_t *list = json_array();
-    for (size_t at = 0; at < numbers->len && (top == 0 || at < top); at++) {
-        uint16_t number = g_array_index(numbers, uint16_t, at);
-        g_autofree char *digits = g_strdup_printf("%u", number);
-        json_array_append_new(list,
-                              list_item(by == BY_QUESTION_TYPE ? say_type(number).text : digits,
-                                        seen->by[by][number]));
+    for (size_t at = 0; at < items->len && (top == 0 || at < top); at++) {
+        breakdown_item item = g_array_index(items, breakdown_item, at);
+        g_autofree char *digits = g_strdup_printf("%u", item.number);
+        json_array_append_new(
+            list,
+            list_item(by == BY_QUESTION_TYPE ? say_type(item.number).text : digits, item.count));
     }
     return list;
 }
@@ -53,7 +53,7 @@ static void add_census(json_t *summary, const census *seen, size_t top)
     bool timed = seen->first_time <= seen->last_time;
     json_object_set_new(summary, "first_time", timed ? json_time(seen->first_time) : json_null());
     json_object_set_new(summary, "last_time", timed ? json_time(seen->last_time) : json_null());
-    for (breakdown by = 0; by < BREAKDOWN_COUNT; by++) {
+    for (int by = 0; by < BREAKDOWN_COUNT; by++) {
         json_object_set_new(summary, breakdown_keys[by], breakdown_json(seen, by, top));
     }
     g_auto(GStrv) advice = advice_for(seen);
@@ -230,12 +230,11 @@ static void add_lookups(json_t *section, const kind_tally *counts)
         json_object_set_new(group_of(section, group), key, json_count(counts->sums[sum]));
     }
     json_t *rcodes = group_of(section, "rcodes");
-    for (size_t rcode = 0; rcode < RCODE_COUNT; rcode++) {
+    g_autoptr(GArray) items = breakdown_items(&counts->rcodes);
+    for (guint at = 0; at < items->len; at++) {
+        breakdown_item item = g_array_index(items, breakdown_item, at);
         char spare[URIDOA_MNEMONIC_SIZE];
-        if (counts->rcodes[rcode] > 0) {
-            json_object_set_new(rcodes, uridoa_rcode_name((uint16_t)rcode, spare),
-                                json_count(counts->rcodes[rcode]));
-        }
+        json_object_set_new(rcodes, uridoa_rcode_name(item.number, spare), json_count(item.count));
     }
     for (measure each = 0; each < MEASURE_COUNT; each++) {
         json_object_set_new(section, measure_keys[each], histogram_json(&counts->measures[each]));

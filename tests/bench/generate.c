@@ -1,0 +1,183 @@
+/* generate resolver|dense EXCHANGES ROUNDS: writes a pcap file to standard output, and what it
+ * holds to standard error, as JSON. Each round has the same exchanges, at later times. */
+#include "traffic.h"
+
+#include <glib.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* 20,000 exchanges a second, each over within the wheel's 128 ms. */
+enum { SPACING = 50, WHEEL_SLOTS = 2560, START_TIME = 1790000000 };
+enum { FIN = 1, SYN = 2, PSH = 8, ACK = 16 };
+
+typedef struct {
+    uint64_t packets;
+    uint64_t queries;
+    uint64_t responses;
+} totals;
+
+static totals all;
+static totals ours[2];
+static uint64_t records[2];
+static uint64_t distinct[2];
+static bool site_seen[SITES];
+
+static void put_addresses(buffer *out, const exchange *one, bool from_client)
+{
+    for (int end = 0; end < 2; end++) {
+        bool client = (end == 0) == from_client;
+        if (one->ipv6) {
+            put_number(out, UINT64_C(0x20010db8) << 32 | (client ? one->client + 1 : 0), 8);
+            put_number(out, client ? one->client * UINT64_C(0x9e3779b97f4a7c15) : 53, 8);
+        } else { /* the clients are in the range for benchmarks (RFC 2544) */
+            put_number(out, client ? UINT32_C(0xc6120000) + one->client : UINT32_C(0xc0000235), 4);
+        }
+    }
+}
+
+static void put_ip(buffer *out, const exchange *one, bool from_client, size_t size)
+{
+    uint8_t protocol = one->tcp ? 6 : 17;
+    put(out, "\0\0\x5e\0\x53\1\0\0\x5e\0\x53\2", 12);
+    if (one->ipv6) {
+        put(out, "\x86\xdd\x60\0\0\0", 6);
+        put_number(out, size << 16 | (size_t)protocol << 8 | 64, 4);
+    } else {
+        put(out, "\x08\0\x45\0", 4);
+        put_number(out, (20 + size) << 16 | one->id, 4);
+        put_number(out, UINT64_C(0x400040) << 24 | (uint64_t)protocol << 16, 6);
+    }
+    put_addresses(out, one, from_client);
+}
+
+/* `sent` is how far the client and the server have got in their TCP streams. */
+static void write_packet(uint64_t time, const exchange *one, bool from_client, unsigned flags,
+                         const buffer *data, uint32_t sent[2])
+{
+    size_t size = data != NULL ? data->size : 0;
+    buffer out;
+    out.size = 0;
+    put_ip(&out, one, from_client, size + (one->tcp ? 20U + (size > 0 ? 2 : 0) : 8));
+    put_number(&out, from_client ? (uint32_t)one->port << 16 | 53 : 53 << 16 | one->port, 4);
+    if (one->tcp) {
+        put_number(&out, one->sequence + sent[!from_client], 4);
+        put_number(&out, one->sequence + sent[from_client], 4);
+        put_number(&out, UINT64_C(0x5000ffff00000000) | (uint64_t)flags << 48, 8);
+        put_number(&out, size, size > 0 ? 2 : 0);
+        sent[!from_client] += size > 0 ? (uint32_t)size + 2 : (flags & (SYN | FIN)) != 0;
+    } else {
+        put_number(&out, (size + 8) << 16, 4);
+    }
+    uint32_t length = (uint32_t)(out.size + size);
+    uint32_t header[] = {(uint32_t)(START_TIME + time / 1000000), (uint32_t)(time % 1000000),
+                         length, length};
+    fwrite(header, sizeof header, 1, stdout);
+    fwrite(out.bytes, out.size, 1, stdout);
+    if (size > 0) {
+        fwrite(data->bytes, size, 1, stdout);
+    }
+    all.packets++;
+}
+
+typedef struct {
+    exchange one;
+    uint32_t sent[2];
+} under_way;
+
+static void write_query(uint64_t time, under_way *open)
+{
+    const exchange *one = &open->one;
+    buffer query;
+    query.size = 0;
+    write_message(&query, one, false);
+    if (one->tcp) {
+        write_packet(time, one, true, SYN, NULL, open->sent);
+        write_packet(time, one, false, SYN | ACK, NULL, open->sent);
+        write_packet(time, one, true, ACK, NULL, open->sent);
+    }
+    write_packet(time, one, true, PSH | ACK, &query, open->sent);
+    all.queries++;
+    ours[one->type == TYPE_DOA].queries += one->type >= TYPE_URI;
+}
+
+static void write_response(uint64_t time, under_way *open)
+{
+    const exchange *one = &open->one;
+    buffer response;
+    response.size = 0;
+    write_message(&response, one, true);
+    write_packet(time, one, false, PSH | ACK, &response, open->sent);
+    if (one->tcp) {
+        write_packet(time, one, true, FIN | ACK, NULL, open->sent);
+        write_packet(time, one, false, FIN | ACK, NULL, open->sent);
+        write_packet(time, one, true, ACK, NULL, open->sent);
+    }
+    all.responses++;
+    if (one->type >= TYPE_URI) {
+        int kind = one->type == TYPE_DOA;
+        ours[kind].responses++;
+        records[kind] += one->records;
+        distinct[kind] += site_seen[one->subject] ? 0 : one->records;
+        site_seen[one->subject] = true;
+    }
+}
+
+static void write_exchanges(bool dense, uint64_t exchanges, uint64_t rounds)
+{
+    GArray *wheel[WHEEL_SLOTS];
+    for (size_t slot = 0; slot < WHEEL_SLOTS; slot++) {
+        wheel[slot] = g_array_new(FALSE, FALSE, sizeof(under_way));
+    }
+    for (uint64_t tick = 0; tick < exchanges * rounds + WHEEL_SLOTS; tick++) {
+        GArray *due = wheel[tick % WHEEL_SLOTS];
+        for (guint at = 0; at < due->len; at++) {
+            write_response(tick * SPACING, &g_array_index(due, under_way, at));
+        }
+        g_array_set_size(due, 0);
+        if (tick < exchanges * rounds) {
+            under_way open = {.one = exchange_of(tick % exchanges, dense)};
+            open.one.sequence += (uint32_t)(tick / exchanges * 300);
+            write_query(tick * SPACING, &open);
+            if (open.one.answered) {
+                g_array_append_val(wheel[(tick + open.one.latency / SPACING) % WHEEL_SLOTS], open);
+            }
+        }
+    }
+    for (size_t slot = 0; slot < WHEEL_SLOTS; slot++) {
+        g_array_unref(wheel[slot]);
+    }
+}
+
+static void report(void)
+{
+#define N "%" G_GUINT64_FORMAT
+    fprintf(stderr,
+            "{\"packets\": " N ", \"dns\": {\"queries\": " N ", \"responses\": " N
+            ", \"malformed\": 0}",
+            all.packets, all.queries, all.responses);
+    for (int kind = 0; kind < 2; kind++) {
+        const totals *sums = &ours[kind];
+        fprintf(stderr,
+                ", \"%s\": {\"queries\": " N ", \"responses\": " N ", \"answered\": " N
+                ", \"unanswered\": " N ", \"records\": " N ", \"distinct\": " N "}",
+                kind == 0 ? "uri" : "doa", sums->queries, sums->responses, sums->responses,
+                sums->queries - sums->responses, records[kind], distinct[kind]);
+    }
+    fprintf(stderr, ", \"complete\": true}\n");
+}
+
+int main(int count, char **arguments)
+{
+    static const uint32_t file_header[] = {
+        0xa1b2c3d4, G_BYTE_ORDER == G_LITTLE_ENDIAN ? 0x40002 : 0x20004, 0, 0, 262144, 1};
+    if (count != 4) {
+        fprintf(stderr, "usage: generate resolver|dense EXCHANGES ROUNDS\n");
+        return 2;
+    }
+    fwrite(file_header, sizeof file_header, 1, stdout);
+    write_exchanges(strcmp(arguments[1], "dense") == 0, strtoull(arguments[2], NULL, 10),
+                    strtoull(arguments[3], NULL, 10));
+    report();
+    return fflush(stdout) != 0 || ferror(stdout) != 0;
+}

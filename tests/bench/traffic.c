@@ -1,0 +1,180 @@
+#include "traffic.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    SEED = 7553,
+    CLIENTS = 130000,
+    HOSTS = 1250000,
+    DOA_DATA_MOST = 650,
+    POINTER = 0xc000,
+    QUESTION = 12
+};
+
+/* SplitMix64. */
+static uint64_t next_random(uint64_t *state)
+{
+    uint64_t value = *state += UINT64_C(0x9e3779b97f4a7c15);
+    value = (value ^ value >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    value = (value ^ value >> 27) * UINT64_C(0x94d049bb133111eb);
+    return value ^ value >> 31;
+}
+
+static uint32_t below(uint64_t *state, uint32_t bound)
+{
+    return (uint32_t)(next_random(state) % bound);
+}
+
+static uint64_t state_of(uint64_t number, uint64_t purpose)
+{
+    uint64_t state = (number << 8 | purpose) ^ (uint64_t)SEED << 48;
+    return next_random(&state);
+}
+
+void put(buffer *out, const void *bytes, size_t size)
+{
+    memcpy(out->bytes + out->size, bytes, size);
+    out->size += size;
+}
+
+void put_number(buffer *out, uint64_t value, size_t size)
+{
+    while (size-- > 0) {
+        out->bytes[out->size++] = (uint8_t)(value >> 8 * size);
+    }
+}
+
+exchange exchange_of(uint64_t number, bool dense)
+{
+    uint64_t state = state_of(number, 0);
+    exchange one = {.client = below(&state, CLIENTS)};
+    one.ipv6 = one.client % 4 == 0;
+    one.tcp = below(&state, 100) < 3;
+    one.answered = one.tcp || below(&state, 200) != 0;
+    one.id = (uint16_t)below(&state, 65536);
+    one.port = (uint16_t)(10000 + below(&state, 55000));
+    one.sequence = (uint32_t)next_random(&state);
+    one.latency = 200 + below(&state, below(&state, 5) == 0 ? 80000 : 800);
+    if (dense || below(&state, 100) == 0) {
+        /* The cube makes a few sites popular: the first 1% of them get 22% of the lookups. */
+        double place = below(&state, 1U << 30) / (double)(1U << 30);
+        one.subject = (uint32_t)(place * place * place * SITES);
+        one.type = one.subject % 3 == 2 ? TYPE_DOA : TYPE_URI;
+        one.records = (uint8_t)(1 + state_of(one.subject, 1) % SET_SIZE_MOST);
+    } else {
+        one.subject = below(&state, HOSTS);
+        one.type = below(&state, 3) == 0 ? TYPE_AAAA : TYPE_A;
+        one.records = (uint8_t)(one.subject % 6 == 0 ? 0 : 1 + one.subject % 3);
+    }
+    return one;
+}
+
+static void put_label(buffer *out, const char *text, uint32_t number, bool numbered)
+{
+    char label[64];
+    int length = numbered ? snprintf(label, sizeof label, "%s%u", text, number)
+                          : snprintf(label, sizeof label, "%s", text);
+    put_number(out, (uint64_t)length, 1);
+    put(out, label, (size_t)length);
+}
+
+/* Returns the offset of the zone's name within it. */
+static size_t put_question(buffer *out, const exchange *one, size_t start)
+{
+    if (one->type == TYPE_URI && one->subject % 3 == 0) {
+        put(out, "\4_web\5_http", 11);
+    } else if (one->type == TYPE_URI) {
+        put(out, "\11_kerberos", 10);
+    } else {
+        put_label(out, one->type == TYPE_DOA ? "device" : "host", one->subject, true);
+    }
+    size_t zone = out->size - start;
+    put_label(out, "site", one->subject % SITES, true);
+    put(out, "\7example", 9);
+    put_number(out, one->type, 2);
+    put_number(out, 1, 2);
+    return zone;
+}
+
+static void put_rdata(buffer *out, const exchange *one, unsigned index)
+{
+    uint64_t state = state_of(one->subject, 2 + index);
+    char text[128];
+    if (one->type == TYPE_URI) {
+        int length = one->subject % 3 == 0
+                         ? snprintf(text, sizeof text, "https://www%u.site%u.example/start", index,
+                                    one->subject)
+                         : snprintf(text, sizeof text, "krb5srv:m:tcp:kdc%u.site%u.example.", index,
+                                    one->subject);
+        put_number(out, 10 + 10 * (uint64_t)below(&state, 2), 2);
+        put_number(out, below(&state, 3), 2);
+        put(out, text, (size_t)length);
+    } else if (one->type == TYPE_DOA) {
+        put_number(out, 32473, 4);
+        put_number(out, 100000 + index, 4);
+        put_number(out, 1, 1);
+        put_label(out, "application/octet-stream", 0, false);
+        for (uint32_t left = 1 + below(&state, DOA_DATA_MOST); left > 0; left--) {
+            put_number(out, next_random(&state), 1);
+        }
+    } else if (one->type == TYPE_AAAA) {
+        put_number(out, UINT64_C(0x20010db8) << 32, 8);
+        put_number(out, next_random(&state), 8);
+    } else {
+        put_number(out, UINT32_C(0xcb007100) + below(&state, 256), 4);
+    }
+}
+
+/* Returns where the RDATA's length goes. */
+static size_t put_record_head(buffer *out, size_t owner, uint16_t type, uint32_t ttl)
+{
+    put_number(out, POINTER | owner, 2);
+    put_number(out, type, 2);
+    put_number(out, 1, 2);
+    put_number(out, ttl, 4);
+    put_number(out, 0, 2);
+    return out->size;
+}
+
+static void end_record(buffer *out, size_t rdata)
+{
+    out->bytes[rdata - 2] = (uint8_t)((out->size - rdata) >> 8);
+    out->bytes[rdata - 1] = (uint8_t)(out->size - rdata);
+}
+
+static void put_soa(buffer *out, size_t zone)
+{
+    size_t rdata = put_record_head(out, zone, 6, 900);
+    put(out, "\2ns", 3);
+    put_number(out, POINTER | zone, 2);
+    put(out, "\12hostmaster", 11);
+    put_number(out, POINTER | zone, 2);
+    for (int field = 0; field < 5; field++) {
+        put_number(out, 3600, 4);
+    }
+    end_record(out, rdata);
+}
+
+void write_message(buffer *out, const exchange *one, bool response)
+{
+    size_t start = out->size;
+    bool negative = response && one->records == 0;
+    put_number(out, one->id, 2);
+    put_number(out, response ? 0x8180 + 3U * negative : 0x0100, 2);
+    put_number(out, 1, 2);
+    put_number(out, response ? one->records : 0, 2);
+    put_number(out, negative, 2);
+    put_number(out, 1, 2);
+    size_t zone = put_question(out, one, start);
+    for (unsigned index = 0; response && index < one->records; index++) {
+        /* As from a cache: the TTL has run down, and the records take turns at being first. */
+        size_t rdata = put_record_head(out, QUESTION, one->type, 1 + one->sequence % 300);
+        put_rdata(out, one, (index + one->id) % one->records);
+        end_record(out, rdata);
+    }
+    if (negative) {
+        put_soa(out, zone);
+    }
+    put(out, "\0\0\51\20\0\0\0\0\0\0", 11); /* EDNS */
+}
