@@ -15,6 +15,14 @@ add_compile_options(
   -Wmissing-prototypes -Wundef -Wvla -fstack-protector-strong -fno-semantic-interposition
   "-ffile-prefix-map=${PROJECT_SOURCE_DIR}=.")
 add_link_options(LINKER:-z,relro LINKER:-z,now)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  # Prefetches for writing, which a processor without them ignores.
+  add_compile_options(-mprfchw)
+  if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    # GCC copies a name with a string instruction, which takes longer to start than memcpy() to end.
+    add_compile_options(-mstringop-strategy=libcall)
+  endif()
+endif()
 if(URIDOA_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -116,6 +116,9 @@ static inline bool walk_section(uridoa_message *message, cursor *in, uridoa_sect
         } else {
             note_record(message, rr);
         }
+        if (start == URIDOA_HEADER_SIZE) {
+            message->first_owner_size = (uint8_t)rr.owner.length;
+        }
         message->end = (uint32_t)in->at;
     }
     return true;
@@ -192,11 +195,15 @@ bool uridoa_message_next(const uridoa_message *message, uridoa_position *positio
         position->index = 0;
     }
     cursor in = cursor_within(message->bytes, range_between(start, message->end));
-    uint8_t label = cursor_u8(&in);
-    for (; label != 0 && label <= URIDOA_LABEL_MAX; label = cursor_u8(&in)) {
-        cursor_skip(&in, label);
+    if (start == URIDOA_HEADER_SIZE) {
+        cursor_skip(&in, message->first_owner_size);
+    } else {
+        uint8_t label = cursor_u8(&in);
+        for (; label != 0 && label <= URIDOA_LABEL_MAX; label = cursor_u8(&in)) {
+            cursor_skip(&in, label);
+        }
+        cursor_skip(&in, label != 0); /* a pointer's second byte */
     }
-    cursor_skip(&in, label != 0); /* a pointer's second byte */
     rr->section = (uridoa_section)position->section;
     read_fields(&in, start, message->mdns, rr);
     position->offset = (uint32_t)in.at;
@@ -208,11 +215,13 @@ void uridoa_rr_owner(const uridoa_message *message, const uridoa_rr *rr, uridoa_
 {
     cursor in = cursor_within(message->bytes, rr->owner);
     cursor ahead = in;
-    if (cursor_u16(&ahead) == POINTER_TO_QUESTION) {
-        in.at = URIDOA_HEADER_SIZE;
+    if (rr->owner.offset == URIDOA_HEADER_SIZE || cursor_u16(&ahead) == POINTER_TO_QUESTION) {
+        owner->length = message->first_owner_size;
+        memcpy(owner->wire, message->bytes + URIDOA_HEADER_SIZE, owner->length);
+    } else {
+        owner->length = 0;
+        name_walk(&in, owner);
     }
-    owner->length = 0;
-    name_walk(&in, owner);
     uridoa_name_lower(owner);
 }
 

@@ -96,14 +96,19 @@ const char *uridoa_name_format(const uridoa_name *name, char text[URIDOA_NAME_TE
 /* No label's length is the code of a letter, so the wire form can be folded as a whole. */
 static uint8_t lower(uint8_t byte)
 {
-    return (uint8_t)(byte - 'A') < 26 ? (uint8_t)(byte | 0x20) : byte;
+    return (uint8_t)(byte | ((uint8_t)(byte - 'A') < 26) << 5);
 }
 
 void uridoa_name_lower(uridoa_name *name)
 {
+    /* Whole blocks become single vector instructions. Any bytes past the end are folded too. */
+    enum { BLOCK = 16 };
     size_t length = name->length;
-    for (size_t at = 0; at < length; at++) {
-        name->wire[at] = lower(name->wire[at]);
+    for (size_t start = 0; start < length; start += BLOCK) {
+        uint8_t *block = name->wire + MIN(start, URIDOA_NAME_MAX - BLOCK);
+        for (size_t at = 0; at < BLOCK; at++) {
+            block[at] = lower(block[at]);
+        }
     }
 }
 

@@ -1,13 +1,13 @@
 #include "uridoa/rrset.h"
 
 #include "cursor.h"
+#include "sort.h"
 #include "uridoa/registry.h"
 
 #include <glib.h>
-#include <stdlib.h>
 #include <string.h>
 
-/* Up to this many records are sorted on the stack, by insertion. Real sets are smaller. */
+/* Up to this many records are handled on the stack. Real sets are smaller. */
 enum { FEW = 32 };
 
 const char *uridoa_security_name(uridoa_security security)
@@ -15,25 +15,6 @@ const char *uridoa_security_name(uridoa_security security)
     static const char *const names[URIDOA_SECURITY_COUNT] = {"unknown", "unsigned", "signed",
                                                              "validated"};
     return names[security];
-}
-
-static inline void sort_pointers(void *array, size_t count,
-                                 int (*compare)(const void *, const void *))
-{
-    if (count > FEW) {
-        qsort(array, count, sizeof(void *), compare);
-        return;
-    }
-    char *items = array;
-    for (size_t sorted = 1; sorted < count; sorted++) {
-        for (char *item = items + sorted * sizeof(void *);
-             item > items && compare(item - sizeof(void *), item) > 0; item -= sizeof(void *)) {
-            char swapped[sizeof(void *)];
-            memcpy(swapped, item, sizeof swapped);
-            memcpy(item, item - sizeof swapped, sizeof swapped);
-            memcpy(item - sizeof swapped, swapped, sizeof swapped);
-        }
-    }
 }
 
 static int compare_choices(const void *left_item, const void *right_item)

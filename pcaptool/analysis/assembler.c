@@ -1,12 +1,13 @@
 #include "analysis/assembler.h"
 
+#include "base/pages.h"
 #include "packet/fragments.h"
 #include "packet/streams.h"
 
 #include <glib.h>
 
 /* How many events pass between the steps of a fetch and its use: enough for memory to answer. */
-enum { FETCH_DISTANCE = 6 };
+enum { FETCH_DISTANCE = 4 };
 
 struct assembler {
     sieve mesh; /* for what reassembly yields */
@@ -60,6 +61,26 @@ static const event *reassemble(assembler *bench, const event *fragment)
     return bench->mesh.count > 0 ? &bench->mesh.events[0] : NULL;
 }
 
+/* The events were made on another core, so they too must be fetched. */
+static void fetch_event(const event *coming)
+{
+    if (coming->kind == PACKET_DATAGRAM) {
+        const observation *seen = &coming->seen;
+        __builtin_prefetch(seen->questions);
+        __builtin_prefetch(seen->member_hashes);
+        for (size_t at = 0; at < seen->member_count; at++) {
+            __builtin_prefetch(&seen->members[at]);
+            __builtin_prefetch(&seen->members[at].owner);
+        }
+        for (size_t at = 0; seen->member_count > 0 && at < seen->message.end; at += CACHE_LINE) {
+            __builtin_prefetch(seen->message.bytes + at);
+        }
+    } else {
+        __builtin_prefetch(coming->found.addresses);
+        __builtin_prefetch(cursor_here(&coming->found.in));
+    }
+}
+
 static void forewarn(const assembler *bench, const sieve *sifted, size_t at, fetch_step step)
 {
     if (bench->user.forewarn != NULL && at < sifted->count &&
@@ -71,7 +92,8 @@ static void forewarn(const assembler *bench, const sieve *sifted, size_t at, fet
 void assembler_take(assembler *bench, const sieve *sifted)
 {
     for (size_t at = 0; at < sifted->count; at++) {
-        forewarn(bench, sifted, at + FETCH_DISTANCE + FETCH_DISTANCE, FETCH_SLOT);
+        fetch_event(&sifted->events[MIN(at + 3 * (size_t)FETCH_DISTANCE, sifted->count - 1)]);
+        forewarn(bench, sifted, at + 2 * (size_t)FETCH_DISTANCE, FETCH_SLOT);
         forewarn(bench, sifted, at + FETCH_DISTANCE, FETCH_ENTRY);
         const event *next = &sifted->events[at];
         while (next != NULL && next->kind == PACKET_FRAGMENT) {

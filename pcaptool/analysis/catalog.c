@@ -3,7 +3,7 @@
 #include "base/bounds.h"
 #include "cursor.h"
 
-#include <stdlib.h>
+#include "sort.h"
 
 enum { TYPE_AND_CLASS_SIZE = 4 };
 
@@ -44,7 +44,7 @@ const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entr
 
 void catalog_init(catalog *known, census *seen)
 {
-    *known = (catalog){.indexes = g_array_new(FALSE, FALSE, sizeof(uint32_t)), .seen = seen};
+    *known = (catalog){.members = g_ptr_array_new(), .seen = seen};
     table_init(&known->records, sizeof(catalog_record), LIMIT_RECORD_BYTES);
     table_init(&known->sets, sizeof(catalog_set), LIMIT_SET_BYTES);
     table_init(&known->origins, sizeof(uint64_t), LIMIT_SET_BYTES);
@@ -55,31 +55,24 @@ void catalog_clear(catalog *known)
     table_clear(&known->records);
     table_clear(&known->sets);
     table_clear(&known->origins);
-    g_array_unref(known->indexes);
+    g_ptr_array_unref(known->members);
 }
 
-static int compare_indexes(const void *left, const void *right)
+static int compare_addresses(const void *left_item, const void *right_item)
 {
-    uint32_t one = *(const uint32_t *)left;
-    uint32_t other = *(const uint32_t *)right;
-    return (one > other) - (one < other);
+    uintptr_t left = (uintptr_t) * (catalog_record *const *)left_item;
+    uintptr_t right = (uintptr_t) * (catalog_record *const *)right_item;
+    return (left > right) - (left < right);
 }
 
-size_t catalog_sort_indexes(uint32_t *indexes, size_t count)
+/* A record that stands twice in a message is still one member of its set. Returns the count. */
+static size_t sort_distinct(catalog_record **members, size_t count)
 {
-    size_t sorted = 1;
-    while (sorted < count && indexes[sorted - 1] < indexes[sorted]) {
-        sorted++;
-    }
-    if (sorted == count) {
-        return count;
-    }
-    qsort(indexes, count, sizeof *indexes, compare_indexes);
+    sort_pointers(members, count, compare_addresses);
     size_t kept = 1;
     for (size_t at = 1; at < count; at++) {
-        if (indexes[at] != indexes[kept - 1]) {
-            indexes[kept++] = indexes[at];
-        }
+        members[kept] = members[at];
+        kept += members[at] != members[kept - 1];
     }
     return kept;
 }
@@ -91,14 +84,15 @@ static table_key origin_key(key_head *head, const address *server, const uridoa_
     return table_key_of(server, sizeof *server, head->bytes, head->size);
 }
 
-static catalog_set *get_set(catalog *known, const address *server, uint32_t *indexes, size_t count)
+static catalog_set *get_set(catalog *known, const address *server, catalog_record **members,
+                            size_t count)
 {
-    /* Its hash is the sum of its parts' hashes, which is known before their indexes are. */
-    count = catalog_sort_indexes(indexes, count);
-    table_key key = {server, sizeof *server, indexes, count * sizeof *indexes,
+    /* Its hash is the sum of its parts' hashes, which is known before their addresses are. */
+    count = sort_distinct(members, count);
+    table_key key = {server, sizeof *server, members, count * sizeof(catalog_record *),
                      hash_bytes(server, sizeof *server)};
     for (size_t member = 0; member < count; member++) {
-        key.hash += ((const catalog_record *)table_at(&known->records, indexes[member]))->hash;
+        key.hash += table_hash_of(members[member]);
     }
     catalog_set *set = table_find(&known->sets, &key);
     if (set != NULL) {
@@ -107,7 +101,7 @@ static catalog_set *get_set(catalog *known, const address *server, uint32_t *ind
     uridoa_rr rr;
     uridoa_name owner;
     key_head head;
-    catalog_read_key(known, table_at(&known->records, indexes[0]), &rr, &owner);
+    catalog_read_key(known, members[0], &rr, &owner);
     table_key origin = origin_key(&head, server, &rr, &owner);
     uint64_t *versions = table_get(&known->origins, &origin);
     set = versions != NULL ? table_get(&known->sets, &key) : NULL;
@@ -118,13 +112,13 @@ static catalog_set *get_set(catalog *known, const address *server, uint32_t *ind
     return set;
 }
 
-const uint32_t *catalog_set_members(const catalog *known, const catalog_set *set, address *server,
-                                    size_t *count)
+catalog_record *const *catalog_set_members(const catalog *known, const catalog_set *set,
+                                           address *server, size_t *count)
 {
     size_t size = 0;
     const uint8_t *key = table_key_bytes(&known->sets, set, &size);
     memcpy(server, key, sizeof *server);
-    *count = (size - sizeof *server) / sizeof(uint32_t);
+    *count = (size - sizeof *server) / sizeof(catalog_record *);
     return (const void *)(key + sizeof *server);
 }
 
@@ -137,10 +131,10 @@ static void add_occurrences(occurrences *sum, occurrences more)
     }
 }
 
-void catalog_add_set(catalog *known, const address *server, uint32_t *indexes, size_t count,
+void catalog_add_set(catalog *known, const address *server, catalog_record **members, size_t count,
                      occurrences more)
 {
-    catalog_set *set = get_set(known, server, indexes, count);
+    catalog_set *set = get_set(known, server, members, count);
     if (set != NULL) {
         add_occurrences(&set->all, more);
     } else {
@@ -172,19 +166,17 @@ static void count_unlisted(catalog *known, const uridoa_rr *rr, const uridoa_nam
     known->seen->counts[DROPPED_RECORDS] += more->all.count;
 }
 
-const catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr,
-                                         const uridoa_name *owner, const uint8_t *rdata,
-                                         const catalog_record *more)
+catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
+                                   const uint8_t *rdata, uint64_t hash, const catalog_record *more)
 {
     key_head head;
     make_head(&head, rr, owner);
-    table_key key = {head.bytes, head.size, rdata, rr->rdata.length, more->hash};
+    table_key key = {head.bytes, head.size, rdata, rr->rdata.length, hash};
     catalog_record *entry = table_get(&known->records, &key);
     if (entry == NULL) {
         count_unlisted(known, rr, owner, rdata, more);
         return NULL;
     }
-    entry->hash = more->hash;
     entry->first_time =
         entry->all.count == 0 ? more->first_time : MIN(entry->first_time, more->first_time);
     entry->last_time = MAX(entry->last_time, more->last_time);
@@ -196,8 +188,8 @@ const catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr,
     return entry;
 }
 
-static const catalog_record *count_record(catalog *known, const observation *seen,
-                                          const uridoa_member *member)
+static catalog_record *count_record(catalog *known, const observation *seen,
+                                    const uridoa_member *member)
 {
     catalog_record once = {.all = {1, seen->stamp.frame},
                            .first_time = seen->stamp.time,
@@ -209,17 +201,17 @@ static const catalog_record *count_record(catalog *known, const observation *see
         }
     }
     if (member->rr.type != URIDOA_TYPE_NAPTR) {
-        once.hash = seen->member_hashes[member - seen->members];
         return catalog_add_record(known, &member->rr, &member->owner,
-                                  seen->message.bytes + member->rr.rdata.offset, &once);
+                                  seen->message.bytes + member->rr.rdata.offset,
+                                  seen->member_hashes[member - seen->members], &once);
     }
     /* Its replacement may be compressed, which is no part of what the record is. */
     uridoa_record record;
     uint8_t rdata[URIDOA_NAPTR_RDATA_MAX];
     uridoa_member_decode(&record, &seen->message, member);
     record.rr.rdata.length = uridoa_naptr_expand(&record, rdata);
-    once.hash = hash_record(&record.rr, &member->owner, rdata);
-    return catalog_add_record(known, &record.rr, &member->owner, rdata, &once);
+    return catalog_add_record(known, &record.rr, &member->owner, rdata,
+                              hash_record(&record.rr, &member->owner, rdata), &once);
 }
 
 /* A transfer spreads a set over messages, and mDNS leaves out what the asker knows. */
@@ -233,27 +225,26 @@ static bool gives_complete_sets(const observation *seen)
 
 static void count_set(catalog *known, const observation *seen, const uridoa_member *member)
 {
-    uint32_t *indexes = &g_array_index(known->indexes, uint32_t, 0);
+    catalog_record **members = (catalog_record **)known->members->pdata;
     size_t count = 0;
     bool listed = true;
     for (;; member = &seen->members[member->next]) {
-        const catalog_record *entry = count_record(known, seen, member);
-        listed &= entry != NULL;
-        indexes[count++] = entry != NULL ? table_index_of(entry) : 0;
+        members[count] = count_record(known, seen, member);
+        listed &= members[count++] != NULL;
         if (member->next == 0) {
             break;
         }
     }
     if (listed && gives_complete_sets(seen)) {
-        catalog_add_set(known, &seen->route.source, indexes, count,
+        catalog_add_set(known, &seen->route.source, members, count,
                         (occurrences){1, seen->stamp.frame});
     }
 }
 
 void catalog_observe(catalog *known, const observation *seen)
 {
-    if (seen->member_count > known->indexes->len) {
-        g_array_set_size(known->indexes, seen->member_count);
+    if (seen->member_count > known->members->len) {
+        g_ptr_array_set_size(known->members, seen->member_count);
     }
     for (uint32_t at = 0; at < seen->member_count; at++) {
         if (seen->members[at].set == at) {
@@ -276,7 +267,7 @@ void catalog_fetch(const catalog *known, const observation *seen, fetch_step ste
         set_hash += seen->member_hashes[at];
     }
     table_fetch(&known->sets, step, set_hash,
-                sizeof(address) + seen->member_count * sizeof(uint32_t));
+                sizeof(address) + seen->member_count * sizeof(catalog_record *));
 }
 
 void catalog_decode_member(const catalog *known, const observation *seen,
@@ -297,10 +288,9 @@ void catalog_close(catalog *known)
         const catalog_set *set = table_at(&known->sets, at);
         address server;
         size_t count = 0;
-        const uint32_t *indexes = catalog_set_members(known, set, &server, &count);
+        catalog_record *const *members = catalog_set_members(known, set, &server, &count);
         for (size_t member = 0; *set->versions > 1 && member < count; member++) {
-            catalog_record *entry = table_at(&known->records, indexes[member]);
-            add_occurrences(&entry->under[CIRCUMSTANCE_CHANGED], set->all);
+            add_occurrences(&members[member]->under[CIRCUMSTANCE_CHANGED], set->all);
         }
     }
 }

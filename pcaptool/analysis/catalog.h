@@ -19,7 +19,6 @@ extern const uridoa_finding circumstances[CIRCUMSTANCE_COUNT];
 
 /* A distinct record. Its key is its type, class, owner and RDATA, in wire form. */
 typedef struct {
-    uint64_t hash;
     occurrences all;
     uint64_t first_time;
     uint64_t last_time;
@@ -27,7 +26,7 @@ typedef struct {
     occurrences under[CIRCUMSTANCE_COUNT];
 } catalog_record;
 
-/* A set as one server gave it. Its key is the address, then the records' indexes, ascending. */
+/* A set as one server gave it. Its key is the address, then pointers to the records, ascending. */
 typedef struct {
     occurrences all;
     uint64_t *versions; /* how many this server gave for the name, class and type */
@@ -36,8 +35,8 @@ typedef struct {
 typedef struct {
     table records;
     table sets;
-    table origins;   /* the counts that `versions` points to */
-    GArray *indexes; /* for the message at hand */
+    table origins;      /* the counts that `versions` points to */
+    GPtrArray *members; /* for the message at hand */
     census *seen;
     uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in records that did not fit */
 } catalog;
@@ -57,26 +56,21 @@ void catalog_decode_member(const catalog *known, const observation *seen,
                            const uridoa_member *member, uridoa_record *record);
 
 /* Counts occurrences of a record, whose `rdata` is as long as `rr` says. NULL if it is new and the
- * table is full. `more` has its hash, from hash_record(). */
-const catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr,
-                                         const uridoa_name *owner, const uint8_t *rdata,
-                                         const catalog_record *more);
+ * table is full. `hash` is from hash_record(). */
+catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
+                                   const uint8_t *rdata, uint64_t hash, const catalog_record *more);
 
-/* Counts occurrences of a set, and sorts `indexes` on the way. */
-void catalog_add_set(catalog *known, const address *server, uint32_t *indexes, size_t count,
+/* Counts occurrences of a set of at least one record, and sorts `members` on the way. */
+void catalog_add_set(catalog *known, const address *server, catalog_record **members, size_t count,
                      occurrences more);
-
-/* Sorts at least one index and drops repeats, since a record that stands twice in a message is
- * still one member of its set. Returns how many are left. */
-size_t catalog_sort_indexes(uint32_t *indexes, size_t count);
 
 /* Splits a record's key. The ranges in `rr` count from the result. */
 const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
                                 uridoa_name *owner);
 
-/* The server of a set, and the indexes of its records. */
-const uint32_t *catalog_set_members(const catalog *known, const catalog_set *set, address *server,
-                                    size_t *count);
+/* The server of a set, and its records. */
+catalog_record *const *catalog_set_members(const catalog *known, const catalog_set *set,
+                                           address *server, size_t *count);
 
 /* Works out rrset-changed. Call it once, when all has been counted. */
 void catalog_close(catalog *known);

@@ -3,29 +3,45 @@
 #include "analysis/assembler.h"
 #include "base/complain.h"
 #include "base/interrupt.h"
-#include "base/turnstile.h"
+#include "base/monitor.h"
 #include "capture/feed.h"
+
+/* How far a thread may work ahead of the assembler. */
+enum { JOBS_PER_THREAD = 4 };
+
+typedef enum { JOB_FREE, JOB_TAKEN, JOB_SIFTED } job_state;
+
+typedef struct job {
+    batch frames;
+    sieve mesh;
+    job_state state;
+    struct job *next; /* in capture order */
+} job;
 
 typedef struct {
     const pipeline_plan *plan;
     const consumer *user;
-    _Atomic uint64_t tickets;
-    atomic_bool stopped;
+    assembler *bench;
 
-    turnstile reading;
+    /* These belong to the thread that is reading. */
     feed *inputs;
     uint64_t counts[COUNTER_COUNT];
     uint64_t selected;
 
-    turnstile assembling;
-    assembler *bench;
+    /* These, and the jobs' states and order, are guarded. */
+    monitor guard;
+    job *oldest;
+    job *newest;
+    bool reading;
+    bool ended;
+    bool lead_may_read;
 } pipeline;
 
 typedef struct {
     pipeline *shared;
     pthread_t thread;
-    batch frames;
-    sieve mesh;
+    bool leads;
+    job jobs[JOBS_PER_THREAD];
 } worker;
 
 static bool has_enough(const pipeline *run)
@@ -65,8 +81,7 @@ static void select_frames(pipeline *run, batch *frames)
 
 static bool read_batch(pipeline *run, batch *frames)
 {
-    if (run->stopped || has_enough(run) || !feed_read(run->inputs, frames)) {
-        run->stopped = true;
+    if (has_enough(run) || !feed_read(run->inputs, frames)) {
         return false;
     }
     if (run->plan->filter != NULL || run->plan->packet_limit > 0) {
@@ -77,63 +92,116 @@ static bool read_batch(pipeline *run, batch *frames)
     return true;
 }
 
-static void assemble(pipeline *run, const sieve *sifted)
+/* Both of these are called with the guard held, and let go of it while they work. */
+static void read_and_sift(pipeline *run, job *task)
 {
-    assembler_take(run->bench, sifted);
-    if (run->user->after_batch != NULL && !run->user->after_batch()) {
-        run->stopped = true;
+    run->reading = true;
+    monitor_leave(&run->guard);
+    bool read = read_batch(run, &task->frames);
+    monitor_enter(&run->guard);
+    run->reading = false;
+    monitor_announce(&run->guard);
+    if (!read) {
+        run->ended = true;
+        return;
+    }
+    task->state = JOB_TAKEN;
+    task->next = NULL;
+    *(run->oldest != NULL ? &run->newest->next : &run->oldest) = task;
+    run->newest = task;
+    run->lead_may_read = !feed_may_wait(run->inputs);
+    monitor_leave(&run->guard);
+    sieve_reset(&task->mesh);
+    sieve_batch(&task->mesh, &task->frames);
+    monitor_enter(&run->guard);
+    task->state = JOB_SIFTED;
+}
+
+static void assemble_oldest(pipeline *run)
+{
+    job *task = run->oldest;
+    monitor_leave(&run->guard);
+    assembler_take(run->bench, &task->mesh);
+    bool goes_on = run->user->after_batch == NULL || run->user->after_batch();
+    monitor_enter(&run->guard);
+    run->oldest = task->next;
+    task->state = JOB_FREE;
+    if (!goes_on) {
+        run->ended = true;
         interrupt_now(); /* another thread may be waiting on a pipe */
     }
+}
+
+/* The first, since its memory is the likeliest to be in the cache still. */
+static job *free_job(worker *self)
+{
+    for (size_t at = 0; at < JOBS_PER_THREAD; at++) {
+        if (self->jobs[at].state == JOB_FREE) {
+            return &self->jobs[at];
+        }
+    }
+    return NULL;
+}
+
+/* The lead must not wait on a pipe while batches wait on it, or output would lag behind. */
+static bool may_read(const worker *self)
+{
+    const pipeline *run = self->shared;
+    return !run->ended && !run->reading &&
+           (!self->leads || run->lead_may_read || run->oldest == NULL);
 }
 
 static void *work(void *context)
 {
     worker *self = context;
     pipeline *run = self->shared;
-    for (;;) {
-        uint64_t ticket = run->tickets++;
-        turnstile_enter(&run->reading, ticket);
-        bool read = read_batch(run, &self->frames);
-        turnstile_leave(&run->reading);
-        if (!read) {
-            return NULL; /* and so will every later ticket, so none waits for this one */
+    monitor_enter(&run->guard);
+    while (!run->ended || (self->leads && (run->reading || run->oldest != NULL))) {
+        job *task = free_job(self);
+        if (self->leads && run->oldest != NULL && run->oldest->state == JOB_SIFTED) {
+            assemble_oldest(run);
+        } else if (task != NULL && may_read(self)) {
+            read_and_sift(run, task);
+        } else {
+            monitor_wait(&run->guard);
+            continue;
         }
-        sieve_reset(&self->mesh);
-        sieve_batch(&self->mesh, &self->frames);
-        turnstile_enter(&run->assembling, ticket);
-        assemble(run, &self->mesh);
-        turnstile_leave(&run->assembling);
+        monitor_announce(&run->guard);
     }
+    monitor_leave(&run->guard);
+    return NULL;
 }
 
 static void run_workers(pipeline *run, census *total)
 {
     size_t count = (size_t)run->plan->threads;
     g_autofree worker *workers = g_new0(worker, count);
-    for (size_t at = 0; at < count; at++) {
-        workers[at].shared = run;
-        sieve_init(&workers[at].mesh, &run->plan->wanted, &run->plan->ports);
+    for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
+        workers[at / JOBS_PER_THREAD].shared = run;
+        sieve_init(&workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD].mesh,
+                   &run->plan->wanted, &run->plan->ports);
     }
-    /* This thread is the first worker. One that cannot be started only costs speed. */
+    /* A thread that cannot be started only costs speed. */
     size_t started = 1;
     while (started < count &&
            pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0) {
         started++;
     }
+    workers[0].leads = true;
     work(&workers[0]);
-    for (size_t at = 0; at < count; at++) {
-        if (at > 0 && at < started) {
-            pthread_join(workers[at].thread, NULL);
-        }
-        sieve_finish(&workers[at].mesh, total);
-        batch_clear(&workers[at].frames);
+    while (--started > 0) {
+        pthread_join(workers[started].thread, NULL);
+    }
+    for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
+        job *task = &workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD];
+        sieve_finish(&task->mesh, total);
+        batch_clear(&task->frames);
     }
 }
 
 void pipeline_run(const pipeline_plan *plan, const consumer *user, census *total)
 {
-    pipeline run = {
-        .plan = plan, .user = user, .reading = TURNSTILE_INIT, .assembling = TURNSTILE_INIT};
+    pipeline run = {.plan = plan, .user = user, .guard = MONITOR_INIT};
     if (plan->interface != NULL) {
         const char *expression = plan->filter != NULL ? filter_expression(plan->filter) : NULL;
         run.inputs = feed_from_interface(plan->interface, expression, run.counts);

@@ -1,6 +1,6 @@
-/* Runs captures through every stage. Each thread takes a batch from start to end: it reads in its
- * turn, sifts alongside the others, and assembles in its turn. So a batch stays in one core's
- * cache, and the results are the same for any number of threads. */
+/* Runs captures through every stage. Any thread may read the next batch, one at a time, and then
+ * sift it alongside the others. The calling thread alone assembles, in capture order. So the
+ * results are the same for any number of threads, and the tables stay in one core's cache. */
 #ifndef ANALYSIS_PIPELINE_H
 #define ANALYSIS_PIPELINE_H
 

@@ -1,8 +1,10 @@
 #include "analysis/sieve.h"
 
+#include "base/pages.h"
+
 #include <glib.h>
 
-enum { FIRST_ROOM = 256 };
+enum { FIRST_ROOM = 256, LOOK_AHEAD = 8 };
 
 void sieve_init(sieve *mesh, const interest *wanted, const port_set *ports)
 {
@@ -31,6 +33,11 @@ void sieve_reset(sieve *mesh)
 static void keep_event(sieve *mesh, packet_kind kind)
 {
     mesh->events[mesh->count++].kind = kind;
+    /* As in scratch_take(), the memory is claimed ahead of its use. */
+    const char *coming = (const char *)&mesh->events[MIN(mesh->count + LOOK_AHEAD, mesh->room - 1)];
+    for (size_t at = 0; at < sizeof(event); at += CACHE_LINE) {
+        __builtin_prefetch(coming + at, 1);
+    }
     if (mesh->count == mesh->room) {
         mesh->room *= 2;
         mesh->events = g_renew(event, mesh->events, mesh->room);

@@ -193,7 +193,7 @@ static void make_room(ledger *entries, uint64_t now)
     if (ledger_count(entries) >= entries->most) {
         ledger_evict(entries);
     }
-    if (ledger_count(entries) > entries->mask / 2) {
+    if (ledger_count(entries) > entries->mask / 4) {
         grow(entries);
     }
 }

@@ -1,15 +1,19 @@
 #include "base/pages.h"
 
 #include <glib.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
 void *pages_allocate(size_t size)
 {
     void *memory = NULL;
-    if (size < HUGE_PAGE_SIZE || posix_memalign(&memory, HUGE_PAGE_SIZE, size) != 0) {
-        return g_malloc(size);
+    bool huge = size >= HUGE_PAGE_SIZE;
+    if (posix_memalign(&memory, huge ? HUGE_PAGE_SIZE : CACHE_LINE, size) != 0) {
+        g_error("out of memory for a table");
     }
-    madvise(memory, size, MADV_HUGEPAGE);
+    if (huge) {
+        madvise(memory, size, MADV_HUGEPAGE);
+    }
     return memory;
 }

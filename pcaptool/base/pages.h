@@ -5,10 +5,10 @@
 
 #include <stddef.h>
 
-enum { HUGE_PAGE_SIZE = 2 * 1024 * 1024 };
+enum { CACHE_LINE = 64, HUGE_PAGE_SIZE = 2 * 1024 * 1024 };
 
-/* Not zeroed. In huge pages where it is large enough and the system has them. The caller releases
- * it with g_free(). */
+/* Not zeroed. Aligned to a cache line, and in huge pages where it is large enough and the system
+ * has them. The caller releases it with g_free(). */
 void *pages_allocate(size_t size);
 
 #endif

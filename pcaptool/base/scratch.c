@@ -1,9 +1,11 @@
 #include "base/scratch.h"
 
+#include "base/pages.h"
+
 #include <glib.h>
 #include <stdint.h>
 
-enum { FIRST_SIZE = 64 * 1024 };
+enum { FIRST_SIZE = 64 * 1024, LOOK_AHEAD = 2048 };
 
 typedef struct scratch_block {
     struct scratch_block *smaller;
@@ -21,6 +23,11 @@ void *scratch_take(scratch *memory, size_t size)
         memory->blocks->smaller = current;
         memory->blocks->size = grown;
         memory->used = 0;
+    }
+    /* Another core has read these bytes since they were last written, and must give them up. */
+    for (size_t at = memory->used + LOOK_AHEAD;
+         at < MIN(memory->used + size + LOOK_AHEAD, memory->blocks->size); at += CACHE_LINE) {
+        __builtin_prefetch(memory->blocks->bytes + at, 1);
     }
     memory->used += size;
     return memory->blocks->bytes + memory->used - size;

@@ -5,18 +5,34 @@
 
 #include <string.h>
 
-enum { FIRST_SLOTS = 64, FIRST_CHUNK_SIZE = 16 * 1024, ALIGNMENT = 8, CACHE_LINE = 64 };
+enum {
+    FIRST_SLOTS = 128,
+    GROWTH = 4,
+    FIRST_CHUNK_SIZE = 16 * 1024,
+    TAG_BITS = 4,
+    ALIGNMENT = 1 << TAG_BITS
+};
 
 /* In memory, an entry is this header, the value, and then the key. */
 typedef struct {
+    uint64_t hash;
     uint32_t index;
     uint32_t key_size;
 } header;
 
-typedef struct table_slot {
-    uint64_t hash;
-    uint8_t *value;
-} slot;
+/* A slot is a value's address, or NULL. Values are aligned, so the address has bits to spare for
+ * a few of the hash's, which rule most other entries out without a visit to them. */
+typedef uint8_t *slot;
+
+static size_t tag_of(uint64_t hash)
+{
+    return hash >> (64 - TAG_BITS);
+}
+
+static bool may_hold(const uint8_t *tagged, uint64_t hash)
+{
+    return (uintptr_t)tagged % ALIGNMENT == tag_of(hash);
+}
 
 static const header *header_of(const void *value)
 {
@@ -52,65 +68,65 @@ void table_clear(table *things)
 static bool holds(const table *things, const uint8_t *value, const table_key *key)
 {
     const uint8_t *stored = value + things->value_size;
-    return header_of(value)->key_size == key->head_size + key->tail_size &&
+    return header_of(value)->hash == key->hash &&
+           header_of(value)->key_size == key->head_size + key->tail_size &&
            memcmp(stored, key->head, key->head_size) == 0 &&
            (key->tail_size == 0 || memcmp(stored + key->head_size, key->tail, key->tail_size) == 0);
 }
 
-/* The key's slot, or the empty one where it belongs. */
-static slot *probe(const table *things, const table_key *key)
-{
-    for (size_t at = key->hash;; at++) {
-        slot *place = &things->slots[at & things->mask];
-        if (place->value == NULL ||
-            (place->hash == key->hash && holds(things, place->value, key))) {
-            return place;
-        }
-    }
-}
-
 void *table_find(const table *things, const table_key *key)
 {
-    return probe(things, key)->value;
+    for (size_t at = key->hash; things->slots[at & things->mask] != NULL; at++) {
+        slot tagged = things->slots[at & things->mask];
+        if (may_hold(tagged, key->hash) && holds(things, tagged - tag_of(key->hash), key)) {
+            return tagged - tag_of(key->hash);
+        }
+    }
+    return NULL;
 }
 
 void table_fetch(const table *things, fetch_step step, uint64_t hash, size_t key_size)
 {
-    const slot *place = &things->slots[hash & things->mask];
     if (step == FETCH_SLOT) {
-        __builtin_prefetch(place);
+        __builtin_prefetch(&things->slots[hash & things->mask]);
         return;
     }
-    for (size_t at = hash + 1; place->value != NULL && place->hash != hash; at++) {
-        place = &things->slots[at & things->mask];
-    }
-    if (place->value != NULL) {
-        const char *entry = (const char *)header_of(place->value);
-        size_t size = sizeof(header) + things->value_size + key_size;
-        for (size_t at = 0; at < size; at += CACHE_LINE) {
-            __builtin_prefetch(entry + at, 1);
+    /* Nearly every entry is in its first or second slot, and most are short. Guessing so takes no
+     * branch that could be mispredicted, and a wrong guess only fetches in vain. */
+    enum { LINES_AT_ONCE = 3 };
+    size_t at = hash + !may_hold(things->slots[hash & things->mask], hash);
+    const uint8_t *tagged = things->slots[at & things->mask];
+    const uint8_t *entry = tagged != NULL ? tagged - sizeof(header) : (const uint8_t *)things;
+    size_t last = tagged != NULL ? sizeof(header) + things->value_size + key_size - ALIGNMENT : 0;
+    for (size_t line = 0; line <= last; line += LINES_AT_ONCE * (size_t)CACHE_LINE) {
+        for (size_t each = 0; each <= LINES_AT_ONCE; each++) {
+            __builtin_prefetch(entry + MIN(line + each * CACHE_LINE, last));
         }
-        __builtin_prefetch(entry + size - 1);
     }
+}
+
+static void place(table *things, uint8_t *value)
+{
+    uint64_t hash = header_of(value)->hash;
+    size_t at = hash;
+    while (things->slots[at & things->mask] != NULL) {
+        at++;
+    }
+    things->slots[at & things->mask] = value + tag_of(hash);
 }
 
 static void grow(table *things)
 {
-    size_t mask = 2 * things->mask + 1;
-    size_t size = (mask + 1) * sizeof(slot);
-    slot *slots = memset(pages_allocate(size), 0, size);
-    for (size_t old = 0; old <= things->mask; old++) {
-        if (things->slots[old].value != NULL) {
-            size_t at = things->slots[old].hash;
-            while (slots[at & mask].value != NULL) {
-                at++;
-            }
-            slots[at & mask] = things->slots[old];
-        }
-    }
+    enum { AHEAD = 16 };
+    size_t count = table_count(things);
+    size_t size = GROWTH * (things->mask + 1) * sizeof(slot);
     g_free(things->slots);
-    things->slots = slots;
-    things->mask = mask;
+    things->slots = memset(pages_allocate(size), 0, size);
+    things->mask = size / sizeof(slot) - 1;
+    for (size_t at = 0; at < count; at++) {
+        __builtin_prefetch(header_of(table_at(things, MIN(at + AHEAD, count - 1))));
+        place(things, table_at(things, at));
+    }
 }
 
 bool table_charge(table *things, size_t size)
@@ -137,24 +153,24 @@ static uint8_t *allocate(table *things, size_t size)
     return things->spare - size;
 }
 
-static void *insert(table *things, slot *place, const table_key *key)
+static void *insert(table *things, const table_key *key)
 {
     size_t key_size = key->head_size + key->tail_size;
     size_t size =
         (sizeof(header) + things->value_size + key_size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    /* An entry's share of the index is two to four slots and a pointer. */
-    if (!table_charge(things, size + 3 * sizeof(slot))) {
+    /* An entry's share of the index is two to eight slots and a pointer. */
+    if (!table_charge(things, size + 6 * sizeof(slot))) {
         return NULL;
     }
     header *entry = (header *)allocate(things, size);
-    *entry = (header){things->values->len, (uint32_t)key_size};
+    *entry = (header){key->hash, things->values->len, (uint32_t)key_size};
     uint8_t *value = (uint8_t *)(entry + 1);
     memset(value, 0, things->value_size);
     memcpy(value + things->value_size, key->head, key->head_size);
     if (key->tail_size > 0) {
         memcpy(value + things->value_size + key->head_size, key->tail, key->tail_size);
     }
-    *place = (slot){key->hash, value};
+    place(things, value);
     g_ptr_array_add(things->values, value);
     if (things->values->len > things->mask / 2) {
         grow(things);
@@ -164,8 +180,13 @@ static void *insert(table *things, slot *place, const table_key *key)
 
 void *table_get(table *things, const table_key *key)
 {
-    slot *place = probe(things, key);
-    return place->value != NULL ? place->value : insert(things, place, key);
+    void *value = table_find(things, key);
+    return value != NULL ? value : insert(things, key);
+}
+
+uint64_t table_hash_of(const void *value)
+{
+    return header_of(value)->hash;
 }
 
 uint32_t table_index_of(const void *value)

@@ -9,7 +9,7 @@
 #include <stdint.h>
 
 typedef struct {
-    struct table_slot *slots;
+    uint8_t **slots;
     size_t mask;
     GPtrArray *values; /* in the order of their first use */
     GPtrArray *chunks;
@@ -59,6 +59,7 @@ static inline void *table_at(const table *things, size_t index)
     return things->values->pdata[index];
 }
 
+uint64_t table_hash_of(const void *value);
 uint32_t table_index_of(const void *value);
 const uint8_t *table_key_bytes(const table *things, const void *value, size_t *size);
 

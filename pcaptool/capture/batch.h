@@ -8,7 +8,7 @@
 
 /* Large enough to make system calls and thread handovers rare, and small enough that a batch is
  * still in the processor's cache when it is decoded. */
-enum { BATCH_SIZE = 512 * 1024 };
+enum { BATCH_SIZE = 256 * 1024 };
 
 typedef struct {
     stamp stamp;

@@ -89,6 +89,11 @@ void feed_close(feed *inputs)
     g_free(inputs);
 }
 
+bool feed_may_wait(const feed *inputs)
+{
+    return inputs->input == NULL || source_is_stream(inputs->input);
+}
+
 const char *feed_name(const feed *inputs)
 {
     return inputs->name;

@@ -18,6 +18,9 @@ void feed_close(feed *inputs);
 /* Fills the batch with at least one frame, numbered. False at the end. */
 bool feed_read(feed *inputs, batch *frames);
 
+/* True if the next read might have to wait for traffic or for another program. */
+bool feed_may_wait(const feed *inputs);
+
 /* The input that gave the last batch. */
 const char *feed_name(const feed *inputs);
 

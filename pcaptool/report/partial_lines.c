@@ -2,7 +2,6 @@
 
 /* No count is larger than JSON carries, and no timeline's step is wider. */
 #define COUNT_MAX ((uint64_t)INT64_MAX)
-#define NOT_LISTED UINT32_MAX
 
 /* The words of one line. The first mistake sticks, and later reads give zeros. */
 typedef struct {
@@ -10,7 +9,7 @@ typedef struct {
     const char *end;
     bool failed;
     tally *results;
-    GArray *records;
+    GPtrArray *records;
 } reader;
 
 typedef struct {
@@ -260,38 +259,36 @@ static void read_record(reader *in)
         more.all.count == 0 || base64.length > (size_t)URIDOA_RDATA_MAX / 3 * 4 ||
         (rr.type != URIDOA_TYPE_URI && rr.type != URIDOA_TYPE_DOA && rr.type != URIDOA_TYPE_NAPTR);
 
-    uint32_t index = NOT_LISTED;
+    catalog_record *entry = NULL;
     if (counts(in)) {
         int state = 0;
         guint saved = 0;
         g_autofree uint8_t *rdata = g_malloc(base64.length + 3);
         rr.rdata.length =
             (uint32_t)g_base64_decode_step(base64.text, base64.length, rdata, &state, &saved);
-        more.hash = hash_record(&rr, &owner, rdata);
-        const catalog_record *entry =
-            catalog_add_record(&in->results->known, &rr, &owner, rdata, &more);
-        index = entry != NULL ? table_index_of(entry) : NOT_LISTED;
+        entry = catalog_add_record(&in->results->known, &rr, &owner, rdata,
+                                   hash_record(&rr, &owner, rdata), &more);
     }
-    g_array_append_val(in->records, index);
+    g_ptr_array_add(in->records, entry);
 }
 
 static void read_set(reader *in)
 {
     address server = read_address(in);
     uint64_t count = number(in, COUNT_MAX);
-    g_autoptr(GArray) indexes = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    g_autoptr(GPtrArray) members = g_ptr_array_new();
     bool listed = true;
     do {
         uint64_t place = number(in, UINT32_MAX);
         in->failed |= place >= in->records->len;
         if (!in->failed) {
-            g_array_append_val(indexes, g_array_index(in->records, uint32_t, place));
-            listed &= g_array_index(in->records, uint32_t, place) != NOT_LISTED;
+            g_ptr_array_add(members, in->records->pdata[place]);
+            listed &= in->records->pdata[place] != NULL;
         }
     } while (has_more(in));
     if (counts(in) && listed) {
-        catalog_add_set(&in->results->known, &server, &g_array_index(indexes, uint32_t, 0),
-                        indexes->len, (occurrences){count, 0});
+        catalog_add_set(&in->results->known, &server, (catalog_record **)members->pdata,
+                        members->len, (occurrences){count, 0});
     }
 }
 
@@ -314,7 +311,7 @@ static const struct {
     {"measure", read_measure}, {"step", read_step},      {"unlisted", read_unlisted},
 };
 
-bool partial_add_line(tally *results, GArray *records, const char *line, size_t length)
+bool partial_add_line(tally *results, GPtrArray *records, const char *line, size_t length)
 {
     reader in = {.at = line, .end = line + length, .results = results, .records = records};
     word tag = next_word(&in);

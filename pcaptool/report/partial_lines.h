@@ -4,8 +4,8 @@
 
 #include "analysis/tally.h"
 
-/* Adds one line, without its line break. With `results` NULL it only checks the line. `records`,
- * of uint32_t, is empty at the start of a partial, and learns where each of its records went. */
-bool partial_add_line(tally *results, GArray *records, const char *line, size_t length);
+/* Adds one line, without its line break. With `results` NULL it only checks the line. `records` is
+ * empty at the start of a partial, and learns where each of its records went. */
+bool partial_add_line(tally *results, GPtrArray *records, const char *line, size_t length);
 
 #endif

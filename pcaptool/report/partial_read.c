@@ -59,7 +59,7 @@ static bool check_format(const lines *in, GError **error)
 static bool check_one(lines *in, GPtrArray *found, GError **error)
 {
     g_autoptr(GChecksum) digest = g_checksum_new(G_CHECKSUM_SHA256);
-    g_autoptr(GArray) records = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    g_autoptr(GPtrArray) records = g_ptr_array_new();
     if (!check_format(in, error)) {
         return false;
     }
@@ -84,7 +84,7 @@ static bool check_one(lines *in, GPtrArray *found, GError **error)
 /* Returns how many packets it added. */
 static uint64_t add_one(lines *in, tally *results)
 {
-    g_autoptr(GArray) records = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    g_autoptr(GPtrArray) records = g_ptr_array_new();
     uint64_t before = results->seen->counts[COUNT_PACKETS];
     /* The lines are sound, so the first that is refused is the last. */
     while (next_line(in) && partial_add_line(results, records, in->line, in->length)) {

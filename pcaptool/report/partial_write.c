@@ -1,6 +1,8 @@
 #include "report/output.h"
 #include "report/partial.h"
 
+#include <stdlib.h>
+
 /* The line under construction, and the digest of those before it. */
 typedef struct {
     GString *line;
@@ -193,6 +195,13 @@ static void write_record(writer *out, const catalog *known, const catalog_record
     end_line(out);
 }
 
+static int compare_places(const void *left_item, const void *right_item)
+{
+    uint32_t left = *(const uint32_t *)left_item;
+    uint32_t right = *(const uint32_t *)right_item;
+    return (left > right) - (left < right);
+}
+
 static int compare_lines(const void *left, const void *right)
 {
     return strcmp(*(char *const *)left, *(char *const *)right);
@@ -206,15 +215,15 @@ static void write_sets(writer *out, const catalog *known, const uint32_t *places
         const catalog_set *set = table_at(&known->sets, at);
         address server;
         size_t count = 0;
-        const uint32_t *indexes = catalog_set_members(known, set, &server, &count);
+        catalog_record *const *records = catalog_set_members(known, set, &server, &count);
         g_autofree uint32_t *members = g_new(uint32_t, count);
         for (size_t member = 0; member < count; member++) {
-            members[member] = places[indexes[member]];
+            members[member] = places[table_index_of(records[member])];
         }
         word(out, "set");
         host(out, &server);
         number(out, set->all.count);
-        count = catalog_sort_indexes(members, count);
+        qsort(members, count, sizeof *members, compare_places);
         for (size_t member = 0; member < count; member++) {
             number(out, members[member]);
         }

@@ -53,9 +53,10 @@ typedef struct {
     uint16_t opcode;
     uint16_t rcode; /* with the upper bits from EDNS */
     uint16_t counts[URIDOA_SECTION_COUNT];
-    uint16_t question_type; /* of the first question */
-    uint16_t our_questions; /* of type URI or DOA */
-    uint16_t our_records;   /* those that uridoa_rr_is_ours() accepts */
+    uint16_t question_type;   /* of the first question */
+    uint16_t our_questions;   /* of type URI or DOA */
+    uint16_t our_records;     /* those that uridoa_rr_is_ours() accepts */
+    uint8_t first_owner_size; /* that name is never compressed, and most owners point to it */
     bool mdns;
     bool has_question;
     bool dnssec_ok;
