@@ -34,7 +34,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
         {"uri-target-utf8", URIDOA_ERROR, "The target is not UTF-8", URI_DRAFT "4.5",
          "Write the target in ASCII, with other characters as percent-encoded UTF-8."},
     [URIDOA_URI_KRB5SRV] =
-        {"uri-krb5srv", URIDOA_ERROR, "Kerberos clients cannot use this krb5srv: target",
+        {"uri-krb5srv", URIDOA_ERROR, "Kerberos clients skip this target",
          "MIT Kerberos, KDC discovery",
          "Write krb5srv:[m]:udp:HOST[:PORT], the same with tcp, or "
          "krb5srv:[m]:kkdcp:https://HOST[:PORT][/PATH]. An IPv6 address stands in brackets."},

@@ -98,11 +98,14 @@ static bool is_conclusive(const answer *word)
 /* Files `news`, whose records it takes over, unless something stronger is known. */
 static void file(entry *known, answer news, const observation *seen)
 {
-    if (!is_conclusive(&news) && news.kind < known->last.kind) {
+    bool changed = is_conclusive(&known->last) && !same_records(known->last.rdata, news.rdata);
+    /* A client gets its answer from a lookup, so a transfer that only repeats one is no news. */
+    bool repeats =
+        is_conclusive(&known->last) && !changed && uridoa_message_is_transfer(&seen->message);
+    if (repeats || (!is_conclusive(&news) && news.kind < known->last.kind)) {
         g_clear_pointer(&news.rdata, g_ptr_array_unref);
         return;
     }
-    bool changed = is_conclusive(&known->last) && !same_records(known->last.rdata, news.rdata);
     news.changed_from = changed ? known->last.frame : known->last.changed_from;
     news.frame = seen->stamp.frame;
     news.server = *observation_server(seen);

@@ -14,6 +14,8 @@ const uridoa_finding circumstances[CIRCUMSTANCE_COUNT] = {
     URIDOA_RRSET_CHANGED,
 };
 
+const char *const circumstance_keys[CIRCUMSTANCE_CHANGED] = {"alone", "unsigned", "large"};
+
 /* The start of a record's key: all but the RDATA. */
 typedef struct {
     uint8_t bytes[TYPE_AND_CLASS_SIZE + URIDOA_NAME_MAX];

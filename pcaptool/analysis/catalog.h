@@ -17,6 +17,9 @@ typedef struct {
 enum { CIRCUMSTANCE_COUNT = 4, CIRCUMSTANCE_CHANGED = CIRCUMSTANCE_COUNT - 1 };
 extern const uridoa_finding circumstances[CIRCUMSTANCE_COUNT];
 
+/* What held of an occurrence, whether or not the record suffers from it, in partial results. */
+extern const char *const circumstance_keys[CIRCUMSTANCE_CHANGED];
+
 /* A distinct record. Its key is its type, class, owner and RDATA, in wire form. */
 typedef struct {
     occurrences all;

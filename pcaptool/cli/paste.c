@@ -222,6 +222,9 @@ bool paste_read(paste *found, GString *text, uint16_t type, uridoa_error *error)
     if (looks_like_rdata && (not_rdata.offset == 0 || not_rdata.offset >= error->offset)) {
         *error = not_rdata;
     }
+    if (strpbrk(text->str + start, " \t\n") == NULL) { /* a record has several words */
+        *error = not_hex;
+    }
     bool quoted = memchr(text->str, '"', text->len) != NULL || text->str[start] == '\\';
     return quoted ? false : keep_furthest(error, not_hex);
 }

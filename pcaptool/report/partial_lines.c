@@ -233,12 +233,7 @@ static void read_host(reader *in)
 static void read_circumstances(reader *in, catalog_record *entry)
 {
     while (has_more(in)) {
-        uridoa_finding finding = read_finding(in);
-        size_t each = 0;
-        while (each < CIRCUMSTANCE_CHANGED && circumstances[each] != finding) {
-            each++;
-        }
-        in->failed |= each == CIRCUMSTANCE_CHANGED;
+        size_t each = choice(in, circumstance_keys, CIRCUMSTANCE_CHANGED);
         entry->under[each].count = number(in, COUNT_MAX);
     }
 }

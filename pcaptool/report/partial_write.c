@@ -188,7 +188,7 @@ static void write_record(writer *out, const catalog *known, const catalog_record
     number(out, entry->all.count);
     for (size_t each = 0; each < CIRCUMSTANCE_CHANGED; each++) {
         if (entry->under[each].count > 0) {
-            word(out, uridoa_finding_describe(circumstances[each])->code);
+            word(out, circumstance_keys[each]);
             number(out, entry->under[each].count);
         }
     }
