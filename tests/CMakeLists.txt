@@ -1,4 +1,45 @@
+# The tests, in layers: unit, fuzz, and end to end. bench/ is built here, but is no test.
+# GLib's assertions narrow every size to an int.
+add_compile_options(-Wno-conversion -Wno-sign-conversion)
+
+foreach(name bounds dns_uri message presentation reader record)
+  add_executable(${name}_test unit/${name}_test.c)
+  target_link_libraries(${name}_test PRIVATE stages)
+  if(NOT name STREQUAL reader) # which e2e/test_files.py runs, on the files that it makes
+    add_test(NAME unit.${name} COMMAND ${name}_test)
+  endif()
+endforeach()
+
+foreach(name message packet reader text)
+  add_executable(${name}_fuzz fuzz/${name}_fuzz.c fuzz/fuzz.c)
+  target_link_libraries(${name}_fuzz PRIVATE stages)
+  if(URIDOA_FUZZ)
+    target_link_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(${name}_fuzz PRIVATE fuzz/replay.c)
+    file(GLOB corpus CONFIGURE_DEPENDS fuzz/corpus/${name}/*)
+    add_test(NAME fuzz.${name} COMMAND ${name}_fuzz ${corpus})
+  endif()
+endforeach()
+
 add_executable(generate bench/generate.c bench/traffic.c)
 target_link_libraries(generate PRIVATE PkgConfig::GLIB)
 add_executable(baseline bench/baseline.c)
 target_link_libraries(baseline PRIVATE stages)
+
+# The system's own, since that is the one that has the distribution's modules.
+find_program(URIDOA_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
+file(GLOB suites CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(suite ${suites})
+  string(REGEX REPLACE ".*/test_(.*)\\.py" "e2e.\\1" name ${suite})
+  add_test(NAME ${name} COMMAND ${URIDOA_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${suite})
+  # pytest passes when it skips everything, and CTest should say so.
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "URIDOA_BUILD=${PROJECT_BINARY_DIR};URIDOA_SANITIZE=${URIDOA_SANITIZE}"
+    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+endforeach()
+
+set(shared ${PROJECT_SOURCE_DIR}/../shared)
+if(EXISTS ${shared}/check)
+  add_test(NAME shared COMMAND ${URIDOA_PYTHON} ${shared}/check $<TARGET_FILE:uridoa>)
+endif()

@@ -73,11 +73,17 @@ static bool read_plain(gathered *hex, cursor in)
 /* A dump's lines begin with offsets 0 and 10, and may end with the bytes as characters. */
 static bool is_dump(const char *text)
 {
-    return g_regex_match_simple(
-               "\\A\\s*(0x)?(0{2,})00(:\\s|\\s\\s).*\\n\\s*(0x)?\\g{2}10(:\\s|\\s\\s)", text,
-               G_REGEX_RAW, 0) ||
-           g_regex_match_simple("\\A\\s*(0x)?0{4,}(:\\s|\\s\\s)\\s*[[:xdigit:]]{2,4}\\s", text,
-                                G_REGEX_RAW, 0);
+    static const char *const beginnings[] = {
+        "\\A\\s*(0x)?(0{2,})00(:\\s|\\s\\s).*\\n\\s*(0x)?\\g{2}10(:\\s|\\s\\s)",
+        "\\A\\s*(0x)?0{4,}(:\\s|\\s\\s)\\s*[[:xdigit:]]{2,4}\\s",
+        "\\A\\s*0{6}( [[:xdigit:]]{2}){4}\\s", /* od -Ax -tx1 */
+    };
+    for (size_t row = 0; row < G_N_ELEMENTS(beginnings); row++) {
+        if (g_regex_match_simple(beginnings[row], text, G_REGEX_RAW, 0)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* The characters stand after two or more spaces; hexdump -C has two after the eighth byte too. */

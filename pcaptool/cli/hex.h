@@ -1,5 +1,5 @@
 /* Hex as people paste it: in any case, with spaces, colons, commas, 0x, \x or line breaks, or as
- * the dump of Wireshark, tcpdump -X, xxd or hexdump -C. */
+ * the dump of Wireshark, tcpdump -X, xxd, od or hexdump -C. */
 #ifndef CLI_HEX_H
 #define CLI_HEX_H
 

@@ -216,15 +216,15 @@ bool paste_read(paste *found, GString *text, uint16_t type, uridoa_error *error)
         read_rdata_lines(found, text, type, &not_rdata)) {
         return true;
     }
-    /* RDATA begins with a number or \#, and an owner seldom does. */
-    bool looks_like_rdata =
-        g_regex_match_simple("\\A\\s*(\\\\#|\\d+\\s+\\d+\\s)", text->str, G_REGEX_RAW, 0);
-    if (looks_like_rdata && (not_rdata.offset == 0 || not_rdata.offset >= error->offset)) {
+    /* RDATA begins with \# or two numbers, and an owner and its TTL seldom do. */
+    bool generic = g_str_has_prefix(text->str + start, "\\#");
+    bool numbers = g_regex_match_simple("\\A\\s*\\d+\\s+\\d+\\s", text->str, G_REGEX_RAW, 0);
+    if (generic || (numbers && (not_rdata.offset == 0 || not_rdata.offset >= error->offset))) {
         *error = not_rdata;
     }
     if (strpbrk(text->str + start, " \t\n") == NULL) { /* a record has several words */
         *error = not_hex;
     }
-    bool quoted = memchr(text->str, '"', text->len) != NULL || text->str[start] == '\\';
-    return quoted ? false : keep_furthest(error, not_hex);
+    bool quoted = memchr(text->str, '"', text->len) != NULL;
+    return quoted || generic ? false : keep_furthest(error, not_hex);
 }

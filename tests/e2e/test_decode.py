@@ -1,0 +1,84 @@
+"""uridoa decode, with whatever people paste."""
+import re
+
+import dns.message
+import dns.rdata
+import dns.rrset
+import pytest
+
+from packets import framed
+from tool import MISTAKES, TOUR, call, dig_records, run
+
+RDATA = '10 1 "ftp://ftp1.example.com/public"'
+WIRE = dns.rdata.from_text("IN", "URI", RDATA).to_wire()
+LINE = f"_ftp._tcp.example.com. 300 IN URI {RDATA}"
+
+
+def dumped(text):
+    """The bytes in the hex column."""
+    return bytes.fromhex("".join(re.findall(r"(?m)^ *\d+  [\[ ]((?:[0-9a-f]{2}[ \]])+)", text))
+                         .replace("]", " "))
+
+
+@pytest.mark.parametrize("text", [
+    WIRE.hex(), WIRE.hex(" ").upper(), WIRE.hex(":"), "0x" + WIRE.hex(), WIRE.hex("\n", 8),
+    ", ".join(map(hex, WIRE)), "".join(f"\\x{byte:02x}" for byte in WIRE),
+    f"\\# {len(WIRE)} {WIRE.hex(' ', 4)}", RDATA, LINE, LINE.replace(" ", "\u00a0"),
+    '; comment\n_ftp._tcp URI ( 10 ; priority\n 1 "ftp://ftp1.example.com/public" )\n',
+], ids=range(12))
+def test_every_form_gives_the_same_bytes(text):
+    shown = run("decode", text).stdout
+    assert dumped(shown) == WIRE and "Host: ftp1.example.com" in shown
+    assert run("decode", "URI", input=text.encode()).stdout == shown
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_text_as_windows_saves_it(encoding):
+    assert dumped(run("decode", input=(LINE + "\r\n").encode(encoding)).stdout) == WIRE
+
+
+@pytest.mark.parametrize("program", [["od", "-Ax", "-tx1z"], ["xxd"]])
+def test_hex_dumps(program):
+    assert dumped(run("decode", input=call(*program, input=WIRE).stdout.encode()).stdout) == WIRE
+
+
+def test_split_base64():
+    shown = run("decode", 'a. DOA 0 2 2 "" ( aHR0cDov\n L2V4YW1wbGUv )').stdout
+    assert dumped(shown) == b"\0\0\0\0\0\0\0\2\2\0http://example/"
+
+
+@pytest.mark.parametrize("sample", [TOUR, MISTAKES], ids=lambda sample: sample.stem)
+def test_what_dig_printed_comes_back(sample):
+    shown = run("decode", input=sample.with_suffix(".dig").read_bytes()).stdout
+    assert set(re.findall(r"Zone-file form  (.*)", shown)) >= {r[2] for r in dig_records(sample)}
+
+
+def test_a_whole_message_shows_every_byte():
+    message = dns.message.make_response(dns.message.make_query("_web._http.a", "URI", use_edns=0))
+    message.answer.append(dns.rrset.from_text("_web._http.a.", 60, "IN", "URI", '1 2 "http://a/"'))
+    wire = message.to_wire()
+    shown = run("decode", wire.hex()).stdout
+    assert dumped(shown) == wire and "note uri-web-weight" in shown
+    assert run("decode", framed(wire).hex()).stdout == shown
+    cut = run("decode", wire[:-3].hex()).stdout
+    assert dumped(cut) == wire[:-3] and "Malformed" in cut and "Weight: 2" in cut
+
+
+def test_a_dns_uri():
+    shown = run("decode", "dns:a%5c.b?type=DOA").stdout
+    assert dumped(shown) == b"\3a.b\0\1\3\0\1" and "IN (1), the default" in shown
+
+
+def test_a_broken_record_is_explained_with_status_1():
+    shown = run("decode", "URI", b"\1\1http://x".hex(), status=1).stdout
+    assert "Target meant    http://x" in shown and "error uri-legacy-8bit" in shown
+
+
+@pytest.mark.parametrize("text, fault", [
+    ("00zz", "zz"), ("00 0a 0g", "g"), ("a. URI 10 70000 \"x:y\"", "70000"),
+    ("\n10 1 \"open", '"open'), ("dns:a?TYPE=NOPE", "NOPE"), ("\\# 3 0000", "3 0000"),
+])
+def test_errors_point_at_the_place(text, fault):
+    done = run("decode", text, status=1)
+    *_, line, caret = done.stderr.splitlines()
+    assert line[caret.index("^"):].startswith(fault) and done.stdout == ""

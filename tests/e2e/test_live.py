@@ -1,0 +1,57 @@
+"""Live capture, between network namespaces, against BIND."""
+import json
+import shutil
+
+from tool import SAMPLES, URIDOA, dig_records, in_lab, records, run
+from wireshark import as_user, open_folder
+
+ASK = "on_client dig -r @192.0.2.53 +noall +answer"
+
+
+def test_ctrl_c_prints_the_results_and_the_drops():
+    done = in_lab(f'''
+        lab_bind
+        lab_start "$lab_client" tool.log "$1" stats --format json -i lab0 -f "port 53"
+        tool=$!
+        lab_await listening tool.log
+        {ASK} _kerberos.example.com URI >/dev/null
+        {ASK} log.sensor.example.com DOA +tcp >/dev/null
+        kill -INT $tool
+        wait $tool
+        cat tool.log >&2''', URIDOA)
+    summary = json.loads(done.stdout)
+    assert [summary[kind][key] for kind in ("uri", "doa") for key in ("answered", "records")] == [
+        1, 2, 1, 1]
+    assert "0 packets dropped by the kernel" in done.stderr
+
+
+def test_dump_prints_at_once_and_a_count_ends_it():
+    done = in_lab(f'''
+        lab_bind
+        lab_start "$lab_client" tool.log "$1" dump -i any -c 4 -f "port 53" >dump.txt
+        tool=$!
+        lab_await listening tool.log
+        {ASK} _ftp._tcp.example.com URI >/dev/null
+        lab_await ftp1.example.com dump.txt
+        {ASK} _did.example.com URI >/dev/null
+        wait $tool
+        cat dump.txt''', URIDOA)
+    assert len(done.stdout.splitlines()) == 4 and "did:web:example.com" in done.stdout
+
+
+def test_lack_of_permission_says_what_to_do():
+    home = open_folder()
+    said = as_user(home, shutil.copy(URIDOA, home), "-i", "lo", "-c", 1, status=3).stderr
+    assert "sudo" in said and "setcap" in said
+
+
+def test_an_unknown_interface_is_named():
+    assert "nosuch0: " in run("-i", "nosuch0", status=3).stderr
+
+
+def test_samples_recorded_anew_agree_with_dig(tmp_path):
+    in_lab('"$1" "$2"', SAMPLES / "record", tmp_path)
+    for name in "tour", "mistakes", "kerberos":
+        sample = tmp_path / f"{name}.pcap"
+        found = {(record["owner"], record["type"], record["rdata"]) for record in records(sample)}
+        assert found == dig_records(sample) == dig_records(SAMPLES / sample.name)

@@ -1,0 +1,67 @@
+"""Runs the real tshark with the built plugin, or without it."""
+import atexit
+import functools
+import os
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+from tool import BUILD, call
+
+# scripts/test-wireshark sets these for a newer Wireshark.
+TSHARK = os.environ.get("URIDOA_TSHARK", "tshark")
+PLUGIN = Path(os.environ.get("URIDOA_PLUGIN", BUILD / "uridoa.so"))
+
+# Wireshark ignores root's personal plugins.
+AS_USER = (["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
+           if os.geteuid() == 0 else [])
+
+
+def open_folder():
+    """A temporary folder that the user of AS_USER can write to."""
+    folder = Path(tempfile.mkdtemp(prefix="uridoa-"))
+    folder.chmod(0o777)
+    atexit.register(shutil.rmtree, folder)
+    return folder
+
+
+def as_user(home, *words, **options):
+    """The system's plugins are hidden, since an installed uridoa.so may be among them."""
+    return call(*AS_USER, "env", "-u", "XDG_CONFIG_HOME", f"HOME={home}",
+                f"WIRESHARK_PLUGIN_DIR={home}/system", *words, cwd=home, **options)
+
+
+@functools.cache
+def series():
+    return re.search(r"\(Wireshark\) (\d+\.\d+)", call(TSHARK, "--version").stdout)[1]
+
+
+@functools.cache
+def home_with(plugin):
+    home = open_folder()
+    if plugin:
+        folder = home / f".local/lib/wireshark/plugins/{series()}/epan"
+        folder.mkdir(parents=True)
+        shutil.copy(PLUGIN, folder)
+    loaded = re.findall(r"(?m)^uridoa\.so.*\t(.*)$", as_user(home, TSHARK, "-G", "plugins").stdout)
+    assert [Path(path).is_relative_to(home) for path in loaded] == [True] * plugin
+    return home
+
+
+def tshark(capture, *words, plugin=True, under=()):
+    """The capture is a path or bytes."""
+    home = home_with(plugin)
+    copy = home / "capture"
+    copy.write_bytes(capture if isinstance(capture, bytes) else capture.read_bytes())
+    done = as_user(home, *under, TSHARK, "-n", "-r", copy, *words)
+    assert not re.search(r"(?i)dissector bug|warning \*\*|WARNING\]", done.stderr), done.stderr
+    return done.stdout
+
+
+def values(capture, field, *words):
+    """Every value of a field, in order."""
+    shown = tshark(capture, "-T", "fields", "-E", "aggregator=\1", "-e", field, *words)
+    if series() != "4.0":  # which doubles each backslash
+        shown = shown.replace("\\\\", "\\")
+    return [value for line in shown.split("\n") if line for value in line.split("\1")]

@@ -1,0 +1,73 @@
+/* The input is frames, which go through links, tunnels, reassembly, pairing and `resolve`. A frame
+ * is its link type and captured length in two bytes each; the bytes missing, and the seconds since
+ * the last, in one each; and its bytes. */
+#include "analysis/assembler.h"
+#include "analysis/lookups.h"
+#include "analysis/resolver.h"
+#include "fuzz.h"
+
+typedef struct {
+    tally *results;
+    lookups *pending;
+    answers *cache;
+    goal last_asked;
+} listeners;
+
+static void observe(const observation *seen, void *context)
+{
+    listeners *all = context;
+    check_members(&seen->message, seen->members);
+    lookups_observe(all->pending, seen);
+    tally_records(all->results, seen);
+    answers_observe(seen, all->cache);
+    if (seen->question_count > 0) {
+        all->last_asked.name = seen->questions[0].name;
+    }
+}
+
+static void feed_frames(assembler *bench, sieve *mesh, cursor in)
+{
+    for (stamp when = {1, 1000 * SECOND}; cursor_left(&in) > 0; when.frame++) {
+        frame one = {.link_type = cursor_u16(&in)};
+        size_t stated = cursor_u16(&in);
+        uint32_t missing = cursor_u8(&in);
+        when.time += (uint64_t)(int8_t)cursor_u8(&in) * SECOND;
+        one.stamp = when;
+        one.captured = (uint32_t)MIN(stated, cursor_left(&in));
+        one.length = one.captured + missing;
+        /* A block of its own, so that a sanitizer sees any read beyond it, or after it is gone. */
+        g_autofree uint8_t *bytes =
+            memcpy(g_malloc(MAX(one.captured, 1)), cursor_here(&in), one.captured);
+        cursor_skip(&in, one.captured);
+        sieve_reset(mesh);
+        sieve_batch(mesh,
+                    &(batch){.bytes = bytes, .size = one.captured, .frames = &one, .count = 1});
+        assembler_take(bench, mesh);
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    g_autoptr(tally) results = tally_new();
+    listeners all = {results,
+                     lookups_new(results),
+                     answers_new(URIDOA_CLASS_IN, NULL, results->seen),
+                     {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
+    interest wanted = {.with_aliases = true};
+    port_set ports;
+    sieve mesh;
+    port_set_init(&ports);
+    sieve_init(&mesh, &wanted, &ports);
+    assembler *bench =
+        assembler_new(&wanted, &ports, &(consumer){.observe = observe, .context = &all});
+    feed_frames(bench, &mesh, cursor_over(data, size));
+    assembler_finish(bench, results->seen);
+    sieve_finish(&mesh, results->seen);
+    lookups_free(all.pending);
+
+    resolution found;
+    resolution_init(&found, all.cache, &all.last_asked);
+    resolution_clear(&found);
+    answers_free(all.cache);
+    return 0;
+}

@@ -1,0 +1,82 @@
+/* The tool's containers at their bounds, which are too large to reach with a small capture. */
+#include "analysis/tally.h"
+#include "base/ledger.h"
+#include "support.h"
+
+static void test_table_budget(void)
+{
+    table numbers;
+    table_init(&numbers, sizeof(uint32_t), 1000000);
+    uint32_t fitted = 0;
+    for (;; fitted++) {
+        table_key key = table_key_of(&fitted, sizeof fitted, NULL, 0);
+        uint32_t *value = table_get(&numbers, &key);
+        if (value == NULL) {
+            break;
+        }
+        *value = fitted;
+    }
+    g_assert_cmpuint(fitted, >, 10000);
+    g_assert_cmpuint(table_count(&numbers), ==, fitted);
+    for (uint32_t number = 0; number < fitted; number++) {
+        table_key key = table_key_of(&number, sizeof number, NULL, 0);
+        g_assert_cmpuint(*(uint32_t *)table_get(&numbers, &key), ==, number);
+    }
+    table_clear(&numbers);
+}
+
+static void note_release(const ledger_key *key, void *value, bool crowded, void *log)
+{
+    (void)value;
+    g_string_append_printf(log, "%u%s ", key->id, crowded ? "!" : "");
+}
+
+static void test_ledger_room_and_age(void)
+{
+    g_autoptr(GString) log = g_string_new(NULL);
+    ledger *entries = ledger_new(1, 2, 10, note_release, log);
+    for (uint32_t id = 1; id <= 3; id++) {
+        ledger_get(entries, &(ledger_key){.id = id}, 100);
+    }
+    g_assert_nonnull(ledger_find(entries, &(ledger_key){.id = 2}, 110));
+    g_assert_nonnull(ledger_find(entries, &(ledger_key){.id = 2}, 90));
+    g_assert_null(ledger_find(entries, &(ledger_key){.id = 3}, 89)); /* time ran backwards */
+    g_assert_null(ledger_find(entries, &(ledger_key){.id = 2}, 111));
+    ledger_free(entries);
+    g_assert_cmpstr(log->str, ==, "1! 3 2 ");
+}
+
+static void test_full_catalog_still_judges(void)
+{
+    g_autoptr(tally) results = tally_new();
+    uridoa_record record;
+    decode_line(&record, "_ftp._tcp.example. URI 1 1 \"\"");
+    results->known.records.budget = 0;
+    g_assert_null(catalog_add_record(&results->known, &record.rr, &record.owner, record.bytes, 0,
+                                     &(catalog_record){.all = {3, 1}}));
+    g_assert_cmpuint(results->known.unlisted[URIDOA_URI_TARGET_EMPTY], ==, 3);
+    g_assert_false(census_is_complete(results->seen));
+}
+
+static void test_percentiles(void)
+{
+    g_autofree histogram *values = g_new0(histogram, 1);
+    for (uint32_t value = 1; value <= 98; value++) {
+        histogram_add(values, value, 1);
+    }
+    histogram_add(values, 604800, 1);
+    histogram_add(values, UINT32_MAX, 1);
+    g_assert_cmpuint(histogram_percentile(values, 50), ==, 50);
+    g_assert_cmpuint(histogram_percentile(values, 99), ==, 604800);
+    g_assert_cmpuint(histogram_percentile(values, 100), ==, UINT32_MAX);
+}
+
+int main(int count, char **arguments)
+{
+    g_test_init(&count, &arguments, NULL);
+    g_test_add_func("/bounds/table-budget", test_table_budget);
+    g_test_add_func("/bounds/ledger-room-and-age", test_ledger_room_and_age);
+    g_test_add_func("/bounds/full-catalog", test_full_catalog_still_judges);
+    g_test_add_func("/bounds/percentiles", test_percentiles);
+    return g_test_run();
+}
