@@ -51,7 +51,7 @@ static size_t framed_size(cursor in)
 
 static cursor held(const framer *frames)
 {
-    return cursor_over(frames->bytes, frames->size);
+    return cursor_over(frames->size > 0 ? frames->bytes : (const uint8_t *)"", frames->size);
 }
 
 static void hand_on(const framer *frames, cursor framed, bool lost, const outlet *out)
