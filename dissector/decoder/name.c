@@ -94,28 +94,24 @@ const char *uridoa_name_format(const uridoa_name *name, char text[URIDOA_NAME_TE
 }
 
 /* No label's length is the code of a letter, so the wire form can be folded as a whole. */
-static uint8_t lower(uint8_t byte)
-{
-    return (uint8_t)(byte | ((uint8_t)(byte - 'A') < 26) << 5);
-}
-
 void uridoa_name_lower(uridoa_name *name)
 {
-    /* Whole blocks become single vector instructions. Any bytes past the end are folded too. */
-    enum { BLOCK = 16 };
+    /* Any bytes past the end of the name, but within its last block, are folded too. */
+    typedef uint8_t block __attribute__((vector_size(16)));
     size_t length = name->length;
-    for (size_t start = 0; start < length; start += BLOCK) {
-        uint8_t *block = name->wire + MIN(start, URIDOA_NAME_MAX - BLOCK);
-        for (size_t at = 0; at < BLOCK; at++) {
-            block[at] = lower(block[at]);
-        }
+    for (size_t start = 0; start < length; start += sizeof(block)) {
+        uint8_t *place = name->wire + MIN(start, URIDOA_NAME_MAX - sizeof(block));
+        block bytes;
+        memcpy(&bytes, place, sizeof bytes);
+        bytes |= (block)(bytes - 'A' < 26) & ('a' - 'A');
+        memcpy(place, &bytes, sizeof bytes);
     }
 }
 
 static bool same_labels(const uint8_t *left, const uint8_t *right, size_t length)
 {
     for (size_t at = 0; at < length; at++) {
-        if (lower(left[at]) != lower(right[at])) {
+        if (ascii_lower(left[at]) != ascii_lower(right[at])) {
             return false;
         }
     }

@@ -38,20 +38,29 @@ bool scan_accept(cursor *in, const char *word)
            cursor_skip(in, length);
 }
 
+static inline bool begins_with(const char *list, const char *text, size_t length)
+{
+    for (size_t at = 0; at < length; at++) {
+        if (list[at] == '\0' || ascii_lower((uint8_t)list[at]) != ascii_lower((uint8_t)text[at])) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool scan_equals(const uint8_t *bytes, uridoa_range range, const char *word)
 {
-    return range.length == strlen(word) &&
-           g_ascii_strncasecmp((const char *)bytes + range.offset, word, range.length) == 0;
+    return begins_with(word, (const char *)bytes + range.offset, range.length) &&
+           word[range.length] == '\0';
 }
 
 bool scan_is_listed(const char *list, const char *word, size_t length)
 {
-    while (*list != '\0') {
-        size_t listed = strcspn(list, " ");
-        if (listed == length && g_ascii_strncasecmp(list, word, length) == 0) {
+    for (const char *end = list; *end != '\0'; list = end + 1) {
+        end = strchrnul(list, ' ');
+        if ((size_t)(end - list) == length && begins_with(list, word, length)) {
             return true;
         }
-        list += listed + (list[listed] == ' ');
     }
     return false;
 }

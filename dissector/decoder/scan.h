@@ -6,6 +6,12 @@
 
 #include <glib.h>
 
+/* Inline, unlike GLib's. */
+static inline uint8_t ascii_lower(uint8_t byte)
+{
+    return (uint8_t)(byte | ((uint8_t)(byte - 'A') < 26) << 5);
+}
+
 /* Fills in `error` and returns false. */
 bool scan_fail(uridoa_error *error, const char *message, size_t offset);
 

@@ -193,7 +193,10 @@ char *uridoa_target_host(const uridoa_target *target, const uint8_t *bytes)
         !append_a_labels(out, bytes, host)) {
         append_safe_text(out, bytes + host.offset, host.length);
     }
-    return g_string_free(g_string_ascii_down(out), FALSE);
+    for (char *at = out->str; *at != '\0'; at++) {
+        *at = (char)ascii_lower((uint8_t)*at);
+    }
+    return g_string_free(out, FALSE);
 }
 
 bool uridoa_target_port(const uridoa_target *target, const uint8_t *bytes, uint16_t *port)

@@ -50,13 +50,13 @@ void answers_free(answers *cache)
 
 static entry *find(const answers *cache, const uridoa_name *name, uint16_t type)
 {
-    table_key key = table_key_of(&type, sizeof type, name->wire, name->length);
+    table_key key = table_key_of(type, name->wire, name->length, NULL, 0);
     return table_find(&cache->entries, &key);
 }
 
 static entry *get(answers *cache, const uridoa_name *name, uint16_t type)
 {
-    table_key key = table_key_of(&type, sizeof type, name->wire, name->length);
+    table_key key = table_key_of(type, name->wire, name->length, NULL, 0);
     entry *known = table_get(&cache->entries, &key);
     cache->seen->counts[DROPPED_SETS] += known == NULL;
     return known;

@@ -1,20 +1,25 @@
 #include "analysis/assembler.h"
 
-#include "base/pages.h"
 #include "packet/fragments.h"
 #include "packet/streams.h"
 
 #include <glib.h>
-
-/* How many events pass between the steps of a fetch and its use: enough for memory to answer. */
-enum { FETCH_DISTANCE = 4 };
 
 struct assembler {
     sieve mesh; /* for what reassembly yields */
     fragments *datagrams;
     streams *connections;
     consumer user;
+    trail *kept; /* for the user's follower, if it has one */
 };
+
+static void deliver(assembler *bench, const observation *seen, bool reassembled)
+{
+    bench->user.observe(seen, bench->user.context);
+    if (bench->user.follower != NULL) {
+        (reassembled ? trail_add_copy : trail_add)(bench->kept, seen);
+    }
+}
 
 static void take_stream_message(const payload *message, const route *way, stamp when, void *context)
 {
@@ -24,7 +29,7 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     seen.route = *way;
     seen.stamp = when;
     if (examiner_screen(desk, message, false, &seen) && examiner_observe(desk, message, &seen)) {
-        bench->user.observe(&seen, bench->user.context);
+        deliver(bench, &seen, true);
     }
     scratch_reset(&desk->memory);
 }
@@ -40,8 +45,9 @@ assembler *assembler_new(const interest *wanted, const port_set *ports, const co
     return bench;
 }
 
-void assembler_finish(assembler *bench, census *total)
+void assembler_finish(assembler *bench, trail *kept, census *total)
 {
+    bench->kept = kept;
     fragments_free(bench->datagrams);
     streams_free(bench->connections);
     sieve_finish(&bench->mesh, total);
@@ -62,18 +68,12 @@ static const event *reassemble(assembler *bench, const event *fragment)
 }
 
 /* The events were made on another core, so they too must be fetched. */
-static void fetch_event(const event *coming)
+static void fetch_event(const assembler *bench, const event *coming)
 {
     if (coming->kind == PACKET_DATAGRAM) {
-        const observation *seen = &coming->seen;
-        __builtin_prefetch(seen->questions);
-        __builtin_prefetch(seen->member_hashes);
-        for (size_t at = 0; at < seen->member_count; at++) {
-            __builtin_prefetch(&seen->members[at]);
-            __builtin_prefetch(&seen->members[at].owner);
-        }
-        for (size_t at = 0; seen->member_count > 0 && at < seen->message.end; at += CACHE_LINE) {
-            __builtin_prefetch(seen->message.bytes + at);
+        __builtin_prefetch(coming->seen.questions);
+        if (bench->user.follower == NULL) {
+            observation_fetch_records(&coming->seen);
         }
     } else {
         __builtin_prefetch(coming->found.addresses);
@@ -89,18 +89,19 @@ static void forewarn(const assembler *bench, const sieve *sifted, size_t at, fet
     }
 }
 
-void assembler_take(assembler *bench, const sieve *sifted)
+void assembler_take(assembler *bench, const sieve *sifted, trail *kept)
 {
+    bench->kept = kept;
     for (size_t at = 0; at < sifted->count; at++) {
-        fetch_event(&sifted->events[MIN(at + 3 * (size_t)FETCH_DISTANCE, sifted->count - 1)]);
-        forewarn(bench, sifted, at + 2 * (size_t)FETCH_DISTANCE, FETCH_SLOT);
+        fetch_event(bench, &sifted->events[MIN(at + 3 * FETCH_DISTANCE, sifted->count - 1)]);
+        forewarn(bench, sifted, at + 2 * FETCH_DISTANCE, FETCH_SLOT);
         forewarn(bench, sifted, at + FETCH_DISTANCE, FETCH_ENTRY);
         const event *next = &sifted->events[at];
         while (next != NULL && next->kind == PACKET_FRAGMENT) {
             next = reassemble(bench, next);
         }
         if (next != NULL && next->kind == PACKET_DATAGRAM) {
-            bench->user.observe(&next->seen, bench->user.context);
+            deliver(bench, &next->seen, next != &sifted->events[at]);
         } else if (next != NULL) {
             streams_add(bench->connections, &next->found, next->stamp);
         }

@@ -5,8 +5,6 @@
 
 #include "sort.h"
 
-enum { TYPE_AND_CLASS_SIZE = 4 };
-
 const uridoa_finding circumstances[CIRCUMSTANCE_COUNT] = {
     URIDOA_URI_WEB_WEIGHT,
     URIDOA_URI_REDIRECT_UNSIGNED,
@@ -16,31 +14,18 @@ const uridoa_finding circumstances[CIRCUMSTANCE_COUNT] = {
 
 const char *const circumstance_keys[CIRCUMSTANCE_CHANGED] = {"alone", "unsigned", "large"};
 
-/* The start of a record's key: all but the RDATA. */
-typedef struct {
-    uint8_t bytes[TYPE_AND_CLASS_SIZE + URIDOA_NAME_MAX];
-    size_t size;
-} key_head;
-
-static void make_head(key_head *head, const uridoa_rr *rr, const uridoa_name *owner)
-{
-    const uint16_t numbers[] = {GUINT16_TO_BE(rr->type), GUINT16_TO_BE(rr->rr_class)};
-    memcpy(head->bytes, numbers, sizeof numbers);
-    memcpy(head->bytes + sizeof numbers, owner->wire, owner->length);
-    head->size = sizeof numbers + owner->length;
-}
-
 const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
                                 uridoa_name *owner)
 {
     size_t size = 0;
     const uint8_t *key = table_key_bytes(&known->records, entry, &size);
-    cursor in = cursor_over(key, size);
-    *rr = (uridoa_rr){.section = URIDOA_ANSWER, .ttl = entry->ttl, .type = cursor_u16(&in)};
-    rr->rr_class = cursor_u16(&in);
-    uridoa_name_read(owner, key, size, in.at);
-    rr->owner = cursor_range(&in, owner->length);
-    rr->rdata = range_between(in.at, size);
+    uridoa_name_read(owner, key, size, 0);
+    *rr = (uridoa_rr){.section = URIDOA_ANSWER,
+                      .owner = range_between(0, owner->length),
+                      .rdata = range_between(owner->length, size),
+                      .ttl = entry->ttl,
+                      .type = (uint16_t)(table_kind_of(entry) >> 16),
+                      .rr_class = (uint16_t)table_kind_of(entry)};
     return key;
 }
 
@@ -79,11 +64,9 @@ static size_t sort_distinct(catalog_record **members, size_t count)
     return kept;
 }
 
-static table_key origin_key(key_head *head, const address *server, const uridoa_rr *rr,
-                            const uridoa_name *owner)
+static table_key origin_key(const address *server, const uridoa_rr *rr, const uridoa_name *owner)
 {
-    make_head(head, rr, owner);
-    return table_key_of(server, sizeof *server, head->bytes, head->size);
+    return table_key_of(type_and_class(rr), server, sizeof *server, owner->wire, owner->length);
 }
 
 static catalog_set *get_set(catalog *known, const address *server, catalog_record **members,
@@ -91,8 +74,9 @@ static catalog_set *get_set(catalog *known, const address *server, catalog_recor
 {
     /* Its hash is the sum of its parts' hashes, which is known before their addresses are. */
     count = sort_distinct(members, count);
-    table_key key = {server, sizeof *server, members, count * sizeof(catalog_record *),
-                     hash_bytes(server, sizeof *server)};
+    table_key key = {0,       (uint32_t)hash_bytes(server, sizeof *server),
+                     server,  sizeof *server,
+                     members, count * sizeof(catalog_record *)};
     for (size_t member = 0; member < count; member++) {
         key.hash += table_hash_of(members[member]);
     }
@@ -102,9 +86,8 @@ static catalog_set *get_set(catalog *known, const address *server, catalog_recor
     }
     uridoa_rr rr;
     uridoa_name owner;
-    key_head head;
     catalog_read_key(known, members[0], &rr, &owner);
-    table_key origin = origin_key(&head, server, &rr, &owner);
+    table_key origin = origin_key(server, &rr, &owner);
     uint64_t *versions = table_get(&known->origins, &origin);
     set = versions != NULL ? table_get(&known->sets, &key) : NULL;
     if (set != NULL) {
@@ -171,9 +154,8 @@ static void count_unlisted(catalog *known, const uridoa_rr *rr, const uridoa_nam
 catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
                                    const uint8_t *rdata, uint64_t hash, const catalog_record *more)
 {
-    key_head head;
-    make_head(&head, rr, owner);
-    table_key key = {head.bytes, head.size, rdata, rr->rdata.length, hash};
+    table_key key = {type_and_class(rr), (uint32_t)hash, owner->wire,
+                     owner->length,      rdata,          rr->rdata.length};
     catalog_record *entry = table_get(&known->records, &key);
     if (entry == NULL) {
         count_unlisted(known, rr, owner, rdata, more);
@@ -255,8 +237,9 @@ void catalog_observe(catalog *known, const observation *seen)
     }
 }
 
-void catalog_fetch(const catalog *known, const observation *seen, fetch_step step)
+static void fetch(const observation *seen, fetch_step step, void *context)
 {
+    const catalog *known = context;
     if (seen->member_count == 0) {
         return;
     }
@@ -264,19 +247,28 @@ void catalog_fetch(const catalog *known, const observation *seen, fetch_step ste
     uint64_t set_hash = hash_bytes(&seen->route.source, sizeof(address));
     for (size_t at = 0; at < seen->member_count; at++) {
         const uridoa_member *member = &seen->members[at];
-        table_fetch(&known->records, step, seen->member_hashes[at],
-                    TYPE_AND_CLASS_SIZE + member->owner.length + member->rr.rdata.length);
+        table_fetch(&known->records, step, (uint32_t)seen->member_hashes[at],
+                    member->owner.length + member->rr.rdata.length);
         set_hash += seen->member_hashes[at];
     }
-    table_fetch(&known->sets, step, set_hash,
+    table_fetch(&known->sets, step, (uint32_t)set_hash,
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
+}
+
+static void observe(const observation *seen, void *known)
+{
+    catalog_observe(known, seen);
+}
+
+consumer catalog_consumer(catalog *known)
+{
+    return (consumer){.observe = observe, .forewarn = fetch, .context = known};
 }
 
 void catalog_decode_member(const catalog *known, const observation *seen,
                            const uridoa_member *member, uridoa_record *record)
 {
-    key_head head;
-    table_key key = origin_key(&head, &seen->route.source, &member->rr, &member->owner);
+    table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
     const uint64_t *versions = table_find(&known->origins, &key);
     uridoa_member_decode(record, &seen->message, member);
     if (gives_complete_sets(seen) && versions != NULL && *versions > 1) {

@@ -74,11 +74,12 @@ static ledger_key key_of(const observation *seen)
 {
     const route *way = &seen->route;
     bool response = observation_is_response(seen);
+    uint64_t client_port = response ? way->destination_port : way->source_port;
+    uint64_t server_port = response ? way->source_port : way->destination_port;
     ledger_key key = {
         .hosts = {*observation_client(seen)},
-        .ports = {response ? way->destination_port : way->source_port,
-                  response ? way->source_port : way->destination_port},
-        .id = (uint32_t)way->transport << 16 | seen->message.id,
+        .id = client_port << 48 | server_port << 32 | (uint64_t)way->transport << 16 |
+              seen->message.id,
     };
     /* A query to a multicast group is answered from an address of the responder's own. */
     if (way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR) {

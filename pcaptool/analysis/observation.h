@@ -4,6 +4,7 @@
 
 #include "base/address.h"
 #include "base/hash.h"
+#include "base/pages.h"
 #include "base/stamp.h"
 #include "base/table.h"
 
@@ -20,6 +21,11 @@ static inline record_kind kind_of(uint16_t type)
     return type == URIDOA_TYPE_URI ? KIND_URI : KIND_DOA;
 }
 
+static inline uint32_t type_and_class(const uridoa_rr *rr)
+{
+    return (uint32_t)rr->type << 16 | rr->rr_class;
+}
+
 /* What names and records are filed under. An observation comes with these worked out, since that
  * can be done in parallel. */
 static inline uint64_t hash_name(record_kind which, const uridoa_name *name)
@@ -30,8 +36,7 @@ static inline uint64_t hash_name(record_kind which, const uridoa_name *name)
 static inline uint64_t hash_record(const uridoa_rr *rr, const uridoa_name *owner,
                                    const uint8_t *rdata)
 {
-    uint64_t head =
-        hash_bytes(owner->wire, owner->length) + ((uint64_t)rr->type << 16 | rr->rr_class);
+    uint64_t head = hash_bytes(owner->wire, owner->length) + type_and_class(rr);
     return hash_more(head, rdata, rr->rdata.length);
 }
 
@@ -70,6 +75,19 @@ static inline const address *observation_client(const observation *seen)
     return observation_is_response(seen) ? &seen->route.destination : &seen->route.source;
 }
 
+/* An observation may have been made on another core, and so must be fetched too. */
+static inline void observation_fetch_records(const observation *seen)
+{
+    __builtin_prefetch(seen->member_hashes);
+    for (size_t at = 0; at < seen->member_count; at++) {
+        __builtin_prefetch(&seen->members[at]);
+        __builtin_prefetch(seen->members[at].owner.wire + seen->message.first_owner_size);
+    }
+    for (size_t at = 0; seen->member_count > 0 && at < seen->message.end; at += CACHE_LINE) {
+        __builtin_prefetch(seen->message.bytes + at);
+    }
+}
+
 /* Called for one message at a time, in capture order. A response without a question is passed
  * too, since it may answer a query of ours. */
 typedef void observer(const observation *seen, void *context);
@@ -78,12 +96,18 @@ typedef void observer(const observation *seen, void *context);
  * need from the tables. It must change nothing. */
 typedef void forewarner(const observation *seen, fetch_step step, void *context);
 
+/* How many messages pass between the steps of a fetch and its use: enough for memory to answer. */
+#define FETCH_DISTANCE ((size_t)4)
+
 /* What a command does with the messages. */
-typedef struct {
+typedef struct consumer {
     observer *observe;
     forewarner *forewarn;      /* may be NULL */
     bool (*after_batch)(void); /* may be NULL; false stops the run */
     void *context;
+    /* May be NULL. It gets the messages that have records, later and on another thread, so the two
+     * must share nothing. It needs a forewarner. */
+    const struct consumer *follower;
 } consumer;
 
 #endif

@@ -14,14 +14,22 @@ typedef enum { JOB_FREE, JOB_TAKEN, JOB_SIFTED } job_state;
 typedef struct job {
     batch frames;
     sieve mesh;
+    trail kept;
     job_state state;
-    struct job *next; /* in capture order */
+    struct job *next; /* in its queue */
 } job;
+
+/* Jobs in capture order. */
+typedef struct {
+    job *oldest;
+    job *newest;
+} queue;
 
 typedef struct {
     const pipeline_plan *plan;
     const consumer *user;
     assembler *bench;
+    examiner follower_desk;
 
     /* These belong to the thread that is reading. */
     feed *inputs;
@@ -30,8 +38,8 @@ typedef struct {
 
     /* These, and the jobs' states and order, are guarded. */
     monitor guard;
-    job *oldest;
-    job *newest;
+    queue to_assemble;
+    queue to_follow;
     bool reading;
     bool ended;
     bool lead_may_read;
@@ -40,9 +48,17 @@ typedef struct {
 typedef struct {
     pipeline *shared;
     pthread_t thread;
-    bool leads;
+    bool leads;   /* runs the assembler and the user */
+    bool follows; /* runs the user's follower */
     job jobs[JOBS_PER_THREAD];
 } worker;
+
+static void enqueue(queue *line, job *task)
+{
+    task->next = NULL;
+    *(line->oldest != NULL ? &line->newest->next : &line->oldest) = task;
+    line->newest = task;
+}
 
 static bool has_enough(const pipeline *run)
 {
@@ -92,7 +108,7 @@ static bool read_batch(pipeline *run, batch *frames)
     return true;
 }
 
-/* Both of these are called with the guard held, and let go of it while they work. */
+/* These three are called with the guard held, and let go of it while they work. */
 static void read_and_sift(pipeline *run, job *task)
 {
     run->reading = true;
@@ -106,10 +122,8 @@ static void read_and_sift(pipeline *run, job *task)
         return;
     }
     task->state = JOB_TAKEN;
-    task->next = NULL;
-    *(run->oldest != NULL ? &run->newest->next : &run->oldest) = task;
-    run->newest = task;
-    run->lead_may_read = !feed_may_wait(run->inputs);
+    enqueue(&run->to_assemble, task);
+    run->lead_may_read = run->user->after_batch == NULL || !feed_may_wait(run->inputs);
     monitor_leave(&run->guard);
     sieve_reset(&task->mesh);
     sieve_batch(&task->mesh, &task->frames);
@@ -119,17 +133,31 @@ static void read_and_sift(pipeline *run, job *task)
 
 static void assemble_oldest(pipeline *run)
 {
-    job *task = run->oldest;
+    job *task = run->to_assemble.oldest;
     monitor_leave(&run->guard);
-    assembler_take(run->bench, &task->mesh);
+    assembler_take(run->bench, &task->mesh, &task->kept);
     bool goes_on = run->user->after_batch == NULL || run->user->after_batch();
     monitor_enter(&run->guard);
-    run->oldest = task->next;
-    task->state = JOB_FREE;
+    run->to_assemble.oldest = task->next;
+    if (task->kept.messages->len > 0) {
+        enqueue(&run->to_follow, task);
+    } else {
+        task->state = JOB_FREE;
+    }
     if (!goes_on) {
         run->ended = true;
         interrupt_now(); /* another thread may be waiting on a pipe */
     }
+}
+
+static void follow_oldest(pipeline *run)
+{
+    job *task = run->to_follow.oldest;
+    monitor_leave(&run->guard);
+    trail_replay(&task->kept, &run->follower_desk, run->user->follower);
+    monitor_enter(&run->guard);
+    run->to_follow.oldest = task->next;
+    task->state = JOB_FREE;
 }
 
 /* The first, since its memory is the likeliest to be in the cache still. */
@@ -148,7 +176,15 @@ static bool may_read(const worker *self)
 {
     const pipeline *run = self->shared;
     return !run->ended && !run->reading &&
-           (!self->leads || run->lead_may_read || run->oldest == NULL);
+           (!self->leads || run->lead_may_read || run->to_assemble.oldest == NULL);
+}
+
+static bool has_duties(const worker *self)
+{
+    const pipeline *run = self->shared;
+    bool assembling = run->reading || run->to_assemble.oldest != NULL;
+    return !run->ended || (self->leads && assembling) ||
+           (self->follows && (assembling || run->to_follow.oldest != NULL));
 }
 
 static void *work(void *context)
@@ -156,9 +192,12 @@ static void *work(void *context)
     worker *self = context;
     pipeline *run = self->shared;
     monitor_enter(&run->guard);
-    while (!run->ended || (self->leads && (run->reading || run->oldest != NULL))) {
+    while (has_duties(self)) {
         job *task = free_job(self);
-        if (self->leads && run->oldest != NULL && run->oldest->state == JOB_SIFTED) {
+        const job *due = run->to_assemble.oldest;
+        if (self->follows && run->to_follow.oldest != NULL) {
+            follow_oldest(run);
+        } else if (self->leads && due != NULL && due->state == JOB_SIFTED) {
             assemble_oldest(run);
         } else if (task != NULL && may_read(self)) {
             read_and_sift(run, task);
@@ -177,17 +216,20 @@ static void run_workers(pipeline *run, census *total)
     size_t count = (size_t)run->plan->threads;
     g_autofree worker *workers = g_new0(worker, count);
     for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
+        job *task = &workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD];
         workers[at / JOBS_PER_THREAD].shared = run;
-        sieve_init(&workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD].mesh,
-                   &run->plan->wanted, &run->plan->ports);
+        sieve_init(&task->mesh, &run->plan->wanted, &run->plan->ports);
+        trail_init(&task->kept);
     }
     /* A thread that cannot be started only costs speed. */
     size_t started = 1;
+    workers[count > 1].follows = true;
     while (started < count &&
            pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0) {
         started++;
     }
     workers[0].leads = true;
+    workers[0].follows = started == 1;
     work(&workers[0]);
     while (--started > 0) {
         pthread_join(workers[started].thread, NULL);
@@ -195,13 +237,18 @@ static void run_workers(pipeline *run, census *total)
     for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
         job *task = &workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD];
         sieve_finish(&task->mesh, total);
+        trail_clear(&task->kept);
         batch_clear(&task->frames);
     }
 }
 
 void pipeline_run(const pipeline_plan *plan, const consumer *user, census *total)
 {
-    pipeline run = {.plan = plan, .user = user, .guard = MONITOR_INIT};
+    g_autoptr(census) repeats = census_new();
+    pipeline run = {.plan = plan,
+                    .user = user,
+                    .follower_desk = {&plan->wanted, repeats, {0}},
+                    .guard = MONITOR_INIT};
     if (plan->interface != NULL) {
         const char *expression = plan->filter != NULL ? filter_expression(plan->filter) : NULL;
         run.inputs = feed_from_interface(plan->interface, expression, run.counts);
@@ -211,7 +258,12 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, census *total
     run.bench = assembler_new(&plan->wanted, &plan->ports, user);
     run_workers(&run, total);
     feed_close(run.inputs);
-    assembler_finish(run.bench, total);
+    trail last;
+    trail_init(&last);
+    assembler_finish(run.bench, &last, total);
+    trail_replay(&last, &run.follower_desk, user->follower);
+    trail_clear(&last);
+    scratch_clear(&run.follower_desk.memory);
     for (counter each = 0; each < COUNTER_COUNT; each++) {
         total->counts[each] += run.counts[each];
     }

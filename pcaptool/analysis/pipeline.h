@@ -1,6 +1,7 @@
 /* Runs captures through every stage. Any thread may read the next batch, one at a time, and then
- * sift it alongside the others. The calling thread alone assembles, in capture order. So the
- * results are the same for any number of threads, and the tables stay in one core's cache. */
+ * sift it alongside the others. The calling thread alone assembles, in capture order, and one other
+ * runs the consumer's follower. So the results are the same for any number of threads, and each
+ * table stays in one core's cache. */
 #ifndef ANALYSIS_PIPELINE_H
 #define ANALYSIS_PIPELINE_H
 

@@ -3,14 +3,14 @@
 #include "base/bounds.h"
 
 const facet_info facet_infos[FACET_COUNT] = {
-    [FACET_SERVICE] = {KIND_URI, "services", "Services"},
-    [FACET_SCHEME] = {KIND_URI, "schemes", "Schemes"},
-    [FACET_HOST] = {KIND_URI, "hosts", "Target hosts"},
-    [FACET_PRIORITY] = {KIND_URI, "priorities", "Priorities"},
-    [FACET_ENTERPRISE] = {KIND_DOA, "enterprises", "Enterprises"},
-    [FACET_DOA_TYPE] = {KIND_DOA, "types", "Types"},
-    [FACET_LOCATION] = {KIND_DOA, "locations", "Locations"},
-    [FACET_MEDIA_TYPE] = {KIND_DOA, "media_types", "Media types"},
+    [FACET_SERVICE] = {KIND_URI, "services", "Services", false},
+    [FACET_SCHEME] = {KIND_URI, "schemes", "Schemes", false},
+    [FACET_HOST] = {KIND_URI, "hosts", "Target hosts", false},
+    [FACET_PRIORITY] = {KIND_URI, "priorities", "Priorities", true},
+    [FACET_ENTERPRISE] = {KIND_DOA, "enterprises", "Enterprises", true},
+    [FACET_DOA_TYPE] = {KIND_DOA, "types", "Types", true},
+    [FACET_LOCATION] = {KIND_DOA, "locations", "Locations", true},
+    [FACET_MEDIA_TYPE] = {KIND_DOA, "media_types", "Media types", false},
 };
 
 /* The record at hand, and where its counts go. */
@@ -21,11 +21,9 @@ typedef struct {
     uridoa_record record;
 } sample;
 
-/* NULL stands for none. */
-static void count_text(const sample *one, facet which, const char *value)
+static void count_value(const sample *one, facet which, uint32_t number, const char *text)
 {
-    value = value != NULL && *value != '\0' ? value : "(none)";
-    table_key key = table_key_of(value, strlen(value), NULL, 0);
+    table_key key = table_key_of(number, text, strlen(text), NULL, 0);
     share *part = table_get(&one->found->facets[which], &key);
     if (part != NULL) {
         part->count += one->count;
@@ -35,15 +33,10 @@ static void count_text(const sample *one, facet which, const char *value)
     }
 }
 
-static void count_number(const sample *one, facet which, uint32_t number, const char *meaning)
+/* NULL stands for none. */
+static void count_text(const sample *one, facet which, const char *text)
 {
-    char value[64];
-    if (meaning != NULL) {
-        g_snprintf(value, sizeof value, "%" G_GUINT32_FORMAT " (%s)", number, meaning);
-    } else {
-        g_snprintf(value, sizeof value, "%" G_GUINT32_FORMAT, number);
-    }
-    count_text(one, which, value);
+    count_value(one, which, 0, text != NULL && *text != '\0' ? text : "(none)");
 }
 
 static void count_uri(const sample *one)
@@ -57,7 +50,7 @@ static void count_uri(const sample *one)
     count_text(one, FACET_SERVICE, uridoa_service_format(&uri->service, service));
     count_text(one, FACET_SCHEME, scheme);
     count_text(one, FACET_HOST, host);
-    count_number(one, FACET_PRIORITY, uri->priority, NULL);
+    count_value(one, FACET_PRIORITY, uri->priority, "");
 }
 
 static void count_doa(const sample *one)
@@ -68,9 +61,9 @@ static void count_doa(const sample *one)
         media_type =
             uridoa_text_escape(one->record.bytes + doa->media_type.offset, doa->media_type.length);
     }
-    count_number(one, FACET_ENTERPRISE, doa->enterprise, doa->enterprise == 0 ? "not set" : NULL);
-    count_number(one, FACET_DOA_TYPE, doa->type, uridoa_doa_type_name(doa->enterprise, doa->type));
-    count_number(one, FACET_LOCATION, doa->location, uridoa_doa_location_name(doa->location));
+    count_value(one, FACET_ENTERPRISE, doa->enterprise, doa->enterprise == 0 ? "not set" : "");
+    count_value(one, FACET_DOA_TYPE, doa->type, uridoa_doa_type_name(doa->enterprise, doa->type));
+    count_value(one, FACET_LOCATION, doa->location, uridoa_doa_location_name(doa->location));
     count_text(one, FACET_MEDIA_TYPE, media_type);
     histogram_add(one->found->data_sizes, doa->data.length, one->count);
 }
@@ -106,9 +99,22 @@ void survey_init(survey *found, const catalog *known)
     sample one = {.found = found, .seen = known->seen};
     for (size_t at = 0; at < table_count(&known->records); at++) {
         const catalog_record *entry = table_at(&known->records, at);
+        __builtin_prefetch(
+            table_at(&known->records, MIN(at + FETCH_DISTANCE, table_count(&known->records) - 1)));
         catalog_decode(known, entry, &one.record);
         count_entry(&one, entry);
     }
+}
+
+char *survey_say_value(const survey *found, facet which, const share *part)
+{
+    size_t size = 0;
+    const char *text = (const char *)table_key_bytes(&found->facets[which], part, &size);
+    if (!facet_infos[which].numeric) {
+        return g_strndup(text, size);
+    }
+    return g_strdup_printf("%" G_GUINT32_FORMAT "%s%.*s%s", table_kind_of(part),
+                           size > 0 ? " (" : "", (int)size, text, size > 0 ? ")" : "");
 }
 
 void survey_clear(survey *found)

@@ -22,6 +22,7 @@ typedef struct {
     record_kind kind;
     const char *key; /* in JSON */
     const char *label;
+    bool numeric;
 } facet_info;
 
 extern const facet_info facet_infos[FACET_COUNT];
@@ -35,12 +36,15 @@ typedef struct {
     uint64_t distinct[KIND_COUNT];
     share findings[URIDOA_FINDING_COUNT];
     uint64_t findings_by_kind[KIND_COUNT][URIDOA_FINDING_COUNT];
-    table facets[FACET_COUNT]; /* from a value, as safe text, to its share */
+    table facets[FACET_COUNT]; /* from a text, or a number and its meaning, to its share */
     histogram *data_sizes;     /* of DOA records */
 } survey;
 
 /* The catalog must be closed. */
 void survey_init(survey *found, const catalog *known);
 void survey_clear(survey *found);
+
+/* The value that has this share, as safe text. */
+char *survey_say_value(const survey *found, facet which, const share *part);
 
 #endif

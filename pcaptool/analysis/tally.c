@@ -60,8 +60,7 @@ void tally_free(tally *results)
 name_tally *tally_get_name(tally *results, record_kind which, const uridoa_name *name,
                            uint64_t hash)
 {
-    uint8_t head = (uint8_t)which;
-    table_key key = {&head, sizeof head, name->wire, name->length, hash};
+    table_key key = {which, (uint32_t)hash, name->wire, name->length, NULL, 0};
     return table_get(&results->names, &key);
 }
 
@@ -69,14 +68,14 @@ record_kind tally_name_of(const tally *results, const name_tally *entry, uridoa_
 {
     size_t size = 0;
     const uint8_t *key = table_key_bytes(&results->names, entry, &size);
-    name->length = (uint8_t)(size - 1);
-    memcpy(name->wire, key + 1, name->length);
-    return (record_kind)key[0];
+    name->length = (uint8_t)size;
+    memcpy(name->wire, key, size);
+    return (record_kind)table_kind_of(entry);
 }
 
 host_tally *tally_get_host(tally *results, role side, const address *host)
 {
-    table_key key = table_key_of(host, sizeof *host, NULL, 0);
+    table_key key = table_key_of(0, host, sizeof *host, NULL, 0);
     return table_get(&results->hosts[side], &key);
 }
 
@@ -90,17 +89,18 @@ void tally_records(tally *results, const observation *seen)
         histogram_add(&sums->measures[MEASURE_TTL], member->rr.ttl, 1);
         histogram_add(&sums->measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
     }
-    catalog_observe(&results->known, seen);
 }
 
 void tally_fetch(const tally *results, const observation *seen, fetch_step step)
 {
     if (observation_is_response(seen)) {
-        catalog_fetch(&results->known, seen, step);
+        for (size_t at = 0; at < seen->member_count; at++) {
+            __builtin_prefetch(&seen->members[at]);
+        }
     } else if (seen->question_count > 0) {
         const question *asked = &seen->questions[0];
-        table_fetch(&results->names, step, asked->hash, 1U + asked->name.length);
+        table_fetch(&results->names, step, (uint32_t)asked->hash, asked->name.length);
         table_fetch(&results->hosts[ROLE_CLIENT], step,
-                    hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
+                    (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
     }
 }

@@ -59,7 +59,7 @@ typedef struct {
 
 typedef enum { ROLE_CLIENT, ROLE_SERVER, ROLE_COUNT } role;
 
-/* The lookups of a name, by outcome. The key is the kind, in one byte, and the name. */
+/* The lookups of a name, by outcome. The key is the kind and the name. */
 typedef struct {
     uint64_t outcomes[OUTCOME_COUNT];
 } name_tally;
@@ -100,7 +100,7 @@ host_tally *tally_get_host(tally *results, role side, const address *host);
 /* The key of an entry in `names`. */
 record_kind tally_name_of(const tally *results, const name_tally *entry, uridoa_name *name);
 
-/* Counts the records of a message. */
+/* Counts the records of a message, but leaves the catalog to its own consumer. */
 void tally_records(tally *results, const observation *seen);
 
 /* Fetches the entries that a message will be counted in. */

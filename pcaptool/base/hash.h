@@ -2,8 +2,9 @@
 #ifndef BASE_HASH_H
 #define BASE_HASH_H
 
-#include <stddef.h>
+#include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Call once, before any thread starts. */
 void hash_seed_randomly(void);
@@ -12,5 +13,21 @@ uint64_t hash_bytes(const void *bytes, size_t size);
 
 /* The hash of more bytes that follow those of `hash`. */
 uint64_t hash_more(uint64_t hash, const void *bytes, size_t size);
+
+/* For keys. Many are a few words that were only just written, and memcmp()'s wide loads would wait
+ * until those had reached the cache. */
+static inline bool same_bytes(const void *left, const void *right, size_t size)
+{
+    enum { WORD = sizeof(uint64_t), WORDS_MOST = 6 };
+    if (size % WORD != 0 || size / WORD > WORDS_MOST) {
+        return memcmp(left, right, size) == 0;
+    }
+    for (size_t at = 0; at < size; at += WORD) {
+        if (memcmp((const char *)left + at, (const char *)right + at, WORD) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
 
 #endif

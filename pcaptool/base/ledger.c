@@ -150,7 +150,7 @@ static bool is_stale(const ledger *entries, const entry *item, uint64_t now)
 static entry *find(ledger *entries, const ledger_key *key, uint32_t hash, uint64_t now)
 {
     entry *item = entries->buckets[hash & entries->mask];
-    while (item != NULL && (item->hash != hash || memcmp(&item->key, key, sizeof *key) != 0)) {
+    while (item != NULL && (item->hash != hash || !same_bytes(&item->key, key, sizeof *key))) {
         item = item->chain;
     }
     if (item != NULL && is_stale(entries, item, now)) {

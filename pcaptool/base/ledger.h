@@ -5,11 +5,10 @@
 
 #include "base/address.h"
 
-/* It is hashed and compared as bytes, so it has no padding. */
+/* It is hashed and compared as whole words, so it has no smaller members. */
 typedef struct {
     address hosts[2];
-    uint16_t ports[2];
-    uint32_t id;
+    uint64_t id;
     uint64_t detail;
 } ledger_key;
 

@@ -1,19 +1,35 @@
 #include "base/pages.h"
 
 #include <glib.h>
-#include <stdbool.h>
-#include <stdlib.h>
+#include <stdint.h>
 #include <sys/mman.h>
 
-void *pages_allocate(size_t size)
+pages pages_allocate(size_t size)
 {
-    void *memory = NULL;
-    bool huge = size >= HUGE_PAGE_SIZE;
-    if (posix_memalign(&memory, huge ? HUGE_PAGE_SIZE : CACHE_LINE, size) != 0) {
+    if (size % HUGE_PAGE_SIZE != 0) {
+        return (pages){g_malloc0(size), size};
+    }
+    /* posix_memalign() would keep the room that it took to align, and so double the address space.
+     */
+    char *room = mmap(NULL, size + HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED) {
         g_error("out of memory for a table");
     }
-    if (huge) {
-        madvise(memory, size, MADV_HUGEPAGE);
+    size_t before = -(uintptr_t)room % HUGE_PAGE_SIZE;
+    if (before > 0) {
+        munmap(room, before);
     }
-    return memory;
+    munmap(room + before + size, HUGE_PAGE_SIZE - before);
+    madvise(room + before, size, MADV_HUGEPAGE);
+    return (pages){room + before, size};
+}
+
+void pages_free(pages memory)
+{
+    if (memory.size % HUGE_PAGE_SIZE != 0) {
+        g_free(memory.bytes);
+    } else {
+        munmap(memory.bytes, memory.size);
+    }
 }

@@ -7,8 +7,13 @@
 
 enum { CACHE_LINE = 64, HUGE_PAGE_SIZE = 2 * 1024 * 1024 };
 
-/* Not zeroed. Aligned to a cache line, and in huge pages where it is large enough and the system
- * has them. The caller releases it with g_free(). */
-void *pages_allocate(size_t size);
+typedef struct {
+    void *bytes;
+    size_t size;
+} pages;
+
+/* Zeroed. A multiple of the huge size is in huge pages, where the system has them. */
+pages pages_allocate(size_t size);
+void pages_free(pages memory);
 
 #endif

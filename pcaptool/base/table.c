@@ -15,7 +15,8 @@ enum {
 
 /* In memory, an entry is this header, the value, and then the key. */
 typedef struct {
-    uint64_t hash;
+    uint32_t kind;
+    uint32_t hash;
     uint32_t index;
     uint32_t key_size;
 } header;
@@ -24,12 +25,12 @@ typedef struct {
  * a few of the hash's, which rule most other entries out without a visit to them. */
 typedef uint8_t *slot;
 
-static size_t tag_of(uint64_t hash)
+static size_t tag_of(uint32_t hash)
 {
-    return hash >> (64 - TAG_BITS);
+    return hash >> (32 - TAG_BITS);
 }
 
-static bool may_hold(const uint8_t *tagged, uint64_t hash)
+static bool may_hold(const uint8_t *tagged, uint32_t hash)
 {
     return (uintptr_t)tagged % ALIGNMENT == tag_of(hash);
 }
@@ -39,39 +40,50 @@ static const header *header_of(const void *value)
     return (const header *)value - 1;
 }
 
-table_key table_key_of(const void *head, size_t head_size, const void *tail, size_t tail_size)
+table_key table_key_of(uint32_t kind, const void *head, size_t head_size, const void *tail,
+                       size_t tail_size)
 {
-    uint64_t hash = hash_bytes(head, head_size);
-    return (table_key){head, head_size, tail, tail_size,
-                       tail_size > 0 ? hash_more(hash, tail, tail_size) : hash};
+    uint64_t hash = hash_bytes(head, head_size) + kind;
+    return (table_key){kind, (uint32_t)(tail_size > 0 ? hash_more(hash, tail, tail_size) : hash),
+                       head, head_size,
+                       tail, tail_size};
 }
 
 void table_init(table *things, size_t value_size, size_t budget)
 {
     *things = (table){
-        .slots = g_new0(slot, FIRST_SLOTS),
+        .slots = pages_allocate(FIRST_SLOTS * sizeof(slot)).bytes,
         .mask = FIRST_SLOTS - 1,
         .values = g_ptr_array_new(),
-        .chunks = g_ptr_array_new_with_free_func(g_free),
+        .chunks = g_array_new(FALSE, FALSE, sizeof(pages)),
         .value_size = value_size,
         .budget = budget,
     };
 }
 
+static pages slot_pages(const table *things)
+{
+    return (pages){things->slots, (things->mask + 1) * sizeof(slot)};
+}
+
 void table_clear(table *things)
 {
-    g_free(things->slots);
+    for (guint at = 0; at < things->chunks->len; at++) {
+        pages_free(g_array_index(things->chunks, pages, at));
+    }
+    pages_free(slot_pages(things));
     g_ptr_array_unref(things->values);
-    g_ptr_array_unref(things->chunks);
+    g_array_unref(things->chunks);
 }
 
 static bool holds(const table *things, const uint8_t *value, const table_key *key)
 {
+    const header *entry = header_of(value);
     const uint8_t *stored = value + things->value_size;
-    return header_of(value)->hash == key->hash &&
-           header_of(value)->key_size == key->head_size + key->tail_size &&
-           memcmp(stored, key->head, key->head_size) == 0 &&
-           (key->tail_size == 0 || memcmp(stored + key->head_size, key->tail, key->tail_size) == 0);
+    return entry->hash == key->hash && entry->kind == key->kind &&
+           entry->key_size == key->head_size + key->tail_size &&
+           same_bytes(stored, key->head, key->head_size) &&
+           same_bytes(stored + key->head_size, key->tail, key->tail_size);
 }
 
 void *table_find(const table *things, const table_key *key)
@@ -85,7 +97,7 @@ void *table_find(const table *things, const table_key *key)
     return NULL;
 }
 
-void table_fetch(const table *things, fetch_step step, uint64_t hash, size_t key_size)
+void table_fetch(const table *things, fetch_step step, uint32_t hash, size_t key_size)
 {
     if (step == FETCH_SLOT) {
         __builtin_prefetch(&things->slots[hash & things->mask]);
@@ -107,7 +119,7 @@ void table_fetch(const table *things, fetch_step step, uint64_t hash, size_t key
 
 static void place(table *things, uint8_t *value)
 {
-    uint64_t hash = header_of(value)->hash;
+    uint32_t hash = header_of(value)->hash;
     size_t at = hash;
     while (things->slots[at & things->mask] != NULL) {
         at++;
@@ -119,9 +131,9 @@ static void grow(table *things)
 {
     enum { AHEAD = 16 };
     size_t count = table_count(things);
-    size_t size = GROWTH * (things->mask + 1) * sizeof(slot);
-    g_free(things->slots);
-    things->slots = memset(pages_allocate(size), 0, size);
+    size_t size = GROWTH * slot_pages(things).size;
+    pages_free(slot_pages(things));
+    things->slots = pages_allocate(size).bytes;
     things->mask = size / sizeof(slot) - 1;
     for (size_t at = 0; at < count; at++) {
         __builtin_prefetch(header_of(table_at(things, MIN(at + AHEAD, count - 1))));
@@ -145,8 +157,9 @@ static uint8_t *allocate(table *things, size_t size)
                                  ? HUGE_PAGE_SIZE
                                  : MAX(things->used, FIRST_CHUNK_SIZE);
         things->spare_size = MAX(things->spare_size, size);
-        things->spare = pages_allocate(things->spare_size);
-        g_ptr_array_add(things->chunks, things->spare);
+        pages chunk = pages_allocate(things->spare_size);
+        things->spare = chunk.bytes;
+        g_array_append_val(things->chunks, chunk);
     }
     things->spare += size;
     things->spare_size -= size;
@@ -163,9 +176,9 @@ static void *insert(table *things, const table_key *key)
         return NULL;
     }
     header *entry = (header *)allocate(things, size);
-    *entry = (header){key->hash, things->values->len, (uint32_t)key_size};
+    *entry = (header){key->kind, key->hash, things->values->len, (uint32_t)key_size};
     uint8_t *value = (uint8_t *)(entry + 1);
-    memset(value, 0, things->value_size);
+
     memcpy(value + things->value_size, key->head, key->head_size);
     if (key->tail_size > 0) {
         memcpy(value + things->value_size + key->head_size, key->tail, key->tail_size);
@@ -184,7 +197,12 @@ void *table_get(table *things, const table_key *key)
     return value != NULL ? value : insert(things, key);
 }
 
-uint64_t table_hash_of(const void *value)
+uint32_t table_kind_of(const void *value)
+{
+    return header_of(value)->kind;
+}
+
+uint32_t table_hash_of(const void *value)
 {
     return header_of(value)->hash;
 }
@@ -202,6 +220,9 @@ const uint8_t *table_key_bytes(const table *things, const void *value, size_t *s
 
 int table_compare(const table *things, const void *left, const void *right)
 {
+    if (table_kind_of(left) != table_kind_of(right)) {
+        return table_kind_of(left) < table_kind_of(right) ? -1 : 1;
+    }
     size_t left_size = 0;
     size_t right_size = 0;
     const uint8_t *left_key = table_key_bytes(things, left, &left_size);

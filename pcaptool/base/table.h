@@ -12,25 +12,28 @@ typedef struct {
     uint8_t **slots;
     size_t mask;
     GPtrArray *values; /* in the order of their first use */
-    GPtrArray *chunks;
-    uint8_t *spare; /* the unused end of the last chunk */
+    GArray *chunks;    /* of pages */
+    uint8_t *spare;    /* the unused end of the last chunk */
     size_t spare_size;
     size_t value_size;
     size_t used; /* bytes */
     size_t budget;
 } table;
 
-/* The key is `head` followed by `tail`, which saves callers from joining them. Equal keys in one
+/* The key is a number, and the bytes of `head` followed by those of `tail`. That saves callers from
+ * joining them, and a comparison from waiting on what was only just written. Equal keys in one
  * table must have equal hashes, however those are made. */
 typedef struct {
+    uint32_t kind;
+    uint32_t hash;
     const void *head;
     size_t head_size;
     const void *tail;
     size_t tail_size;
-    uint64_t hash;
 } table_key;
 
-table_key table_key_of(const void *head, size_t head_size, const void *tail, size_t tail_size);
+table_key table_key_of(uint32_t kind, const void *head, size_t head_size, const void *tail,
+                       size_t tail_size);
 
 void table_init(table *things, size_t value_size, size_t budget);
 void table_clear(table *things);
@@ -44,7 +47,7 @@ void *table_get(table *things, const table_key *key);
 /* A large table's lookups wait on memory twice: for the slot, and then for the entry. A caller
  * who knows a hash ahead of time can have each fetched meanwhile, by one step after the other. */
 typedef enum { FETCH_SLOT, FETCH_ENTRY } fetch_step;
-void table_fetch(const table *things, fetch_step step, uint64_t hash, size_t key_size);
+void table_fetch(const table *things, fetch_step step, uint32_t hash, size_t key_size);
 
 /* Takes bytes that a value owns from the budget. False if they do not fit. */
 bool table_charge(table *things, size_t size);
@@ -59,7 +62,8 @@ static inline void *table_at(const table *things, size_t index)
     return things->values->pdata[index];
 }
 
-uint64_t table_hash_of(const void *value);
+uint32_t table_kind_of(const void *value);
+uint32_t table_hash_of(const void *value);
 uint32_t table_index_of(const void *value);
 const uint8_t *table_key_bytes(const table *things, const void *value, size_t *size);
 

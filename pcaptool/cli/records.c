@@ -13,23 +13,10 @@ typedef struct {
     catalog *known;
 } listing;
 
-static void catalog_message(const observation *seen, void *known)
-{
-    catalog_observe(known, seen);
-}
-
-static void fetch_for_message(const observation *seen, fetch_step step, void *known)
-{
-    catalog_fetch(known, seen, step);
-}
-
 void read_catalog(const invocation *call, tally *results)
 {
-    pipeline_run(&call->plan,
-                 &(consumer){.observe = catalog_message,
-                             .forewarn = fetch_for_message,
-                             .context = &results->known},
-                 results->seen);
+    consumer cataloguer = catalog_consumer(&results->known);
+    pipeline_run(&call->plan, &cataloguer, results->seen);
     catalog_close(&results->known);
 }
 

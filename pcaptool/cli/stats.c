@@ -53,10 +53,13 @@ static status run_stats(const invocation *call)
 {
     g_autoptr(tally) results = tally_new();
     counters counting = {results, lookups_new(results)};
-    pipeline_run(
-        &call->plan,
-        &(consumer){.observe = count_message, .forewarn = fetch_for_message, .context = &counting},
-        results->seen);
+    consumer cataloguer = catalog_consumer(&results->known);
+    pipeline_run(&call->plan,
+                 &(consumer){.observe = count_message,
+                             .forewarn = fetch_for_message,
+                             .context = &counting,
+                             .follower = &cataloguer},
+                 results->seen);
     lookups_free(counting.pending);
     report(call, results);
     return input_status(results->seen);

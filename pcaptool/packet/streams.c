@@ -32,11 +32,16 @@ struct streams {
     size_t memory;
 };
 
+static uint16_t port_of(const ledger_key *key, int side)
+{
+    return (uint16_t)(key->id >> 16 * side);
+}
+
 static outlet outlet_of(const streams *open, const ledger_key *key, int sender)
 {
     outlet out = open->out;
-    out.route = (route){key->hosts[sender], key->hosts[!sender], key->ports[sender],
-                        key->ports[!sender], TRANSPORT_TCP};
+    out.route = (route){key->hosts[sender], key->hosts[!sender], port_of(key, sender),
+                        port_of(key, !sender), TRANSPORT_TCP};
     return out;
 }
 
@@ -53,7 +58,7 @@ static void finish(const streams *open, const ledger_key *key, connection *link,
 /* The client's side goes first, so that its queries precede their responses. */
 static void finish_both(const streams *open, const ledger_key *key, connection *link)
 {
-    int client = key->ports[1] > key->ports[0];
+    int client = port_of(key, 1) > port_of(key, 0);
     finish(open, key, link, client);
     finish(open, key, link, !client);
     link->reset = false;
@@ -95,8 +100,8 @@ static int make_key(ledger_key *key, const packet *segment)
     *key = (ledger_key){0};
     key->hosts[sender] = source;
     key->hosts[!sender] = destination;
-    key->ports[sender] = segment->source_port;
-    key->ports[!sender] = segment->destination_port;
+    key->id = (uint64_t)segment->source_port << 16 * sender | (uint64_t)segment->destination_port
+                                                                  << 16 * !sender;
     return sender;
 }
 

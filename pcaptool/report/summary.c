@@ -106,7 +106,7 @@ static json_t *histogram_json(const histogram *values)
     return object;
 }
 
-static json_t *name_json(const tally *results, const ranked *entry)
+static json_t *name_json(const void *results, const ranked *entry)
 {
     const name_tally *counts = entry->value;
     uridoa_name name;
@@ -122,7 +122,7 @@ static json_t *name_json(const tally *results, const ranked *entry)
     return item;
 }
 
-static json_t *host_json(const table *hosts, const ranked *entry)
+static json_t *host_json(const void *hosts, const ranked *entry)
 {
     size_t size = 0;
     char text[ADDRESS_TEXT_SIZE];
@@ -131,25 +131,30 @@ static json_t *host_json(const table *hosts, const ranked *entry)
     return list_item(address_format(&host, text), entry->score);
 }
 
-static json_t *facet_json(const table *values, const ranked *entry)
+typedef struct {
+    const survey *found;
+    facet which;
+} facet_source;
+
+static json_t *facet_json(const void *context, const ranked *entry)
 {
-    size_t size = 0;
-    const uint8_t *key = table_key_bytes(values, entry->value, &size);
-    return json_pack("{ss% so so}", "name", (const char *)key, size, "count",
-                     json_count(entry->score), "distinct",
-                     json_count(((const share *)entry->value)->distinct));
+    const facet_source *source = context;
+    const share *part = entry->value;
+    return json_pack("{so so so}", "name",
+                     json_take_string(survey_say_value(source->found, source->which, part)),
+                     "count", json_count(part->count), "distinct", json_count(part->distinct));
 }
 
 /* Adds the list under `key`, and its uncut length under `totals`. */
-static void add_ranking(json_t *section, const char *key, ranking *list, const tally *results,
-                        json_t *(*item_json)(const table *, const ranked *))
+static void add_ranking(json_t *section, const char *key, ranking *list,
+                        json_t *(*item_json)(const void *context, const ranked *),
+                        const void *context)
 {
     g_autoptr(GArray) best = ranking_finish(list);
     json_t *items = json_array();
     for (guint at = 0; at < best->len; at++) {
         const ranked *entry = &g_array_index(best, ranked, at);
-        json_array_append_new(items, item_json != NULL ? item_json(list->things, entry)
-                                                       : name_json(results, entry));
+        json_array_append_new(items, item_json(context, entry));
     }
     json_object_set_new(section, key, items);
     json_object_set_new(group_of(section, "totals"), key, json_count(list->offered));
@@ -163,8 +168,7 @@ static void add_names(json_t *section, const tally *results, record_kind which, 
     ranking_init(&failing, &results->names, top);
     for (size_t at = 0; at < table_count(&results->names); at++) {
         const name_tally *counts = table_at(&results->names, at);
-        uridoa_name name;
-        if (tally_name_of(results, counts, &name) != which) {
+        if (table_kind_of(counts) != which) {
             continue;
         }
         uint64_t lookups = 0;
@@ -176,8 +180,8 @@ static void add_names(json_t *section, const tally *results, record_kind which, 
         ranking_offer(&busiest, counts, lookups);
         ranking_offer(&failing, counts, failures);
     }
-    add_ranking(section, "names", &busiest, results, NULL);
-    add_ranking(section, "failing_names", &failing, results, NULL);
+    add_ranking(section, "names", &busiest, name_json, results);
+    add_ranking(section, "failing_names", &failing, name_json, results);
 }
 
 static void add_hosts(json_t *section, const tally *results, record_kind which, size_t top)
@@ -190,7 +194,7 @@ static void add_hosts(json_t *section, const tally *results, record_kind which, 
             const host_tally *host = table_at(hosts, at);
             ranking_offer(&list, host, host->lookups[which]);
         }
-        add_ranking(section, role_keys[side], &list, results, host_json);
+        add_ranking(section, role_keys[side], &list, host_json, hosts);
     }
 }
 
@@ -207,7 +211,8 @@ static void add_facets(json_t *section, const survey *found, record_kind which, 
             const share *part = table_at(values, at);
             ranking_offer(&list, part, part->count);
         }
-        add_ranking(section, facet_infos[each].key, &list, NULL, facet_json);
+        add_ranking(section, facet_infos[each].key, &list, facet_json,
+                    &(facet_source){found, each});
     }
     if (which == KIND_DOA) {
         json_object_set_new(section, "data_size", histogram_json(found->data_sizes));

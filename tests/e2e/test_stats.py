@@ -6,7 +6,8 @@ import pytest
 
 from packets import (A, DOA, SYN, answers, doa, ipv4, pcap, query, response, rr, tcp, to_client,
                      to_server, udp, uri)
-from tool import BUILD, KERBEROS, MISTAKES, SAMPLES, TOUR, document, records, run, stats, targets
+from tool import (BUILD, KERBEROS, MISTAKES, SAMPLES, TOUR, differences, document, records, run,
+                  stats, targets)
 
 
 def nonzero(counts):
@@ -119,9 +120,7 @@ def test_known_counts_and_the_same_bytes_for_any_threads(traffic, tmp_path):
     made = subprocess.run([BUILD / "tests/generate", traffic, "20000", "1"], capture_output=True)
     capture = tmp_path / "made.pcap"
     capture.write_bytes(made.stdout)
-    summary = stats(capture)
-    for key, wanted in json.loads(made.stderr).items():
-        assert summary[key] == ({**summary[key], **wanted} if isinstance(wanted, dict) else wanted)
+    assert differences(stats(capture), json.loads(made.stderr)) == []
     for words in (["stats", "--format", "json"], ["stats", "--format", "partial"], ["dump"],
                   ["records", "--format", "ndjson"], ["audit", "--format", "json"]):
         status = int(words[0] == "audit")

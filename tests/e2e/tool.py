@@ -56,6 +56,12 @@ def targets(*words, **options):
     return [record["target"] for record in records(*words, **options)]
 
 
+def differences(found, wanted):
+    """The members of a JSON object that another lacks, or has otherwise."""
+    return [key for key, value in wanted.items()
+            if (differences(found[key], value) if isinstance(value, dict) else found[key] != value)]
+
+
 def dig_records(sample):
     """The (owner, type, RDATA) of our records, as dig printed them when the sample was recorded."""
     lines = sample.with_suffix(".dig").read_text().splitlines()

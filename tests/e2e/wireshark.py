@@ -26,10 +26,14 @@ def open_folder():
     return folder
 
 
-def as_user(home, *words, **options):
+def user_command(home, *words):
     """The system's plugins are hidden, since an installed uridoa.so may be among them."""
-    return call(*AS_USER, "env", "-u", "XDG_CONFIG_HOME", f"HOME={home}",
-                f"WIRESHARK_PLUGIN_DIR={home}/system", *words, cwd=home, **options)
+    return [*AS_USER, "env", "-u", "XDG_CONFIG_HOME", f"HOME={home}",
+            f"WIRESHARK_PLUGIN_DIR={home}/system", *words]
+
+
+def as_user(home, *words, **options):
+    return call(*user_command(home, *words), cwd=home, **options)
 
 
 @functools.cache

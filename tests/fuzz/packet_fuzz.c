@@ -18,7 +18,7 @@ static void observe(const observation *seen, void *context)
     listeners *all = context;
     check_members(&seen->message, seen->members);
     lookups_observe(all->pending, seen);
-    tally_records(all->results, seen);
+    catalog_observe(&all->results->known, seen);
     answers_observe(seen, all->cache);
     if (seen->question_count > 0) {
         all->last_asked.name = seen->questions[0].name;
@@ -42,7 +42,7 @@ static void feed_frames(assembler *bench, sieve *mesh, cursor in)
         sieve_reset(mesh);
         sieve_batch(mesh,
                     &(batch){.bytes = bytes, .size = one.captured, .frames = &one, .count = 1});
-        assembler_take(bench, mesh);
+        assembler_take(bench, mesh, NULL);
     }
 }
 
@@ -61,7 +61,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     assembler *bench =
         assembler_new(&wanted, &ports, &(consumer){.observe = observe, .context = &all});
     feed_frames(bench, &mesh, cursor_over(data, size));
-    assembler_finish(bench, results->seen);
+    assembler_finish(bench, NULL, results->seen);
     sieve_finish(&mesh, results->seen);
     lookups_free(all.pending);
 

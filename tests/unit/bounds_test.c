@@ -9,7 +9,7 @@ static void test_table_budget(void)
     table_init(&numbers, sizeof(uint32_t), 1000000);
     uint32_t fitted = 0;
     for (;; fitted++) {
-        table_key key = table_key_of(&fitted, sizeof fitted, NULL, 0);
+        table_key key = table_key_of(0, &fitted, sizeof fitted, NULL, 0);
         uint32_t *value = table_get(&numbers, &key);
         if (value == NULL) {
             break;
@@ -19,7 +19,7 @@ static void test_table_budget(void)
     g_assert_cmpuint(fitted, >, 10000);
     g_assert_cmpuint(table_count(&numbers), ==, fitted);
     for (uint32_t number = 0; number < fitted; number++) {
-        table_key key = table_key_of(&number, sizeof number, NULL, 0);
+        table_key key = table_key_of(0, &number, sizeof number, NULL, 0);
         g_assert_cmpuint(*(uint32_t *)table_get(&numbers, &key), ==, number);
     }
     table_clear(&numbers);
@@ -28,7 +28,7 @@ static void test_table_budget(void)
 static void note_release(const ledger_key *key, void *value, bool crowded, void *log)
 {
     (void)value;
-    g_string_append_printf(log, "%u%s ", key->id, crowded ? "!" : "");
+    g_string_append_printf(log, "%u%s ", (unsigned)key->id, crowded ? "!" : "");
 }
 
 static void test_ledger_room_and_age(void)

@@ -26,7 +26,7 @@ static bool count_pairs(table *pairs, const catalog *known)
         if (host != NULL) {
             char owner[URIDOA_NAME_TEXT_SIZE];
             uridoa_name_format(&record.owner, owner);
-            table_key key = table_key_of(owner, strlen(owner) + 1, host, strlen(host) + 1);
+            table_key key = table_key_of(0, owner, strlen(owner) + 1, host, strlen(host) + 1);
             uint64_t *count = table_get(pairs, &key);
             all &= count != NULL;
             if (count != NULL) {

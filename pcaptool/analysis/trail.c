@@ -1,0 +1,60 @@
+#include "analysis/trail.h"
+
+void trail_init(trail *kept)
+{
+    *kept = (trail){.messages = g_ptr_array_new()};
+}
+
+void trail_clear(trail *kept)
+{
+    g_ptr_array_unref(kept->messages);
+    scratch_clear(&kept->copies);
+}
+
+void trail_add(trail *kept, const observation *seen)
+{
+    if (seen->member_count > 0) {
+        g_ptr_array_add(kept->messages, (void *)seen);
+    }
+}
+
+/* Only the bytes are copied. One batch may release all that the streams hold, and the members of
+ * a message can take many times its size. */
+void trail_add_copy(trail *kept, const observation *seen)
+{
+    if (seen->member_count > 0) {
+        observation *copy = scratch_take(&kept->copies, sizeof *copy + seen->message.end);
+        *copy = (observation){.message = seen->message,
+                              .route = seen->route,
+                              .stamp = seen->stamp,
+                              .length = seen->length};
+        copy->message.bytes = memcpy(copy + 1, seen->message.bytes, seen->message.end);
+        g_ptr_array_add(kept->messages, copy);
+    }
+}
+
+static observation *message_at(const trail *kept, size_t at)
+{
+    return kept->messages->pdata[MIN(at, kept->messages->len - 1)];
+}
+
+void trail_replay(trail *kept, examiner *desk, const consumer *follower)
+{
+    for (size_t at = 0; at < kept->messages->len; at++) {
+        __builtin_prefetch(message_at(kept, at + 4 * FETCH_DISTANCE));
+        __builtin_prefetch(&message_at(kept, at + 4 * FETCH_DISTANCE)->members);
+        observation_fetch_records(message_at(kept, at + 3 * FETCH_DISTANCE));
+        follower->forewarn(message_at(kept, at + 2 * FETCH_DISTANCE), FETCH_SLOT,
+                           follower->context);
+        follower->forewarn(message_at(kept, at + FETCH_DISTANCE), FETCH_ENTRY, follower->context);
+
+        observation *seen = message_at(kept, at);
+        if (seen->members == NULL) {
+            scratch_reset(&desk->memory);
+            examiner_observe(desk, &(payload){.length = seen->length}, seen);
+        }
+        follower->observe(seen, follower->context);
+    }
+    g_ptr_array_set_size(kept->messages, 0);
+    scratch_reset(&kept->copies);
+}
