@@ -41,12 +41,17 @@ static inline bool read_fields(cursor *in, size_t start, bool mdns, uridoa_rr *r
     return !in->failed;
 }
 
-/* Most owners are a pointer to the first question's name, which has been checked already. */
+/* Most owners are a pointer to the first question's name, which has been checked already, or
+ * the root, which EDNS uses. */
 static inline const char *check_owner(cursor *in)
 {
     cursor ahead = *in;
     if (cursor_u16(&ahead) == POINTER_TO_QUESTION && in->at > URIDOA_HEADER_SIZE) {
         *in = ahead;
+        return NULL;
+    }
+    if (cursor_peek(in) == 0) {
+        cursor_skip(in, 1);
         return NULL;
     }
     return name_walk(in, NULL);

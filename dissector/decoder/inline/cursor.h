@@ -14,7 +14,13 @@ typedef struct {
 
 static inline cursor cursor_over(const uint8_t *bytes, size_t size)
 {
-    return (cursor){.bytes = bytes, .end = size};
+    /* Not a compound literal, which GCC builds on the stack and then waits to read back. */
+    cursor in;
+    in.bytes = bytes;
+    in.at = 0;
+    in.end = size;
+    in.failed = false;
+    return in;
 }
 
 /* Reads only `range`, but counts offsets from `bytes`. */

@@ -45,7 +45,9 @@ typedef struct {
 /* What one walk learns. The counts of "our" entries cover all that precede any break. */
 typedef struct {
     const uint8_t *bytes;
-    const char *fault; /* why it is malformed, or NULL */
+    const char *fault;      /* why it is malformed, or NULL */
+    uint16_t our_questions; /* of type URI or DOA */
+    uint16_t our_records;   /* those that uridoa_rr_is_ours() accepts */
     uridoa_status status;
     uint32_t end; /* of the last whole entry: where a break or trailing bytes begin */
     uint16_t id;
@@ -54,8 +56,6 @@ typedef struct {
     uint16_t rcode; /* with the upper bits from EDNS */
     uint16_t counts[URIDOA_SECTION_COUNT];
     uint16_t question_type;   /* of the first question */
-    uint16_t our_questions;   /* of type URI or DOA */
-    uint16_t our_records;     /* those that uridoa_rr_is_ours() accepts */
     uint8_t first_owner_size; /* that name is never compressed, and most owners point to it */
     bool mdns;
     bool has_question;
