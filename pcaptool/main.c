@@ -1,5 +1,6 @@
 /* uridoa: counts, audits and explains the DNS URI and DOA records in captured traffic. */
 #include "base/hash.h"
+#include "base/pages.h"
 #include "cli/options.h"
 #include "cli/suggest.h"
 #include "cli/version.h"
@@ -100,6 +101,7 @@ int main(int count, char **arguments)
         return STATUS_USAGE;
     }
     setlocale(LC_CTYPE, ""); /* and no more, so that numbers keep their decimal point */
+    pages_prepare_heap();
     hash_seed_randomly();
     output_open();
     status result = dispatch(arguments);

@@ -221,13 +221,12 @@ void uridoa_rr_owner(const uridoa_message *message, const uridoa_rr *rr, uridoa_
     cursor in = cursor_within(message->bytes, rr->owner);
     cursor ahead = in;
     if (rr->owner.offset == URIDOA_HEADER_SIZE || cursor_u16(&ahead) == POINTER_TO_QUESTION) {
-        owner->length = message->first_owner_size;
-        memcpy(owner->wire, message->bytes + URIDOA_HEADER_SIZE, owner->length);
+        name_copy_lower(owner, message->bytes + URIDOA_HEADER_SIZE, message->first_owner_size);
     } else {
         owner->length = 0;
         name_walk(&in, owner);
+        uridoa_name_lower(owner);
     }
-    uridoa_name_lower(owner);
 }
 
 const char *uridoa_section_name(uridoa_section section, uint16_t opcode)

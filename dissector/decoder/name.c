@@ -94,18 +94,25 @@ const char *uridoa_name_format(const uridoa_name *name, char text[URIDOA_NAME_TE
 }
 
 /* No label's length is the code of a letter, so the wire form can be folded as a whole. */
+void name_copy_lower(uridoa_name *name, const uint8_t *wire, uint8_t length)
+{
+    typedef uint8_t block __attribute__((vector_size(16)));
+    name->length = length;
+    for (size_t at = 0; length < sizeof(block) && at < length; at++) {
+        name->wire[at] = ascii_lower(wire[at]);
+    }
+    for (size_t start = 0; length >= sizeof(block) && start < length; start += sizeof(block)) {
+        size_t at = MIN(start, length - sizeof(block)); /* the last block overlaps the one before */
+        block bytes;
+        memcpy(&bytes, wire + at, sizeof bytes);
+        bytes |= (block)(bytes - 'A' < 26) & ('a' - 'A');
+        memcpy(name->wire + at, &bytes, sizeof bytes);
+    }
+}
+
 void uridoa_name_lower(uridoa_name *name)
 {
-    /* Any bytes past the end of the name, but within its last block, are folded too. */
-    typedef uint8_t block __attribute__((vector_size(16)));
-    size_t length = name->length;
-    for (size_t start = 0; start < length; start += sizeof(block)) {
-        uint8_t *place = name->wire + MIN(start, URIDOA_NAME_MAX - sizeof(block));
-        block bytes;
-        memcpy(&bytes, place, sizeof bytes);
-        bytes |= (block)(bytes - 'A' < 26) & ('a' - 'A');
-        memcpy(place, &bytes, sizeof bytes);
-    }
+    name_copy_lower(name, name->wire, name->length);
 }
 
 static bool same_labels(const uint8_t *left, const uint8_t *right, size_t length)

@@ -15,6 +15,9 @@ enum {
     NAME_POINTERS_MAX = 127,
 };
 
+/* `wire` is a whole name without pointers, and may be the name's own. */
+void name_copy_lower(uridoa_name *name, const uint8_t *wire, uint8_t length);
+
 /* Moves `in` past a name, and expands it into `name` unless that is NULL. Returns what is wrong
  * with it, or NULL. A name that runs past the end is no fault here: it fails the cursor. */
 static inline const char *name_walk(cursor *in, uridoa_name *name)

@@ -71,7 +71,9 @@ static const event *reassemble(assembler *bench, const event *fragment)
 static void fetch_event(const assembler *bench, const event *coming)
 {
     if (coming->kind == PACKET_DATAGRAM) {
-        __builtin_prefetch(coming->seen.questions);
+        if (coming->seen.question_count > 0) {
+            fetch_bytes(coming->seen.questions, CACHE_LINE);
+        }
         if (bench->user.follower == NULL) {
             observation_fetch_records(&coming->seen);
         }
@@ -93,6 +95,8 @@ void assembler_take(assembler *bench, const sieve *sifted, trail *kept)
 {
     bench->kept = kept;
     for (size_t at = 0; at < sifted->count; at++) {
+        fetch_bytes(&sifted->events[MIN(at + 4 * FETCH_DISTANCE, sifted->count - 1)],
+                    sizeof(event));
         fetch_event(bench, &sifted->events[MIN(at + 3 * FETCH_DISTANCE, sifted->count - 1)]);
         forewarn(bench, sifted, at + 2 * FETCH_DISTANCE, FETCH_SLOT);
         forewarn(bench, sifted, at + FETCH_DISTANCE, FETCH_ENTRY);

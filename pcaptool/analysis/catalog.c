@@ -237,9 +237,8 @@ void catalog_observe(catalog *known, const observation *seen)
     }
 }
 
-static void fetch(const observation *seen, fetch_step step, void *context)
+void catalog_fetch(const catalog *known, const observation *seen, fetch_step step)
 {
-    const catalog *known = context;
     if (seen->member_count == 0) {
         return;
     }
@@ -253,16 +252,6 @@ static void fetch(const observation *seen, fetch_step step, void *context)
     }
     table_fetch(&known->sets, step, (uint32_t)set_hash,
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
-}
-
-static void observe(const observation *seen, void *known)
-{
-    catalog_observe(known, seen);
-}
-
-consumer catalog_consumer(catalog *known)
-{
-    return (consumer){.observe = observe, .forewarn = fetch, .context = known};
 }
 
 void catalog_decode_member(const catalog *known, const observation *seen,

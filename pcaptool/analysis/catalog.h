@@ -50,8 +50,8 @@ void catalog_clear(catalog *known);
 /* Counts the message's records and sets. */
 void catalog_observe(catalog *known, const observation *seen);
 
-/* What does that for each message of a run. */
-consumer catalog_consumer(catalog *known);
+/* Fetches the entries that the message will be counted in. */
+void catalog_fetch(const catalog *known, const observation *seen, fetch_step step);
 
 /* Decodes a record of the message just observed. It has rrset-changed if its server has given
  * more than one version of the set so far. */

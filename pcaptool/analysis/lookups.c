@@ -228,6 +228,27 @@ static void take_announcement(lookups *pending, const observation *seen)
     }
 }
 
+static void observe(const observation *seen, void *pending)
+{
+    lookups_observe(pending, seen);
+}
+
+static void fetch(const observation *seen, fetch_step step, void *context)
+{
+    const tally *results = ((const lookups *)context)->results;
+    if (!observation_is_response(seen) && seen->question_count > 0) {
+        const question *asked = &seen->questions[0];
+        table_fetch(&results->names, step, (uint32_t)asked->hash, asked->name.length);
+        table_fetch(&results->hosts[ROLE_CLIENT], step,
+                    (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
+    }
+}
+
+consumer lookups_consumer(lookups *pending)
+{
+    return (consumer){.observe = observe, .forewarn = fetch, .context = pending};
+}
+
 bool lookups_observe(lookups *pending, const observation *seen)
 {
     bool response = observation_is_response(seen);

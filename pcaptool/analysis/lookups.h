@@ -14,4 +14,7 @@ void lookups_free(lookups *pending);
 /* True if the message has no question, but answers a query of ours all the same. */
 bool lookups_observe(lookups *pending, const observation *seen);
 
+/* What does that for each message of a run. */
+consumer lookups_consumer(lookups *pending);
+
 #endif

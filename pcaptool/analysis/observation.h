@@ -78,13 +78,13 @@ static inline const address *observation_client(const observation *seen)
 /* An observation may have been made on another core, and so must be fetched too. */
 static inline void observation_fetch_records(const observation *seen)
 {
-    __builtin_prefetch(seen->member_hashes);
+    size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
     for (size_t at = 0; at < seen->member_count; at++) {
-        __builtin_prefetch(&seen->members[at]);
-        __builtin_prefetch(seen->members[at].owner.wire + seen->message.first_owner_size);
+        __builtin_prefetch(&seen->member_hashes[at]);
+        fetch_bytes(&seen->members[at], used);
     }
-    for (size_t at = 0; seen->member_count > 0 && at < seen->message.end; at += CACHE_LINE) {
-        __builtin_prefetch(seen->message.bytes + at);
+    if (seen->member_count > 0) {
+        fetch_bytes(seen->message.bytes, seen->message.end);
     }
 }
 
@@ -97,7 +97,7 @@ typedef void observer(const observation *seen, void *context);
 typedef void forewarner(const observation *seen, fetch_step step, void *context);
 
 /* How many messages pass between the steps of a fetch and its use: enough for memory to answer. */
-#define FETCH_DISTANCE ((size_t)4)
+#define FETCH_DISTANCE ((size_t)3)
 
 /* What a command does with the messages. */
 typedef struct consumer {

@@ -1,6 +1,7 @@
 #include "analysis/pipeline.h"
 
 #include "analysis/assembler.h"
+#include "base/bounds.h"
 #include "base/complain.h"
 #include "base/interrupt.h"
 #include "base/monitor.h"
@@ -12,7 +13,7 @@ enum { JOBS_PER_THREAD = 4 };
 typedef enum { JOB_FREE, JOB_TAKEN, JOB_SIFTED } job_state;
 
 typedef struct job {
-    batch frames;
+    _Alignas(CACHE_LINE) batch frames; /* so that threads at different jobs share no line */
     sieve mesh;
     trail kept;
     job_state state;
@@ -214,7 +215,7 @@ static void *work(void *context)
 static void run_workers(pipeline *run, census *total)
 {
     size_t count = (size_t)run->plan->threads;
-    g_autofree worker *workers = g_new0(worker, count);
+    worker workers[LIMIT_THREADS] = {0};
     for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
         job *task = &workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD];
         workers[at / JOBS_PER_THREAD].shared = run;

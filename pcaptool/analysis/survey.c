@@ -99,8 +99,9 @@ void survey_init(survey *found, const catalog *known)
     sample one = {.found = found, .seen = known->seen};
     for (size_t at = 0; at < table_count(&known->records); at++) {
         const catalog_record *entry = table_at(&known->records, at);
-        __builtin_prefetch(
-            table_at(&known->records, MIN(at + FETCH_DISTANCE, table_count(&known->records) - 1)));
+        fetch_bytes(
+            table_at(&known->records, MIN(at + FETCH_DISTANCE, table_count(&known->records) - 1)),
+            2 * sizeof *entry);
         catalog_decode(known, entry, &one.record);
         count_entry(&one, entry);
     }

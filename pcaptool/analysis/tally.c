@@ -78,29 +78,3 @@ host_tally *tally_get_host(tally *results, role side, const address *host)
     table_key key = table_key_of(0, host, sizeof *host, NULL, 0);
     return table_get(&results->hosts[side], &key);
 }
-
-void tally_records(tally *results, const observation *seen)
-{
-    for (size_t at = 0; at < seen->member_count; at++) {
-        const uridoa_member *member = &seen->members[at];
-        kind_tally *sums = &results->kinds[kind_of(member->rr.type)];
-        sums->sums[SUM_RECORDS]++;
-        sums->sums[SUM_SECURITY + member->security]++;
-        histogram_add(&sums->measures[MEASURE_TTL], member->rr.ttl, 1);
-        histogram_add(&sums->measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
-    }
-}
-
-void tally_fetch(const tally *results, const observation *seen, fetch_step step)
-{
-    if (observation_is_response(seen)) {
-        for (size_t at = 0; at < seen->member_count; at++) {
-            __builtin_prefetch(&seen->members[at]);
-        }
-    } else if (seen->question_count > 0) {
-        const question *asked = &seen->questions[0];
-        table_fetch(&results->names, step, (uint32_t)asked->hash, asked->name.length);
-        table_fetch(&results->hosts[ROLE_CLIENT], step,
-                    (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
-    }
-}

@@ -100,10 +100,4 @@ host_tally *tally_get_host(tally *results, role side, const address *host);
 /* The key of an entry in `names`. */
 record_kind tally_name_of(const tally *results, const name_tally *entry, uridoa_name *name);
 
-/* Counts the records of a message, but leaves the catalog to its own consumer. */
-void tally_records(tally *results, const observation *seen);
-
-/* Fetches the entries that a message will be counted in. */
-void tally_fetch(const tally *results, const observation *seen, fetch_step step);
-
 #endif

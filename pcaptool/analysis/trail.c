@@ -33,22 +33,24 @@ void trail_add_copy(trail *kept, const observation *seen)
     }
 }
 
-static observation *message_at(const trail *kept, size_t at)
+static observation *message_at(const GPtrArray *messages, size_t at)
 {
-    return kept->messages->pdata[MIN(at, kept->messages->len - 1)];
+    return messages->pdata[MIN(at, messages->len - 1)];
 }
 
 void trail_replay(trail *kept, examiner *desk, const consumer *follower)
 {
-    for (size_t at = 0; at < kept->messages->len; at++) {
-        __builtin_prefetch(message_at(kept, at + 4 * FETCH_DISTANCE));
-        __builtin_prefetch(&message_at(kept, at + 4 * FETCH_DISTANCE)->members);
-        observation_fetch_records(message_at(kept, at + 3 * FETCH_DISTANCE));
-        follower->forewarn(message_at(kept, at + 2 * FETCH_DISTANCE), FETCH_SLOT,
+    /* A copy, since the original shares a cache line with the trail that is being made. */
+    const GPtrArray messages = *kept->messages;
+    for (size_t at = 0; at < messages.len; at++) {
+        fetch_bytes(message_at(&messages, at + 4 * FETCH_DISTANCE), sizeof(observation));
+        observation_fetch_records(message_at(&messages, at + 3 * FETCH_DISTANCE));
+        follower->forewarn(message_at(&messages, at + 2 * FETCH_DISTANCE), FETCH_SLOT,
                            follower->context);
-        follower->forewarn(message_at(kept, at + FETCH_DISTANCE), FETCH_ENTRY, follower->context);
+        follower->forewarn(message_at(&messages, at + FETCH_DISTANCE), FETCH_ENTRY,
+                           follower->context);
 
-        observation *seen = message_at(kept, at);
+        observation *seen = message_at(&messages, at);
         if (seen->members == NULL) {
             scratch_reset(&desk->memory);
             examiner_observe(desk, &(payload){.length = seen->length}, seen);

@@ -1,8 +1,28 @@
 #include "base/pages.h"
 
 #include <glib.h>
+#include <malloc.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
+
+/* Buffers and young tables would otherwise take thousands of page faults, a tenth of a short run.
+ * So one heap serves all threads, and keeps a block that was advised and then freed. */
+void pages_prepare_heap(void)
+{
+#ifdef M_ARENA_MAX
+    enum { ADVISED = 12 * HUGE_PAGE_SIZE };
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, ADVISED + HUGE_PAGE_SIZE);
+    mallopt(M_TRIM_THRESHOLD, 2 * ADVISED);
+    void *block = NULL;
+    if (posix_memalign(&block, (size_t)sysconf(_SC_PAGESIZE), ADVISED) == 0) {
+        madvise(block, ADVISED, MADV_HUGEPAGE);
+        free(block);
+    }
+#endif
+}
 
 pages pages_allocate(size_t size)
 {

@@ -12,8 +12,20 @@ typedef struct {
     size_t size;
 } pages;
 
+/* Puts the start of the heap in huge pages too. Call it once, before any thread starts. */
+void pages_prepare_heap(void);
+
 /* Zeroed. A multiple of the huge size is in huge pages, where the system has them. */
 pages pages_allocate(size_t size);
 void pages_free(pages memory);
+
+/* Begins to fetch every cache line of some bytes, of which there must be one at least. */
+static inline void fetch_bytes(const void *bytes, size_t size)
+{
+    for (size_t at = 0; at < size; at += CACHE_LINE) {
+        __builtin_prefetch((const char *)bytes + at);
+    }
+    __builtin_prefetch((const char *)bytes + size - 1);
+}
 
 #endif

@@ -7,7 +7,7 @@
 
 enum {
     FIRST_SLOTS = 128,
-    GROWTH = 4,
+    GROWTH = 2,
     FIRST_CHUNK_SIZE = 16 * 1024,
     TAG_BITS = 4,
     ALIGNMENT = 1 << TAG_BITS
@@ -171,7 +171,7 @@ static void *insert(table *things, const table_key *key)
     size_t key_size = key->head_size + key->tail_size;
     size_t size =
         (sizeof(header) + things->value_size + key_size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    /* An entry's share of the index is two to eight slots and a pointer. */
+    /* An entry's share of the index is two to four slots and a pointer or two. */
     if (!table_charge(things, size + 6 * sizeof(slot))) {
         return NULL;
     }

@@ -10,7 +10,7 @@ enum { AS_TEXT, AS_JSON };
 static status run(const invocation *call)
 {
     g_autoptr(tally) results = tally_new();
-    read_catalog(call, results);
+    count_distinct_records(&call->plan, results);
     audit report;
     audit_init(&report, &results->known, call->ignored);
     if (call->format == AS_JSON) {

@@ -2,8 +2,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
-#include "analysis/lookups.h"
-#include "analysis/pipeline.h"
+#include "analysis/count.h"
 
 /* These are promised to scripts. A later one outranks an earlier. */
 typedef enum {
@@ -65,8 +64,5 @@ static inline status input_status(const census *seen)
 {
     return seen->counts[COUNT_FAILED_INPUTS] > 0 ? STATUS_IO : STATUS_DONE;
 }
-
-/* Reads the captures into a closed catalog, and nothing else of the tally. */
-void read_catalog(const invocation *call, tally *results);
 
 #endif

@@ -1,6 +1,7 @@
 /* uridoa dump */
 #include "report/dump.h"
 
+#include "analysis/lookups.h"
 #include "cli/command.h"
 #include "report/advice.h"
 #include "report/output.h"

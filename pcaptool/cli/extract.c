@@ -17,7 +17,7 @@ static status run(const invocation *call)
         return STATUS_IO;
     }
     g_autoptr(tally) results = tally_new();
-    read_catalog(call, results);
+    count_distinct_records(&call->plan, results);
     size_t records = 0;
     bool written = extract_objects(&results->known, folder, call->folder, &records);
     close(folder);

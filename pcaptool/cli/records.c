@@ -13,13 +13,6 @@ typedef struct {
     catalog *known;
 } listing;
 
-void read_catalog(const invocation *call, tally *results)
-{
-    consumer cataloguer = catalog_consumer(&results->known);
-    pipeline_run(&call->plan, &cataloguer, results->seen);
-    catalog_close(&results->known);
-}
-
 static void list_message(const observation *seen, void *context)
 {
     const listing *list = context;
@@ -49,7 +42,7 @@ static status run(const invocation *call)
         list.format->begin(unique);
     }
     if (unique) {
-        read_catalog(call, results);
+        count_distinct_records(&call->plan, results);
         list_distinct(&list);
     } else {
         pipeline_run(

@@ -31,36 +31,10 @@ static void report(const invocation *call, tally *results)
     advise_of_drops(results->seen);
 }
 
-typedef struct {
-    tally *results;
-    lookups *pending;
-} counters;
-
-static void count_message(const observation *seen, void *context)
-{
-    counters *counting = context;
-    lookups_observe(counting->pending, seen);
-    tally_records(counting->results, seen);
-}
-
-static void fetch_for_message(const observation *seen, fetch_step step, void *context)
-{
-    const counters *counting = context;
-    tally_fetch(counting->results, seen, step);
-}
-
 static status run_stats(const invocation *call)
 {
     g_autoptr(tally) results = tally_new();
-    counters counting = {results, lookups_new(results)};
-    consumer cataloguer = catalog_consumer(&results->known);
-    pipeline_run(&call->plan,
-                 &(consumer){.observe = count_message,
-                             .forewarn = fetch_for_message,
-                             .context = &counting,
-                             .follower = &cataloguer},
-                 results->seen);
-    lookups_free(counting.pending);
+    count_everything(&call->plan, results);
     report(call, results);
     return input_status(results->seen);
 }

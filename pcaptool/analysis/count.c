@@ -1,0 +1,61 @@
+#include "analysis/count.h"
+
+#include "analysis/lookups.h"
+
+/* The tally's own sums share cache lines with those of the lookups, which another thread writes. */
+typedef struct {
+    _Alignas(CACHE_LINE) uint64_t counts[KIND_COUNT][URIDOA_SECURITY_COUNT];
+    tally *results;
+} record_counter;
+
+static void count_records(const observation *seen, void *context)
+{
+    record_counter *records = context;
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        record_kind which = kind_of(member->rr.type);
+        histogram *measures = records->results->kinds[which].measures;
+        records->counts[which][member->security]++;
+        histogram_add(&measures[MEASURE_TTL], member->rr.ttl, 1);
+        histogram_add(&measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
+    }
+    catalog_observe(&records->results->known, seen);
+}
+
+static void fetch_records(const observation *seen, fetch_step step, void *context)
+{
+    const record_counter *records = context;
+    catalog_fetch(&records->results->known, seen, step);
+}
+
+/* Runs `leader`, if there is one, with the counting of records behind it. */
+static void count(const pipeline_plan *plan, tally *results, consumer *leader)
+{
+    record_counter records = {.results = results};
+    consumer own = {.observe = count_records, .forewarn = fetch_records, .context = &records};
+    if (leader != NULL) {
+        leader->follower = &own;
+    }
+    pipeline_run(plan, leader != NULL ? leader : &own, results->seen);
+    for (record_kind which = 0; which < KIND_COUNT; which++) {
+        uint64_t *sums = results->kinds[which].sums;
+        for (uridoa_security security = 0; security < URIDOA_SECURITY_COUNT; security++) {
+            sums[SUM_RECORDS] += records.counts[which][security];
+            sums[SUM_SECURITY + security] += records.counts[which][security];
+        }
+    }
+}
+
+void count_everything(const pipeline_plan *plan, tally *results)
+{
+    lookups *pending = lookups_new(results);
+    consumer pairing = lookups_consumer(pending);
+    count(plan, results, &pairing);
+    lookups_free(pending);
+}
+
+void count_distinct_records(const pipeline_plan *plan, tally *results)
+{
+    count(plan, results, NULL);
+    catalog_close(&results->known);
+}
