@@ -10,22 +10,12 @@ import time
 import pytest
 
 from packets import answers, pcap, response, to_client, uri
-from tool import KERBEROS, TOUR, URIDOA, run
-
-COMMANDS = "stats records audit dump resolve extract decode explain merge".split()
+from tool import COMMANDS, KERBEROS, TOUR, URIDOA, read_until, run
 
 
 def start(*words, **streams):
     return subprocess.Popen([URIDOA, *words], **{"stdin": subprocess.PIPE,
                             "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **streams})
-
-
-def read_until(descriptor, wanted):
-    seen = b""
-    while wanted not in seen:
-        assert select.select([descriptor], [], [], 60)[0], seen
-        seen += os.read(descriptor, 65536)
-    return seen
 
 
 @pytest.mark.parametrize("command", COMMANDS)

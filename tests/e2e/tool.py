@@ -1,6 +1,7 @@
 """Runs the built tool, and knows where things are."""
 import json
 import os
+import select
 import subprocess
 from pathlib import Path
 
@@ -12,6 +13,7 @@ URIDOA = BUILD / "uridoa"
 SAMPLES = ROOT / "captures"
 TOUR, MISTAKES, KERBEROS = (SAMPLES / f"{name}.pcap" for name in ("tour", "mistakes", "kerberos"))
 SHARED = ROOT.parent / "shared"
+COMMANDS = "stats records audit dump resolve extract decode explain merge".split()
 
 os.environ["PATH"] += ":/usr/sbin:/sbin"
 os.environ["LC_ALL"] = "C.UTF-8"
@@ -54,6 +56,14 @@ def records(*words, **options):
 
 def targets(*words, **options):
     return [record["target"] for record in records(*words, **options)]
+
+
+def read_until(descriptor, wanted):
+    seen = b""
+    while wanted not in seen:
+        assert select.select([descriptor], [], [], 60)[0], seen
+        seen += os.read(descriptor, 65536)
+    return seen
 
 
 def differences(found, wanted):
