@@ -2,13 +2,13 @@ cmake_minimum_required(VERSION 3.22)
 project(uridoa VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "Decodes and audits DNS URI and DOA records")
 
+option(BUILD_TESTING "Build the tests and the benchmark" ON)
 option(URIDOA_WERROR "Treat the compiler's warnings as errors" OFF)
 option(URIDOA_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 option(URIDOA_PLUGIN "Build the Wireshark plugin, if Wireshark's headers are there" ON)
 set(URIDOA_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(GNUInstallDirs)
-include(CTest)
 include(cmake/Compiler.cmake)
 
 find_package(PkgConfig REQUIRED)
@@ -19,6 +19,8 @@ add_subdirectory(pcaptool)
 if(URIDOA_PLUGIN)
   add_subdirectory(dissector/wireshark)
 endif()
+include(cmake/Packages.cmake)
 if(BUILD_TESTING)
+  enable_testing()
   add_subdirectory(tests)
 endif()

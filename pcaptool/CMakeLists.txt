@@ -25,3 +25,16 @@ target_link_libraries(stages PUBLIC decoder PkgConfig::TOOL_LIBRARIES BZip2::BZi
 add_executable(uridoa main.c)
 target_link_libraries(uridoa PRIVATE stages)
 set_target_properties(uridoa PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+install(TARGETS uridoa COMPONENT tool)
+install(FILES shell/uridoa.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT tool)
+install(FILES shell/uridoa.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+        RENAME uridoa COMPONENT tool)
+# Debian's zsh looks in the first of these under /usr, and in the second under /usr/local.
+install(CODE [[
+  set(zsh_dir site-functions)
+  if(CMAKE_INSTALL_PREFIX MATCHES "^/usr/?$" AND EXISTS /etc/debian_version)
+    set(zsh_dir vendor-completions)
+  endif()]] COMPONENT tool)
+install(FILES shell/uridoa.zsh DESTINATION "${CMAKE_INSTALL_DATADIR}/zsh/\${zsh_dir}"
+        RENAME _uridoa COMPONENT tool)

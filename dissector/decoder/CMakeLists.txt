@@ -17,3 +17,21 @@ target_link_options(decoder_shared PRIVATE
   "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/uridoa.map")
 set_target_properties(decoder_shared PROPERTIES
   OUTPUT_NAME uridoa VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+install(TARGETS decoder_shared LIBRARY COMPONENT library NAMELINK_COMPONENT headers)
+install(DIRECTORY include/uridoa TYPE INCLUDE COMPONENT headers)
+
+# uridoa.pc names the prefix, which may be given as late as installation. Outside /usr, it also
+# tells programs where the library is, so that they run as they were built.
+install(CODE "
+  set(version ${PROJECT_VERSION})
+  cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_PREFIX OUTPUT_VARIABLE prefix)
+  cmake_path(APPEND prefix \"${CMAKE_INSTALL_LIBDIR}\" OUTPUT_VARIABLE libdir)
+  cmake_path(APPEND prefix \"${CMAKE_INSTALL_INCLUDEDIR}\" OUTPUT_VARIABLE includedir)
+  if(NOT prefix MATCHES \"^/usr/?$\")
+    set(run_path [[ -Wl,-rpath,\${libdir}]])
+  endif()
+  configure_file(\"${CMAKE_CURRENT_SOURCE_DIR}/uridoa.pc.in\" \"${PROJECT_BINARY_DIR}/uridoa.pc\" @ONLY)"
+  COMPONENT headers)
+install(FILES ${PROJECT_BINARY_DIR}/uridoa.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig
+        COMPONENT headers)

@@ -17,7 +17,7 @@ set_target_properties(plugin PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The profile, as a folder and as the zip file that Wireshark's "Import" takes.
-foreach(file colorfilters dfilter_buttons preferences)
+foreach(file colorfilters dfilter_buttons preferences recent)
   configure_file(profile/${file} ${PROJECT_BINARY_DIR}/profile/uridoa/${file} COPYONLY)
 endforeach()
 execute_process(
@@ -34,7 +34,7 @@ configure_file(install-plugin.in ${PROJECT_BINARY_DIR}/uridoa-install-plugin @ON
 file(RELATIVE_PATH own_dir ${WIRESHARK_PREFIX} ${WIRESHARK_LIBDIR})
 install(CODE "
   set(plugin_dir \"${PLUGIN_DIR}\")
-  if(CMAKE_INSTALL_PREFIX MATCHES \"(^|/_CPack_Packages/.*)${WIRESHARK_PREFIX}/?$\")
+  if(CMAKE_INSTALL_PREFIX MATCHES \"^${WIRESHARK_PREFIX}/?$\")
     set(plugin_dir \"${own_dir}/wireshark/plugins/${WIRESHARK_SERIES}/epan\")
   endif()" COMPONENT plugin)
 install(TARGETS plugin LIBRARY DESTINATION "\${plugin_dir}" COMPONENT plugin)

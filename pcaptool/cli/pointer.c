@@ -20,6 +20,10 @@ static char *shown(const char *start, const char *end)
 
 void point_at_error(const char *text, size_t length, const uridoa_error *error)
 {
+    if (length == 0) {
+        complain("%s", error->message);
+        return;
+    }
     const char *place = text + MIN(error->offset, length);
     const char *start = text;
     size_t line = 1;
