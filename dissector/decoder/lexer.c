@@ -9,7 +9,10 @@ static bool failed(const lexer *lex)
 
 bool lexer_fail(lexer *lex, const char *message, size_t offset)
 {
-    return !failed(lex) && scan_fail(&lex->error, message, offset);
+    if (!failed(lex)) {
+        scan_fail(&lex->error, message, offset);
+    }
+    return false;
 }
 
 /* Moves past blanks, comments and parentheses. False at the end of the record. */

@@ -38,7 +38,7 @@ wmem_map_t *graft_points(const sighting *seen, packet_info *pinfo);
 proto_tree *graft_point(wmem_map_t *points, const sighting *seen, const uridoa_rr *rr);
 
 /* fields.c: the decoder's fields and findings as Wireshark's */
-void fields_register(int protocol);
+void fields_register(int registered);
 void fields_add_question(proto_tree *parent, const sighting *seen, const uridoa_rr *question);
 /* Returns the item of a DOA record's data, or NULL. */
 proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const sighting *seen,

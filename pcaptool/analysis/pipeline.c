@@ -214,7 +214,7 @@ static void *work(void *context)
 
 static void run_workers(pipeline *run, census *total)
 {
-    size_t count = (size_t)run->plan->threads;
+    size_t count = (size_t)CLAMP(run->plan->threads, 1, LIMIT_THREADS);
     worker workers[LIMIT_THREADS] = {0};
     for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
         job *task = &workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD];

@@ -16,7 +16,7 @@ typedef struct {
     uint64_t packet_limit; /* of those that pass the filter; 0 for none */
     port_set ports;
     interest wanted;
-    int threads; /* up to LIMIT_THREADS */
+    int threads;
     bool progress;
 } pipeline_plan;
 

@@ -3,14 +3,14 @@
 #include "base/bounds.h"
 
 const facet_info facet_infos[FACET_COUNT] = {
-    [FACET_SERVICE] = {KIND_URI, "services", "Services", false},
-    [FACET_SCHEME] = {KIND_URI, "schemes", "Schemes", false},
-    [FACET_HOST] = {KIND_URI, "hosts", "Target hosts", false},
-    [FACET_PRIORITY] = {KIND_URI, "priorities", "Priorities", true},
-    [FACET_ENTERPRISE] = {KIND_DOA, "enterprises", "Enterprises", true},
-    [FACET_DOA_TYPE] = {KIND_DOA, "types", "Types", true},
-    [FACET_LOCATION] = {KIND_DOA, "locations", "Locations", true},
-    [FACET_MEDIA_TYPE] = {KIND_DOA, "media_types", "Media types", false},
+    [FACET_SERVICE] = {"services", "Services", KIND_URI, false},
+    [FACET_SCHEME] = {"schemes", "Schemes", KIND_URI, false},
+    [FACET_HOST] = {"hosts", "Target hosts", KIND_URI, false},
+    [FACET_PRIORITY] = {"priorities", "Priorities", KIND_URI, true},
+    [FACET_ENTERPRISE] = {"enterprises", "Enterprises", KIND_DOA, true},
+    [FACET_DOA_TYPE] = {"types", "Types", KIND_DOA, true},
+    [FACET_LOCATION] = {"locations", "Locations", KIND_DOA, true},
+    [FACET_MEDIA_TYPE] = {"media_types", "Media types", KIND_DOA, false},
 };
 
 /* The record at hand, and where its counts go. */

@@ -19,9 +19,9 @@ typedef enum {
 } facet;
 
 typedef struct {
-    record_kind kind;
     const char *key; /* in JSON */
     const char *label;
+    record_kind kind;
     bool numeric;
 } facet_info;
 

@@ -131,7 +131,7 @@ static void await_packets(libpcap_feed *feed)
         feed->ended = true;
     } else if (!interrupt_wait(pcap_get_selectable_fd(feed->handle))) {
         feed->draining = true;
-        g_usleep(3 * DELIVERY_MILLISECONDS * MILLISECOND / MICROSECOND);
+        g_usleep(MILLISECOND / MICROSECOND * 3 * DELIVERY_MILLISECONDS);
     }
 }
 

@@ -71,7 +71,7 @@ static status run(const invocation *call)
     bool piped = *words == NULL || strcmp(joined, "-") == 0;
     g_autoptr(GString) text =
         piped ? text_file_read("-", LIMIT_PASTE_BYTES, &error) : g_string_new(joined);
-    if (text == NULL) {
+    if (error != NULL) {
         complain("standard input: %s", error->message);
         return STATUS_IO;
     }

@@ -1,6 +1,5 @@
 #include "cli/options.h"
 
-#include "base/bounds.h"
 #include "base/complain.h"
 #include "cli/pointer.h"
 #include "cli/suggest.h"
@@ -247,7 +246,7 @@ static bool parse_numbers(invocation *call, const typed_options *typed)
         parse_number(about, "--doa-large-size", typed->large_size, 0, URIDOA_RDATA_MAX, &size) &&
         parse_number(about, "--doa-large-ttl", typed->large_ttl, 0, UINT32_MAX, &ttl);
     call->top = typed->top != NULL ? (int64_t)top : -1;
-    plan->threads = (int)MIN(threads, LIMIT_THREADS);
+    plan->threads = (int)threads;
     plan->wanted.thresholds = (uridoa_thresholds){(uint32_t)size, (uint32_t)ttl};
     port_set_init(&plan->ports);
     for (char **text = typed->ports; parsed && text != NULL && *text != NULL; text++) {

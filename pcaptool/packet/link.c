@@ -110,7 +110,7 @@ static packet_kind nflog(packet *found)
             limit_to(found, length - (size_t)ATTRIBUTE_HEADER_SIZE);
             return layer_ip(found);
         }
-        cursor_skip(in, (length - 1U) / 4 * 4);
+        cursor_skip(in, ((size_t)length - 1) / 4 * 4);
     }
     return in->failed ? skip_short(found) : skip(found, SKIPPED_NOT_IP);
 }

@@ -33,8 +33,8 @@ void grid_bar(grid *rows, style look, double fraction)
     static const char *const eighths[] = {"", "▏", "▎", "▍", "▌", "▋", "▊", "▉", "█"};
     g_autoptr(GString) bar = g_string_new(NULL);
     /* The counts of a partial result need not be consistent, so this may be any number, or none. */
-int size = fraction > 0 ? MAX((int)(MIN(fraction, 1) * BAR_WIDTH * 8), 1) : 0;
-for (int left = size; left > 0; left -= 8) {
+    int size = fraction > 0 ? MAX((int)(MIN(fraction, 1) * BAR_WIDTH * 8), 1) : 0;
+    for (int left = size; left > 0; left -= 8) {
         g_string_append(bar, output_is_unicode() ? eighths[MIN(left, 8)] : "#");
     }
     grid_cell(rows, look, "%s", bar->str);

@@ -133,7 +133,7 @@ static void read_item(reader *in, breakdown *sums)
 {
     uint16_t key = (uint16_t)number(in, UINT16_MAX);
     uint64_t count = number(in, COUNT_MAX);
-    if (counts(in)) {
+    if (sums != NULL && !in->failed) {
         breakdown_add(sums, key, count);
     }
 }

@@ -165,7 +165,7 @@ def test_retransmissions_count_once():
 def test_fragments_expire_in_either_direction_of_time():
     whole = udp(MESSAGE)
     for wait, found in (30, 1), (31, 0), (-30, 1), (-31, 0):
-        capture = pcap([(100, fragment(4, whole, 0, 16)), (100 + wait, fragment(4, whole, 16, 999))])
+        capture = pcap([(99, fragment(4, whole, 0, 16)), (99 + wait, fragment(4, whole, 16, 999))])
         assert stats(capture=capture)["uri"]["records"] == found
 
 

@@ -148,7 +148,8 @@ def test_objects_go_to_wiresharks_own_dissectors():
 def test_a_bad_object_costs_nothing_else():
     nested = response(uri("in:side"))
     capture = answers(doa(b"\x89PNG\r\n\x1a\n\0\0\0\rIH", b"image/png"),
-                      doa(nested, b"application/dns-message"), doa(b"[" * 2000, b"application/json"),
+                      doa(nested, b"application/dns-message"),
+                      doa(b"[" * 2000, b"application/json"),
                       *[doa(b"{}", b"application/json")] * 600, uri("a:last"))
     assert values(capture, "uridoa.uri.target") == ["a:last"]
     assert values(capture, "_ws.col.Protocol") == ["DNS"]

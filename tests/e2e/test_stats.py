@@ -19,7 +19,7 @@ def test_every_outcome():
                response(ident=3, flags=0x8402), response(ident=4, flags=0x8405),
                response(ident=5, flags=0x8001, owner=None), response(ident=6, flags=0x8600)]
     capture = pcap([(0, to_server(query(ident=ident))) for ident in range(8)]
-                   + [((index + 1) / 1000, to_client(reply)) for index, reply in enumerate(replies)])
+                   + [(index / 1000, to_client(reply)) for index, reply in enumerate(replies, 1)])
     summary = stats(capture=capture)["uri"]
     assert nonzero(summary["outcomes"]) == dict.fromkeys(
         ["answer", "empty", "nxdomain", "servfail", "refused", "other_error", "truncated",
@@ -45,7 +45,8 @@ def test_a_response_pairs_only_with_its_own_query(reply, answered):
 
 def test_facets():
     summary = stats(capture=answers(uri("FTP://Host.example./"), uri("ftp://host.example/a"),
-                                    uri("sip:x", "_sip.example.", 20), doa(b"12345", b"Text/Plain")))
+                                    uri("sip:x", "_sip.example.", 20),
+                                    doa(b"12345", b"Text/Plain")))
 
     def listed(kind, key):
         return [(item["name"], item["count"]) for item in summary[kind][key]]
