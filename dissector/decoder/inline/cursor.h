@@ -69,7 +69,7 @@ static inline uint8_t cursor_u8(cursor *in)
 static inline uint16_t cursor_u16(cursor *in)
 {
     const uint8_t *field = cursor_here(in);
-    return cursor_skip(in, 2) ? (uint16_t)(field[0] << 8 | field[1]) : 0;
+    return (uint16_t)(cursor_skip(in, 2) ? field[0] << 8 | field[1] : 0);
 }
 
 static inline uint32_t cursor_u32(cursor *in)
