@@ -239,9 +239,9 @@ def test_valgrind_finds_nothing_in_our_code():
     report = ElementTree.parse(folder / "report")
     assert report.findall("status")[-1].findtext("state") == "FINISHED"
     errors = [ElementTree.tostring(error).decode() for error in report.iter("error")]
-    # Exported objects become tshark's, which never frees them.
+    # tshark never frees a statistics tree, its own dns,tree included.
     assert [error for error in errors if "uridoa.so</obj>" in error
-            and not ("<kind>Leak_" in error and "<fn>list_objects" in error)] == []
+            and not ("<kind>Leak_" in error and "<fn>stats_tree_" in error)] == []
 
 
 def test_the_profile():
