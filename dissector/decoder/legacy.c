@@ -25,7 +25,8 @@ static bool reads_well(uridoa_target *target, const uint8_t *bytes, uridoa_range
     return target->kind != URIDOA_TARGET_INVALID;
 }
 
-bool legacy_join_strings(GString *out, const uint8_t *bytes, uridoa_range strings)
+/* Appends the contents of the <character-string>s in `strings`. False unless they fill it. */
+static bool join_strings(GString *out, const uint8_t *bytes, uridoa_range strings)
 {
     cursor in = cursor_within(bytes, strings);
     while (cursor_left(&in) > 0) {
@@ -38,7 +39,7 @@ bool legacy_join_strings(GString *out, const uint8_t *bytes, uridoa_range string
 static bool recover_length_prefix(uridoa_uri *uri, const uint8_t *bytes)
 {
     g_autoptr(GString) joined = g_string_new(NULL);
-    if (!legacy_join_strings(joined, bytes, uri->target_range) ||
+    if (!join_strings(joined, bytes, uri->target_range) ||
         !reads_well(&uri->target, (const uint8_t *)joined->str, range_between(0, joined->len))) {
         return false;
     }
@@ -108,6 +109,6 @@ char *uridoa_uri_meant_target(const uridoa_record *record)
                                   uri->target.whole.length);
     }
     g_autoptr(GString) joined = g_string_new(NULL);
-    legacy_join_strings(joined, record->bytes, uri->target_range);
+    join_strings(joined, record->bytes, uri->target_range);
     return uridoa_text_escape((const uint8_t *)joined->str, joined->len);
 }

@@ -27,7 +27,4 @@ void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range 
 /* Looks for a known wrong encoding of the record, and sets what was meant if there is one. */
 bool legacy_recover(uridoa_record *record);
 
-/* Appends the contents of the <character-string>s in `strings`. False unless they fill it. */
-bool legacy_join_strings(GString *out, const uint8_t *bytes, uridoa_range strings);
-
 #endif

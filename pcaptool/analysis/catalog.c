@@ -5,7 +5,7 @@
 
 #include "sort.h"
 
-const uridoa_finding circumstances[CIRCUMSTANCE_COUNT] = {
+static const uridoa_finding circumstances[CIRCUMSTANCE_COUNT] = {
     URIDOA_URI_WEB_WEIGHT,
     URIDOA_URI_REDIRECT_UNSIGNED,
     URIDOA_DOA_LARGE_TTL,

@@ -15,7 +15,6 @@ typedef struct {
 /* The findings that may apply to some occurrences of a record and not to others. The last,
  * rrset-changed, is worked out from the sets. */
 enum { CIRCUMSTANCE_COUNT = 4, CIRCUMSTANCE_CHANGED = CIRCUMSTANCE_COUNT - 1 };
-extern const uridoa_finding circumstances[CIRCUMSTANCE_COUNT];
 
 /* What held of an occurrence, whether or not the record suffers from it, in partial results. */
 extern const char *const circumstance_keys[CIRCUMSTANCE_CHANGED];

@@ -51,12 +51,6 @@ static inline bool address_is_ipv4(const address *host)
     return memcmp(host->bytes, mapped, sizeof mapped) == 0;
 }
 
-static inline bool address_is_multicast(const address *host)
-{
-    return address_is_ipv4(host) ? host->bytes[IPV6_SIZE - IPV4_SIZE] >> 4 == 0xe
-                                 : host->bytes[0] == 0xff;
-}
-
 /* Returns `text`. */
 const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE]);
 bool address_parse(address *host, const char *text);

@@ -90,7 +90,7 @@ ledger *ledger_new(size_t value_size, size_t most, uint64_t patience, ledger_rel
     return entries;
 }
 
-size_t ledger_count(const ledger *entries)
+static size_t ledger_count(const ledger *entries)
 {
     return entries->active.count + entries->retired.count;
 }

@@ -38,6 +38,4 @@ void ledger_retire(ledger *entries, void *value);
 /* Pushes the oldest entry out. False if there is none. */
 bool ledger_evict(ledger *entries);
 
-size_t ledger_count(const ledger *entries);
-
 #endif

@@ -28,7 +28,7 @@ json_t *json_time(uint64_t time)
     return json_string(time_format(time, text));
 }
 
-json_t *json_codes(uridoa_findings findings)
+static json_t *json_codes(uridoa_findings findings)
 {
     json_t *codes = json_array();
     for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {

@@ -15,7 +15,6 @@ void json_put(const json_t *document);
 
 json_t *json_count(uint64_t count);
 json_t *json_time(uint64_t time);
-json_t *json_codes(uridoa_findings findings);
 
 /* Makes a JSON string of `text`, which it releases. NULL becomes null. */
 json_t *json_take_string(char *text);

@@ -152,9 +152,10 @@ def test_lost_bytes_are_counted_and_the_next_message_is_found(lost):
     size = len(stream) // 5
     start, end = (size + edge for edge in lost)
     capture = segments((b"", 99, SYN), (stream[:start], 100), (stream[end:], 100 + end, FIN))
-    assert targets(capture=capture) == ["n:0"] + [f"n:{n}" for n in range(end // size + 1, 5)]
-    losses = stats(capture=capture)["lost"]
-    assert (losses["tcp_gaps"], losses["tcp_bytes"]) == (1, end - start)
+    saved = ["n:0"] + [f"n:{n}" for n in range(end // size + 1, 5)]
+    summary = stats(capture=capture)
+    assert targets(capture=capture) == saved and summary["uri"]["distinct"] == len(saved)
+    assert (summary["lost"]["tcp_gaps"], summary["lost"]["tcp_bytes"]) == (1, end - start)
 
 
 def test_retransmissions_count_once():

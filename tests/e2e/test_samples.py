@@ -11,7 +11,7 @@ import dns.message
 import dns.rdatatype
 import pytest
 
-from packets import DOA, URI, answers, naptr, rr, uri
+from packets import DOA, URI, answers, naptr, pcap, rr, to_client, uri
 from tool import (KERBEROS, MISTAKES, SAMPLES, TOUR, call, dig_records, document, records, run,
                   stats)
 
@@ -69,6 +69,18 @@ def test_counts_agree_with_tshark(sample):
     for key, kind in ("uri", URI), ("doa", DOA):
         assert (ours[key]["queries"], ours[key]["responses"]) == (counted[False, kind],
                                                                   counted[True, kind])
+
+
+@each_sample
+def test_every_prefix_of_every_message_has_a_clean_status(sample):
+    messages = [bytes.fromhex(payload) for payload, in
+                tshark_rows(sample, "udp && dns && !icmp", "udp.payload")]
+    cuts = [(message, size) for message in messages for size in range(12, len(message))]
+    broken = pcap(to_client(message[:size]) for message, size in cuts)
+    snapped = b"".join(pcap([to_client(message)], snap_length=28 + size) for message, size in cuts)
+    for capture, status in (broken, "malformed"), (snapped, "cut_short"):
+        counts = stats(capture=capture)["dns"]
+        assert counts[status] == sum(counts.values()) == len(cuts) > 1000
 
 
 def test_latency_agrees_with_tshark():

@@ -114,6 +114,8 @@ def test_count_filter_and_match():
     assert records("--match", "dns:_KERBEROS.example.com?TYPE=URI", TOUR) == wanted
     assert records("--match", "dns://192.0.2.54/_kerberos.example.com", TOUR) == wanted[:2]
     assert records("--match", "dns:_kerberos.example.com?TYPE=DOA", TOUR) == []
+    matched = stats("--match", "dns:_kerberos.example.com?TYPE=URI", TOUR)  # over UDP and TCP
+    assert (matched["uri"]["records"], matched["dns"]["responses"]) == (len(wanted), 2)
 
 
 @pytest.mark.parametrize("traffic", ["resolver", "dense"])
