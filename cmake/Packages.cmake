@@ -21,8 +21,12 @@ set(CPACK_DEBIAN_TOOL_DESCRIPTION "The command that counts, audits and explains 
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME liburidoa${PROJECT_VERSION_MAJOR})
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The decoder library.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libs)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+# CPack can write these itself, but then takes the plugin for a library too.
+set(control ${PROJECT_BINARY_DIR}/library-control)
+file(WRITE ${control}/triggers "activate-noawait ldconfig\n")
+file(WRITE ${control}/shlibs "liburidoa ${PROJECT_VERSION_MAJOR} "
+                             "${CPACK_DEBIAN_LIBRARY_PACKAGE_NAME} (>= ${PROJECT_VERSION})\n")
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_CONTROL_EXTRA ${control}/triggers ${control}/shlibs)
 
 set(CPACK_DEBIAN_HEADERS_PACKAGE_NAME liburidoa-dev)
 set(CPACK_DEBIAN_HEADERS_DESCRIPTION "The decoder library's headers.")

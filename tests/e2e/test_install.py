@@ -82,6 +82,9 @@ def test_the_packages(made):
         "wireshark-plugin-uridoa")
     assert "liburiparser" in depends("liburidoa1") and "liburidoa1 (=" in depends("liburidoa-dev")
 
+    assert call("dpkg-deb", "--info", made / "liburidoa1.deb", "shlibs").stdout.startswith(
+        "liburidoa 1 liburidoa1 (>= ")
+
     root = made / "unpacked"
     for package in made.glob("*.deb"):
         call("dpkg-deb", "--extract", package, root)
