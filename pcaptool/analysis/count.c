@@ -28,15 +28,15 @@ static void fetch_records(const observation *seen, fetch_step step, void *contex
     catalog_fetch(&records->results->known, seen, step);
 }
 
-/* Runs `leader`, if there is one, with the counting of records behind it. */
-static void count(const pipeline_plan *plan, tally *results, consumer *leader)
+void count_everything(const pipeline_plan *plan, tally *results)
 {
     record_counter records = {.results = results};
-    consumer own = {.observe = count_records, .forewarn = fetch_records, .context = &records};
-    if (leader != NULL) {
-        leader->follower = &own;
-    }
-    pipeline_run(plan, leader != NULL ? leader : &own, results->seen);
+    lookups *pending = lookups_new(results);
+    consumer pairing = lookups_consumer(pending);
+    consumer follower = {.observe = count_records, .forewarn = fetch_records, .context = &records};
+    pairing.follower = &follower;
+    pipeline_run(plan, &pairing, results->seen);
+    lookups_free(pending);
     for (record_kind which = 0; which < KIND_COUNT; which++) {
         uint64_t *sums = results->kinds[which].sums;
         for (uridoa_security security = 0; security < URIDOA_SECURITY_COUNT; security++) {
@@ -46,16 +46,20 @@ static void count(const pipeline_plan *plan, tally *results, consumer *leader)
     }
 }
 
-void count_everything(const pipeline_plan *plan, tally *results)
+static void catalog_message(const observation *seen, void *known)
 {
-    lookups *pending = lookups_new(results);
-    consumer pairing = lookups_consumer(pending);
-    count(plan, results, &pairing);
-    lookups_free(pending);
+    catalog_observe(known, seen);
+}
+
+static void fetch_for_catalog(const observation *seen, fetch_step step, void *known)
+{
+    catalog_fetch(known, seen, step);
 }
 
 void count_distinct_records(const pipeline_plan *plan, tally *results)
 {
-    count(plan, results, NULL);
+    consumer cataloguer = {
+        .observe = catalog_message, .forewarn = fetch_for_catalog, .context = &results->known};
+    pipeline_run(plan, &cataloguer, results->seen);
     catalog_close(&results->known);
 }

@@ -8,7 +8,7 @@
 /* Leaves the catalog open, for a partial result or for more. */
 void count_everything(const pipeline_plan *plan, tally *results);
 
-/* Counts no lookups, and closes the catalog. */
+/* Fills only the census and the catalog, which it closes. */
 void count_distinct_records(const pipeline_plan *plan, tally *results);
 
 #endif

@@ -100,8 +100,8 @@ static int make_key(ledger_key *key, const packet *segment)
     *key = (ledger_key){0};
     key->hosts[sender] = source;
     key->hosts[!sender] = destination;
-    key->id = (uint64_t)segment->source_port << 16 * sender | (uint64_t)segment->destination_port
-                                                                  << 16 * !sender;
+    key->id = (uint64_t)segment->source_port << 16 * sender;
+    key->id |= (uint64_t)segment->destination_port << 16 * !sender;
     return sender;
 }
 
