@@ -6,9 +6,11 @@ option(BUILD_TESTING "Build the tests and the benchmark" ON)
 option(URIDOA_WERROR "Treat the compiler's warnings as errors" OFF)
 option(URIDOA_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 option(URIDOA_PLUGIN "Build the Wireshark plugin, if Wireshark's headers are there" ON)
+option(URIDOA_FALLBACKS "Use the fallback for everything that not every system has" OFF)
 set(URIDOA_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(GNUInstallDirs)
+include(cmake/Platform.cmake)
 include(cmake/Compiler.cmake)
 
 find_package(PkgConfig REQUIRED)

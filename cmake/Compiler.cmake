@@ -14,7 +14,6 @@ add_compile_options(
   -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes
   -Wmissing-prototypes -Wundef -Wvla -fstack-protector-strong -fno-semantic-interposition
   "-ffile-prefix-map=${PROJECT_SOURCE_DIR}=.")
-add_link_options(LINKER:-z,relro LINKER:-z,now)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   # Prefetches for writing, which a processor without them ignores.
   add_compile_options(-mprfchw)

@@ -15,7 +15,7 @@ function(embed_text target symbol file)
 endfunction()
 
 file(GLOB_RECURSE stage_sources CONFIGURE_DEPENDS
-  base/*.c capture/*.c packet/*.c analysis/*.c report/*.c cli/*.c)
+  */*.c)
 add_library(stages STATIC ${stage_sources})
 embed_text(stages html_page_css report/html/page.css)
 embed_text(stages html_page_js report/html/page.js)

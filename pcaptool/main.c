@@ -4,7 +4,7 @@
 #include "cli/options.h"
 #include "cli/suggest.h"
 #include "cli/version.h"
-#include "report/output.h"
+#include "output/output.h"
 
 #include <locale.h>
 

@@ -140,8 +140,8 @@ uridoa_findings uridoa_rr_confirms(const uridoa_rr *rr, const uridoa_thresholds 
 }
 
 /* Links one set's members and ranks them. `choices` is room for as many. */
-static void survey_set(const uridoa_message *message, const uridoa_member *members,
-                       uridoa_member **set, size_t size, uridoa_choice **choices)
+static void rank_set(const uridoa_message *message, const uridoa_member *members,
+                     uridoa_member **set, size_t size, uridoa_choice **choices)
 {
     uridoa_security security = security_of(message, set[0]->security == URIDOA_SECURITY_SIGNED);
     size_t ranked = 0;
@@ -195,7 +195,7 @@ void uridoa_message_members(const uridoa_message *message, const uridoa_threshol
         while (end < count && compare_sets(sorted[first], sorted[end]) == 0) {
             end++;
         }
-        survey_set(message, members, sorted + first, end - first, choices);
+        rank_set(message, members, sorted + first, end - first, choices);
     }
     if (many) {
         g_free(sorted);

@@ -57,7 +57,9 @@ bool scan_equals(const uint8_t *bytes, uridoa_range range, const char *word)
 bool scan_is_listed(const char *list, const char *word, size_t length)
 {
     for (const char *end = list; *end != '\0'; list = end + 1) {
-        end = strchrnul(list, ' ');
+        for (end = list; *end != ' ' && *end != '\0';) {
+            end++;
+        }
         if ((size_t)(end - list) == length && begins_with(list, word, length)) {
             return true;
         }

@@ -30,10 +30,12 @@ bool target_fail(uridoa_target *target, const char *problem, uridoa_range fault)
 
 static void split_authority(uridoa_target *target, cursor authority)
 {
-    const uint8_t *at_sign = memrchr(cursor_here(&authority), '@', cursor_left(&authority));
-    if (at_sign != NULL) {
-        target->userinfo =
-            cursor_range(&authority, (size_t)(at_sign - cursor_here(&authority)) + 1);
+    size_t userinfo = cursor_left(&authority);
+    while (userinfo > 0 && cursor_here(&authority)[userinfo - 1] != '@') {
+        userinfo--;
+    }
+    if (userinfo > 0) {
+        target->userinfo = cursor_range(&authority, userinfo);
     }
     if (scan_accept(&authority, "[")) {
         target->host = scan_until(&authority, "]");

@@ -3,6 +3,7 @@
 #define URIDOA_TARGET_SYNTAX_H
 
 #include "scan.h"
+#include "uridoa/dns_uri.h"
 #include "uridoa/record.h"
 
 /* Reads "scheme:" if it comes next, and gives the scheme; else an empty range. */
@@ -20,6 +21,10 @@ bool target_fail(uridoa_target *target, const char *problem, uridoa_range fault)
 
 /* Reads `whole`, which begins with "krb5srv:", as MIT's client does. */
 void krb5srv_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);
+
+/* Reads a target whose scheme is dns. The ranges in `uri` count from the target's start. */
+bool dns_target_read(uridoa_dns_uri *uri, const uridoa_target *target, const uint8_t *bytes,
+                     uridoa_error *error);
 
 /* Reads a URI record's target by the grammar of its scheme. */
 void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);

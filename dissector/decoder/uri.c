@@ -13,31 +13,6 @@ static uridoa_range shifted(uridoa_range range, uridoa_range within)
     return (uridoa_range){within.offset + range.offset, range.length};
 }
 
-static bool read_dns_target(uridoa_dns_uri *uri, const uridoa_target *target, const uint8_t *bytes,
-                            uridoa_error *error)
-{
-    return uridoa_dns_uri_parse(uri, (const char *)bytes + target->whole.offset,
-                                target->whole.length, error);
-}
-
-void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole)
-{
-    cursor in = cursor_within(bytes, whole);
-    if (scan_accept(&in, "krb5srv:")) {
-        krb5srv_parse(target, bytes, whole);
-    } else if (scan_accept(&in, "dns:")) {
-        uridoa_dns_uri uri;
-        uridoa_error error;
-        target_split(target, bytes, whole);
-        target->kind = URIDOA_TARGET_DNS;
-        if (!read_dns_target(&uri, target, bytes, &error)) {
-            target_fail(target, error.message, range_between(whole.offset + error.offset, in.end));
-        }
-    } else {
-        uridoa_target_parse(target, bytes, whole);
-    }
-}
-
 /* Reports the first that fits of the findings about how the target is written. */
 static void judge_syntax(uridoa_record *record)
 {
@@ -84,7 +59,7 @@ static void judge_target(uridoa_record *record)
     uridoa_error error;
     judge_syntax(record);
     if (target->kind == URIDOA_TARGET_DNS &&
-        read_dns_target(&named, target, record->bytes, &error) &&
+        dns_target_read(&named, target, record->bytes, &error) &&
         named.unknown_element.length > 0) {
         record_report(record, URIDOA_URI_DNS_UNKNOWN_QUERY,
                       shifted(named.unknown_element, target->whole));
@@ -179,7 +154,7 @@ static void describe_named_set(field_writer *out, const uridoa_target *target)
     uridoa_dns_uri uri;
     uridoa_error error;
     char spare[URIDOA_MNEMONIC_SIZE];
-    if (read_dns_target(&uri, target, out->bytes, &error)) {
+    if (dns_target_read(&uri, target, out->bytes, &error)) {
         field_put_name(out, URIDOA_FIELD_DNS_NAME, shifted(uri.name_range, target->whole),
                        &uri.name);
         field_put_derived(out, URIDOA_FIELD_DNS_CLASS, shifted(uri.class_range, target->whole),

@@ -11,7 +11,7 @@ string(REGEX MATCH "^[0-9]+\\.[0-9]+" WIRESHARK_SERIES ${WIRESHARK_VERSION})
 add_library(plugin MODULE export.c fields.c graft.c locate.c media.c plugin.c statistics.c)
 target_include_directories(plugin SYSTEM PRIVATE ${WIRESHARK_INCLUDE_DIRS})
 target_link_libraries(plugin PRIVATE decoder)
-target_link_options(plugin PRIVATE LINKER:--exclude-libs,ALL)
+target_link_options(plugin PRIVATE ${LINK_HIDDEN_LIBRARIES})
 set_target_properties(plugin PROPERTIES
   OUTPUT_NAME uridoa PREFIX "" C_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -25,7 +25,7 @@ static tap_packet_status list_objects(void *listener, packet_info *pinfo,
     (void)dissection;
     (void)flags;
     export_object_list_t *list = listener;
-    const sighting *seen = data;
+    const dns_message *seen = data;
     tap_packet_status status = TAP_PACKET_DONT_REDRAW;
     for (size_t at = 0; at < seen->message.our_records; at++) {
         uridoa_record record;

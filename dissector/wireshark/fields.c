@@ -82,13 +82,13 @@ void fields_register(int registered)
 
 /* The subtree of one question or record, while it is filled. */
 typedef struct {
-    const sighting *seen;
+    const dns_message *seen;
     proto_tree *tree;
     proto_item *whole; /* the last field that was no part */
     proto_item *data;
 } entry;
 
-static entry begin_entry(proto_tree *parent, const sighting *seen, const uridoa_rr *rr,
+static entry begin_entry(proto_tree *parent, const dns_message *seen, const uridoa_rr *rr,
                          uridoa_range range)
 {
     char spare[URIDOA_MNEMONIC_SIZE];
@@ -98,7 +98,7 @@ static entry begin_entry(proto_tree *parent, const sighting *seen, const uridoa_
     return (entry){.seen = seen, .tree = proto_item_add_subtree(item, ett_entry)};
 }
 
-static proto_item *add_value(proto_tree *tree, const sighting *seen, const uridoa_field *field)
+static proto_item *add_value(proto_tree *tree, const dns_message *seen, const uridoa_field *field)
 {
     int hf = hf_fields[field->id];
     int start = seen->start + (int)field->range.offset;
@@ -168,7 +168,7 @@ static void add_finding(const entry *shown, packet_info *pinfo, const uridoa_rec
         proto_tree_add_string(details, hf_reference, source, start, length, info->reference));
 }
 
-void fields_add_question(proto_tree *parent, const sighting *seen, const uridoa_rr *question)
+void fields_add_question(proto_tree *parent, const dns_message *seen, const uridoa_rr *question)
 {
     entry shown = begin_entry(parent, seen, question, question->whole);
     uridoa_name name;
@@ -176,7 +176,7 @@ void fields_add_question(proto_tree *parent, const sighting *seen, const uridoa_
     uridoa_question_fields(question, &name, add_field, &shown);
 }
 
-proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const sighting *seen,
+proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
                               const uridoa_record *record, const uridoa_choice *choice)
 {
     entry shown = begin_entry(parent, seen, &record->rr,

@@ -24,7 +24,7 @@ static void collect(proto_node *node, void *points)
 }
 
 /* One walk for all the records: a search for each would take quadratic time. */
-wmem_map_t *graft_points(const sighting *seen, packet_info *pinfo)
+wmem_map_t *graft_points(const dns_message *seen, packet_info *pinfo)
 {
     wmem_map_t *points = wmem_map_new(pinfo->pool, g_direct_hash, g_direct_equal);
     proto_tree_children_foreach(seen->node, collect, points);
@@ -41,7 +41,7 @@ static void hide_undecoded_note(proto_node *node, void *data)
     proto_tree_children_foreach(node, hide_undecoded_note, data);
 }
 
-proto_tree *graft_point(wmem_map_t *points, const sighting *seen, const uridoa_rr *rr)
+proto_tree *graft_point(wmem_map_t *points, const dns_message *seen, const uridoa_rr *rr)
 {
     int type_offset = seen->start + (int)(rr->owner.offset + rr->owner.length);
     proto_tree *native = wmem_map_lookup(points, GINT_TO_POINTER(type_offset));

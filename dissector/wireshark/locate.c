@@ -102,7 +102,7 @@ static const field_info *item_of(proto_tree *tree, const field_info *id,
 
 static void attach_nodes(proto_node *node, void *by_item)
 {
-    sighting *seen = wmem_map_lookup(by_item, PNODE_FINFO(node));
+    dns_message *seen = wmem_map_lookup(by_item, PNODE_FINFO(node));
     if (seen != NULL) {
         seen->node = node;
     } else {
@@ -114,12 +114,12 @@ wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
 {
     const GPtrArray *ids = id_field > 0 ? proto_get_finfo_ptr_array(tree, id_field) : NULL;
     unsigned next[PROTOCOL_COUNT] = {0};
-    wmem_list_t *sightings = NULL;
+    wmem_list_t *dns_messages = NULL;
     wmem_map_t *by_item = NULL;
     for (unsigned at = 0; ids != NULL && at < ids->len; at++) {
         const field_info *id = ids->pdata[at];
         bool mdns = false;
-        sighting seen = {.source = id->ds_tvb, .start = id->start, .node = tree};
+        dns_message seen = {.source = id->ds_tvb, .start = id->start, .node = tree};
         seen.native = item_of(tree, id, next, &mdns);
         if (seen.native == NULL) {
             continue;
@@ -132,16 +132,16 @@ wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
         if (seen.message.our_questions == 0 && seen.message.our_records == 0) {
             continue;
         }
-        if (sightings == NULL) {
-            sightings = wmem_list_new(pinfo->pool);
+        if (dns_messages == NULL) {
+            dns_messages = wmem_list_new(pinfo->pool);
             by_item = wmem_map_new(pinfo->pool, g_direct_hash, g_direct_equal);
         }
-        sighting *kept = wmem_memdup(pinfo->pool, &seen, sizeof seen);
-        wmem_list_append(sightings, kept);
+        dns_message *kept = wmem_memdup(pinfo->pool, &seen, sizeof seen);
+        wmem_list_append(dns_messages, kept);
         wmem_map_insert(by_item, seen.native, kept);
     }
-    if (sightings != NULL) {
+    if (dns_messages != NULL) {
         proto_tree_children_foreach(tree, attach_nodes, by_item);
     }
-    return sightings;
+    return dns_messages;
 }

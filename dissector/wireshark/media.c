@@ -61,7 +61,7 @@ static bool call_safely(dissector_handle_t dissector, tvbuff_t *object, packet_i
     return finished;
 }
 
-bool media_dissect(proto_item *data, packet_info *pinfo, const sighting *seen,
+bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *seen,
                    const uridoa_record *record)
 {
     const char *media_type = allowed_type(record);

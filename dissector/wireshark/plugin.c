@@ -5,7 +5,7 @@
 #include <epan/tap.h>
 #include <errno.h>
 #include <string.h>
-#if WIRESHARK_AT_LEAST(4, 2)
+#if __has_include(<wsutil/plugins.h>)
 #include <wsutil/plugins.h>
 #endif
 
@@ -45,7 +45,7 @@ static void name_doa_in_info(packet_info *pinfo)
     col_add_str(pinfo->cinfo, COL_INFO, text->str);
 }
 
-static void dissect_message(sighting *seen, packet_info *pinfo, unsigned *objects)
+static void dissect_message(dns_message *seen, packet_info *pinfo, unsigned *objects)
 {
     const uridoa_message *message = &seen->message;
     wmem_map_t *points = graft_points(seen, pinfo);
@@ -81,11 +81,11 @@ static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *da
         return 0;
     }
     locate_keep_primed(pinfo);
-    wmem_list_t *sightings = locate_messages(tree, pinfo);
+    wmem_list_t *dns_messages = locate_messages(tree, pinfo);
     unsigned objects = 0;
-    for (wmem_list_frame_t *each = sightings != NULL ? wmem_list_head(sightings) : NULL;
+    for (wmem_list_frame_t *each = dns_messages != NULL ? wmem_list_head(dns_messages) : NULL;
          each != NULL; each = wmem_list_frame_next(each)) {
-        sighting *seen = wmem_list_frame_data(each);
+        dns_message *seen = wmem_list_frame_data(each);
         dissect_message(seen, pinfo, &objects);
         /* One entry for each message, since the queue holds only 5000 for a packet. */
         if (!locate_is_quoted(pinfo)) {
@@ -169,7 +169,7 @@ void plugin_register(void)
     proto_register_plugin(&dissector);
 }
 
-#if WIRESHARK_AT_LEAST(4, 2)
+#ifdef WS_PLUGIN_DESC_DISSECTOR
 EXPORTED uint32_t plugin_describe(void);
 
 uint32_t plugin_describe(void)

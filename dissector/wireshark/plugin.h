@@ -23,33 +23,34 @@ typedef struct {
     int start;   /* within that */
     const field_info *native;
     proto_node *node; /* that of `native` */
-} sighting;
+} dns_message;
 
 /* locate.c: finds DNS in the tree that Wireshark has built */
 void locate_handoff(void);
 void locate_keep_primed(packet_info *pinfo); /* NULL outside a packet */
 bool locate_has_dns(const packet_info *pinfo);
-bool locate_is_quoted(const packet_info *pinfo);                    /* in an ICMP error */
-wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo); /* of sighting; NULL for none */
+bool locate_is_quoted(const packet_info *pinfo); /* in an ICMP error */
+wmem_list_t *locate_messages(proto_tree *tree,
+                             packet_info *pinfo); /* of dns_message; NULL for none */
 
 /* graft.c: finds the native record that our subtree goes under */
 void graft_handoff(void);
-wmem_map_t *graft_points(const sighting *seen, packet_info *pinfo);
-proto_tree *graft_point(wmem_map_t *points, const sighting *seen, const uridoa_rr *rr);
+wmem_map_t *graft_points(const dns_message *seen, packet_info *pinfo);
+proto_tree *graft_point(wmem_map_t *points, const dns_message *seen, const uridoa_rr *rr);
 
 /* fields.c: the decoder's fields and findings as Wireshark's */
 void fields_register(int registered);
-void fields_add_question(proto_tree *parent, const sighting *seen, const uridoa_rr *question);
+void fields_add_question(proto_tree *parent, const dns_message *seen, const uridoa_rr *question);
 /* Returns the item of a DOA record's data, or NULL. */
-proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const sighting *seen,
+proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
                               const uridoa_record *record, const uridoa_choice *choice);
 
 /* media.c: hands inline DOA objects to Wireshark's own dissectors. False if none fits. */
 void media_register(int protocol);
-bool media_dissect(proto_item *data, packet_info *pinfo, const sighting *seen,
+bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *seen,
                    const uridoa_record *record);
 
-/* statistics.c, export.c: taps, whose data is a sighting */
+/* statistics.c, export.c: taps, whose data is a dns_message */
 int statistics_register(void);
 int export_register(int protocol);
 

@@ -70,7 +70,7 @@ static tap_packet_status count_message(stats_tree *tree, packet_info *pinfo,
     (void)pinfo;
     (void)dissection;
     (void)flags;
-    const sighting *seen = data;
+    const dns_message *seen = data;
     const uridoa_message *message = &seen->message;
     if (message->status == URIDOA_WHOLE && message->opcode == URIDOA_OPCODE_QUERY) {
         tick_questions(tree, message);

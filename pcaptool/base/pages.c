@@ -1,7 +1,8 @@
 #include "base/pages.h"
 
+#include "base/platform.h"
+
 #include <glib.h>
-#include <malloc.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -11,17 +12,13 @@
  * So one heap serves all threads, and keeps a block that was advised and then freed. */
 void pages_prepare_heap(void)
 {
-#ifdef M_ARENA_MAX
     enum { ADVISED = 12 * HUGE_PAGE_SIZE };
-    mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, ADVISED + HUGE_PAGE_SIZE);
-    mallopt(M_TRIM_THRESHOLD, 2 * ADVISED);
     void *block = NULL;
-    if (posix_memalign(&block, (size_t)sysconf(_SC_PAGESIZE), ADVISED) == 0) {
-        madvise(block, ADVISED, MADV_HUGEPAGE);
+    if (platform_share_heap(ADVISED + HUGE_PAGE_SIZE) &&
+        posix_memalign(&block, (size_t)sysconf(_SC_PAGESIZE), ADVISED) == 0) {
+        platform_advise_huge_pages(block, ADVISED);
         free(block);
     }
-#endif
 }
 
 pages pages_allocate(size_t size)
@@ -41,7 +38,7 @@ pages pages_allocate(size_t size)
         munmap(room, before);
     }
     munmap(room + before + size, HUGE_PAGE_SIZE - before);
-    madvise(room + before, size, MADV_HUGEPAGE);
+    platform_advise_huge_pages(room + before, size);
     return (pages){room + before, size};
 }
 

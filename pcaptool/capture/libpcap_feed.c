@@ -3,7 +3,9 @@
 #include "base/bounds.h"
 #include "base/complain.h"
 #include "base/interrupt.h"
+#include "base/platform.h"
 
+#include <errno.h>
 #include <pcap/pcap.h>
 #include <string.h>
 
@@ -95,7 +97,12 @@ libpcap_feed *libpcap_open_file(source *input, cursor head, GError **error)
     feed->input = input;
     feed->head =
         g_byte_array_append(g_byte_array_new(), cursor_here(&head), (guint)cursor_left(&head));
-    FILE *file = fopencookie(feed, "r", (cookie_io_functions_t){.read = read_for_libpcap});
+    FILE *file = platform_open_stream(read_for_libpcap, feed);
+    if (file == NULL) {
+        fail(error, "it cannot be handed to libpcap: %s", g_strerror(errno));
+        libpcap_close(feed);
+        return NULL;
+    }
     feed->handle =
         pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, message);
     if (feed->handle == NULL) {

@@ -3,6 +3,7 @@
 #include "base/bounds.h"
 #include "base/complain.h"
 #include "base/interrupt.h"
+#include "base/platform.h"
 #include "capture/codec.h"
 
 #include <errno.h>
@@ -50,7 +51,7 @@ source *source_open(const char *path, GError **error)
     input->stream = !S_ISREG(status.st_mode);
     input->unread = cursor_over(input->raw, 0);
     if (S_ISFIFO(status.st_mode)) {
-        fcntl(descriptor, F_SETPIPE_SZ, (int)MEBIBYTE); /* fewer handovers, where it is allowed */
+        platform_widen_pipe(descriptor, MEBIBYTE); /* fewer handovers, where it is allowed */
     }
     return input;
 }

@@ -2,15 +2,15 @@
 #include "report/audit.h"
 
 #include "cli/command.h"
+#include "output/output.h"
 #include "report/advice.h"
-#include "report/output.h"
 
 enum { AS_TEXT, AS_JSON };
 
 static status run(const invocation *call)
 {
-    g_autoptr(tally) results = tally_new();
-    count_distinct_records(&call->plan, results);
+    g_autoptr(statistics) results = statistics_new();
+    collect_distinct_records(&call->plan, results);
     audit report;
     audit_init(&report, &results->known, call->ignored);
     if (call->format == AS_JSON) {
@@ -21,10 +21,10 @@ static status run(const invocation *call)
     bool fails = (report.found & uridoa_findings_at_least(call->fail_on)) != 0;
     audit_clear(&report);
     if (output_flush()) {
-        advise(results->seen,
+        advise(results->traffic,
                table_count(&results->known.records) == 0 ? "URI or DOA records" : NULL);
     }
-    return MAX(input_status(results->seen), fails ? STATUS_NOT_GOOD : STATUS_DONE);
+    return MAX(input_status(results->traffic), fails ? STATUS_NOT_GOOD : STATUS_DONE);
 }
 
 const command audit_command = {

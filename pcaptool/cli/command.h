@@ -2,7 +2,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
-#include "analysis/count.h"
+#include "stats/collect.h"
 
 /* These are promised to scripts. A later one outranks an earlier. */
 typedef enum {
@@ -60,9 +60,9 @@ extern const command stats_command, records_command, audit_command, dump_command
 status usage_error(const command *about, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 /* The status that the inputs call for. */
-static inline status input_status(const census *seen)
+static inline status input_status(const traffic_counts *traffic)
 {
-    return seen->counts[COUNT_FAILED_INPUTS] > 0 ? STATUS_IO : STATUS_DONE;
+    return traffic->counts[COUNT_FAILED_INPUTS] > 0 ? STATUS_IO : STATUS_DONE;
 }
 
 #endif

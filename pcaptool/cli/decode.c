@@ -1,13 +1,13 @@
 /* uridoa decode */
+#include "report/decode.h"
 #include "base/bounds.h"
 #include "base/complain.h"
-#include "capture/text_file.h"
 #include "cli/command.h"
-#include "cli/paste.h"
-#include "cli/pointer.h"
-#include "report/anatomy.h"
-#include "report/output.h"
-#include "report/words.h"
+#include "output/output.h"
+#include "output/words.h"
+#include "text/paste.h"
+#include "text/pointer.h"
+#include "text/text_file.h"
 
 #include <unistd.h>
 
@@ -25,7 +25,7 @@ static bool put_records(const paste *found, const uridoa_thresholds *thresholds)
                      say_type(record.rr.type).text);
         }
         put(at > 0 ? "\n" : "");
-        anatomy_put_record(&record);
+        decode_put_record(&record);
         usable |= uridoa_record_is_usable(&record);
     }
     return usable;
@@ -40,12 +40,12 @@ static bool decode(GString *text, uint16_t type, const uridoa_thresholds *thresh
     if (!usable) {
         point_at_error(text->str, text->len, &error);
     } else if (found.dns_uri_text != NULL) {
-        anatomy_put_dns_uri(&found.dns_uri, found.dns_uri_text);
+        decode_put_dns_uri(&found.dns_uri, found.dns_uri_text);
     } else if (found.message != NULL) {
         uridoa_message message;
         uridoa_message_open(&message, found.message->data, found.message->len, found.message->len,
                             false);
-        usable = anatomy_put_message(&message, found.message->len, thresholds);
+        usable = decode_put_message(&message, found.message->len, thresholds);
     } else {
         usable = put_records(&found, thresholds);
     }

@@ -1,10 +1,10 @@
 /* uridoa dump */
 #include "report/dump.h"
 
-#include "analysis/lookups.h"
 #include "cli/command.h"
+#include "output/output.h"
 #include "report/advice.h"
-#include "report/output.h"
+#include "stats/lookups.h"
 
 typedef struct {
     catalog *known;
@@ -25,17 +25,17 @@ static void dump_message(const observation *seen, void *context)
 
 static status run(const invocation *call)
 {
-    g_autoptr(tally) results = tally_new();
+    g_autoptr(statistics) results = statistics_new();
     dumping state = {&results->known, lookups_new(results), false};
     pipeline_run(
         &call->plan,
         &(consumer){.observe = dump_message, .after_batch = output_flush, .context = &state},
-        results->seen);
+        results->traffic);
     lookups_free(state.pending);
     if (output_flush()) {
-        advise(results->seen, state.any ? NULL : "URI or DOA lookups or records");
+        advise(results->traffic, state.any ? NULL : "URI or DOA lookups or records");
     }
-    return input_status(results->seen);
+    return input_status(results->traffic);
 }
 
 const command dump_command = {

@@ -2,7 +2,7 @@
 #include "report/explain.h"
 
 #include "cli/options.h"
-#include "report/output.h"
+#include "output/output.h"
 
 enum { AS_TEXT, AS_JSON };
 

@@ -2,8 +2,8 @@
 #include "report/extract.h"
 
 #include "cli/command.h"
+#include "output/output.h"
 #include "report/advice.h"
-#include "report/output.h"
 
 #include <unistd.h>
 
@@ -16,15 +16,15 @@ static status run(const invocation *call)
     if (folder < 0) {
         return STATUS_IO;
     }
-    g_autoptr(tally) results = tally_new();
-    count_distinct_records(&call->plan, results);
+    g_autoptr(statistics) results = statistics_new();
+    collect_distinct_records(&call->plan, results);
     size_t records = 0;
     bool written = extract_objects(&results->known, folder, call->folder, &records);
     close(folder);
     if (output_flush()) {
-        advise(results->seen, records == 0 ? "DOA records" : NULL);
+        advise(results->traffic, records == 0 ? "DOA records" : NULL);
     }
-    return written ? input_status(results->seen) : STATUS_IO;
+    return written ? input_status(results->traffic) : STATUS_IO;
 }
 
 const command extract_command = {

@@ -1,11 +1,11 @@
 #include "cli/options.h"
 
 #include "base/complain.h"
-#include "cli/pointer.h"
+#include "base/platform.h"
 #include "cli/suggest.h"
-#include "report/output.h"
+#include "output/output.h"
+#include "text/pointer.h"
 
-#include <sched.h>
 #include <unistd.h>
 
 /* Reading and counting are serial, so a few threads take all the gain that there is. */
@@ -224,19 +224,12 @@ static bool parse_verdict(invocation *call, const typed_options *typed)
     return true;
 }
 
-/* Those that this process may use, which under taskset or in a container are not all. */
-static uint64_t usable_cores(void)
-{
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? (uint64_t)CPU_COUNT(&cores) : 1;
-}
-
 static bool parse_numbers(invocation *call, const typed_options *typed)
 {
     const command *about = call->command;
     pipeline_plan *plan = &call->plan;
     uint64_t top = 0;
-    uint64_t threads = MIN(usable_cores(), DEFAULT_THREADS_MOST);
+    uint64_t threads = MIN(platform_cores(), DEFAULT_THREADS_MOST);
     uint64_t size = URIDOA_DEFAULT_LARGE_SIZE;
     uint64_t ttl = URIDOA_DEFAULT_LARGE_TTL;
     bool parsed =
@@ -277,7 +270,7 @@ static bool parse_inputs(invocation *call, const typed_options *typed)
     }
     g_autoptr(GError) error = NULL;
     if (typed->filter != NULL) {
-        plan->filter = filter_new(typed->filter, &error);
+        plan->filter = capture_filter_new(typed->filter, &error);
     }
     if (error != NULL) {
         usage_error(about, "-f '%s': %s", typed->filter, error->message);
@@ -353,7 +346,7 @@ bool options_parse(invocation *call, const command *chosen, char **arguments, st
 
 void invocation_clear(invocation *call)
 {
-    g_clear_pointer(&call->plan.filter, filter_free);
+    g_clear_pointer(&call->plan.filter, capture_filter_free);
     g_strfreev(call->operands);
     g_free(call->service);
     g_free(call->folder);

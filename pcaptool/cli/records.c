@@ -2,8 +2,8 @@
 #include "report/records.h"
 
 #include "cli/command.h"
+#include "output/output.h"
 #include "report/advice.h"
-#include "report/output.h"
 
 static const records_format *const formats[] = {&records_as_text, &records_as_ndjson,
                                                 &records_as_csv, &records_as_zone};
@@ -35,26 +35,26 @@ static void list_distinct(const listing *list)
 
 static status run(const invocation *call)
 {
-    g_autoptr(tally) results = tally_new();
+    g_autoptr(statistics) results = statistics_new();
     listing list = {formats[call->format], &results->known};
     bool unique = call->unique || list.format->always_unique;
     if (list.format->begin != NULL) {
         list.format->begin(unique);
     }
     if (unique) {
-        count_distinct_records(&call->plan, results);
+        collect_distinct_records(&call->plan, results);
         list_distinct(&list);
     } else {
         pipeline_run(
             &call->plan,
             &(consumer){.observe = list_message, .after_batch = output_flush, .context = &list},
-            results->seen);
+            results->traffic);
     }
     if (output_flush()) {
-        advise(results->seen,
+        advise(results->traffic,
                table_count(&results->known.records) == 0 ? "URI or DOA records" : NULL);
     }
-    return input_status(results->seen);
+    return input_status(results->traffic);
 }
 
 const command records_command = {

@@ -1,9 +1,9 @@
 /* uridoa resolve */
+#include "report/resolve.h"
 #include "cli/options.h"
-#include "cli/pointer.h"
+#include "output/output.h"
 #include "report/advice.h"
-#include "report/output.h"
-#include "report/resolution.h"
+#include "text/pointer.h"
 
 #include <idn2.h>
 
@@ -125,12 +125,12 @@ static bool parse_request(const invocation *call, request *asked)
 static status resolve(const invocation *call, const request *asked)
 {
     const goal *wanted = &asked->wanted;
-    g_autoptr(census) seen = census_new();
-    answers *cache =
-        answers_new(wanted->rr_class, asked->set.has_server ? &asked->set.server : NULL, seen);
+    g_autoptr(traffic_counts) traffic = traffic_counts_new();
+    answer_cache *cache = answer_cache_new(
+        wanted->rr_class, asked->set.has_server ? &asked->set.server : NULL, traffic);
     pipeline_plan plan = call->plan;
     plan.wanted.with_aliases = true;
-    pipeline_run(&plan, &(consumer){.observe = answers_observe, .context = cache}, seen);
+    pipeline_run(&plan, &(consumer){.observe = answer_cache_observe, .context = cache}, traffic);
 
     resolution result;
     resolution_init(&result, cache, wanted);
@@ -138,17 +138,17 @@ static status resolve(const invocation *call, const request *asked)
         uridoa_dns_uri_format(asked->authority, &wanted->name, wanted->rr_class, wanted->type);
     resolution_report report = {query, asked->url, &result};
     if (call->format == AS_JSON) {
-        resolution_put_json(&report);
+        resolve_put_json(&report);
     } else {
-        resolution_put_text(&report);
+        resolve_put_text(&report);
     }
     bool usable = result.candidates->len > 0;
     resolution_clear(&result);
-    answers_free(cache);
+    answer_cache_free(cache);
     if (output_flush()) {
-        advise(seen, NULL);
+        advise(traffic, NULL);
     }
-    return MAX(input_status(seen), usable ? STATUS_DONE : STATUS_NOT_GOOD);
+    return MAX(input_status(traffic), usable ? STATUS_DONE : STATUS_NOT_GOOD);
 }
 
 static status run(const invocation *call)

@@ -3,15 +3,15 @@
 #include "capture/source.h"
 #include "cli/command.h"
 #include "report/advice.h"
-#include "report/partial.h"
 #include "report/summary.h"
+#include "stats/partial/partial.h"
 
 #define FORMATS "text|json|html|partial"
 enum { AS_TEXT, AS_JSON, AS_HTML, AS_PARTIAL };
 
 enum { TOP_IN_TEXT = 5, TOP_ELSEWHERE = 10 };
 
-static void report(const invocation *call, tally *results)
+static void report(const invocation *call, statistics *results)
 {
     if (call->format == AS_PARTIAL) {
         partial_put(results);
@@ -21,22 +21,22 @@ static void report(const invocation *call, tally *results)
         g_autoptr(json_t) summary =
             summary_build(results, call->top >= 0 ? (size_t)call->top : default_top);
         if (call->format == AS_TEXT) {
-            stats_put_text(summary, results->seen);
+            stats_put_text(summary, results->traffic);
         } else if (call->format == AS_JSON) {
             json_put(summary);
         } else {
             stats_put_html(summary, results);
         }
     }
-    advise_of_drops(results->seen);
+    advise_of_drops(results->traffic);
 }
 
 static status run_stats(const invocation *call)
 {
-    g_autoptr(tally) results = tally_new();
-    count_everything(&call->plan, results);
+    g_autoptr(statistics) results = statistics_new();
+    collect_statistics(&call->plan, results);
     report(call, results);
-    return input_status(results->seen);
+    return input_status(results->traffic);
 }
 
 const command stats_command = {
@@ -57,12 +57,12 @@ static status run_merge(const invocation *call)
         return usage_error(call->command,
                            "name the partial results to merge, or - for standard input");
     }
-    g_autoptr(tally) results = tally_new();
+    g_autoptr(statistics) results = statistics_new();
     g_autoptr(GHashTable) digests = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     status result = STATUS_DONE;
     for (char **path = call->operands; *path != NULL; path++) {
         g_autoptr(GError) error = NULL;
-        uint64_t *failures = &results->seen->counts[COUNT_FAILED_INPUTS];
+        uint64_t *failures = &results->traffic->counts[COUNT_FAILED_INPUTS];
         uint64_t before = *failures;
         if (!partial_add_file(results, *path, digests, &error)) {
             complain("%s: %s", source_name(*path), error->message);

@@ -1,6 +1,6 @@
 #include "cli/version.h"
 
-#include "report/output.h"
+#include "output/output.h"
 
 #include <bzlib.h>
 #include <idn2.h>

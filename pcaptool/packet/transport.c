@@ -1,6 +1,6 @@
 /* UDP and TCP, and which of their ports carry DNS. */
+#include "packet/dns_heuristic.h"
 #include "packet/layer.h"
-#include "packet/likeness.h"
 
 enum { PORT_ENCRYPTED_DNS = 853, PORT_NETBIOS_NAMES = 137 };
 
@@ -28,7 +28,7 @@ static packet_kind skip_port(packet *found, cursor payload, size_t length)
     uridoa_message message;
     /* NetBIOS borrows the format of DNS, and nothing else of it. */
     if (!packet_uses_port(found, PORT_NETBIOS_NAMES) &&
-        likeness_of(payload, length, &message) == LIKE_DNS && message.has_question) {
+        dns_heuristic(payload, length, &message) == LIKE_DNS && message.has_question) {
         bool response = (message.flags & URIDOA_FLAG_QR) != 0;
         found->skipped.likely_dns_port = response ? found->source_port : found->destination_port;
     }
@@ -44,7 +44,7 @@ static packet_kind udp_off_port_53(packet *found)
     uridoa_message message;
     if (uses_dns_port(found) &&
         (tunnel == NULL || port_set_has(found->dns_ports, found->destination_port) ||
-         likeness_of(found->in, length, &message) == LIKE_DNS)) {
+         dns_heuristic(found->in, length, &message) == LIKE_DNS)) {
         return PACKET_DATAGRAM;
     }
     return tunnel != NULL ? tunnel_into(found, tunnel) : skip_port(found, found->in, length);

@@ -2,18 +2,18 @@
 #ifndef REPORT_ADVICE_H
 #define REPORT_ADVICE_H
 
-#include "analysis/census.h"
+#include "pipeline/traffic_counts.h"
 
 #include <glib.h>
 
 /* Sentences; the caller releases them. */
-GStrv advice_for(const census *seen);
+GStrv advice_for(const traffic_counts *traffic);
 
 /* Says on standard error what a limit dropped. */
-void advise_of_drops(const census *seen);
+void advise_of_drops(const traffic_counts *traffic);
 
 /* Says on standard error what was missed; and, if `missing` is not NULL, that the capture had no
  * such thing, and what it had. */
-void advise(const census *seen, const char *missing);
+void advise(const traffic_counts *traffic, const char *missing);
 
 #endif

@@ -1,10 +1,10 @@
 #include "report/audit.h"
 
+#include "output/json.h"
+#include "output/output.h"
+#include "output/words.h"
 #include "report/explain.h"
-#include "report/json.h"
-#include "report/output.h"
 #include "report/records.h"
-#include "report/words.h"
 
 void audit_init(audit *report, const catalog *known, uridoa_findings ignored)
 {
@@ -123,7 +123,7 @@ void audit_put_json(const audit *report)
     const char *separator = "\n";
     findings_by_severity(order);
     put_format("{\"schema\": %d, \"complete\": %s, \"findings\": [", JSON_SCHEMA,
-               census_is_complete(report->known->seen) ? "true" : "false");
+               traffic_counts_is_complete(report->known->traffic) ? "true" : "false");
     for (size_t at = 0; at < URIDOA_FINDING_COUNT; at++) {
         uridoa_finding finding = order[at];
         for (guint index = 0; has(report, finding) && index < report->records[finding]->len;

@@ -2,7 +2,7 @@
 #ifndef REPORT_AUDIT_H
 #define REPORT_AUDIT_H
 
-#include "analysis/catalog.h"
+#include "stats/catalog.h"
 
 typedef struct {
     const catalog *known;

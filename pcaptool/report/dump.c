@@ -1,8 +1,8 @@
 #include "report/dump.h"
 
-#include "report/output.h"
+#include "output/output.h"
+#include "output/words.h"
 #include "report/records.h"
-#include "report/words.h"
 
 /* Inline data beyond this many bytes is shown by its size. */
 enum { DATA_SHOWN_MOST = 96 };

@@ -2,7 +2,7 @@
 #ifndef REPORT_DUMP_H
 #define REPORT_DUMP_H
 
-#include "analysis/catalog.h"
+#include "stats/catalog.h"
 
 /* The catalog must have observed the message. */
 void dump_put(const observation *seen, const catalog *known);

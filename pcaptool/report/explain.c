@@ -1,7 +1,7 @@
 #include "report/explain.h"
 
-#include "report/grid.h"
-#include "report/json.h"
+#include "output/grid.h"
+#include "output/json.h"
 
 #include <string.h>
 

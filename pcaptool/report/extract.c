@@ -1,8 +1,8 @@
 #include "report/extract.h"
 
 #include "base/complain.h"
-#include "report/json.h"
-#include "report/output.h"
+#include "output/json.h"
+#include "output/output.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -129,7 +129,7 @@ bool extract_objects(const catalog *known, int folder, const char *path, size_t 
     destination target = {folder, path, false};
     g_autoptr(json_t) manifest =
         json_pack("{si sb s[] s[] s[]}", "schema", JSON_SCHEMA, "complete",
-                  census_is_complete(known->seen), "objects", "references", "opaque");
+                  traffic_counts_is_complete(known->traffic), "objects", "references", "opaque");
     for (size_t at = 0; at < table_count(&known->records); at++) {
         const catalog_record *entry = table_at(&known->records, at);
         uridoa_record record;

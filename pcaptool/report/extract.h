@@ -2,7 +2,7 @@
 #ifndef REPORT_EXTRACT_H
 #define REPORT_EXTRACT_H
 
-#include "analysis/catalog.h"
+#include "stats/catalog.h"
 
 /* Makes the folder if need be, and opens it. -1, after a message, if that fails. */
 int extract_open_folder(const char *path);

@@ -2,7 +2,7 @@
 #ifndef REPORT_RECORDS_H
 #define REPORT_RECORDS_H
 
-#include "analysis/catalog.h"
+#include "stats/catalog.h"
 
 /* One occurrence of a record, with `seen` and `member`; or one distinct record, with `entry`. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Records as CSV (RFC 4180) in which no cell can run as a spreadsheet's formula. */
-#include "report/output.h"
+#include "output/output.h"
+#include "output/words.h"
 #include "report/records.h"
-#include "report/words.h"
 
 static const uridoa_field_id columns[] = {
     URIDOA_FIELD_RDATA,    URIDOA_FIELD_DNS_URI,  URIDOA_FIELD_SERVICE,    URIDOA_FIELD_PRIORITY,

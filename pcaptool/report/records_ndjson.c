@@ -1,6 +1,6 @@
 /* Records as one JSON object a line. There may be billions, so they are written as they come
  * rather than built as documents. */
-#include "report/output.h"
+#include "output/output.h"
 #include "report/records.h"
 
 /* Every string here is safe text already, so only these two need an escape. */

@@ -1,7 +1,7 @@
 /* Records as lines for people, and as a zone file. */
-#include "report/output.h"
+#include "output/output.h"
+#include "output/words.h"
 #include "report/records.h"
-#include "report/words.h"
 
 void put_zone_line(const uridoa_record *record)
 {
@@ -47,6 +47,9 @@ static const char *refusal(const uridoa_record *record)
 {
     if (!record->readable) {
         return "its RDATA is malformed";
+    }
+    if (record->rr.type == URIDOA_TYPE_URI && record->uri.target_range.length == 0) {
+        return "its target is empty";
     }
     if (record->rr.rr_class != URIDOA_CLASS_IN) {
         return "its class is not IN";

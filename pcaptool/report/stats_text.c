@@ -1,8 +1,8 @@
 /* The statistics for the terminal, most important first. */
-#include "analysis/survey.h"
-#include "report/grid.h"
+#include "output/grid.h"
+#include "output/words.h"
 #include "report/summary.h"
-#include "report/words.h"
+#include "stats/record_counts.h"
 
 enum { INDENT = 2, LABEL_WIDTH = 13, VALUE_COLUMN = INDENT + LABEL_WIDTH + 2 };
 
@@ -209,7 +209,7 @@ static void put_findings(const json_t *summary)
     grid_put(&rows, INDENT);
 }
 
-static void put_counters(const json_t *summary, const census *seen, const char *group,
+static void put_counters(const json_t *summary, const traffic_counts *traffic, const char *group,
                          const char *title)
 {
     if (json_object_size(json_object_get(summary, group)) == 0) {
@@ -218,8 +218,8 @@ static void put_counters(const json_t *summary, const census *seen, const char *
     grid rows;
     grid_init(&rows, "rl");
     for (counter each = 0; each < COUNTER_COUNT; each++) {
-        if (seen->counts[each] > 0 && strcmp(counter_infos[each].group, group) == 0) {
-            grid_cell(&rows, STYLE_PLAIN, "%s", say_number(seen->counts[each]).text);
+        if (traffic->counts[each] > 0 && strcmp(counter_infos[each].group, group) == 0) {
+            grid_cell(&rows, STYLE_PLAIN, "%s", say_number(traffic->counts[each]).text);
             grid_cell(&rows, STYLE_PLAIN, "%s", counter_infos[each].label);
         }
     }
@@ -236,7 +236,7 @@ static void put_records_and_lookups(const json_t *summary)
     }
     if (traffic == 0) {
         put_heading("No URI or DOA lookups or records", "");
-        put_list("Asked for", summary, breakdown_keys[BY_QUESTION_TYPE]);
+        put_list("Asked for", summary, count_list_keys[BY_QUESTION_TYPE]);
         return;
     }
     put_findings(summary);
@@ -251,20 +251,21 @@ static void put_records_and_lookups(const json_t *summary)
     }
 }
 
-void stats_put_text(const json_t *summary, const census *seen)
+void stats_put_text(const json_t *summary, const traffic_counts *traffic)
 {
-    g_autofree char *capture = summary_say_capture(seen);
-    g_autofree char *messages = summary_say_messages(seen);
+    g_autofree char *capture = summary_say_capture(traffic);
+    g_autofree char *messages = summary_say_messages(traffic);
     put_format("%s\nDNS: %s\n", capture, messages);
-    if (!census_is_complete(seen)) {
+    if (!traffic_counts_is_complete(traffic)) {
         put_styled(STYLE_ERROR, "Incomplete");
-        put(seen->counts[COUNT_FAILED_INPUTS] > 0 ? ": not every input could be read to its end\n"
-                                                  : ": a limit was reached\n");
+        put(traffic->counts[COUNT_FAILED_INPUTS] > 0
+                ? ": not every input could be read to its end\n"
+                : ": a limit was reached\n");
     }
     put_records_and_lookups(summary);
-    put_counters(summary, seen, "skipped", "Skipped packets");
-    put_counters(summary, seen, "lost", "Missing from the capture");
-    put_counters(summary, seen, "dropped", "Dropped at a limit");
+    put_counters(summary, traffic, "skipped", "Skipped packets");
+    put_counters(summary, traffic, "lost", "Missing from the capture");
+    put_counters(summary, traffic, "dropped", "Dropped at a limit");
     const json_t *hints = json_object_get(summary, "hints");
     for (size_t at = 0; at < json_array_size(hints); at++) {
         put("\n");

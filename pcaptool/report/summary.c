@@ -1,9 +1,9 @@
 #include "report/summary.h"
 
-#include "analysis/survey.h"
+#include "output/words.h"
 #include "report/advice.h"
 #include "report/ranking.h"
-#include "report/words.h"
+#include "stats/record_counts.h"
 
 const char *const outcome_labels[OUTCOME_COUNT] = {
     "answer",      "empty",      "NXDOMAIN",  "SERVFAIL", "REFUSED",
@@ -27,12 +27,12 @@ static json_t *list_item(const char *name, uint64_t count)
     return json_pack("{ss so}", "name", name, "count", json_count(count));
 }
 
-static json_t *breakdown_json(const census *seen, int by, size_t top)
+static json_t *number_counts_json(const traffic_counts *traffic, int by, size_t top)
 {
-    g_autoptr(GArray) items = breakdown_items(&seen->by[by]);
+    g_autoptr(GArray) items = number_counts_items(&traffic->by[by]);
     json_t *list = json_array();
     for (size_t at = 0; at < items->len && (top == 0 || at < top); at++) {
-        breakdown_item item = g_array_index(items, breakdown_item, at);
+        number_count item = g_array_index(items, number_count, at);
         g_autofree char *digits = g_strdup_printf("%u", item.number);
         json_array_append_new(
             list,
@@ -41,22 +41,23 @@ static json_t *breakdown_json(const census *seen, int by, size_t top)
     return list;
 }
 
-static void add_census(json_t *summary, const census *seen, size_t top)
+static void add_traffic_counts(json_t *summary, const traffic_counts *traffic, size_t top)
 {
     for (counter each = 0; each < COUNTER_COUNT; each++) {
         const counter_info *info = &counter_infos[each];
         json_t *group = group_of(summary, info->group);
-        if (seen->counts[each] > 0 || each <= DNS_INCOMPLETE) {
-            json_object_set_new(group, info->key, json_count(seen->counts[each]));
+        if (traffic->counts[each] > 0 || each <= DNS_INCOMPLETE) {
+            json_object_set_new(group, info->key, json_count(traffic->counts[each]));
         }
     }
-    bool timed = seen->first_time <= seen->last_time;
-    json_object_set_new(summary, "first_time", timed ? json_time(seen->first_time) : json_null());
-    json_object_set_new(summary, "last_time", timed ? json_time(seen->last_time) : json_null());
-    for (int by = 0; by < BREAKDOWN_COUNT; by++) {
-        json_object_set_new(summary, breakdown_keys[by], breakdown_json(seen, by, top));
+    bool timed = traffic->first_time <= traffic->last_time;
+    json_object_set_new(summary, "first_time",
+                        timed ? json_time(traffic->first_time) : json_null());
+    json_object_set_new(summary, "last_time", timed ? json_time(traffic->last_time) : json_null());
+    for (int by = 0; by < COUNT_LIST_COUNT; by++) {
+        json_object_set_new(summary, count_list_keys[by], number_counts_json(traffic, by, top));
     }
-    g_auto(GStrv) advice = advice_for(seen);
+    g_auto(GStrv) advice = advice_for(traffic);
     json_t *hints = json_array();
     for (char **line = advice; *line != NULL; line++) {
         json_array_append_new(hints, json_string(*line));
@@ -108,10 +109,10 @@ static json_t *histogram_json(const histogram *values)
 
 static json_t *name_json(const void *results, const ranked *entry)
 {
-    const name_tally *counts = entry->value;
+    const name_counts *counts = entry->value;
     uridoa_name name;
     char text[URIDOA_NAME_TEXT_SIZE];
-    tally_name_of(results, counts, &name);
+    statistics_name_of(results, counts, &name);
     json_t *item = list_item(uridoa_name_format(&name, text), entry->score);
     for (outcome result = 0; result < OUTCOME_COUNT; result++) {
         if (counts->outcomes[result] > 0) {
@@ -132,7 +133,7 @@ static json_t *host_json(const void *hosts, const ranked *entry)
 }
 
 typedef struct {
-    const survey *found;
+    const record_counts *found;
     facet which;
 } facet_source;
 
@@ -141,7 +142,7 @@ static json_t *facet_json(const void *context, const ranked *entry)
     const facet_source *source = context;
     const share *part = entry->value;
     return json_pack("{so so so}", "name",
-                     json_take_string(survey_say_value(source->found, source->which, part)),
+                     json_take_string(record_counts_say_value(source->found, source->which, part)),
                      "count", json_count(part->count), "distinct", json_count(part->distinct));
 }
 
@@ -160,14 +161,14 @@ static void add_ranking(json_t *section, const char *key, ranking *list,
     json_object_set_new(group_of(section, "totals"), key, json_count(list->offered));
 }
 
-static void add_names(json_t *section, const tally *results, record_kind which, size_t top)
+static void add_names(json_t *section, const statistics *results, record_kind which, size_t top)
 {
     ranking busiest;
     ranking failing;
     ranking_init(&busiest, &results->names, top);
     ranking_init(&failing, &results->names, top);
     for (size_t at = 0; at < table_count(&results->names); at++) {
-        const name_tally *counts = table_at(&results->names, at);
+        const name_counts *counts = table_at(&results->names, at);
         if (table_kind_of(counts) != which) {
             continue;
         }
@@ -184,21 +185,21 @@ static void add_names(json_t *section, const tally *results, record_kind which, 
     add_ranking(section, "failing_names", &failing, name_json, results);
 }
 
-static void add_hosts(json_t *section, const tally *results, record_kind which, size_t top)
+static void add_hosts(json_t *section, const statistics *results, record_kind which, size_t top)
 {
     for (role side = 0; side < ROLE_COUNT; side++) {
         const table *hosts = &results->hosts[side];
         ranking list;
         ranking_init(&list, hosts, top);
         for (size_t at = 0; at < table_count(hosts); at++) {
-            const host_tally *host = table_at(hosts, at);
+            const host_counts *host = table_at(hosts, at);
             ranking_offer(&list, host, host->lookups[which]);
         }
         add_ranking(section, role_keys[side], &list, host_json, hosts);
     }
 }
 
-static void add_facets(json_t *section, const survey *found, record_kind which, size_t top)
+static void add_facets(json_t *section, const record_counts *found, record_kind which, size_t top)
 {
     for (facet each = 0; each < FACET_COUNT; each++) {
         const table *values = &found->facets[each];
@@ -219,7 +220,7 @@ static void add_facets(json_t *section, const survey *found, record_kind which, 
     }
 }
 
-static void add_lookups(json_t *section, const kind_tally *counts)
+static void add_lookups(json_t *section, const kind_counts *counts)
 {
     uint64_t lookups = 0;
     uint64_t failed = 0;
@@ -235,9 +236,9 @@ static void add_lookups(json_t *section, const kind_tally *counts)
         json_object_set_new(group_of(section, group), key, json_count(counts->sums[sum]));
     }
     json_t *rcodes = group_of(section, "rcodes");
-    g_autoptr(GArray) items = breakdown_items(&counts->rcodes);
+    g_autoptr(GArray) items = number_counts_items(&counts->rcodes);
     for (guint at = 0; at < items->len; at++) {
-        breakdown_item item = g_array_index(items, breakdown_item, at);
+        number_count item = g_array_index(items, number_count, at);
         char spare[URIDOA_MNEMONIC_SIZE];
         json_object_set_new(rcodes, uridoa_rcode_name(item.number, spare), json_count(item.count));
     }
@@ -246,7 +247,8 @@ static void add_lookups(json_t *section, const kind_tally *counts)
     }
 }
 
-static json_t *kind_json(const tally *results, const survey *found, record_kind which, size_t top)
+static json_t *kind_json(const statistics *results, const record_counts *found, record_kind which,
+                         size_t top)
 {
     json_t *section =
         json_pack("{so so}", "records", json_count(results->kinds[which].sums[SUM_RECORDS]),
@@ -267,7 +269,7 @@ static json_t *kind_json(const tally *results, const survey *found, record_kind 
     return section;
 }
 
-static json_t *findings_json(const survey *found)
+static json_t *findings_json(const record_counts *found)
 {
     uridoa_finding order[URIDOA_FINDING_COUNT];
     findings_by_severity(order);
@@ -300,18 +302,18 @@ static json_t *timeline_json(const timeline *line)
     return json_pack("{so so}", "step_ms", json_count(line->width / MILLISECOND), "steps", steps);
 }
 
-json_t *summary_build(const tally *results, size_t top)
+json_t *summary_build(const statistics *results, size_t top)
 {
-    g_autofree survey *found = g_new(survey, 1);
-    survey_init(found, &results->known);
-    json_t *summary =
-        json_pack("{si sb}", "schema", JSON_SCHEMA, "complete", census_is_complete(results->seen));
-    add_census(summary, results->seen, top);
+    g_autofree record_counts *found = g_new(record_counts, 1);
+    record_counts_init(found, &results->known);
+    json_t *summary = json_pack("{si sb}", "schema", JSON_SCHEMA, "complete",
+                                traffic_counts_is_complete(results->traffic));
+    add_traffic_counts(summary, results->traffic, top);
     json_object_set_new(summary, "findings", findings_json(found));
     for (record_kind which = 0; which < KIND_COUNT; which++) {
         json_object_set_new(summary, kind_keys[which], kind_json(results, found, which, top));
     }
     json_object_set_new(summary, "timeline", timeline_json(&results->activity));
-    survey_clear(found);
+    record_counts_clear(found);
     return summary;
 }

@@ -2,11 +2,11 @@
 #ifndef REPORT_SUMMARY_H
 #define REPORT_SUMMARY_H
 
-#include "analysis/tally.h"
-#include "report/json.h"
+#include "output/json.h"
+#include "stats/statistics.h"
 
 /* Lists are cut to `top` entries, unless that is 0. The catalog must be closed. */
-json_t *summary_build(const tally *results, size_t top);
+json_t *summary_build(const statistics *results, size_t top);
 
 /* The number of findings of a severity, one for each code and distinct record. */
 uint64_t summary_count_findings(const json_t *summary, uridoa_severity severity);
@@ -23,10 +23,10 @@ extern const char *const outcome_labels[OUTCOME_COUNT];
 char *summary_say_failures(const json_t *outcomes);
 
 /* "132 packets over 4.2 s, from 2026-09-21 14:13:20 UTC", and the DNS messages among them. */
-char *summary_say_capture(const census *seen);
-char *summary_say_messages(const census *seen);
+char *summary_say_capture(const traffic_counts *traffic);
+char *summary_say_messages(const traffic_counts *traffic);
 
-void stats_put_text(const json_t *summary, const census *seen);
-void stats_put_html(const json_t *summary, const tally *results);
+void stats_put_text(const json_t *summary, const traffic_counts *traffic);
+void stats_put_html(const json_t *summary, const statistics *results);
 
 #endif

@@ -1,6 +1,6 @@
 /* The phrases that the text and HTML reports share. */
+#include "output/words.h"
 #include "report/summary.h"
-#include "report/words.h"
 
 uint64_t summary_count_findings(const json_t *summary, uridoa_severity severity)
 {
@@ -28,25 +28,26 @@ char *summary_say_failures(const json_t *outcomes)
     return g_string_free(text, FALSE);
 }
 
-char *summary_say_capture(const census *seen)
+char *summary_say_capture(const traffic_counts *traffic)
 {
-    phrase packets = say_count(seen->counts[COUNT_PACKETS], "packet");
-    if (seen->first_time > seen->last_time) {
+    phrase packets = say_count(traffic->counts[COUNT_PACKETS], "packet");
+    if (traffic->first_time > traffic->last_time) {
         return g_strdup(packets.text);
     }
-    return g_strdup_printf("%s over %s, from %s UTC", packets.text,
-                           say_duration((seen->last_time - seen->first_time) / MICROSECOND).text,
-                           say_time(seen->first_time).text);
+    return g_strdup_printf(
+        "%s over %s, from %s UTC", packets.text,
+        say_duration((traffic->last_time - traffic->first_time) / MICROSECOND).text,
+        say_time(traffic->first_time).text);
 }
 
-char *summary_say_messages(const census *seen)
+char *summary_say_messages(const traffic_counts *traffic)
 {
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s, %s", say_count(seen->counts[DNS_QUERIES], "query").text,
-                    say_count(seen->counts[DNS_RESPONSES], "response").text);
+    g_string_printf(text, "%s, %s", say_count(traffic->counts[DNS_QUERIES], "query").text,
+                    say_count(traffic->counts[DNS_RESPONSES], "response").text);
     for (counter each = DNS_MALFORMED; each <= DNS_INCOMPLETE; each++) {
-        if (seen->counts[each] > 0) {
-            g_string_append_printf(text, ", %s %s", say_number(seen->counts[each]).text,
+        if (traffic->counts[each] > 0) {
+            g_string_append_printf(text, ", %s %s", say_number(traffic->counts[each]).text,
                                    counter_infos[each].label);
         }
     }

@@ -143,7 +143,7 @@ def test_bind_loads_the_zone_output(tmp_path):
     loaded = call("named-checkzone", "-D", "-o", "-", ".", zone).stdout
     kept = [line for line in text.splitlines() if not line.startswith(";")]
     assert len(re.findall(r"(?m)^\S+\s+\d+ IN (URI|DOA|NAPTR)\s", loaded)) == len(kept) > 50
-    assert text.count("; left out:") == 5  # the four above, and the sample's regexp
+    assert text.count("; left out:") == 6  # the four above, a regexp and an empty target
 
 
 def test_extracted_bytes_are_those_of_the_zone(tmp_path):

@@ -1,6 +1,6 @@
 /* The input is a DNS message. It is also tried as the RDATA of each type. */
 #include "fuzz.h"
-#include "report/anatomy.h"
+#include "report/decode.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -21,7 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     check_members(&message, members);
     if (size >= URIDOA_HEADER_SIZE) {
         discard_output();
-        anatomy_put_message(&message, size, &thresholds);
+        decode_put_message(&message, size, &thresholds);
     }
     return 0;
 }

@@ -1,15 +1,15 @@
 /* The input is frames, which go through links, tunnels, reassembly, pairing and `resolve`. A frame
  * is its link type and captured length in two bytes each; the bytes missing, and the seconds since
  * the last, in one each; and its bytes. */
-#include "analysis/assembler.h"
-#include "analysis/lookups.h"
-#include "analysis/resolver.h"
+#include "client/resolution.h"
 #include "fuzz.h"
+#include "pipeline/ordered_stage.h"
+#include "stats/lookups.h"
 
 typedef struct {
-    tally *results;
+    statistics *results;
     lookups *pending;
-    answers *cache;
+    answer_cache *cache;
     goal last_asked;
 } listeners;
 
@@ -19,13 +19,13 @@ static void observe(const observation *seen, void *context)
     check_members(&seen->message, seen->members);
     lookups_observe(all->pending, seen);
     catalog_observe(&all->results->known, seen);
-    answers_observe(seen, all->cache);
+    answer_cache_observe(seen, all->cache);
     if (seen->question_count > 0) {
         all->last_asked.name = seen->questions[0].name;
     }
 }
 
-static void feed_frames(assembler *bench, sieve *mesh, cursor in)
+static void feed_frames(ordered_stage *ordered, parallel_stage *parallel, cursor in)
 {
     for (stamp when = {1, 1000 * SECOND}; cursor_left(&in) > 0; when.frame++) {
         frame one = {.link_type = cursor_u16(&in)};
@@ -39,35 +39,35 @@ static void feed_frames(assembler *bench, sieve *mesh, cursor in)
         g_autofree uint8_t *bytes =
             memcpy(g_malloc(MAX(one.captured, 1)), cursor_here(&in), one.captured);
         cursor_skip(&in, one.captured);
-        sieve_reset(mesh);
-        sieve_batch(mesh,
-                    &(batch){.bytes = bytes, .size = one.captured, .frames = &one, .count = 1});
-        assembler_take(bench, mesh, NULL);
+        parallel_stage_reset(parallel);
+        parallel_stage_batch(
+            parallel, &(batch){.bytes = bytes, .size = one.captured, .frames = &one, .count = 1});
+        ordered_stage_take(ordered, parallel, NULL);
     }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    g_autoptr(tally) results = tally_new();
+    g_autoptr(statistics) results = statistics_new();
     listeners all = {results,
                      lookups_new(results),
-                     answers_new(URIDOA_CLASS_IN, NULL, results->seen),
+                     answer_cache_new(URIDOA_CLASS_IN, NULL, results->traffic),
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
     interest wanted = {.with_aliases = true};
     port_set ports;
-    sieve mesh;
+    parallel_stage parallel;
     port_set_init(&ports);
-    sieve_init(&mesh, &wanted, &ports);
-    assembler *bench =
-        assembler_new(&wanted, &ports, &(consumer){.observe = observe, .context = &all});
-    feed_frames(bench, &mesh, cursor_over(data, size));
-    assembler_finish(bench, NULL, results->seen);
-    sieve_finish(&mesh, results->seen);
+    parallel_stage_init(&parallel, &wanted, &ports);
+    ordered_stage *ordered =
+        ordered_stage_new(&wanted, &ports, &(consumer){.observe = observe, .context = &all});
+    feed_frames(ordered, &parallel, cursor_over(data, size));
+    ordered_stage_finish(ordered, NULL, results->traffic);
+    parallel_stage_finish(&parallel, results->traffic);
     lookups_free(all.pending);
 
     resolution found;
     resolution_init(&found, all.cache, &all.last_asked);
     resolution_clear(&found);
-    answers_free(all.cache);
+    answer_cache_free(all.cache);
     return 0;
 }

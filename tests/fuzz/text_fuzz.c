@@ -1,11 +1,11 @@
 /* The input is a text file, as `decode` and `merge` read: hex, zone-file lines, a dns: URI, or the
  * lines of a partial result, which are taken without their checksum. */
 #include "base/bounds.h"
-#include "capture/text_file.h"
-#include "cli/paste.h"
 #include "fuzz.h"
-#include "report/partial_lines.h"
 #include "report/summary.h"
+#include "stats/partial/lines.h"
+#include "text/paste.h"
+#include "text/text_file.h"
 
 static void try_paste(GString *text, uint16_t type)
 {
@@ -26,7 +26,7 @@ static void try_paste(GString *text, uint16_t type)
 
 static void try_partial(const GString *text)
 {
-    g_autoptr(tally) results = tally_new();
+    g_autoptr(statistics) results = statistics_new();
     g_autoptr(GPtrArray) records = g_ptr_array_new();
     g_auto(GStrv) lines = g_strsplit(text->str, "\n", 0);
     bool any = false;
@@ -37,7 +37,7 @@ static void try_partial(const GString *text)
         catalog_close(&results->known);
         g_autoptr(json_t) summary = summary_build(results, 3);
         discard_output();
-        stats_put_text(summary, results->seen);
+        stats_put_text(summary, results->traffic);
         stats_put_html(summary, results);
     }
 }

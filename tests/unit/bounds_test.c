@@ -1,6 +1,6 @@
 /* The tool's containers at their bounds, which are too large to reach with a small capture. */
-#include "analysis/tally.h"
-#include "base/ledger.h"
+#include "base/expiring_map.h"
+#include "stats/statistics.h"
 #include "support.h"
 
 static void test_table_budget(void)
@@ -25,37 +25,38 @@ static void test_table_budget(void)
     table_clear(&numbers);
 }
 
-static void note_release(const ledger_key *key, void *value, bool crowded, void *log)
+static void note_release(const expiring_map_key *key, void *value, bool crowded, void *log)
 {
     (void)value;
     g_string_append_printf(log, "%u%s ", (unsigned)key->id, crowded ? "!" : "");
 }
 
-static void test_ledger_room_and_age(void)
+static void test_expiring_map_room_and_age(void)
 {
     g_autoptr(GString) log = g_string_new(NULL);
-    ledger *entries = ledger_new(1, 2, 10, note_release, log);
+    expiring_map *entries = expiring_map_new(1, 2, 10, note_release, log);
     for (uint32_t id = 1; id <= 3; id++) {
-        ledger_get(entries, &(ledger_key){.id = id}, 100);
+        expiring_map_get(entries, &(expiring_map_key){.id = id}, 100);
     }
-    g_assert_nonnull(ledger_find(entries, &(ledger_key){.id = 2}, 110));
-    g_assert_nonnull(ledger_find(entries, &(ledger_key){.id = 2}, 90));
-    g_assert_null(ledger_find(entries, &(ledger_key){.id = 3}, 89)); /* time ran backwards */
-    g_assert_null(ledger_find(entries, &(ledger_key){.id = 2}, 111));
-    ledger_free(entries);
+    g_assert_nonnull(expiring_map_find(entries, &(expiring_map_key){.id = 2}, 110));
+    g_assert_nonnull(expiring_map_find(entries, &(expiring_map_key){.id = 2}, 90));
+    g_assert_null(
+        expiring_map_find(entries, &(expiring_map_key){.id = 3}, 89)); /* time ran backwards */
+    g_assert_null(expiring_map_find(entries, &(expiring_map_key){.id = 2}, 111));
+    expiring_map_free(entries);
     g_assert_cmpstr(log->str, ==, "1! 3 2 ");
 }
 
 static void test_full_catalog_still_judges(void)
 {
-    g_autoptr(tally) results = tally_new();
+    g_autoptr(statistics) results = statistics_new();
     uridoa_record record;
     decode_line(&record, "_ftp._tcp.example. URI 1 1 \"\"");
     results->known.records.budget = 0;
     g_assert_null(catalog_add_record(&results->known, &record.rr, &record.owner, record.bytes, 0,
                                      &(catalog_record){.all = {3, 1}}));
     g_assert_cmpuint(results->known.unlisted[URIDOA_URI_TARGET_EMPTY], ==, 3);
-    g_assert_false(census_is_complete(results->seen));
+    g_assert_false(traffic_counts_is_complete(results->traffic));
 }
 
 static void test_percentiles(void)
@@ -75,7 +76,7 @@ int main(int count, char **arguments)
 {
     g_test_init(&count, &arguments, NULL);
     g_test_add_func("/bounds/table-budget", test_table_budget);
-    g_test_add_func("/bounds/ledger-room-and-age", test_ledger_room_and_age);
+    g_test_add_func("/bounds/expiring_map-room-and-age", test_expiring_map_room_and_age);
     g_test_add_func("/bounds/full-catalog", test_full_catalog_still_judges);
     g_test_add_func("/bounds/percentiles", test_percentiles);
     return g_test_run();

@@ -3,9 +3,9 @@
 #ifndef REPORT_HTML_HTML_H
 #define REPORT_HTML_HTML_H
 
-#include "report/output.h"
+#include "output/output.h"
+#include "output/words.h"
 #include "report/summary.h"
-#include "report/words.h"
 
 /* page.css and page.js, which the build turns into strings. */
 extern const char html_page_css[];

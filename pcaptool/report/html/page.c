@@ -1,17 +1,8 @@
 /* The HTML report: one page that loads nothing, with the verdict first. */
-#include "analysis/survey.h"
 #include "report/html/html.h"
+#include "stats/record_counts.h"
 
 enum { SHA256_SIZE = 32 };
-
-void put_escaped(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *text = g_markup_vprintf_escaped(format, arguments);
-    va_end(arguments);
-    put(text);
-}
 
 /* The policy lets our one script run and nothing load, whatever else might get into the page. */
 static void put_head(void)
@@ -39,7 +30,7 @@ static uint64_t total_of(const json_t *summary, const char *key)
     return total;
 }
 
-static void put_verdict(const json_t *summary, const census *seen)
+static void put_verdict(const json_t *summary, const traffic_counts *traffic)
 {
     static const char *const verdicts[URIDOA_SEVERITY_COUNT] = {
         "The records work; there are only notes.",
@@ -61,7 +52,7 @@ static void put_verdict(const json_t *summary, const census *seen)
                 verdict, findings, say_count(total_of(summary, "distinct"), "distinct record").text,
                 say_number(total_of(summary, "failed")).text,
                 say_count(total_of(summary, "lookups"), "lookup").text);
-    if (!census_is_complete(seen)) {
+    if (!traffic_counts_is_complete(traffic)) {
         put("<p><b>This report is incomplete:</b> an input could not be read to its end, or a "
             "limit was reached. See the last section.</p>");
     }
@@ -128,16 +119,16 @@ static void put_kind(const json_t *summary, record_kind which, const char *title
     put("</div></section>\n");
 }
 
-static void put_capture(const json_t *summary, const census *seen)
+static void put_capture(const json_t *summary, const traffic_counts *traffic)
 {
     put("<section><h2>The rest of the capture</h2><div class=\"cards\">");
-    html_put_bars("Messages by question", summary, breakdown_keys[BY_QUESTION_TYPE]);
+    html_put_bars("Messages by question", summary, count_list_keys[BY_QUESTION_TYPE]);
     put("<div class=\"card\"><h3>Skipped, missing or dropped</h3><table>");
     bool any = false;
     for (counter each = 0; each < COUNTER_COUNT; each++) {
-        if (seen->counts[each] > 0 && (each > DNS_INCOMPLETE || each == COUNT_FAILED_INPUTS)) {
+        if (traffic->counts[each] > 0 && (each > DNS_INCOMPLETE || each == COUNT_FAILED_INPUTS)) {
             put_escaped("<tr><td class=\"number\">%s</td><td>%s</td></tr>",
-                        say_number(seen->counts[each]).text, counter_infos[each].label);
+                        say_number(traffic->counts[each]).text, counter_infos[each].label);
             any = true;
         }
     }
@@ -149,21 +140,21 @@ static void put_capture(const json_t *summary, const census *seen)
     put("</div></div></section>\n");
 }
 
-void stats_put_html(const json_t *summary, const tally *results)
+void stats_put_html(const json_t *summary, const statistics *results)
 {
-    g_autofree char *capture = summary_say_capture(results->seen);
-    g_autofree char *messages = summary_say_messages(results->seen);
+    g_autofree char *capture = summary_say_capture(results->traffic);
+    g_autofree char *messages = summary_say_messages(results->traffic);
     put_head();
     put_escaped("<body><header><h1>URI and DOA records</h1><p>%s. DNS: %s.</p></header><main>\n",
                 capture, messages);
-    put_verdict(summary, results->seen);
+    put_verdict(summary, results->traffic);
     put_findings(summary);
     html_put_timeline(&results->activity);
     put_kind(summary, KIND_URI, "URI");
     put_kind(summary, KIND_DOA, "DOA");
     html_put_links(&results->known);
     html_put_listing(&results->known);
-    put_capture(summary, results->seen);
+    put_capture(summary, results->traffic);
     put_format("</main><footer>Made by uridoa " URIDOA_VERSION
                ".</footer>\n<script>%s</script></body></html>\n",
                html_page_js);

@@ -1,0 +1,41 @@
+# Everything that only Linux, glibc or the GNU linker has. pcaptool/base/platform.c holds the calls
+# and their fallbacks. URIDOA_FALLBACKS skips every check, so that the fallbacks can be tested.
+include(CheckLinkerFlag)
+include(CheckSymbolExists)
+
+set(CMAKE_REQUIRED_DEFINITIONS -D_GNU_SOURCE)
+set(CMAKE_REQUIRED_QUIET ON)
+
+function(check_call symbol header)
+    string(TOUPPER HAVE_${symbol} found)
+    string(REGEX REPLACE "_+" "_" found ${found})
+    if(NOT URIDOA_FALLBACKS)
+        check_symbol_exists(${symbol} ${header} ${found})
+        if(${found})
+            add_compile_definitions(${found})
+        endif()
+    endif()
+endfunction()
+
+check_call(F_SETPIPE_SZ fcntl.h)
+check_call(M_ARENA_MAX malloc.h)
+check_call(MADV_HUGEPAGE sys/mman.h)
+check_call(__nss_configure_lookup nss.h)
+check_call(fopencookie stdio.h)
+check_call(sched_getaffinity sched.h)
+
+# Sets `variable` to the option if the linker takes it. Without any of them, all still works.
+function(check_linker_option variable option)
+    if(NOT URIDOA_FALLBACKS)
+        check_linker_flag(C ${option} HAVE_${variable})
+        if(HAVE_${variable})
+            set(${variable} ${option} PARENT_SCOPE)
+        endif()
+    endif()
+endfunction()
+
+check_linker_option(LINK_HARDENED LINKER:-z,relro,-z,now)
+check_linker_option(LINK_HIDDEN_LIBRARIES LINKER:--exclude-libs,ALL)
+check_linker_option(LINK_ONLY_PUBLIC_SYMBOLS
+    "LINKER:--version-script=${PROJECT_SOURCE_DIR}/dissector/decoder/uridoa.map")
+add_link_options(${LINK_HARDENED})

@@ -1,0 +1,327 @@
+#include "client/resolution.h"
+
+/* Resolvers give up on a chain of aliases well before this many lookups. */
+enum { STEPS_MOST = 64 };
+
+typedef struct {
+    const answer_cache *cache;
+    const goal *wanted;
+    uridoa_service service; /* of the goal's name */
+    GHashTable *visited;    /* the lookups made so far */
+    GHashTable *on_path;    /* those that led to the one at hand */
+    resolution *result;
+} walk;
+
+static const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static char *describe(const answer *word, uint16_t type)
+{
+    char spare[URIDOA_MNEMONIC_SIZE];
+    char text[URIDOA_NAME_TEXT_SIZE];
+    uridoa_name target;
+    switch (word->kind) {
+    case ANSWER_NONE:
+        return g_strdup("no such lookup is in the capture");
+    case ANSWER_ASKED:
+        return g_strdup("asked, but no response is in the capture");
+    case ANSWER_INCONCLUSIVE:
+        return g_strdup("the response was truncated, damaged or a referral, and no other followed");
+    case ANSWER_FAILED:
+        return g_strdup_printf("the server failed with %s", uridoa_rcode_name(word->rcode, spare));
+    case ANSWER_NO_NAME:
+        return g_strdup("negative answer: the name does not exist (NXDOMAIN)");
+    case ANSWER_NO_DATA:
+        return g_strdup_printf("negative answer: the name has no %s records",
+                               uridoa_type_name(type, spare));
+    default:
+        break;
+    }
+    if (word->type == URIDOA_TYPE_CNAME) {
+        answer_alias(word, &target);
+        return g_strdup_printf("an alias (CNAME) of %s", uridoa_name_format(&target, text));
+    }
+    return g_strdup_printf("%u %s record%s%s", word->rdata->len, uridoa_type_name(type, spare),
+                           plural(word->rdata->len),
+                           word->kind == ANSWER_PARTIAL ? ", in a truncated or damaged response"
+                                                        : "");
+}
+
+G_GNUC_PRINTF(2, 3) static void note(walk *client, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_ptr_array_add(client->result->notes, g_strdup_vprintf(format, arguments));
+    va_end(arguments);
+}
+
+/* Takes over `text`. */
+static void add_step(walk *client, uint64_t frame, const char *lookup, char *text)
+{
+    resolution_step step = {.frame = frame, .lookup = g_strdup(lookup)};
+    step.result = text;
+    g_array_append_val(client->result->steps, step);
+}
+
+static void add_answer_step(walk *client, const char *lookup, const answer *word, uint16_t type)
+{
+    g_autofree char *text = describe(word, type);
+    char server[ADDRESS_TEXT_SIZE];
+    if (word->kind > ANSWER_ASKED) {
+        add_step(client, word->frame, lookup,
+                 g_strdup_printf("%s, from %s", text, address_format(&word->server, server)));
+    } else {
+        add_step(client, word->frame, lookup, g_steal_pointer(&text));
+    }
+    if (word->changed_from > 0) {
+        client->result->changed = true;
+        note(client,
+             "The answer for %s changed during the capture: frame %" G_GUINT64_FORMAT
+             " had another. The last, in frame %" G_GUINT64_FORMAT ", is used.",
+             lookup, word->changed_from, word->frame);
+    }
+}
+
+static uridoa_security weaker(uridoa_security one, uridoa_security other)
+{
+    if (one == URIDOA_SECURITY_UNSIGNED || other == URIDOA_SECURITY_UNSIGNED) {
+        return URIDOA_SECURITY_UNSIGNED;
+    }
+    return MIN(one, other);
+}
+
+static void decode(uridoa_record *record, const answer *set, guint index, const uridoa_name *owner)
+{
+    static const uint8_t no_bytes[1];
+    gsize size = 0;
+    const uint8_t *rdata = g_bytes_get_data(set->rdata->pdata[index], &size);
+    uridoa_record_decode_rdata(record, set->type, size > 0 ? rdata : no_bytes, (uint16_t)size,
+                               owner);
+    record->rr.ttl = set->ttl;
+}
+
+static int compare_candidates(const void *left_item, const void *right_item)
+{
+    const uridoa_choice *left = &(*(candidate *const *)left_item)->choice;
+    const uridoa_choice *right = &(*(candidate *const *)right_item)->choice;
+    return left->rank != right->rank ? (int)left->rank - (int)right->rank
+                                     : right->weight - left->weight;
+}
+
+/* Appends a set's records. Those of an earlier set all come first, so ranks run on. */
+static void take_set(walk *client, const answer *set, const uridoa_name *owner,
+                     uridoa_security security)
+{
+    resolution *result = client->result;
+    g_autoptr(GPtrArray) choices = g_ptr_array_new();
+    guint before = result->candidates->len;
+    uint32_t last_rank =
+        before > 0 ? ((candidate *)result->candidates->pdata[before - 1])->choice.rank : 0;
+    for (guint at = 0; at < set->rdata->len; at++) {
+        candidate *one = g_new0(candidate, 1);
+        one->frame = set->frame;
+        decode(&one->record, set, at, owner);
+        bool usable = uridoa_record_is_usable(&one->record);
+        g_ptr_array_add(usable ? result->candidates : result->rejected, one);
+        if (usable && set->type == URIDOA_TYPE_URI) {
+            one->choice = (uridoa_choice){.priority = one->record.uri.priority,
+                                          .weight = one->record.uri.weight};
+            g_ptr_array_add(choices, &one->choice);
+        }
+    }
+    uridoa_select((uridoa_choice **)choices->pdata, choices->len);
+    for (guint at = 0; at < choices->len; at++) {
+        ((uridoa_choice *)choices->pdata[at])->rank += last_rank;
+    }
+    g_ptr_array_sort(result->candidates, compare_candidates);
+    result->security =
+        result->verdict == RESOLVED_FOUND ? weaker(result->security, security) : security;
+    result->verdict = RESOLVED_FOUND;
+}
+
+static void look_up(walk *client, const uridoa_name *name, uint16_t type, uridoa_security security);
+
+/* True if the record is for the service wanted, by its services field or by the labels of the
+ * name that it leads to. A record without services hands the search on, whatever the service. */
+static bool offers_service(const walk *client, const uridoa_record *record)
+{
+    const uridoa_naptr *naptr = &record->naptr;
+    if (!client->wanted->by_service || naptr->services.length == 0) {
+        return true;
+    }
+    uridoa_service leads_to;
+    uridoa_service_split(&leads_to, &naptr->replacement);
+    uridoa_name labels;
+    return uridoa_name_equal(&leads_to.labels, &client->service.labels) ||
+           (uridoa_service_parse(&labels, (const char *)record->bytes + naptr->services.offset,
+                                 naptr->services.length) &&
+            uridoa_name_equal(&labels, &client->service.labels));
+}
+
+static int compare_naptrs(const void *left_item, const void *right_item)
+{
+    const uridoa_naptr *left = &((const uridoa_record *)left_item)->naptr;
+    const uridoa_naptr *right = &((const uridoa_record *)right_item)->naptr;
+    return left->order != right->order ? left->order - right->order
+                                       : left->preference - right->preference;
+}
+
+static void follow_naptr(walk *client, const char *lookup, uint64_t frame,
+                         const uridoa_record *record, uridoa_security security)
+{
+    const uridoa_naptr *naptr = &record->naptr;
+    const uridoa_name *next = naptr->flag_d ? &naptr->next : &naptr->replacement;
+    bool terminal = naptr->flag_d || naptr->flag_s;
+    const char *action = terminal ? "leads to URI records" : "hands the search on";
+    bool followed = false;
+    if (!offers_service(client, record)) {
+        action = "is for another service";
+    } else if (!terminal && naptr->flags.length > 0) {
+        action = "does not lead to URI records";
+    } else if (!uridoa_record_is_usable(record) || next->length <= 1) {
+        action = "is broken, and skipped";
+    } else {
+        followed = true;
+    }
+    g_autofree char *rdata = uridoa_record_format(record);
+    add_step(client, frame, lookup, g_strdup_printf("NAPTR %s %s", rdata, action));
+    if (followed) {
+        look_up(client, next, terminal ? URIDOA_TYPE_URI : URIDOA_TYPE_NAPTR, security);
+    }
+}
+
+static void follow_naptrs(walk *client, const char *lookup, const answer *set,
+                          const uridoa_name *owner, uridoa_security security)
+{
+    g_autoptr(GArray) records = g_array_new(FALSE, FALSE, sizeof(uridoa_record));
+    g_array_set_size(records, set->rdata->len);
+    for (guint at = 0; at < records->len; at++) {
+        decode(&g_array_index(records, uridoa_record, at), set, at, owner);
+    }
+    g_array_sort(records, compare_naptrs);
+    for (guint at = 0; at < records->len; at++) {
+        follow_naptr(client, lookup, set->frame, &g_array_index(records, uridoa_record, at),
+                     security);
+    }
+}
+
+/* False, with a step that says why, if the lookup is not to be made. */
+static bool may_visit(walk *client, const char *lookup)
+{
+    if (g_hash_table_contains(client->on_path, lookup)) {
+        client->result->looped = true;
+        add_step(client, 0, lookup,
+                 g_strdup("a loop: this lookup has led back to itself, so the client gives up"));
+        return false;
+    }
+    if (g_hash_table_size(client->visited) >= STEPS_MOST) {
+        add_step(client, 0, lookup,
+                 g_strdup_printf("not followed: a client gives up after %d lookups", STEPS_MOST));
+        return false;
+    }
+    return g_hash_table_add(client->visited, g_strdup(lookup));
+}
+
+static void look_up(walk *client, const uridoa_name *name, uint16_t type, uridoa_security security)
+{
+    g_autofree char *lookup = uridoa_dns_uri_format(NULL, name, client->wanted->rr_class, type);
+    if (!may_visit(client, lookup)) {
+        return;
+    }
+    const answer *word = answer_cache_find(client->cache, name, type);
+    add_answer_step(client, lookup, word, type);
+    security = weaker(security, word->security);
+    g_hash_table_add(client->on_path, lookup);
+    if (word->rdata == NULL) {
+        if (word->kind >= ANSWER_FAILED) {
+            client->result->verdict = MAX(client->result->verdict, RESOLVED_NEGATIVE);
+        }
+    } else if (word->type == URIDOA_TYPE_CNAME) {
+        uridoa_name target;
+        answer_alias(word, &target);
+        look_up(client, &target, type, security);
+    } else if (type == URIDOA_TYPE_NAPTR) {
+        follow_naptrs(client, lookup, word, name, security);
+    } else {
+        take_set(client, word, name, security);
+    }
+    g_hash_table_remove(client->on_path, lookup);
+}
+
+/* The specifications disagree about the labels for a web site, and so do publishers. */
+static void note_misplaced_web_records(walk *client)
+{
+    static const char *const places[] = {"_http._web", "_https._web", "_http._tcp", "_https._tcp",
+                                         "_web._https"};
+    for (size_t at = 0; at < G_N_ELEMENTS(places); at++) {
+        uridoa_name name;
+        uridoa_error error;
+        char text[URIDOA_NAME_TEXT_SIZE];
+        if (uridoa_name_parse(&name, places[at], strlen(places[at]), &client->service.base,
+                              &error)) {
+            const answer *word = answer_cache_find(client->cache, &name, URIDOA_TYPE_URI);
+            if (word->rdata != NULL) {
+                note(client,
+                     "Frame %" G_GUINT64_FORMAT
+                     " has a record at %s, but a web client asks only for _web._http.",
+                     word->frame, uridoa_name_format(&name, text));
+            }
+        }
+    }
+}
+
+static void note_kerberos_weights(walk *client)
+{
+    const GPtrArray *candidates = client->result->candidates;
+    for (guint at = 0; at < candidates->len; at++) {
+        const candidate *one = candidates->pdata[at];
+        if (one->choice.peers > 1 && one->record.uri.target.kind == URIDOA_TARGET_KRB5SRV) {
+            note(client, "MIT's Kerberos client ignores weights, and takes equal priorities in the "
+                         "order of the answer.");
+            return;
+        }
+    }
+}
+
+static void clear_step(void *item)
+{
+    resolution_step *step = item;
+    g_free(step->lookup);
+    g_free(step->result);
+}
+
+void resolution_init(resolution *result, const answer_cache *cache, const goal *wanted)
+{
+    *result = (resolution){
+        .steps = g_array_new(FALSE, FALSE, sizeof(resolution_step)),
+        .candidates = g_ptr_array_new_with_free_func(g_free),
+        .rejected = g_ptr_array_new_with_free_func(g_free),
+        .notes = g_ptr_array_new_with_free_func(g_free),
+    };
+    g_array_set_clear_func(result->steps, clear_step);
+    g_autoptr(GHashTable) visited = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_autoptr(GHashTable) on_path = g_hash_table_new(g_str_hash, g_str_equal);
+    walk client = {
+        .cache = cache, .wanted = wanted, .visited = visited, .on_path = on_path, .result = result};
+    uridoa_service_split(&client.service, &wanted->name);
+
+    look_up(&client, &wanted->name, wanted->type, URIDOA_SECURITY_VALIDATED);
+    if (result->verdict != RESOLVED_FOUND && wanted->by_service &&
+        answer_cache_find(cache, &client.service.base, URIDOA_TYPE_NAPTR)->rdata != NULL) {
+        look_up(&client, &client.service.base, URIDOA_TYPE_NAPTR, URIDOA_SECURITY_VALIDATED);
+    }
+    if (result->verdict != RESOLVED_FOUND && client.service.form == URIDOA_SERVICE_WEB) {
+        note_misplaced_web_records(&client);
+    }
+    note_kerberos_weights(&client);
+}
+
+void resolution_clear(resolution *result)
+{
+    g_array_unref(result->steps);
+    g_ptr_array_unref(result->candidates);
+    g_ptr_array_unref(result->rejected);
+    g_ptr_array_unref(result->notes);
+}

@@ -1,0 +1,86 @@
+#include "output/json.h"
+
+#include "base/stamp.h"
+#include "output/output.h"
+#include "output/words.h"
+
+static int put_part(const char *bytes, size_t size, void *context)
+{
+    (void)context;
+    put_bytes(bytes, size);
+    return 0;
+}
+
+void json_put(const json_t *document)
+{
+    json_dump_callback(document, put_part, NULL, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+    put("\n");
+}
+
+json_t *json_count(uint64_t count)
+{
+    return json_integer((json_int_t)MIN(count, INT64_MAX));
+}
+
+json_t *json_time(uint64_t time)
+{
+    char text[TIME_TEXT_SIZE];
+    return json_string(time_format(time, text));
+}
+
+static json_t *json_codes(uridoa_findings findings)
+{
+    json_t *codes = json_array();
+    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
+        json_array_append_new(codes, json_string(uridoa_finding_describe(finding)->code));
+    }
+    return codes;
+}
+
+json_t *json_take_string(char *text)
+{
+    json_t *string = text != NULL ? json_string(text) : json_null();
+    g_free(text);
+    return string;
+}
+
+/* Bytes are left out, since the RDATA has them. */
+static void add_field(const uridoa_field *field, void *object)
+{
+    const uridoa_field_info *info = uridoa_field_describe(field->id);
+    switch (info->kind) {
+    case URIDOA_VALUE_TEXT:
+        json_object_set_new(object, info->key, json_string(field->text));
+        break;
+    case URIDOA_VALUE_NUMBER:
+        json_object_set_new(object, info->key, json_count(field->number));
+        break;
+    case URIDOA_VALUE_BOOLEAN:
+        json_object_set_new(object, info->key, json_boolean(field->number));
+        break;
+    case URIDOA_VALUE_FRACTION:
+        json_object_set_new(object, info->key, json_real(field->fraction));
+        break;
+    case URIDOA_VALUE_BYTES:
+        break;
+    }
+}
+
+json_t *json_record(const uridoa_record *record, const uridoa_choice *choice)
+{
+    json_t *object = json_pack("{ss ss}", "class", say_class(record->rr.rr_class).text, "type",
+                               say_type(record->rr.type).text);
+    uridoa_record_fields(record, choice, add_field, object);
+    json_object_set_new(object, "findings", json_codes(record->findings));
+    return object;
+}
+
+uint64_t json_count_at(const json_t *object, const char *key)
+{
+    return (uint64_t)json_integer_value(json_object_get(object, key));
+}
+
+const char *json_text_at(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key));
+}

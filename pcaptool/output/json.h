@@ -1,0 +1,29 @@
+/* Jansson, as the reports use it. */
+#ifndef OUTPUT_JSON_H
+#define OUTPUT_JSON_H
+
+#include <glib.h>
+#include <jansson.h>
+#include <uridoa/field.h>
+
+enum { JSON_SCHEMA = 1 };
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
+
+/* Puts an indented document and a line break. */
+void json_put(const json_t *document);
+
+json_t *json_count(uint64_t count);
+json_t *json_time(uint64_t time);
+
+/* Makes a JSON string of `text`, which it releases. NULL becomes null. */
+json_t *json_take_string(char *text);
+
+/* An object of the record's class, type, findings and every field, under the fields' keys. */
+json_t *json_record(const uridoa_record *record, const uridoa_choice *choice);
+
+/* Members of an object; 0 or NULL where they are absent. */
+uint64_t json_count_at(const json_t *object, const char *key);
+const char *json_text_at(const json_t *object, const char *key);
+
+#endif

@@ -1,0 +1,28 @@
+/* Numbers, times and findings in words, for reports that people read. */
+#ifndef OUTPUT_WORDS_H
+#define OUTPUT_WORDS_H
+
+#include <uridoa/finding.h>
+
+/* Returned by value, so that several can stand in one call. */
+typedef struct {
+    char text[80];
+} phrase;
+
+phrase say_number(uint64_t number);                  /* 1,234 */
+phrase say_count(uint64_t number, const char *noun); /* 1 query, 2 queries */
+phrase say_percent(uint64_t part, uint64_t whole);
+phrase say_duration(uint64_t microseconds);
+phrase say_time(uint64_t time); /* to the second */
+phrase say_class(uint16_t rr_class);
+phrase say_type(uint16_t type);
+phrase
+say_severities(const uint64_t counts[URIDOA_SEVERITY_COUNT]); /* 1 error, 0 warnings and... */
+
+/* The codes, joined by `separator`. */
+char *say_codes(uridoa_findings findings, const char *separator);
+
+/* The findings, worst first and in the table's order within a severity. */
+void findings_by_severity(uridoa_finding order[URIDOA_FINDING_COUNT]);
+
+#endif

@@ -1,0 +1,150 @@
+#include "pipeline/message_filter.h"
+
+#include <glib.h>
+
+static void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
+{
+    if (message->status == URIDOA_WHOLE) {
+        traffic->counts[DNS_QUERIES + ((message->flags & URIDOA_FLAG_QR) != 0)]++;
+        number_counts_add(&traffic->by[BY_QUESTION_TYPE], message->question_type,
+                          message->has_question);
+    } else if (message->status == URIDOA_MALFORMED) {
+        traffic->counts[DNS_MALFORMED]++;
+    } else {
+        traffic->counts[lost ? DNS_INCOMPLETE : DNS_CUT_SHORT]++;
+    }
+}
+
+static bool lacks_question(const uridoa_message *message)
+{
+    return !message->has_question && !message->mdns && (message->flags & URIDOA_FLAG_QR) != 0;
+}
+
+static bool is_wanted(const interest *wanted, const uridoa_message *message)
+{
+    if (message->our_questions > 0 || message->our_records > 0 || lacks_question(message)) {
+        return true;
+    }
+    return wanted->with_aliases &&
+           (message->has_naptr || message->question_type == URIDOA_TYPE_NAPTR ||
+            message->question_type == URIDOA_TYPE_CNAME || uridoa_message_is_transfer(message));
+}
+
+bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
+                           observation *seen)
+{
+    uridoa_message *message = &seen->message;
+    uridoa_message_open(message, bytes->bytes, bytes->captured, bytes->length, mdns);
+    if (filter->wanted->match != NULL) {
+        return true;
+    }
+    count(filter->traffic, message, bytes->lost);
+    return is_wanted(filter->wanted, message);
+}
+
+static bool entry_matches(const uridoa_dns_uri *uri, const uridoa_rr *rr, const uridoa_name *owner)
+{
+    bool any_type = uri->type_range.length == 0 || uri->type == URIDOA_TYPE_ANY;
+    return (any_type || rr->type == uri->type) &&
+           (uri->rr_class == URIDOA_CLASS_ANY || rr->rr_class == uri->rr_class) &&
+           uridoa_name_equal(owner, &uri->name);
+}
+
+static bool message_matches(const set_pattern *match, const observation *seen)
+{
+    if (match->has_server &&
+        memcmp(observation_server(seen), &match->server, sizeof(address)) != 0) {
+        return false;
+    }
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(&seen->message, &position, &rr);) {
+        uridoa_name owner;
+        uridoa_rr_owner(&seen->message, &rr, &owner);
+        if (entry_matches(&match->uri, &rr, &owner)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whole sets stay or go, so the links among those that stay need only new numbers. */
+static uint16_t keep_matching(message_filter *filter, uridoa_member *members, size_t count)
+{
+    uint32_t *moved_to = scratch_take(&filter->memory, count * sizeof *moved_to);
+    uint32_t kept = 0;
+    for (size_t at = 0; at < count; at++) {
+        moved_to[at] = kept;
+        if (entry_matches(&filter->wanted->match->uri, &members[at].rr, &members[at].owner)) {
+            members[kept++] = members[at];
+        }
+    }
+    for (size_t at = 0; at < kept; at++) {
+        members[at].set = moved_to[members[at].set];
+        members[at].next = moved_to[members[at].next];
+    }
+    return (uint16_t)kept;
+}
+
+static void gather_questions(message_filter *filter, observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    bool answered[KIND_COUNT] = {false};
+    for (size_t at = 0; at < seen->member_count; at++) {
+        answered[kind_of(seen->members[at].rr.type)] |=
+            seen->members[at].rr.section == URIDOA_ANSWER;
+    }
+    question *questions = scratch_take(&filter->memory, message->our_questions * sizeof *questions);
+    seen->questions = questions;
+    uridoa_position position = {0};
+    uridoa_rr rr;
+    while (seen->question_count < message->our_questions &&
+           uridoa_message_next(message, &position, &rr)) {
+        if (uridoa_rr_is_ours(message, &rr)) {
+            question *asked = &questions[seen->question_count++];
+            asked->kind = kind_of(rr.type);
+            asked->answered = answered[asked->kind];
+            uridoa_rr_owner(message, &rr, &asked->name);
+            asked->hash = hash_name(asked->kind, &asked->name);
+        }
+    }
+}
+
+static void hash_members(message_filter *filter, observation *seen)
+{
+    uint64_t *hashes = scratch_take(&filter->memory, seen->member_count * sizeof *hashes);
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        hashes[at] =
+            hash_record(&member->rr, &member->owner, seen->message.bytes + member->rr.rdata.offset);
+    }
+    seen->member_hashes = hashes;
+}
+
+bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    const set_pattern *match = filter->wanted->match;
+    seen->length = (uint32_t)bytes->length;
+    seen->question_count = seen->member_count = 0;
+    if (match != NULL) {
+        if (!message_matches(match, seen)) {
+            filter->traffic->counts[SKIPPED_NOT_MATCHED]++;
+            return lacks_question(message) && message->our_records == 0;
+        }
+        count(filter->traffic, message, bytes->lost);
+    }
+    uridoa_member *members = scratch_take(&filter->memory, message->our_records * sizeof *members);
+    if (message->our_records > 0) {
+        uridoa_message_members(message, &filter->wanted->thresholds, members);
+    }
+    seen->members = members;
+    seen->member_count = message->our_records;
+    if (message->opcode == URIDOA_OPCODE_QUERY) {
+        gather_questions(filter, seen);
+    }
+    if (match != NULL) {
+        seen->member_count = keep_matching(filter, members, seen->member_count);
+    }
+    hash_members(filter, seen);
+    return is_wanted(filter->wanted, message);
+}

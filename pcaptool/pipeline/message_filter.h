@@ -1,0 +1,40 @@
+/* Walks and counts each DNS message, and picks out those that a command wants. */
+#ifndef PIPELINE_MESSAGE_FILTER_H
+#define PIPELINE_MESSAGE_FILTER_H
+
+#include "base/scratch.h"
+#include "packet/payload.h"
+#include "pipeline/observation.h"
+#include "pipeline/traffic_counts.h"
+
+/* The record sets that a dns: URI names. */
+typedef struct {
+    uridoa_dns_uri uri; /* one without a TYPE names every type */
+    bool has_server;
+    address server;
+} set_pattern;
+
+/* What a command asks of the message filter. */
+typedef struct {
+    const set_pattern *match; /* or NULL */
+    uridoa_thresholds thresholds;
+    bool with_aliases; /* also pass the messages that may lead to our types: NAPTR and CNAME */
+} interest;
+
+/* One for each thread. */
+typedef struct {
+    const interest *wanted;
+    traffic_counts *traffic;
+    scratch memory; /* of the observations made since it was last reset */
+} message_filter;
+
+/* Walks and counts the message, for which `seen` is room. False if the command has no use for it,
+ * as is so for most. */
+bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
+                           observation *seen);
+
+/* Completes an observation that has passed the screening, and been given its route and stamp.
+ * False if --match leaves it out. */
+bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen);
+
+#endif

@@ -1,0 +1,113 @@
+/* A DNS message that involves our types, ready for whatever a command does with it. */
+#ifndef PIPELINE_OBSERVATION_H
+#define PIPELINE_OBSERVATION_H
+
+#include "base/address.h"
+#include "base/hash.h"
+#include "base/pages.h"
+#include "base/stamp.h"
+#include "base/table.h"
+
+#include <uridoa/uridoa.h>
+
+/* The record types that we follow. Only the first two are looked up for their own sake. */
+typedef enum { KIND_URI, KIND_DOA, KIND_NAPTR, KIND_COUNT, LOOKUP_KINDS = KIND_NAPTR } record_kind;
+
+static inline record_kind kind_of(uint16_t type)
+{
+    if (type == URIDOA_TYPE_NAPTR) {
+        return KIND_NAPTR;
+    }
+    return type == URIDOA_TYPE_URI ? KIND_URI : KIND_DOA;
+}
+
+static inline uint32_t type_and_class(const uridoa_rr *rr)
+{
+    return (uint32_t)rr->type << 16 | rr->rr_class;
+}
+
+/* What names and records are filed under. An observation comes with these worked out, since that
+ * can be done in parallel. */
+static inline uint64_t hash_name(record_kind which, const uridoa_name *name)
+{
+    return hash_bytes(name->wire, name->length) + which;
+}
+
+static inline uint64_t hash_record(const uridoa_rr *rr, const uridoa_name *owner,
+                                   const uint8_t *rdata)
+{
+    uint64_t head = hash_bytes(owner->wire, owner->length) + type_and_class(rr);
+    return hash_more(head, rdata, rr->rdata.length);
+}
+
+typedef struct {
+    uint64_t hash;
+    record_kind kind;
+    bool answered; /* the answer section has a record of this type */
+    uridoa_name name;
+} question;
+
+/* Everything in it is borrowed for the call that it is passed to. */
+typedef struct {
+    uridoa_message message;
+    route route;
+    stamp stamp;
+    uint32_t length; /* on the wire */
+    uint16_t question_count;
+    uint16_t member_count;
+    const question *questions; /* those for URI and DOA, in a standard query or its response */
+    const uridoa_member *members;
+    const uint64_t *member_hashes;
+} observation;
+
+static inline bool observation_is_response(const observation *seen)
+{
+    return (seen->message.flags & URIDOA_FLAG_QR) != 0;
+}
+
+static inline const address *observation_server(const observation *seen)
+{
+    return observation_is_response(seen) ? &seen->route.source : &seen->route.destination;
+}
+
+static inline const address *observation_client(const observation *seen)
+{
+    return observation_is_response(seen) ? &seen->route.destination : &seen->route.source;
+}
+
+/* An observation may have been made on another core, and so must be fetched too. */
+static inline void observation_fetch_records(const observation *seen)
+{
+    size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
+    for (size_t at = 0; at < seen->member_count; at++) {
+        __builtin_prefetch(&seen->member_hashes[at]);
+        fetch_bytes(&seen->members[at], used);
+    }
+    if (seen->member_count > 0) {
+        fetch_bytes(seen->message.bytes, seen->message.end);
+    }
+}
+
+/* Called for one message at a time, in capture order. A response without a question is passed
+ * too, since it may answer a query of ours. */
+typedef void observer(const observation *seen, void *context);
+
+/* Called for a message a little before it is observed, once for each step, to fetch what it will
+ * need from the tables. It must change nothing. */
+typedef void prefetcher(const observation *seen, fetch_step step, void *context);
+
+/* How many messages pass between the steps of a fetch and its use: enough for memory to answer. */
+#define FETCH_DISTANCE ((size_t)3)
+
+/* What a command does with the messages. */
+typedef struct consumer {
+    observer *observe;
+    prefetcher *prefetch;      /* may be NULL */
+    bool (*after_batch)(void); /* may be NULL; false stops the run */
+    void *context;
+    /* May be NULL. It gets the messages that have records, later and on another thread, so the two
+     * must share nothing. It needs a prefetcher. */
+    const struct consumer *follower;
+} consumer;
+
+#endif

@@ -1,0 +1,117 @@
+#include "pipeline/ordered_stage.h"
+
+#include "reassembly/fragments.h"
+#include "reassembly/streams.h"
+
+#include <glib.h>
+
+struct ordered_stage {
+    parallel_stage parallel; /* for what reassembly yields */
+    fragments *datagrams;
+    streams *connections;
+    consumer user;
+    message_queue *kept; /* for the user's follower, if it has one */
+};
+
+static void deliver(ordered_stage *ordered, const observation *seen, bool reassembled)
+{
+    ordered->user.observe(seen, ordered->user.context);
+    if (ordered->user.follower != NULL) {
+        (reassembled ? message_queue_add_copy : message_queue_add)(ordered->kept, seen);
+    }
+}
+
+static void take_stream_message(const payload *message, const route *way, stamp when, void *context)
+{
+    ordered_stage *ordered = context;
+    message_filter *filter = &ordered->parallel.filter;
+    observation seen;
+    seen.route = *way;
+    seen.stamp = when;
+    if (message_filter_screen(filter, message, false, &seen) &&
+        message_filter_observe(filter, message, &seen)) {
+        deliver(ordered, &seen, true);
+    }
+    scratch_reset(&filter->memory);
+}
+
+ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
+                                 const consumer *user)
+{
+    ordered_stage *ordered = g_new(ordered_stage, 1);
+    parallel_stage_init(&ordered->parallel, wanted, ports);
+    uint64_t *counts = ordered->parallel.filter.traffic->counts;
+    ordered->datagrams = fragments_new(counts);
+    ordered->connections = streams_new(counts, take_stream_message, ordered);
+    ordered->user = *user;
+    return ordered;
+}
+
+void ordered_stage_finish(ordered_stage *ordered, message_queue *kept, traffic_counts *total)
+{
+    ordered->kept = kept;
+    fragments_free(ordered->datagrams);
+    streams_free(ordered->connections);
+    parallel_stage_finish(&ordered->parallel, total);
+    g_free(ordered);
+}
+
+/* What a whole datagram holds, or NULL. In a tunnel, that may be another fragment. */
+static const event *reassemble(ordered_stage *ordered, const event *fragment)
+{
+    packet found = fragment->found;
+    stamp when = fragment->stamp;
+    uint8_t protocol = 0;
+    parallel_stage_reset(&ordered->parallel);
+    if (fragments_add(ordered->datagrams, &found, when, &protocol)) {
+        parallel_stage_packet(&ordered->parallel, &found, packet_decode_payload(&found, protocol),
+                              when);
+    }
+    return ordered->parallel.count > 0 ? &ordered->parallel.events[0] : NULL;
+}
+
+/* The events were made on another core, so they too must be fetched. */
+static void fetch_event(const ordered_stage *ordered, const event *coming)
+{
+    if (coming->kind == PACKET_DATAGRAM) {
+        if (coming->seen.question_count > 0) {
+            fetch_bytes(coming->seen.questions, CACHE_LINE);
+        }
+        if (ordered->user.follower == NULL) {
+            observation_fetch_records(&coming->seen);
+        }
+    } else {
+        __builtin_prefetch(coming->found.addresses);
+        __builtin_prefetch(cursor_here(&coming->found.in));
+    }
+}
+
+static void prefetch(const ordered_stage *ordered, const parallel_stage *decoded, size_t at,
+                     fetch_step step)
+{
+    if (ordered->user.prefetch != NULL && at < decoded->count &&
+        decoded->events[at].kind == PACKET_DATAGRAM) {
+        ordered->user.prefetch(&decoded->events[at].seen, step, ordered->user.context);
+    }
+}
+
+void ordered_stage_take(ordered_stage *ordered, const parallel_stage *decoded, message_queue *kept)
+{
+    ordered->kept = kept;
+    for (size_t at = 0; at < decoded->count; at++) {
+        fetch_bytes(&decoded->events[MIN(at + 4 * FETCH_DISTANCE, decoded->count - 1)],
+                    sizeof(event));
+        fetch_event(ordered, &decoded->events[MIN(at + 3 * FETCH_DISTANCE, decoded->count - 1)]);
+        prefetch(ordered, decoded, at + 2 * FETCH_DISTANCE, FETCH_SLOT);
+        prefetch(ordered, decoded, at + FETCH_DISTANCE, FETCH_ENTRY);
+        const event *next = &decoded->events[at];
+        while (next != NULL && next->kind == PACKET_FRAGMENT) {
+            next = reassemble(ordered, next);
+        }
+        if (next != NULL && next->kind == PACKET_DATAGRAM) {
+            deliver(ordered, &next->seen, next != &decoded->events[at]);
+        } else if (next != NULL) {
+            streams_add(ordered->connections, &next->found, next->stamp);
+        }
+    }
+}

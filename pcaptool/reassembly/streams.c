@@ -1,0 +1,206 @@
+#include "reassembly/streams.h"
+
+#include "base/bounds.h"
+#include "base/expiring_map.h"
+#include "reassembly/flow.h"
+
+#include <glib.h>
+
+/* A segment further than this from where a stream stands is of a new connection on the same
+ * ports, whose handshake was missed. */
+#define SAME_STREAM_DISTANCE ((int64_t)(4 * LIMIT_GAP_BYTES))
+
+typedef struct {
+    flow stream;
+    int64_t end;             /* the position of the FIN */
+    uint32_t first_sequence; /* after the SYN */
+    bool started;
+    bool has_syn;
+    bool has_fin;
+    bool closed;
+} direction;
+
+typedef struct {
+    direction sides[2]; /* by the index of the sender in the key */
+    size_t memory;
+    bool reset;
+} connection;
+
+struct streams {
+    expiring_map *connections;
+    outlet out;
+    size_t memory;
+};
+
+static uint16_t port_of(const expiring_map_key *key, int side)
+{
+    return (uint16_t)(key->id >> 16 * side);
+}
+
+static outlet outlet_of(const streams *open, const expiring_map_key *key, int sender)
+{
+    outlet out = open->out;
+    out.route = (route){key->hosts[sender], key->hosts[!sender], port_of(key, sender),
+                        port_of(key, !sender), TRANSPORT_TCP};
+    return out;
+}
+
+static void finish(const streams *open, const expiring_map_key *key, connection *link, int sender)
+{
+    direction *side = &link->sides[sender];
+    if (side->started) {
+        outlet out = outlet_of(open, key, sender);
+        flow_finish(&side->stream, side->has_fin ? side->end : side->stream.next, &out);
+        *side = (direction){0};
+    }
+}
+
+/* The client's side goes first, so that its queries precede their responses. */
+static void finish_both(const streams *open, const expiring_map_key *key, connection *link)
+{
+    int client = port_of(key, 1) > port_of(key, 0);
+    finish(open, key, link, client);
+    finish(open, key, link, !client);
+    link->reset = false;
+}
+
+static void forget(const expiring_map_key *key, void *value, bool crowded, void *context)
+{
+    streams *open = context;
+    connection *link = value;
+    finish_both(open, key, link);
+    open->memory -= link->memory;
+    open->out.counts[DROPPED_STREAMS] += crowded;
+}
+
+streams *streams_new(uint64_t *counts, payload_handler *handle, void *context)
+{
+    streams *open = g_new0(streams, 1);
+    open->out = (outlet){.handle = handle, .context = context};
+    open->out.counts = counts;
+    open->connections =
+        expiring_map_new(sizeof(connection), LIMIT_STREAMS, LIMIT_STREAM_WAIT, forget, open);
+    return open;
+}
+
+void streams_free(streams *open)
+{
+    expiring_map_free(open->connections);
+    g_free(open);
+}
+
+/* Both directions have one key. Returns the index of the sender in it. */
+static int make_key(expiring_map_key *key, const packet *segment)
+{
+    address source = packet_source(segment);
+    address destination = packet_destination(segment);
+    int sender = segment->source_port != segment->destination_port
+                     ? segment->source_port > segment->destination_port
+                     : memcmp(&source, &destination, sizeof source) > 0;
+    *key = (expiring_map_key){0};
+    key->hosts[sender] = source;
+    key->hosts[!sender] = destination;
+    key->id = (uint64_t)segment->source_port << 16 * sender;
+    key->id |= (uint64_t)segment->destination_port << 16 * !sender;
+    return sender;
+}
+
+static int64_t position_of(const direction *side, uint32_t sequence)
+{
+    return side->stream.next + (int32_t)(sequence - (uint32_t)side->stream.next);
+}
+
+static bool is_over(const connection *link)
+{
+    const direction *sides = link->sides;
+    return link->reset ||
+           ((sides[0].closed || !sides[0].started) && (sides[1].closed || !sides[1].started));
+}
+
+static bool begins_anew(const connection *link, const direction *side, uint32_t sequence, bool syn)
+{
+    int64_t distance = position_of(side, sequence) - side->stream.next;
+    if (!syn) {
+        return ABS(distance) > SAME_STREAM_DISTANCE;
+    }
+    if (side->has_syn) {
+        return sequence != side->first_sequence || is_over(link);
+    }
+    /* The data may have overtaken its SYN. */
+    return is_over(link) || distance > 0 || distance < -SAME_STREAM_DISTANCE;
+}
+
+static void take_segment(streams *open, const expiring_map_key *key, connection *link, int sender,
+                         const packet *segment, stamp when)
+{
+    direction *side = &link->sides[sender];
+    uint8_t flags = segment->tcp.flags;
+    bool syn = (flags & TCP_SYN) != 0;
+    uint32_t sequence = segment->tcp.sequence + syn;
+    if (side->started && begins_anew(link, side, sequence, syn)) {
+        if (syn && (flags & TCP_ACK) == 0) {
+            finish_both(open, key, link);
+        } else {
+            finish(open, key, link, sender);
+        }
+    }
+    if (!side->started) {
+        flow_start(&side->stream, sequence, syn);
+        side->started = true;
+        side->has_syn = syn;
+        side->first_sequence = sequence;
+        link->reset = false;
+    }
+    outlet out = outlet_of(open, key, sender);
+    size_t captured = cursor_left(&segment->in);
+    piece run = {position_of(side, sequence), captured + segment->missing, captured,
+                 cursor_here(&segment->in), when};
+    if (run.length > 0 && !flow_add(&side->stream, &run, &out)) {
+        out.counts[SKIPPED_TCP_REPEAT]++;
+    }
+    if ((flags & TCP_FIN) != 0) {
+        side->has_fin = true;
+        side->end = piece_end(&run);
+    }
+    if (side->has_fin && !side->closed && side->stream.next >= side->end) {
+        side->closed = true;
+        if (side->has_syn) { /* else bytes from before its start may yet come */
+            flow_finish(&side->stream, side->end, &out);
+        }
+    }
+}
+
+void streams_add(streams *open, const packet *segment, stamp when)
+{
+    uint8_t flags = segment->tcp.flags;
+    bool reset = (flags & TCP_RST) != 0; /* whose data, if any, is a comment */
+    bool has_data = !reset && cursor_left(&segment->in) + segment->missing > 0;
+    bool opens = has_data || (!reset && (flags & TCP_SYN) != 0);
+    open->out.counts[SKIPPED_TCP_NO_DATA] += !has_data;
+
+    while (open->memory > LIMIT_STREAM_BYTES && expiring_map_evict(open->connections)) {
+    }
+    expiring_map_key key;
+    int sender = make_key(&key, segment);
+    connection *link = opens ? expiring_map_get(open->connections, &key, when.time)
+                             : expiring_map_find(open->connections, &key, when.time);
+    if (link == NULL) {
+        return;
+    }
+    direction *other = &link->sides[!sender];
+    if ((flags & TCP_ACK) != 0 && other->stream.held.count > 0) {
+        outlet out = outlet_of(open, &key, !sender);
+        flow_acknowledge(&other->stream, position_of(other, segment->tcp.acknowledged), &out);
+    }
+    if (opens || (!reset && (flags & TCP_FIN) != 0 && link->sides[sender].started)) {
+        take_segment(open, &key, link, sender, segment, when);
+    }
+    link->reset |= reset;
+
+    open->memory -= link->memory;
+    link->memory = flow_memory(&link->sides[0].stream) + flow_memory(&link->sides[1].stream);
+    open->memory += link->memory;
+    if (is_over(link)) {
+        expiring_map_retire(open->connections, link);
+    }
+}

@@ -1,0 +1,104 @@
+/* Everything that `stats` counts. It holds only sums, minima and maxima, so the statistics of several
+ * runs add up to those of one, and a partial result is them written down. */
+#ifndef STATS_STATISTICS_H
+#define STATS_STATISTICS_H
+
+#include "stats/catalog.h"
+#include "stats/histogram.h"
+#include "stats/timeline.h"
+
+/* How a lookup ended. A lookup is a query, or a response whose query was not captured. */
+typedef enum {
+    OUTCOME_ANSWER,
+    OUTCOME_EMPTY,
+    OUTCOME_NXDOMAIN,
+    OUTCOME_SERVFAIL,
+    OUTCOME_REFUSED,
+    OUTCOME_OTHER_ERROR,
+    OUTCOME_UNANSWERED,
+    OUTCOME_TRUNCATED,
+    OUTCOME_REFERRAL,
+    OUTCOME_DAMAGED,
+    OUTCOME_COUNT,
+} outcome;
+
+/* After a truncated answer or a referral the client goes on, and a damaged one does not tell. */
+static inline bool outcome_is_failure(outcome result)
+{
+    return result >= OUTCOME_EMPTY && result <= OUTCOME_UNANSWERED;
+}
+
+/* The sums kept for each kind of record. Some names begin a run, indexed by another enum. */
+enum {
+    SUM_QUERIES,
+    SUM_RESPONSES,
+    SUM_ANSWERED,
+    SUM_UNANSWERED,
+    SUM_RECORDS,
+    SUM_OUTCOME,
+    SUM_TRANSPORT = SUM_OUTCOME + OUTCOME_COUNT,
+    SUM_IPV4 = SUM_TRANSPORT + TRANSPORT_COUNT,
+    SUM_IPV6,
+    SUM_SECURITY,
+    SUM_COUNT = SUM_SECURITY + URIDOA_SECURITY_COUNT,
+};
+
+typedef enum {
+    MEASURE_LATENCY, /* microseconds */
+    MEASURE_TTL,
+    MEASURE_RDATA_SIZE,
+    MEASURE_RESPONSE_SIZE,
+    MEASURE_COUNT,
+} measure;
+
+typedef struct {
+    uint64_t sums[SUM_COUNT];
+    number_counts rcodes;
+    histogram measures[MEASURE_COUNT];
+} kind_counts;
+
+typedef enum { ROLE_CLIENT, ROLE_SERVER, ROLE_COUNT } role;
+
+/* The lookups of a name, by outcome. The key is the kind and the name. */
+typedef struct {
+    uint64_t outcomes[OUTCOME_COUNT];
+} name_counts;
+
+/* The lookups of a client or a server. The key is its address. */
+typedef struct {
+    uint64_t lookups[LOOKUP_KINDS];
+} host_counts;
+
+typedef struct {
+    traffic_counts *traffic;
+    catalog known;
+    table names;
+    table hosts[ROLE_COUNT];
+    timeline activity;
+    kind_counts kinds[KIND_COUNT];
+} statistics;
+
+/* The names that JSON and partial results give these things. */
+extern const char *const kind_keys[KIND_COUNT];
+extern const char *const measure_keys[MEASURE_COUNT];
+extern const char *const role_keys[ROLE_COUNT];
+extern const char *const outcome_keys[OUTCOME_COUNT];
+
+/* A sum's key, and the JSON object that holds it: "" for that of its kind. */
+const char *sum_key(int sum, const char **group);
+
+statistics *statistics_new(void);
+void statistics_free(statistics *results);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(statistics, statistics_free)
+
+/* Each finds or adds an entry; NULL if its table is full. `hash` is from hash_name(). */
+name_counts *statistics_get_name(statistics *results, record_kind which, const uridoa_name *name,
+                                 uint64_t hash);
+host_counts *statistics_get_host(statistics *results, role side, const address *host);
+
+/* The key of an entry in `names`. */
+record_kind statistics_name_of(const statistics *results, const name_counts *entry,
+                               uridoa_name *name);
+
+#endif

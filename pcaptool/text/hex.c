@@ -1,0 +1,135 @@
+#include "text/hex.h"
+
+#include "cursor.h"
+
+#include <string.h>
+
+typedef struct {
+    GString *digits;
+    size_t last; /* the offset of the last of them */
+    uridoa_error *error;
+} gathered;
+
+static bool refuse(gathered *hex, const char *message, size_t offset)
+{
+    *hex->error = (uridoa_error){message, offset};
+    return false;
+}
+
+static bool accept_prefix(cursor *in)
+{
+    cursor ahead = *in;
+    uint8_t first = cursor_u8(&ahead);
+    if ((first != '0' && first != '\\') || g_ascii_tolower((char)cursor_u8(&ahead)) != 'x') {
+        return false;
+    }
+    *in = ahead;
+    return true;
+}
+
+static bool is_separator(uint8_t byte)
+{
+    return g_ascii_isspace(byte) || byte == ':' || byte == ',' || byte == '-';
+}
+
+/* A line break may fall within a byte. Elsewhere an odd run of digits has lost one, unless 0x or
+ * colons mark a single digit as a byte. */
+static bool read_run(gathered *hex, cursor *in)
+{
+    size_t start = in->at;
+    bool marked = accept_prefix(in) || (start > 0 && in->bytes[start - 1] == ':');
+    size_t first = in->at;
+    while (g_ascii_isxdigit(cursor_peek(in))) {
+        cursor_skip(in, 1);
+    }
+    size_t count = in->at - first;
+    uint8_t next = cursor_peek(in);
+    if (count == 0 || (cursor_left(in) > 0 && !is_separator(next) && next != '\\')) {
+        return refuse(hex, "expected a hex digit", in->at);
+    }
+    if (count == 1 && (marked || next == ':')) {
+        g_string_append_c(hex->digits, '0');
+    }
+    g_string_append_len(hex->digits, (const char *)in->bytes + first, (gssize)count);
+    hex->last = in->at - 1;
+    bool ends_line = strspn((const char *)cursor_here(in), " \t") ==
+                     strcspn((const char *)cursor_here(in), "\n");
+    return hex->digits->len % 2 == 0 || ends_line ||
+           refuse(hex, "a byte needs two hex digits", hex->last);
+}
+
+static bool read_plain(gathered *hex, cursor in)
+{
+    while (cursor_left(&in) > 0) {
+        if (is_separator(cursor_peek(&in))) {
+            cursor_skip(&in, 1);
+        } else if (!read_run(hex, &in)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A dump's lines begin with offsets 0 and 10, and may end with the bytes as characters. */
+static bool is_dump(const char *text)
+{
+    static const char *const beginnings[] = {
+        "\\A\\s*(0x)?(0{2,})00(:\\s|\\s\\s).*\\n\\s*(0x)?\\g{2}10(:\\s|\\s\\s)",
+        "\\A\\s*(0x)?0{4,}(:\\s|\\s\\s)\\s*[[:xdigit:]]{2,4}\\s",
+        "\\A\\s*0{6}( [[:xdigit:]]{2}){4}\\s", /* od -Ax -tx1 */
+    };
+    for (size_t row = 0; row < G_N_ELEMENTS(beginnings); row++) {
+        if (g_regex_match_simple(beginnings[row], text, G_REGEX_RAW, 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The characters stand after two or more spaces; hexdump -C has two after the eighth byte too. */
+static bool read_dump(gathered *hex, const char *text)
+{
+    g_autoptr(GRegex) pattern =
+        g_regex_new("^\\h*(?:0x)?([[:xdigit:]]{4,}):?\\h+"
+                    "((?:[[:xdigit:]]{2} ){8} (?=[[:xdigit:]]{2}(?: |$)))?"
+                    "((?:[[:xdigit:]]{2}){1,2}(?: (?:[[:xdigit:]]{2}){1,2})*)(?=\\h\\h|\\h*$)",
+                    G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    for (g_regex_match(pattern, text, 0, &match); g_match_info_matches(match);
+         g_match_info_next(match, NULL)) {
+        int offset = 0;
+        int end = 0;
+        int start = 0;
+        g_match_info_fetch_pos(match, 1, &offset, &start);
+        g_match_info_fetch_pos(match, 3, NULL, &end);
+        if (g_ascii_strtoull(text + offset, NULL, 16) != hex->digits->len / 2) {
+            return refuse(hex, "this offset does not follow from the lines before it",
+                          (size_t)offset);
+        }
+        if (!read_plain(hex, cursor_within((const uint8_t *)text,
+                                           range_between((size_t)start, (size_t)end)))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+GByteArray *hex_read(const char *text, size_t length, uridoa_error *error)
+{
+    g_autoptr(GString) digits = g_string_new(NULL);
+    gathered hex = {digits, 0, error};
+    if (!(is_dump(text) ? read_dump(&hex, text)
+                        : read_plain(&hex, cursor_over((const uint8_t *)text, length)))) {
+        return NULL;
+    }
+    if (digits->len == 0 || digits->len % 2 != 0) {
+        refuse(&hex, "a byte needs two hex digits", hex.last);
+        return NULL;
+    }
+    GByteArray *bytes = g_byte_array_set_size(g_byte_array_new(), (guint)(digits->len / 2));
+    for (size_t at = 0; at < bytes->len; at++) {
+        bytes->data[at] = (uint8_t)(g_ascii_xdigit_value(digits->str[2 * at]) << 4 |
+                                    g_ascii_xdigit_value(digits->str[2 * at + 1]));
+    }
+    return bytes;
+}
