@@ -24,6 +24,17 @@ check_call(__nss_configure_lookup nss.h)
 check_call(fopencookie stdio.h)
 check_call(sched_getaffinity sched.h)
 
+# Faster ways to decompress: liblzma's threads, from 5.4 on, and ISA-L in place of zlib.
+set(CMAKE_REQUIRED_LIBRARIES lzma)
+check_call(lzma_stream_decoder_mt lzma.h)
+set(CMAKE_REQUIRED_LIBRARIES isal)
+check_call(isal_read_gzip_header isa-l/igzip_lib.h)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(HAVE_ISAL_READ_GZIP_HEADER AND NOT URIDOA_FALLBACKS)
+    add_compile_definitions(HAVE_ISAL)
+    set(ISAL_LIBRARY isal)
+endif()
+
 # Sets `variable` to the option if the linker takes it. Without any of them, all still works.
 function(check_linker_option variable option)
     if(NOT URIDOA_FALLBACKS)

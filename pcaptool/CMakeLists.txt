@@ -3,7 +3,13 @@
 find_package(Threads REQUIRED)
 find_package(BZip2 REQUIRED)
 pkg_check_modules(TOOL_LIBRARIES REQUIRED IMPORTED_TARGET
-  libpcap jansson libxxhash zlib liblzma libzstd liblz4)
+  libpcap jansson libxxhash zlib liblzma libzstd liblz4 ldns libprotobuf-c)
+find_program(PROTOC_C protoc-c REQUIRED)
+
+# Code from a schema is held to none of our warnings.
+add_custom_command(OUTPUT dnstap.pb-c.c dnstap.pb-c.h DEPENDS capture/dnstap.proto
+    COMMAND ${PROTOC_C} -I${CMAKE_CURRENT_SOURCE_DIR}/capture --c_out=. dnstap.proto)
+set_source_files_properties(dnstap.pb-c.c PROPERTIES COMPILE_OPTIONS -w)
 
 # Makes a C string called `symbol` of a text file, and adds it to `target`.
 function(embed_text target symbol file)
@@ -16,11 +22,13 @@ endfunction()
 
 file(GLOB_RECURSE stage_sources CONFIGURE_DEPENDS
   */*.c)
-add_library(stages STATIC ${stage_sources})
+add_library(stages STATIC ${stage_sources} ${CMAKE_CURRENT_BINARY_DIR}/dnstap.pb-c.c)
+target_include_directories(stages SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 embed_text(stages html_page_css report/html/page.css)
 embed_text(stages html_page_js report/html/page.js)
 target_include_directories(stages PUBLIC .)
-target_link_libraries(stages PUBLIC decoder PkgConfig::TOOL_LIBRARIES BZip2::BZip2 Threads::Threads)
+target_link_libraries(stages PUBLIC decoder PkgConfig::TOOL_LIBRARIES BZip2::BZip2 Threads::Threads
+    ${ISAL_LIBRARY})
 
 add_executable(uridoa main.c)
 target_link_libraries(uridoa PRIVATE stages)

@@ -9,8 +9,8 @@
 #include <locale.h>
 
 static const command *const commands[] = {
-    &stats_command,   &records_command, &audit_command,   &dump_command,  &resolve_command,
-    &extract_command, &decode_command,  &explain_command, &merge_command,
+    &stats_command, &records_command, &audit_command,  &dump_command,    &resolve_command,
+    &trace_command, &extract_command, &decode_command, &explain_command, &merge_command,
 };
 
 static void put_overview(void)
@@ -23,12 +23,13 @@ static void put_overview(void)
     }
     put("\nExamples:\n"
         "  uridoa dns.pcap\n"
+        "  uridoa trace login.pcap\n"
         "  uridoa audit rotated/*.pcap.gz\n"
         "  uridoa resolve --service kerberos EXAMPLE.COM dns.pcap\n\n"
         "uridoa COMMAND --help has a command's options, and uridoa --version the libraries in "
         "use.\n"
-        "Exit status: 0 done; 1 a finding, or no usable record; 2 wrong usage; 3 input or output "
-        "failed.\n");
+        "Exit status: 0 done; 1 a finding, a failed discovery or no usable record; 2 wrong usage;\n"
+        "3 input or output failed.\n");
 }
 
 static const command *find_command(const char *name)
@@ -66,8 +67,8 @@ static status run(const command *named, char **arguments)
     invocation call;
     status result = STATUS_DONE;
     if (options_parse(&call, named != NULL ? named : &stats_command, arguments, &result)) {
-        result = named == NULL && is_meant_as_command(call.operands[0]) ? STATUS_USAGE
-                                                                        : call.command->run(&call);
+        result = named == NULL && is_meant_as_command(call.paths[0]) ? STATUS_USAGE
+                                                                     : call.command->run(&call);
     }
     invocation_clear(&call);
     return result;

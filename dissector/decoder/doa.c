@@ -60,6 +60,9 @@ static void judge_object(uridoa_record *record, cursor data)
         (reads_as_email(data) || reads_as_telephone(data))) {
         record_report(record, URIDOA_DOA_PII_CLEARTEXT, doa->data);
     }
+    if (doa->data.length > 0 && !object_fits_media_type(record)) {
+        record_report(record, URIDOA_DOA_MEDIA_MISMATCH, doa->data);
+    }
 }
 
 static void decode_reference(uridoa_record *record, cursor data)

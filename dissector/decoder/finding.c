@@ -1,12 +1,16 @@
 #include "uridoa/finding.h"
 
+#include "uridoa/rrset.h"
+
 #include <glib.h>
 
 #define URI_DRAFT "draft-faltstrom-uri-10, section "
 #define HTTP_DRAFT "draft-faltstrom-httpbis-dns-01, section "
 #define DOA_DRAFT "draft-durand-doa-over-dns-03, section "
 
-_Static_assert((int)URIDOA_FINDING_COUNT <= (int)URIDOA_FINDING_CAPACITY, "one bit each");
+#define MIT "MIT Kerberos, KDC discovery"
+
+_Static_assert(URIDOA_MARK_ALIASED >> URIDOA_FINDING_COUNT != 0, "one bit each, below the marks");
 
 static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_URI_RDATA_SHORT] = {"uri-rdata-short", URIDOA_ERROR,
@@ -34,8 +38,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
         {"uri-target-utf8", URIDOA_ERROR, "The target is not UTF-8", URI_DRAFT "4.5",
          "Write the target in ASCII, with other characters as percent-encoded UTF-8."},
     [URIDOA_URI_KRB5SRV] =
-        {"uri-krb5srv", URIDOA_ERROR, "Kerberos clients skip this target",
-         "MIT Kerberos, KDC discovery",
+        {"uri-krb5srv", URIDOA_ERROR, "Kerberos clients skip this target", MIT,
          "Write krb5srv:[m]:udp:HOST[:PORT], the same with tcp, or "
          "krb5srv:[m]:kkdcp:https://HOST[:PORT][/PATH]. An IPv6 address stands in brackets."},
     [URIDOA_URI_DNS_SYNTAX] =
@@ -157,6 +160,107 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                               "RFC 2181, section 5",
                               "Nothing, if the zone was edited during the capture. Otherwise look "
                               "for servers out of step behind one address, or for forged answers."},
+    [URIDOA_URI_KRB5_OWNER] = {"uri-krb5-owner", URIDOA_WARNING,
+                               "No Kerberos client asks for URI records at this name", MIT,
+                               "Publish the record at _kerberos, _kpasswd or _kerberos-adm, "
+                               "without the _tcp or _udp of SRV records."},
+    [URIDOA_URI_TARGET_AUTHORITY] = {"uri-target-authority", URIDOA_ERROR,
+                                     "The target has no host or port to connect to",
+                                     "RFC 3986, section 3.2; RFC 9110, section 4.2",
+                                     "Write SCHEME://HOST[:PORT]/PATH with two slashes, or "
+                                     "sip:USER@HOST[:PORT] with none. A port is 1 to 65535."},
+    [URIDOA_URI_SCHEME_TYPO] =
+        {"uri-scheme-typo", URIDOA_WARNING,
+         "The scheme is not registered, and is one slip from a well-known one",
+         "RFC 7595, section 3.8", "Correct the spelling of the scheme."},
+    [URIDOA_URI_TARGET_UNSAFE] =
+        {"uri-target-unsafe", URIDOA_WARNING,
+         "The target runs a script, carries its own content or opens a local file", HTTP_DRAFT "5",
+         "Remove the record, and find out who added it. A client treats a target as if the user "
+         "had typed it."},
+    [URIDOA_URI_TARGET_LOCAL] = {"uri-target-local", URIDOA_WARNING,
+                                 "The target sends each client to itself",
+                                 "RFC 6761, section 6.3; RFC 6890, section 2.2",
+                                 "Name the server as its clients know it, not as localhost or by a "
+                                 "loopback or unspecified address."},
+    [URIDOA_URI_OWNER_REPEATED] =
+        {"uri-owner-repeated", URIDOA_WARNING, "The owner ends in the same domain twice",
+         "RFC 1035, section 5.1",
+         "In the zone file, end the name with a dot, or leave the domain out."},
+    [URIDOA_DOA_MEDIA_MISMATCH] = {"doa-media-mismatch", URIDOA_WARNING,
+                                   "The data does not begin as its media type does",
+                                   DOA_DRAFT "3.1.3",
+                                   "Correct the media type. If the data is a link to the object, "
+                                   "use location 2; if it is base64 again, encode it only once."},
+    [URIDOA_DNSSEC_EXPIRED] = {"dnssec-expired", URIDOA_ERROR, "The signature had expired",
+                               "RFC 4035, section 5.3.1",
+                               "Sign the zone again, and find out why signing stopped. Until then, "
+                               "validating resolvers answer SERVFAIL."},
+    [URIDOA_DNSSEC_NOT_YET_VALID] = {"dnssec-not-yet-valid", URIDOA_ERROR,
+                                     "The signature was not yet valid", "RFC 4035, section 5.3.1",
+                                     "Check the clocks of the signer and of the machine that "
+                                     "captured, then sign the zone again."},
+    [URIDOA_DNSSEC_BAD_SIGNATURE] = {"dnssec-bad-signature", URIDOA_ERROR,
+                                     "The signature does not verify with the signer's key",
+                                     "RFC 4035, section 5.3.3",
+                                     "If the records were edited after signing, sign the zone "
+                                     "again. Otherwise something on the way has changed them."},
+    [URIDOA_DNSSEC_KEY_MISSING] =
+        {"dnssec-key-missing", URIDOA_ERROR,
+         "The key that signed is not among the signer's DNSKEY records", "RFC 4035, section 5.3.1",
+         "Publish the key, or sign again with one that is published. In a rollover, keep the old "
+         "key until its signatures have left the caches."},
+    [URIDOA_DISCOVERY_FAILED] = {"discovery-failed", URIDOA_ERROR,
+                                 "The client was given targets, and reached none", MIT,
+                                 "Remove the records of a retired server, or bring it back. While "
+                                 "URI records exist, MIT's client never asks for SRV."},
+    [URIDOA_DISCOVERY_EMPTY] = {"discovery-empty", URIDOA_WARNING,
+                                "The client found neither URI nor SRV records to use",
+                                MIT "; RFC 4120, section 7.2.3",
+                                "Check the spelling of the realm or domain on the client. If it is "
+                                "right, publish the records."},
+    [URIDOA_LOOKUP_UNANSWERED] =
+        {"lookup-unanswered", URIDOA_WARNING, "A lookup got no reply", "RFC 8906, section 3.1.2",
+         "If the server answers other types, let type 256 through the firewall or forwarder; else "
+         "mend the server. On MIT's client, dns_uri_lookup = false avoids the wait."},
+    [URIDOA_LOOKUP_ERROR] =
+        {"lookup-error", URIDOA_WARNING, "A server answered a lookup with an error",
+         "RFC 1035, section 4.1.1; RFC 8906, section 3.1.2",
+         "See that server's log. SERVFAIL often means broken DNSSEC or a dead upstream; REFUSED an "
+         "access list; NOTIMP or FORMERR software that does not know the type."},
+    [URIDOA_LOOKUP_TRUNCATED] = {"lookup-truncated", URIDOA_WARNING,
+                                 "The answer was truncated, and the retry over TCP failed",
+                                 "RFC 7766, section 5",
+                                 "Open TCP port 53 to the server. Fewer records, or options edns0 "
+                                 "in resolv.conf, may avoid the truncation."},
+    [URIDOA_LOOKUP_RETRIED] =
+        {"lookup-retried", URIDOA_WARNING, "A lookup was answered only after a wait and a retry",
+         "RFC 1035, section 4.2.1",
+         "Take a dead server out of the client's resolv.conf; otherwise look for packet loss."},
+    [URIDOA_LOOKUP_SRV_FALLBACK] =
+        {"lookup-srv-fallback", URIDOA_NOTE, "The client went on to SRV records, and got some", MIT,
+         "Nothing, if the domain means to use SRV alone. URI records would save a lookup or two."},
+    [URIDOA_TARGET_NO_ADDRESS] =
+        {"target-no-address", URIDOA_WARNING, "A target's host has no address",
+         "RFC 7553, section 4.4",
+         "Give the host an A or AAAA record, or remove the record that names it."},
+    [URIDOA_TARGET_REFUSED] = {"target-refused", URIDOA_WARNING, "A target refused the client",
+                               "RFC 9293, section 3.5.2; RFC 792",
+                               "Start the service, open its port in the firewall, or correct the "
+                               "port and transport in the record."},
+    [URIDOA_TARGET_SILENT] = {"target-silent", URIDOA_WARNING, "A target never replied", MIT,
+                              "Remove the record if the server is retired. Otherwise check that it "
+                              "runs, and that no firewall drops its port."},
+    [URIDOA_TARGET_TLS_ALERT] =
+        {"target-tls-alert", URIDOA_WARNING,
+         "The TLS handshake with a target ended in a fatal alert", "RFC 8446, section 6.2",
+         "Check that the certificate is in date and names the target's host, and that the client "
+         "trusts its CA (http_anchors in krb5.conf)."},
+    [URIDOA_TARGET_ORDER] = {"target-order", URIDOA_WARNING,
+                             "The client used a target without trying a better one",
+                             "RFC 7553, section 4.2",
+                             "Mend the client, unless it remembers an earlier failure: it must try "
+                             "the lowest priority first."},
 };
 
 const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding)
@@ -190,6 +294,17 @@ uridoa_findings uridoa_findings_at_least(uridoa_severity severity)
         }
     }
     return set;
+}
+
+bool uridoa_finding_is_of_discovery(uridoa_finding finding)
+{
+    return finding >= URIDOA_DISCOVERY_FAILED && finding <= URIDOA_TARGET_ORDER;
+}
+
+bool uridoa_finding_is_of_message(uridoa_finding finding)
+{
+    return finding != URIDOA_RRSET_CHANGED && finding != URIDOA_DNSSEC_BAD_SIGNATURE &&
+           finding != URIDOA_DNSSEC_KEY_MISSING && !uridoa_finding_is_of_discovery(finding);
 }
 
 bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding)

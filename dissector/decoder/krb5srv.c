@@ -1,44 +1,39 @@
 /* krb5srv:[flags]:transport:residual, the target of Kerberos discovery. The bracketed form of an
  * address is not a valid URI, so this grammar replaces that of RFC 3986. */
+#include "host.h"
 #include "target_syntax.h"
 
 #include <string.h>
 
-/* True for what a resolver could take as a name or an address. Digits alone are a port to MIT's
- * client, which then has no host. */
-static bool is_host(cursor host, const char *punctuation)
+/* The client reads a port with strtoul(), which passes over blanks and a plus sign. */
+static bool parse_port(uridoa_target *target, cursor in)
 {
-    bool digits_only = true;
-    while (cursor_left(&host) > 0) {
-        uint8_t byte = cursor_u8(&host);
-        if (!g_ascii_isalnum(byte) && !scan_is_one_of(byte, punctuation)) {
-            return false;
-        }
-        digits_only &= g_ascii_isdigit(byte);
+    while (scan_accept(&in, " ") || scan_accept(&in, "\t")) {
     }
-    return !digits_only;
+    scan_accept(&in, "+");
+    target->port = cursor_range(&in, cursor_left(&in));
+    uint16_t port = 0;
+    return uridoa_target_port(target, in.bytes, &port) ||
+           target_fail(target, "the port is not a number up to 65535", target->port);
 }
 
+/* The client ignores whatever follows the host, unless that begins with a colon. It takes digits
+ * alone for a port, and then has no host. */
 static bool parse_endpoint(uridoa_target *target, cursor in)
 {
     uridoa_range endpoint = range_between(in.at, in.end);
     bool bracketed = scan_accept(&in, "[");
-    target->host = scan_until(&in, bracketed ? "]" : ":");
+    target->host = scan_until(&in, bracketed ? "]" : ": \t");
     if (bracketed && !scan_accept(&in, "]")) {
         return target_fail(target, "the [ before the address has no ]", endpoint);
     }
-    if (!is_host(cursor_within(in.bytes, target->host), bracketed ? "-_.:%" : "-_.")) {
+    uint32_t number = 0;
+    if (scan_number(in.bytes, target->host, UINT32_MAX, &number) ||
+        !host_is_usable(in.bytes, target->host)) {
         target->host.length = 0;
         return target_fail(target, "it has no host name, address or [IPv6 address]", endpoint);
     }
-    if (cursor_left(&in) == 0) {
-        return true;
-    }
-    bool colon = scan_accept(&in, ":");
-    target->port = cursor_range(&in, cursor_left(&in));
-    uint16_t port = 0;
-    return (colon && uridoa_target_port(target, in.bytes, &port)) ||
-           target_fail(target, "the port is not a number up to 65535", target->port);
+    return !scan_accept(&in, ":") || parse_port(target, in);
 }
 
 static bool parse_proxy(uridoa_target *target, cursor in)
@@ -59,6 +54,8 @@ void krb5srv_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range who
 {
     cursor in = cursor_within(bytes, whole);
     *target = (uridoa_target){.kind = URIDOA_TARGET_KRB5SRV, .whole = whole};
+    /* The client holds the target as a C string. */
+    in.end = in.at + strnlen((const char *)cursor_here(&in), whole.length);
     target->scheme = target_scan_scheme(&in);
     uridoa_range flags = scan_until(&in, ":");
     cursor_skip(&in, 1);

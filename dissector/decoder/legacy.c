@@ -1,19 +1,13 @@
 /* Recovers what a URI record meant when a server encoded it in a known wrong way. */
+#include "scheme.h"
 #include "target_syntax.h"
 
-/* A wrong encoding is recognised only when it turns a scheme that is not among these into one
- * that is. Almost any bytes could be read the wrong way otherwise. */
-static const char well_known_schemes[] =
-    "https http krb5srv ftp mailto sip sips tel ldap ldaps dns did urn xmpp acct h323 iax im pres "
-    "ftps sftp ssh file git ws wss imap pop smtp news nntp irc ircs rtsp rsync smb nfs telnet tftp "
-    "coap coaps ipp ipps geo sms data stun stuns turn turns";
-
+/* A wrong encoding is recognised only when it turns a scheme that is not well known into one that
+ * is. Almost any bytes could be read the wrong way otherwise. */
 static bool has_well_known_scheme(const uint8_t *bytes, uridoa_range target)
 {
     cursor in = cursor_within(bytes, target);
-    uridoa_range scheme = target_scan_scheme(&in);
-    return scheme.length > 0 &&
-           scan_is_listed(well_known_schemes, (const char *)bytes + scheme.offset, scheme.length);
+    return scheme_is_well_known(bytes, target_scan_scheme(&in));
 }
 
 static bool reads_well(uridoa_target *target, const uint8_t *bytes, uridoa_range reading)

@@ -229,6 +229,24 @@ void uridoa_rr_owner(const uridoa_message *message, const uridoa_rr *rr, uridoa_
     }
 }
 
+bool uridoa_rr_denies(const uridoa_message *message, const uridoa_rr *rr, uint16_t type)
+{
+    cursor in = cursor_within(message->bytes, rr->rdata);
+    if (rr->type != URIDOA_TYPE_NSEC || rr->section == URIDOA_QUESTION ||
+        name_walk(&in, NULL) != NULL) {
+        return false;
+    }
+    while (cursor_left(&in) > 0) {
+        uint8_t window = cursor_u8(&in);
+        cursor bitmap = cursor_split(&in, cursor_u8(&in));
+        cursor_skip(&bitmap, (type & UINT8_MAX) / 8);
+        if (window == type >> 8 && (cursor_u8(&bitmap) & 0x80 >> type % 8) != 0) {
+            return false;
+        }
+    }
+    return !in.failed;
+}
+
 const char *uridoa_section_name(uridoa_section section, uint16_t opcode)
 {
     static const char *const names[][URIDOA_SECTION_COUNT] = {

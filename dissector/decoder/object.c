@@ -93,6 +93,36 @@ bool media_type_parse(const uint8_t *bytes, uridoa_range media_type, uridoa_rang
     return valid;
 }
 
+bool object_fits_media_type(const uridoa_record *record)
+{
+    static const struct {
+        const char *media_type;
+        const char *signature;
+        size_t latest; /* offset at which readers still find it */
+    } signatures[] = {
+        {"image/png", "\x89PNG\r\n\x1a\n", 0},
+        {"image/gif", "GIF8", 0},
+        {"image/jpeg", "\xff\xd8\xff", 0},
+        {"application/pdf", "%PDF-", 1024},
+    };
+    uridoa_range essence;
+    uridoa_range data = record->doa.data;
+    media_type_parse(record->bytes, record->doa.media_type, &essence);
+    for (size_t row = 0; row < G_N_ELEMENTS(signatures); row++) {
+        if (!scan_equals(record->bytes, essence, signatures[row].media_type)) {
+            continue;
+        }
+        size_t size = strlen(signatures[row].signature);
+        for (size_t at = 0; at <= signatures[row].latest && at + size <= data.length; at++) {
+            if (memcmp(record->bytes + data.offset + at, signatures[row].signature, size) == 0) {
+                return true;
+            }
+        }
+        return false;
+    }
+    return true;
+}
+
 bool uridoa_record_has_object(const uridoa_record *record)
 {
     return record->rr.type == URIDOA_TYPE_DOA && record->doa.location == URIDOA_DOA_LOCAL &&

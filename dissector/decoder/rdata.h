@@ -22,6 +22,12 @@ const rdata_type *rdata_type_of(uint16_t type);
 /* Reads the RDATA of one of the three, in its own or the generic form. */
 void rdata_read(lexer *lex, uint16_t type);
 
+/* Reports what is wrong with a URI record that has been taken apart. */
+void uri_judge(uridoa_record *record);
+
+/* False if inline data lacks the signature that its media type always begins with. */
+bool object_fits_media_type(const uridoa_record *record);
+
 void record_report(uridoa_record *record, uridoa_finding finding, uridoa_range culprit);
 void record_suspect(uridoa_record *record, uridoa_finding finding, uridoa_range culprit);
 

@@ -2,6 +2,8 @@
 #include "rdata.h"
 #include "uridoa/registry.h"
 
+#include <string.h>
+
 const rdata_type *rdata_type_of(uint16_t type)
 {
     switch (type) {
@@ -28,6 +30,28 @@ void record_suspect(uridoa_record *record, uridoa_finding finding, uridoa_range 
     record->culprits[finding] = culprit;
 }
 
+/* True if the name ends in the same two or more labels twice. */
+static bool repeats_its_domain(const uridoa_name *name)
+{
+    for (cursor in = cursor_over(name->wire, name->length); cursor_peek(&in) != 0;
+         cursor_string(&in)) {
+        size_t both = cursor_left(&in) - 1;
+        const uint8_t *first = cursor_here(&in);
+        if (both % 2 != 0 || memcmp(first, first + both / 2, both / 2) != 0) {
+            continue;
+        }
+        cursor half = cursor_over(first, both / 2);
+        unsigned labels = 0;
+        for (; cursor_left(&half) > 0; labels++) {
+            cursor_string(&half);
+        }
+        if (labels >= 2 && !half.failed) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void uridoa_record_decode(uridoa_record *record, const uint8_t *bytes, const uridoa_rr *rr,
                           const uridoa_name *owner)
 {
@@ -35,6 +59,9 @@ void uridoa_record_decode(uridoa_record *record, const uint8_t *bytes, const uri
     if (owner != NULL) {
         record->owner = *owner;
         uridoa_name_lower(&record->owner);
+    }
+    if (repeats_its_domain(&record->owner)) {
+        record_report(record, URIDOA_URI_OWNER_REPEATED, rr->owner);
     }
     const rdata_type *type = rdata_type_of(rr->type);
     if (type != NULL) {
@@ -70,6 +97,7 @@ const char *uridoa_record_problem(const uridoa_record *record, uridoa_finding fi
     case URIDOA_URI_KRB5SRV:
     case URIDOA_URI_DNS_SYNTAX:
     case URIDOA_URI_TARGET_SYNTAX:
+    case URIDOA_URI_TARGET_AUTHORITY:
     case URIDOA_DOA_DATA_URI:
         return uridoa_record_target(record)->problem;
     default:

@@ -1,8 +1,11 @@
 #include "uridoa/rrset.h"
 
+#include "context.h"
 #include "cursor.h"
 #include "sort.h"
 #include "uridoa/registry.h"
+#include "uridoa/signature.h"
+#include "uridoa/transfer.h"
 
 #include <glib.h>
 #include <string.h>
@@ -88,30 +91,40 @@ static bool next_signature(const uridoa_message *message, uridoa_position *posit
     return false;
 }
 
+/* The index of the first member of the set that `covered` stands for, or `count`. */
+static size_t find_set(uridoa_member *const *sorted, size_t count, const uridoa_member *covered)
+{
+    size_t low = 0;
+    for (size_t high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (compare_sets(sorted[middle], covered) < 0) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < count && compare_sets(sorted[low], covered) == 0 ? low : count;
+}
+
 /* Marks the first member of each set that an RRSIG covers. */
 static void find_signatures(const uridoa_message *message, uridoa_member **sorted, size_t count)
 {
     uridoa_position position = {0};
     for (uridoa_member covered; next_signature(message, &position, &covered);) {
-        size_t low = 0;
-        for (size_t high = count; low < high;) {
-            size_t middle = low + (high - low) / 2;
-            if (compare_sets(sorted[middle], &covered) < 0) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        if (low < count && compare_sets(sorted[low], &covered) == 0) {
-            sorted[low]->security = URIDOA_SECURITY_SIGNED;
+        size_t first = find_set(sorted, count, &covered);
+        if (first < count) {
+            sorted[first]->security = URIDOA_SECURITY_SIGNED;
         }
     }
 }
 
-static uridoa_security security_of(const uridoa_message *message, bool covered)
+static uridoa_security security_of(const uridoa_message *message, uridoa_section section,
+                                   bool covered)
 {
     bool response = (message->flags & URIDOA_FLAG_QR) != 0;
-    if (response && (message->flags & URIDOA_FLAG_AD) != 0) {
+    bool vouched = response && (message->flags & URIDOA_FLAG_AD) != 0;
+    /* AD does not cover the additional section (RFC 4035, section 3.2.3). */
+    if (vouched && section != URIDOA_ADDITIONAL) {
         return URIDOA_SECURITY_VALIDATED;
     }
     if (covered) {
@@ -129,7 +142,46 @@ uridoa_security uridoa_rr_security(const uridoa_message *message, const uridoa_r
     uridoa_member *set = &member;
     uridoa_rr_owner(message, rr, &member.owner);
     find_signatures(message, &set, 1);
-    return security_of(message, member.security == URIDOA_SECURITY_SIGNED);
+    return security_of(
+        message, rr->section,
+        member.security == URIDOA_SECURITY_SIGNED ||
+            (rr->type == URIDOA_TYPE_CNAME && context_has_signed_dname(message, rr)));
+}
+
+/* What the signatures over one set have shown so far. */
+typedef struct {
+    uridoa_findings faults;
+    bool any_in_date;
+} set_dates;
+
+void uridoa_members_check_dates(const uridoa_message *message, uridoa_member *members,
+                                uint64_t seconds)
+{
+    if (!message->has_signatures || message->our_records == 0 || message->status != URIDOA_WHOLE ||
+        !uridoa_section_has_whole_sets(message, URIDOA_ANSWER)) {
+        return;
+    }
+    size_t count = message->our_records;
+    g_autofree uridoa_member **sorted = g_new(uridoa_member *, count);
+    g_autofree set_dates *dates = g_new0(set_dates, count);
+    for (size_t at = 0; at < count; at++) {
+        sorted[at] = &members[at];
+    }
+    sort_pointers(sorted, count, compare_members);
+    uridoa_position position = {0};
+    for (uridoa_member covered; next_signature(message, &position, &covered);) {
+        uridoa_signature signature;
+        size_t first = find_set(sorted, count, &covered);
+        if (first < count && uridoa_signature_read(&signature, message->bytes, covered.rr.rdata)) {
+            uridoa_findings fault = uridoa_signature_check_dates(&signature, seconds);
+            dates[sorted[first]->set].faults |= fault;
+            dates[sorted[first]->set].any_in_date |= fault == 0;
+        }
+    }
+    for (size_t at = 0; at < count; at++) {
+        const set_dates *own = &dates[members[at].set];
+        members[at].confirmed |= own->any_in_date ? 0 : uridoa_signatures_out_of_date(own->faults);
+    }
 }
 
 uridoa_findings uridoa_rr_confirms(const uridoa_rr *rr, const uridoa_thresholds *thresholds)
@@ -139,11 +191,12 @@ uridoa_findings uridoa_rr_confirms(const uridoa_rr *rr, const uridoa_thresholds 
     return heavy ? uridoa_finding_bit(URIDOA_DOA_LARGE_TTL) : 0;
 }
 
-/* Links one set's members and ranks them. `choices` is room for as many. */
+/* Links one set's members, and ranks them if it is `whole`. `choices` is room for as many. */
 static void rank_set(const uridoa_message *message, const uridoa_member *members,
-                     uridoa_member **set, size_t size, uridoa_choice **choices)
+                     uridoa_member **set, size_t size, bool whole, uridoa_choice **choices)
 {
-    uridoa_security security = security_of(message, set[0]->security == URIDOA_SECURITY_SIGNED);
+    uridoa_security security =
+        security_of(message, set[0]->rr.section, set[0]->security == URIDOA_SECURITY_SIGNED);
     size_t ranked = 0;
     for (size_t at = 0; at < size; at++) {
         uridoa_member *member = set[at];
@@ -153,13 +206,15 @@ static void rank_set(const uridoa_message *message, const uridoa_member *members
         cursor rdata = cursor_within(message->bytes, member->rr.rdata);
         member->choice = (uridoa_choice){.priority = cursor_u16(&rdata)};
         member->choice.weight = cursor_u16(&rdata);
-        if (member->rr.type == URIDOA_TYPE_URI && !rdata.failed) {
+        if (whole && member->rr.type == URIDOA_TYPE_URI && !rdata.failed &&
+            !uridoa_member_is_deleted(member)) {
             choices[ranked++] = &member->choice;
         }
     }
     uridoa_select(choices, ranked);
     for (size_t at = 0; at < size; at++) {
-        if (set[at]->choice.peers == 1 && uridoa_message_is_complete(message)) {
+        /* In mDNS, other responders may have more of the set. */
+        if (set[at]->choice.peers == 1 && !message->mdns) {
             set[at]->confirmed |= uridoa_finding_bit(URIDOA_URI_WEB_WEIGHT);
         }
         if (security == URIDOA_SECURITY_UNSIGNED) {
@@ -185,17 +240,33 @@ void uridoa_message_members(const uridoa_message *message, const uridoa_threshol
         if (member->rr.section != URIDOA_QUESTION && uridoa_rr_is_ours(message, &member->rr)) {
             uridoa_rr_owner(message, &member->rr, &member->owner);
             member->security = URIDOA_SECURITY_UNKNOWN;
-            member->confirmed = uridoa_rr_confirms(&member->rr, thresholds);
+            member->confirmed = context_deletes(message, &member->rr)
+                                    ? URIDOA_MARK_DELETED
+                                    : uridoa_rr_confirms(&member->rr, thresholds);
             sorted[count++] = member;
         }
     }
+    if (message->question_type == URIDOA_TYPE_IXFR && uridoa_message_is_transfer(message)) {
+        uridoa_transfer_follow(&(uridoa_transfer){0}, message, members, count);
+    }
     sort_pointers(sorted, count, compare_members);
     find_signatures(message, sorted, count);
+    uridoa_section section = URIDOA_QUESTION;
+    bool whole = false;
     for (size_t first = 0, end = 1; first < count; first = end++) {
         while (end < count && compare_sets(sorted[first], sorted[end]) == 0) {
             end++;
         }
-        rank_set(message, members, sorted + first, end - first, choices);
+        if (section != sorted[first]->rr.section) {
+            section = sorted[first]->rr.section;
+            whole = uridoa_section_has_whole_sets(message, section);
+        }
+        rank_set(message, members, sorted + first, end - first, whole, choices);
+    }
+    /* An alias is an answer that is not ours. */
+    if (count > 0 && (count < message->counts[URIDOA_ANSWER] ||
+                      members[count - 1].rr.section != URIDOA_ANSWER)) {
+        context_follow_aliases(message, members, count);
     }
     if (many) {
         g_free(sorted);
@@ -207,5 +278,5 @@ void uridoa_member_decode(uridoa_record *record, const uridoa_message *message,
                           const uridoa_member *member)
 {
     uridoa_record_decode(record, message->bytes, &member->rr, &member->owner);
-    record->findings |= record->suspects & member->confirmed;
+    uridoa_record_confirm(record, member->confirmed);
 }

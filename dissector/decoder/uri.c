@@ -8,90 +8,6 @@
 
 enum { KKDCP_PORT = 443 };
 
-static uridoa_range shifted(uridoa_range range, uridoa_range within)
-{
-    return (uridoa_range){within.offset + range.offset, range.length};
-}
-
-/* Reports the first that fits of the findings about how the target is written. */
-static void judge_syntax(uridoa_record *record)
-{
-    const uridoa_uri *uri = &record->uri;
-    const uridoa_target *target = &uri->target;
-    size_t not_utf8 = scan_utf8(record->bytes, uri->target_range);
-    if (uri->encoding == URIDOA_ENCODING_LENGTH_PREFIX) {
-        record_report(record, URIDOA_URI_LEGACY_LENGTH_PREFIX,
-                      (uridoa_range){uri->target_range.offset, 1});
-    } else if (uri->encoding == URIDOA_ENCODING_8BIT) {
-        record_report(record, URIDOA_URI_LEGACY_8BIT,
-                      range_between(uri->priority_range.offset, uri->target_range.offset));
-    } else if (uri->encoding == URIDOA_ENCODING_QUOTED) {
-        record_report(record, URIDOA_URI_TARGET_QUOTED, uri->target_range);
-    } else if (not_utf8 < range_end(uri->target_range)) {
-        record_report(record, URIDOA_URI_TARGET_UTF8, range_between(not_utf8, not_utf8 + 1));
-    } else if (target->kind == URIDOA_TARGET_IRI) {
-        record_report(record, URIDOA_URI_TARGET_IRI, uri->target_range);
-    } else if (target->kind != URIDOA_TARGET_INVALID) {
-        return;
-    } else if (scan_equals(record->bytes, target->scheme, "krb5srv")) {
-        record_report(record, URIDOA_URI_KRB5SRV, target->fault);
-    } else if (scan_equals(record->bytes, target->scheme, "dns")) {
-        record_report(record, URIDOA_URI_DNS_SYNTAX, target->fault);
-    } else {
-        record_report(record, URIDOA_URI_TARGET_SYNTAX, target->fault);
-    }
-}
-
-static bool leaves_base_domain(const uridoa_record *record)
-{
-    g_autofree char *host = uridoa_target_host(&record->uri.target, record->bytes);
-    uridoa_name name;
-    uridoa_error error;
-    return host != NULL && (!uridoa_name_parse(&name, host, strlen(host), NULL, &error) ||
-                            !uridoa_name_is_within(&name, &record->uri.service.base));
-}
-
-static void judge_target(uridoa_record *record)
-{
-    const uridoa_uri *uri = &record->uri;
-    const uridoa_target *target = &uri->target;
-    uridoa_dns_uri named;
-    uridoa_error error;
-    judge_syntax(record);
-    if (target->kind == URIDOA_TARGET_DNS &&
-        dns_target_read(&named, target, record->bytes, &error) &&
-        named.unknown_element.length > 0) {
-        record_report(record, URIDOA_URI_DNS_UNKNOWN_QUERY,
-                      shifted(named.unknown_element, target->whole));
-    }
-    if (target->userinfo.length > 0) {
-        record_report(record, URIDOA_URI_TARGET_USERINFO, target->userinfo);
-    }
-    if (target->scheme.length > 0 &&
-        !uridoa_service_allows(&uri->service, (const char *)record->bytes + target->scheme.offset,
-                               target->scheme.length)) {
-        record_report(record, URIDOA_URI_SCHEME_MISMATCH, target->scheme);
-    }
-    if (record->owner.length > 0 && leaves_base_domain(record)) {
-        record_suspect(record, URIDOA_URI_REDIRECT_UNSIGNED, target->host);
-    }
-}
-
-static void judge_owner(uridoa_record *record)
-{
-    const uridoa_service *service = &record->uri.service;
-    if (service->form == URIDOA_SERVICE_NONE) {
-        record_report(record, URIDOA_URI_OWNER_NO_SERVICE, record->rr.owner);
-    } else if (service->form == URIDOA_SERVICE_UNREGISTERED) {
-        record_report(record, URIDOA_URI_OWNER_UNREGISTERED, record->rr.owner);
-    } else if (service->form == URIDOA_SERVICE_WEB_HTTPS) {
-        record_report(record, URIDOA_URI_WEB_HTTPS_LABEL, record->rr.owner);
-    }
-    if (service->misplaced_wildcard) {
-        record_report(record, URIDOA_URI_OWNER_WILDCARD, record->rr.owner);
-    }
-}
-
 static void decode(uridoa_record *record, cursor rdata)
 {
     uridoa_uri *uri = &record->uri;
@@ -101,22 +17,10 @@ static void decode(uridoa_record *record, cursor rdata)
     record->readable = !rdata.failed;
 
     uridoa_service_split(&uri->service, &record->owner);
-    if (record->owner.length > 0) {
-        judge_owner(record);
+    if (uri->target_range.length > 0 && !legacy_recover(record)) {
+        uri_target_parse(&uri->target, record->bytes, uri->target_range);
     }
-    if (!record->readable) {
-        record_report(record, URIDOA_URI_RDATA_SHORT, record->rr.rdata);
-    } else if (uri->target_range.length == 0) {
-        record_report(record, URIDOA_URI_TARGET_EMPTY, record->rr.rdata);
-    } else {
-        if (!legacy_recover(record)) {
-            uri_target_parse(&uri->target, record->bytes, uri->target_range);
-        }
-        judge_target(record);
-    }
-    if (uri->service.form == URIDOA_SERVICE_WEB && uri->meant_weight != 0) {
-        record_suspect(record, URIDOA_URI_WEB_WEIGHT, uri->weight_range);
-    }
+    uri_judge(record);
 }
 
 static void format(const uridoa_record *record, GString *out)
@@ -155,11 +59,12 @@ static void describe_named_set(field_writer *out, const uridoa_target *target)
     uridoa_error error;
     char spare[URIDOA_MNEMONIC_SIZE];
     if (dns_target_read(&uri, target, out->bytes, &error)) {
-        field_put_name(out, URIDOA_FIELD_DNS_NAME, shifted(uri.name_range, target->whole),
+        field_put_name(out, URIDOA_FIELD_DNS_NAME, range_shifted(uri.name_range, target->whole),
                        &uri.name);
-        field_put_derived(out, URIDOA_FIELD_DNS_CLASS, shifted(uri.class_range, target->whole),
+        field_put_derived(out, URIDOA_FIELD_DNS_CLASS,
+                          range_shifted(uri.class_range, target->whole),
                           uridoa_class_name(uri.rr_class, spare));
-        field_put_derived(out, URIDOA_FIELD_DNS_TYPE, shifted(uri.type_range, target->whole),
+        field_put_derived(out, URIDOA_FIELD_DNS_TYPE, range_shifted(uri.type_range, target->whole),
                           uridoa_type_name(uri.type, spare));
     }
 }

@@ -1,4 +1,5 @@
 /* A URI record's target, read by the grammar of its scheme. */
+#include "scheme.h"
 #include "target_syntax.h"
 
 bool dns_target_read(uridoa_dns_uri *uri, const uridoa_target *target, const uint8_t *bytes,
@@ -6,6 +7,17 @@ bool dns_target_read(uridoa_dns_uri *uri, const uridoa_target *target, const uin
 {
     return uridoa_dns_uri_parse(uri, (const char *)bytes + target->whole.offset,
                                 target->whole.length, error);
+}
+
+/* RFC 3986 reads www.example.com:8080/ as a scheme and a path. */
+static bool is_host_and_port(const uridoa_target *target, const uint8_t *bytes)
+{
+    cursor scheme = cursor_within(bytes, target->scheme);
+    cursor path = cursor_within(bytes, target->path);
+    uint32_t port = 0;
+    return (scan_until(&scheme, ".").length < target->scheme.length ||
+            scan_equals(bytes, target->scheme, "localhost")) &&
+           scan_number(bytes, scan_until(&path, "/;"), UINT32_MAX, &port);
 }
 
 void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole)
@@ -23,5 +35,30 @@ void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range 
         }
     } else {
         uridoa_target_parse(target, bytes, whole);
+        if (is_host_and_port(target, bytes)) {
+            *target = (uridoa_target){.whole = whole};
+            target_fail(target, "it begins with a host and a port, and has no scheme", whole);
+        }
     }
+}
+
+/* sip:[USER[:PASSWORD]@]HOST[:PORT][;PARAMETER] (RFC 3261, section 19.1.1) */
+uridoa_target uridoa_target_endpoint(const uridoa_target *target, const uint8_t *bytes)
+{
+    if (!scheme_is_sip(bytes, target->scheme)) {
+        return *target;
+    }
+    uridoa_target parts = {.kind = target->kind, .whole = target->whole, .scheme = target->scheme};
+    cursor in = cursor_within(bytes, target->path);
+    cursor user = cursor_within(bytes, scan_until(&in, "@"));
+    if (!scan_accept(&in, "@")) {
+        in = user;
+    } else if (scan_until(&user, ":").length < in.at - 1 - target->path.offset) {
+        parts.userinfo = range_between(target->path.offset, in.at);
+    }
+    parts.host = scan_until(&in, ":;");
+    if (scan_accept(&in, ":")) {
+        parts.port = scan_until(&in, ";");
+    }
+    return parts;
 }

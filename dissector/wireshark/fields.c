@@ -57,7 +57,7 @@ static void register_experts(void)
     static ei_register_info experts[URIDOA_FINDING_COUNT];
     int count = 0;
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
-        if (finding == URIDOA_RRSET_CHANGED) { /* which no single message shows */
+        if (!uridoa_finding_is_of_message(finding)) {
             continue;
         }
         const uridoa_finding_info *info = uridoa_finding_describe(finding);

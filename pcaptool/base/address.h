@@ -51,6 +51,25 @@ static inline bool address_is_ipv4(const address *host)
     return memcmp(host->bytes, mapped, sizeof mapped) == 0;
 }
 
+static inline bool address_equal(const address *left, const address *right)
+{
+    return memcmp(left, right, sizeof *left) == 0;
+}
+
+static inline bool address_is_loopback(const address *host)
+{
+    static const address ipv6 = {{[IPV6_SIZE - 1] = 1}};
+    return address_is_ipv4(host) ? host->bytes[IPV6_SIZE - IPV4_SIZE] == 127
+                                 : address_equal(host, &ipv6);
+}
+
+/* False for a message that no packet carried, but a text. */
+static inline bool route_is_known(const route *way)
+{
+    static const address none;
+    return !address_equal(&way->source, &none) || !address_equal(&way->destination, &none);
+}
+
 /* Returns `text`. */
 const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE]);
 bool address_parse(address *host, const char *text);

@@ -17,6 +17,12 @@
 #define LIMIT_PARTIAL_BYTES (2048 * MEBIBYTE)
 #define LIMIT_PASTE_BYTES MEBIBYTE
 
+/* One record of a zone file, with its comments: the largest RDATA, at four characters a byte. */
+#define LIMIT_LINE_BYTES MEBIBYTE
+
+/* What the threads of one xz decoder may hold together: two blocks of xz -6 each. */
+#define LIMIT_XZ_THREAD_BYTES (192 * MEBIBYTE)
+
 /* Datagrams and streams under reassembly. The waits are Linux's own for fragments, and more than
  * DNS servers leave a connection idle. */
 #define LIMIT_FRAGMENT_BYTES (64 * MEBIBYTE)
@@ -30,6 +36,23 @@
 /* Resolvers give up well before this. */
 #define LIMIT_QUERY_WAIT (30 * SECOND)
 
+/* A discovery ends after this much silence. Linux waits 64 s after its last SYN, and a client may
+ * then sit through a lookup's timeouts too. */
+#define LIMIT_DISCOVERY_WAIT (150 * SECOND)
+/* Those that are open together; and the groups of those that went alike. */
+#define LIMIT_DISCOVERY_BYTES (160 * MEBIBYTE)
+#define LIMIT_STORY_BYTES (64 * MEBIBYTE)
+
+/* The records of transfers that wait for their end; and signed sets, verdicts and keys, each. */
+#define LIMIT_TRANSFER_BYTES (256 * MEBIBYTE)
+#define LIMIT_SIGNATURE_BYTES (64 * MEBIBYTE)
+
+/* The text of records that is kept for their next occurrence. */
+#define LIMIT_RENDERED_BYTES (96 * MEBIBYTE)
+
+/* What -w notes of the packets that it will write. */
+#define LIMIT_EXPORT_BYTES (512 * MEBIBYTE)
+
 enum {
     LIMIT_INTERFACES = 65536, /* in one pcapng section */
     LIMIT_TUNNEL_DEPTH = 8,   /* real networks nest two or three */
@@ -37,6 +60,25 @@ enum {
     LIMIT_STREAMS = 262144,
     LIMIT_GAP_SEGMENTS = 16384,
     LIMIT_QUERIES = 262144,
+    LIMIT_TRANSFERS = 1024,   /* at once; BIND allows ten */
+    LIMIT_SET_RECORDS = 4096, /* in resolve; as many as one message can hold */
+    LIMIT_INCLUDE_DEPTH = 8,  /* real zones nest two or three */
+    LIMIT_INCLUDES = 4096,    /* in one input, since files may include each other many times over */
+    LIMIT_GENERATED = 1 << 20, /* records of ours, by all $GENERATE lines of one input */
+    /* stats and audit follow this many discoveries: enough to show what goes wrong for a site's
+     * clients, at a cost that a resolver's capture does not feel. */
+    LIMIT_FOLLOWED = 5000,
+    /* In one discovery. Twenty replicas over two transports, each resolved and tried, fit. */
+    LIMIT_TARGETS = 64,
+    LIMIT_STEPS = 192,
+    LIMIT_TARGET_ADDRESSES = 128,
+    LIMIT_CLIENT_DISCOVERIES = 8, /* a client's latest, to which its next packet may belong */
+    /* Against piles of signatures and colliding key tags (CVE-2023-50387). Validators allow as few.
+     */
+    LIMIT_SET_SIGNATURES = 8,
+    LIMIT_TAG_KEYS = 4,
+    LIMIT_ZONE_KEYS = 64,
+    LIMIT_FAILED_VERIFICATIONS = 20000, /* in one run; some seconds' work */
     LIMIT_THREADS = 16, /* reading and counting are serial, so more would only wait */
 };
 

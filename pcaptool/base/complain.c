@@ -14,6 +14,14 @@ void show_progress(const char *line)
     }
 }
 
+char *make_safe(const char *text, size_t length)
+{
+    g_autofree char *escaped = uridoa_text_escape((const uint8_t *)text, length);
+    GString *safe = g_string_new(escaped);
+    g_string_replace(safe, "\\\\", "\\", 0);
+    return g_string_free(safe, FALSE);
+}
+
 void complain(const char *format, ...)
 {
     va_list arguments;
@@ -21,13 +29,9 @@ void complain(const char *format, ...)
     g_autofree char *message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
 
-    /* Our own messages speak of backslashes, which are harmless and so stay single. */
-    g_autoptr(GString) safe = g_string_new(NULL);
-    g_autofree char *escaped = uridoa_text_escape((const uint8_t *)message, strlen(message));
-    g_string_assign(safe, escaped);
-    g_string_replace(safe, "\\\\", "\\", 0);
+    g_autofree char *safe = make_safe(message, strlen(message));
     show_progress(NULL);
-    fprintf(stderr, "uridoa: %s\n", safe->str);
+    fprintf(stderr, "uridoa: %s\n", safe);
 }
 
 bool fail(GError **error, const char *format, ...)

@@ -10,6 +10,9 @@ const counter_info counter_infos[COUNTER_COUNT] = {
     [DNS_CUT_SHORT] = {"dns", "cut_short", "cut short by the snap length"},
     [DNS_INCOMPLETE] = {"dns", "incomplete", "missing some of their TCP bytes"},
 
+    [COUNT_OVERLAPPING_INPUTS] = {"", "overlapping_inputs", "inputs that overlap another in time"},
+    [COUNT_TEXT_INPUTS] = {"", "text_inputs", "inputs that are text"},
+    [SKIPPED_OUT_OF_TIME] = {"skipped", "out_of_time", "left out by --since or --until"},
     [SKIPPED_FILTERED] = {"skipped", "filtered", "left out by -f"},
     [SKIPPED_NOT_MATCHED] = {"skipped", "not_matched", "DNS messages left out by --match"},
     [SKIPPED_UNKNOWN_LINK] = {"skipped", "unknown_link",
@@ -49,4 +52,10 @@ const counter_info counter_infos[COUNTER_COUNT] = {
                          "records left out of the full table of distinct records"},
     [DROPPED_SETS] = {"dropped", "sets", "record sets left out of their full table"},
     [DROPPED_FACETS] = {"dropped", "values", "hosts or other values left out of their full table"},
+    [DROPPED_TRANSFERS] = {"dropped", "transfers", "zone transfers not followed to their end"},
+    [DROPPED_SIGNATURES] = {"dropped", "signatures",
+                            "signatures or keys left unchecked at a limit"},
+    [DROPPED_DISCOVERIES] = {"dropped", "discoveries", "discoveries not followed to their end"},
+    [DROPPED_STORIES] = {"dropped", "stories",
+                         "discoveries counted, but left out of their full table"},
 };

@@ -213,10 +213,13 @@ static entry *add(expiring_map *entries, const expiring_map_key *key, uint32_t h
     return item;
 }
 
-void *expiring_map_get(expiring_map *entries, const expiring_map_key *key, uint64_t now)
+static void *get(expiring_map *entries, const expiring_map_key *key, uint64_t now, bool renews)
 {
     uint32_t hash = (uint32_t)hash_bytes(key, sizeof *key);
     entry *item = find(entries, key, hash, now);
+    if (item != NULL && !renews) {
+        return item->value;
+    }
     if (item != NULL) {
         dequeue(entries, item);
     } else {
@@ -227,6 +230,16 @@ void *expiring_map_get(expiring_map *entries, const expiring_map_key *key, uint6
     item->retired = false;
     enqueue(entries, item);
     return item->value;
+}
+
+void *expiring_map_get(expiring_map *entries, const expiring_map_key *key, uint64_t now)
+{
+    return get(entries, key, now, true);
+}
+
+void *expiring_map_add(expiring_map *entries, const expiring_map_key *key, uint64_t now)
+{
+    return get(entries, key, now, false);
 }
 
 void expiring_map_retire(expiring_map *entries, void *value)

@@ -31,6 +31,9 @@ void *expiring_map_find(expiring_map *entries, const expiring_map_key *key, uint
 /* The same, but adds a zeroed value where there is none, and counts as fresh use. */
 void *expiring_map_get(expiring_map *entries, const expiring_map_key *key, uint64_t now);
 
+/* The same, but a value that is there already grows no younger. */
+void *expiring_map_add(expiring_map *entries, const expiring_map_key *key, uint64_t now);
+
 void expiring_map_remove(expiring_map *entries, void *value);
 
 /* Marks an entry as finished with: kept a little while for stragglers, and no loss when it goes. */

@@ -34,11 +34,15 @@ bool interrupt_seen(void)
     return interrupted;
 }
 
+bool interrupt_wait_briefly(int descriptor)
+{
+    return poll(&(struct pollfd){.fd = descriptor, .events = POLLIN}, 1, POLL_MILLISECONDS) > 0;
+}
+
 bool interrupt_wait(int descriptor)
 {
-    struct pollfd watched = {.fd = descriptor, .events = POLLIN};
     while (!interrupted) {
-        if (poll(&watched, 1, POLL_MILLISECONDS) > 0) {
+        if (interrupt_wait_briefly(descriptor)) {
             return true;
         }
     }

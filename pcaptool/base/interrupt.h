@@ -15,4 +15,7 @@ bool interrupt_seen(void);
 /* Waits until `descriptor` can be read. False if an interrupt came first. */
 bool interrupt_wait(int descriptor);
 
+/* The same for a tenth of a second at most. False if it cannot be read yet. */
+bool interrupt_wait_briefly(int descriptor);
+
 #endif

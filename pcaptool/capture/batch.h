@@ -26,6 +26,7 @@ typedef struct {
     frame *frames;
     size_t count;
     size_t room;
+    const char *text_file; /* whose lines the frames are, or NULL; good until the next is read */
 } batch;
 
 void batch_clear(batch *frames);
@@ -35,7 +36,7 @@ void batch_reserve(batch *frames, size_t capacity);
 
 void batch_grow_frames(batch *frames);
 
-/* Adds a frame whose bytes are in the batch already. The caller numbers it later. */
+/* Adds a frame whose bytes are in the batch already. Its number counts within its own file. */
 static inline void batch_add(batch *frames, frame added)
 {
     if (frames->count == frames->room) {

@@ -1,6 +1,7 @@
 #include "capture/capture_file.h"
 
 #include "base/complain.h"
+#include "capture/dnstap.h"
 #include "capture/format.h"
 #include "capture/libpcap_feed.h"
 
@@ -8,28 +9,40 @@
 
 struct capture_file {
     source *input;
+    const char *path;
+    const text_opener *text;
+    bool is_text;
     format_parser *parse;
     format_state state;
-    libpcap_feed *dialect;
+    converter other;     /* in place of `parse` */
     GByteArray *carried; /* the partial record at the end of the last batch */
     GError *fault;
 };
 
-capture_file *capture_file_new(source *input)
+capture_file *capture_file_new(source *input, const char *path, const text_opener *text)
 {
     capture_file *file = g_new0(capture_file, 1);
     file->input = input;
+    file->path = path;
+    file->text = text;
     file->carried = g_byte_array_sized_new(FORMAT_HEAD_SIZE);
     return file;
 }
 
 void capture_file_free(capture_file *file)
 {
-    g_clear_pointer(&file->dialect, libpcap_close);
+    if (file->other.read != NULL) {
+        file->other.close(file->other.state);
+    }
     g_clear_pointer(&file->state.interfaces, g_array_unref);
     g_clear_error(&file->fault);
     g_byte_array_unref(file->carried);
     g_free(file);
+}
+
+bool capture_file_is_text(const capture_file *file)
+{
+    return file->is_text;
 }
 
 static bool read_more(capture_file *file, batch *frames)
@@ -57,7 +70,15 @@ static void choose_format(capture_file *file, batch *frames)
     } else if (pcap_is_standard(head)) {
         file->parse = pcap_parse;
     } else if (pcap_is_dialect(head)) {
-        file->dialect = libpcap_open_file(file->input, head, &file->fault);
+        source_put_back(file->input, frames->bytes, frames->size);
+        file->other = libpcap_open_file(file->input, &file->fault);
+    } else if (dnstap_is_next(head)) {
+        source_put_back(file->input, frames->bytes, frames->size);
+        file->other = dnstap_open(file->input);
+    } else if (file->text != NULL && format_is_text(head)) {
+        source_put_back(file->input, frames->bytes, frames->size);
+        file->other = file->text->open(file->input, file->path, file->text->options);
+        file->is_text = true;
     } else {
         g_autofree char *description = format_describe_foreign(head);
         fail(&file->fault, "%s", description);
@@ -94,11 +115,12 @@ bool capture_file_read(capture_file *file, batch *frames, GError **error)
     memcpy(frames->bytes, file->carried->data, frames->size);
     g_byte_array_set_size(file->carried, 0);
 
-    if (file->parse == NULL && file->dialect == NULL && file->fault == NULL) {
+    if (file->parse == NULL && file->other.read == NULL && file->fault == NULL) {
         choose_format(file, frames);
     }
-    if (file->dialect != NULL) {
-        return libpcap_read(file->dialect, frames, error);
+    frames->text_file = NULL;
+    if (file->other.read != NULL) {
+        return file->other.read(file->other.state, frames, error);
     }
     if (file->parse != NULL && file->fault == NULL) {
         parse_batch(file, frames);

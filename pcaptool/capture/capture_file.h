@@ -2,14 +2,16 @@
 #ifndef CAPTURE_CAPTURE_FILE_H
 #define CAPTURE_CAPTURE_FILE_H
 
-#include "capture/batch.h"
-#include "capture/source.h"
+#include "capture/converter.h"
 
 typedef struct capture_file capture_file;
 
-/* `input` must outlive the result. */
-capture_file *capture_file_new(source *input);
+/* All three must outlive the result. Without `text`, which may be NULL, text is refused. */
+capture_file *capture_file_new(source *input, const char *path, const text_opener *text);
 void capture_file_free(capture_file *file);
+
+/* True if it has turned out to be text. */
+bool capture_file_is_text(const capture_file *file);
 
 /* Fills the batch with at least one frame. False at the end, and at a fault, which sets `error`
  * once every frame before it has been given. */

@@ -23,7 +23,7 @@ typedef struct {
     const char *name;
     const char *magic;
     size_t magic_size;
-    void *(*open)(void);
+    void *(*open)(unsigned threads);
     codec_status (*step)(void *state, cursor *in, codec_output *out);
     void (*close)(void *state);
 } codec;

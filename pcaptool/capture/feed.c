@@ -12,7 +12,13 @@ enum {
     PROGRESS_EVERY = G_USEC_PER_SEC / 5,
 };
 
+typedef struct {
+    uint64_t first;
+    uint64_t last;
+} time_span;
+
 struct feed {
+    const feed_plan *plan;
     char *const *paths; /* those not yet opened */
     const char *name;
     source *input;
@@ -21,54 +27,88 @@ struct feed {
     uint64_t *counts;
     uint64_t frames;
     uint64_t frames_before_file;
+    GArray *spans; /* of each file that had packets */
+
+    /* The stretch of frames whose numbers run on from one place in one file */
+    char *stretch_file;      /* NULL before an input's first frame */
+    uint64_t stretch_number; /* the last so far, within the file */
     /* For progress */
     int64_t next_report; /* monotonic microseconds */
     uint64_t total_bytes;
     uint64_t finished_bytes;
 };
 
-feed *feed_from_files(char *const *paths, bool progress, uint64_t *counts)
-{
-    feed *inputs = g_new0(feed, 1);
-    inputs->paths = paths;
-    inputs->counts = counts;
-    inputs->next_report = progress ? g_get_monotonic_time() + PROGRESS_AFTER : INT64_MAX;
-    for (struct stat status; progress && *paths != NULL; paths++) {
-        inputs->total_bytes += stat(*paths, &status) == 0 ? (uint64_t)status.st_size : 0;
-    }
-    return inputs;
-}
-
 static void report_failure(feed *inputs, const GError *error)
 {
     uint64_t read = inputs->frames - inputs->frames_before_file;
     inputs->counts[COUNT_FAILED_INPUTS]++;
-    if (read > 0) {
+    if (inputs->plan->quiet) {
+        return;
+    }
+    if (read > 0 && (inputs->file == NULL || !capture_file_is_text(inputs->file))) {
         complain("%s: %s (after packet %" G_GUINT64_FORMAT ")", inputs->name, error->message, read);
     } else {
         complain("%s: %s", inputs->name, error->message);
     }
 }
 
-feed *feed_from_interface(const char *name, const char *filter, uint64_t *counts)
+static void open_interface(feed *inputs, const char *filter)
 {
-    static char *const no_paths[] = {NULL};
     g_autoptr(GError) error = NULL;
-    feed *inputs = feed_from_files(no_paths, false, counts);
-    inputs->name = name;
-    inputs->live = libpcap_open_interface(name, filter, &error);
+    inputs->name = inputs->plan->interface;
+    inputs->live = libpcap_open_interface(inputs->name, filter, &error);
     if (inputs->live == NULL) {
         report_failure(inputs, error);
     } else {
         interrupt_catch();
-        complain("listening on %s; Ctrl-C ends the capture", name);
+        complain("listening on %s; Ctrl-C ends the capture", inputs->name);
+    }
+}
+
+feed *feed_open(const feed_plan *plan, const char *filter, uint64_t *counts)
+{
+    feed *inputs = g_new0(feed, 1);
+    inputs->plan = plan;
+    inputs->paths = plan->paths;
+    inputs->counts = counts;
+    inputs->spans = g_array_new(FALSE, FALSE, sizeof(time_span));
+    inputs->next_report = INT64_MAX;
+    if (plan->interface != NULL) {
+        open_interface(inputs, filter);
+    } else if (plan->progress) {
+        inputs->next_report = g_get_monotonic_time() + PROGRESS_AFTER;
+        struct stat status;
+        for (char *const *path = plan->paths; *path != NULL; path++) {
+            inputs->total_bytes += stat(*path, &status) == 0 ? (uint64_t)status.st_size : 0;
+        }
     }
     return inputs;
 }
 
+static int compare_spans(const void *left_item, const void *right_item)
+{
+    const time_span *left = left_item;
+    const time_span *right = right_item;
+    return (left->first > right->first) - (left->first < right->first);
+}
+
+static uint64_t count_overlaps(GArray *spans)
+{
+    uint64_t overlaps = 0;
+    uint64_t latest = 0;
+    g_array_sort(spans, compare_spans);
+    for (guint at = 0; at < spans->len; at++) {
+        overlaps += g_array_index(spans, time_span, at).first < latest;
+        latest = MAX(latest, g_array_index(spans, time_span, at).last);
+    }
+    return overlaps;
+}
+
 static void close_file(feed *inputs)
 {
+    g_clear_pointer(&inputs->stretch_file, g_free);
     if (inputs->input != NULL) {
+        inputs->counts[COUNT_TEXT_INPUTS] += capture_file_is_text(inputs->file);
         inputs->finished_bytes += source_position(inputs->input);
         capture_file_free(g_steal_pointer(&inputs->file));
         source_close(g_steal_pointer(&inputs->input));
@@ -86,12 +126,19 @@ void feed_close(feed *inputs)
                  inputs->counts[LOST_IN_KERNEL]);
         libpcap_close(inputs->live);
     }
+    inputs->counts[COUNT_OVERLAPPING_INPUTS] += count_overlaps(inputs->spans);
+    g_array_unref(inputs->spans);
     g_free(inputs);
 }
 
 bool feed_may_wait(const feed *inputs)
 {
     return inputs->input == NULL || source_is_stream(inputs->input);
+}
+
+bool feed_is_compressed(const feed *inputs)
+{
+    return inputs->input != NULL && source_is_compressed(inputs->input);
 }
 
 const char *feed_name(const feed *inputs)
@@ -106,7 +153,8 @@ static void open_next_file(feed *inputs, GError **error)
     inputs->frames_before_file = inputs->frames;
     inputs->input = source_open(path, error);
     if (inputs->input != NULL) {
-        inputs->file = capture_file_new(inputs->input);
+        source_set_threads(inputs->input, inputs->plan->threads);
+        inputs->file = capture_file_new(inputs->input, path, inputs->plan->text);
         if (source_is_stream(inputs->input)) {
             interrupt_catch();
         }
@@ -119,6 +167,11 @@ static bool read_files(feed *inputs, batch *frames)
         g_autoptr(GError) error = NULL;
         if (inputs->file == NULL) {
             open_next_file(inputs, &error);
+        }
+        if (inputs->file != NULL && !capture_file_is_text(inputs->file) &&
+            source_is_idle(inputs->input)) {
+            frames->count = 0;
+            return true;
         }
         if (inputs->file != NULL && capture_file_read(inputs->file, frames, &error)) {
             return true;
@@ -157,15 +210,51 @@ static void report_progress(feed *inputs)
     inputs->next_report = g_get_monotonic_time() + PROGRESS_EVERY;
 }
 
+/* A capture is one stretch. A text begins another with each file that it includes or returns to. */
+static void begin_stretch(feed *inputs, const batch *frames)
+{
+    bool text = frames->text_file != NULL;
+    const char *named = inputs->live != NULL ? inputs->name : inputs->paths[-1];
+    const char *file = text ? frames->text_file : named;
+    uint64_t number = text ? frames->frames[0].stamp.frame : 1;
+    if (inputs->stretch_file != NULL &&
+        (!text || (number >= inputs->stretch_number && strcmp(file, inputs->stretch_file) == 0))) {
+        return;
+    }
+    g_free(inputs->stretch_file);
+    inputs->stretch_file = g_strdup(file);
+    inputs->stretch_number = number - 1;
+    if (inputs->plan->origins != NULL) {
+        origins_add(inputs->plan->origins, inputs->frames + 1, (origin){file, number, text});
+    }
+    if (!text) {
+        g_array_append_vals(inputs->spans, &(time_span){frames->frames[0].stamp.time, 0}, 1);
+    }
+}
+
+static void number_frames(feed *inputs, batch *frames)
+{
+    begin_stretch(inputs, frames);
+    const stamp *last = &frames->frames[frames->count - 1].stamp;
+    uint64_t shift = inputs->frames - inputs->stretch_number;
+    inputs->stretch_number = last->frame;
+    for (size_t at = 0; shift != 0 && at < frames->count; at++) {
+        frames->frames[at].stamp.frame += shift;
+    }
+    inputs->frames = last->frame;
+    if (frames->text_file == NULL) {
+        g_array_index(inputs->spans, time_span, inputs->spans->len - 1).last = last->time;
+    }
+}
+
 bool feed_read(feed *inputs, batch *frames)
 {
     if (!(inputs->live != NULL ? read_interface(inputs, frames) : read_files(inputs, frames))) {
         return false;
     }
-    for (size_t at = 0; at < frames->count; at++) {
-        frames->frames[at].stamp.frame = inputs->frames + at + 1;
+    if (frames->count > 0) {
+        number_frames(inputs, frames);
     }
-    inputs->frames += frames->count;
     if (g_get_monotonic_time() >= inputs->next_report) {
         report_progress(inputs);
     }

@@ -4,22 +4,35 @@
 #define CAPTURE_FEED_H
 
 #include "base/counter.h"
-#include "capture/batch.h"
+#include "capture/converter.h"
+#include "capture/origins.h"
 
-#include <stdbool.h>
+typedef struct {
+    char *const *paths;      /* ends with NULL */
+    const char *interface;   /* in place of the paths, or NULL */
+    const text_opener *text; /* NULL if text is to be refused */
+    origins *origins;        /* learns where each frame is from; may be NULL */
+    unsigned threads;
+    bool progress;
+    bool quiet; /* the failures have been reported once already */
+} feed_plan;
 
 typedef struct feed feed;
 
-/* `paths` ends with NULL. `counts`, indexed by counter, takes the failures and drops. */
-feed *feed_from_files(char *const *paths, bool progress, uint64_t *counts);
-feed *feed_from_interface(const char *name, const char *filter, uint64_t *counts);
+/* The kernel applies `filter`, which may be NULL, to an interface. `counts`, indexed by counter,
+ * takes the failures and drops. */
+feed *feed_open(const feed_plan *plan, const char *filter, uint64_t *counts);
 void feed_close(feed *inputs);
 
-/* Fills the batch with at least one frame, numbered. False at the end. */
+/* Fills the batch with frames, numbered. It stays empty while a pipe or an interface is idle.
+ * False at the end. */
 bool feed_read(feed *inputs, batch *frames);
 
 /* True if the next read might have to wait for traffic or for another program. */
 bool feed_may_wait(const feed *inputs);
+
+/* True if the last batch had to be decompressed. */
+bool feed_is_compressed(const feed *inputs);
 
 /* The input that gave the last batch. */
 const char *feed_name(const feed *inputs);

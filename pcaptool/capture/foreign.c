@@ -29,48 +29,75 @@ static const struct {
     {0, MAGIC("7z\xbc\xaf"), "a 7-Zip archive; unpack it first"},
     {257, MAGIC("ustar"), "a tar archive; unpack it, or pipe it in with: tar -xOf FILE"},
     {0, MAGIC("\x02\x21\x4c\x18"), "in lz4's legacy format; pipe it in with: lz4 -dc FILE"},
-    {29, MAGIC("dnstap"), "a dnstap log, which holds no packets"},
     {2, MAGIC("C-DNS"), "a C-DNS file; convert it to pcap with compactor's inspector"},
     {0, MAGIC("uridoa partial"), "a partial result; read it with: uridoa merge"},
-    {0, MAGIC("\xff\xfe"),
-     "UTF-16 text; PowerShell's > does that to a capture, so write it with -w"},
 };
 
-static const char *describe_text(cursor head)
+enum { LOOKED_AT = 1024 };
+
+static bool is_tcpdump_text(cursor head)
 {
     g_autofree char *text = g_strndup((const char *)cursor_here(&head), cursor_left(&head));
-    if (g_regex_match_simple("^(\\S+ )?\\d\\d:\\d\\d:\\d\\d\\.\\d+ |^\\d+\\.\\d+ IP6? ", text,
-                             G_REGEX_MULTILINE | G_REGEX_RAW, 0)) {
-        return "the text output of tcpdump; record packets with: tcpdump -w FILE";
-    }
-    return "text; for hex, zone-file lines or dig's output, use: uridoa decode";
+    return g_regex_match_simple("^(\\S+ )?\\d\\d:\\d\\d:\\d\\d\\.\\d+ |^\\d+\\.\\d+ IP6? ", text,
+                                G_REGEX_MULTILINE | G_REGEX_RAW, 0) &&
+           strstr(text, "0x0000:") == NULL;
 }
 
+/* In UTF-16 and UTF-32, no more than three zeros stand together. Old editors end with Ctrl-Z. */
 static bool is_text(cursor head)
 {
-    while (cursor_left(&head) > 0) {
+    enum { ZEROS_MOST = 3, CONTROL_Z = 0x1a, ESCAPE = 0x1b };
+    bool marked = cursor_peek(&head) >= 0xfe;
+    size_t characters = 0;
+    size_t controls = 0;
+    for (unsigned zeros = 0; cursor_left(&head) > 0;) {
         uint8_t byte = cursor_u8(&head);
-        if (g_ascii_iscntrl(byte) && !g_ascii_isspace(byte)) {
+        zeros = byte == 0 ? zeros + 1 : 0;
+        characters += g_ascii_isprint(byte) || g_ascii_isspace(byte);
+        controls += byte != 0 && g_ascii_iscntrl(byte) && !g_ascii_isspace(byte) &&
+                    byte != CONTROL_Z && byte != ESCAPE;
+        if (zeros > ZEROS_MOST + 2U * marked) {
             return false;
         }
     }
-    return true;
+    /* Half of a wide character may look like anything. */
+    return characters > 0 && controls <= (marked ? characters / 16 : 0);
 }
 
-char *format_describe_foreign(cursor head)
+/* NULL for what is nothing that we know. */
+static const char *describe_known(cursor head)
 {
-    enum { LOOKED_AT = 1024 };
-    head = cursor_split(&head, MIN(cursor_left(&head), LOOKED_AT));
-    if (cursor_left(&head) == 0) {
-        return g_strdup("the file is empty, without even a capture's header");
-    }
-    const char *description = is_text(head) ? describe_text(head) : NULL;
     for (size_t row = 0; row < G_N_ELEMENTS(signatures); row++) {
         cursor in = head;
         if (cursor_skip(&in, signatures[row].offset) && cursor_left(&in) >= signatures[row].size &&
             memcmp(cursor_here(&in), signatures[row].magic, signatures[row].size) == 0) {
-            description = signatures[row].description;
+            return signatures[row].description;
         }
+    }
+    return is_text(head) && is_tcpdump_text(head)
+               ? "the text output of tcpdump; record packets with: tcpdump -w FILE"
+               : NULL;
+}
+
+bool format_is_text(cursor head)
+{
+    head = cursor_split(&head, MIN(cursor_left(&head), LOOKED_AT));
+    return is_text(head) && describe_known(head) == NULL;
+}
+
+char *format_describe_foreign(cursor head)
+{
+    head = cursor_split(&head, MIN(cursor_left(&head), LOOKED_AT));
+    if (cursor_left(&head) == 0) {
+        return g_strdup("the file is empty, without even a capture's header");
+    }
+    const char *description = describe_known(head);
+    cursor start = head;
+    if (format_is_text(head)) {
+        description = "text; for zone files, dig's output or hex, use: uridoa audit, uridoa "
+                      "records or uridoa decode";
+    } else if (cursor_u16(&start) == 0xfffe) {
+        description = "UTF-16 text; PowerShell's > does that to a capture, so write it with -w";
     }
     if (description == NULL) {
         return g_strdup("not a pcap or pcapng capture; if Wireshark opens it"

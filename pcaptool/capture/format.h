@@ -13,6 +13,7 @@ enum { FORMAT_HEAD_SIZE = 24 };
 
 typedef struct {
     bool big_endian;
+    uint64_t frames; /* so far, as Wireshark counts them */
     /* pcap */
     uint32_t link_type;
     uint32_t tick; /* nanoseconds */
@@ -32,6 +33,9 @@ bool pcap_is_standard(cursor head);
 /* True for that of any pcap file, the old and the patched dialects too. */
 bool pcap_is_dialect(cursor head);
 bool pcapng_is_next(cursor head);
+
+/* True for text in any encoding that we read, unless it is known to be something else. */
+bool format_is_text(cursor head);
 
 /* Says what a file is that is none of these, and what to do about it. */
 char *format_describe_foreign(cursor head);

@@ -20,12 +20,12 @@ struct libpcap_feed {
     pcap_t *handle;
     GError *fault;
     bool ended;
+    uint64_t frames;
     /* An interface */
     bool live;
-    bool draining;
+    uint64_t stop_time; /* once Ctrl-C was seen */
     /* A file */
     source *input;
-    GByteArray *head;
 };
 
 static bool activate(pcap_t *handle, GError **error)
@@ -80,28 +80,30 @@ libpcap_feed *libpcap_open_interface(const char *name, const char *filter, GErro
 static ssize_t read_for_libpcap(void *context, char *bytes, size_t capacity)
 {
     libpcap_feed *feed = context;
-    size_t size = MIN(capacity, feed->head->len);
-    if (size == 0) {
-        return (ssize_t)source_read(feed->input, (uint8_t *)bytes, capacity,
-                                    feed->fault == NULL ? &feed->fault : NULL);
-    }
-    memcpy(bytes, feed->head->data, size);
-    g_byte_array_remove_range(feed->head, 0, (guint)size);
-    return (ssize_t)size;
+    return (ssize_t)source_read(feed->input, (uint8_t *)bytes, capacity,
+                                feed->fault == NULL ? &feed->fault : NULL);
 }
 
-libpcap_feed *libpcap_open_file(source *input, cursor head, GError **error)
+static bool read_file(void *feed, batch *frames, GError **error)
+{
+    return libpcap_read(feed, frames, error);
+}
+
+static void close_file(void *feed)
+{
+    libpcap_close(feed);
+}
+
+converter libpcap_open_file(source *input, GError **error)
 {
     char message[PCAP_ERRBUF_SIZE];
     libpcap_feed *feed = g_new0(libpcap_feed, 1);
     feed->input = input;
-    feed->head =
-        g_byte_array_append(g_byte_array_new(), cursor_here(&head), (guint)cursor_left(&head));
     FILE *file = platform_open_stream(read_for_libpcap, feed);
     if (file == NULL) {
         fail(error, "it cannot be handed to libpcap: %s", g_strerror(errno));
         libpcap_close(feed);
-        return NULL;
+        return (converter){0};
     }
     feed->handle =
         pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, message);
@@ -109,55 +111,60 @@ libpcap_feed *libpcap_open_file(source *input, cursor head, GError **error)
         fail(error, "%s", message);
         fclose(file);
         libpcap_close(feed);
-        return NULL;
+        return (converter){0};
     }
-    return feed;
+    return (converter){read_file, close_file, feed};
 }
 
-static void add_frame(pcap_t *handle, const struct pcap_pkthdr *header, const uint8_t *bytes,
+static void add_frame(libpcap_feed *feed, const struct pcap_pkthdr *header, const uint8_t *bytes,
                       batch *frames)
 {
+    pcap_t *handle = feed->handle;
     uint64_t tick =
         pcap_get_tstamp_precision(handle) == PCAP_TSTAMP_PRECISION_NANO ? 1 : MICROSECOND;
     /* libpcap takes a file's unsigned seconds for signed. */
     uint64_t time = (uint32_t)header->ts.tv_sec * SECOND + (uint64_t)header->ts.tv_usec * tick;
     batch_reserve(frames, MAX(frames->size + header->caplen, 2 * (size_t)BATCH_SIZE));
     memcpy(frames->bytes + frames->size, bytes, header->caplen);
-    batch_add(frames, (frame){{0, time},
+    batch_add(frames, (frame){{++feed->frames, time},
                               (uint32_t)frames->size,
                               header->caplen,
                               header->len,
                               (uint32_t)pcap_datalink(handle)});
     frames->size += header->caplen;
+    /* On a busy interface the buffer never runs empty. */
+    feed->ended = feed->stop_time != 0 && time > feed->stop_time;
 }
 
-/* After Ctrl-C, one more batch collects what the kernel still holds. */
-static void await_packets(libpcap_feed *feed)
+/* After Ctrl-C, all that the kernel holds by then is still read. */
+static void notice_interrupt(libpcap_feed *feed)
 {
-    if (feed->draining) {
-        feed->ended = true;
-    } else if (!interrupt_wait(pcap_get_selectable_fd(feed->handle))) {
-        feed->draining = true;
+    if (feed->live && feed->stop_time == 0 && interrupt_seen()) {
         g_usleep(MILLISECOND / MICROSECOND * 3 * DELIVERY_MILLISECONDS);
+        feed->stop_time = (uint64_t)g_get_real_time() * MICROSECOND;
     }
 }
 
 bool libpcap_read(libpcap_feed *feed, batch *frames, GError **error)
 {
     frames->size = frames->count = 0;
-    if (feed->live && interrupt_seen()) {
-        await_packets(feed);
-    }
+    frames->text_file = NULL;
+    notice_interrupt(feed);
     while (!feed->ended && frames->size + frames->count < BATCH_SIZE) {
         struct pcap_pkthdr *header = NULL;
         const uint8_t *bytes = NULL;
         int status = pcap_next_ex(feed->handle, &header, &bytes);
         if (status == 1) {
-            add_frame(feed->handle, header, bytes, frames);
-        } else if (status == 0 && frames->count > 0) {
-            break;
+            add_frame(feed, header, bytes, frames);
+        } else if (status == 0 && feed->stop_time != 0) {
+            feed->ended = true;
         } else if (status == 0) {
-            await_packets(feed);
+            /* The wait is brief, since only libpcap can tell that an interface which is down has
+             * gone: see pcap_get_required_select_timeout(3). */
+            if (frames->count == 0) {
+                interrupt_wait_briefly(pcap_get_selectable_fd(feed->handle));
+            }
+            return true;
         } else {
             feed->ended = true;
             if (status == PCAP_ERROR && feed->fault == NULL) {
@@ -183,7 +190,6 @@ void libpcap_drops(libpcap_feed *feed, uint64_t *kernel, uint64_t *interface)
 void libpcap_close(libpcap_feed *feed)
 {
     g_clear_pointer(&feed->handle, pcap_close);
-    g_clear_pointer(&feed->head, g_byte_array_unref);
     g_clear_error(&feed->fault);
     g_free(feed);
 }

@@ -2,19 +2,18 @@
 #ifndef CAPTURE_LIBPCAP_FEED_H
 #define CAPTURE_LIBPCAP_FEED_H
 
-#include "capture/batch.h"
-#include "capture/source.h"
-#include "cursor.h"
+#include "capture/converter.h"
 
 typedef struct libpcap_feed libpcap_feed;
 
 /* `filter` may be NULL; the kernel applies it. */
 libpcap_feed *libpcap_open_interface(const char *name, const char *filter, GError **error);
 
-/* Reads `head`, which it copies, and then the rest of `input`, which must outlive it. */
-libpcap_feed *libpcap_open_file(source *input, cursor head, GError **error);
+/* `input` must outlive the result, which is empty after an error. */
+converter libpcap_open_file(source *input, GError **error);
 
-/* Fills the batch with at least one frame. False at the end, and with `error` at a fault. */
+/* Fills the batch, which stays empty if an interface is idle. False at the end, and with `error`
+ * at a fault. */
 bool libpcap_read(libpcap_feed *feed, batch *frames, GError **error);
 
 /* Packets that a live capture lost in the kernel and at the interface. */

@@ -51,6 +51,7 @@ static bool read_file_header(format_state *state, cursor *in)
 static uint32_t read_records(const format_state state, cursor *in, batch *frames)
 {
     cursor rest = *in;
+    uint64_t number = state.frames;
     uint32_t claimed = 0;
     for (cursor ahead = rest; cursor_left(&ahead) >= RECORD_HEADER_SIZE; rest = ahead) {
         cursor header = cursor_split(&ahead, RECORD_HEADER_SIZE);
@@ -67,9 +68,11 @@ static uint32_t read_records(const format_state state, cursor *in, batch *frames
             claimed = captured;
             break;
         }
-        batch_add(
-            frames,
-            (frame){{0, seconds * SECOND + fraction}, offset, captured, length, state.link_type});
+        batch_add(frames, (frame){{++number, seconds * SECOND + fraction},
+                                  offset,
+                                  captured,
+                                  length,
+                                  state.link_type});
     }
     *in = rest;
     return claimed;
@@ -82,7 +85,9 @@ void pcap_parse(format_state *state, cursor *in, batch *frames, GError **error)
         if (pcap_is_standard(*in) && !read_file_header(state, in)) {
             return;
         }
+        size_t before = frames->count;
         claimed = read_records(*state, in, frames);
+        state->frames += frames->count - before;
     } while (claimed == 0 && pcap_is_standard(*in));
     if (claimed > LIMIT_BLOCK_BYTES) {
         fail(error,

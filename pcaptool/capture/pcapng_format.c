@@ -9,6 +9,12 @@ enum {
     BLOCK_OBSOLETE_PACKET = 2,
     BLOCK_SIMPLE_PACKET = 3,
     BLOCK_ENHANCED_PACKET = 6,
+    BLOCK_JOURNAL = 9,
+    BLOCK_SYSDIG_EVENT = 0x204,
+    BLOCK_SYSDIG_EVENT_2 = 0x216,
+    BLOCK_SYSDIG_LARGE_EVENT = 0x221,
+    BLOCK_CUSTOM = 0xbad,
+    BLOCK_CUSTOM_NO_COPY = 0x40000bad,
     BLOCK_FRAMING_SIZE = 12, /* the type, and the length before and after */
     BYTE_ORDER_MAGIC = 0x1a2b3c4d,
     OPTION_END = 0,
@@ -130,6 +136,7 @@ static bool read_packet(format_state *state, uint32_t type, cursor body, batch *
     if (body.failed || added.captured > cursor_left(&body)) {
         return fail(error, "damaged: a packet is longer than its block");
     }
+    added.stamp.frame = ++state->frames;
     batch_add(frames, added);
     return true;
 }
@@ -146,6 +153,14 @@ static bool read_body(format_state *state, uint32_t type, cursor body, batch *fr
     case BLOCK_SIMPLE_PACKET:
     case BLOCK_ENHANCED_PACKET:
         return read_packet(state, type, body, frames, error);
+    case BLOCK_JOURNAL:
+    case BLOCK_SYSDIG_EVENT:
+    case BLOCK_SYSDIG_EVENT_2:
+    case BLOCK_SYSDIG_LARGE_EVENT:
+    case BLOCK_CUSTOM:
+    case BLOCK_CUSTOM_NO_COPY:
+        state->frames++; /* no packets, but Wireshark gives them numbers */
+        return true;
     default:
         return true;
     }

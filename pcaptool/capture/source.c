@@ -20,6 +20,10 @@ struct source {
     bool started;
     bool exhausted; /* the descriptor has no more */
     bool compressed;
+    bool drained;    /* the last read gave less than it had room for */
+    unsigned stalls; /* steps of the codec in a row that had no input, and made no output */
+    unsigned threads;
+    GByteArray *put_back; /* or NULL */
     uint64_t position;
     GError *fault;
     const codec *codec;
@@ -61,6 +65,7 @@ void source_close(source *input)
     if (input->member != NULL) {
         input->codec->close(input->member);
     }
+    g_clear_pointer(&input->put_back, g_byte_array_unref);
     g_clear_error(&input->fault);
     close(input->descriptor);
     g_free(input);
@@ -69,6 +74,31 @@ void source_close(source *input)
 bool source_is_stream(const source *input)
 {
     return input->stream;
+}
+
+void source_put_back(source *input, const uint8_t *bytes, size_t size)
+{
+    if (size > 0) {
+        input->put_back = g_byte_array_prepend(
+            input->put_back != NULL ? input->put_back : g_byte_array_new(), bytes, (guint)size);
+    }
+}
+
+void source_set_threads(source *input, unsigned threads)
+{
+    input->threads = threads;
+}
+
+bool source_is_idle(source *input)
+{
+    return input->stream && input->drained && !input->exhausted && input->put_back == NULL &&
+           cursor_left(&input->unread) == 0 && !interrupt_seen() &&
+           !interrupt_wait_briefly(input->descriptor);
+}
+
+bool source_is_compressed(const source *input)
+{
+    return input->compressed;
 }
 
 uint64_t source_position(const source *input)
@@ -108,13 +138,41 @@ static bool look_ahead(source *input, size_t wanted)
     return cursor_left(&input->unread) >= wanted;
 }
 
+/* zstd and lz4 share sixteen magic numbers for frames that hold no data. */
+static bool is_skippable(cursor in)
+{
+    enum { FIRST_MAGIC = 0x184d2a50, MAGICS = 16 };
+    return cursor_u32_le(&in) - FIRST_MAGIC < MAGICS;
+}
+
+static void skip_frame(source *input)
+{
+    bool whole = look_ahead(input, 2 * sizeof(uint32_t));
+    cursor_skip(&input->unread, sizeof(uint32_t));
+    for (size_t left = cursor_u32_le(&input->unread); whole && left > 0;) {
+        whole = look_ahead(input, 1);
+        size_t part = MIN(left, cursor_left(&input->unread));
+        cursor_skip(&input->unread, part);
+        left -= part;
+    }
+    if (!whole && input->fault == NULL) {
+        fail(&input->fault, "cut off in the middle of a skippable frame");
+    }
+}
+
 /* False at the end of the file. Zeros may pad the space after a member. */
 static bool begin_member(source *input)
 {
-    while (look_ahead(input, 1) && cursor_peek(&input->unread) == 0) {
-        cursor_skip(&input->unread, 1);
+    for (;;) {
+        while (look_ahead(input, 1) && cursor_peek(&input->unread) == 0) {
+            cursor_skip(&input->unread, 1);
+        }
+        look_ahead(input, CODEC_MAGIC_MAX);
+        if (!is_skippable(input->unread)) {
+            break;
+        }
+        skip_frame(input);
     }
-    look_ahead(input, CODEC_MAGIC_MAX);
     if (cursor_left(&input->unread) == 0 || input->fault != NULL) {
         return false;
     }
@@ -122,7 +180,7 @@ static bool begin_member(source *input)
     if (input->codec == NULL) {
         return fail(&input->fault, "bytes that are not compressed data follow the compressed data");
     }
-    input->member = input->codec->open();
+    input->member = input->codec->open(input->threads);
     return true;
 }
 
@@ -131,8 +189,10 @@ static void decompress_step(source *input, codec_output *out)
     const char *name = input->codec->name;
     switch (input->codec->step(input->member, &input->unread, out)) {
     case CODEC_GOING:
-        /* With input left over, or output made, the codec may have more to give. */
-        if (out->size == 0 && !look_ahead(input, 1) && input->fault == NULL) {
+        /* With input left over, or output made, the codec may have more to give. One with threads
+         * waits for them only once it has been called in vain. */
+        input->stalls = out->size == 0 && !look_ahead(input, 1) ? input->stalls + 1 : 0;
+        if (input->stalls > 2 && input->fault == NULL) {
             fail(&input->fault, "cut off in the middle of its %s data", name);
         }
         break;
@@ -172,13 +232,22 @@ static size_t copy(source *input, uint8_t *bytes, size_t capacity)
 
 size_t source_read(source *input, uint8_t *bytes, size_t capacity, GError **error)
 {
+    if (input->put_back != NULL) {
+        size_t size = MIN(capacity, input->put_back->len);
+        memcpy(bytes, input->put_back->data, size);
+        if (g_byte_array_remove_range(input->put_back, 0, (guint)size)->len == 0) {
+            g_clear_pointer(&input->put_back, g_byte_array_unref);
+        }
+        return size;
+    }
     if (!input->started) {
         input->started = true;
         look_ahead(input, CODEC_MAGIC_MAX);
-        input->compressed = codec_detect(&input->unread) != NULL;
+        input->compressed = codec_detect(&input->unread) != NULL || is_skippable(input->unread);
     }
     size_t size = input->compressed ? decompress(input, (codec_output){bytes, 0, capacity})
                                     : copy(input, bytes, capacity);
+    input->drained = size < capacity;
     if (size == 0 && input->fault != NULL) {
         g_propagate_error(error, g_error_copy(input->fault));
     }

@@ -21,6 +21,18 @@ const char *source_name(const char *path);
  * at a fault, which sets `error` once all that precedes it has been given. */
 size_t source_read(source *input, uint8_t *bytes, size_t capacity, GError **error);
 
+/* Has the next reads give these bytes first. */
+void source_put_back(source *input, const uint8_t *bytes, size_t size);
+
+/* How many threads a decompressor may use. Set it before the first read. */
+void source_set_threads(source *input, unsigned threads);
+
+/* True if a pipe has nothing to give, even after a short wait. */
+bool source_is_idle(source *input);
+
+/* Known after the first read. */
+bool source_is_compressed(const source *input);
+
 /* True for a pipe or the like, which may never end. */
 bool source_is_stream(const source *input);
 

@@ -6,17 +6,18 @@
 #include "report/advice.h"
 
 enum { AS_TEXT, AS_JSON };
+enum { TOP_ENTRIES = 5 };
 
 static status run(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    collect_distinct_records(&call->plan, results);
+    collect_distinct_records(&call->plan, call->keys, true, results);
     audit report;
-    audit_init(&report, &results->known, call->ignored);
+    audit_init(&report, results, call->plan.inputs.origins, call->ignored);
     if (call->format == AS_JSON) {
         audit_put_json(&report);
     } else {
-        audit_put_text(&report);
+        audit_put_text(&report, top_or(call, TOP_ENTRIES));
     }
     bool fails = (report.found & uridoa_findings_at_least(call->fail_on)) != 0;
     audit_clear(&report);
@@ -30,11 +31,13 @@ static status run(const invocation *call)
 const command audit_command = {
     .name = "audit",
     .operands = "CAPTURE...",
-    .summary = "Say what is wrong with the records, and how to mend it",
+    .summary = "Say what is wrong with the records and their use, and how to mend it",
     .examples =
         "  uridoa audit dns.pcap\n"
+        "  uridoa audit --origin example.com example.com.zone\n"
         "  uridoa audit --fail-on warning --ignore doa-pii-cleartext --format json dns.pcap\n",
     .formats = "text|json",
-    .options = TAKES_CAPTURES | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_VERDICT,
+    .options = TAKES_CAPTURES | TAKES_TEXT | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT |
+               TAKES_TOP | TAKES_VERDICT,
     .run = run,
 };

@@ -3,11 +3,12 @@
 #define CLI_COMMAND_H
 
 #include "stats/collect.h"
+#include "text/text_item.h"
 
 /* These are promised to scripts. A later one outranks an earlier. */
 typedef enum {
     STATUS_DONE,
-    STATUS_NOT_GOOD, /* audit found something, or there was no usable record */
+    STATUS_NOT_GOOD, /* audit found something, a discovery failed, or there was no usable record */
     STATUS_USAGE,
     STATUS_IO,
 } status;
@@ -22,6 +23,9 @@ enum {
     TAKES_VERDICT = 1 << 5,
     TAKES_SERVICE = 1 << 6,
     TAKES_FOLDER = 1 << 7,
+    TAKES_KEYS = 1 << 8,
+    TAKES_TEXT = 1 << 9, /* with TAKES_CAPTURES, in place of one */
+    TAKES_WRITE = 1 << 10,
 };
 
 typedef struct invocation invocation;
@@ -51,13 +55,25 @@ struct invocation {
     char *service;
     char *folder;
     char *interface;
+    char *written; /* the file of -w, or NULL */
+    char **paths;  /* the inputs: those of -r, and the operands that are no filter */
+    key_store *keys;
+    uridoa_name origin;
+    text_options text;
+    text_opener opener;
 };
 
 extern const command stats_command, records_command, audit_command, dump_command, resolve_command,
-    extract_command, decode_command, explain_command, merge_command;
+    trace_command, extract_command, decode_command, explain_command, merge_command;
 
 /* Says what is wrong with the command line, and where help is. */
 status usage_error(const command *about, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* The length of a list; 0 for all. */
+static inline size_t top_or(const invocation *call, size_t usual)
+{
+    return call->top >= 0 ? (size_t)call->top : usual;
+}
 
 /* The status that the inputs call for. */
 static inline status input_status(const traffic_counts *traffic)

@@ -1,56 +1,77 @@
 /* uridoa decode */
 #include "report/decode.h"
+
 #include "base/bounds.h"
 #include "base/complain.h"
 #include "cli/command.h"
 #include "output/output.h"
 #include "output/words.h"
-#include "text/paste.h"
 #include "text/pointer.h"
-#include "text/text_file.h"
+#include "text/text_reader.h"
 
 #include <unistd.h>
 
-static bool put_records(const paste *found, const uridoa_thresholds *thresholds)
+static void put_item(const text_item *item, const uridoa_thresholds *thresholds,
+                     decode_totals *totals)
 {
-    bool usable = false;
-    for (guint at = 0; at < found->records->len; at++) {
-        const pasted_record *pasted = &g_array_index(found->records, pasted_record, at);
-        uridoa_record record;
-        uridoa_record_decode(&record, pasted->bytes->data, &pasted->rr,
-                             pasted->owner.length > 0 ? &pasted->owner : NULL);
-        record.findings |= record.suspects & uridoa_rr_confirms(&record.rr, thresholds);
-        if (found->guessed) {
-            complain("no type was given; these bytes make sense as %s",
-                     say_type(record.rr.type).text);
-        }
-        put(at > 0 ? "\n" : "");
-        decode_put_record(&record);
-        usable |= uridoa_record_is_usable(&record);
+    if (item->is_message) {
+        uridoa_message message;
+        uridoa_message_open(&message, item->bytes, item->size, item->length, item->mdns);
+        decode_put_message(&message, item->size, thresholds, totals);
+        return;
     }
-    return usable;
+    uridoa_record record;
+    uridoa_record_decode(&record, item->bytes, &item->rr,
+                         item->owner.length > 0 ? &item->owner : NULL);
+    uridoa_record_confirm(&record, uridoa_rr_confirms(&record.rr, thresholds));
+    if (item->guessed) {
+        complain("no type was given; these bytes make sense as %s", say_type(record.rr.type).text);
+    }
+    decode_put_record(&record, totals);
 }
 
-/* True if there was a usable record. */
-static bool decode(GString *text, uint16_t type, const uridoa_thresholds *thresholds)
+static status decode_dns_uri(const char *text)
 {
-    paste found;
+    uridoa_dns_uri uri;
     uridoa_error error;
-    bool usable = paste_read(&found, text, type, &error);
-    if (!usable) {
-        point_at_error(text->str, text->len, &error);
-    } else if (found.dns_uri_text != NULL) {
-        decode_put_dns_uri(&found.dns_uri, found.dns_uri_text);
-    } else if (found.message != NULL) {
-        uridoa_message message;
-        uridoa_message_open(&message, found.message->data, found.message->len, found.message->len,
-                            false);
-        usable = decode_put_message(&message, found.message->len, thresholds);
-    } else {
-        usable = put_records(&found, thresholds);
+    if (!uridoa_dns_uri_parse(&uri, text, strlen(text), &error)) {
+        point_at_error(text, strlen(text), &error);
+        return STATUS_NOT_GOOD;
     }
-    paste_clear(&found);
-    return usable;
+    decode_put_dns_uri(&uri, text);
+    return STATUS_DONE;
+}
+
+/* `path` is NULL unless the text is a file's. */
+static status decode(const invocation *call, GString *text, const char *path, uint16_t type)
+{
+    tidy_blanks(text);
+    const char *start = text->str + strspn(text->str, " \t\n");
+    if (text->len == 0) {
+        complain("there is nothing to decode");
+        return STATUS_NOT_GOOD;
+    }
+    if (g_ascii_strncasecmp(start, "dns:", strlen("dns:")) == 0) {
+        return decode_dns_uri(start);
+    }
+    const text_options options = {.type = type, .origin = call->text.origin};
+    text_reader *reader = text_reader_new(NULL, path, text->str, &options);
+    decode_totals totals = {0};
+    bool any = false;
+    for (text_item item; text_reader_next(reader, &item); any = true) {
+        put(any ? "\n" : "");
+        put_item(&item, &call->plan.wanted.thresholds, &totals);
+    }
+    g_autoptr(GError) error = NULL;
+    bool whole = text_reader_succeeded(reader, &error);
+    if (any) {
+        decode_put_summary(&totals, whole);
+    } else if (!text_reader_has_pointed(reader)) {
+        complain("%s", whole ? "found no URI, DOA or NAPTR record of the type wanted in this text"
+                             : error->message);
+    }
+    text_reader_free(reader);
+    return totals.usable > 0 ? STATUS_DONE : STATUS_NOT_GOOD;
 }
 
 static status run(const invocation *call)
@@ -66,33 +87,31 @@ static status run(const invocation *call)
     if (*words == NULL && isatty(STDIN_FILENO)) {
         complain("paste the input, then press Enter and Ctrl-D");
     }
-    g_autofree char *joined = g_strjoinv(" ", words);
+    g_autofree char *joined = *words != NULL ? g_strjoinv(" ", words) : g_strdup("-");
+    bool piped = strcmp(joined, "-") == 0;
+    bool named = !piped && g_file_test(joined, G_FILE_TEST_EXISTS);
     g_autoptr(GError) error = NULL;
-    bool piped = *words == NULL || strcmp(joined, "-") == 0;
     g_autoptr(GString) text =
-        piped ? text_file_read("-", LIMIT_PASTE_BYTES, &error) : g_string_new(joined);
+        piped || named ? text_file_read(joined, LIMIT_PASTE_BYTES, &error) : g_string_new(joined);
+    if (error == NULL && strlen(text->str) < text->len) {
+        fail(&error, "it is not text; for a capture, use uridoa dump or uridoa records");
+    }
     if (error != NULL) {
-        complain("standard input: %s", error->message);
-        return STATUS_IO;
+        complain("%s: %s", source_name(joined), error->message);
+        return text != NULL ? STATUS_NOT_GOOD : STATUS_IO;
     }
-    if (decode(text, type, &call->plan.wanted.thresholds)) {
-        return STATUS_DONE;
-    }
-    if (!piped && g_file_test(joined, G_FILE_TEST_IS_REGULAR)) {
-        complain("to decode what is in that file, use: uridoa decode < %s", joined);
-    }
-    return STATUS_NOT_GOOD;
+    return decode(call, text, named ? joined : NULL, type);
 }
 
 const command decode_command = {
     .name = "decode",
-    .operands = "[URI|DOA|NAPTR] [INPUT]",
-    .summary = "Explain one record or message byte by byte, from hex, zone-file text or a dns: URI",
+    .operands = "[URI|DOA|NAPTR] [INPUT|FILE]",
+    .summary = "Explain records or messages byte by byte, from hex, a dump or a DNS tool's output",
     .examples = "  uridoa decode '_ftp._tcp.example.com. 300 IN URI 10 1 "
                 "\"ftp://ftp1.example.com/public\"'\n"
                 "  uridoa decode URI 00:0a:00:01:73:69:70:3a:61\n"
                 "  uridoa decode DOA '\\# 10 00000000000000010100'\n"
                 "  dig _kerberos.example.com URI | uridoa decode\n",
-    .options = TAKES_THRESHOLDS,
+    .options = TAKES_TEXT | TAKES_THRESHOLDS,
     .run = run,
 };

@@ -2,6 +2,7 @@
 #include "report/dump.h"
 
 #include "cli/command.h"
+#include "export/exporter.h"
 #include "output/output.h"
 #include "report/advice.h"
 #include "stats/lookups.h"
@@ -9,6 +10,8 @@
 typedef struct {
     catalog *known;
     lookups *pending; /* to tell which errors without a question are about our types */
+    rendered cache;
+    exporter *wanted; /* or NULL */
     bool any;
 } dumping;
 
@@ -18,24 +21,51 @@ static void dump_message(const observation *seen, void *context)
     catalog_observe(state->known, seen);
     if (lookups_observe(state->pending, seen) || seen->message.our_questions > 0 ||
         seen->member_count > 0) {
-        dump_put(seen, state->known);
+        dump_put(seen, state->known, &state->cache);
         state->any = true;
+        if (state->wanted != NULL) {
+            exporter_keep_message(state->wanted, seen);
+        }
     }
 }
 
+static void fetch(const observation *seen, fetch_step step, void *context)
+{
+    const dumping *state = context;
+    catalog_fetch(state->known, seen, step);
+    rendered_fetch(&state->cache, seen, step);
+}
+
+static void keep_fragments(const uint64_t *frames, size_t count, const packet *whole,
+                           packet_kind kind, stamp when, void *context)
+{
+    exporter_note_fragments(((dumping *)context)->wanted, frames, count, whole, kind, when);
+}
+
+/* With -w, a reader that closes its pipe must not end the run. */
 static status run(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    dumping state = {&results->known, lookups_new(results), false};
-    pipeline_run(
-        &call->plan,
-        &(consumer){.observe = dump_message, .after_batch = output_flush, .context = &state},
-        results->traffic);
+    bool writes = call->written != NULL;
+    dumping state = {.known = &results->known,
+                     .pending = lookups_new(NULL),
+                     .wanted = writes ? exporter_new(call->written) : NULL};
+    rendered_init(&state.cache, false);
+    pipeline_run(&call->plan,
+                 &(consumer){.observe = dump_message,
+                             .prefetch = fetch,
+                             .after_batch = writes ? NULL : output_flush,
+                             .context = &state,
+                             .reassembled = writes ? keep_fragments : NULL},
+                 results->traffic);
     lookups_free(state.pending);
+    rendered_clear(&state.cache);
     if (output_flush()) {
         advise(results->traffic, state.any ? NULL : "URI or DOA lookups or records");
     }
-    return input_status(results->traffic);
+    return writes && !exporter_finish(state.wanted, &call->plan, results->traffic)
+               ? STATUS_IO
+               : input_status(results->traffic);
 }
 
 const command dump_command = {
@@ -43,8 +73,9 @@ const command dump_command = {
     .operands = "CAPTURE...",
     .summary = "Print a line for each message that involves URI or DOA, as tcpdump would",
     .examples = "  uridoa dump dns.pcap\n"
+                "  uridoa dump -w ours.pcapng rotated/*.pcap.gz\n"
                 "  sudo uridoa dump -i any\n"
                 "  ssh ns1 tcpdump -n -U -w - port 53 | uridoa dump -\n",
-    .options = TAKES_CAPTURES | TAKES_THRESHOLDS,
+    .options = TAKES_CAPTURES | TAKES_THRESHOLDS | TAKES_WRITE,
     .run = run,
 };

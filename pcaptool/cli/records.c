@@ -11,44 +11,84 @@ static const records_format *const formats[] = {&records_as_text, &records_as_nd
 typedef struct {
     const records_format *format;
     catalog *known;
+    origins *inputs;
+    rendered cache;
 } listing;
 
 static void list_message(const observation *seen, void *context)
 {
-    const listing *list = context;
+    listing *list = context;
     catalog_observe(list->known, seen);
-    for (size_t at = 0; at < seen->member_count; at++) {
-        record_row row = {.seen = seen, .member = &seen->members[at]};
-        catalog_decode_member(list->known, seen, row.member, &row.record);
-        list->format->put(&row);
+    if (seen->member_count == 0) {
+        return;
     }
+    record_row row = {.seen = seen, .place = origins_find(list->inputs, seen->stamp.frame)};
+    row.several_inputs = row.place.is_line || origins_are_several(list->inputs);
+    for (row.member = seen->members; row.member < seen->members + seen->member_count;
+         row.member++) {
+        row.rr = &row.member->rr;
+        row.owner = &row.member->owner;
+        row.deleted = uridoa_member_is_deleted(row.member);
+        list->format->put_head(&row);
+        rendered_put(&list->cache, list->known, seen, row.member, list->format->put_body);
+        if (list->format->put_tail != NULL) {
+            list->format->put_tail(&row);
+        }
+    }
+}
+
+static void fetch(const observation *seen, fetch_step step, void *context)
+{
+    const listing *list = context;
+    catalog_fetch(list->known, seen, step);
+    rendered_fetch(&list->cache, seen, step);
 }
 
 static void list_distinct(const listing *list)
 {
     for (size_t at = 0; at < table_count(&list->known->records); at++) {
-        record_row row = {.entry = table_at(&list->known->records, at)};
-        catalog_decode(list->known, row.entry, &row.record);
-        list->format->put(&row);
+        const catalog_record *entry = table_at(&list->known->records, at);
+        uridoa_record record;
+        catalog_decode(list->known, entry, &record);
+        record_row row = {.rr = &record.rr,
+                          .owner = &record.owner,
+                          .entry = entry,
+                          .place = origins_find(list->inputs, entry->all.first_frame),
+                          .deleted = catalog_is_deleted(entry)};
+        if (list->format->put_whole != NULL) {
+            list->format->put_whole(&row, &record);
+            continue;
+        }
+        list->format->put_head(&row);
+        list->format->put_body(&record, NULL);
+        if (list->format->put_tail != NULL) {
+            list->format->put_tail(&row);
+        }
     }
 }
 
 static status run(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    listing list = {formats[call->format], &results->known};
-    bool unique = call->unique || list.format->always_unique;
+    listing list = {.format = formats[call->format],
+                    .known = &results->known,
+                    .inputs = call->plan.inputs.origins};
+    bool unique = call->unique || list.format->put_whole != NULL;
     if (list.format->begin != NULL) {
         list.format->begin(unique);
     }
     if (unique) {
-        collect_distinct_records(&call->plan, results);
+        collect_distinct_records(&call->plan, call->keys, false, results);
         list_distinct(&list);
     } else {
-        pipeline_run(
-            &call->plan,
-            &(consumer){.observe = list_message, .after_batch = output_flush, .context = &list},
-            results->traffic);
+        rendered_init(&list.cache, list.format->with_choice);
+        pipeline_run(&call->plan,
+                     &(consumer){.observe = list_message,
+                                 .prefetch = fetch,
+                                 .after_batch = output_flush,
+                                 .context = &list},
+                     results->traffic);
+        rendered_clear(&list.cache);
     }
     if (output_flush()) {
         advise(results->traffic,
@@ -65,6 +105,7 @@ const command records_command = {
                 "  uridoa records --format ndjson dns.pcap | jq -r .target\n"
                 "  uridoa records --format zone --match dns:_kerberos.example.com dns.pcap\n",
     .formats = "text|ndjson|csv|zone",
-    .options = TAKES_CAPTURES | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_UNIQUE,
+    .options =
+        TAKES_CAPTURES | TAKES_TEXT | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_UNIQUE,
     .run = run,
 };

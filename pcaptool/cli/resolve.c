@@ -3,9 +3,6 @@
 #include "cli/options.h"
 #include "output/output.h"
 #include "report/advice.h"
-#include "text/pointer.h"
-
-#include <idn2.h>
 
 enum { AS_TEXT, AS_JSON };
 
@@ -16,30 +13,11 @@ typedef struct {
     char *url;       /* or NULL */
 } request;
 
-static bool parse_domain(const command *about, const char *text, uridoa_name *domain)
-{
-    char *ascii = NULL;
-    if (!g_str_is_ascii(text) &&
-        idn2_to_ascii_8z(text, &ascii, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL) == IDN2_OK) {
-        text = ascii;
-    }
-    uridoa_error error;
-    bool parsed = uridoa_name_parse(domain, text, strlen(text), NULL, &error);
-    if (parsed) {
-        uridoa_name_lower(domain);
-    } else {
-        point_at_error(text, strlen(text), &error);
-        usage_error(about, "that is not a domain name");
-    }
-    idn2_free(ascii);
-    return parsed;
-}
-
 static bool ask_for_service(const command *about, const char *service, const char *domain,
                             goal *wanted)
 {
     uridoa_name labels;
-    if (!parse_domain(about, domain, &wanted->name)) {
+    if (!options_parse_domain(about, domain, &wanted->name)) {
         return false;
     }
     if (!uridoa_service_parse(&labels, service, strlen(service)) ||
@@ -114,7 +92,7 @@ static bool parse_request(const invocation *call, request *asked)
         return ask_for_url(about, what, asked);
     }
     if (*what == '_') {
-        return parse_domain(about, what, &asked->wanted.name);
+        return options_parse_domain(about, what, &asked->wanted.name);
     }
     usage_error(
         about, "cannot resolve \"%s\": give an http(s) URL, a dns: URI, or a domain with --service",
@@ -126,17 +104,17 @@ static status resolve(const invocation *call, const request *asked)
 {
     const goal *wanted = &asked->wanted;
     g_autoptr(traffic_counts) traffic = traffic_counts_new();
-    answer_cache *cache = answer_cache_new(
-        wanted->rr_class, asked->set.has_server ? &asked->set.server : NULL, traffic);
+    answer_cache *cache = answer_cache_new(wanted->rr_class, &asked->set, call->keys, traffic);
     pipeline_plan plan = call->plan;
     plan.wanted.with_aliases = true;
     pipeline_run(&plan, &(consumer){.observe = answer_cache_observe, .context = cache}, traffic);
 
+    answer_cache_close(cache);
     resolution result;
-    resolution_init(&result, cache, wanted);
+    resolution_init(&result, cache, wanted, plan.inputs.origins);
     g_autofree char *query =
         uridoa_dns_uri_format(asked->authority, &wanted->name, wanted->rr_class, wanted->type);
-    resolution_report report = {query, asked->url, &result};
+    resolution_report report = {query, asked->url, &result, plan.inputs.origins};
     if (call->format == AS_JSON) {
         resolve_put_json(&report);
     } else {
@@ -168,7 +146,7 @@ const command resolve_command = {
                 "  uridoa resolve --service kerberos EXAMPLE.COM dns.pcap\n"
                 "  uridoa resolve 'dns://192.0.2.53/sensor.example.com?TYPE=DOA' dns.pcap\n",
     .formats = "text|json",
-    .options = TAKES_CAPTURES | TAKES_FORMAT | TAKES_SERVICE,
+    .options = TAKES_CAPTURES | TAKES_KEYS | TAKES_FORMAT | TAKES_SERVICE,
     .leading_operands = 1,
     .run = run,
 };

@@ -18,10 +18,9 @@ static void report(const invocation *call, statistics *results)
     } else {
         size_t default_top = call->format == AS_TEXT ? TOP_IN_TEXT : TOP_ELSEWHERE;
         catalog_close(&results->known);
-        g_autoptr(json_t) summary =
-            summary_build(results, call->top >= 0 ? (size_t)call->top : default_top);
+        g_autoptr(json_t) summary = summary_build(results, top_or(call, default_top));
         if (call->format == AS_TEXT) {
-            stats_put_text(summary, results->traffic);
+            stats_put_text(summary, results);
         } else if (call->format == AS_JSON) {
             json_put(summary);
         } else {
@@ -34,7 +33,7 @@ static void report(const invocation *call, statistics *results)
 static status run_stats(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    collect_statistics(&call->plan, results);
+    collect_statistics(&call->plan, call->keys, results);
     report(call, results);
     return input_status(results->traffic);
 }
@@ -47,7 +46,7 @@ const command stats_command = {
                 "  uridoa stats --format html rotated/*.pcap.gz > report.html\n"
                 "  sudo uridoa stats -i eth0\n",
     .formats = FORMATS,
-    .options = TAKES_CAPTURES | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_TOP,
+    .options = TAKES_CAPTURES | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_TOP,
     .run = run_stats,
 };
 

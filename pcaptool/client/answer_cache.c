@@ -1,7 +1,6 @@
 #include "client/answer_cache.h"
 
 #include "base/bounds.h"
-#include "base/table.h"
 
 enum {
     WHOLE_NAME = 0,      /* the type under which NXDOMAIN is filed */
@@ -11,41 +10,25 @@ enum {
 
 typedef struct {
     answer last;
-    GPtrArray *incoming; /* from the message at hand */
-    uridoa_rr first_incoming;
-    uint64_t serial; /* of the message or transfer that gave `last` its records */
+    uint64_t serial; /* of the last message that answered with this set */
     size_t charged;
-    size_t incoming_size;
 } entry;
 
 struct answer_cache {
     table entries;
-    GPtrArray *touched;
+    set_collector *sets;
+    verifier *signatures;
     uint16_t rr_class;
-    const address *server;
+    const set_pattern *only;
     traffic_counts *traffic;
-    uint64_t serial;
-    route transfer; /* the one under way */
-    bool incremental;
+    uint64_t serial;    /* of the message at hand */
+    size_t sets_so_far; /* in it */
 };
 
-answer_cache *answer_cache_new(uint16_t rr_class, const address *server, traffic_counts *traffic)
+static void clear_answer(answer *word)
 {
-    answer_cache *cache = g_new(answer_cache, 1);
-    *cache = (answer_cache){
-        .touched = g_ptr_array_new(), .rr_class = rr_class, .server = server, .traffic = traffic};
-    table_init(&cache->entries, sizeof(entry), 2 * LIMIT_RECORD_BYTES);
-    return cache;
-}
-
-void answer_cache_free(answer_cache *cache)
-{
-    for (size_t at = 0; at < table_count(&cache->entries); at++) {
-        g_clear_pointer(&((entry *)table_at(&cache->entries, at))->last.rdata, g_ptr_array_unref);
-    }
-    table_clear(&cache->entries);
-    g_ptr_array_unref(cache->touched);
-    g_free(cache);
+    g_clear_pointer(&word->rdata, g_ptr_array_unref);
+    g_clear_pointer(&word->signed_set, g_byte_array_unref);
 }
 
 static entry *find(const answer_cache *cache, const uridoa_name *name, uint16_t type)
@@ -62,32 +45,18 @@ static entry *get(answer_cache *cache, const uridoa_name *name, uint16_t type)
     return known;
 }
 
-static int compare_rdata(const void *left, const void *right)
-{
-    return g_bytes_compare(*(GBytes *const *)left, *(GBytes *const *)right);
-}
-
-static void sort_distinct(GPtrArray *rdata)
-{
-    g_ptr_array_sort(rdata, compare_rdata);
-    for (guint at = rdata->len; at-- > 1;) {
-        if (g_bytes_equal(rdata->pdata[at], rdata->pdata[at - 1])) {
-            g_ptr_array_remove_index(rdata, at);
-        }
-    }
-}
-
+/* Each is distinct within itself. */
 static bool same_records(const GPtrArray *left, const GPtrArray *right)
 {
     if (left == NULL || right == NULL || left->len != right->len) {
         return left == right;
     }
+    g_autoptr(GHashTable) all = g_hash_table_new(g_bytes_hash, g_bytes_equal);
     for (guint at = 0; at < left->len; at++) {
-        if (!g_bytes_equal(left->pdata[at], right->pdata[at])) {
-            return false;
-        }
+        g_hash_table_add(all, left->pdata[at]);
+        g_hash_table_add(all, right->pdata[at]);
     }
-    return true;
+    return g_hash_table_size(all) == left->len;
 }
 
 static bool is_conclusive(const answer *word)
@@ -95,104 +64,156 @@ static bool is_conclusive(const answer *word)
     return word->kind >= ANSWER_NO_DATA;
 }
 
-/* Files `news`, whose records it takes over, unless something stronger is known. */
-static void file(entry *known, answer news, const observation *seen)
+/* Files `news`, whose records it takes over, unless something stronger is known. A client gets its
+ * answer from a lookup, so a transfer that only repeats one is no news. What only `adds_up` is no
+ * change. */
+static void file(entry *known, answer news, bool of_transfer, bool adds_up)
 {
     bool changed = is_conclusive(&known->last) && !same_records(known->last.rdata, news.rdata);
-    /* A client gets its answer from a lookup, so a transfer that only repeats one is no news. */
-    bool repeats =
-        is_conclusive(&known->last) && !changed && uridoa_message_is_transfer(&seen->message);
-    if (repeats || (!is_conclusive(&news) && news.kind < known->last.kind)) {
-        g_clear_pointer(&news.rdata, g_ptr_array_unref);
+    bool repeats = is_conclusive(&known->last) && !changed && of_transfer;
+    bool unasked = news.unasked && known->last.kind >= ANSWER_PARTIAL && !known->last.unasked;
+    if (repeats || unasked || (!is_conclusive(&news) && news.kind < known->last.kind)) {
+        clear_answer(&news);
         return;
     }
-    news.changed_from = changed ? known->last.frame : known->last.changed_from;
-    news.frame = seen->stamp.frame;
-    news.server = *observation_server(seen);
-    news.rcode = seen->message.rcode;
-    g_clear_pointer(&known->last.rdata, g_ptr_array_unref);
+    news.changed_from = changed && !adds_up && (news.unasked || !known->last.unasked)
+                            ? known->last.frame
+                            : known->last.changed_from;
+    clear_answer(&known->last);
     known->last = news;
 }
 
-/* NULL for a record that no lookup of ours can use. */
-static GBytes *copy_rdata(const uridoa_message *message, const uridoa_rr *rr)
+/* The records of `before`, which may be NULL, with the set's deletions and additions. */
+static GPtrArray *apply(const GPtrArray *before, const record_set *set)
 {
-    if (rr->type == URIDOA_TYPE_CNAME) {
-        uridoa_name target;
-        if (!uridoa_name_read(&target, message->bytes, rr->rdata.offset + rr->rdata.length,
-                              rr->rdata.offset)) {
-            return NULL;
+    g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    g_autoptr(GHashTable) live = g_hash_table_new(g_bytes_hash, g_bytes_equal);
+    for (guint at = 0; before != NULL && at < before->len; at++) {
+        g_ptr_array_add(all, g_bytes_ref(before->pdata[at]));
+        g_hash_table_add(live, before->pdata[at]);
+    }
+    for (const set_item *item = set->records; item < set->records + set->count; item++) {
+        GBytes *rdata = g_bytes_new(item->rdata, item->size);
+        g_ptr_array_add(all, rdata);
+        if (item->deleted) {
+            g_hash_table_remove(live, rdata);
+        } else {
+            g_hash_table_add(live, rdata);
         }
-        uridoa_name_lower(&target);
-        return g_bytes_new(target.wire, target.length);
     }
-    if (rr->type == URIDOA_TYPE_NAPTR) {
-        uridoa_record record;
-        uint8_t rdata[URIDOA_NAPTR_RDATA_MAX];
-        uridoa_record_decode(&record, message->bytes, rr, NULL);
-        return record.readable ? g_bytes_new(rdata, uridoa_naptr_expand(&record, rdata)) : NULL;
+    GPtrArray *after = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    for (guint at = 0; at < all->len; at++) {
+        if (g_hash_table_remove(live, all->pdata[at])) {
+            g_ptr_array_add(after, g_bytes_ref(all->pdata[at]));
+        }
     }
-    return uridoa_rr_is_ours(message, rr)
-               ? g_bytes_new(message->bytes + rr->rdata.offset, rr->rdata.length)
-               : NULL;
+    return after;
 }
 
-static void collect(answer_cache *cache, const uridoa_message *message, const uridoa_rr *rr)
+static void take_signatures(answer_cache *cache, answer *news, const record_set *set)
 {
-    g_autoptr(GBytes) rdata = copy_rdata(message, rr);
-    if (rdata == NULL) {
+    /* Each look for a signature walks the message, so only the first sets get one. */
+    if (set->message != NULL && cache->sets_so_far++ < ALIASES_MOST) {
+        news->security = uridoa_rr_security(set->message, &set->rr);
+    } else if (set->signature_count > 0) {
+        news->security = URIDOA_SECURITY_SIGNED;
+    }
+    news->signature.state = set->signature_count > 0 ? SIGNATURE_UNCHECKED : SIGNATURE_NONE;
+    if (set->signature_count > 0 && set->extent == SET_WHOLE &&
+        (set->message == NULL || set->message->status == URIDOA_WHOLE)) {
+        news->signed_set = g_byte_array_new();
+        news->signature.findings = signed_set_pack(news->signed_set, set, signed_set_time(set));
+        news->signature.state =
+            news->signature.findings != 0 ? SIGNATURE_INVALID : SIGNATURE_UNCHECKED;
+    }
+}
+
+static bool charge(answer_cache *cache, entry *known, const answer *news)
+{
+    size_t size = news->signed_set != NULL ? news->signed_set->len : 0;
+    for (guint at = 0; at < news->rdata->len; at++) {
+        size += g_bytes_get_size(news->rdata->pdata[at]) + RDATA_OVERHEAD;
+    }
+    if (size > known->charged && (news->rdata->len > LIMIT_SET_RECORDS ||
+                                  !table_charge(&cache->entries, size - known->charged))) {
+        cache->traffic->counts[DROPPED_RECORDS] += news->rdata->len;
+        return false;
+    }
+    known->charged = MAX(known->charged, size);
+    return true;
+}
+
+/* In mDNS, records add up until one with the cache-flush bit replaces those older than a second
+ * (RFC 6762, section 10.2). */
+static void take_set(const record_set *set, void *context)
+{
+    answer_cache *cache = context;
+    if (set->rr.type == URIDOA_TYPE_DNSKEY) {
+        verifier_add_keys(cache->signatures, set);
         return;
     }
-    uridoa_name owner;
-    uridoa_rr_owner(message, rr, &owner);
-    entry *known = get(cache, &owner, rr->type);
+    entry *known =
+        set->rr.rr_class == cache->rr_class ? get(cache, &set->owner, set->rr.type) : NULL;
     if (known == NULL) {
         return;
     }
-    if (known->incoming == NULL) {
-        known->incoming = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
-        known->first_incoming = *rr;
-        known->incoming_size = known->serial == cache->serial ? known->incoming_size : 0;
-        g_ptr_array_add(cache->touched, known);
-    }
-    known->incoming_size += g_bytes_get_size(rdata) + RDATA_OVERHEAD;
-    if (known->incoming_size > known->charged &&
-        !table_charge(&cache->entries, known->incoming_size - known->charged)) {
-        cache->traffic->counts[DROPPED_RECORDS]++;
+    bool mdns = set->route.transport == TRANSPORT_MDNS;
+    bool flushes = set->records->flushes && !set->records->deleted &&
+                   time_distance(known->last.time, set->stamp.time) > SECOND;
+    bool amends = set->extent == SET_CHANGES || (mdns && !flushes);
+    answer news = {.kind =
+                       set->extent == SET_WHOLE || mdns || (amends && is_conclusive(&known->last))
+                           ? ANSWER_RECORDS
+                           : ANSWER_PARTIAL,
+                   .type = set->rr.type,
+                   .ttl = set->rr.ttl,
+                   .frame = set->records->frame,
+                   .time = set->stamp.time,
+                   .server = set->route.source,
+                   .unasked = set->rr.section != URIDOA_ANSWER && !mdns,
+                   .rdata = apply(amends ? known->last.rdata : NULL, set)};
+    known->serial =
+        set->rr.section == URIDOA_ANSWER && set->message != NULL ? cache->serial : known->serial;
+    take_signatures(cache, &news, set);
+    if (!charge(cache, known, &news)) {
+        clear_answer(&news);
         return;
     }
-    known->charged = MAX(known->charged, known->incoming_size);
-    g_ptr_array_add(known->incoming, g_steal_pointer(&rdata));
+    bool grew =
+        mdns && amends && known->last.rdata != NULL && news.rdata->len > known->last.rdata->len;
+    if (news.rdata->len == 0) {
+        clear_answer(&news);
+        news.kind = news.kind == ANSWER_RECORDS ? ANSWER_NO_DATA : ANSWER_NONE;
+    }
+    file(known, news, set->of_transfer, grew);
 }
 
-static void file_sets(answer_cache *cache, const observation *seen)
+answer_cache *answer_cache_new(uint16_t rr_class, const set_pattern *only, key_store *keys,
+                               traffic_counts *traffic)
 {
-    for (guint at = 0; at < cache->touched->len; at++) {
-        entry *known = cache->touched->pdata[at];
-        const uridoa_rr *rr = &known->first_incoming;
-        GPtrArray *rdata = g_steal_pointer(&known->incoming);
-        if (known->serial == cache->serial && known->last.rdata != NULL) { /* a transfer goes on */
-            g_ptr_array_extend_and_steal(known->last.rdata, rdata);
-            sort_distinct(known->last.rdata);
-        } else if (rdata->len == 0) {
-            g_ptr_array_unref(rdata);
-        } else {
-            sort_distinct(rdata);
-            /* Each look for a signature walks the message, so only the first sets get one. */
-            uridoa_security security = at < ALIASES_MOST ? uridoa_rr_security(&seen->message, rr)
-                                                         : URIDOA_SECURITY_UNKNOWN;
-            known->serial = cache->serial;
-            file(known,
-                 (answer){.kind = uridoa_message_is_complete(&seen->message) ? ANSWER_RECORDS
-                                                                             : ANSWER_PARTIAL,
-                          .type = rr->type,
-                          .ttl = rr->ttl,
-                          .security = security,
-                          .rdata = rdata},
-                 seen);
-        }
+    answer_cache *cache = g_new(answer_cache, 1);
+    *cache = (answer_cache){.sets = set_collector_new(true, take_set, cache, traffic->counts),
+                            .signatures = verifier_new(keys, traffic->counts),
+                            .rr_class = rr_class,
+                            .only = only,
+                            .traffic = traffic};
+    table_init(&cache->entries, sizeof(entry), 2 * LIMIT_RECORD_BYTES);
+    return cache;
+}
+
+void answer_cache_close(answer_cache *cache)
+{
+    set_collector_free(g_steal_pointer(&cache->sets));
+}
+
+void answer_cache_free(answer_cache *cache)
+{
+    for (size_t at = 0; at < table_count(&cache->entries); at++) {
+        clear_answer(&((entry *)table_at(&cache->entries, at))->last);
     }
-    g_ptr_array_set_size(cache->touched, 0);
+    table_clear(&cache->entries);
+    verifier_free(cache->signatures);
+    g_free(cache);
 }
 
 void answer_alias(const answer *alias, uridoa_name *target)
@@ -208,14 +229,34 @@ static answer_kind kind_without_records(const observation *seen, bool aliased)
     if (!observation_is_response(seen)) {
         return ANSWER_ASKED;
     }
+    if ((message->flags & URIDOA_FLAG_TC) != 0) {
+        return ANSWER_TRUNCATED;
+    }
     if (message->rcode != URIDOA_RCODE_NOERROR) {
         return message->rcode == URIDOA_RCODE_NXDOMAIN ? ANSWER_NO_NAME : ANSWER_FAILED;
     }
-    if (!uridoa_message_is_complete(message) || uridoa_message_is_referral(message)) {
+    if (message->status != URIDOA_WHOLE || uridoa_message_is_referral(message)) {
         return ANSWER_INCONCLUSIVE;
     }
     /* Without an SOA, a server that gives only an alias says nothing of its target. */
     return aliased && !message->authority_has_soa ? ANSWER_NONE : ANSWER_NO_DATA;
+}
+
+static void file_without_records(answer_cache *cache, const observation *seen,
+                                 const uridoa_name *name, uint16_t type, answer_kind kind)
+{
+    bool validated = observation_is_response(seen) && (seen->message.flags & URIDOA_FLAG_AD) != 0;
+    answer news = {.kind = kind,
+                   .type = type,
+                   .rcode = seen->message.rcode,
+                   .security = validated ? URIDOA_SECURITY_VALIDATED : URIDOA_SECURITY_UNKNOWN,
+                   .frame = seen->stamp.frame,
+                   .time = seen->stamp.time,
+                   .server = *observation_server(seen)};
+    entry *known = get(cache, name, type);
+    if (known != NULL) {
+        file(known, news, false, false);
+    }
 }
 
 /* Files what the message says of its question, where that is not a set of records. */
@@ -236,68 +277,45 @@ static void file_outcome(answer_cache *cache, const observation *seen, const uri
         answer_alias(&alias->last, &name);
     }
     answer_kind result = kind_without_records(seen, aliases > 0);
-    if (aliases == ALIASES_MOST || result == ANSWER_NONE) {
-        return;
+    if (aliases < ALIASES_MOST && result != ANSWER_NONE) {
+        file_without_records(cache, seen, &name, asked->type, result);
     }
-    uridoa_security security = uridoa_rr_security(&seen->message, asked);
-    answer news = {.kind = result,
-                   .type = asked->type,
-                   .security =
-                       security == URIDOA_SECURITY_VALIDATED ? security : URIDOA_SECURITY_UNKNOWN};
-    const uint16_t types[] = {asked->type, WHOLE_NAME};
-    for (size_t at = 0; at < (result == ANSWER_NO_NAME ? 2U : 1U); at++) {
-        entry *known = get(cache, &name, types[at]);
-        if (known != NULL) {
-            file(known, news, seen);
-        }
+    if (aliases < ALIASES_MOST && result == ANSWER_NO_NAME) {
+        file_without_records(cache, seen, &name, WHOLE_NAME, result);
     }
-}
-
-/* The messages of one transfer share a serial, so that a set may span them. False for an
- * incremental one, whose records are changes rather than sets. */
-static bool begin_message(answer_cache *cache, const observation *seen)
-{
-    if (!uridoa_message_is_transfer(&seen->message)) {
-        cache->serial++;
-        cache->transfer = (route){0};
-        return true;
-    }
-    if (memcmp(&cache->transfer, &seen->route, sizeof(route)) != 0) {
-        cache->serial++;
-        cache->transfer = seen->route;
-    }
-    if (seen->message.has_question) {
-        cache->incremental = seen->message.question_type == URIDOA_TYPE_IXFR;
-    }
-    return !cache->incremental || seen->route.transport != TRANSPORT_TCP;
 }
 
 void answer_cache_observe(const observation *seen, void *context)
 {
+    static const uint16_t types[] = {URIDOA_TYPE_URI, URIDOA_TYPE_DOA, URIDOA_TYPE_NAPTR};
     answer_cache *cache = context;
     const uridoa_message *message = &seen->message;
+    bool response = observation_is_response(seen);
     if (message->opcode != URIDOA_OPCODE_QUERY ||
-        (cache->server != NULL &&
-         memcmp(cache->server, observation_server(seen), sizeof(address)) != 0) ||
-        !begin_message(cache, seen) || message->question_type == URIDOA_TYPE_IXFR) {
+        (!set_pattern_has_server(cache->only, seen) && !message_has_keys(message))) {
         return;
     }
-    uridoa_rr asked = {0};
-    uridoa_position position = {0};
-    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
-        if (rr.rr_class != cache->rr_class) {
-            continue;
-        }
-        if (rr.section == URIDOA_QUESTION) {
-            asked = asked.type == 0 ? rr : asked;
-        } else if (observation_is_response(seen)) {
-            collect(cache, message, &rr);
-        }
+    cache->serial++;
+    cache->sets_so_far = 0;
+    if (response && ((message->flags & URIDOA_FLAG_TC) == 0 || message->mdns)) {
+        set_collector_add(cache->sets, seen);
     }
-    file_sets(cache, seen);
-    if (asked.type == URIDOA_TYPE_URI || asked.type == URIDOA_TYPE_DOA ||
-        asked.type == URIDOA_TYPE_NAPTR) {
-        file_outcome(cache, seen, &asked);
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr) &&
+                       (rr.section == URIDOA_QUESTION || (response && message->mdns));) {
+        for (size_t at = 0; at < G_N_ELEMENTS(types) && rr.rr_class == cache->rr_class; at++) {
+            if (rr.section == URIDOA_QUESTION && rr.type == types[at] &&
+                !(response && message->mdns)) {
+                file_outcome(cache, seen, &rr);
+            } else if (uridoa_rr_denies(message, &rr, types[at])) {
+                uridoa_name owner;
+                uridoa_rr_owner(message, &rr, &owner);
+                const entry *known = find(cache, &owner, types[at]);
+                if (known == NULL || known->serial != cache->serial) {
+                    file_without_records(cache, seen, &owner, types[at], ANSWER_NO_DATA);
+                }
+            }
+        }
     }
 }
 
@@ -318,4 +336,13 @@ const answer *answer_cache_find(const answer_cache *cache, const uridoa_name *na
         }
     }
     return best;
+}
+
+signature_verdict answer_cache_verify(const answer_cache *cache, const answer *word)
+{
+    if (word->signed_set == NULL || word->signature.state != SIGNATURE_UNCHECKED) {
+        return word->signature;
+    }
+    return verifier_check(cache->signatures, word->signed_set->data, word->signed_set->len,
+                          word->time / SECOND);
 }

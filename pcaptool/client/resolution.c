@@ -6,6 +6,7 @@ enum { STEPS_MOST = 64 };
 typedef struct {
     const answer_cache *cache;
     const goal *wanted;
+    origins *inputs;
     uridoa_service service; /* of the goal's name */
     GHashTable *visited;    /* the lookups made so far */
     GHashTable *on_path;    /* those that led to the one at hand */
@@ -28,7 +29,10 @@ static char *describe(const answer *word, uint16_t type)
     case ANSWER_ASKED:
         return g_strdup("asked, but no response is in the capture");
     case ANSWER_INCONCLUSIVE:
-        return g_strdup("the response was truncated, damaged or a referral, and no other followed");
+        return g_strdup("the response was damaged or a referral, and no other followed");
+    case ANSWER_TRUNCATED:
+        return g_strdup(
+            "the response was truncated, so the client throws it away; no other followed");
     case ANSWER_FAILED:
         return g_strdup_printf("the server failed with %s", uridoa_rcode_name(word->rcode, spare));
     case ANSWER_NO_NAME:
@@ -45,8 +49,7 @@ static char *describe(const answer *word, uint16_t type)
     }
     return g_strdup_printf("%u %s record%s%s", word->rdata->len, uridoa_type_name(type, spare),
                            plural(word->rdata->len),
-                           word->kind == ANSWER_PARTIAL ? ", in a truncated or damaged response"
-                                                        : "");
+                           word->kind == ANSWER_PARTIAL ? ", and the capture may lack more" : "");
 }
 
 G_GNUC_PRINTF(2, 3) static void note(walk *client, const char *format, ...)
@@ -58,9 +61,9 @@ G_GNUC_PRINTF(2, 3) static void note(walk *client, const char *format, ...)
 }
 
 /* Takes over `text`. */
-static void add_step(walk *client, uint64_t frame, const char *lookup, char *text)
+static void add_step(walk *client, uint64_t frame_number, const char *lookup, char *text)
 {
-    resolution_step step = {.frame = frame, .lookup = g_strdup(lookup)};
+    resolution_step step = {.frame = frame_number, .lookup = g_strdup(lookup)};
     step.result = text;
     g_array_append_val(client->result->steps, step);
 }
@@ -77,10 +80,12 @@ static void add_answer_step(walk *client, const char *lookup, const answer *word
     }
     if (word->changed_from > 0) {
         client->result->changed = true;
+        g_autofree char *before = origins_say(client->inputs, word->changed_from);
+        g_autofree char *last = origins_say(client->inputs, word->frame);
         note(client,
-             "The answer for %s changed during the capture: frame %" G_GUINT64_FORMAT
-             " had another. The last, in frame %" G_GUINT64_FORMAT ", is used.",
-             lookup, word->changed_from, word->frame);
+             "The answer for %s changed during the capture: %s had another. The last, in %s, is "
+             "used.",
+             lookup, before, last);
     }
 }
 
@@ -102,12 +107,29 @@ static void decode(uridoa_record *record, const answer *set, guint index, const 
     record->rr.ttl = set->ttl;
 }
 
+static bool is_kerberos(const candidate *one)
+{
+    return one->record.rr.type == URIDOA_TYPE_URI &&
+           one->record.uri.target.kind == URIDOA_TARGET_KRB5SRV;
+}
+
+/* The sort is stable, so MIT's ties stay in the order of the answer. For the rest that order means
+ * nothing, and their RDATA gives one that is the same on each run. */
 static int compare_candidates(const void *left_item, const void *right_item)
 {
-    const uridoa_choice *left = &(*(candidate *const *)left_item)->choice;
-    const uridoa_choice *right = &(*(candidate *const *)right_item)->choice;
-    return left->rank != right->rank ? (int)left->rank - (int)right->rank
-                                     : right->weight - left->weight;
+    const candidate *left = *(candidate *const *)left_item;
+    const candidate *right = *(candidate *const *)right_item;
+    if (left->choice.rank != right->choice.rank) {
+        return (int)left->choice.rank - (int)right->choice.rank;
+    }
+    if (is_kerberos(left) || is_kerberos(right)) {
+        return is_kerberos(right) - is_kerberos(left);
+    }
+    uint32_t sizes[] = {left->record.rr.rdata.length, right->record.rr.rdata.length};
+    int order = right->choice.weight - left->choice.weight;
+    order = order != 0 ? order
+                       : memcmp(left->record.bytes, right->record.bytes, MIN(sizes[0], sizes[1]));
+    return order != 0 ? order : (int)sizes[0] - (int)sizes[1];
 }
 
 /* Appends a set's records. Those of an earlier set all come first, so ranks run on. */
@@ -122,7 +144,12 @@ static void take_set(walk *client, const answer *set, const uridoa_name *owner,
     for (guint at = 0; at < set->rdata->len; at++) {
         candidate *one = g_new0(candidate, 1);
         one->frame = set->frame;
-        decode(&one->record, set, at, owner);
+        /* A Kerberos client judges them by what it asked for, wherever an alias led. */
+        decode(&one->record, set, at,
+               client->service.form == URIDOA_SERVICE_KERBEROS ? &client->wanted->name : owner);
+        one->record.owner = *owner;
+        one->has_odds = set->kind == ANSWER_RECORDS && !is_kerberos(one);
+        one->has_rank = set->kind == ANSWER_RECORDS;
         bool usable = uridoa_record_is_usable(&one->record);
         g_ptr_array_add(usable ? result->candidates : result->rejected, one);
         if (usable && set->type == URIDOA_TYPE_URI) {
@@ -168,7 +195,7 @@ static int compare_naptrs(const void *left_item, const void *right_item)
                                        : left->preference - right->preference;
 }
 
-static void follow_naptr(walk *client, const char *lookup, uint64_t frame,
+static void follow_naptr(walk *client, const char *lookup, uint64_t frame_number,
                          const uridoa_record *record, uridoa_security security)
 {
     const uridoa_naptr *naptr = &record->naptr;
@@ -186,7 +213,7 @@ static void follow_naptr(walk *client, const char *lookup, uint64_t frame,
         followed = true;
     }
     g_autofree char *rdata = uridoa_record_format(record);
-    add_step(client, frame, lookup, g_strdup_printf("NAPTR %s %s", rdata, action));
+    add_step(client, frame_number, lookup, g_strdup_printf("NAPTR %s %s", rdata, action));
     if (followed) {
         look_up(client, next, terminal ? URIDOA_TYPE_URI : URIDOA_TYPE_NAPTR, security);
     }
@@ -234,8 +261,12 @@ static void look_up(walk *client, const uridoa_name *name, uint16_t type, uridoa
     add_answer_step(client, lookup, word, type);
     security = weaker(security, word->security);
     g_hash_table_add(client->on_path, lookup);
+    if (word->rdata != NULL && client->result->signature.state != SIGNATURE_INVALID) {
+        client->result->signature = answer_cache_verify(client->cache, word);
+    }
     if (word->rdata == NULL) {
-        if (word->kind >= ANSWER_FAILED) {
+        client->result->obstacle = MAX(client->result->obstacle, word->kind);
+        if (word->kind >= ANSWER_NO_DATA) {
             client->result->verdict = MAX(client->result->verdict, RESOLVED_NEGATIVE);
         }
     } else if (word->type == URIDOA_TYPE_CNAME) {
@@ -263,10 +294,10 @@ static void note_misplaced_web_records(walk *client)
                               &error)) {
             const answer *word = answer_cache_find(client->cache, &name, URIDOA_TYPE_URI);
             if (word->rdata != NULL) {
+                g_autofree char *place = origins_say(client->inputs, word->frame);
                 note(client,
-                     "Frame %" G_GUINT64_FORMAT
-                     " has a record at %s, but a web client asks only for _web._http.",
-                     word->frame, uridoa_name_format(&name, text));
+                     "There is a record at %s (%s), but a web client asks only for _web._http.",
+                     uridoa_name_format(&name, text), place);
             }
         }
     }
@@ -277,7 +308,7 @@ static void note_kerberos_weights(walk *client)
     const GPtrArray *candidates = client->result->candidates;
     for (guint at = 0; at < candidates->len; at++) {
         const candidate *one = candidates->pdata[at];
-        if (one->choice.peers > 1 && one->record.uri.target.kind == URIDOA_TARGET_KRB5SRV) {
+        if (one->choice.peers > 1 && is_kerberos(one)) {
             note(client, "MIT's Kerberos client ignores weights, and takes equal priorities in the "
                          "order of the answer.");
             return;
@@ -292,7 +323,8 @@ static void clear_step(void *item)
     g_free(step->result);
 }
 
-void resolution_init(resolution *result, const answer_cache *cache, const goal *wanted)
+void resolution_init(resolution *result, const answer_cache *cache, const goal *wanted,
+                     origins *inputs)
 {
     *result = (resolution){
         .steps = g_array_new(FALSE, FALSE, sizeof(resolution_step)),
@@ -303,8 +335,12 @@ void resolution_init(resolution *result, const answer_cache *cache, const goal *
     g_array_set_clear_func(result->steps, clear_step);
     g_autoptr(GHashTable) visited = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GHashTable) on_path = g_hash_table_new(g_str_hash, g_str_equal);
-    walk client = {
-        .cache = cache, .wanted = wanted, .visited = visited, .on_path = on_path, .result = result};
+    walk client = {.cache = cache,
+                   .wanted = wanted,
+                   .inputs = inputs,
+                   .visited = visited,
+                   .on_path = on_path,
+                   .result = result};
     uridoa_service_split(&client.service, &wanted->name);
 
     look_up(&client, &wanted->name, wanted->type, URIDOA_SECURITY_VALIDATED);

@@ -2,6 +2,7 @@
 #ifndef CLIENT_RESOLUTION_H
 #define CLIENT_RESOLUTION_H
 
+#include "capture/origins.h"
 #include "client/answer_cache.h"
 
 /* What the client is after. */
@@ -22,13 +23,17 @@ typedef struct {
     uridoa_record record; /* borrows from the cache */
     uridoa_choice choice; /* of rank 0 unless it is a usable URI record */
     uint64_t frame;
+    bool has_rank; /* false where the set is cut short */
+    bool has_odds; /* false there too, and where the client ignores weights */
 } candidate;
 
 typedef enum { RESOLVED_NOT_SEEN, RESOLVED_NEGATIVE, RESOLVED_FOUND } verdict;
 
 typedef struct {
     verdict verdict;
-    uridoa_security security; /* of the weakest answer on the way to the records */
+    uridoa_security security;    /* of the weakest answer on the way to the records */
+    answer_kind obstacle;        /* the strongest word that gave no records */
+    signature_verdict signature; /* of the records, unless that of an alias is invalid */
     bool changed;
     bool looped;
     GArray *steps;         /* of resolution_step */
@@ -38,7 +43,8 @@ typedef struct {
 } resolution;
 
 /* The result must not outlive the cache. */
-void resolution_init(resolution *result, const answer_cache *cache, const goal *wanted);
+void resolution_init(resolution *result, const answer_cache *cache, const goal *wanted,
+                     origins *inputs);
 void resolution_clear(resolution *result);
 
 #endif

@@ -43,18 +43,36 @@ void grid_bar(grid *rows, style look, double fraction)
 /* Spaces are held back until text follows them, so that no line ends in any. */
 static void put_row(const grid *rows, const cell *row, const size_t *widths, size_t spaces)
 {
+    enum { ROOM_LEAST = 24, HANGING_INDENT = 4 };
+    size_t place = 0;
+    size_t indent = spaces;
     for (size_t column = 0; rows->alignment[column] != '\0'; column++) {
-        size_t padding = widths[column] - MIN(widths[column], text_width(row[column].text));
+        size_t width = text_width(row[column].text);
+        size_t padding = widths[column] - MIN(widths[column], width);
         bool right = rows->alignment[column] == 'r';
         spaces += right ? padding : 0;
-        if (*row[column].text != '\0') {
+        bool overflows = output_is_fitted() && place + spaces + width > output_width();
+        if (width > 0 && overflows && place + spaces + MIN(width, ROOM_LEAST) > output_width()) {
+            put(place > 0 ? "\n" : "");
+            place = 0;
+            spaces = indent + HANGING_INDENT;
+        }
+        if (width > 0) {
             put_format("%*s", (int)spaces, "");
-            put_styled(row[column].look, row[column].text);
+            place += spaces;
             spaces = 0;
+            if (output_is_fitted() && place + width > output_width()) {
+                put_fitted(place, row[column].look, row[column].text);
+                place = 0;
+                spaces = indent + HANGING_INDENT;
+                continue;
+            }
+            put_styled(row[column].look, row[column].text);
+            place += width;
         }
         spaces += (right ? 0 : padding) + (widths[column] > 0 ? GAP : 0);
     }
-    put("\n");
+    put(place > 0 ? "\n" : "");
 }
 
 void grid_put(grid *rows, int indent)

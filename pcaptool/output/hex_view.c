@@ -1,6 +1,6 @@
 #include "output/hex_view.h"
 
-enum { BYTES_PER_LINE = 8, NOTE_COLUMN = 44 };
+enum { BYTES_PER_LINE = 8, NOTE_COLUMN = 44, NOTE_WIDTH_LEAST = 16 };
 
 typedef struct {
     char *text;
@@ -71,13 +71,30 @@ static void add_note(hex_view *view, style look, char *text)
     g_array_append_val(view->notes, added);
 }
 
+static size_t note_width(void)
+{
+    return MAX(output_width(), NOTE_COLUMN + NOTE_WIDTH_LEAST) - NOTE_COLUMN;
+}
+
+static void add_fitted_note(hex_view *view, style look, const char *lead, const char *label,
+                            const char *value)
+{
+    g_autofree char *text = g_strconcat(label, ": ", value, NULL);
+    g_auto(GStrv) lines =
+        text_wrap(text, output_is_fitted() ? note_width() - strlen(lead) : SIZE_MAX);
+    for (char **line = lines; *line != NULL; line++) {
+        add_note(view, look,
+                 g_strdup_printf("%*s%s", (int)strlen(lead), line == lines ? lead : "", *line));
+    }
+}
+
 void hex_view_field(hex_view *view, size_t end, const char *label, const char *value,
                     const char *explanation)
 {
     hex_view_flush(view);
     view->end = end;
-    add_note(view, STYLE_HEADING, g_strconcat(label, ": ", value, NULL));
-    g_auto(GStrv) lines = text_wrap(explanation, LINE_WIDTH - NOTE_COLUMN - 2);
+    add_fitted_note(view, STYLE_HEADING, "", label, value);
+    g_auto(GStrv) lines = text_wrap(explanation, note_width() - 2);
     for (char **line = lines; *line != NULL; line++) {
         add_note(view, STYLE_FAINT, g_strconcat("  ", *line, NULL));
     }
@@ -85,5 +102,5 @@ void hex_view_field(hex_view *view, size_t end, const char *label, const char *v
 
 void hex_view_part(hex_view *view, const char *label, const char *value)
 {
-    add_note(view, STYLE_PLAIN, g_strconcat("  - ", label, ": ", value, NULL));
+    add_fitted_note(view, STYLE_PLAIN, "  - ", label, value);
 }

@@ -17,6 +17,23 @@ void json_put(const json_t *document)
     put("\n");
 }
 
+void json_put_item(json_t *item, const char **separator)
+{
+    put(*separator);
+    put("  ");
+    json_dump_callback(item, put_part, NULL, JSON_REAL_PRECISION(15));
+    json_decref(item);
+    *separator = ",\n";
+}
+
+void json_put_rest(json_t *members)
+{
+    put("\n], ");
+    json_dump_callback(members, put_part, NULL, JSON_EMBED);
+    put("}\n");
+    json_decref(members);
+}
+
 json_t *json_count(uint64_t count)
 {
     return json_integer((json_int_t)MIN(count, INT64_MAX));

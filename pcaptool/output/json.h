@@ -13,6 +13,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
 /* Puts an indented document and a line break. */
 void json_put(const json_t *document);
 
+/* For a document with a list too long to hold. The first puts an item on a line of its own, after
+ * `separator`, which begins as "\n". The second closes the list, and puts the members that follow.
+ * Both release what they are given. */
+void json_put_item(json_t *item, const char **separator);
+void json_put_rest(json_t *members);
+
 json_t *json_count(uint64_t count);
 json_t *json_time(uint64_t time);
 

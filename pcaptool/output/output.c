@@ -1,18 +1,28 @@
 #include "output/output.h"
 
 #include "base/complain.h"
+#include "base/stamp.h"
 
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
-enum { BUFFER_SIZE = 128 * 1024 };
+enum {
+    BUFFER_SIZE = 128 * 1024,
+    DEFAULT_WIDTH = 100,
+    WIDTH_LEAST = 40,
+    WIDTH_MOST = 1000,
+    TEXT_WIDTH_LEAST = 16
+};
 
 static struct {
     char bytes[BUFFER_SIZE];
     size_t size;
+    size_t copy_start; /* SIZE_MAX once a flush has taken it */
+    size_t width;      /* 0 if none is known */
     int error;
     bool terminal;
     bool colour;
@@ -26,6 +36,34 @@ void output_open(void)
     out.terminal = isatty(STDOUT_FILENO);
     out.colour = out.terminal && (no_colour == NULL || *no_colour == '\0') &&
                  g_strcmp0(g_getenv("TERM"), "dumb") != 0;
+    struct winsize window;
+    const char *columns = g_getenv("COLUMNS");
+    if (out.terminal && ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0) {
+        out.width = window.ws_col;
+    } else if (columns != NULL) {
+        out.width = g_ascii_strtoull(columns, NULL, 10);
+    }
+}
+
+size_t output_width(void)
+{
+    return out.width > 0 ? CLAMP(out.width, WIDTH_LEAST, WIDTH_MOST) : DEFAULT_WIDTH;
+}
+
+bool output_is_fitted(void)
+{
+    return out.width > 0;
+}
+
+void output_begin_copy(void)
+{
+    out.copy_start = out.size;
+}
+
+const char *output_end_copy(size_t *size)
+{
+    *size = out.size - MIN(out.copy_start, out.size);
+    return out.copy_start != SIZE_MAX ? out.bytes + out.copy_start : NULL;
 }
 
 bool output_flush(void)
@@ -44,6 +82,7 @@ bool output_flush(void)
         }
     }
     out.size = 0;
+    out.copy_start = SIZE_MAX;
     return out.error == 0;
 }
 
@@ -61,7 +100,7 @@ bool output_is_unicode(void)
     return g_get_charset(NULL);
 }
 
-void put_bytes(const char *bytes, size_t size)
+static void put_in_parts(const char *bytes, size_t size)
 {
     while (size > 0) {
         if (out.size == BUFFER_SIZE) {
@@ -73,6 +112,39 @@ void put_bytes(const char *bytes, size_t size)
         bytes += part;
         size -= part;
     }
+}
+
+void put_bytes(const char *bytes, size_t size)
+{
+    if (size <= BUFFER_SIZE - out.size) {
+        memcpy(out.bytes + out.size, bytes, size);
+        out.size += size;
+    } else {
+        put_in_parts(bytes, size);
+    }
+}
+
+void put_address(const address *host)
+{
+    char text[ADDRESS_TEXT_SIZE];
+    put(address_format(host, text));
+}
+
+/* Most times that follow one another are in the same second. */
+void put_time(uint64_t time)
+{
+    enum { FRACTION_END = TIME_TEXT_SIZE - 2, FRACTION_DIGITS = 9 };
+    static char text[TIME_TEXT_SIZE];
+    static uint64_t second = UINT64_MAX;
+    if (second != time / SECOND) {
+        second = time / SECOND;
+        time_format(time, text);
+    }
+    uint32_t fraction = (uint32_t)(time % SECOND);
+    for (int digit = 1; digit <= FRACTION_DIGITS; digit++, fraction /= 10) {
+        text[FRACTION_END - digit] = (char)('0' + fraction % 10);
+    }
+    put_bytes(text, TIME_TEXT_SIZE - 1);
 }
 
 void put(const char *text)
@@ -135,16 +207,43 @@ GStrv text_wrap(const char *text, size_t width)
             g_string_append_c(lines, fits ? ' ' : '\n');
             column = fits ? column + 1 : 0;
         }
-        g_string_append(lines, *word);
-        column += length;
+        /* A word that is longer than a line is broken only where the terminal would break it
+         * anyway. */
+        for (const char *at = *word; *at != '\0'; at = g_utf8_next_char(at)) {
+            g_autofree char *character = g_strndup(at, (size_t)(g_utf8_next_char(at) - at));
+            if (output_is_fitted() && column + text_width(character) > width) {
+                g_string_append_c(lines, '\n');
+                column = 0;
+            }
+            g_string_append(lines, character);
+            column += text_width(character);
+        }
     }
     return g_strsplit(lines->str, "\n", 0);
 }
 
+static void put_lines(size_t indent, style look, const char *text)
+{
+    g_auto(GStrv) lines = text_wrap(text, MAX(output_width(), indent + TEXT_WIDTH_LEAST) - indent);
+    for (char **line = lines; *line != NULL; line++) {
+        put_format("%*s", line == lines ? 0 : (int)indent, "");
+        put_styled(look, *line);
+        put("\n");
+    }
+    put(*lines == NULL ? "\n" : "");
+}
+
 void put_wrapped(size_t indent, const char *text)
 {
-    g_auto(GStrv) lines = text_wrap(text, LINE_WIDTH - indent);
-    for (char **line = lines; *line != NULL; line++) {
-        put_format("%*s%s\n", line == lines ? 0 : (int)indent, "", *line);
+    put_lines(indent, STYLE_PLAIN, text);
+}
+
+void put_fitted(size_t indent, style look, const char *text)
+{
+    if (output_is_fitted()) {
+        put_lines(indent, look, text);
+    } else {
+        put_styled(look, text);
+        put("\n");
     }
 }

@@ -2,6 +2,8 @@
 #ifndef OUTPUT_OUTPUT_H
 #define OUTPUT_OUTPUT_H
 
+#include "base/address.h"
+
 #include <glib.h>
 #include <stdbool.h>
 #include <uridoa/finding.h>
@@ -32,8 +34,21 @@ bool output_flush(void);
 
 bool output_is_unicode(void);
 
+/* The terminal's columns, or those of COLUMNS; without either, 100. */
+size_t output_width(void);
+
+/* True if lines are to be broken at that width. In a pipe, a row stays one line. */
+bool output_is_fitted(void);
+
+/* Until output_end_copy(), what is put is kept as well. */
+void output_begin_copy(void);
+/* The bytes since then, good until the next put; NULL if there were too many. */
+const char *output_end_copy(size_t *size);
+
 void put(const char *text);
 void put_bytes(const char *bytes, size_t size);
+void put_address(const address *host);
+void put_time(uint64_t time); /* as time_format() writes it */
 void put_number(uint64_t number);
 void put_format(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
@@ -43,12 +58,13 @@ void put_styled(style look, const char *text);
 /* Puts lines of `text`, broken at spaces, each but the first after `indent` spaces. */
 void put_wrapped(size_t indent, const char *text);
 
+/* The same, in a style, where lines are fitted; else one line. */
+void put_fitted(size_t indent, style look, const char *text);
+
 /* Breaks `text` at spaces into lines of about `width` columns. The caller releases them. */
 GStrv text_wrap(const char *text, size_t width);
 
 /* The columns that UTF-8 takes on a terminal. */
 size_t text_width(const char *text);
-
-enum { LINE_WIDTH = 100 };
 
 #endif

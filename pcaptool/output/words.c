@@ -96,10 +96,24 @@ char *say_codes(uridoa_findings findings, const char *separator)
 void findings_by_severity(uridoa_finding order[URIDOA_FINDING_COUNT])
 {
     for (int severity = URIDOA_ERROR; severity >= URIDOA_NOTE; severity--) {
-        for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+        for (unsigned at = 0; at < URIDOA_FINDING_COUNT; at++) {
+            /* What befell clients comes before what might. */
+            uridoa_finding finding = (URIDOA_DISCOVERY_FAILED + at) % URIDOA_FINDING_COUNT;
             if ((int)uridoa_finding_describe(finding)->severity == severity) {
                 *order++ = finding;
             }
         }
     }
+}
+
+phrase say_address(const address *host)
+{
+    phrase words;
+    address_format(host, words.text);
+    return words;
+}
+
+phrase say_endpoint(const address *host, uint16_t port)
+{
+    return say(address_is_ipv4(host) ? "%s:%u" : "[%s]:%u", say_address(host).text, port);
 }

@@ -2,6 +2,7 @@
 
 #include "base/complain.h"
 #include "base/platform.h"
+#include "capture/exported_pdu.h"
 #include "packet/packet.h"
 
 #include <pcap/pcap.h>
@@ -31,12 +32,33 @@ static void compilation_free(void *value)
     g_free(code);
 }
 
+/* On Linux, inbound and its like load from places that only the kernel has. */
+static bool asks_the_kernel(const struct bpf_program *program)
+{
+    const uint32_t first_ancillary = UINT32_C(0xfffff000);
+    for (const struct bpf_insn *step = program->bf_insns;
+         step < program->bf_insns + program->bf_len; step++) {
+        if (BPF_CLASS(step->code) == BPF_LD && BPF_MODE(step->code) == BPF_ABS &&
+            step->k >= first_ancillary) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool compile(compilation *code, const char *expression, int link_type)
 {
     pcap_t *handle = pcap_open_dead(link_type, SNAP_LENGTH);
     code->compiled = pcap_compile(handle, &code->program, expression, 1, PCAP_NETMASK_UNKNOWN) == 0;
     if (!code->compiled && code->problem == NULL) {
         code->problem = g_strdup(pcap_geterr(handle));
+    }
+    if (code->compiled && asks_the_kernel(&code->program)) {
+        pcap_freecode(&code->program);
+        code->compiled = false;
+        g_free(code->problem);
+        code->problem = g_strdup(
+            "inbound, outbound and ifindex need a live capture, or a file made with -i any");
     }
     pcap_close(handle);
     return code->compiled;
@@ -48,7 +70,7 @@ static compilation *compile_for(const char *expression, uint32_t link_type)
 {
     compilation *code = g_new0(compilation, 1);
     bool misread = link_type == DLT_NULL || link_type == DLT_LOOP || link_type == DLT_PPI ||
-                   link_type == LINKTYPE_RAW;
+                   link_type == LINKTYPE_RAW || link_type == LINKTYPE_EXPORTED_PDU;
     if (misread || !compile(code, expression, (int)link_type)) {
         code->on_ip = true;
         compile(code, expression, DLT_RAW);
@@ -112,6 +134,24 @@ const char *capture_filter_expression(const capture_filter *test)
     return test->expression;
 }
 
+/* A logged message has no packet, so the expression sees the headers that it would have had. */
+static bool logged_message_passes(const compilation *code, const packet *found)
+{
+    enum { IPV4_PROTOCOL = 9, IPV4_SOURCE = 12, IPV6_PROTOCOL = 6, IPV6_SOURCE = 8, SIZE = 60 };
+    bool ipv4 = found->address_size == IPV4_SIZE;
+    uint8_t headers[SIZE] = {ipv4 ? 0x45 : 0x60};
+    uint8_t *hosts = headers + (ipv4 ? IPV4_SOURCE : IPV6_SOURCE);
+    const uint16_t ports[] = {GUINT16_TO_BE(found->source_port),
+                              GUINT16_TO_BE(found->destination_port)};
+    headers[ipv4 ? IPV4_PROTOCOL : IPV6_PROTOCOL] =
+        datagram_transport(found) == TRANSPORT_TCP ? PROTOCOL_TCP : PROTOCOL_UDP;
+    memcpy(hosts, found->source, found->address_size);
+    memcpy(hosts + found->address_size, found->destination, found->address_size);
+    memcpy(hosts + 2 * (size_t)found->address_size, ports, sizeof ports);
+    struct pcap_pkthdr header = {.caplen = SIZE, .len = SIZE};
+    return code->compiled && pcap_offline_filter(&code->program, &header, headers) != 0;
+}
+
 bool capture_filter_passes(capture_filter *test, const frame *captured, const uint8_t *bytes,
                            GError **error)
 {
@@ -131,6 +171,9 @@ bool capture_filter_passes(capture_filter *test, const frame *captured, const ui
     if (code->on_ip) {
         packet found;
         packet_kind kind = packet_decode(&found, captured, bytes, &test->ports);
+        if (found.logged != 0) {
+            return logged_message_passes(code, &found);
+        }
         if (found.network == NULL) { /* one of an unknown link passes, to be counted as that */
             return kind == PACKET_SKIPPED && found.skipped.reason == SKIPPED_UNKNOWN_LINK;
         }

@@ -13,6 +13,9 @@ typedef enum {
     LIKE_DNS,
 } dns_guess;
 
+/* True for a TCP segment that holds DNS over HTTP in the clear (RFC 8484). */
+bool doh_heuristic(cursor segment);
+
 /* Judges the first bytes of something `length` long. `message` is the walk through them, or has
  * `end` 0 if the header alone decided. */
 dns_guess dns_heuristic(cursor bytes, size_t length, uridoa_message *message);

@@ -3,17 +3,13 @@
 
 enum {
     PROTOCOL_HOP_BY_HOP = 0,
-    PROTOCOL_ICMP = 1,
     PROTOCOL_IPV4 = 4,
-    PROTOCOL_TCP = 6,
-    PROTOCOL_UDP = 17,
     PROTOCOL_IPV6 = 41,
     PROTOCOL_ROUTING = 43,
     PROTOCOL_FRAGMENT = 44,
     PROTOCOL_GRE = 47,
     PROTOCOL_ESP = 50,
     PROTOCOL_AUTHENTICATION = 51,
-    PROTOCOL_ICMPV6 = 58,
     PROTOCOL_DESTINATION = 60,
     PROTOCOL_ETHERIP = 97,
     PROTOCOL_MOBILITY = 135,
@@ -97,6 +93,7 @@ static packet_kind uncommon_payload(packet *found, uint8_t protocol)
     if (protocol == PROTOCOL_UDP || protocol == PROTOCOL_TCP) {
         return packet_decode_payload(found, protocol);
     }
+    found->protocol = protocol == PROTOCOL_ICMP || protocol == PROTOCOL_ICMPV6 ? protocol : 0;
     layer *tunnel = tunnel_of(protocol);
     return tunnel != NULL ? tunnel_into(found, tunnel) : skip_protocol(found, protocol);
 }
@@ -124,7 +121,8 @@ static packet_kind ipv4(packet *found)
     cursor_skip(&header, 1); /* time to live */
     uint8_t protocol = cursor_u8(&header);
     cursor_skip(&header, 2); /* checksum */
-    found->addresses = cursor_here(&header);
+    found->source = cursor_here(&header);
+    found->destination = found->source + IPV4_SIZE;
     found->address_size = IPV4_SIZE;
 
     if (header_size < FIXED_SIZE || (length != 0 && length < header_size)) {
@@ -154,7 +152,8 @@ static packet_kind ipv6(packet *found)
     size_t length = cursor_u16(&header);
     uint8_t protocol = cursor_u8(&header);
     cursor_skip(&header, 1); /* hop limit */
-    found->addresses = cursor_here(&header);
+    found->source = cursor_here(&header);
+    found->destination = found->source + IPV6_SIZE;
     found->address_size = IPV6_SIZE;
     if (length != 0) { /* as above, and in a jumbogram */
         limit_to(found, length);

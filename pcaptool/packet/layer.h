@@ -11,6 +11,9 @@ typedef packet_kind layer(packet *found);
 /* link.c, wireless.c */
 packet_kind layer_link(packet *found, uint32_t link_type);
 layer layer_wireless, layer_radio_header, layer_ppi;
+
+/* exported_pdu.c */
+layer layer_exported_pdu;
 /* ethernet.c */
 packet_kind layer_ethertype(packet *found, uint16_t ethertype);
 layer layer_ethernet, layer_llc, layer_mpls, layer_ppp, layer_pppoe;
@@ -20,12 +23,12 @@ layer layer_ip;
 layer layer_udp, layer_tcp;
 /* tunnel.c */
 layer layer_gre, layer_etherip;
-layer *tunnel_on_port(uint16_t source, uint16_t destination); /* NULL for none */
+layer *tunnel_on_port(uint16_t port); /* NULL for none */
 
 static inline packet_kind skip(packet *found, counter reason)
 {
     found->skipped.reason = reason;
-    found->skipped.likely_dns_port = 0;
+    found->skipped.likely_dns_port = found->skipped.doh_port = found->skipped.unknown_ethertype = 0;
     return PACKET_SKIPPED;
 }
 

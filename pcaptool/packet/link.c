@@ -1,4 +1,5 @@
 /* The link types of capture files (draft-ietf-opsawg-pcaplinktype). */
+#include "capture/exported_pdu.h"
 #include "packet/layer.h"
 
 #include <glib.h>
@@ -11,6 +12,14 @@ static uint32_t host_u32(cursor *in)
     return MIN(value, __builtin_bswap32(value));
 }
 
+/* Some drivers put an EtherType in place of the family, in either half and either byte order. */
+static bool is_ip_ethertype(uint16_t half)
+{
+    enum { IPV4 = 0x0800, IPV6 = 0x86dd };
+    uint16_t swapped = __builtin_bswap16(half);
+    return half == IPV4 || half == IPV6 || swapped == IPV4 || swapped == IPV6;
+}
+
 static packet_kind bsd_loopback(packet *found)
 {
     enum {
@@ -21,7 +30,8 @@ static packet_kind bsd_loopback(packet *found)
         INET6_FREEBSD = 28,
         INET6_DARWIN = 30
     };
-    switch (host_u32(&found->in)) {
+    uint32_t family = host_u32(&found->in);
+    switch (family) {
     case INET:
     case INET6_LINUX:
     case INET6_WINDOWS:
@@ -30,6 +40,9 @@ static packet_kind bsd_loopback(packet *found)
     case INET6_DARWIN:
         return layer_ip(found);
     default:
+        if (is_ip_ethertype((uint16_t)family) || is_ip_ethertype((uint16_t)(family >> 16))) {
+            return layer_ip(found);
+        }
         return found->in.failed ? skip_short(found) : skip(found, SKIPPED_NOT_IP);
     }
 }
@@ -76,18 +89,31 @@ static packet_kind cooked_payload(packet *found, uint16_t protocol)
     return layer_ethertype(found, protocol);
 }
 
+static void take_sender(packet *found, unsigned packet_type, size_t address_size)
+{
+    enum { OUTGOING = 4, ADDRESS_ROOM = 8, ETHERNET_SIZE = 6 };
+    const uint8_t *sender = cursor_here(&found->in);
+    found->direction = packet_type == OUTGOING ? DIRECTION_OUT : DIRECTION_IN;
+    if (cursor_skip(&found->in, ADDRESS_ROOM) && address_size == ETHERNET_SIZE) {
+        found->link_source = sender;
+    }
+}
+
 static packet_kind linux_cooked(packet *found)
 {
-    enum { BEFORE_PROTOCOL = 14 };
-    cursor_skip(&found->in, BEFORE_PROTOCOL);
+    uint16_t packet_type = cursor_u16(&found->in);
+    cursor_u16(&found->in); /* the kind of hardware */
+    take_sender(found, packet_type, cursor_u16(&found->in));
     return cooked_payload(found, cursor_u16(&found->in));
 }
 
 static packet_kind linux_cooked_2(packet *found)
 {
-    enum { AFTER_PROTOCOL = 18 };
+    enum { INTERFACE_AND_HARDWARE = 8 };
     uint16_t protocol = cursor_u16(&found->in);
-    cursor_skip(&found->in, AFTER_PROTOCOL);
+    cursor_skip(&found->in, INTERFACE_AND_HARDWARE);
+    uint8_t packet_type = cursor_u8(&found->in);
+    take_sender(found, packet_type, cursor_u8(&found->in));
     return cooked_payload(found, protocol);
 }
 
@@ -160,6 +186,7 @@ static layer *const links[] = {
     [228] = layer_ip,
     [229] = layer_ip,
     [239] = nflog,
+    [LINKTYPE_EXPORTED_PDU] = layer_exported_pdu,
     [258] = pktap,
     [276] = linux_cooked_2,
 };
@@ -178,7 +205,8 @@ packet_kind packet_decode(packet *found, const frame *captured, const uint8_t *b
     found->in = cursor_over(bytes + captured->offset, captured->captured);
     found->missing = MAX(captured->length, captured->captured) - captured->captured;
     found->dns_ports = dns_ports;
-    found->network = NULL;
+    found->network = found->link_source = NULL;
+    found->protocol = found->direction = found->logged = 0;
     found->subframes = (uridoa_range){0};
     found->depth = 0;
     return layer_link(found, captured->link_type);

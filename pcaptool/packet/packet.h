@@ -34,6 +34,17 @@ typedef enum {
     PACKET_FRAGMENT,
 } packet_kind;
 
+enum {
+    PROTOCOL_ICMP = 1,
+    PROTOCOL_TCP = 6,
+    PROTOCOL_UDP = 17,
+    PROTOCOL_ICMPV6 = 58,
+    PROTOCOL_ARP = 255 /* a reserved number, since it has none */
+};
+
+/* Only Linux's cooked links tell. */
+typedef enum { DIRECTION_UNKNOWN, DIRECTION_IN, DIRECTION_OUT } packet_direction;
+
 enum { TCP_FIN = 0x01, TCP_SYN = 0x02, TCP_RST = 0x04, TCP_ACK = 0x10 };
 
 /* A frame while it is taken apart, and what was found. It borrows the frame's bytes. */
@@ -41,18 +52,25 @@ typedef struct {
     cursor in;      /* what is left: in the end, the payload */
     size_t missing; /* bytes of that which were not captured */
     const port_set *dns_ports;
-    const uint8_t *network;   /* the outermost IP header, or NULL */
-    const uint8_t *addresses; /* the innermost source, and the destination after it */
-    uridoa_range subframes;   /* those of an 802.11 aggregate that are still to be read */
+    const uint8_t *network; /* the outermost IP header, or NULL */
+    const uint8_t *source;  /* the innermost addresses */
+    const uint8_t *destination;
+    const uint8_t *link_source; /* the sender's Ethernet address, or NULL */
+    uridoa_range subframes;     /* those of an 802.11 aggregate that are still to be read */
     uint8_t address_size;
-    uint8_t depth; /* of tunnels */
+    uint8_t depth;    /* of tunnels */
+    uint8_t protocol; /* of what is left, if that is one of those above; else 0 */
+    uint8_t direction;
+    uint8_t logged; /* for a message without its packet, its transport plus one; else 0 */
     uint16_t source_port;
     uint16_t destination_port;
+    struct {
+        counter reason;
+        uint16_t likely_dns_port; /* if the payload looks like DNS all the same; else 0 */
+        uint16_t doh_port;        /* likewise for DNS over HTTP in the clear */
+        uint16_t unknown_ethertype;
+    } skipped;
     union {
-        struct {
-            counter reason;
-            uint16_t likely_dns_port; /* if the payload looks like DNS all the same; else 0 */
-        } skipped;
         struct {
             uint32_t sequence;
             uint32_t acknowledged;
@@ -84,6 +102,9 @@ static inline bool packet_uses_port(const packet *found, uint16_t port)
 
 static inline transport datagram_transport(const packet *found)
 {
+    if (found->logged != 0) {
+        return (transport)(found->logged - 1);
+    }
     /* A resolver may pick either of the others' ports for a query to port 53. */
     if (packet_uses_port(found, PORT_DNS)) {
         return TRANSPORT_UDP;
@@ -96,12 +117,18 @@ static inline transport datagram_transport(const packet *found)
 
 static inline address packet_source(const packet *found)
 {
-    return address_from(found->addresses, found->address_size);
+    return address_from(found->source, found->address_size);
 }
 
 static inline address packet_destination(const packet *found)
 {
-    return address_from(found->addresses + found->address_size, found->address_size);
+    return address_from(found->destination, found->address_size);
+}
+
+static inline route packet_route(const packet *found, transport carrier)
+{
+    return (route){packet_source(found), packet_destination(found), found->source_port,
+                   found->destination_port, carrier};
 }
 
 #endif

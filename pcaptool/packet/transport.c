@@ -1,6 +1,7 @@
 /* UDP and TCP, and which of their ports carry DNS. */
 #include "packet/dns_heuristic.h"
 #include "packet/layer.h"
+#include "packet/proxy_header.h"
 
 enum { PORT_ENCRYPTED_DNS = 853, PORT_NETBIOS_NAMES = 137 };
 
@@ -35,19 +36,49 @@ static packet_kind skip_port(packet *found, cursor payload, size_t length)
     return PACKET_SKIPPED;
 }
 
+static packet_kind datagram(packet *found)
+{
+    size_t header = proxy_header_size(found->in);
+    if (G_UNLIKELY(header > 0) && cursor_left(&found->in) >= PROXY_FIXED_SIZE &&
+        !cursor_skip(&found->in, header)) {
+        return skip_short(found);
+    }
+    return PACKET_DATAGRAM;
+}
+
+/* Any client may happen on a tunnel's port as its own, so the contents must bear the tunnel out. */
+static packet_kind try_tunnel(packet *found, layer *tunnel)
+{
+    packet inner = *found;
+    inner.protocol = 0;
+    packet_kind kind = tunnel_into(&inner, tunnel);
+    if (kind == PACKET_SKIPPED && inner.protocol == 0 && inner.skipped.reason != DROPPED_TUNNELS) {
+        return skip_port(found, found->in, cursor_left(&found->in) + found->missing);
+    }
+    *found = inner;
+    return kind;
+}
+
 /* Port 53 wins over a tunnel's port. A tunnel picks its source port at random, so another DNS
  * port wins only as the destination, or if the payload bears it out. */
 static packet_kind udp_off_port_53(packet *found)
 {
     size_t length = cursor_left(&found->in) + found->missing;
-    layer *tunnel = tunnel_on_port(found->source_port, found->destination_port);
+    layer *to = tunnel_on_port(found->destination_port);
     uridoa_message message;
     if (uses_dns_port(found) &&
-        (tunnel == NULL || port_set_has(found->dns_ports, found->destination_port) ||
+        (to == NULL || port_set_has(found->dns_ports, found->destination_port) ||
          dns_heuristic(found->in, length, &message) == LIKE_DNS)) {
-        return PACKET_DATAGRAM;
+        return datagram(found);
     }
-    return tunnel != NULL ? tunnel_into(found, tunnel) : skip_port(found, found->in, length);
+    /* Linux gives clients the ports from here on, and TZSP's is among them. */
+    enum { FIRST_EPHEMERAL = 32768 };
+    if (to != NULL && found->destination_port < FIRST_EPHEMERAL) {
+        return tunnel_into(found, to);
+    }
+    layer *tunnel = to != NULL ? to : tunnel_on_port(found->source_port);
+    found->protocol = PROTOCOL_UDP;
+    return tunnel != NULL ? try_tunnel(found, tunnel) : skip_port(found, found->in, length);
 }
 
 packet_kind layer_udp(packet *found)
@@ -67,7 +98,7 @@ packet_kind layer_udp(packet *found)
     if (length != 0 && length - HEADER_SIZE < cursor_left(&found->in) + found->missing) {
         limit_to(found, length - HEADER_SIZE);
     }
-    return packet_uses_port(found, PORT_DNS) ? PACKET_DATAGRAM : udp_off_port_53(found);
+    return packet_uses_port(found, PORT_DNS) ? datagram(found) : udp_off_port_53(found);
 }
 
 packet_kind layer_tcp(packet *found)
@@ -89,10 +120,15 @@ packet_kind layer_tcp(packet *found)
     if (!cursor_skip(&found->in, header_size - FIXED_SIZE)) {
         return skip_short(found);
     }
+    found->protocol = PROTOCOL_TCP;
     if (uses_dns_port(found)) {
         return PACKET_SEGMENT;
     }
     cursor payload = found->in;
     size_t length = cursor_u16(&payload);
-    return skip_port(found, payload, length);
+    skip_port(found, payload, length);
+    if (doh_heuristic(found->in)) {
+        found->skipped.doh_port = MIN(found->source_port, found->destination_port);
+    }
+    return PACKET_SKIPPED;
 }

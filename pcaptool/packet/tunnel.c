@@ -123,27 +123,46 @@ static packet_kind gtp_u(packet *found)
     return then(found, layer_ip);
 }
 
+/* The TaZmen Sniffer Protocol, by which MikroTik's routers mirror. */
+static packet_kind tzsp(packet *found)
+{
+    enum {
+        VERSION = 1,
+        LAST_PACKET_TYPE = 1,
+        ETHERNET = 1,
+        WIRELESS = 18,
+        TAG_PADDING = 0,
+        TAG_END = 1
+    };
+    cursor *in = &found->in;
+    uint8_t version = cursor_u8(in);
+    uint8_t type = cursor_u8(in);
+    uint16_t link = cursor_u16(in);
+    if (version != VERSION || type > LAST_PACKET_TYPE || (link != ETHERNET && link != WIRELESS)) {
+        return skip(found, SKIPPED_OTHER_PORT);
+    }
+    for (uint8_t tag = cursor_u8(in); tag != TAG_END && !in->failed; tag = cursor_u8(in)) {
+        cursor_skip(in, tag != TAG_PADDING ? cursor_u8(in) : 0);
+    }
+    return then(found, link == ETHERNET ? layer_ethernet : layer_wireless);
+}
+
 static const struct {
     uint16_t port;
-    bool either_end; /* else only as the destination, since sources are chosen at random */
     layer *decode;
-} tunnels[] =
-    {
-        {2152, true, gtp_u},  {4754, false, layer_gre}, {4789, false, vxlan},
-        {4790, false, vxlan}, {6081, false, geneve},    {6635, false, layer_mpls},
-        {8472, false, vxlan}, /* Linux's default, from before the standard */
+} tunnels[] = {
+    {2152, gtp_u},  {4754, layer_gre},  {4789, vxlan}, {4790, vxlan},
+    {6081, geneve}, {6635, layer_mpls}, {8472, vxlan}, /* Linux's default, from before the standard
+                                                        */
+    {37008, tzsp},
 };
 
-layer *tunnel_on_port(uint16_t source, uint16_t destination)
+layer *tunnel_on_port(uint16_t port)
 {
-    layer *by_source = NULL;
     for (size_t row = 0; row < G_N_ELEMENTS(tunnels); row++) {
-        if (tunnels[row].port == destination) {
+        if (tunnels[row].port == port) {
             return tunnels[row].decode;
         }
-        if (tunnels[row].either_end && tunnels[row].port == source) {
-            by_source = tunnels[row].decode;
-        }
     }
-    return by_source;
+    return NULL;
 }

@@ -25,7 +25,7 @@ packet_kind packet_decode_next(packet *found)
     cursor_skip(&rest, 2 * (size_t)MAC_ADDRESS_SIZE);
     size_t length = cursor_u16(&rest);
     found->in = rest;
-    found->depth = 0;
+    found->depth = found->protocol = 0;
     limit_to(found, length);
     cursor_skip(&rest, length + -(length + SUBFRAME_HEADER_SIZE) % 4);
     /* What is shorter than a subframe is the frame check sequence. */

@@ -15,19 +15,23 @@ static void count(traffic_counts *traffic, const uridoa_message *message, bool l
     }
 }
 
-static bool lacks_question(const uridoa_message *message)
+static bool bears_on_ours(const uridoa_message *message)
 {
-    return !message->has_question && !message->mdns && (message->flags & URIDOA_FLAG_QR) != 0;
+    uint16_t type = message->question_type;
+    return (message->flags & URIDOA_FLAG_QR) != 0 &&
+           (!message->has_question || message->mdns || type == URIDOA_TYPE_DNSKEY ||
+            type == URIDOA_TYPE_AXFR || type == URIDOA_TYPE_IXFR ||
+            (type == URIDOA_TYPE_SRV && message->counts[URIDOA_ANSWER] > 0));
 }
 
 static bool is_wanted(const interest *wanted, const uridoa_message *message)
 {
-    if (message->our_questions > 0 || message->our_records > 0 || lacks_question(message)) {
+    if (message->our_questions > 0 || message->our_records > 0 || bears_on_ours(message)) {
         return true;
     }
     return wanted->with_aliases &&
            (message->has_naptr || message->question_type == URIDOA_TYPE_NAPTR ||
-            message->question_type == URIDOA_TYPE_CNAME || uridoa_message_is_transfer(message));
+            message->question_type == URIDOA_TYPE_CNAME);
 }
 
 bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
@@ -50,10 +54,17 @@ static bool entry_matches(const uridoa_dns_uri *uri, const uridoa_rr *rr, const 
            uridoa_name_equal(owner, &uri->name);
 }
 
+bool set_pattern_has_server(const set_pattern *pattern, const observation *seen)
+{
+    uint16_t port =
+        observation_is_response(seen) ? seen->route.source_port : seen->route.destination_port;
+    return (!pattern->has_server || address_equal(observation_server(seen), &pattern->server)) &&
+           (pattern->port == 0 || pattern->port == port);
+}
+
 static bool message_matches(const set_pattern *match, const observation *seen)
 {
-    if (match->has_server &&
-        memcmp(observation_server(seen), &match->server, sizeof(address)) != 0) {
+    if (!set_pattern_has_server(match, seen)) {
         return false;
     }
     uridoa_position position = {0};
@@ -120,30 +131,42 @@ static void hash_members(message_filter *filter, observation *seen)
     seen->member_hashes = hashes;
 }
 
+static void gather_members(message_filter *filter, observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    uridoa_member *members = seen->members;
+    uridoa_message_members(message, &filter->wanted->thresholds, members);
+    uridoa_members_check_dates(message, members, seen->stamp.time / SECOND);
+    /* Pasted RDATA has no owner to find fault with, and travels under the root. */
+    if (members->owner.length == 1 && !route_is_known(&seen->route)) {
+        members->confirmed |= URIDOA_MARK_ALIASED;
+    }
+}
+
 bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     const set_pattern *match = filter->wanted->match;
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = 0;
+    seen->questions = NULL;
+    seen->members = scratch_take(&filter->memory, message->our_records * sizeof *seen->members);
     if (match != NULL) {
         if (!message_matches(match, seen)) {
             filter->traffic->counts[SKIPPED_NOT_MATCHED]++;
-            return lacks_question(message) && message->our_records == 0;
+            return bears_on_ours(message) && message->our_questions == 0;
         }
         count(filter->traffic, message, bytes->lost);
     }
-    uridoa_member *members = scratch_take(&filter->memory, message->our_records * sizeof *members);
     if (message->our_records > 0) {
-        uridoa_message_members(message, &filter->wanted->thresholds, members);
+        gather_members(filter, seen);
     }
-    seen->members = members;
     seen->member_count = message->our_records;
     if (message->opcode == URIDOA_OPCODE_QUERY) {
         gather_questions(filter, seen);
     }
     if (match != NULL) {
-        seen->member_count = keep_matching(filter, members, seen->member_count);
+        seen->member_count = keep_matching(filter, seen->members, seen->member_count);
     }
     hash_members(filter, seen);
     return is_wanted(filter->wanted, message);

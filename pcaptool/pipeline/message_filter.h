@@ -12,7 +12,11 @@ typedef struct {
     uridoa_dns_uri uri; /* one without a TYPE names every type */
     bool has_server;
     address server;
+    uint16_t port; /* the server's; 0 for any */
 } set_pattern;
+
+/* True if the message is to or from the server that the pattern names, or if that names none. */
+bool set_pattern_has_server(const set_pattern *pattern, const observation *seen);
 
 /* What a command asks of the message filter. */
 typedef struct {
@@ -32,6 +36,12 @@ typedef struct {
  * as is so for most. */
 bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
                            observation *seen);
+
+/* True for a response to a query for DNSKEY records. */
+static inline bool message_has_keys(const uridoa_message *message)
+{
+    return message->question_type == URIDOA_TYPE_DNSKEY && (message->flags & URIDOA_FLAG_QR) != 0;
+}
 
 /* Completes an observation that has passed the screening, and been given its route and stamp.
  * False if --match leaves it out. */

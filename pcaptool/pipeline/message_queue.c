@@ -11,9 +11,14 @@ void message_queue_clear(message_queue *kept)
     scratch_clear(&kept->copies);
 }
 
+static bool is_for_follower(const observation *seen)
+{
+    return seen->member_count > 0 || seen->transfer.id != 0 || message_has_keys(&seen->message);
+}
+
 void message_queue_add(message_queue *kept, const observation *seen)
 {
-    if (seen->member_count > 0) {
+    if (is_for_follower(seen)) {
         g_ptr_array_add(kept->messages, (void *)seen);
     }
 }
@@ -22,11 +27,12 @@ void message_queue_add(message_queue *kept, const observation *seen)
  * a message can take many times its size. */
 void message_queue_add_copy(message_queue *kept, const observation *seen)
 {
-    if (seen->member_count > 0) {
+    if (is_for_follower(seen)) {
         observation *copy = scratch_take(&kept->copies, sizeof *copy + seen->message.end);
         *copy = (observation){.message = seen->message,
                               .route = seen->route,
                               .stamp = seen->stamp,
+                              .transfer = seen->transfer,
                               .length = seen->length};
         copy->message.bytes = memcpy(copy + 1, seen->message.bytes, seen->message.end);
         g_ptr_array_add(kept->messages, copy);
@@ -54,6 +60,11 @@ void message_queue_replay(message_queue *kept, message_filter *filter, const con
         if (seen->members == NULL) {
             scratch_reset(&filter->memory);
             message_filter_observe(filter, &(payload){.length = seen->length}, seen);
+            uridoa_transfer transfer = seen->transfer.before;
+            if (seen->transfer.id != 0) {
+                uridoa_transfer_follow(&transfer, &seen->message, seen->members,
+                                       seen->member_count);
+            }
         }
         follower->observe(seen, follower->context);
     }

@@ -8,6 +8,8 @@
 #include "base/stamp.h"
 #include "base/table.h"
 
+#include "pipeline/watch_list.h"
+
 #include <uridoa/uridoa.h>
 
 /* The record types that we follow. Only the first two are looked up for their own sake. */
@@ -47,22 +49,34 @@ typedef struct {
     uridoa_name name;
 } question;
 
+/* A message's place in a zone transfer. */
+typedef struct {
+    uint32_t id;            /* that no other transfer of the run has; 0 outside a transfer */
+    uridoa_transfer before; /* the message */
+} transfer_place;
+
 /* Everything in it is borrowed for the call that it is passed to. */
 typedef struct {
     uridoa_message message;
     route route;
     stamp stamp;
+    transfer_place transfer;
     uint32_t length; /* on the wire */
     uint16_t question_count;
     uint16_t member_count;
     const question *questions; /* those for URI and DOA, in a standard query or its response */
-    const uridoa_member *members;
+    uridoa_member *members;
     const uint64_t *member_hashes;
 } observation;
 
 static inline bool observation_is_response(const observation *seen)
 {
     return (seen->message.flags & URIDOA_FLAG_QR) != 0;
+}
+
+static inline bool observation_asks_for_uri(const observation *seen)
+{
+    return seen->question_count > 0 && seen->message.question_type == URIDOA_TYPE_URI;
 }
 
 static inline const address *observation_server(const observation *seen)
@@ -88,8 +102,8 @@ static inline void observation_fetch_records(const observation *seen)
     }
 }
 
-/* Called for one message at a time, in capture order. A response without a question is passed
- * too, since it may answer a query of ours. */
+/* Called for one message at a time, in capture order. Those that may bear on ours are passed too:
+ * responses without a question, with keys or with SRV records, mDNS responses, and transfers. */
 typedef void observer(const observation *seen, void *context);
 
 /* Called for a message a little before it is observed, once for each step, to fetch what it will
@@ -105,8 +119,17 @@ typedef struct consumer {
     prefetcher *prefetch;      /* may be NULL */
     bool (*after_batch)(void); /* may be NULL; false stops the run */
     void *context;
-    /* May be NULL. It gets the messages that have records, later and on another thread, so the two
-     * must share nothing. It needs a prefetcher. */
+    /* May be NULL. After each batch: its last frame's time, or 0 if the input was idle. */
+    void (*tick)(uint64_t time, void *context);
+
+    const watcher *watcher; /* may be NULL */
+
+    /* May be NULL. Learns the frames of each datagram that was put together, and what it held. */
+    void (*reassembled)(const uint64_t *frames, size_t count, const packet *whole, packet_kind kind,
+                        stamp when, void *context);
+
+    /* May be NULL. It gets the messages that have records or keys and those of transfers, later and
+     * on another thread, so the two must share nothing. It needs a prefetcher. */
     const struct consumer *follower;
 } consumer;
 

@@ -1,5 +1,6 @@
 #include "pipeline/ordered_stage.h"
 
+#include "pipeline/transfers.h"
 #include "reassembly/fragments.h"
 #include "reassembly/streams.h"
 
@@ -9,28 +10,118 @@ struct ordered_stage {
     parallel_stage parallel; /* for what reassembly yields */
     fragments *datagrams;
     streams *connections;
+    transfers *zones;
     consumer user;
     message_queue *kept; /* for the user's follower, if it has one */
 };
 
-static void deliver(ordered_stage *ordered, const observation *seen, bool reassembled)
+static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
 {
+    if (uridoa_message_is_transfer(&seen->message)) {
+        transfers_place(ordered->zones, seen);
+    }
     ordered->user.observe(seen, ordered->user.context);
     if (ordered->user.follower != NULL) {
         (reassembled ? message_queue_add_copy : message_queue_add)(ordered->kept, seen);
     }
 }
 
+/* `begins` is for a URI lookup that the command wants. */
+static void watch_message(const watcher *follows, const uridoa_message *message, const route *way,
+                          link_sender sender, stamp when, bool begins)
+{
+    if ((begins && follows->list->admits) || watch_list_has_either(follows->list, way)) {
+        follows->message(message, way, sender, when, begins, follows->context);
+    }
+}
+
+static void watch_packet(const watcher *follows, const packet *found, packet_kind kind, stamp when,
+                         bool begins)
+{
+    contact sign;
+    if (kind == PACKET_DATAGRAM) {
+        uridoa_message message;
+        route way = packet_route(found, datagram_transport(found));
+        size_t captured = cursor_left(&found->in);
+        uridoa_message_open(&message, cursor_here(&found->in), captured, captured + found->missing,
+                            way.transport == TRANSPORT_MDNS);
+        watch_message(follows, &message, &way, packet_link_sender(found), when, begins);
+    } else if (kind != PACKET_FRAGMENT && contact_read(&sign, found) &&
+               watch_list_has_either(follows->list, &sign.way)) {
+        follows->contact(&sign, when, follows->context);
+    }
+}
+
+static void watch_frame(const ordered_stage *ordered, const batch *frames, size_t at, bool begins)
+{
+    const frame *captured = &frames->frames[at];
+    packet found;
+    packet_kind kind = packet_decode(&found, captured, frames->bytes, ordered->parallel.ports);
+    /* An aggregate's note is for several packets, so there each URI lookup counts. */
+    begins |= found.subframes.length > 0 && ordered->parallel.filter.wanted->match == NULL;
+    for (;; kind = packet_decode_next(&found)) {
+        watch_packet(ordered->user.watcher, &found, kind, captured->stamp, begins);
+        if (found.subframes.length == 0) {
+            break;
+        }
+    }
+}
+
+/* How far the watcher has got in a batch's notes. */
+typedef struct {
+    size_t frame;
+    size_t address;
+} note_position;
+
+static void watch_until(const ordered_stage *ordered, const batch *frames,
+                        const parallel_stage *decoded, note_position *done, size_t end)
+{
+    watch_list *list = ordered->user.watcher->list;
+    const frame_note *notes = (const frame_note *)(void *)decoded->frame_notes->data;
+    for (size_t at = done->frame; at < end; at++) {
+        const uint32_t *slots = notes[at].slots;
+        bool begins = slots[0] == NOTE_URI_LOOKUP;
+        if (!(watch_list_has(list, slots[0]) | watch_list_has(list, slots[1]) |
+              (slots[0] == NOTE_ANY_HOST) | (begins & list->admits))) {
+            continue;
+        }
+        for (; done->address < decoded->address_count &&
+               decoded->addresses[done->address].frame < at && list->admits;
+             done->address++) {
+            watch_list_remember(list, decoded->addresses[done->address].note);
+        }
+        watch_frame(ordered, frames, at, begins);
+    }
+    done->frame = MAX(done->frame, end);
+    for (; done->address < decoded->address_count &&
+           decoded->addresses[done->address].frame < end && list->admits;
+         done->address++) {
+        watch_list_remember(list, decoded->addresses[done->address].note);
+    }
+}
+
 static void take_stream_message(const payload *message, const route *way, stamp when, void *context)
 {
     ordered_stage *ordered = context;
+    const watcher *follows = ordered->user.watcher;
     message_filter *filter = &ordered->parallel.filter;
     observation seen;
     seen.route = *way;
     seen.stamp = when;
-    if (message_filter_screen(filter, message, false, &seen) &&
-        message_filter_observe(filter, message, &seen)) {
+    seen.transfer.id = 0;
+    bool wanted = message_filter_screen(filter, message, false, &seen) &&
+                  message_filter_observe(filter, message, &seen);
+    if (wanted) {
         deliver(ordered, &seen, true);
+    }
+    if (follows != NULL) {
+        address_note notes[ADDRESS_NOTES_MOST];
+        for (size_t left = follows->list->admits ? watch_note_addresses(&seen.message, notes) : 0;
+             left > 0; left--) {
+            watch_list_remember(follows->list, notes[left - 1]);
+        }
+        watch_message(follows, &seen.message, way, (link_sender){0}, when,
+                      wanted && observation_asks_for_uri(&seen));
     }
     scratch_reset(&filter->memory);
 }
@@ -39,10 +130,11 @@ ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
                                  const consumer *user)
 {
     ordered_stage *ordered = g_new(ordered_stage, 1);
-    parallel_stage_init(&ordered->parallel, wanted, ports);
+    parallel_stage_init(&ordered->parallel, wanted, ports, NULL);
     uint64_t *counts = ordered->parallel.filter.traffic->counts;
     ordered->datagrams = fragments_new(counts);
     ordered->connections = streams_new(counts, take_stream_message, ordered);
+    ordered->zones = transfers_new(counts);
     ordered->user = *user;
     return ordered;
 }
@@ -52,22 +144,35 @@ void ordered_stage_finish(ordered_stage *ordered, message_queue *kept, traffic_c
     ordered->kept = kept;
     fragments_free(ordered->datagrams);
     streams_free(ordered->connections);
+    transfers_free(ordered->zones);
     parallel_stage_finish(&ordered->parallel, total);
     g_free(ordered);
 }
 
 /* What a whole datagram holds, or NULL. In a tunnel, that may be another fragment. */
-static const event *reassemble(ordered_stage *ordered, const event *fragment)
+static event *reassemble(ordered_stage *ordered, const event *fragment)
 {
     packet found = fragment->found;
     stamp when = fragment->stamp;
     uint8_t protocol = 0;
     parallel_stage_reset(&ordered->parallel);
-    if (fragments_add(ordered->datagrams, &found, when, &protocol)) {
-        parallel_stage_packet(&ordered->parallel, &found, packet_decode_payload(&found, protocol),
-                              when);
+    if (!fragments_add(ordered->datagrams, &found, when, &protocol)) {
+        return NULL;
     }
-    return ordered->parallel.count > 0 ? &ordered->parallel.events[0] : NULL;
+    packet_kind kind = packet_decode_payload(&found, protocol);
+    parallel_stage_packet(&ordered->parallel, &found, kind, when);
+    event *whole = ordered->parallel.count > 0 ? &ordered->parallel.events[0] : NULL;
+    if (ordered->user.reassembled != NULL) {
+        size_t count = 0;
+        const uint64_t *parts = fragments_last_frames(ordered->datagrams, &count);
+        ordered->user.reassembled(parts, count, &found, kind, when, ordered->user.context);
+    }
+    if (ordered->user.watcher != NULL) {
+        watch_packet(ordered->user.watcher, &found, kind, when,
+                     whole != NULL && kind == PACKET_DATAGRAM &&
+                         observation_asks_for_uri(&whole->seen));
+    }
+    return whole;
 }
 
 /* The events were made on another core, so they too must be fetched. */
@@ -81,7 +186,7 @@ static void fetch_event(const ordered_stage *ordered, const event *coming)
             observation_fetch_records(&coming->seen);
         }
     } else {
-        __builtin_prefetch(coming->found.addresses);
+        __builtin_prefetch(coming->found.source);
         __builtin_prefetch(cursor_here(&coming->found.in));
     }
 }
@@ -95,8 +200,12 @@ static void prefetch(const ordered_stage *ordered, const parallel_stage *decoded
     }
 }
 
-void ordered_stage_take(ordered_stage *ordered, const parallel_stage *decoded, message_queue *kept)
+void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_stage *decoded,
+                        message_queue *kept)
 {
+    const watcher *follows = ordered->user.watcher;
+    bool watching = follows != NULL && decoded->frame_notes->len > 0;
+    note_position watched = {0};
     ordered->kept = kept;
     for (size_t at = 0; at < decoded->count; at++) {
         fetch_bytes(&decoded->events[MIN(at + 4 * FETCH_DISTANCE, decoded->count - 1)],
@@ -104,7 +213,11 @@ void ordered_stage_take(ordered_stage *ordered, const parallel_stage *decoded, m
         fetch_event(ordered, &decoded->events[MIN(at + 3 * FETCH_DISTANCE, decoded->count - 1)]);
         prefetch(ordered, decoded, at + 2 * FETCH_DISTANCE, FETCH_SLOT);
         prefetch(ordered, decoded, at + FETCH_DISTANCE, FETCH_ENTRY);
-        const event *next = &decoded->events[at];
+        event *next = &decoded->events[at];
+        /* Only what reassembly yields reaches the watcher from here, and must keep its place. */
+        if (watching && next->kind != PACKET_DATAGRAM) {
+            watch_until(ordered, frames, decoded, &watched, next->frame + 1);
+        }
         while (next != NULL && next->kind == PACKET_FRAGMENT) {
             next = reassemble(ordered, next);
         }
@@ -113,5 +226,12 @@ void ordered_stage_take(ordered_stage *ordered, const parallel_stage *decoded, m
         } else if (next != NULL) {
             streams_add(ordered->connections, &next->found, next->stamp);
         }
+    }
+    if (watching) {
+        watch_until(ordered, frames, decoded, &watched, frames->count);
+    }
+    if (ordered->user.tick != NULL) {
+        ordered->user.tick(frames->count > 0 ? frames->frames[frames->count - 1].stamp.time : 0,
+                           ordered->user.context);
     }
 }

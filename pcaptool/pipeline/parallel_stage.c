@@ -6,13 +6,16 @@
 
 enum { FIRST_ROOM = 256, LOOK_AHEAD = 8 };
 
-void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports)
+void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
+                         const watch_list *watched)
 {
     *parallel = (parallel_stage){
         .filter = {.wanted = wanted, .traffic = traffic_counts_new()},
         .ports = ports,
         .events = g_new(event, FIRST_ROOM),
         .room = FIRST_ROOM,
+        .watched = watched,
+        .frame_notes = g_array_new(FALSE, FALSE, sizeof(frame_note)),
     };
 }
 
@@ -22,16 +25,19 @@ void parallel_stage_finish(parallel_stage *parallel, traffic_counts *total)
     traffic_counts_free(parallel->filter.traffic);
     scratch_clear(&parallel->filter.memory);
     g_free(parallel->events);
+    g_free(parallel->addresses);
+    g_array_unref(parallel->frame_notes);
 }
 
 void parallel_stage_reset(parallel_stage *parallel)
 {
-    parallel->count = 0;
+    parallel->count = parallel->address_count = 0;
     scratch_reset(&parallel->filter.memory);
 }
 
 static void keep_event(parallel_stage *parallel, packet_kind kind)
 {
+    parallel->events[parallel->count].frame = parallel->frame;
     parallel->events[parallel->count++].kind = kind;
     /* As in scratch_take(), the memory is claimed ahead of its use. */
     const char *coming =
@@ -45,19 +51,52 @@ static void keep_event(parallel_stage *parallel, packet_kind kind)
     }
 }
 
-static bool observe_datagram(message_filter *filter, const packet *found, stamp when,
+static void note_addresses(parallel_stage *parallel, const uridoa_message *message)
+{
+    address_note notes[ADDRESS_NOTES_MOST];
+    size_t count = watch_note_addresses(message, notes);
+    if (parallel->address_count + count > parallel->address_room) {
+        parallel->address_room = MAX(2 * parallel->address_room, FIRST_ROOM);
+        parallel->addresses =
+            g_renew(answered_address, parallel->addresses, parallel->address_room);
+    }
+    for (size_t at = 0; at < count; at++) {
+        parallel->addresses[parallel->address_count++] =
+            (answered_address){notes[at], parallel->frame};
+    }
+}
+
+static bool observe_datagram(parallel_stage *parallel, const packet *found, stamp when,
                              observation *seen)
 {
     size_t captured = cursor_left(&found->in);
     payload message = {cursor_here(&found->in), captured, captured + found->missing, false};
     transport carrier = datagram_transport(found);
-    if (!message_filter_screen(filter, &message, carrier == TRANSPORT_MDNS, seen)) {
+    bool wanted =
+        message_filter_screen(&parallel->filter, &message, carrier == TRANSPORT_MDNS, seen);
+    if (parallel->notes_addresses) {
+        note_addresses(parallel, &seen->message);
+    }
+    if (!wanted) {
         return false;
     }
-    seen->route = (route){packet_source(found), packet_destination(found), found->source_port,
-                          found->destination_port, carrier};
+    seen->route = packet_route(found, carrier);
     seen->stamp = when;
-    return message_filter_observe(filter, &message, seen);
+    seen->transfer.id = 0;
+    return message_filter_observe(&parallel->filter, &message, seen);
+}
+
+static void count_skipped(traffic_counts *traffic, const packet *found)
+{
+    const uint16_t numbers[] = {[BY_LIKELY_PORT] = found->skipped.likely_dns_port,
+                                [BY_UNKNOWN_ETHERTYPE] = found->skipped.unknown_ethertype,
+                                [BY_DOH_PORT] = found->skipped.doh_port};
+    traffic->counts[found->skipped.reason]++;
+    for (size_t by = 0; by < G_N_ELEMENTS(numbers); by++) {
+        if (numbers[by] != 0) {
+            number_counts_add(&traffic->by[by], numbers[by], 1);
+        }
+    }
 }
 
 void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet_kind kind,
@@ -65,14 +104,11 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
 {
     event *next = &parallel->events[parallel->count];
     if (kind == PACKET_DATAGRAM) {
-        if (observe_datagram(&parallel->filter, found, when, &next->seen)) {
+        if (observe_datagram(parallel, found, when, &next->seen)) {
             keep_event(parallel, kind);
         }
     } else if (kind == PACKET_SKIPPED) {
-        traffic_counts *traffic = parallel->filter.traffic;
-        traffic->counts[found->skipped.reason]++;
-        uint16_t port = found->skipped.likely_dns_port;
-        number_counts_add(&traffic->by[BY_LIKELY_PORT], port, port != 0);
+        count_skipped(parallel->filter.traffic, found);
     } else {
         next->found = *found;
         next->stamp = when;
@@ -80,8 +116,29 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
     }
 }
 
+/* `kept` is the event that the packet gave, or NULL. */
+static frame_note note_of(const packet *found, packet_kind kind, const event *kept)
+{
+    if (kind == PACKET_FRAGMENT || (kind == PACKET_SKIPPED && found->protocol == 0)) {
+        return (frame_note){{NOTE_NOTHING, NOTE_NOTHING}};
+    }
+    if (kind == PACKET_SKIPPED && found->protocol != PROTOCOL_TCP &&
+        found->protocol != PROTOCOL_UDP) {
+        return (frame_note){{NOTE_ANY_HOST, NOTE_NOTHING}};
+    }
+    frame_note note = {{watch_slot(found->source, found->address_size),
+                        watch_slot(found->destination, found->address_size)}};
+    if (kept != NULL && kind == PACKET_DATAGRAM && observation_asks_for_uri(&kept->seen)) {
+        return (frame_note){{NOTE_URI_LOOKUP, note.slots[observation_is_response(&kept->seen)]}};
+    }
+    return note;
+}
+
 void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
 {
+    bool notes = parallel->watched != NULL && !parallel->watched->finished;
+    parallel->notes_addresses = notes && parallel->watched->admits;
+    g_array_set_size(parallel->frame_notes, notes ? (guint)frames->count : 0);
     traffic_counts *traffic = parallel->filter.traffic;
     for (size_t at = 0; at < frames->count; at++) {
         const frame *captured = &frames->frames[at];
@@ -91,11 +148,19 @@ void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
         if (kind == PACKET_SKIPPED && found.skipped.reason == SKIPPED_UNKNOWN_LINK) {
             number_counts_add(&traffic->by[BY_UNKNOWN_LINK], (uint16_t)captured->link_type, 1);
         }
-        for (;; kind = packet_decode_next(&found)) {
+        size_t before = parallel->count;
+        parallel->frame = (uint32_t)at;
+        parallel_stage_packet(parallel, &found, kind, captured->stamp);
+        if (notes) {
+            g_array_index(parallel->frame_notes, frame_note, at) =
+                found.subframes.length > 0
+                    ? (frame_note){{NOTE_ANY_HOST, NOTE_NOTHING}}
+                    : note_of(&found, kind,
+                              parallel->count > before ? &parallel->events[before] : NULL);
+        }
+        while (found.subframes.length > 0) {
+            kind = packet_decode_next(&found);
             parallel_stage_packet(parallel, &found, kind, captured->stamp);
-            if (found.subframes.length == 0) {
-                break;
-            }
         }
     }
 }

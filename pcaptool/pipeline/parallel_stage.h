@@ -9,6 +9,7 @@
 /* What the parallel stage leaves to be done in capture order. */
 typedef struct {
     packet_kind kind;
+    uint32_t frame; /* its index in the batch */
     union {
         observation seen; /* of a datagram */
         struct {          /* a segment or a fragment */
@@ -19,14 +20,30 @@ typedef struct {
 } event;
 
 typedef struct {
+    address_note note;
+    uint32_t frame; /* its index in the batch */
+} answered_address;
+
+typedef struct {
     message_filter filter;
     const port_set *ports;
     event *events;
     size_t count;
     size_t room;
+    uint32_t frame; /* the index of the one at hand */
+
+    /* For a watcher; see pipeline/watch_list.h */
+    const watch_list *watched; /* or NULL */
+    bool notes_addresses;
+    GArray *frame_notes; /* one for each frame, or none */
+    answered_address *addresses;
+    size_t address_count;
+    size_t address_room;
 } parallel_stage;
 
-void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports);
+/* `watched` may be NULL. */
+void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
+                         const watch_list *watched);
 
 /* Adds its counts to `total` and releases it. */
 void parallel_stage_finish(parallel_stage *parallel, traffic_counts *total);

@@ -1,16 +1,14 @@
 #include "pipeline/pipeline.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
 #include "base/interrupt.h"
 #include "base/monitor.h"
-#include "capture/feed.h"
 #include "pipeline/ordered_stage.h"
 
 /* How far a thread may work ahead of the ordered stage. */
 enum { JOBS_PER_THREAD = 4 };
 
-typedef enum { JOB_FREE, JOB_TAKEN, JOB_DECODED } job_state;
+typedef enum { JOB_FREE, JOB_READ, JOB_TAKEN, JOB_DECODED } job_state;
 
 typedef struct job {
     _Alignas(CACHE_LINE) batch frames; /* so that threads at different jobs share no line */
@@ -27,31 +25,30 @@ typedef struct {
 } queue;
 
 typedef struct {
-    const pipeline_plan *plan;
     const consumer *user;
     ordered_stage *ordered;
     message_filter follower_filter;
-
-    /* These belong to the thread that is reading. */
-    feed *inputs;
-    uint64_t counts[COUNTER_COUNT];
-    uint64_t selected;
+    frame_reader reader; /* belongs to the thread that is reading */
+    job *jobs;
+    size_t job_count;
 
     /* These, and the jobs' states and order, are guarded. */
     monitor guard;
     queue to_order;
     queue to_follow;
     bool reading;
+    bool following;
     bool ended;
     bool lead_may_read;
+    bool compressed; /* the last batch was, and there is a thread to spare for that */
 } pipeline;
 
 typedef struct {
     pipeline *shared;
     pthread_t thread;
-    bool leads;   /* runs the ordered stage and the user */
-    bool follows; /* runs the user's follower */
-    job jobs[JOBS_PER_THREAD];
+    bool leads;  /* runs the ordered stage and the user */
+    bool second; /* decompresses, or else runs the user's follower */
+    job *jobs;   /* its own */
 } worker;
 
 static void enqueue(queue *line, job *task)
@@ -61,70 +58,11 @@ static void enqueue(queue *line, job *task)
     line->newest = task;
 }
 
-static bool has_enough(const pipeline *run)
-{
-    return run->plan->packet_limit > 0 && run->selected == run->plan->packet_limit;
-}
+/* These four are called with the guard held, and let go of it while they work. */
 
-static bool passes(pipeline *run, const frame *captured, const uint8_t *bytes)
+static void decode(pipeline *run, job *task)
 {
-    /* On an interface the kernel has filtered already. */
-    if (run->plan->filter == NULL || run->plan->interface != NULL) {
-        return true;
-    }
-    g_autoptr(GError) error = NULL;
-    bool passed = capture_filter_passes(run->plan->filter, captured, bytes, &error);
-    if (error != NULL) {
-        complain("%s: %s", feed_name(run->inputs), error->message);
-        run->counts[COUNT_FAILED_INPUTS]++;
-    }
-    run->counts[SKIPPED_FILTERED] += !passed;
-    return passed;
-}
-
-/* Applies -f and -c. */
-static void select_frames(pipeline *run, batch *frames)
-{
-    size_t kept = 0;
-    for (size_t at = 0; at < frames->count && !has_enough(run); at++) {
-        run->counts[COUNT_PACKETS]++;
-        if (passes(run, &frames->frames[at], frames->bytes)) {
-            frames->frames[kept++] = frames->frames[at];
-            run->selected++;
-        }
-    }
-    frames->count = kept;
-}
-
-static bool read_batch(pipeline *run, batch *frames)
-{
-    if (has_enough(run) || !feed_read(run->inputs, frames)) {
-        return false;
-    }
-    if (run->plan->filter != NULL || run->plan->packet_limit > 0) {
-        select_frames(run, frames);
-    } else {
-        run->counts[COUNT_PACKETS] += frames->count;
-    }
-    return true;
-}
-
-/* These three are called with the guard held, and let go of it while they work. */
-static void read_and_decode(pipeline *run, job *task)
-{
-    run->reading = true;
-    monitor_leave(&run->guard);
-    bool read = read_batch(run, &task->frames);
-    monitor_enter(&run->guard);
-    run->reading = false;
-    monitor_announce(&run->guard);
-    if (!read) {
-        run->ended = true;
-        return;
-    }
     task->state = JOB_TAKEN;
-    enqueue(&run->to_order, task);
-    run->lead_may_read = run->user->after_batch == NULL || !feed_may_wait(run->inputs);
     monitor_leave(&run->guard);
     parallel_stage_reset(&task->parallel);
     parallel_stage_batch(&task->parallel, &task->frames);
@@ -132,11 +70,33 @@ static void read_and_decode(pipeline *run, job *task)
     task->state = JOB_DECODED;
 }
 
+static void read_next(worker *self, job *task)
+{
+    pipeline *run = self->shared;
+    run->reading = true;
+    monitor_leave(&run->guard);
+    bool read = frame_reader_read(&run->reader, &task->frames);
+    monitor_enter(&run->guard);
+    run->reading = false;
+    if (!read) {
+        run->ended = true;
+        return;
+    }
+    task->state = JOB_READ;
+    enqueue(&run->to_order, task);
+    run->lead_may_read = run->user->after_batch == NULL || !feed_may_wait(run->reader.inputs);
+    run->compressed = !(self->leads && self->second) && feed_is_compressed(run->reader.inputs);
+    if (!run->compressed) {
+        monitor_announce(&run->guard);
+        decode(run, task);
+    }
+}
+
 static void order_oldest(pipeline *run)
 {
     job *task = run->to_order.oldest;
     monitor_leave(&run->guard);
-    ordered_stage_take(run->ordered, &task->parallel, &task->kept);
+    ordered_stage_take(run->ordered, &task->frames, &task->parallel, &task->kept);
     bool goes_on = run->user->after_batch == NULL || run->user->after_batch();
     monitor_enter(&run->guard);
     run->to_order.oldest = task->next;
@@ -154,30 +114,64 @@ static void order_oldest(pipeline *run)
 static void follow_oldest(pipeline *run)
 {
     job *task = run->to_follow.oldest;
+    run->following = true;
     monitor_leave(&run->guard);
     message_queue_replay(&task->kept, &run->follower_filter, run->user->follower);
     monitor_enter(&run->guard);
+    run->following = false;
     run->to_follow.oldest = task->next;
     task->state = JOB_FREE;
 }
 
-/* The first, since its memory is the likeliest to be in the cache still. */
-static job *free_job(worker *self)
+/* A job to read into, or NULL if it is not for this thread to read now. It is the first that is
+ * free, since its memory is the likeliest to be in the cache still. The lead must not wait on a
+ * pipe while batches wait on it, or output would lag behind. */
+static job *job_to_read(const worker *self)
 {
-    for (size_t at = 0; at < JOBS_PER_THREAD; at++) {
-        if (self->jobs[at].state == JOB_FREE) {
-            return &self->jobs[at];
+    const pipeline *run = self->shared;
+    if (run->ended || run->reading || (run->compressed && !self->second) ||
+        (self->leads && !run->lead_may_read && run->to_order.oldest != NULL)) {
+        return NULL;
+    }
+    job *jobs = run->compressed ? run->jobs : self->jobs;
+    for (size_t at = 0; at < (run->compressed ? run->job_count : JOBS_PER_THREAD); at++) {
+        if (jobs[at].state == JOB_FREE) {
+            return &jobs[at];
         }
     }
     return NULL;
 }
 
-/* The lead must not wait on a pipe while batches wait on it, or output would lag behind. */
-static bool may_read(const worker *self)
+static job *job_to_decode(const pipeline *run)
 {
-    const pipeline *run = self->shared;
-    return !run->ended && !run->reading &&
-           (!self->leads || run->lead_may_read || run->to_order.oldest == NULL);
+    job *task = run->to_order.oldest;
+    while (task != NULL && task->state != JOB_READ) {
+        task = task->next;
+    }
+    return task;
+}
+
+/* False if there is nothing for this thread to do now. */
+static bool do_next(worker *self)
+{
+    pipeline *run = self->shared;
+    job *to_read = job_to_read(self);
+    job *to_decode = job_to_decode(run);
+    const job *due = run->to_order.oldest;
+    bool decompresses = run->compressed && to_read != NULL;
+    if (!decompresses && run->to_follow.oldest != NULL && !run->following &&
+        (self->second || run->compressed)) {
+        follow_oldest(run);
+    } else if (self->leads && due != NULL && due->state == JOB_DECODED) {
+        order_oldest(run);
+    } else if (!decompresses && to_decode != NULL) {
+        decode(run, to_decode);
+    } else if (to_read != NULL) {
+        read_next(self, to_read);
+    } else {
+        return false;
+    }
+    return true;
 }
 
 static bool has_duties(const worker *self)
@@ -185,7 +179,7 @@ static bool has_duties(const worker *self)
     const pipeline *run = self->shared;
     bool ordering = run->reading || run->to_order.oldest != NULL;
     return !run->ended || (self->leads && ordering) ||
-           (self->follows && (ordering || run->to_follow.oldest != NULL));
+           (self->second && (ordering || run->to_follow.oldest != NULL));
 }
 
 static void *work(void *context)
@@ -194,79 +188,68 @@ static void *work(void *context)
     pipeline *run = self->shared;
     monitor_enter(&run->guard);
     while (has_duties(self)) {
-        job *task = free_job(self);
-        const job *due = run->to_order.oldest;
-        if (self->follows && run->to_follow.oldest != NULL) {
-            follow_oldest(run);
-        } else if (self->leads && due != NULL && due->state == JOB_DECODED) {
-            order_oldest(run);
-        } else if (task != NULL && may_read(self)) {
-            read_and_decode(run, task);
+        if (do_next(self)) {
+            monitor_announce(&run->guard);
         } else {
             monitor_wait(&run->guard);
-            continue;
         }
-        monitor_announce(&run->guard);
     }
     monitor_leave(&run->guard);
     return NULL;
 }
 
-static void run_workers(pipeline *run, traffic_counts *total)
+static void run_workers(pipeline *run)
 {
-    size_t count = (size_t)CLAMP(run->plan->threads, 1, LIMIT_THREADS);
+    size_t count = run->job_count / JOBS_PER_THREAD;
     worker workers[LIMIT_THREADS] = {0};
-    for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
-        job *task = &workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD];
-        workers[at / JOBS_PER_THREAD].shared = run;
-        parallel_stage_init(&task->parallel, &run->plan->wanted, &run->plan->ports);
-        message_queue_init(&task->kept);
+    for (size_t at = 0; at < count; at++) {
+        workers[at] =
+            (worker){.shared = run, .second = at == 1, .jobs = run->jobs + at * JOBS_PER_THREAD};
     }
     /* A thread that cannot be started only costs speed. */
     size_t started = 1;
-    workers[count > 1].follows = true;
     while (started < count &&
            pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0) {
         started++;
     }
     workers[0].leads = true;
-    workers[0].follows = started == 1;
+    workers[0].second = started == 1;
     work(&workers[0]);
     while (--started > 0) {
         pthread_join(workers[started].thread, NULL);
-    }
-    for (size_t at = 0; at < count * JOBS_PER_THREAD; at++) {
-        job *task = &workers[at / JOBS_PER_THREAD].jobs[at % JOBS_PER_THREAD];
-        parallel_stage_finish(&task->parallel, total);
-        message_queue_clear(&task->kept);
-        batch_clear(&task->frames);
     }
 }
 
 void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_counts *total)
 {
     g_autoptr(traffic_counts) repeats = traffic_counts_new();
-    pipeline run = {.plan = plan,
-                    .user = user,
+    job jobs[LIMIT_THREADS * JOBS_PER_THREAD] = {0};
+    pipeline run = {.user = user,
+                    .ordered = ordered_stage_new(&plan->wanted, &plan->ports, user),
                     .follower_filter = {&plan->wanted, repeats, {0}},
+                    .jobs = jobs,
+                    .job_count =
+                        CLAMP((size_t)plan->inputs.threads, 1, LIMIT_THREADS) * JOBS_PER_THREAD,
                     .guard = MONITOR_INIT};
-    if (plan->interface != NULL) {
-        const char *expression =
-            plan->filter != NULL ? capture_filter_expression(plan->filter) : NULL;
-        run.inputs = feed_from_interface(plan->interface, expression, run.counts);
-    } else {
-        run.inputs = feed_from_files(plan->paths, plan->progress, run.counts);
+    for (job *task = jobs; task < jobs + run.job_count; task++) {
+        parallel_stage_init(&task->parallel, &plan->wanted, &plan->ports,
+                            user->watcher != NULL ? user->watcher->list : NULL);
+        message_queue_init(&task->kept);
     }
-    run.ordered = ordered_stage_new(&plan->wanted, &plan->ports, user);
-    run_workers(&run, total);
-    feed_close(run.inputs);
-    message_queue last;
-    message_queue_init(&last);
-    ordered_stage_finish(run.ordered, &last, total);
-    message_queue_replay(&last, &run.follower_filter, user->follower);
-    message_queue_clear(&last);
+    frame_reader_open(&run.reader, &plan->inputs, &plan->selection);
+    run_workers(&run);
+    feed_close(run.reader.inputs);
+    total->counts[COUNT_FAILED_INPUTS] += plan->failed_before;
+
+    ordered_stage_finish(run.ordered, &jobs->kept, total);
+    message_queue_replay(&jobs->kept, &run.follower_filter, user->follower);
     scratch_clear(&run.follower_filter.memory);
+    for (job *task = jobs; task < jobs + run.job_count; task++) {
+        parallel_stage_finish(&task->parallel, total);
+        message_queue_clear(&task->kept);
+        batch_clear(&task->frames);
+    }
     for (counter each = 0; each < COUNTER_COUNT; each++) {
-        total->counts[each] += run.counts[each];
+        total->counts[each] += run.reader.counts[each];
     }
 }

@@ -1,23 +1,20 @@
 /* Runs captures through every stage. Any thread may read the next batch, one at a time, and then
- * decode it alongside the others. The calling thread alone runs the ordered stage, and one
- * other runs the consumer's follower. So the results are the same for any number of threads, and
- * each table stays in one core's cache. */
+ * decode it alongside the others. The calling thread alone runs the ordered stage, and one other
+ * the consumer's follower. So the results are the same for any number of threads, and each table
+ * stays in one core's cache. A decompressor has a window to keep there too, so while the input is
+ * compressed one thread reads it all, and the others do the rest. */
 #ifndef PIPELINE_PIPELINE_H
 #define PIPELINE_PIPELINE_H
 
-#include "packet/capture_filter.h"
-#include "packet/packet.h"
+#include "pipeline/frame_selection.h"
 #include "pipeline/message_filter.h"
 
 typedef struct {
-    char *const *paths;     /* ends with NULL */
-    const char *interface;  /* in place of the paths, or NULL */
-    capture_filter *filter; /* or NULL */
-    uint64_t packet_limit;  /* of those that pass the filter; 0 for none */
+    feed_plan inputs;
+    frame_selection selection;
     port_set ports;
     interest wanted;
-    int threads;
-    bool progress;
+    unsigned failed_before; /* inputs of another kind that could not be read, such as keys */
 } pipeline_plan;
 
 /* Adds what it saw to `total`. Inputs that fail are reported as they do. */

@@ -4,7 +4,8 @@
 #include <string.h>
 
 const char *const count_list_keys[COUNT_LIST_COUNT] = {"question_types", "likely_dns_ports",
-                                                       "unknown_links"};
+                                                       "unknown_links", "unknown_ethertypes",
+                                                       "cleartext_doh_ports"};
 
 traffic_counts *traffic_counts_new(void)
 {

@@ -6,9 +6,11 @@
 #include "base/number_counts.h"
 
 enum {
-    BY_QUESTION_TYPE, /* messages */
-    BY_LIKELY_PORT,   /* skipped packets that look like DNS */
-    BY_UNKNOWN_LINK,  /* skipped packets */
+    BY_QUESTION_TYPE,     /* messages */
+    BY_LIKELY_PORT,       /* skipped packets that look like DNS */
+    BY_UNKNOWN_LINK,      /* skipped packets */
+    BY_UNKNOWN_ETHERTYPE, /* skipped packets */
+    BY_DOH_PORT,          /* skipped packets that look like DNS over HTTP */
     COUNT_LIST_COUNT,
 };
 

@@ -22,6 +22,8 @@ struct fragments {
     size_t memory;
     uint8_t addresses[2 * IPV6_SIZE];
     uint8_t whole[DATAGRAM_MAX];
+    size_t part_count;
+    uint64_t parts[DATAGRAM_MAX]; /* the frames of `whole`; each has a byte of it at least */
 };
 
 static void empty(fragments *waiting, datagram *parts)
@@ -71,11 +73,13 @@ static bool contradicts(const datagram *parts, const piece *run, bool last)
 static void assemble(fragments *waiting, const datagram *parts, packet *found)
 {
     /* The addresses may lie in the buffer, if this fragment came in a fragmented tunnel. */
-    found->addresses =
-        memmove(waiting->addresses, found->addresses, 2 * (size_t)found->address_size);
+    found->source = memmove(waiting->addresses, found->source, 2 * (size_t)found->address_size);
+    found->destination = found->source + found->address_size;
+    waiting->part_count = 0;
     size_t captured = 0;
     for (size_t index = 0; index < parts->held.count; index++) {
         const piece *run = segment_buffer_at(&parts->held, index);
+        waiting->parts[waiting->part_count++] = run->stamp.frame;
         if (run->position == (int64_t)captured) {
             memcpy(waiting->whole + captured, run->bytes, run->captured);
             captured += run->captured;
@@ -83,6 +87,12 @@ static void assemble(fragments *waiting, const datagram *parts, packet *found)
     }
     found->in = cursor_over(waiting->whole, captured);
     found->missing = parts->length - captured;
+}
+
+const uint64_t *fragments_last_frames(const fragments *waiting, size_t *count)
+{
+    *count = waiting->part_count;
+    return waiting->parts;
 }
 
 bool fragments_add(fragments *waiting, packet *found, stamp when, uint8_t *protocol)

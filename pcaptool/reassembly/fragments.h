@@ -14,4 +14,7 @@ void fragments_free(fragments *waiting);
  * until the next call, and `protocol` says what it is. */
 bool fragments_add(fragments *waiting, packet *found, stamp when, uint8_t *protocol);
 
+/* The frames that the last whole datagram came in. */
+const uint64_t *fragments_last_frames(const fragments *waiting, size_t *count);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/counter.h"
 #include "packet/dns_heuristic.h"
+#include "packet/proxy_header.h"
 
 #include <glib.h>
 
@@ -46,7 +47,8 @@ static void hold(framer *frames, cursor *in, size_t size)
  * not all there. */
 static size_t framed_size(cursor in)
 {
-    return PREFIX_SIZE + (size_t)cursor_u16(&in);
+    size_t header = proxy_header_size(in);
+    return header > 0 ? header : PREFIX_SIZE + (size_t)cursor_u16(&in);
 }
 
 static cursor held(const framer *frames)
@@ -56,6 +58,9 @@ static cursor held(const framer *frames)
 
 static void hand_on(const framer *frames, cursor framed, bool lost, const outlet *out)
 {
+    if (proxy_header_size(framed) > 0) {
+        return;
+    }
     size_t length = cursor_u16(&framed);
     payload message = {cursor_here(&framed), cursor_left(&framed), length, lost};
     out->handle(&message, &out->route, frames->latest, out->context);

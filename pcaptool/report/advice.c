@@ -8,6 +8,99 @@
 
 enum { NAMED_MOST = 3 };
 
+static void advise_of_pairing(GPtrArray *lines, const traffic_counts *traffic)
+{
+    const uint64_t *counts = traffic->counts;
+    bool responses = counts[DNS_RESPONSES] + counts[DNS_CUT_SHORT] + counts[DNS_MALFORMED] +
+                         counts[DNS_INCOMPLETE] >
+                     0;
+    if (counts[COUNT_OVERLAPPING_INPUTS] > 0) {
+        g_ptr_array_add(
+            lines,
+            g_strdup("The files overlap in time, and are read one after the other, so a response "
+                     "may miss its query. Interleave them with: mergecap -w - FILE... | uridoa -"));
+    }
+    if (counts[COUNT_TEXT_INPUTS] == 0 && counts[DNS_QUERIES] > 0 && !responses) {
+        g_ptr_array_add(lines,
+                        g_strdup("The capture has queries but no responses, so each lookup counts "
+                                 "as unanswered. Either no server answered, or only one direction "
+                                 "was captured; join a tap's two files with mergecap."));
+    }
+    if (counts[COUNT_TEXT_INPUTS] == 0 && counts[DNS_QUERIES] == 0 && counts[DNS_RESPONSES] > 1) {
+        g_ptr_array_add(
+            lines, g_strdup("The capture has responses but no queries. With only one direction, it "
+                            "shows neither latency nor lookups that went unanswered."));
+    }
+}
+
+static void advise_of_numbers(GPtrArray *lines, const traffic_counts *traffic)
+{
+    g_autoptr(GArray) types = number_counts_items(&traffic->by[BY_UNKNOWN_ETHERTYPE]);
+    g_autoptr(GArray) ports = number_counts_items(&traffic->by[BY_DOH_PORT]);
+    for (guint at = 0; at < MIN(types->len, NAMED_MOST); at++) {
+        number_count type = g_array_index(types, number_count, at);
+        g_ptr_array_add(lines, g_strdup_printf("EtherType 0x%04x is not read (%s). If it carries "
+                                               "IP, the Wireshark plugin may find DNS there.",
+                                               type.number, say_count(type.count, "packet").text));
+    }
+    for (guint at = 0; at < MIN(ports->len, NAMED_MOST); at++) {
+        number_count port = g_array_index(ports, number_count, at);
+        g_ptr_array_add(
+            lines,
+            g_strdup_printf(
+                "Port %u carries what looks like DoH in the clear (%s). The Wireshark plugin reads "
+                "it: tshark -d tcp.port==%u,http -Y uridoa -r CAPTURE (or http2)",
+                port.number, say_count(port.count, "packet").text, port.number));
+    }
+}
+
+static uint64_t total_of(const number_counts *counts)
+{
+    g_autoptr(GArray) items = number_counts_items(counts);
+    uint64_t total = 0;
+    for (guint at = 0; at < items->len; at++) {
+        total += g_array_index(items, number_count, at).count;
+    }
+    return total;
+}
+
+char *advice_caveat(const traffic_counts *traffic)
+{
+    static const counter unread_counters[] = {
+        DNS_MALFORMED,          DNS_CUT_SHORT,     DNS_INCOMPLETE,     SKIPPED_UNKNOWN_LINK,
+        SKIPPED_ENCRYPTED_LINK, SKIPPED_ENCRYPTED, SKIPPED_CUT_HEADER, SKIPPED_BROKEN_HEADER,
+        SKIPPED_FRAGMENT,       LOST_TCP_GAPS,     LOST_IN_KERNEL,     LOST_AT_INTERFACE};
+    uint64_t unread = total_of(&traffic->by[BY_LIKELY_PORT]) +
+                      total_of(&traffic->by[BY_UNKNOWN_ETHERTYPE]) +
+                      total_of(&traffic->by[BY_DOH_PORT]);
+    for (size_t at = 0; at < G_N_ELEMENTS(unread_counters); at++) {
+        unread += traffic->counts[unread_counters[at]];
+    }
+    if (traffic->counts[COUNT_FAILED_INPUTS] > 0) {
+        return g_strdup_printf("%s could not be read in full",
+                               say_count(traffic->counts[COUNT_FAILED_INPUTS], "input").text);
+    }
+    if (unread > 0) {
+        return g_strdup_printf("%s that may hold DNS went unread, whole or in part",
+                               say_count(unread, "packet").text);
+    }
+    if (traffic->counts[LOST_TCP_UNFRAMED] > 0) {
+        return g_strdup_printf("%s of TCP on a DNS port went unread",
+                               say_count(traffic->counts[LOST_TCP_UNFRAMED], "byte").text);
+    }
+    return traffic_counts_is_complete(traffic) ? NULL : g_strdup("a limit was reached");
+}
+
+json_t *advice_json(const traffic_counts *traffic)
+{
+    g_auto(GStrv) advice = advice_for(traffic);
+    json_t *hints = json_array();
+    for (char **line = advice; *line != NULL; line++) {
+        json_array_append_new(hints, json_string(*line));
+    }
+    return hints;
+}
+
 GStrv advice_for(const traffic_counts *traffic)
 {
     GPtrArray *lines = g_ptr_array_new();
@@ -42,6 +135,8 @@ GStrv advice_for(const traffic_counts *traffic)
                        "The snap length cut %s short. To capture whole packets, use: tcpdump -s 0",
                        say_count(traffic->counts[DNS_CUT_SHORT], "DNS message").text));
     }
+    advise_of_numbers(lines, traffic);
+    advise_of_pairing(lines, traffic);
     g_ptr_array_add(lines, NULL);
     return (GStrv)g_ptr_array_free(lines, FALSE);
 }
@@ -63,6 +158,10 @@ void advise_of_drops(const traffic_counts *traffic)
 
 static void complain_of_contents(const traffic_counts *traffic, const char *missing)
 {
+    if (traffic->counts[COUNT_PACKETS] == 0 && traffic->counts[COUNT_TEXT_INPUTS] > 0) {
+        complain("no %s in the text", missing);
+        return;
+    }
     const uint64_t *counts = traffic->counts;
     g_autoptr(GArray) types = number_counts_items(&traffic->by[BY_QUESTION_TYPE]);
     g_autoptr(GString) asked = g_string_new(NULL);

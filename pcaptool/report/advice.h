@@ -2,12 +2,19 @@
 #ifndef REPORT_ADVICE_H
 #define REPORT_ADVICE_H
 
+#include "output/json.h"
 #include "pipeline/traffic_counts.h"
 
 #include <glib.h>
 
 /* Sentences; the caller releases them. */
 GStrv advice_for(const traffic_counts *traffic);
+
+/* What keeps a result without findings from being an all-clear, reading on from "but"; or NULL. */
+char *advice_caveat(const traffic_counts *traffic);
+
+/* Those of advice_for(), as an array. */
+json_t *advice_json(const traffic_counts *traffic);
 
 /* Says on standard error what a limit dropped. */
 void advise_of_drops(const traffic_counts *traffic);

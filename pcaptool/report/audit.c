@@ -1,25 +1,43 @@
 #include "report/audit.h"
 
-#include "output/json.h"
 #include "output/output.h"
 #include "output/words.h"
+#include "report/advice.h"
 #include "report/explain.h"
-#include "report/records.h"
+#include "report/place.h"
+#include "report/record_words.h"
+#include "report/story.h"
 
-void audit_init(audit *report, const catalog *known, uridoa_findings ignored)
+static uint64_t unlisted(const audit *report, uridoa_finding finding)
 {
-    *report = (audit){.known = known};
+    return report->results->known.unlisted[finding] +
+           report->results->discoveries.unlisted[finding];
+}
+
+void audit_init(audit *report, const statistics *results, origins *inputs, uridoa_findings ignored)
+{
+    const catalog *known = &results->known;
+    *report = (audit){.results = results,
+                      .inputs = inputs,
+                      .named = discovery_counts_findings(&results->discoveries)};
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
-        report->records[finding] = g_ptr_array_new();
-        report->found |= known->unlisted[finding] > 0 ? uridoa_finding_bit(finding) : 0;
+        report->entries[finding] = g_ptr_array_new();
     }
     for (size_t at = 0; at < table_count(&known->records); at++) {
         uridoa_record record;
         catalog_decode(known, table_at(&known->records, at), &record);
-        report->found |= record.findings;
         for (uridoa_finding finding; uridoa_findings_take(&record.findings, &finding);) {
-            g_ptr_array_add(report->records[finding], table_at(&known->records, at));
+            g_ptr_array_add(report->entries[finding], table_at(&known->records, at));
         }
+    }
+    for (guint at = 0; at < report->named->len; at++) {
+        named_finding *one = &g_array_index(report->named, named_finding, at);
+        g_ptr_array_add(report->entries[one->first->code], one);
+    }
+    for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+        report->found |= report->entries[finding]->len + unlisted(report, finding) > 0
+                             ? uridoa_finding_bit(finding)
+                             : 0;
     }
     report->found &= ~ignored;
 }
@@ -27,13 +45,30 @@ void audit_init(audit *report, const catalog *known, uridoa_findings ignored)
 void audit_clear(audit *report)
 {
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
-        g_ptr_array_unref(report->records[finding]);
+        g_ptr_array_unref(report->entries[finding]);
     }
+    g_array_unref(report->named);
 }
 
 static bool has(const audit *report, uridoa_finding finding)
 {
     return (report->found & uridoa_finding_bit(finding)) != 0;
+}
+
+static occurrences occurrences_of(const void *entry, uridoa_finding finding)
+{
+    return uridoa_finding_is_of_discovery(finding) ? ((const named_finding *)entry)->all
+                                                   : catalog_occurrences(entry, finding);
+}
+
+G_GNUC_PRINTF(3, 4) static void put_line(size_t indent, style look, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    put_format("%*s", (int)indent, "");
+    put_fitted(indent, look, text);
 }
 
 /* Puts the field that says what to publish instead, for the findings that have one. */
@@ -44,101 +79,171 @@ static void put_correction(const uridoa_field *field, void *context)
         finding >= URIDOA_URI_LEGACY_LENGTH_PREFIX && finding <= URIDOA_URI_TARGET_QUOTED;
     if ((wrong_encoding && field->id == URIDOA_FIELD_MEANT_TARGET) ||
         (finding == URIDOA_URI_TARGET_IRI && field->id == URIDOA_FIELD_URI_FORM)) {
-        put_format("    %s: %s\n", uridoa_field_describe(field->id)->label, field->text);
+        put_line(4, STYLE_PLAIN, "%s: %s", uridoa_field_describe(field->id)->label, field->text);
     }
 }
 
-static void put_text_entry(const audit *report, uridoa_finding finding, const catalog_record *entry)
+static void put_record_entry(const audit *report, uridoa_finding finding,
+                             const catalog_record *entry)
 {
+    enum { LINE_SHOWN_MOST = 400 }; /* characters, all ASCII */
     uridoa_record record;
-    catalog_decode(report->known, entry, &record);
-    occurrences seen = catalog_occurrences(entry, finding);
+    catalog_decode(&report->results->known, entry, &record);
     const char *problem = uridoa_record_problem(&record, finding);
-    put("  ");
-    put_zone_line(&record);
-    put("\n");
+    g_autofree char *line = say_zone_line(&record);
+    g_autofree char *reading = say_doa_reading(&record);
+    put_line(2, STYLE_PLAIN, "%.*s%s", LINE_SHOWN_MOST, line,
+             strlen(line) > LINE_SHOWN_MOST ? "..." : "");
+    if (reading != NULL) {
+        put_line(4, STYLE_PLAIN, "The data reads: %s", reading);
+    }
     if (problem != NULL) {
-        put_format("    Here %s.\n", problem);
+        put_line(4, STYLE_PLAIN, "Here %s.", problem);
     }
     uridoa_record_fields(&record, NULL, put_correction, &finding);
-    g_autofree char *where = g_strdup_printf("    Seen %s, first in frame %" G_GUINT64_FORMAT ".",
-                                             say_count(seen.count, "time").text, seen.first_frame);
-    put_styled(STYLE_FAINT, where);
+}
+
+static void put_text_entry(const audit *report, uridoa_finding finding, const void *entry)
+{
+    if (uridoa_finding_is_of_discovery(finding)) {
+        const named_finding *one = entry;
+        put_line(2, STYLE_PLAIN, "%s%s%s", one->name, *one->first->rdata != '\0' ? " URI " : "",
+                 one->first->rdata);
+        put_line(4, STYLE_PLAIN, "%s", one->first->message);
+    } else {
+        put_record_entry(report, finding, entry);
+    }
+    occurrences seen = occurrences_of(entry, finding);
+    g_autofree char *place = origins_say(report->inputs, seen.first_frame);
+    put_line(4, STYLE_FAINT, "Seen %s, first in %s.", say_count(seen.count, "time").text, place);
+}
+
+static int compare_counts(const void *left_item, const void *right_item, void *finding)
+{
+    uint64_t left =
+        occurrences_of(*(void *const *)left_item, *(const uridoa_finding *)finding).count;
+    uint64_t right =
+        occurrences_of(*(void *const *)right_item, *(const uridoa_finding *)finding).count;
+    return (left < right) - (left > right);
+}
+
+static void put_finding(const audit *report, uridoa_finding finding, size_t top)
+{
+    g_autoptr(GPtrArray) entries = g_ptr_array_copy(report->entries[finding], NULL, NULL);
+    g_ptr_array_sort_with_data(entries, compare_counts, &finding); /* which is stable */
+    size_t shown = top > 0 ? MIN(top, entries->len) : entries->len;
+    explain_put_headline(finding, NULL);
+    explain_put_remedy(finding);
+    for (size_t at = 0; at < shown; at++) {
+        put_text_entry(report, finding, entries->pdata[at]);
+    }
+    if (shown < entries->len) {
+        put_line(2, STYLE_FAINT, "And %s more; --top 0 lists them all.",
+                 say_number(entries->len - shown).text);
+    }
+    if (unlisted(report, finding) > 0) {
+        put_line(2, STYLE_PLAIN, "Also %s, for which there was no room.",
+                 say_count(unlisted(report, finding), "occurrence").text);
+    }
     put("\n");
 }
 
-void audit_put_text(const audit *report)
+static void put_conclusion(const audit *report, const uint64_t totals[URIDOA_SEVERITY_COUNT])
+{
+    const statistics *results = report->results;
+    uint64_t followed = discovery_counts_total(&results->discoveries);
+    g_autofree char *caveat = advice_caveat(results->traffic);
+    g_autofree char *limits = story_say_limits(&results->discoveries);
+    g_autofree char *checked =
+        g_strconcat(say_count(table_count(&results->known.records), "distinct record").text,
+                    followed > 0 ? " and " : NULL, say_count(followed, "discovery").text, NULL);
+    if (report->found != 0) {
+        put_line(0, STYLE_PLAIN, "%s in %s%s%s.", say_severities(totals).text, checked,
+                 caveat != NULL ? "; and " : "", caveat != NULL ? caveat : "");
+    } else if (caveat != NULL) {
+        put_line(0, STYLE_WARNING,
+                 "No all-clear: %s. Nothing is wrong in the %s that could be read.", caveat,
+                 checked);
+    } else {
+        put_line(0, STYLE_PLAIN, "No findings in %s.", checked);
+    }
+    if (limits != NULL) {
+        put_wrapped(0, limits);
+    }
+}
+
+void audit_put_text(const audit *report, size_t top)
 {
     uridoa_finding order[URIDOA_FINDING_COUNT];
     uint64_t totals[URIDOA_SEVERITY_COUNT] = {0};
     findings_by_severity(order);
     for (size_t at = 0; at < URIDOA_FINDING_COUNT; at++) {
-        uridoa_finding finding = order[at];
-        if (!has(report, finding)) {
-            continue;
+        if (has(report, order[at])) {
+            put_finding(report, order[at], top);
+            totals[uridoa_finding_describe(order[at])->severity] +=
+                MAX(report->entries[order[at]]->len, 1);
         }
-        const GPtrArray *records = report->records[finding];
-        explain_put_headline(finding, NULL);
-        for (guint index = 0; index < records->len; index++) {
-            put_text_entry(report, finding, records->pdata[index]);
-        }
-        if (report->known->unlisted[finding] > 0) {
-            put_format("  Also %s, for which there was no room.\n",
-                       say_count(report->known->unlisted[finding], "occurrence").text);
-        }
-        explain_put_remedy(finding);
-        put("\n");
-        totals[uridoa_finding_describe(finding)->severity] += MAX(records->len, 1);
     }
-    phrase checked = say_count(table_count(&report->known->records), "distinct record");
-    if (report->found == 0) {
-        put_format("No findings in %s.\n", checked.text);
-    } else {
-        put_format("%s in %s.\n", say_severities(totals).text, checked.text);
-    }
+    put_conclusion(report, totals);
 }
 
-static json_t *entry_json(const audit *report, uridoa_finding finding, const catalog_record *entry)
+static json_t *subject_json(const audit *report, uridoa_finding finding, const void *entry)
 {
-    const uridoa_finding_info *info = uridoa_finding_describe(finding);
+    if (uridoa_finding_is_of_discovery(finding)) {
+        const named_finding *one = entry;
+        return json_pack("{ss ss ss ss ss}", "message", one->first->message, "owner", one->name,
+                         "class", "IN", "type", "URI", "rdata", one->first->rdata);
+    }
     uridoa_record record;
     char owner[URIDOA_NAME_TEXT_SIZE];
-    catalog_decode(report->known, entry, &record);
-    occurrences seen = catalog_occurrences(entry, finding);
-    return json_pack("{ss ss so ss ss ss so so so ss ss}", "code", info->code, "severity",
-                     uridoa_severity_name(info->severity), "message",
+    catalog_decode(&report->results->known, entry, &record);
+    return json_pack("{so ss ss ss so}", "message",
                      json_take_string(uridoa_record_explain(&record, finding)), "owner",
                      uridoa_name_format(&record.owner, owner), "class",
                      say_class(record.rr.rr_class).text, "type", say_type(record.rr.type).text,
-                     "rdata", json_take_string(uridoa_record_format(&record)), "count",
-                     json_count(seen.count), "first_frame", json_count(seen.first_frame),
-                     "reference", info->reference, "remedy", info->remedy);
+                     "rdata", json_take_string(uridoa_record_format(&record)));
+}
+
+static json_t *entry_json(const audit *report, uridoa_finding finding, const void *entry)
+{
+    const uridoa_finding_info *info = uridoa_finding_describe(finding);
+    occurrences seen = occurrences_of(entry, finding);
+    json_t *object =
+        json_pack("{ss ss}", "code", info->code, "severity", uridoa_severity_name(info->severity));
+    json_object_update_new(object, subject_json(report, finding, entry));
+    json_object_update_new(object, json_pack("{so so ss ss}", "count", json_count(seen.count),
+                                             "first_frame", json_count(seen.first_frame),
+                                             "reference", info->reference, "remedy", info->remedy));
+    place_add_to_json(object, report->inputs, seen.first_frame);
+    return object;
 }
 
 /* There may be millions of entries, so each is written as soon as it is made. */
 void audit_put_json(const audit *report)
 {
+    const statistics *results = report->results;
     uridoa_finding order[URIDOA_FINDING_COUNT];
-    g_autoptr(json_t) unlisted = json_object();
+    json_t *left_out = json_object();
     const char *separator = "\n";
     findings_by_severity(order);
     put_format("{\"schema\": %d, \"complete\": %s, \"findings\": [", JSON_SCHEMA,
-               traffic_counts_is_complete(report->known->traffic) ? "true" : "false");
+               traffic_counts_is_complete(results->traffic) ? "true" : "false");
     for (size_t at = 0; at < URIDOA_FINDING_COUNT; at++) {
         uridoa_finding finding = order[at];
-        for (guint index = 0; has(report, finding) && index < report->records[finding]->len;
+        for (guint index = 0; has(report, finding) && index < report->entries[finding]->len;
              index++) {
-            g_autoptr(json_t) entry =
-                entry_json(report, finding, report->records[finding]->pdata[index]);
-            g_autofree char *line = json_dumps(entry, 0);
-            put_format("%s  %s", separator, line);
-            separator = ",\n";
+            json_put_item(entry_json(report, finding, report->entries[finding]->pdata[index]),
+                          &separator);
         }
-        if (has(report, finding) && report->known->unlisted[finding] > 0) {
-            json_object_set_new(unlisted, uridoa_finding_describe(finding)->code,
-                                json_count(report->known->unlisted[finding]));
+        if (has(report, finding) && unlisted(report, finding) > 0) {
+            json_object_set_new(left_out, uridoa_finding_describe(finding)->code,
+                                json_count(unlisted(report, finding)));
         }
     }
-    g_autofree char *rest = json_dumps(unlisted, 0);
-    put_format("\n], \"unlisted\": %s}\n", rest);
+    json_t *followed = story_section_json(&results->discoveries, 1);
+    json_object_del(followed, "stories");
+    json_object_del(followed, "totals");
+    json_put_rest(json_pack("{so so so so}", "unlisted", left_out, "discovery", followed, "caveat",
+                            json_take_string(advice_caveat(results->traffic)), "hints",
+                            advice_json(results->traffic)));
 }

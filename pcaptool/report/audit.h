@@ -1,20 +1,26 @@
-/* The findings of a capture: one entry for each code and distinct record, worst first. */
+/* The findings of a capture: one entry for each code and distinct record, or for a discovery's
+ * finding each code, name and record. The worst come first. */
 #ifndef REPORT_AUDIT_H
 #define REPORT_AUDIT_H
 
-#include "stats/catalog.h"
+#include "capture/origins.h"
+#include "stats/statistics.h"
 
 typedef struct {
-    const catalog *known;
-    uridoa_findings found;                    /* not those ignored */
-    GPtrArray *records[URIDOA_FINDING_COUNT]; /* of catalog_record, in the order first seen */
+    const statistics *results;
+    origins *inputs;
+    uridoa_findings found; /* not those ignored */
+    /* Of catalog_record, in the order first seen; or of named_finding. */
+    GPtrArray *entries[URIDOA_FINDING_COUNT];
+    GArray *named;
 } audit;
 
 /* The catalog must be closed, and outlive the audit. */
-void audit_init(audit *report, const catalog *known, uridoa_findings ignored);
+void audit_init(audit *report, const statistics *results, origins *inputs, uridoa_findings ignored);
 void audit_clear(audit *report);
 
-void audit_put_text(const audit *report);
+/* Shows the `top` commonest entries of each finding; 0 for all. */
+void audit_put_text(const audit *report, size_t top);
 void audit_put_json(const audit *report);
 
 #endif

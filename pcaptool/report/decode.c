@@ -81,11 +81,15 @@ static void show_rdata(hex_view *view, const uridoa_record *record, const uridoa
     grid_put(&shown.derived, BELOW_BYTES_INDENT);
 }
 
-static void put_findings(const uridoa_record *record)
+static void put_findings(const uridoa_record *record, decode_totals *totals)
 {
+    totals->records++;
+    totals->usable += uridoa_record_is_usable(record);
+    totals->unreadable += !record->readable && record->findings == 0;
     uridoa_findings findings = record->findings;
     for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
         uridoa_range culprit = record->culprits[finding];
+        totals->findings[uridoa_finding_describe(finding)->severity]++;
         put("\n");
         explain_put_headline(finding, record);
         if (culprit.length > 0) {
@@ -96,7 +100,26 @@ static void put_findings(const uridoa_record *record)
     }
 }
 
-void decode_put_record(const uridoa_record *record)
+void decode_put_summary(const decode_totals *totals, bool whole)
+{
+    uint64_t findings = totals->findings[URIDOA_ERROR] + totals->findings[URIDOA_WARNING] +
+                        totals->findings[URIDOA_NOTE];
+    phrase records = say_count(totals->records, "record");
+    whole &= totals->unreadable == 0;
+    if (totals->records == 0) {
+        put("\nNo URI or DOA record could be read.\n");
+    } else if (findings > 0) {
+        put_format("\n%s in %s%s.\n", say_severities(totals->findings).text, records.text,
+                   whole ? "" : "; and a part could not be read");
+    } else if (!whole) {
+        put_format("\nNo all-clear for %s: a part could not be read.\n", records.text);
+    } else {
+        put_format("\nNo findings%s%s.\n", totals->records > 1 ? " in " : "",
+                   totals->records > 1 ? records.text : "");
+    }
+}
+
+void decode_put_record(const uridoa_record *record, decode_totals *totals)
 {
     g_autofree char *title =
         g_strdup_printf("%s record, %s of RDATA", say_type(record->rr.type).text,
@@ -113,10 +136,10 @@ void decode_put_record(const uridoa_record *record)
         g_autofree char *generic = uridoa_record_format(&raw);
         put_format("%*s", BELOW_BYTES_INDENT, "");
         put_styled(STYLE_FAINT, "Wire bytes    ");
-        put_format("  %s\n", generic);
+        put("  ");
+        put_fitted(BELOW_BYTES_INDENT + strlen("Wire bytes      "), STYLE_PLAIN, generic);
     }
-    put_findings(record);
-    put(record->findings == 0 ? "\nNo findings.\n" : "");
+    put_findings(record, totals);
 }
 
 static void show_number(hex_view *view, size_t size, const char *label, uint32_t number,
@@ -211,8 +234,8 @@ static void show_entries(hex_view *view, const uridoa_message *message,
     }
 }
 
-bool decode_put_message(const uridoa_message *message, size_t size,
-                        const uridoa_thresholds *thresholds)
+void decode_put_message(const uridoa_message *message, size_t size,
+                        const uridoa_thresholds *thresholds, decode_totals *totals)
 {
     g_autofree uridoa_member *members = g_new(uridoa_member, message->our_records + 1U);
     g_autofree char *title = g_strdup_printf("DNS message, %s", say_count(size, "byte").text);
@@ -231,20 +254,12 @@ bool decode_put_message(const uridoa_message *message, size_t size,
     }
     hex_view_finish(&view);
 
-    bool usable = false;
-    bool clean = true;
+    totals->unreadable += message->status != URIDOA_WHOLE;
     for (size_t at = 0; at < message->our_records; at++) {
         uridoa_record record;
         uridoa_member_decode(&record, message, &members[at]);
-        put_findings(&record);
-        usable |= uridoa_record_is_usable(&record);
-        clean &= record.findings == 0;
+        put_findings(&record, totals);
     }
-    if (clean) {
-        put(message->our_records > 0 ? "\nNo findings.\n"
-                                     : "\nThe message has no URI or DOA record.\n");
-    }
-    return usable;
 }
 
 static void add_uri_part(grid *rows, const char *label, const char *text, uridoa_range range,

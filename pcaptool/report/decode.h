@@ -4,12 +4,23 @@
 
 #include <uridoa/uridoa.h>
 
-/* One record's RDATA. */
-void decode_put_record(const uridoa_record *record);
+/* What has been shown so far. Zero it to begin. */
+typedef struct {
+    uint64_t records;
+    uint64_t usable;
+    uint64_t unreadable; /* records and messages that have no finding to say so */
+    uint64_t findings[URIDOA_SEVERITY_COUNT];
+} decode_totals;
 
-/* A whole message of `size` bytes. True if it holds a usable record of ours. */
-bool decode_put_message(const uridoa_message *message, size_t size,
-                        const uridoa_thresholds *thresholds);
+/* One record's RDATA. */
+void decode_put_record(const uridoa_record *record, decode_totals *totals);
+
+/* A whole message, of which `size` bytes are at hand. */
+void decode_put_message(const uridoa_message *message, size_t size,
+                        const uridoa_thresholds *thresholds, decode_totals *totals);
+
+/* One line on all of it. `whole` is false if a part of the input could not be read. */
+void decode_put_summary(const decode_totals *totals, bool whole);
 
 void decode_put_dns_uri(const uridoa_dns_uri *uri, const char *text);
 

@@ -2,80 +2,95 @@
 
 #include "output/output.h"
 #include "output/words.h"
-#include "report/records.h"
+#include "report/record_words.h"
 
-/* Inline data beyond this many bytes is shown by its size. */
-enum { DATA_SHOWN_MOST = 96 };
+static void put_end(const address *host, uint16_t port)
+{
+    put_address(host);
+    put(".");
+    put_number(port);
+}
 
 static void put_endpoints(const observation *seen)
 {
     const route *way = &seen->route;
-    char time[TIME_TEXT_SIZE];
-    char source[ADDRESS_TEXT_SIZE];
-    char destination[ADDRESS_TEXT_SIZE];
-    put_format("%.15s %s %s.%u > %s.%u:%s ",
-               time_format(seen->stamp.time, time) + strlen("0000-00-00T"),
-               address_is_ipv4(&way->source) ? "IP" : "IP6", address_format(&way->source, source),
-               way->source_port, address_format(&way->destination, destination),
-               way->destination_port, way->transport == TRANSPORT_TCP ? " [tcp]" : "");
+    char time[] = "00:00:00.000000";
+    uint64_t rest = seen->stamp.time / MICROSECOND % (UINT64_C(86400) * 1000000);
+    for (size_t at = strlen(time); at-- > 0;) {
+        unsigned base = at == 3 || at == 6 ? 6 : 10; /* the tens of minutes and of seconds */
+        if (time[at] == '0') {
+            time[at] = (char)('0' + rest % base);
+            rest /= base;
+        }
+    }
+    put(time);
+    put(address_is_ipv4(&way->source) ? " IP " : " IP6 ");
+    put_end(&way->source, way->source_port);
+    put(" > ");
+    put_end(&way->destination, way->destination_port);
+    put(way->transport == TRANSPORT_TCP ? ": [tcp] " : ": ");
 }
 
-static const char *mark(const uridoa_message *message, unsigned flag, const char *if_set,
-                        const char *if_clear)
+static void put_mark(const uridoa_message *message, unsigned flag, const char *mark)
 {
-    return (message->flags & flag) != 0 ? if_set : if_clear;
+    if ((message->flags & flag) != 0) {
+        put(mark);
+    }
 }
 
 static void put_header(const observation *seen)
 {
     const uridoa_message *message = &seen->message;
+    bool response = observation_is_response(seen);
     char spare[URIDOA_MNEMONIC_SIZE];
     put_number(message->id);
     if (message->opcode != URIDOA_OPCODE_QUERY) {
         put_format(" %s", uridoa_opcode_name(message->opcode, spare));
     }
-    if (!observation_is_response(seen)) {
-        put_format("%s%s", mark(message, URIDOA_FLAG_RD, "+", ""),
-                   mark(message, URIDOA_FLAG_CD, "%", ""));
-        return;
-    }
-    if (message->rcode != URIDOA_RCODE_NOERROR) {
+    if (response && message->rcode != URIDOA_RCODE_NOERROR) {
         put(" ");
         put_styled(STYLE_WARNING, uridoa_rcode_name(message->rcode, spare));
     }
-    put_format("%s%s%s%s %u/%u/%u", mark(message, URIDOA_FLAG_AA, "*", ""),
-               mark(message, URIDOA_FLAG_RA, "", "-"), mark(message, URIDOA_FLAG_TC, "|", ""),
-               mark(message, URIDOA_FLAG_AD, "$", ""), message->counts[URIDOA_ANSWER],
-               message->counts[URIDOA_AUTHORITY], message->counts[URIDOA_ADDITIONAL]);
+    if (seen->route.transport == TRANSPORT_LLMNR) { /* which has other flags (RFC 4795, 2.1.1) */
+        put_mark(message, URIDOA_FLAG_TC, "|");
+        put_mark(message, URIDOA_FLAG_AA, " [conflict]");
+        put_mark(message, URIDOA_FLAG_RD, " [tentative]");
+    } else if (response) {
+        put_mark(message, URIDOA_FLAG_AA, "*");
+        put((message->flags & URIDOA_FLAG_RA) != 0 ? "" : "-");
+        put_mark(message, URIDOA_FLAG_TC, "|");
+        put_mark(message, URIDOA_FLAG_AD, "$");
+    } else {
+        put_mark(message, URIDOA_FLAG_RD, "+");
+        put_mark(message, URIDOA_FLAG_CD, "%");
+    }
+    for (uridoa_section section = URIDOA_ANSWER; response && section < URIDOA_SECTION_COUNT;
+         section++) {
+        put(section == URIDOA_ANSWER ? " " : "/");
+        put_number(message->counts[section]);
+    }
 }
 
 /* Leaves the last name in `name`. */
 static void put_questions(const uridoa_message *message, uridoa_name *name)
 {
     uridoa_position position = {0};
-    for (uridoa_rr rr;
-         uridoa_message_next(message, &position, &rr) && rr.section == URIDOA_QUESTION;) {
+    uridoa_rr rr;
+    for (unsigned left = message->counts[URIDOA_QUESTION];
+         left > 0 && uridoa_message_next(message, &position, &rr); left--) {
         char text[URIDOA_NAME_TEXT_SIZE];
         uridoa_rr_owner(message, &rr, name);
-        put_format(" %s? %s", say_type(rr.type).text, uridoa_name_format(name, text));
+        put(" ");
+        put(uridoa_type_name(rr.type, text));
+        put("? ");
+        put(uridoa_name_format(name, text));
     }
 }
 
-/* Base64 tells a reader nothing, so what it holds is put after it. */
-static void put_reading(const uridoa_field *field, void *context)
-{
-    (void)context;
-    bool short_text = field->id == URIDOA_FIELD_DATA_TEXT && field->range.length <= DATA_SHOWN_MOST;
-    if (short_text || field->id == URIDOA_FIELD_DATA_URI || field->id == URIDOA_FIELD_HANDLE) {
-        put_format(" (%s)", field->text);
-    } else if (field->id == URIDOA_FIELD_MEANT_TARGET) {
-        put_format(" (meant: %s)", field->text);
-    }
-}
-
-static void put_record(const uridoa_record *record)
+static void put_record(const uridoa_record *record, const uridoa_member *member)
 {
     g_autofree char *rdata = uridoa_record_format(record);
+    g_autofree char *reading = say_doa_reading(record);
     put_format("%s ", say_type(record->rr.type).text);
     if (record->rr.type == URIDOA_TYPE_DOA && record->doa.data.length > DATA_SHOWN_MOST) {
         put_bytes(rdata, (size_t)(strrchr(rdata, ' ') - rdata));
@@ -83,30 +98,41 @@ static void put_record(const uridoa_record *record)
     } else {
         put(rdata);
     }
-    uridoa_record_fields(record, NULL, put_reading, NULL);
+    if (reading != NULL) {
+        put_format(" (%s)", reading);
+    } else if (record->rr.type == URIDOA_TYPE_URI &&
+               record->uri.encoding != URIDOA_ENCODING_STANDARD) {
+        g_autofree char *meant = uridoa_uri_meant_target(record);
+        put_format(" (meant: %s)", meant);
+    }
     put_codes(" [", record->findings, "]");
+    put(uridoa_member_is_deleted(member) ? " [deleted]" : "");
 }
 
-void dump_put(const observation *seen, const catalog *known)
+void dump_put(const observation *seen, const catalog *known, rendered *cache)
 {
-    uridoa_name last = {0};
+    uridoa_name asked;
+    const uridoa_name *last = &asked;
+    asked.length = 0;
     put_endpoints(seen);
     put_header(seen);
-    put_questions(&seen->message, &last);
-    for (size_t at = 0; at < seen->member_count; at++) {
-        uridoa_record record;
+    put_questions(&seen->message, &asked);
+    for (const uridoa_member *member = seen->members; member < seen->members + seen->member_count;
+         member++) {
         char owner[URIDOA_NAME_TEXT_SIZE];
-        catalog_decode_member(known, seen, &seen->members[at], &record);
-        put(at == 0 ? " " : ", ");
-        if (!uridoa_name_equal(&record.owner, &last)) {
-            last = record.owner;
-            put_format("%s ", uridoa_name_format(&last, owner));
+        put(member == seen->members ? " " : ", ");
+        if (member->owner.length != last->length ||
+            memcmp(member->owner.wire, last->wire, last->length) != 0) {
+            last = &member->owner;
+            put_format("%s ", uridoa_name_format(last, owner));
         }
-        put_record(&record);
+        rendered_put(cache, known, seen, member, put_record);
     }
     if (seen->message.status != URIDOA_WHOLE) {
         put_styled(STYLE_WARNING,
                    seen->message.status == URIDOA_MALFORMED ? " [malformed]" : " [|domain]");
     }
-    put_format(" (%" G_GUINT32_FORMAT ")\n", seen->length);
+    put(" (");
+    put_number(seen->length);
+    put(")\n");
 }

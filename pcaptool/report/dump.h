@@ -2,9 +2,9 @@
 #ifndef REPORT_DUMP_H
 #define REPORT_DUMP_H
 
-#include "stats/catalog.h"
+#include "report/rendered.h"
 
 /* The catalog must have observed the message. */
-void dump_put(const observation *seen, const catalog *known);
+void dump_put(const observation *seen, const catalog *known, rendered *cache);
 
 #endif

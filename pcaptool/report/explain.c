@@ -13,7 +13,14 @@ void explain_put_headline(uridoa_finding finding, const uridoa_record *record)
     put_styled(style_of(info->severity), uridoa_severity_name(info->severity));
     put(" ");
     put_styled(STYLE_HEADING, info->code);
-    put_format(": %s\n", message);
+    put(": ");
+    size_t lead = strlen(uridoa_severity_name(info->severity)) + strlen(info->code) + strlen(" : ");
+    if (output_is_fitted() && lead + strlen(message) > output_width()) {
+        put("\n  ");
+        put_wrapped(2, message);
+    } else {
+        put_format("%s\n", message);
+    }
 }
 
 void explain_put_remedy(uridoa_finding finding)
@@ -22,7 +29,8 @@ void explain_put_remedy(uridoa_finding finding)
     const uridoa_finding_info *info = uridoa_finding_describe(finding);
     put(lead);
     put_wrapped(strlen(lead), info->remedy);
-    put_format("  See:    %s\n", info->reference);
+    put("  See:    ");
+    put_fitted(strlen(lead), STYLE_PLAIN, info->reference);
 }
 
 void explain_put_list(void)

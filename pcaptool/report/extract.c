@@ -14,6 +14,7 @@ enum { NAMES_TRIED_MOST = 1000 };
 typedef struct {
     int descriptor;
     const char *path;
+    origins *inputs;
     bool failed;
 } destination;
 
@@ -109,6 +110,9 @@ static json_t *extract_record(destination *folder, const uridoa_record *record,
     json_t *item = json_record(record, NULL);
     json_object_set_new(item, "count", json_count(entry->all.count));
     json_object_set_new(item, "first_frame", json_count(entry->all.first_frame));
+    origin place = origins_find(folder->inputs, entry->all.first_frame);
+    json_object_set_new(item, "capture", json_string(place.file)); /* "file" is the object's */
+    json_object_set_new(item, "file_frame", json_count(place.number));
     json_object_set_new(item, "size", json_count(size));
     json_object_set_new(
         item, "sha256",
@@ -124,9 +128,10 @@ static json_t *extract_record(destination *folder, const uridoa_record *record,
     return item;
 }
 
-bool extract_objects(const catalog *known, int folder, const char *path, size_t *listed)
+bool extract_objects(const catalog *known, int folder, const char *path, origins *inputs,
+                     size_t *listed)
 {
-    destination target = {folder, path, false};
+    destination target = {folder, path, inputs, false};
     g_autoptr(json_t) manifest =
         json_pack("{si sb s[] s[] s[]}", "schema", JSON_SCHEMA, "complete",
                   traffic_counts_is_complete(known->traffic), "objects", "references", "opaque");
@@ -134,7 +139,7 @@ bool extract_objects(const catalog *known, int folder, const char *path, size_t 
         const catalog_record *entry = table_at(&known->records, at);
         uridoa_record record;
         catalog_decode(known, entry, &record);
-        if (record.rr.type == URIDOA_TYPE_DOA && record.readable) {
+        if (record.rr.type == URIDOA_TYPE_DOA && record.readable && !catalog_is_deleted(entry)) {
             json_array_append_new(json_object_get(manifest, list_of(&record)),
                                   extract_record(&target, &record, entry));
             ++*listed;

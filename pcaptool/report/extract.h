@@ -2,6 +2,7 @@
 #ifndef REPORT_EXTRACT_H
 #define REPORT_EXTRACT_H
 
+#include "capture/origins.h"
 #include "stats/catalog.h"
 
 /* Makes the folder if need be, and opens it. -1, after a message, if that fails. */
@@ -9,6 +10,7 @@ int extract_open_folder(const char *path);
 
 /* Names the files on standard output, and adds the records in the manifest to `listed`. False,
  * after a message, if one could not be written. */
-bool extract_objects(const catalog *known, int folder, const char *path, size_t *listed);
+bool extract_objects(const catalog *known, int folder, const char *path, origins *inputs,
+                     size_t *listed);
 
 #endif

@@ -2,31 +2,36 @@
 #ifndef REPORT_RECORDS_H
 #define REPORT_RECORDS_H
 
-#include "stats/catalog.h"
+#include "capture/origins.h"
+#include "report/rendered.h"
 
 /* One occurrence of a record, with `seen` and `member`; or one distinct record, with `entry`. */
 typedef struct {
-    uridoa_record record;
+    const uridoa_rr *rr;
+    const uridoa_name *owner;
     const observation *seen;
     const uridoa_member *member;
     const catalog_record *entry;
+    origin place;
+    bool several_inputs;
+    bool deleted;
 } record_row;
 
+/* A row has three parts, of which the middle one is the same for each occurrence. Its member is
+ * NULL for a distinct record. Any part may be NULL. */
 typedef struct {
-    void (*begin)(bool unique); /* may be NULL */
-    void (*put)(const record_row *row);
-    bool always_unique;
+    void (*begin)(bool unique);
+    void (*put_head)(const record_row *row);
+    record_renderer *put_body;
+    void (*put_tail)(const record_row *row);
+    void (*put_whole)(const record_row *row,
+                      const uridoa_record *record); /* always distinct, in place of those */
+    bool with_choice;
 } records_format;
 
 extern const records_format records_as_text;
 extern const records_format records_as_ndjson;
 extern const records_format records_as_csv;
 extern const records_format records_as_zone;
-
-/* Puts "owner TTL class type RDATA", and no line break. */
-void put_zone_line(const uridoa_record *record);
-
-/* Puts the codes after `lead`, each in the colour of its severity; nothing if there are none. */
-void put_codes(const char *lead, uridoa_findings findings, const char *tail);
 
 #endif

@@ -21,6 +21,9 @@ static void put_cell(const char *text)
 {
     char first = text[strspn(text, " \"")];
     put(first != '\0' && begins_formula(first) ? "\"'" : "\"");
+    size_t plain = strcspn(text, ";\"");
+    put_bytes(text, plain);
+    text += plain;
     for (bool after_semicolon = false; *text != '\0'; text++) {
         if (after_semicolon && begins_formula(*text)) {
             put_format("\\%03d", *text);
@@ -39,7 +42,8 @@ static void begin(bool unique)
     for (size_t column = 0; column < G_N_ELEMENTS(columns); column++) {
         put_format(",%s", uridoa_field_describe(columns[column])->key);
     }
-    put(",findings\r\n");
+    put(unique ? ",findings,file,file_frame,line,deleted,signature\r\n"
+               : ",findings,file,file_frame,line,deleted\r\n");
 }
 
 static void keep_field(const uridoa_field *field, void *context)
@@ -54,34 +58,50 @@ static void keep_field(const uridoa_field *field, void *context)
     }
 }
 
-static void put_context(const record_row *row)
+static void put_time_cell(const record_row *row, uint64_t time)
 {
-    char times[2][TIME_TEXT_SIZE];
-    char hosts[2][ADDRESS_TEXT_SIZE];
-    if (row->entry != NULL) {
-        put_format("%" G_GUINT64_FORMAT ",%" G_GUINT64_FORMAT ",%s,%s,", row->entry->all.count,
-                   row->entry->all.first_frame, time_format(row->entry->first_time, times[0]),
-                   time_format(row->entry->last_time, times[1]));
-    } else {
-        const observation *seen = row->seen;
-        put_format("%" G_GUINT64_FORMAT ",%s,%s,%s,%s,", seen->stamp.frame,
-                   time_format(seen->stamp.time, times[0]),
-                   address_format(&seen->route.source, hosts[0]),
-                   address_format(&seen->route.destination, hosts[1]),
-                   uridoa_section_name(row->record.rr.section, seen->message.opcode));
+    put(",");
+    if (!row->place.is_line) {
+        put_time(time);
     }
 }
 
-static void put_row(const record_row *row)
+static void put_address_cell(const record_row *row, const address *host)
 {
-    const uridoa_record *record = &row->record;
+    put(",");
+    if (!row->place.is_line) {
+        put_address(host);
+    }
+}
+
+static void put_head(const record_row *row)
+{
     char owner[URIDOA_NAME_TEXT_SIZE];
+    if (row->entry != NULL) {
+        put_format("%" G_GUINT64_FORMAT ",%" G_GUINT64_FORMAT, row->entry->all.count,
+                   row->entry->all.first_frame);
+        put_time_cell(row, row->entry->first_time);
+        put_time_cell(row, row->entry->last_time);
+    } else {
+        put_number(row->seen->stamp.frame);
+        put_time_cell(row, row->seen->stamp.time);
+        put_address_cell(row, &row->seen->route.source);
+        put_address_cell(row, &row->seen->route.destination);
+        put(",");
+        put(uridoa_section_name(row->rr->section, row->seen->message.opcode));
+    }
+    put(",");
+    put_cell(uridoa_name_format(row->owner, owner));
+    put(",");
+    put_number(row->rr->ttl);
+}
+
+static void put_body(const uridoa_record *record, const uridoa_member *member)
+{
+    (void)member;
     char *cells[G_N_ELEMENTS(columns)] = {NULL};
     uridoa_record_fields(record, NULL, keep_field, cells);
-    put_context(row);
-    put_cell(uridoa_name_format(&record->owner, owner));
-    put_format(",%" G_GUINT32_FORMAT ",%s,%s,", record->rr.ttl, say_class(record->rr.rr_class).text,
-               say_type(record->rr.type).text);
+    put_format(",%s,%s,", say_class(record->rr.rr_class).text, say_type(record->rr.type).text);
     for (size_t column = 0; column < G_N_ELEMENTS(columns); column++) {
         if (cells[column] != NULL) {
             put_cell(cells[column]);
@@ -90,7 +110,22 @@ static void put_row(const record_row *row)
         g_free(cells[column]);
     }
     g_autofree char *codes = say_codes(record->findings, " ");
-    put_format("%s\r\n", codes);
+    put(codes);
 }
 
-const records_format records_as_csv = {.begin = begin, .put = put_row};
+static void put_tail(const record_row *row)
+{
+    put(",");
+    put_cell(row->place.file);
+    put(row->place.is_line ? ",," : ",");
+    put_number(row->place.number);
+    put(row->place.is_line ? "," : ",,");
+    put(row->deleted ? "true" : "");
+    if (row->entry != NULL) {
+        put_format(",%s", signature_keys[row->entry->signature]);
+    }
+    put("\r\n");
+}
+
+const records_format records_as_csv = {
+    .begin = begin, .put_head = put_head, .put_body = put_body, .put_tail = put_tail};

@@ -38,8 +38,10 @@ static void put_number_member(const char *key, uint64_t number)
 
 static void put_time_member(const char *key, uint64_t time)
 {
-    char text[TIME_TEXT_SIZE];
-    put_text_member(key, time_format(time, text));
+    put_key(key);
+    put("\"");
+    put_time(time);
+    put("\"");
 }
 
 static void put_field(const uridoa_field *field, void *context)
@@ -69,38 +71,75 @@ static void put_field(const uridoa_field *field, void *context)
     }
 }
 
-static void put_occurrence(const observation *seen, const uridoa_member *member)
+static void put_end(const char *key, const address *host, const char *port_key, uint16_t port)
 {
-    char text[ADDRESS_TEXT_SIZE];
-    put("{\"frame\":");
-    put_number(seen->stamp.frame);
-    put_time_member("time", seen->stamp.time);
-    put_text_member("src", address_format(&seen->route.source, text));
-    put_number_member("src_port", seen->route.source_port);
-    put_text_member("dst", address_format(&seen->route.destination, text));
-    put_number_member("dst_port", seen->route.destination_port);
-    put_text_member("transport", transport_names[seen->route.transport]);
-    put_text_member("section", uridoa_section_name(member->rr.section, seen->message.opcode));
-    put_text_member("security", uridoa_security_name(member->security));
+    put_key(key);
+    put("\"");
+    put_address(host);
+    put("\"");
+    put_number_member(port_key, port);
 }
 
-static void put_row(const record_row *row)
+static void put_word_member(const char *key, const char *word)
 {
-    const uridoa_record *record = &row->record;
-    char spare[URIDOA_MNEMONIC_SIZE];
-    if (row->entry != NULL) {
-        put("{\"count\":");
-        put_number(row->entry->all.count);
-        put_number_member("first_frame", row->entry->all.first_frame);
+    put_key(key);
+    put("\"");
+    put(word);
+    put("\"");
+}
+
+static void put_occurrence(const record_row *row)
+{
+    const observation *seen = row->seen;
+    uridoa_findings out_of_date =
+        uridoa_finding_bit(URIDOA_DNSSEC_EXPIRED) | uridoa_finding_bit(URIDOA_DNSSEC_NOT_YET_VALID);
+    put("{\"frame\":");
+    put_number(seen->stamp.frame);
+    if (row->place.is_line) {
+        put(",\"time\":null,\"src\":null,\"dst\":null");
+    } else {
+        put_time_member("time", seen->stamp.time);
+        put_end("src", &seen->route.source, "src_port", seen->route.source_port);
+        put_end("dst", &seen->route.destination, "dst_port", seen->route.destination_port);
+        put_word_member("transport", transport_names[seen->route.transport]);
+    }
+    put_word_member("section", uridoa_section_name(row->rr->section, seen->message.opcode));
+    put_word_member("security", (row->member->confirmed & out_of_date) != 0
+                                    ? signature_keys[SIGNATURE_INVALID]
+                                    : uridoa_security_name(row->member->security));
+}
+
+static void put_distinct(const record_row *row)
+{
+    put("{\"count\":");
+    put_number(row->entry->all.count);
+    put_number_member("first_frame", row->entry->all.first_frame);
+    if (row->place.is_line) {
+        put(",\"first_seen\":null,\"last_seen\":null");
+    } else {
         put_time_member("first_seen", row->entry->first_time);
         put_time_member("last_seen", row->entry->last_time);
-    } else {
-        put_occurrence(row->seen, row->member);
     }
-    put_number_member("ttl", record->rr.ttl);
+    put_word_member("signature", signature_keys[row->entry->signature]);
+}
+
+static void put_head(const record_row *row)
+{
+    (row->entry != NULL ? put_distinct : put_occurrence)(row);
+    put_text_member("file", row->place.file);
+    put_number_member(row->place.is_line ? "line" : "file_frame", row->place.number);
+    if (row->deleted) {
+        put(",\"deleted\":true");
+    }
+    put_number_member("ttl", row->rr->ttl);
+}
+
+static void put_body(const uridoa_record *record, const uridoa_member *member)
+{
+    char spare[URIDOA_MNEMONIC_SIZE];
     put_text_member("class", uridoa_class_name(record->rr.rr_class, spare));
     put_text_member("type", uridoa_type_name(record->rr.type, spare));
-    uridoa_record_fields(record, row->member != NULL ? &row->member->choice : NULL, put_field,
+    uridoa_record_fields(record, member != NULL ? &member->choice : NULL, put_field,
                          (void *)record);
     put(",\"findings\":[");
     uridoa_findings findings = record->findings;
@@ -111,4 +150,5 @@ static void put_row(const record_row *row)
     put("]}\n");
 }
 
-const records_format records_as_ndjson = {.put = put_row};
+const records_format records_as_ndjson = {
+    .put_head = put_head, .put_body = put_body, .with_choice = true};

@@ -1,50 +1,82 @@
 /* Records as lines for people, and as a zone file. */
 #include "output/output.h"
 #include "output/words.h"
+#include "report/record_words.h"
 #include "report/records.h"
 
-void put_zone_line(const uridoa_record *record)
+/* They come with the first row, so that a capture without records prints nothing. */
+static void put_headings(const record_row *row)
 {
-    char owner[URIDOA_NAME_TEXT_SIZE];
-    g_autofree char *rdata = uridoa_record_format(record);
-    put_format("%s %" G_GUINT32_FORMAT " %s %s %s", uridoa_name_format(&record->owner, owner),
-               record->rr.ttl, say_class(record->rr.rr_class).text, say_type(record->rr.type).text,
-               rdata);
-}
-
-void put_codes(const char *lead, uridoa_findings findings, const char *tail)
-{
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding); lead = " ") {
-        const uridoa_finding_info *info = uridoa_finding_describe(finding);
-        put(lead);
-        put_styled(style_of(info->severity), info->code);
-        put(findings == 0 ? tail : "");
+    static bool done;
+    g_autofree char *headings =
+        row->entry != NULL ? g_strdup_printf("%9s  %-19s  %-19s  Record\n", "Count",
+                                             "First seen (UTC)", "Last seen")
+                           : g_strdup_printf("%7s  %-12s  Record\n",
+                                             row->place.is_line ? "Line" : "Frame", "Section");
+    if (!done) {
+        put_styled(STYLE_HEADING, headings);
     }
+    done = true;
 }
 
-static void put_text_row(const record_row *row)
+/* Each file's name stands above its records, where there are several. */
+static void put_file_name(const record_row *row)
+{
+    static const char *last;
+    if (row->several_inputs && row->place.file != last) {
+        put_styled(STYLE_HEADING, row->place.file);
+        put(":\n");
+    }
+    last = row->place.file;
+}
+
+static void put_text_head(const record_row *row)
 {
     g_autofree char *lead = NULL;
+    char owner[URIDOA_NAME_TEXT_SIZE];
+    put_headings(row);
     if (row->entry != NULL) {
-        lead = g_strdup_printf("%9s  %s  %s  ", say_number(row->entry->all.count).text,
-                               say_time(row->entry->first_time).text,
-                               say_time(row->entry->last_time).text);
+        lead = g_strdup_printf("%9s  %-19s  %-19s  ", say_number(row->entry->all.count).text,
+                               row->place.is_line ? "-" : say_time(row->entry->first_time).text,
+                               row->place.is_line ? "-" : say_time(row->entry->last_time).text);
     } else {
-        lead =
-            g_strdup_printf("%7" G_GUINT64_FORMAT "  %-12s  ", row->seen->stamp.frame,
-                            uridoa_section_name(row->record.rr.section, row->seen->message.opcode));
+        put_file_name(row);
+        lead = g_strdup_printf("%7" G_GUINT64_FORMAT "  %-12s  ", row->place.number,
+                               uridoa_section_name(row->rr->section, row->seen->message.opcode));
     }
     put_styled(STYLE_FAINT, lead);
-    put_zone_line(&row->record);
-    put_codes("  ; ", row->record.findings, "");
-    put("\n");
+    put(uridoa_name_format(row->owner, owner));
+    put(" ");
+    put_number(row->rr->ttl);
 }
 
-const records_format records_as_text = {.put = put_text_row};
-
-/* Why BIND would not load the record into a zone of class IN, or NULL. */
-static const char *refusal(const uridoa_record *record)
+static void put_text_body(const uridoa_record *record, const uridoa_member *member)
 {
+    (void)member;
+    g_autofree char *rdata = uridoa_record_format(record);
+    g_autofree char *reading = say_doa_reading(record);
+    put_format(" %s %s %s", say_class(record->rr.rr_class).text, say_type(record->rr.type).text,
+               rdata);
+    if (reading != NULL) {
+        put_format("  ; (%s)", reading);
+    }
+    put_codes(reading != NULL ? " " : "  ; ", record->findings, "");
+}
+
+static void put_text_tail(const record_row *row)
+{
+    put(row->deleted ? "  ; deleted\n" : "\n");
+}
+
+const records_format records_as_text = {
+    .put_head = put_text_head, .put_body = put_text_body, .put_tail = put_text_tail};
+
+/* Why the record is not for a zone of class IN, or why BIND would not load it; or NULL. */
+static const char *refusal(const record_row *row, const uridoa_record *record)
+{
+    if (row->entry->withdrawn) {
+        return "it was deleted";
+    }
     if (!record->readable) {
         return "its RDATA is malformed";
     }
@@ -61,15 +93,15 @@ static const char *refusal(const uridoa_record *record)
     return NULL;
 }
 
-static void put_zone_row(const record_row *row)
+static void put_zone_row(const record_row *row, const uridoa_record *record)
 {
-    const char *reason = refusal(&row->record);
-    put(reason != NULL ? "; " : "");
-    put_zone_line(&row->record);
+    const char *reason = refusal(row, record);
+    g_autofree char *line = say_zone_line(record);
     if (reason != NULL) {
-        put_format(" ; left out: %s", reason);
+        put_format("; %s ; left out: %s\n", line, reason);
+    } else {
+        put_format("%s\n", line);
     }
-    put("\n");
 }
 
-const records_format records_as_zone = {.put = put_zone_row, .always_unique = true};
+const records_format records_as_zone = {.put_whole = put_zone_row};

@@ -2,8 +2,10 @@
 
 #include "output/grid.h"
 #include "output/json.h"
+#include "output/words.h"
 #include "report/explain.h"
-#include "report/records.h"
+#include "report/place.h"
+#include "report/record_words.h"
 
 static const char *const verdict_names[] = {"not-seen", "negative", "found"};
 
@@ -12,8 +14,7 @@ static const char *const security_sentences[URIDOA_SECURITY_COUNT] = {
         "unknown; without the DO bit, a capture cannot tell whether an answer is signed",
     [URIDOA_SECURITY_UNSIGNED] =
         "unsigned; the client asked for signatures, and an answer had none",
-    [URIDOA_SECURITY_SIGNED] =
-        "signed (RRSIG); no resolver vouched for it, and uridoa does not verify signatures",
+    [URIDOA_SECURITY_SIGNED] = "signed (RRSIG); no resolver vouched for it",
     [URIDOA_SECURITY_VALIDATED] = "validated by the resolver (AD)",
 };
 
@@ -49,7 +50,7 @@ static const candidate *candidate_at(const GPtrArray *list, guint index)
     return list->pdata[index];
 }
 
-static void put_steps(const GArray *steps)
+static void put_steps(const GArray *steps, origins *inputs)
 {
     const char *last_lookup = "";
     grid rows;
@@ -61,7 +62,8 @@ static void put_steps(const GArray *steps)
             grid_cell(&rows, STYLE_HEADING, "%s", step->lookup);
         }
         if (step->frame > 0) {
-            grid_cell(&rows, STYLE_FAINT, "frame %" G_GUINT64_FORMAT, step->frame);
+            g_autofree char *place = origins_say(inputs, step->frame);
+            grid_cell(&rows, STYLE_FAINT, "%s", place);
         } else {
             grid_cell(&rows, STYLE_FAINT, "-");
         }
@@ -75,26 +77,29 @@ static void put_uri_candidates(const GPtrArray *candidates)
 {
     static const char *const headings[] = {"Rank", "Priority", "Weight",      "Chance",
                                            "",     "Target",   "TLS verifies"};
-    bool any_tls = false;
-    for (guint at = 0; at < candidates->len && !any_tls; at++) {
+    enum { RANK, CHANCE = 3, TLS = 6 };
+    bool shown[G_N_ELEMENTS(headings)] = {false, true, true, false, false, true, false};
+    for (guint at = 0; at < candidates->len; at++) {
         g_autofree char *host = tls_name_of(&candidate_at(candidates, at)->record);
-        any_tls = host != NULL;
+        shown[RANK] |= candidate_at(candidates, at)->has_rank;
+        shown[CHANCE] |= candidate_at(candidates, at)->has_odds;
+        shown[TLS] |= host != NULL;
     }
     grid rows;
     grid_init(&rows, "rrrrlll");
     for (size_t column = 0; column < G_N_ELEMENTS(headings); column++) {
-        grid_cell(&rows, STYLE_FAINT, "%s",
-                  any_tls || column + 1 < G_N_ELEMENTS(headings) ? headings[column] : "");
+        grid_cell(&rows, STYLE_FAINT, "%s", shown[column] ? headings[column] : "");
     }
     for (guint at = 0; at < candidates->len; at++) {
         const candidate *one = candidate_at(candidates, at);
         g_autofree char *target = target_of(&one->record);
         g_autofree char *host = tls_name_of(&one->record);
-        grid_cell(&rows, STYLE_PLAIN, "%" G_GUINT32_FORMAT, one->choice.rank);
+        g_autofree char *chance = g_strdup_printf("%.3g%%", 100 * one->choice.probability);
+        grid_cell(&rows, STYLE_PLAIN, "%s", one->has_rank ? say_number(one->choice.rank).text : "");
         grid_cell(&rows, STYLE_PLAIN, "%u", one->choice.priority);
         grid_cell(&rows, STYLE_PLAIN, "%u", one->choice.weight);
-        grid_cell(&rows, STYLE_PLAIN, "%.3g%%", 100 * one->choice.probability);
-        grid_bar(&rows, STYLE_GOOD, one->choice.probability);
+        grid_cell(&rows, STYLE_PLAIN, "%s", one->has_odds ? chance : "");
+        grid_bar(&rows, STYLE_GOOD, one->has_odds ? one->choice.probability : 0);
         grid_cell(&rows, STYLE_PLAIN, "%s", target);
         grid_cell(&rows, STYLE_PLAIN, "%s", host != NULL ? host : "");
     }
@@ -122,12 +127,45 @@ static void put_rejected(const GPtrArray *rejected)
         const uridoa_record *record = &candidate_at(rejected, at)->record;
         uridoa_findings errors = record->findings & uridoa_findings_at_least(URIDOA_ERROR);
         put(at == 0 ? "\nA client skips:\n  " : "  ");
-        put_zone_line(record);
-        put("\n");
+        g_autofree char *line = say_zone_line(record);
+        put_fitted(2, STYLE_PLAIN, line);
         for (uridoa_finding finding; uridoa_findings_take(&errors, &finding);) {
             put("    ");
             explain_put_headline(finding, record);
         }
+    }
+}
+
+/* Why there are no records: a word for programs, and a sentence. */
+static const char *const obstacles[][2] = {
+    [ANSWER_NONE] = {"not-asked", "Not seen: the capture does not show what the client would get."},
+    [ANSWER_ASKED] =
+        {"unanswered",
+         "No response is in the capture: the client asked, and may have waited in vain."},
+    [ANSWER_INCONCLUSIVE] = {"inconclusive",
+                             "Not seen: the capture does not show what the client would get."},
+    [ANSWER_TRUNCATED] =
+        {"truncated",
+         "The answer was truncated, and the capture does not show the retry over TCP."},
+    [ANSWER_FAILED] =
+        {"error", "The server gave an error, which says nothing of whether there are records."},
+    [ANSWER_NO_DATA] = {"no-records", "The answer was negative: the client gets no records."},
+    [ANSWER_NO_NAME] = {"no-name", "The answer was negative: the client gets no records."},
+};
+
+static void put_security(const resolution *result)
+{
+    static const char *const verdicts[SIGNATURE_STATE_COUNT] = {
+        "", "; the signature is unchecked, for want of its key", "; signature valid", ""};
+    uridoa_findings findings = result->signature.findings;
+    uridoa_finding finding = 0;
+    if (uridoa_findings_take(&findings, &finding)) {
+        put("DNSSEC: a validating resolver would refuse this answer.\n");
+        explain_put_headline(finding, NULL);
+    } else {
+        g_autofree char *text = g_strconcat("DNSSEC: ", security_sentences[result->security],
+                                            verdicts[result->signature.state], ".", NULL);
+        put_fitted(0, STYLE_PLAIN, text);
     }
 }
 
@@ -139,9 +177,7 @@ static const char *conclusion(const resolution *result)
     if (result->looped) {
         return "The search ends in a loop, without records.";
     }
-    return result->verdict == RESOLVED_NEGATIVE
-               ? "The answer was negative: the client gets no records."
-               : "Not seen: the capture does not show what the client would get.";
+    return obstacles[result->obstacle][1];
 }
 
 static void put_url(const resolution_report *report)
@@ -161,7 +197,7 @@ static void put_url(const resolution_report *report)
 void resolve_put_text(const resolution_report *report)
 {
     const resolution *result = report->result;
-    put_steps(result->steps);
+    put_steps(result->steps, report->inputs);
     if (result->candidates->len > 0 &&
         candidate_at(result->candidates, 0)->record.rr.type == URIDOA_TYPE_URI) {
         put("\nCandidates, in the order that a client tries them:\n");
@@ -173,9 +209,9 @@ void resolve_put_text(const resolution_report *report)
     put_rejected(result->rejected);
     put("\n");
     if (result->candidates->len > 0) {
-        put_format("DNSSEC: %s.\n", security_sentences[result->security]);
+        put_security(result);
     } else {
-        put_format("%s\n", conclusion(result));
+        put_fitted(0, STYLE_PLAIN, conclusion(result));
     }
     if (report->url != NULL) {
         put_url(report);
@@ -185,13 +221,17 @@ void resolve_put_text(const resolution_report *report)
     }
 }
 
-static json_t *candidates_json(const GPtrArray *candidates)
+static json_t *candidates_json(const GPtrArray *candidates, origins *inputs)
 {
     static const char *const promised[] = {"priority", "weight", "probability"};
     json_t *list = json_array();
     for (guint at = 0; at < candidates->len; at++) {
         const candidate *one = candidate_at(candidates, at);
-        json_t *item = json_record(&one->record, &one->choice);
+        json_t *item = json_record(&one->record, one->has_rank ? &one->choice : NULL);
+        if (!one->has_odds && one->choice.peers > 1) {
+            json_object_del(item, "probability");
+        }
+        place_add_to_json(item, inputs, one->frame);
         json_object_set_new(item, "target", json_take_string(target_of(&one->record)));
         json_object_set_new(item, "tls_name", json_take_string(tls_name_of(&one->record)));
         json_object_set_new(item, "frame", json_count(one->frame));
@@ -216,16 +256,28 @@ void resolve_put_json(const resolution_report *report)
                               json_pack("{so ss ss}", "frame",
                                         step->frame > 0 ? json_count(step->frame) : json_null(),
                                         "lookup", step->lookup, "result", step->result));
+        if (step->frame > 0) {
+            place_add_to_json(json_array_get(steps, at), report->inputs, step->frame);
+        }
     }
     for (guint at = 0; at < result->notes->len; at++) {
         json_array_append_new(notes, json_string(result->notes->pdata[at]));
     }
-    g_autoptr(json_t) document =
-        json_pack("{si ss ss ss sb sb so so so so}", "schema", JSON_SCHEMA, "query", report->query,
-                  "outcome", verdict_names[result->verdict], "security",
-                  uridoa_security_name(result->security), "changed", result->changed, "loop",
-                  result->looped, "steps", steps, "candidates", candidates_json(result->candidates),
-                  "rejected", candidates_json(result->rejected), "notes", notes);
+    g_autoptr(json_t) document = json_pack(
+        "{si ss ss ss sb sb so so so so}", "schema", JSON_SCHEMA, "query", report->query, "outcome",
+        verdict_names[result->verdict], "security",
+        result->signature.state == SIGNATURE_INVALID ? signature_keys[SIGNATURE_INVALID]
+                                                     : uridoa_security_name(result->security),
+        "changed", result->changed, "loop", result->looped, "steps", steps, "candidates",
+        candidates_json(result->candidates, report->inputs), "rejected",
+        candidates_json(result->rejected, report->inputs), "notes", notes);
+    json_object_set_new(document, "signature",
+                        json_string(signature_keys[result->signature.state]));
+    json_object_set_new(
+        document, "reason",
+        result->verdict == RESOLVED_FOUND
+            ? json_null()
+            : json_string(result->looped ? "loop" : obstacles[result->obstacle][0]));
     if (report->url != NULL) {
         bool rewritten = result->candidates->len > 0;
         json_object_set_new(

@@ -1,6 +1,8 @@
 /* The statistics for the terminal, most important first. */
 #include "output/grid.h"
 #include "output/words.h"
+#include "report/advice.h"
+#include "report/story.h"
 #include "report/summary.h"
 #include "stats/record_counts.h"
 
@@ -10,7 +12,8 @@ static void put_heading(const char *title, const char *rest)
 {
     put("\n");
     put_styled(STYLE_HEADING, title);
-    put_format("%s%s\n", *rest != '\0' ? ": " : "", rest);
+    put(*rest != '\0' ? ": " : "");
+    put_fitted(strlen(title) + strlen(": "), STYLE_PLAIN, rest);
 }
 
 /* Puts the items after the label, with commas between them and line breaks where they are due. */
@@ -24,7 +27,7 @@ static void put_items(const char *label, const GPtrArray *items)
     size_t column = VALUE_COLUMN;
     for (guint at = 0; at < items->len; at++) {
         size_t width = text_width(items->pdata[at]) + strlen(", ");
-        if (at > 0 && column + width > LINE_WIDTH) {
+        if (at > 0 && column + width > output_width()) {
             put_format(",\n%*s", VALUE_COLUMN, "");
             column = VALUE_COLUMN;
         } else if (at > 0) {
@@ -128,14 +131,13 @@ static void add_outcomes(grid *rows, const json_t *section)
     }
 }
 
-static void add_names(grid *rows, const json_t *section, bool failing)
+static void add_names(grid *rows, const char *label, const json_t *section, const char *key)
 {
-    const char *key = failing ? "failing_names" : "names";
-    const char *label = failing ? "Failing names" : "Top names";
+    bool failing = g_str_has_prefix(key, "failing_");
     const json_t *list = json_object_get(section, key);
     for (size_t at = 0; at < json_array_size(list); at++) {
         const json_t *item = json_array_get(list, at);
-        g_autofree char *failures = summary_say_failures(json_object_get(item, "outcomes"));
+        g_autofree char *failures = summary_say_failures(item);
         add_bar_row(rows, at == 0 ? label : "", failing ? STYLE_WARNING : STYLE_NOTE,
                     json_count_at(item, "count"), json_count_at(section, "lookups"));
         if (failing) {
@@ -162,19 +164,29 @@ static void put_kind(const json_t *summary, record_kind which, const char *title
     grid rows;
     grid_init(&rows, "lrrll");
     add_outcomes(&rows, section);
-    add_names(&rows, section, true);
-    add_names(&rows, section, false);
+    add_names(&rows, "Failing names", section, "failing_names");
+    add_names(&rows, "Failed at", section, "failing_servers");
+    add_names(&rows, "Top names", section, "names");
     grid_put(&rows, INDENT);
     if (json_count_at(json_object_get(section, "outcomes"), outcome_keys[OUTCOME_OTHER_ERROR]) >
         0) {
         put_group("Codes", section, "rcodes");
     }
     put_spread("Latency", section, "latency_us", say_duration);
+    if (json_count_at(section, "repeats") > 0) {
+        g_autoptr(GPtrArray) items = g_ptr_array_new_with_free_func(g_free);
+        add_count(items, "copied or retransmitted queries", json_count_at(section, "repeats"));
+        put_items("Repeats", items);
+    }
     put_group("Transports", section, "transports");
     put_group("IP versions", section, "ip_versions");
     put_list("Clients", section, "clients");
     put_list("Servers", section, "servers");
     put_group("DNSSEC", section, "security");
+    if (json_count_at(json_object_get(section, "signatures"), "none") <
+        json_count_at(section, "distinct")) {
+        put_group("Signatures", section, "signatures");
+    }
     for (facet each = 0; each < FACET_COUNT; each++) {
         if (facet_infos[each].kind == which) {
             put_list(facet_infos[each].label, section, facet_infos[each].key);
@@ -186,15 +198,48 @@ static void put_kind(const json_t *summary, record_kind which, const char *title
     put_spread("Response size", section, "response_size", say_bytes);
 }
 
-static void put_findings(const json_t *summary)
+static void put_discoveries(const json_t *summary, const discovery_counts *counts)
 {
+    if (discovery_counts_total(counts) == 0) {
+        return;
+    }
+    const json_t *section = json_object_get(summary, "discovery");
+    const json_t *stories = json_object_get(section, "stories");
+    g_autofree char *totals = story_say_totals(counts);
+    g_autofree char *limits = story_say_limits(counts);
+    g_autofree char *heading = g_strconcat(totals, "; uridoa trace tells each", NULL);
+    put_heading("Discovery", heading);
+    grid rows;
+    grid_init(&rows, "rl");
+    for (size_t at = 0; at < json_array_size(stories); at++) {
+        const json_t *item = json_array_get(stories, at);
+        bool failed = strcmp(json_text_at(item, "verdict"), verdict_keys[VERDICT_FAILED]) == 0;
+        grid_cell(&rows, STYLE_PLAIN, "%s", say_number(json_count_at(item, "count")).text);
+        grid_cell(&rows, failed ? STYLE_ERROR : STYLE_PLAIN, "%s", json_text_at(item, "summary"));
+    }
+    if (summary_count_left_out(section, "stories") > 0) {
+        grid_cell(&rows, STYLE_PLAIN, "%s", "");
+        grid_cell(&rows, STYLE_FAINT, "and %s more",
+                  say_number(summary_count_left_out(section, "stories")).text);
+    }
+    grid_put(&rows, INDENT);
+    if (limits != NULL) {
+        put_format("%*s", INDENT, "");
+        put_wrapped(INDENT, limits);
+    }
+}
+
+static void put_findings(const json_t *summary, const traffic_counts *traffic)
+{
+    g_autofree char *caveat = advice_caveat(traffic);
+    g_autofree char *none = g_strconcat("none", caveat != NULL ? ", but " : NULL, caveat, NULL);
     const json_t *findings = json_object_get(summary, "findings");
     g_autofree char *counts = summary_say_findings(summary);
     g_autofree char *totals =
         g_strconcat(counts, "; uridoa audit lists the records and remedies", NULL);
-    put_heading("Findings", json_array_size(findings) > 0 ? totals : "none");
+    put_heading("Findings", json_array_size(findings) > 0 ? totals : none);
     grid rows;
-    grid_init(&rows, "llrr");
+    grid_init(&rows, "llrrl");
     for (size_t at = 0; at < json_array_size(findings); at++) {
         const json_t *item = json_array_get(findings, at);
         uridoa_finding finding = 0;
@@ -205,6 +250,7 @@ static void put_findings(const json_t *summary)
         grid_cell(&rows, STYLE_PLAIN, "%s distinct,",
                   say_number(json_count_at(item, "distinct")).text);
         grid_cell(&rows, STYLE_PLAIN, "%s in all", say_number(json_count_at(item, "count")).text);
+        grid_cell(&rows, STYLE_FAINT, "%s", json_text_at(item, "message"));
     }
     grid_put(&rows, INDENT);
 }
@@ -227,7 +273,7 @@ static void put_counters(const json_t *summary, const traffic_counts *traffic, c
     grid_put(&rows, INDENT);
 }
 
-static void put_records_and_lookups(const json_t *summary)
+static void put_records_and_lookups(const json_t *summary, const statistics *results)
 {
     uint64_t traffic = 0;
     for (record_kind which = 0; which < KIND_COUNT; which++) {
@@ -239,7 +285,8 @@ static void put_records_and_lookups(const json_t *summary)
         put_list("Asked for", summary, count_list_keys[BY_QUESTION_TYPE]);
         return;
     }
-    put_findings(summary);
+    put_findings(summary, results->traffic);
+    put_discoveries(summary, &results->discoveries);
     put_kind(summary, KIND_URI, "URI");
     put_kind(summary, KIND_DOA, "DOA");
     const json_t *naptr = json_object_get(summary, kind_keys[KIND_NAPTR]);
@@ -251,18 +298,21 @@ static void put_records_and_lookups(const json_t *summary)
     }
 }
 
-void stats_put_text(const json_t *summary, const traffic_counts *traffic)
+void stats_put_text(const json_t *summary, const statistics *results)
 {
+    const traffic_counts *traffic = results->traffic;
     g_autofree char *capture = summary_say_capture(traffic);
     g_autofree char *messages = summary_say_messages(traffic);
-    put_format("%s\nDNS: %s\n", capture, messages);
+    put_fitted(0, STYLE_PLAIN, capture);
+    put("DNS: ");
+    put_fitted(strlen("DNS: "), STYLE_PLAIN, messages);
     if (!traffic_counts_is_complete(traffic)) {
         put_styled(STYLE_ERROR, "Incomplete");
         put(traffic->counts[COUNT_FAILED_INPUTS] > 0
                 ? ": not every input could be read to its end\n"
                 : ": a limit was reached\n");
     }
-    put_records_and_lookups(summary);
+    put_records_and_lookups(summary, results);
     put_counters(summary, traffic, "skipped", "Skipped packets");
     put_counters(summary, traffic, "lost", "Missing from the capture");
     put_counters(summary, traffic, "dropped", "Dropped at a limit");

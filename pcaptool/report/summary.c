@@ -3,11 +3,13 @@
 #include "output/words.h"
 #include "report/advice.h"
 #include "report/ranking.h"
+#include "report/story.h"
 #include "stats/record_counts.h"
 
 const char *const outcome_labels[OUTCOME_COUNT] = {
-    "answer",      "empty",      "NXDOMAIN",  "SERVFAIL", "REFUSED",
-    "other error", "unanswered", "truncated", "referral", "damaged",
+    "answer",        "empty",     "NXDOMAIN", "SERVFAIL", "REFUSED",       "other error",
+    "unanswered",    "truncated", "referral", "damaged",  "only an alias", "none, but SRV records",
+    "already known",
 };
 
 /* The object under `key`, made if need be; `parent` itself for "". */
@@ -33,7 +35,8 @@ static json_t *number_counts_json(const traffic_counts *traffic, int by, size_t 
     json_t *list = json_array();
     for (size_t at = 0; at < items->len && (top == 0 || at < top); at++) {
         number_count item = g_array_index(items, number_count, at);
-        g_autofree char *digits = g_strdup_printf("%u", item.number);
+        g_autofree char *digits =
+            g_strdup_printf(by == BY_UNKNOWN_ETHERTYPE ? "0x%04x" : "%u", item.number);
         json_array_append_new(
             list,
             list_item(by == BY_QUESTION_TYPE ? say_type(item.number).text : digits, item.count));
@@ -57,12 +60,7 @@ static void add_traffic_counts(json_t *summary, const traffic_counts *traffic, s
     for (int by = 0; by < COUNT_LIST_COUNT; by++) {
         json_object_set_new(summary, count_list_keys[by], number_counts_json(traffic, by, top));
     }
-    g_auto(GStrv) advice = advice_for(traffic);
-    json_t *hints = json_array();
-    for (char **line = advice; *line != NULL; line++) {
-        json_array_append_new(hints, json_string(*line));
-    }
-    json_object_set_new(summary, "hints", hints);
+    json_object_set_new(summary, "hints", advice_json(traffic));
 }
 
 /* Counts in ranges that end at 1, 2, 5, 10, 20 and so on, from the first used to the last. */
@@ -107,20 +105,32 @@ static json_t *histogram_json(const histogram *values)
     return object;
 }
 
-static json_t *name_json(const void *results, const ranked *entry)
+static json_t *with_outcomes(json_t *item, const outcome_counts *counts)
 {
-    const name_counts *counts = entry->value;
-    uridoa_name name;
-    char text[URIDOA_NAME_TEXT_SIZE];
-    statistics_name_of(results, counts, &name);
-    json_t *item = list_item(uridoa_name_format(&name, text), entry->score);
     for (outcome result = 0; result < OUTCOME_COUNT; result++) {
         if (counts->outcomes[result] > 0) {
             json_object_set_new(group_of(item, "outcomes"), outcome_keys[result],
                                 json_count(counts->outcomes[result]));
         }
     }
+    if (counts->other_rcodes != 0) {
+        json_t *names = json_array();
+        char spare[URIDOA_MNEMONIC_SIZE];
+        for (uint32_t left = counts->other_rcodes; left != 0; left &= left - 1) {
+            json_array_append_new(
+                names, json_string(uridoa_rcode_name((uint16_t)__builtin_ctz(left), spare)));
+        }
+        json_object_set_new(item, "other_rcodes", names);
+    }
     return item;
+}
+
+static json_t *name_json(const void *results, const ranked *entry)
+{
+    uridoa_name name;
+    char text[URIDOA_NAME_TEXT_SIZE];
+    statistics_name_of(results, entry->value, &name);
+    return with_outcomes(list_item(uridoa_name_format(&name, text), entry->score), entry->value);
 }
 
 static json_t *host_json(const void *hosts, const ranked *entry)
@@ -130,6 +140,11 @@ static json_t *host_json(const void *hosts, const ranked *entry)
     const uint8_t *key = table_key_bytes(hosts, entry->value, &size);
     address host = address_from(key, size);
     return list_item(address_format(&host, text), entry->score);
+}
+
+static json_t *failing_server_json(const void *servers, const ranked *entry)
+{
+    return with_outcomes(host_json(servers, entry), entry->value);
 }
 
 typedef struct {
@@ -161,6 +176,28 @@ static void add_ranking(json_t *section, const char *key, ranking *list,
     json_object_set_new(group_of(section, "totals"), key, json_count(list->offered));
 }
 
+static uint64_t count_lookups(const outcome_counts *counts, bool only_failures)
+{
+    uint64_t sum = 0;
+    for (outcome result = 0; result < OUTCOME_COUNT; result++) {
+        sum += !only_failures || outcome_is_failure(result) ? counts->outcomes[result] : 0;
+    }
+    return sum;
+}
+
+static void add_failing_servers(json_t *section, const table *servers, record_kind which,
+                                size_t top)
+{
+    ranking list;
+    ranking_init(&list, servers, top);
+    for (size_t at = 0; at < table_count(servers); at++) {
+        const outcome_counts *counts = table_at(servers, at);
+        ranking_offer(&list, counts,
+                      table_kind_of(counts) == which ? count_lookups(counts, true) : 0);
+    }
+    add_ranking(section, "failing_servers", &list, failing_server_json, servers);
+}
+
 static void add_names(json_t *section, const statistics *results, record_kind which, size_t top)
 {
     ranking busiest;
@@ -168,18 +205,12 @@ static void add_names(json_t *section, const statistics *results, record_kind wh
     ranking_init(&busiest, &results->names, top);
     ranking_init(&failing, &results->names, top);
     for (size_t at = 0; at < table_count(&results->names); at++) {
-        const name_counts *counts = table_at(&results->names, at);
+        const outcome_counts *counts = table_at(&results->names, at);
         if (table_kind_of(counts) != which) {
             continue;
         }
-        uint64_t lookups = 0;
-        uint64_t failures = 0;
-        for (outcome result = 0; result < OUTCOME_COUNT; result++) {
-            lookups += counts->outcomes[result];
-            failures += outcome_is_failure(result) ? counts->outcomes[result] : 0;
-        }
-        ranking_offer(&busiest, counts, lookups);
-        ranking_offer(&failing, counts, failures);
+        ranking_offer(&busiest, counts, count_lookups(counts, false));
+        ranking_offer(&failing, counts, count_lookups(counts, true));
     }
     add_ranking(section, "names", &busiest, name_json, results);
     add_ranking(section, "failing_names", &failing, name_json, results);
@@ -260,9 +291,14 @@ static json_t *kind_json(const statistics *results, const record_counts *found, 
                                 json_count(found->findings_by_kind[which][finding]));
         }
     }
+    for (signature_state state = 0; state < SIGNATURE_STATE_COUNT; state++) {
+        json_object_set_new(group_of(section, "signatures"), signature_keys[state],
+                            json_count(found->signatures[which][state]));
+    }
     if (which < LOOKUP_KINDS) {
         add_lookups(section, &results->kinds[which]);
         add_names(section, results, which, top);
+        add_failing_servers(section, &results->failing_servers, which, top);
         add_hosts(section, results, which, top);
         add_facets(section, found, which, top);
     }
@@ -302,6 +338,19 @@ static json_t *timeline_json(const timeline *line)
     return json_pack("{so so}", "step_ms", json_count(line->width / MILLISECOND), "steps", steps);
 }
 
+static void count_discovery_findings(record_counts *found, const discovery_counts *counts)
+{
+    g_autoptr(GArray) named = discovery_counts_findings(counts);
+    for (guint at = 0; at < named->len; at++) {
+        const named_finding *one = &g_array_index(named, named_finding, at);
+        found->findings[one->first->code].count += one->all.count;
+        found->findings[one->first->code].distinct++;
+    }
+    for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+        found->findings[finding].count += counts->unlisted[finding];
+    }
+}
+
 json_t *summary_build(const statistics *results, size_t top)
 {
     g_autofree record_counts *found = g_new(record_counts, 1);
@@ -309,7 +358,9 @@ json_t *summary_build(const statistics *results, size_t top)
     json_t *summary = json_pack("{si sb}", "schema", JSON_SCHEMA, "complete",
                                 traffic_counts_is_complete(results->traffic));
     add_traffic_counts(summary, results->traffic, top);
+    count_discovery_findings(found, &results->discoveries);
     json_object_set_new(summary, "findings", findings_json(found));
+    json_object_set_new(summary, "discovery", story_section_json(&results->discoveries, top));
     for (record_kind which = 0; which < KIND_COUNT; which++) {
         json_object_set_new(summary, kind_keys[which], kind_json(results, found, which, top));
     }

@@ -18,15 +18,15 @@ uint64_t summary_count_left_out(const json_t *section, const char *key);
 char *summary_say_findings(const json_t *summary);
 char *summary_say_kind(const json_t *section);
 
-/* What people call a kind's outcomes, and the outcomes of a name that failed ("2 NXDOMAIN"). */
+/* What people call a kind's outcomes, and those of a name or server that failed ("2 NXDOMAIN"). */
 extern const char *const outcome_labels[OUTCOME_COUNT];
-char *summary_say_failures(const json_t *outcomes);
+char *summary_say_failures(const json_t *item);
 
 /* "132 packets over 4.2 s, from 2026-09-21 14:13:20 UTC", and the DNS messages among them. */
 char *summary_say_capture(const traffic_counts *traffic);
 char *summary_say_messages(const traffic_counts *traffic);
 
-void stats_put_text(const json_t *summary, const traffic_counts *traffic);
+void stats_put_text(const json_t *summary, const statistics *results);
 void stats_put_html(const json_t *summary, const statistics *results);
 
 #endif

@@ -15,14 +15,21 @@ uint64_t summary_count_findings(const json_t *summary, uridoa_severity severity)
     return count;
 }
 
-char *summary_say_failures(const json_t *outcomes)
+char *summary_say_failures(const json_t *item)
 {
+    const json_t *rcodes = json_object_get(item, "other_rcodes");
     GString *text = g_string_new(NULL);
     for (outcome result = 0; result < OUTCOME_COUNT; result++) {
-        uint64_t count = json_count_at(outcomes, outcome_keys[result]);
-        if (count > 0 && outcome_is_failure(result)) {
-            g_string_append_printf(text, "%s%s %s", text->len > 0 ? ", " : "",
-                                   say_number(count).text, outcome_labels[result]);
+        uint64_t count = json_count_at(json_object_get(item, "outcomes"), outcome_keys[result]);
+        if (count == 0 || !outcome_is_failure(result)) {
+            continue;
+        }
+        bool named = result == OUTCOME_OTHER_ERROR && json_array_size(rcodes) > 0;
+        g_string_append_printf(text, "%s%s %s", text->len > 0 ? ", " : "", say_number(count).text,
+                               named ? "" : outcome_labels[result]);
+        for (size_t at = 0; named && at < json_array_size(rcodes); at++) {
+            g_string_append_printf(text, "%s%s", at > 0 ? " or " : "",
+                                   json_string_value(json_array_get(rcodes, at)));
         }
     }
     return g_string_free(text, FALSE);

@@ -5,14 +5,29 @@
 
 #include "sort.h"
 
-static const uridoa_finding circumstances[CIRCUMSTANCE_COUNT] = {
-    URIDOA_URI_WEB_WEIGHT,
-    URIDOA_URI_REDIRECT_UNSIGNED,
-    URIDOA_DOA_LARGE_TTL,
-    URIDOA_RRSET_CHANGED,
+#define BIT(finding) ((uridoa_findings)1 << (finding))
+
+/* The bit of each in a member's `confirmed`. */
+static const uridoa_findings circumstance_bits[CIRCUMSTANCE_COUNT] = {
+    BIT(URIDOA_URI_WEB_WEIGHT),
+    BIT(URIDOA_URI_REDIRECT_UNSIGNED),
+    BIT(URIDOA_DOA_LARGE_TTL),
+    BIT(URIDOA_RRSET_CHANGED),
+    URIDOA_MARK_DELETED,
+    URIDOA_MARK_ALIASED,
+    URIDOA_MARK_REDIRECTS,
+    BIT(URIDOA_DNSSEC_EXPIRED),
+    BIT(URIDOA_DNSSEC_NOT_YET_VALID),
+    BIT(URIDOA_DNSSEC_BAD_SIGNATURE),
+    BIT(URIDOA_DNSSEC_KEY_MISSING),
 };
 
-const char *const circumstance_keys[CIRCUMSTANCE_CHANGED] = {"alone", "unsigned", "large"};
+#define COMMON_BITS                                                                                \
+    (BIT(URIDOA_URI_WEB_WEIGHT) | BIT(URIDOA_URI_REDIRECT_UNSIGNED) | BIT(URIDOA_DOA_LARGE_TTL))
+
+const char *const circumstance_keys[CIRCUMSTANCE_COUNT] = {
+    "alone",     "unsigned", "large", "changed",       "deleted",    "aliased",
+    "redirects", "expired",  "early", "bad-signature", "key-missing"};
 
 const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
                                 uridoa_name *owner)
@@ -43,6 +58,8 @@ void catalog_clear(catalog *known)
     table_clear(&known->sets);
     table_clear(&known->origins);
     g_ptr_array_unref(known->members);
+    g_free(known->observed);
+    scratch_clear(&known->rare);
 }
 
 static int compare_addresses(const void *left_item, const void *right_item)
@@ -107,7 +124,7 @@ catalog_record *const *catalog_set_members(const catalog *known, const catalog_s
     return (const void *)(key + sizeof *server);
 }
 
-static void add_occurrences(occurrences *sum, occurrences more)
+void occurrences_add(occurrences *sum, occurrences more)
 {
     if (more.count > 0) {
         sum->first_frame =
@@ -121,21 +138,74 @@ void catalog_add_set(catalog *known, const address *server, catalog_record **mem
 {
     catalog_set *set = get_set(known, server, members, count);
     if (set != NULL) {
-        add_occurrences(&set->all, more);
+        occurrences_add(&set->all, more);
     } else {
         known->traffic->counts[DROPPED_SETS] += more.count;
     }
 }
 
-/* Adds to a record's findings those that applied to any of its occurrences. */
+static void confirm(uridoa_record *record, uridoa_findings confirmed)
+{
+    uridoa_record_confirm(record, confirmed);
+    if ((confirmed & URIDOA_MARK_DELETED) == 0) {
+        record->findings |= confirmed & BIT(URIDOA_RRSET_CHANGED);
+    }
+}
+
+/* Adds the findings that applied to any of its occurrences, and takes away those that applied to
+ * none. */
 static void add_circumstances(uridoa_record *record, const catalog_record *entry)
 {
-    uridoa_findings possible = record->suspects | uridoa_finding_bit(URIDOA_RRSET_CHANGED);
-    for (size_t each = 0; each < CIRCUMSTANCE_COUNT; each++) {
-        if (entry->under[each].count > 0) {
-            record->findings |= possible & uridoa_finding_bit(circumstances[each]);
+    uridoa_findings confirmed = 0;
+    for (circumstance each = 0; each < (entry->rare != NULL ? CIRCUMSTANCE_COUNT : COMMON_COUNT);
+         each++) {
+        confirmed |= catalog_under(entry, each).count > 0 ? circumstance_bits[each] : 0;
+    }
+    if (!catalog_is_deleted(entry)) {
+        confirmed &= ~URIDOA_MARK_DELETED;
+    }
+    if (catalog_occurrences(entry, URIDOA_URI_OWNER_NO_SERVICE).count > 0) {
+        confirmed &= ~URIDOA_MARK_ALIASED;
+    }
+    confirm(record, confirmed);
+}
+
+/* The budget cannot refuse this, or a finding would be lost; it then admits no new records. */
+static occurrences *counts_under(catalog *known, catalog_record *entry, circumstance each)
+{
+    if ((int)each < COMMON_COUNT) {
+        return &entry->under[each];
+    }
+    if (entry->rare == NULL) {
+        size_t size = RARE_COUNT * sizeof(occurrences);
+        table_charge(&known->records, size);
+        entry->rare = memset(scratch_take(&known->rare, size), 0, size);
+    }
+    return &entry->rare[each - COMMON_COUNT];
+}
+
+void catalog_confirm(catalog *known, catalog_record *entry, uridoa_findings confirmed,
+                     occurrences more)
+{
+    for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+        if ((confirmed & circumstance_bits[each]) != 0) {
+            occurrences_add(counts_under(known, entry, each), more);
         }
     }
+}
+
+static table_key record_key(const uridoa_rr *rr, const uridoa_name *owner, const uint8_t *rdata,
+                            uint64_t hash)
+{
+    return (table_key){type_and_class(rr), (uint32_t)hash, owner->wire,
+                       owner->length,      rdata,          rr->rdata.length};
+}
+
+catalog_record *catalog_find(const catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
+                             const uint8_t *rdata)
+{
+    table_key key = record_key(rr, owner, rdata, hash_record(rr, owner, rdata));
+    return table_find(&known->records, &key);
 }
 
 /* A full table must not hide an error from an audit, so such a record is judged on the spot. */
@@ -154,8 +224,7 @@ static void count_unlisted(catalog *known, const uridoa_rr *rr, const uridoa_nam
 catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
                                    const uint8_t *rdata, uint64_t hash, const catalog_record *more)
 {
-    table_key key = {type_and_class(rr), (uint32_t)hash, owner->wire,
-                     owner->length,      rdata,          rr->rdata.length};
+    table_key key = record_key(rr, owner, rdata, hash);
     catalog_record *entry = table_get(&known->records, &key);
     if (entry == NULL) {
         count_unlisted(known, rr, owner, rdata, more);
@@ -165,24 +234,54 @@ catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const ur
         entry->all.count == 0 ? more->first_time : MIN(entry->first_time, more->first_time);
     entry->last_time = MAX(entry->last_time, more->last_time);
     entry->ttl = MAX(entry->ttl, more->ttl);
-    add_occurrences(&entry->all, more->all);
-    for (size_t each = 0; each < CIRCUMSTANCE_CHANGED; each++) {
-        add_occurrences(&entry->under[each], more->under[each]);
+    entry->signature = MAX(entry->signature, more->signature);
+    entry->withdrawn = more->withdrawn;
+    occurrences_add(&entry->all, more->all);
+    for (circumstance each = 0; each < UNDER_CHANGED; each++) {
+        occurrences_add(&entry->under[each], more->under[each]);
+    }
+    for (circumstance each = UNDER_DELETED; more->rare != NULL && each < CIRCUMSTANCE_COUNT;
+         each++) {
+        occurrences_add(counts_under(known, entry, each), catalog_under(more, each));
     }
     return entry;
+}
+
+/* An UPDATE deletes with class NONE what the zone has in its own. */
+static void withdraw_from_zone(const catalog *known, const observation *seen,
+                               const uridoa_member *member)
+{
+    uridoa_rr rr = member->rr;
+    rr.rr_class = URIDOA_CLASS_IN;
+    catalog_record *live =
+        catalog_find(known, &rr, &member->owner, seen->message.bytes + rr.rdata.offset);
+    if (live != NULL) {
+        live->withdrawn = true;
+    }
 }
 
 static catalog_record *count_record(catalog *known, const observation *seen,
                                     const uridoa_member *member)
 {
+    occurrences rare[RARE_COUNT];
     catalog_record once = {.all = {1, seen->stamp.frame},
                            .first_time = seen->stamp.time,
                            .last_time = seen->stamp.time,
-                           .ttl = member->rr.ttl};
-    for (size_t each = 0; each < CIRCUMSTANCE_CHANGED; each++) {
-        if ((member->confirmed & uridoa_finding_bit(circumstances[each])) != 0) {
+                           .ttl = member->rr.ttl,
+                           .withdrawn = uridoa_member_is_deleted(member)};
+    for (circumstance each = 0; each < UNDER_CHANGED; each++) {
+        if ((member->confirmed & circumstance_bits[each]) != 0) {
             once.under[each] = once.all;
         }
+    }
+    if ((member->confirmed & ~COMMON_BITS) != 0) {
+        uridoa_findings confirmed = once.withdrawn ? URIDOA_MARK_DELETED : member->confirmed;
+        once.rare = memset(rare, 0, sizeof rare);
+        memset(once.under, 0, sizeof once.under);
+        catalog_confirm(known, &once, confirmed, once.all);
+    }
+    if (once.withdrawn && member->rr.rr_class == URIDOA_CLASS_NONE) {
+        withdraw_from_zone(known, seen, member);
     }
     if (member->rr.type != URIDOA_TYPE_NAPTR) {
         return catalog_add_record(known, &member->rr, &member->owner,
@@ -204,7 +303,7 @@ static bool gives_complete_sets(const observation *seen)
     const uridoa_message *message = &seen->message;
     return observation_is_response(seen) && message->opcode == URIDOA_OPCODE_QUERY &&
            uridoa_message_is_complete(message) && !message->mdns &&
-           !uridoa_message_is_transfer(message);
+           !uridoa_message_is_transfer(message) && route_is_known(&seen->route);
 }
 
 static void count_set(catalog *known, const observation *seen, const uridoa_member *member)
@@ -214,6 +313,7 @@ static void count_set(catalog *known, const observation *seen, const uridoa_memb
     bool listed = true;
     for (;; member = &seen->members[member->next]) {
         members[count] = count_record(known, seen, member);
+        known->observed[member - seen->members] = members[count];
         listed &= members[count++] != NULL;
         if (member->next == 0) {
             break;
@@ -229,6 +329,7 @@ void catalog_observe(catalog *known, const observation *seen)
 {
     if (seen->member_count > known->members->len) {
         g_ptr_array_set_size(known->members, seen->member_count);
+        known->observed = g_renew(catalog_record *, known->observed, seen->member_count);
     }
     for (uint32_t at = 0; at < seen->member_count; at++) {
         if (seen->members[at].set == at) {
@@ -254,15 +355,23 @@ void catalog_fetch(const catalog *known, const observation *seen, fetch_step ste
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
 }
 
-void catalog_decode_member(const catalog *known, const observation *seen,
-                           const uridoa_member *member, uridoa_record *record)
+uridoa_findings catalog_confirm_member(const catalog *known, const observation *seen,
+                                       const uridoa_member *member)
 {
+    /* Nearly always, each name has had just one set from each server. */
+    if (table_count(&known->sets) == table_count(&known->origins) || !gives_complete_sets(seen)) {
+        return member->confirmed;
+    }
     table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
     const uint64_t *versions = table_find(&known->origins, &key);
-    uridoa_member_decode(record, &seen->message, member);
-    if (gives_complete_sets(seen) && versions != NULL && *versions > 1) {
-        record->findings |= uridoa_finding_bit(URIDOA_RRSET_CHANGED);
-    }
+    return member->confirmed | (versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0);
+}
+
+void catalog_decode_member(const observation *seen, const uridoa_member *member,
+                           uridoa_findings confirmed, uridoa_record *record)
+{
+    uridoa_record_decode(record, seen->message.bytes, &member->rr, &member->owner);
+    confirm(record, confirmed);
 }
 
 void catalog_close(catalog *known)
@@ -273,7 +382,7 @@ void catalog_close(catalog *known)
         size_t count = 0;
         catalog_record *const *members = catalog_set_members(known, set, &server, &count);
         for (size_t member = 0; *set->versions > 1 && member < count; member++) {
-            add_occurrences(&members[member]->under[CIRCUMSTANCE_CHANGED], set->all);
+            occurrences_add(&members[member]->under[UNDER_CHANGED], set->all);
         }
     }
 }
@@ -289,10 +398,19 @@ void catalog_decode(const catalog *known, const catalog_record *entry, uridoa_re
 
 occurrences catalog_occurrences(const catalog_record *entry, uridoa_finding finding)
 {
-    for (size_t each = 0; each < CIRCUMSTANCE_COUNT; each++) {
-        if (circumstances[each] == finding) {
-            return entry->under[each];
+    occurrences found = entry->all;
+    uint64_t exempt = catalog_under(entry, UNDER_DELETED).count;
+    for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+        if (circumstance_bits[each] == BIT(finding)) {
+            found = catalog_under(entry, each);
+            exempt = 0;
         }
     }
-    return entry->all;
+    if (finding == URIDOA_URI_REDIRECT_UNSIGNED) {
+        occurrences_add(&found, catalog_under(entry, UNDER_REDIRECTS));
+    } else if ((BIT(finding) & URIDOA_FINDINGS_OF_LABELS) != 0) {
+        exempt += catalog_under(entry, UNDER_ALIASED).count;
+    }
+    found.count -= MIN(found.count, exempt);
+    return found;
 }

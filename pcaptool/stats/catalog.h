@@ -3,7 +3,9 @@
 #ifndef STATS_CATALOG_H
 #define STATS_CATALOG_H
 
+#include "base/scratch.h"
 #include "base/table.h"
+#include "dnssec/verifier.h"
 #include "pipeline/observation.h"
 #include "pipeline/traffic_counts.h"
 
@@ -12,21 +14,54 @@ typedef struct {
     uint64_t first_frame;
 } occurrences;
 
-/* The findings that may apply to some occurrences of a record and not to others. The last,
- * rrset-changed, is worked out from the sets. */
-enum { CIRCUMSTANCE_COUNT = 4, CIRCUMSTANCE_CHANGED = CIRCUMSTANCE_COUNT - 1 };
+/* What may hold of some occurrences of a record and not of others. */
+typedef enum {
+    UNDER_ALONE,
+    UNDER_UNSIGNED,
+    UNDER_LARGE,
+    UNDER_CHANGED, /* worked out from the sets, and so not in partial results */
+    UNDER_DELETED, /* this and the rest are rare, and take room only where they occur */
+    UNDER_ALIASED,
+    UNDER_REDIRECTS,
+    UNDER_EXPIRED,
+    UNDER_EARLY,
+    UNDER_BAD_SIGNATURE,
+    UNDER_KEY_MISSING,
+    CIRCUMSTANCE_COUNT,
+} circumstance;
 
-/* What held of an occurrence, whether or not the record suffers from it, in partial results. */
-extern const char *const circumstance_keys[CIRCUMSTANCE_CHANGED];
+enum { COMMON_COUNT = UNDER_DELETED, RARE_COUNT = CIRCUMSTANCE_COUNT - COMMON_COUNT };
+
+/* Their names in partial results. */
+extern const char *const circumstance_keys[CIRCUMSTANCE_COUNT];
 
 /* A distinct record. Its key is its type, class, owner and RDATA, in wire form. */
 typedef struct {
     occurrences all;
     uint64_t first_time;
     uint64_t last_time;
-    uint32_t ttl; /* the largest, since caches count it down */
-    occurrences under[CIRCUMSTANCE_COUNT];
+    uint32_t ttl;      /* the largest, since caches count it down */
+    uint8_t signature; /* a signature_state */
+    bool withdrawn;    /* the last that was seen of it was its deletion */
+    occurrences under[COMMON_COUNT];
+    occurrences *rare; /* NULL, or as many as there are rare circumstances */
 } catalog_record;
+
+static inline occurrences catalog_under(const catalog_record *entry, circumstance each)
+{
+    if ((int)each < COMMON_COUNT) {
+        return entry->under[each];
+    }
+    return entry->rare != NULL ? entry->rare[each - COMMON_COUNT] : (occurrences){0, 0};
+}
+
+/* True if it was only ever seen as it was deleted. */
+static inline bool catalog_is_deleted(const catalog_record *entry)
+{
+    return catalog_under(entry, UNDER_DELETED).count >= entry->all.count;
+}
+
+void occurrences_add(occurrences *sum, occurrences more);
 
 /* A set as one server gave it. Its key is the address, then pointers to the records, ascending. */
 typedef struct {
@@ -37,8 +72,10 @@ typedef struct {
 typedef struct {
     table records;
     table sets;
-    table origins;      /* the counts that `versions` points to */
-    GPtrArray *members; /* for the message at hand */
+    table origins;             /* the counts that `versions` points to */
+    GPtrArray *members;        /* for the message at hand */
+    catalog_record **observed; /* the entry of each of its members, or NULL */
+    scratch rare;
     traffic_counts *traffic;
     uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in records that did not fit */
 } catalog;
@@ -52,10 +89,22 @@ void catalog_observe(catalog *known, const observation *seen);
 /* Fetches the entries that the message will be counted in. */
 void catalog_fetch(const catalog *known, const observation *seen, fetch_step step);
 
-/* Decodes a record of the message just observed. It has rrset-changed if its server has given
- * more than one version of the set so far. */
-void catalog_decode_member(const catalog *known, const observation *seen,
-                           const uridoa_member *member, uridoa_record *record);
+/* What to confirm for a record of the message just observed. That has rrset-changed if its server
+ * has given more than one version of the set so far. */
+uridoa_findings catalog_confirm_member(const catalog *known, const observation *seen,
+                                       const uridoa_member *member);
+
+/* Decodes a member with what that gave. */
+void catalog_decode_member(const observation *seen, const uridoa_member *member,
+                           uridoa_findings confirmed, uridoa_record *record);
+
+/* NULL if there is no such record. */
+catalog_record *catalog_find(const catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
+                             const uint8_t *rdata);
+
+/* Counts occurrences that were counted before, under the circumstances in `confirmed`. */
+void catalog_confirm(catalog *known, catalog_record *entry, uridoa_findings confirmed,
+                     occurrences more);
 
 /* Counts occurrences of a record, whose `rdata` is as long as `rr` says. NULL if it is new and the
  * table is full. `hash` is from hash_record(). */

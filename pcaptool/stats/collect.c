@@ -1,13 +1,24 @@
 #include "stats/collect.h"
 
+#include "base/bounds.h"
+#include "client/discovery/tracer.h"
 #include "stats/lookups.h"
+#include "stats/set_checks.h"
 
 /* The statistics' own sums share cache lines with those of the lookups, which another thread
  * writes. */
 typedef struct {
     _Alignas(CACHE_LINE) uint64_t counts[KIND_COUNT][URIDOA_SECURITY_COUNT];
     statistics *results;
+    set_checks *checks;
 } record_counter;
+
+static void catalog_message(const observation *seen, void *context)
+{
+    record_counter *records = context;
+    catalog_observe(&records->results->known, seen);
+    set_checks_observe(records->checks, seen);
+}
 
 static void count_records(const observation *seen, void *context)
 {
@@ -20,7 +31,7 @@ static void count_records(const observation *seen, void *context)
         histogram_add(&measures[MEASURE_TTL], member->rr.ttl, 1);
         histogram_add(&measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
     }
-    catalog_observe(&records->results->known, seen);
+    catalog_message(seen, records);
 }
 
 static void fetch_records(const observation *seen, fetch_step step, void *context)
@@ -29,15 +40,39 @@ static void fetch_records(const observation *seen, fetch_step step, void *contex
     catalog_fetch(&records->results->known, seen, step);
 }
 
-void collect_statistics(const pipeline_plan *plan, statistics *results)
+static void run_with_discoveries(const pipeline_plan *plan, consumer user, statistics *results)
 {
-    record_counter records = {.results = results};
+    tracer *follower = tracer_new(&(tracer_plan){
+        .tell = discovery_counts_tell, .context = &results->discoveries, .most = LIMIT_FOLLOWED});
+    watcher clients = tracer_watcher(follower);
+    user.watcher = &clients;
+    pipeline_run(plan, &user, results->traffic);
+    tracer_result result = tracer_finish(follower, results->traffic->last_time);
+    results->discoveries.stopped = result.stopped;
+    results->traffic->counts[DROPPED_DISCOVERIES] += result.dropped;
+}
+
+static void name_inputs(const feed_plan *inputs, statistics *results)
+{
+    char *const interface[] = {(char *)inputs->interface, NULL};
+    for (char *const *name = inputs->interface != NULL ? interface : inputs->paths; *name != NULL;
+         name++) {
+        const char *shown = source_name(*name);
+        g_ptr_array_add(results->inputs, uridoa_text_escape((const uint8_t *)shown, strlen(shown)));
+    }
+}
+
+void collect_statistics(const pipeline_plan *plan, key_store *keys, statistics *results)
+{
+    record_counter records = {.results = results, .checks = set_checks_new(&results->known, keys)};
     lookups *pending = lookups_new(results);
     consumer pairing = lookups_consumer(pending);
     consumer follower = {.observe = count_records, .prefetch = fetch_records, .context = &records};
     pairing.follower = &follower;
-    pipeline_run(plan, &pairing, results->traffic);
+    run_with_discoveries(plan, pairing, results);
     lookups_free(pending);
+    set_checks_finish(records.checks);
+    name_inputs(&plan->inputs, results);
     for (record_kind which = 0; which < KIND_COUNT; which++) {
         uint64_t *sums = results->kinds[which].sums;
         for (uridoa_security security = 0; security < URIDOA_SECURITY_COUNT; security++) {
@@ -47,20 +82,16 @@ void collect_statistics(const pipeline_plan *plan, statistics *results)
     }
 }
 
-static void catalog_message(const observation *seen, void *known)
+void collect_distinct_records(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
+                              statistics *results)
 {
-    catalog_observe(known, seen);
-}
-
-static void fetch_for_catalog(const observation *seen, fetch_step step, void *known)
-{
-    catalog_fetch(known, seen, step);
-}
-
-void collect_distinct_records(const pipeline_plan *plan, statistics *results)
-{
-    consumer cataloguer = {
-        .observe = catalog_message, .prefetch = fetch_for_catalog, .context = &results->known};
-    pipeline_run(plan, &cataloguer, results->traffic);
+    record_counter records = {.results = results, .checks = set_checks_new(&results->known, keys)};
+    consumer user = {.observe = catalog_message, .prefetch = fetch_records, .context = &records};
+    if (with_discoveries) {
+        run_with_discoveries(plan, user, results);
+    } else {
+        pipeline_run(plan, &user, results->traffic);
+    }
+    set_checks_finish(records.checks);
     catalog_close(&results->known);
 }

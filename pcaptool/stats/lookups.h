@@ -6,6 +6,7 @@
 
 typedef struct lookups lookups;
 
+/* With NULL for the statistics it only pairs. */
 lookups *lookups_new(statistics *results);
 
 /* Counts the queries that still wait as unanswered. */

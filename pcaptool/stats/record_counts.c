@@ -73,6 +73,7 @@ static void count_entry(sample *one, const catalog_record *entry)
     record_counts *found = one->found;
     record_kind which = kind_of(one->record.rr.type);
     found->distinct[which]++;
+    found->signatures[which][entry->signature]++;
     for (uridoa_finding finding; uridoa_findings_take(&one->record.findings, &finding);) {
         uint64_t count = catalog_occurrences(entry, finding).count;
         found->findings[finding].count += count;

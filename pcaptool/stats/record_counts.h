@@ -34,6 +34,7 @@ typedef struct {
 
 typedef struct {
     uint64_t distinct[KIND_COUNT];
+    uint64_t signatures[KIND_COUNT][SIGNATURE_STATE_COUNT]; /* distinct records */
     share findings[URIDOA_FINDING_COUNT];
     uint64_t findings_by_kind[KIND_COUNT][URIDOA_FINDING_COUNT];
     table facets[FACET_COUNT]; /* from a text, or a number and its meaning, to its share */

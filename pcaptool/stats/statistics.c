@@ -7,14 +7,14 @@ const char *const measure_keys[MEASURE_COUNT] = {"latency_us", "ttl", "rdata_siz
                                                  "response_size"};
 const char *const role_keys[ROLE_COUNT] = {"clients", "servers"};
 const char *const outcome_keys[OUTCOME_COUNT] = {
-    "answer",      "empty",      "nxdomain",  "servfail", "refused",
-    "other_error", "unanswered", "truncated", "referral", "damaged",
+    "answer",    "empty",    "nxdomain", "servfail", "refused", "other_error",  "unanswered",
+    "truncated", "referral", "damaged",  "alias",    "srv",     "known_answer",
 };
 
 const char *sum_key(int sum, const char **group)
 {
-    static const char *const totals[SUM_OUTCOME] = {"queries", "responses", "answered",
-                                                    "unanswered", "records"};
+    static const char *const totals[SUM_OUTCOME] = {"queries",    "responses", "answered",
+                                                    "unanswered", "records",   "repeats"};
     if (sum >= SUM_SECURITY) {
         *group = "security";
         return uridoa_security_name((uridoa_security)(sum - SUM_SECURITY));
@@ -36,7 +36,10 @@ statistics *statistics_new(void)
     statistics *results = g_new0(statistics, 1);
     results->traffic = traffic_counts_new();
     catalog_init(&results->known, results->traffic);
-    table_init(&results->names, sizeof(name_counts), LIMIT_NAME_BYTES);
+    table_init(&results->names, sizeof(outcome_counts), LIMIT_NAME_BYTES);
+    table_init(&results->failing_servers, sizeof(outcome_counts), LIMIT_ADDRESS_BYTES);
+    discovery_counts_init(&results->discoveries, results->traffic);
+    results->inputs = g_ptr_array_new_with_free_func(g_free);
     for (role side = 0; side < ROLE_COUNT; side++) {
         table_init(&results->hosts[side], sizeof(host_counts), LIMIT_ADDRESS_BYTES);
     }
@@ -49,6 +52,9 @@ void statistics_free(statistics *results)
         table_clear(&results->hosts[side]);
     }
     table_clear(&results->names);
+    table_clear(&results->failing_servers);
+    discovery_counts_clear(&results->discoveries);
+    g_ptr_array_unref(results->inputs);
     catalog_clear(&results->known);
     traffic_counts_free(results->traffic);
     for (record_kind which = 0; which < KIND_COUNT; which++) {
@@ -57,14 +63,14 @@ void statistics_free(statistics *results)
     g_free(results);
 }
 
-name_counts *statistics_get_name(statistics *results, record_kind which, const uridoa_name *name,
-                                 uint64_t hash)
+outcome_counts *statistics_get_name(statistics *results, record_kind which, const uridoa_name *name,
+                                    uint64_t hash)
 {
     table_key key = {which, (uint32_t)hash, name->wire, name->length, NULL, 0};
     return table_get(&results->names, &key);
 }
 
-record_kind statistics_name_of(const statistics *results, const name_counts *entry,
+record_kind statistics_name_of(const statistics *results, const outcome_counts *entry,
                                uridoa_name *name)
 {
     size_t size = 0;
@@ -74,8 +80,28 @@ record_kind statistics_name_of(const statistics *results, const name_counts *ent
     return (record_kind)table_kind_of(entry);
 }
 
+outcome_counts *statistics_get_failing_server(statistics *results, record_kind which,
+                                              const address *server)
+{
+    table_key key = table_key_of(which, server, sizeof *server, NULL, 0);
+    return table_get(&results->failing_servers, &key);
+}
+
 host_counts *statistics_get_host(statistics *results, role side, const address *host)
 {
     table_key key = table_key_of(0, host, sizeof *host, NULL, 0);
     return table_get(&results->hosts[side], &key);
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+GPtrArray *statistics_sorted_inputs(const statistics *results)
+{
+    GPtrArray *sorted = g_ptr_array_new();
+    g_ptr_array_extend(sorted, results->inputs, NULL, NULL);
+    g_ptr_array_sort(sorted, compare_names);
+    return sorted;
 }

@@ -1,13 +1,15 @@
-/* Everything that `stats` counts. It holds only sums, minima and maxima, so the statistics of several
- * runs add up to those of one, and a partial result is them written down. */
+/* Everything that `stats` counts. It holds only sums, minima and maxima, so the statistics of
+ * several runs add up to those of one, and a partial result is them written down. */
 #ifndef STATS_STATISTICS_H
 #define STATS_STATISTICS_H
 
 #include "stats/catalog.h"
+#include "stats/discoveries.h"
 #include "stats/histogram.h"
 #include "stats/timeline.h"
 
-/* How a lookup ended. A lookup is a query, or a response whose query was not captured. */
+/* How a lookup ended. A lookup is a query with its copies and retransmissions, or a response whose
+ * query was not captured. */
 typedef enum {
     OUTCOME_ANSWER,
     OUTCOME_EMPTY,
@@ -19,10 +21,13 @@ typedef enum {
     OUTCOME_TRUNCATED,
     OUTCOME_REFERRAL,
     OUTCOME_DAMAGED,
+    OUTCOME_ALIAS,
+    OUTCOME_SRV,          /* no records, at a name whose service has SRV records */
+    OUTCOME_KNOWN_ANSWER, /* mDNS: no response, to a query that lists the answer */
     OUTCOME_COUNT,
 } outcome;
 
-/* After a truncated answer or a referral the client goes on, and a damaged one does not tell. */
+/* After the others the client has what it needs or goes on, and a damaged answer does not tell. */
 static inline bool outcome_is_failure(outcome result)
 {
     return result >= OUTCOME_EMPTY && result <= OUTCOME_UNANSWERED;
@@ -35,6 +40,7 @@ enum {
     SUM_ANSWERED,
     SUM_UNANSWERED,
     SUM_RECORDS,
+    SUM_REPEATS,
     SUM_OUTCOME,
     SUM_TRANSPORT = SUM_OUTCOME + OUTCOME_COUNT,
     SUM_IPV4 = SUM_TRANSPORT + TRANSPORT_COUNT,
@@ -59,10 +65,13 @@ typedef struct {
 
 typedef enum { ROLE_CLIENT, ROLE_SERVER, ROLE_COUNT } role;
 
-/* The lookups of a name, by outcome. The key is the kind and the name. */
+/* The lookups of a name, or those that failed at a server. The key is the kind, and the name or the
+ * address. */
 typedef struct {
     uint64_t outcomes[OUTCOME_COUNT];
-} name_counts;
+    uint32_t other_rcodes; /* a bit for each response code under 32 that made an other_error */
+    bool has_srv;          /* known only while counting */
+} outcome_counts;
 
 /* The lookups of a client or a server. The key is its address. */
 typedef struct {
@@ -74,6 +83,9 @@ typedef struct {
     catalog known;
     table names;
     table hosts[ROLE_COUNT];
+    table failing_servers;
+    discovery_counts discoveries;
+    GPtrArray *inputs; /* their names, as safe text */
     timeline activity;
     kind_counts kinds[KIND_COUNT];
 } statistics;
@@ -93,12 +105,18 @@ void statistics_free(statistics *results);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(statistics, statistics_free)
 
 /* Each finds or adds an entry; NULL if its table is full. `hash` is from hash_name(). */
-name_counts *statistics_get_name(statistics *results, record_kind which, const uridoa_name *name,
-                                 uint64_t hash);
+outcome_counts *statistics_get_name(statistics *results, record_kind which, const uridoa_name *name,
+                                    uint64_t hash);
+outcome_counts *statistics_get_failing_server(statistics *results, record_kind which,
+                                              const address *server);
 host_counts *statistics_get_host(statistics *results, role side, const address *host);
 
 /* The key of an entry in `names`. */
-record_kind statistics_name_of(const statistics *results, const name_counts *entry,
+record_kind statistics_name_of(const statistics *results, const outcome_counts *entry,
                                uridoa_name *name);
+
+/* The names of the inputs in an order that merging does not change. The caller releases the array.
+ */
+GPtrArray *statistics_sorted_inputs(const statistics *results);
 
 #endif

@@ -70,56 +70,11 @@ static bool read_plain(gathered *hex, cursor in)
     return true;
 }
 
-/* A dump's lines begin with offsets 0 and 10, and may end with the bytes as characters. */
-static bool is_dump(const char *text)
-{
-    static const char *const beginnings[] = {
-        "\\A\\s*(0x)?(0{2,})00(:\\s|\\s\\s).*\\n\\s*(0x)?\\g{2}10(:\\s|\\s\\s)",
-        "\\A\\s*(0x)?0{4,}(:\\s|\\s\\s)\\s*[[:xdigit:]]{2,4}\\s",
-        "\\A\\s*0{6}( [[:xdigit:]]{2}){4}\\s", /* od -Ax -tx1 */
-    };
-    for (size_t row = 0; row < G_N_ELEMENTS(beginnings); row++) {
-        if (g_regex_match_simple(beginnings[row], text, G_REGEX_RAW, 0)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* The characters stand after two or more spaces; hexdump -C has two after the eighth byte too. */
-static bool read_dump(gathered *hex, const char *text)
-{
-    g_autoptr(GRegex) pattern =
-        g_regex_new("^\\h*(?:0x)?([[:xdigit:]]{4,}):?\\h+"
-                    "((?:[[:xdigit:]]{2} ){8} (?=[[:xdigit:]]{2}(?: |$)))?"
-                    "((?:[[:xdigit:]]{2}){1,2}(?: (?:[[:xdigit:]]{2}){1,2})*)(?=\\h\\h|\\h*$)",
-                    G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
-    g_autoptr(GMatchInfo) match = NULL;
-    for (g_regex_match(pattern, text, 0, &match); g_match_info_matches(match);
-         g_match_info_next(match, NULL)) {
-        int offset = 0;
-        int end = 0;
-        int start = 0;
-        g_match_info_fetch_pos(match, 1, &offset, &start);
-        g_match_info_fetch_pos(match, 3, NULL, &end);
-        if (g_ascii_strtoull(text + offset, NULL, 16) != hex->digits->len / 2) {
-            return refuse(hex, "this offset does not follow from the lines before it",
-                          (size_t)offset);
-        }
-        if (!read_plain(hex, cursor_within((const uint8_t *)text,
-                                           range_between((size_t)start, (size_t)end)))) {
-            return false;
-        }
-    }
-    return true;
-}
-
-GByteArray *hex_read(const char *text, size_t length, uridoa_error *error)
+GByteArray *hex_read(const char *text, uridoa_range range, uridoa_error *error)
 {
     g_autoptr(GString) digits = g_string_new(NULL);
-    gathered hex = {digits, 0, error};
-    if (!(is_dump(text) ? read_dump(&hex, text)
-                        : read_plain(&hex, cursor_over((const uint8_t *)text, length)))) {
+    gathered hex = {digits, range.offset, error};
+    if (!read_plain(&hex, cursor_within((const uint8_t *)text, range))) {
         return NULL;
     }
     if (digits->len == 0 || digits->len % 2 != 0) {

@@ -1,12 +1,11 @@
-/* Hex as people paste it: in any case, with spaces, colons, commas, 0x, \x or line breaks, or as
- * the dump of Wireshark, tcpdump -X, xxd, od or hexdump -C. */
+/* Plain hex as people paste it: in any case, with spaces, colons, commas, 0x, \x or line breaks. */
 #ifndef TEXT_HEX_H
 #define TEXT_HEX_H
 
 #include <glib.h>
 #include <uridoa/text.h>
 
-/* NULL, with `error` set, if the text is not hex. */
-GByteArray *hex_read(const char *text, size_t length, uridoa_error *error);
+/* Reads `range` of a text that ends with a NUL. NULL, with `error` set, if that is not hex. */
+GByteArray *hex_read(const char *text, uridoa_range range, uridoa_error *error);
 
 #endif

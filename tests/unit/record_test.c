@@ -74,6 +74,33 @@ static const char *const judgements[][2] = {
     {DOA "0 1 1 \"\" YUBiLmM=", "doa-pii-cleartext"},         /* a@b.c */
     {DOA "0 3 1 \"\" KzEgNTU1IDAxMDA=", "doa-pii-cleartext"}, /* +1 555 0100 */
     {DOA "0 1 1 \"\" AAECAw==", ""},
+    {DOA "9 9 1 \"IMAGE/png\" R0lGODlh", "doa-media-mismatch"}, /* GIF89a */
+    {DOA "9 9 1 \"image/gif\" R0lGODlh", ""},
+    {DOA "9 9 1 \"application/pdf\" CiVQREYt", ""}, /* a line break, and %PDF- */
+    {DOA "9 9 2 \"image/png\" YTpi", ""},           /* a:b, which is only a link to one */
+    {KDC "\"https://kdc.example/KdcProxy\"", "uri-krb5srv"},
+    {KDC "\"krb5srv::tcp:kdc.example. \"", ""},
+    {KDC "\"krb5srv::tcp:kdc..example\"", "uri-krb5srv"},
+    {KDC "\"krb5srv::tcp:kdc:0\"", "uri-target-authority"},
+    {KDC "\"krb5srv::tcp:[::1]\"", "uri-target-local"},
+    {"_kerberos._udp.example. URI 1 0 \"krb5srv::udp:kdc\"", "uri-krb5-owner"},
+    {"_kerberos.a._sites.example. URI 1 0 \"krb5srv::udp:kdc\"", ""},
+    {FTP "1 1 \"ftp.example:21/a\"", "uri-target-syntax"},
+    {FTP "1 1 \"tel:5550100\"", ""},
+    {FTP "1 1 \"ftp:/x\"", "uri-target-authority"},
+    {FTP "1 1 \"ftp://ftp://x\"", "uri-target-authority"},
+    {FTP "1 1 \"ftp://x:65535\"", ""},
+    {FTP "1 1 \"ftp://x:65536\"", "uri-target-authority"},
+    {FTP "1 1 \"fpt://x\"", "uri-scheme-typo"},
+    {FTP "1 1 \"imaps://x\"", ""},
+    {FTP "1 1 \"DATA:,x\"", "uri-target-unsafe"},
+    {FTP "1 1 \"ftp://127.1\"", "uri-target-local"},
+    {FTP "1 1 \"ftp://a.localhost.\"", "uri-target-local"},
+    {FTP "1 1 \"ftp://10.0.0.1\"", ""},
+    {FTP "1 1 \"sip:me@x\"", ""},
+    {FTP "1 1 \"sip:me:secret@x\"", "uri-target-userinfo"},
+    {"_ftp._tcp.a.b.A.B. URI 1 1 \"ftp://x\"", "uri-owner-repeated"},
+    {"_ftp._tcp.b.b. URI 1 1 \"ftp://x\"", ""},
 };
 
 static void test_findings(void)
@@ -82,7 +109,11 @@ static void test_findings(void)
     uridoa_findings covered = uridoa_finding_bit(URIDOA_URI_WEB_WEIGHT) |
                               uridoa_finding_bit(URIDOA_URI_REDIRECT_UNSIGNED) |
                               uridoa_finding_bit(URIDOA_DOA_LARGE_TTL) |
-                              uridoa_finding_bit(URIDOA_RRSET_CHANGED);
+                              uridoa_finding_bit(URIDOA_DNSSEC_EXPIRED) |
+                              uridoa_finding_bit(URIDOA_DNSSEC_NOT_YET_VALID);
+    for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+        covered |= uridoa_finding_is_of_message(finding) ? 0 : uridoa_finding_bit(finding);
+    }
     for (size_t row = 0; row < G_N_ELEMENTS(judgements); row++) {
         uridoa_record record;
         decode_line(&record, judgements[row][0]);

@@ -106,6 +106,12 @@ static inline size_t range_end(uridoa_range range)
     return (size_t)range.offset + range.length;
 }
 
+/* For a range that counts from the start of `within`. */
+static inline uridoa_range range_shifted(uridoa_range range, uridoa_range within)
+{
+    return (uridoa_range){within.offset + range.offset, range.length};
+}
+
 /* Moves past `count` bytes and gives their range, which is empty if they are not all there. */
 static inline uridoa_range cursor_range(cursor *in, size_t count)
 {

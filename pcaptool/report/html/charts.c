@@ -105,15 +105,14 @@ void html_put_latency(const json_t *section)
 void html_put_bars(const char *title, const json_t *section, const char *key)
 {
     const json_t *list = json_object_get(section, key);
-    bool failing = strcmp(key, "failing_names") == 0;
+    bool failing = g_str_has_prefix(key, "failing_");
     if (json_array_size(list) == 0) {
         return;
     }
     put_escaped("<div class=\"card\"><h3>%s</h3><table>", title);
     for (size_t at = 0; at < json_array_size(list); at++) {
         const json_t *item = json_array_get(list, at);
-        g_autofree char *failures =
-            summary_say_failures(failing ? json_object_get(item, "outcomes") : NULL);
+        g_autofree char *failures = summary_say_failures(failing ? item : NULL);
         put_bar(json_text_at(item, "name"), failures, failing ? "bad" : "plain",
                 json_count_at(item, "count"), largest_count(list));
     }

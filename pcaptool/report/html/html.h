@@ -20,6 +20,9 @@ void html_put_outcomes(const json_t *section);
 void html_put_latency(const json_t *section);
 void html_put_bars(const char *title, const json_t *section, const char *key);
 
+/* waterfall.c: the discoveries, step by step */
+void html_put_discoveries(const discovery_counts *counts, size_t top);
+
 /* links.c: which names point to which hosts */
 void html_put_links(const catalog *known);
 

@@ -123,7 +123,7 @@ void html_put_links(const catalog *known)
     }
     g_autoptr(GArray) links = ranking_finish(&list);
     if (links->len > 0) {
-        put("<section><h2>Which names point to which hosts</h2><div class=\"card\">");
+        put("<section><h2>Which names point to which hosts</h2><div class=\"card scrolls\">");
         put_diagram(&pairs, links);
         put("<p class=\"legend\">A thicker line was seen more often.");
         if (list.offered > links->len) {

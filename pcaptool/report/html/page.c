@@ -1,4 +1,5 @@
 /* The HTML report: one page that loads nothing, with the verdict first. */
+#include "report/advice.h"
 #include "report/html/html.h"
 #include "stats/record_counts.h"
 
@@ -30,31 +31,63 @@ static uint64_t total_of(const json_t *summary, const char *key)
     return total;
 }
 
-static void put_verdict(const json_t *summary, const traffic_counts *traffic)
+/* The worst severity among the findings about discoveries, or among the rest; -1 for none. */
+static int worst_severity(const json_t *summary, bool of_discovery)
+{
+    const json_t *findings = json_object_get(summary, "findings");
+    for (size_t at = 0; at < json_array_size(findings); at++) {
+        uridoa_finding finding = 0;
+        uridoa_finding_parse(json_text_at(json_array_get(findings, at), "code"), &finding);
+        if (uridoa_finding_is_of_discovery(finding) == of_discovery) {
+            return (int)uridoa_finding_describe(finding)->severity;
+        }
+    }
+    return -1;
+}
+
+static const char *verdict_of(const json_t *summary, bool doubtful, const char **tone)
 {
     static const char *const verdicts[URIDOA_SEVERITY_COUNT] = {
         "The records work; there are only notes.",
         "The records work, but some need attention.",
         "Some records are broken: clients cannot use them.",
     };
-    const char *verdict = total_of(summary, "records") > 0
-                              ? "No findings: every record follows its specification."
-                              : "The capture has no URI or DOA records.";
-    const char *tone = total_of(summary, "records") > 0 ? "clean" : "note";
-    for (uridoa_severity severity = 0; severity < URIDOA_SEVERITY_COUNT; severity++) {
-        if (summary_count_findings(summary, severity) > 0) {
-            verdict = verdicts[severity];
-            tone = uridoa_severity_name(severity);
-        }
+    int records = worst_severity(summary, false);
+    int clients = worst_severity(summary, true);
+    *tone = "error";
+    if (json_count_at(json_object_get(summary, "discovery"), verdict_keys[VERDICT_FAILED]) > 0) {
+        return "Some clients reached no server.";
     }
+    *tone = uridoa_severity_name((uridoa_severity)MAX(MAX(records, clients), (int)doubtful));
+    if (clients == URIDOA_WARNING && records < URIDOA_ERROR) {
+        return "Some clients met trouble on the way to a server.";
+    }
+    if (doubtful && records < URIDOA_WARNING) {
+        return "No all-clear: not everything could be read.";
+    }
+    if (records >= 0) {
+        return verdicts[records];
+    }
+    if (total_of(summary, "records") == 0) {
+        return "The capture has no URI or DOA records.";
+    }
+    *tone = clients < 0 ? "clean" : *tone;
+    return clients < 0 ? "No findings: every record follows its specification."
+                       : verdicts[URIDOA_NOTE];
+}
+
+static void put_verdict(const json_t *summary, const traffic_counts *traffic)
+{
+    g_autofree char *caveat = advice_caveat(traffic);
+    const char *tone = NULL;
+    const char *verdict = verdict_of(summary, caveat != NULL, &tone);
     g_autofree char *findings = summary_say_findings(summary);
     put_escaped("<section class=\"verdict %s\"><h2>%s</h2><p>%s in %s. %s of %s failed.</p>", tone,
                 verdict, findings, say_count(total_of(summary, "distinct"), "distinct record").text,
                 say_number(total_of(summary, "failed")).text,
                 say_count(total_of(summary, "lookups"), "lookup").text);
-    if (!traffic_counts_is_complete(traffic)) {
-        put("<p><b>This report is incomplete:</b> an input could not be read to its end, or a "
-            "limit was reached. See the last section.</p>");
+    if (caveat != NULL) {
+        put_escaped("<p><b>This report is incomplete:</b> %s. See the last section.</p>", caveat);
     }
     put("</section>\n");
 }
@@ -75,11 +108,16 @@ static void put_findings(const json_t *summary)
         put_escaped(
             "<tr><td><span class=\"badge "
             "%s\">%s</span></td><td><b>%s.</b><br>%s<br><small><code>%s</code> · %s</small></td>"
-            "<td class=\"number\"><button data-search=\"%s\">%s</button><br><small>seen "
-            "%s</small></td></tr>\n",
-            severity, severity, info->message, info->remedy, info->code, info->reference,
-            info->code, say_count(json_count_at(item, "distinct"), "record").text,
-            say_count(json_count_at(item, "count"), "time").text);
+            "<td class=\"number\">",
+            severity, severity, info->message, info->remedy, info->code, info->reference);
+        if (uridoa_finding_is_of_discovery(finding)) {
+            put("<a href=\"#discoveries\">Discoveries</a>");
+        } else {
+            put_escaped("<button data-search=\"%s\">%s</button>", info->code,
+                        say_count(json_count_at(item, "distinct"), "record").text);
+        }
+        put_escaped("<br><small>seen %s</small></td></tr>\n",
+                    say_count(json_count_at(item, "count"), "time").text);
     }
     put("</table></div></section>\n");
 }
@@ -106,6 +144,7 @@ static void put_kind(const json_t *summary, record_kind which, const char *title
     html_put_outcomes(section);
     html_put_latency(section);
     html_put_bars("Failing names", section, "failing_names");
+    html_put_bars("Failures by server", section, "failing_servers");
     html_put_bars("Top names", section, "names");
     for (facet each = 0; each < FACET_COUNT; each++) {
         if (facet_infos[each].kind == which) {
@@ -113,6 +152,7 @@ static void put_kind(const json_t *summary, record_kind which, const char *title
         }
     }
     put_members("DNSSEC", json_object_get(section, "security"));
+    put_members("Signatures, by distinct record", json_object_get(section, "signatures"));
     put_members("Transports", json_object_get(section, "transports"));
     html_put_bars("Clients", section, "clients");
     html_put_bars("Servers", section, "servers");
@@ -140,15 +180,38 @@ static void put_capture(const json_t *summary, const traffic_counts *traffic)
     put("</div></div></section>\n");
 }
 
+static void put_inputs(const statistics *results)
+{
+    enum { NAMED_MOST = 12 };
+    g_autoptr(GPtrArray) inputs = statistics_sorted_inputs(results);
+    for (guint at = 0; at < MIN(inputs->len, NAMED_MOST); at++) {
+        put_escaped("%s<code>%s</code>", at == 0 ? "From " : ", ", (const char *)inputs->pdata[at]);
+    }
+    if (inputs->len > NAMED_MOST) {
+        put_escaped(" and %s more", say_number(inputs->len - NAMED_MOST).text);
+    }
+    put(inputs->len > 0 ? ": " : "");
+}
+
 void stats_put_html(const json_t *summary, const statistics *results)
 {
     g_autofree char *capture = summary_say_capture(results->traffic);
     g_autofree char *messages = summary_say_messages(results->traffic);
     put_head();
-    put_escaped("<body><header><h1>URI and DOA records</h1><p>%s. DNS: %s.</p></header><main>\n",
-                capture, messages);
+    put("<body><header><h1>URI and DOA records</h1><p>");
+    put_inputs(results);
+    put_escaped("%s. DNS: %s.</p></header><main>\n", capture, messages);
     put_verdict(summary, results->traffic);
+    /* Clients' trouble leads; where there was none, the records' does. */
+    size_t top = json_array_size(json_object_get(json_object_get(summary, "discovery"), "stories"));
+    bool troubled = worst_severity(summary, true) > URIDOA_NOTE;
+    if (troubled) {
+        html_put_discoveries(&results->discoveries, top);
+    }
     put_findings(summary);
+    if (!troubled) {
+        html_put_discoveries(&results->discoveries, top);
+    }
     html_put_timeline(&results->activity);
     put_kind(summary, KIND_URI, "URI");
     put_kind(summary, KIND_DOA, "DOA");

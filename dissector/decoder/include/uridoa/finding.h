@@ -44,6 +44,29 @@ typedef enum {
     URIDOA_DOA_PII_CLEARTEXT,
     URIDOA_DOA_LARGE_TTL,
     URIDOA_RRSET_CHANGED,
+    URIDOA_URI_KRB5_OWNER,
+    URIDOA_URI_TARGET_AUTHORITY,
+    URIDOA_URI_SCHEME_TYPO,
+    URIDOA_URI_TARGET_UNSAFE,
+    URIDOA_URI_TARGET_LOCAL,
+    URIDOA_URI_OWNER_REPEATED,
+    URIDOA_DOA_MEDIA_MISMATCH,
+    URIDOA_DNSSEC_EXPIRED,
+    URIDOA_DNSSEC_NOT_YET_VALID,
+    URIDOA_DNSSEC_BAD_SIGNATURE,
+    URIDOA_DNSSEC_KEY_MISSING,
+    URIDOA_DISCOVERY_FAILED,
+    URIDOA_DISCOVERY_EMPTY,
+    URIDOA_LOOKUP_UNANSWERED,
+    URIDOA_LOOKUP_ERROR,
+    URIDOA_LOOKUP_TRUNCATED,
+    URIDOA_LOOKUP_RETRIED,
+    URIDOA_LOOKUP_SRV_FALLBACK,
+    URIDOA_TARGET_NO_ADDRESS,
+    URIDOA_TARGET_REFUSED,
+    URIDOA_TARGET_SILENT,
+    URIDOA_TARGET_TLS_ALERT,
+    URIDOA_TARGET_ORDER,
     URIDOA_FINDING_COUNT,
 } uridoa_finding;
 
@@ -67,6 +90,12 @@ const char *uridoa_severity_name(uridoa_severity severity);
 
 /* All findings of `severity` or worse. */
 uridoa_findings uridoa_findings_at_least(uridoa_severity severity);
+
+/* True for a finding about a client's lookups and connections, rather than about a record. */
+bool uridoa_finding_is_of_discovery(uridoa_finding finding);
+
+/* False for a finding that takes more than one message to show. */
+bool uridoa_finding_is_of_message(uridoa_finding finding);
 
 /* Removes the first finding from `set`. False once it is empty. */
 bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding);

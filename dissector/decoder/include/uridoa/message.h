@@ -96,6 +96,10 @@ void uridoa_rr_owner(const uridoa_message *message, const uridoa_rr *rr, uridoa_
  * UPDATE's deletion or prerequisite without RDATA is no record. */
 bool uridoa_rr_is_ours(const uridoa_message *message, const uridoa_rr *rr);
 
+/* True for an NSEC record which says that its owner has no records of `type`. That is how mDNS
+ * gives a negative answer (RFC 6762, section 6.1). */
+bool uridoa_rr_denies(const uridoa_message *message, const uridoa_rr *rr, uint16_t type);
+
 /* "question", "answer", "authority" or "additional". In an UPDATE the first three are "zone",
  * "prerequisite" and "update". */
 const char *uridoa_section_name(uridoa_section section, uint16_t opcode);

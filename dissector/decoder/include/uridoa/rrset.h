@@ -36,6 +36,22 @@ typedef struct {
  * equals, and fills in the rest of each choice from its priority and weight. */
 void uridoa_select(uridoa_choice **choices, size_t count);
 
+/* Beside findings, a member's `confirmed` holds these. They take the bits that findings leave. */
+#define URIDOA_MARK_DELETED                                                                        \
+    ((uridoa_findings)1 << 63) /* by an UPDATE, an IXFR or an mDNS goodbye */
+#define URIDOA_MARK_REDIRECTS                                                                      \
+    ((uridoa_findings)1 << 62) /* unsigned, out of the domain asked for                            \
+                                */
+#define URIDOA_MARK_ALIASED                                                                        \
+    ((uridoa_findings)1 << 61) /* an alias with service labels led to it                           \
+                                */
+
+/* The findings about an owner's service labels, which do not matter behind an alias. */
+#define URIDOA_FINDINGS_OF_LABELS                                                                  \
+    (uridoa_finding_bit(URIDOA_URI_OWNER_NO_SERVICE) |                                             \
+     uridoa_finding_bit(URIDOA_URI_OWNER_UNREGISTERED) |                                           \
+     uridoa_finding_bit(URIDOA_URI_KRB5_OWNER))
+
 /* One of our records within a message. */
 typedef struct {
     uridoa_rr rr;
@@ -43,7 +59,7 @@ typedef struct {
     uint32_t next; /* index of the set's next member; 0 after the last */
     uridoa_security security;
     uridoa_choice choice;
-    uridoa_findings confirmed; /* which of a record's suspects apply here */
+    uridoa_findings confirmed; /* what applies here: see uridoa_record_confirm() */
     uridoa_name owner;
 } uridoa_member;
 
@@ -51,6 +67,23 @@ typedef struct {
  * Takes O(n log n) time, and allocates only for a message of many records. */
 void uridoa_message_members(const uridoa_message *message, const uridoa_thresholds *thresholds,
                             uridoa_member *members);
+
+/* Confirms dnssec-expired or dnssec-not-yet-valid for each whole set that has signatures, but none
+ * in date at `seconds` since 1970. */
+void uridoa_members_check_dates(const uridoa_message *message, uridoa_member *members,
+                                uint64_t seconds);
+
+/* Adds the findings that `confirmed` bears out, and takes away those that its marks rule out. */
+void uridoa_record_confirm(uridoa_record *record, uridoa_findings confirmed);
+
+static inline bool uridoa_member_is_deleted(const uridoa_member *member)
+{
+    return (member->confirmed & URIDOA_MARK_DELETED) != 0;
+}
+
+/* True if the section holds each of its sets whole. That is not so in a message that is truncated
+ * or breaks off there, in a query, in an UPDATE, or in a part of a transfer. */
+bool uridoa_section_has_whole_sets(const uridoa_message *message, uridoa_section section);
 
 /* The security of the set that `rr` belongs to, whatever its type. Walks the whole message. */
 uridoa_security uridoa_rr_security(const uridoa_message *message, const uridoa_rr *rr);

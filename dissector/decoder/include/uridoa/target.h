@@ -41,6 +41,10 @@ char *uridoa_target_to_uri(const uridoa_target *target, const uint8_t *bytes);
  * NULL if there is no host. */
 char *uridoa_target_host(const uridoa_target *target, const uint8_t *bytes);
 
+/* The target itself; or for sip: and sips:, where RFC 3986 sees only a path, its host and port. Its
+ * userinfo is then there only if that has a password. */
+uridoa_target uridoa_target_endpoint(const uridoa_target *target, const uint8_t *bytes);
+
 /* False if there is no port, or it is no number up to 65535. */
 bool uridoa_target_port(const uridoa_target *target, const uint8_t *bytes, uint16_t *port);
 

@@ -18,7 +18,9 @@
 #include "uridoa/registry.h"
 #include "uridoa/rrset.h"
 #include "uridoa/service.h"
+#include "uridoa/signature.h"
 #include "uridoa/target.h"
 #include "uridoa/text.h"
+#include "uridoa/transfer.h"
 
 #endif

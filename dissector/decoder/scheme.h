@@ -1,0 +1,17 @@
+/* What is known of URI schemes. Each function ignores case. */
+#ifndef URIDOA_SCHEME_H
+#define URIDOA_SCHEME_H
+
+#include "scan.h"
+
+bool scheme_is_well_known(const uint8_t *bytes, uridoa_range scheme);
+
+/* True if it is not in use, and one letter added, dropped, changed or swapped makes it well known.
+ */
+bool scheme_is_typo(const uint8_t *bytes, uridoa_range scheme);
+
+bool scheme_needs_host(const uint8_t *bytes, uridoa_range scheme);
+bool scheme_is_unsafe(const uint8_t *bytes, uridoa_range scheme);
+bool scheme_is_sip(const uint8_t *bytes, uridoa_range scheme);
+
+#endif

@@ -1,0 +1,179 @@
+/* uridoa trace */
+#include "base/complain.h"
+#include "cli/command.h"
+#include "client/discovery/tracer.h"
+#include "export/exporter.h"
+#include "output/output.h"
+#include "output/words.h"
+#include "report/advice.h"
+#include "report/story.h"
+
+enum { AS_TEXT, AS_JSON };
+enum { TOP_STORIES = 20 };
+
+/* Packets that are stamped within this of our own clock are taken to be live. */
+#define LIVE_LAG (60 * SECOND)
+
+typedef struct {
+    const invocation *call;
+    tracer *follower;
+    discovery_counts counts;
+    exporter *wanted; /* or NULL */
+    const char *separator;
+    bool streams;       /* the input may be live, so stories are not kept to its end */
+    uint64_t last_time; /* of a packet */
+    int64_t last_heard; /* when that came, in monotonic microseconds */
+} tracing;
+
+static void tell(story *told, void *context)
+{
+    tracing *state = context;
+    for (guint at = 0; state->wanted != NULL && at < told->findings->len; at++) {
+        const story_finding *finding = story_finding_at(told, at);
+        exporter_comment(state->wanted, finding->frame, finding->code, finding->message);
+    }
+    if (state->call->format == AS_JSON) {
+        state->counts.verdicts[told->verdict]++;
+        json_put_item(story_json(told, state->call->plan.inputs.origins), &state->separator);
+        story_free(told);
+    } else {
+        discovery_counts_tell(told, &state->counts);
+    }
+}
+
+static void put_stories(tracing *state, size_t top)
+{
+    g_autoptr(GPtrArray) ranked = discovery_counts_ranked(&state->counts);
+    size_t shown = top > 0 ? MIN(top, ranked->len) : ranked->len;
+    for (size_t at = 0; at < shown; at++) {
+        story_put_text(ranked->pdata[at], state->call->plan.inputs.origins);
+    }
+    if (shown < ranked->len) {
+        put_format("%s went otherwise; --top 0 tells them all.\n",
+                   say_count(ranked->len - shown, "more group").text);
+    }
+    if (ranked->len > 0) {
+        discovery_counts_forget_groups(&state->counts);
+    }
+}
+
+/* While nothing comes, the capture's time is taken to go on with ours. */
+static void tick(uint64_t time, void *context)
+{
+    tracing *state = context;
+    int64_t now = g_get_monotonic_time();
+    if (time != 0) {
+        state->last_time = time;
+        state->last_heard = now;
+    }
+    bool live =
+        time_distance(state->last_time, (uint64_t)g_get_real_time() * MICROSECOND) < LIVE_LAG;
+    if (state->streams && state->last_time != 0 &&
+        (live || now - state->last_heard > G_USEC_PER_SEC)) {
+        tracer_advance(state->follower,
+                       state->last_time + (uint64_t)(now - state->last_heard) * MICROSECOND);
+        put_stories(state, 0);
+    }
+}
+
+static void keep_packet(const route *way, stamp when, void *context)
+{
+    exporter_keep(((tracing *)context)->wanted, way, when);
+}
+
+static void keep_message(const observation *seen, void *context)
+{
+    const tracing *state = context;
+    if (state->wanted != NULL && (seen->question_count > 0 || seen->member_count > 0)) {
+        exporter_keep_message(state->wanted, seen);
+    }
+}
+
+static void keep_fragments(const uint64_t *frames, size_t count, const packet *whole,
+                           packet_kind kind, stamp when, void *context)
+{
+    exporter_note_fragments(((tracing *)context)->wanted, frames, count, whole, kind, when);
+}
+
+static bool may_be_live(const feed_plan *inputs)
+{
+    bool stream = inputs->interface != NULL;
+    for (char *const *path = inputs->paths; *path != NULL; path++) {
+        stream |= strcmp(*path, "-") == 0 || !g_file_test(*path, G_FILE_TEST_IS_REGULAR);
+    }
+    return stream;
+}
+
+static void put_end(tracing *state, const traffic_counts *traffic)
+{
+    g_autofree char *limits = story_say_limits(&state->counts);
+    g_autofree char *caveat = advice_caveat(traffic);
+    if (state->call->format == AS_JSON) {
+        json_t *hints = advice_json(traffic);
+        if (limits != NULL) {
+            json_array_append_new(hints, json_string(limits));
+        }
+        json_put_rest(json_pack("{sb ss? so}", "complete", traffic_counts_is_complete(traffic),
+                                "caveat", caveat, "hints", hints));
+        return;
+    }
+    put_stories(state, top_or(state->call, TOP_STORIES));
+    g_autofree char *totals = story_say_totals(&state->counts);
+    g_autofree char *line = g_strconcat(totals, caveat != NULL ? "; but " : ".", caveat, ".", NULL);
+    put_fitted(0, STYLE_PLAIN, line);
+    if (limits != NULL) {
+        put_wrapped(0, limits);
+    }
+}
+
+static status run(const invocation *call)
+{
+    g_autoptr(traffic_counts) traffic = traffic_counts_new();
+    bool writes = call->written != NULL;
+    tracing state = {.call = call,
+                     .wanted = writes ? exporter_new(call->written) : NULL,
+                     .separator = "\n",
+                     .streams = may_be_live(&call->plan.inputs)};
+    discovery_counts_init(&state.counts, traffic);
+    state.counts.keeps_all = true;
+    state.follower = tracer_new(
+        &(tracer_plan){.tell = tell, .keep = writes ? keep_packet : NULL, .context = &state});
+    watcher clients = tracer_watcher(state.follower);
+    if (call->format == AS_JSON) {
+        put_format("{\"schema\": %d, \"discoveries\": [", JSON_SCHEMA);
+    }
+    pipeline_run(&call->plan,
+                 &(consumer){.observe = keep_message,
+                             .after_batch = writes ? NULL : output_flush,
+                             .tick = tick,
+                             .context = &state,
+                             .watcher = &clients,
+                             .reassembled = writes ? keep_fragments : NULL},
+                 traffic);
+    uint64_t end = traffic->last_time;
+    if (call->plan.inputs.interface != NULL) {
+        end = MAX(end, (uint64_t)g_get_real_time() * MICROSECOND);
+    }
+    traffic->counts[DROPPED_DISCOVERIES] += tracer_finish(state.follower, end).dropped;
+    put_end(&state, traffic);
+    if (output_flush()) {
+        advise(traffic, discovery_counts_total(&state.counts) == 0 ? "URI lookups" : NULL);
+    }
+    status result = state.counts.verdicts[VERDICT_FAILED] > 0 ? STATUS_NOT_GOOD : STATUS_DONE;
+    discovery_counts_clear(&state.counts);
+    return writes && !exporter_finish(state.wanted, &call->plan, traffic)
+               ? STATUS_IO
+               : MAX(input_status(traffic), result);
+}
+
+const command trace_command = {
+    .name = "trace",
+    .operands = "CAPTURE...",
+    .summary = "Follow each client from its URI lookup to a server, and say why it failed",
+    .examples = "  uridoa trace login.pcap\n"
+                "  sudo uridoa trace -i any\n"
+                "  uridoa trace --match _kerberos.example.com -w logins.pcapng rotated/*.pcap.gz\n",
+    .formats = "text|json",
+    .options = TAKES_CAPTURES | TAKES_FORMAT | TAKES_TOP | TAKES_WRITE,
+    .run = run,
+};

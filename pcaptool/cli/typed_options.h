@@ -1,0 +1,34 @@
+/* The options as they were typed, before they are checked. */
+#ifndef CLI_TYPED_OPTIONS_H
+#define CLI_TYPED_OPTIONS_H
+
+#include "cli/command.h"
+
+typedef struct {
+    char *format;
+    char *top;
+    char *fail_on;
+    char **ignored;
+    char **files;
+    char *count;
+    char *filter;
+    char **ports;
+    char *match;
+    char *since;
+    char *until;
+    char *threads;
+    char **keys;
+    char *origin;
+    char *large_size;
+    char *large_ttl;
+    gboolean json;
+    gboolean numeric;
+    gboolean unique;
+    gboolean help;
+} typed_options;
+
+/* values.c and inputs.c: each fills in its part of the invocation, or fails after a message. */
+bool values_parse(invocation *call, const typed_options *typed);
+bool inputs_parse(invocation *call, const typed_options *typed);
+
+#endif

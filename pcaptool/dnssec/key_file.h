@@ -1,0 +1,9 @@
+/* --keys: DNSKEY records as dig prints them, or as a zone or a key file has them. */
+#ifndef DNSSEC_KEY_FILE_H
+#define DNSSEC_KEY_FILE_H
+
+#include "dnssec/keys.h"
+
+bool key_file_read(key_store *keys, const char *path, const uridoa_name *origin, GError **error);
+
+#endif

@@ -1,0 +1,35 @@
+/* A packet as a sign that one host tried to reach another, or that the other replied. */
+#ifndef PACKET_CONTACT_H
+#define PACKET_CONTACT_H
+
+#include "packet/packet.h"
+
+/* What the link says of a packet's sender. */
+typedef struct {
+    uint64_t address; /* Ethernet; 0 if unknown */
+    packet_direction direction;
+} link_sender;
+
+typedef enum {
+    CONTACT_PACKET,      /* UDP or TCP, by the route's transport */
+    CONTACT_UNREACHABLE, /* ICMP; the route is that of the packet which it quotes */
+    CONTACT_WHO_HAS,     /* ARP or neighbour discovery; the destination is the address sought */
+    CONTACT_IS_AT,       /* their reply; the source is the address found */
+} contact_kind;
+
+typedef struct {
+    contact_kind kind;
+    route way;
+    link_sender sender;
+    uint8_t tcp_flags;
+    bool has_data;
+    cursor data;        /* what was captured of it */
+    const char *reason; /* why it is unreachable */
+} contact;
+
+link_sender packet_link_sender(const packet *found);
+
+/* False if the packet is none of these. */
+bool contact_read(contact *sign, const packet *found);
+
+#endif

@@ -1,0 +1,239 @@
+#include "pipeline/set_collector.h"
+
+#include "base/bounds.h"
+#include "base/counter.h"
+#include "base/scratch.h"
+
+/* The records of one message, or of one transfer so far. */
+typedef struct {
+    GArray *items;
+    scratch memory;
+    size_t size;
+    bool overflowed;
+    uint32_t transfer;
+    route route;
+    stamp stamp;
+} pending;
+
+struct set_collector {
+    bool with_aliases;
+    set_handler *handle;
+    void *context;
+    uint64_t *counts;
+    pending single;
+    GQueue transfers;  /* of pending, the oldest first */
+    GHashTable *by_id; /* their links */
+    size_t size;
+};
+
+set_collector *set_collector_new(bool with_aliases, set_handler *handle, void *context,
+                                 uint64_t *counts)
+{
+    set_collector *sets = g_new(set_collector, 1);
+    *sets = (set_collector){.with_aliases = with_aliases,
+                            .handle = handle,
+                            .context = context,
+                            .single.items = g_array_new(FALSE, FALSE, sizeof(set_item)),
+                            .by_id = g_hash_table_new(NULL, NULL)};
+    sets->counts = counts;
+    return sets;
+}
+
+static bool is_collected(const set_collector *sets, uint16_t type)
+{
+    return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR ||
+           type == URIDOA_TYPE_DNSKEY || (type == URIDOA_TYPE_CNAME && sets->with_aliases);
+}
+
+static const uint8_t *keep(pending *records, const uint8_t *bytes, size_t size)
+{
+    records->size += size;
+    return memcpy(scratch_take(&records->memory, size), bytes, size);
+}
+
+/* False for RDATA whose name is broken. */
+static bool keep_rdata(pending *records, const uridoa_message *message, const uridoa_rr *rr,
+                       set_item *item)
+{
+    uint8_t expanded[URIDOA_NAPTR_RDATA_MAX];
+    uridoa_name alias;
+    const uint8_t *rdata = message->bytes + rr->rdata.offset;
+    item->size = (uint16_t)rr->rdata.length;
+    if (rr->type == URIDOA_TYPE_CNAME) {
+        if (!uridoa_name_read(&alias, message->bytes, range_end(rr->rdata), rr->rdata.offset)) {
+            return false;
+        }
+        uridoa_name_lower(&alias);
+        rdata = alias.wire;
+        item->size = alias.length;
+    } else if (rr->type == URIDOA_TYPE_NAPTR) {
+        uridoa_record record;
+        uridoa_record_decode(&record, message->bytes, rr, NULL);
+        if (!record.readable) {
+            return false;
+        }
+        rdata = expanded;
+        item->size = uridoa_naptr_expand(&record, expanded);
+    }
+    item->rdata = keep(records, rdata, item->size);
+    return true;
+}
+
+/* Returns where the transfer stands after the message. */
+static uridoa_transfer add_message(const set_collector *sets, pending *records,
+                                   const observation *seen)
+{
+    enum { CACHE_FLUSH = 0x80 };
+    const uridoa_message *message = &seen->message;
+    uridoa_transfer transfer = seen->transfer.id != 0
+                                   ? seen->transfer.before
+                                   : (uridoa_transfer){URIDOA_TRANSFER_JOINED, 0};
+    uridoa_position position = {0};
+    records->route = seen->route;
+    records->stamp = seen->stamp;
+    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
+        if (rr.section == URIDOA_ANSWER) {
+            uridoa_transfer_step(&transfer, message, &rr);
+        }
+        cursor rdata = cursor_within(message->bytes, rr.rdata);
+        set_item item = {.rr = rr,
+                         .frame = seen->stamp.frame,
+                         .order = records->items->len,
+                         .is_signature = rr.type == URIDOA_TYPE_RRSIG};
+        item.rr.type = item.is_signature ? cursor_u16(&rdata) : rr.type;
+        if (rr.section == URIDOA_QUESTION || !is_collected(sets, item.rr.type) ||
+            records->overflowed || !keep_rdata(records, message, &rr, &item)) {
+            continue;
+        }
+        uridoa_name owner;
+        uridoa_rr_owner(message, &rr, &owner);
+        item.owner = keep(records, owner.wire, owner.length);
+        item.owner_size = owner.length;
+        item.deleted = transfer.phase == URIDOA_TRANSFER_DELETING || (message->mdns && rr.ttl == 0);
+        item.flushes = message->mdns &&
+                       (message->bytes[range_end(rr.owner) + sizeof rr.type] & CACHE_FLUSH) != 0;
+        records->size += 2 * sizeof item;
+        g_array_append_val(records->items, item);
+    }
+    return transfer;
+}
+
+static int compare_sets(const set_item *left, const set_item *right)
+{
+    if (left->rr.section != right->rr.section) {
+        return (int)left->rr.section - (int)right->rr.section;
+    }
+    if (type_and_class(&left->rr) != type_and_class(&right->rr)) {
+        return type_and_class(&left->rr) < type_and_class(&right->rr) ? -1 : 1;
+    }
+    return left->owner_size != right->owner_size
+               ? left->owner_size - right->owner_size
+               : memcmp(left->owner, right->owner, left->owner_size);
+}
+
+static int compare_items(const void *left_item, const void *right_item)
+{
+    const set_item *left = left_item;
+    const set_item *right = right_item;
+    int order = compare_sets(left, right);
+    order = order != 0 ? order : left->is_signature - right->is_signature;
+    return order != 0 ? order : (left->order > right->order) - (left->order < right->order);
+}
+
+/* `set` has what is the same for all. With a message, that tells the extent of each. */
+static void hand_on(const set_collector *sets, pending *records, record_set set)
+{
+    g_array_sort(records->items, compare_items);
+    const set_item *item = (const set_item *)(void *)records->items->data;
+    set.route = records->route;
+    set.stamp = records->stamp;
+    for (size_t left = records->items->len; left > 0;) {
+        uridoa_section section = set.rr.section;
+        set.rr = item->rr;
+        set.records = item;
+        for (set.count = set.signature_count = 0; left > 0 && compare_sets(item, set.records) == 0;
+             item++, left--) {
+            ++*(item->is_signature ? &set.signature_count : &set.count);
+        }
+        set.signatures = set.records + set.count;
+        if (set.message != NULL && !set.of_transfer && section != set.rr.section) {
+            set.extent =
+                !set.message->mdns && uridoa_section_has_whole_sets(set.message, set.rr.section)
+                    ? SET_WHOLE
+                    : SET_PART;
+        }
+        if (set.count > 0) {
+            uridoa_name_read(&set.owner, set.records->owner, set.records->owner_size, 0);
+            sets->handle(&set, sets->context);
+        }
+    }
+    g_array_set_size(records->items, 0);
+    scratch_reset(&records->memory);
+}
+
+static void clear(pending *records)
+{
+    g_array_unref(records->items);
+    scratch_clear(&records->memory);
+}
+
+static void end_transfer(set_collector *sets, GList *link, set_extent extent)
+{
+    pending *records = link->data;
+    sets->counts[DROPPED_TRANSFERS] += records->overflowed;
+    hand_on(sets, records,
+            (record_set){.extent = records->overflowed ? SET_PART : extent, .of_transfer = true});
+    sets->size -= records->size;
+    g_hash_table_remove(sets->by_id, GUINT_TO_POINTER(records->transfer));
+    g_queue_delete_link(&sets->transfers, link);
+    clear(records);
+    g_free(records);
+}
+
+static void add_to_transfer(set_collector *sets, const observation *seen)
+{
+    void *id = GUINT_TO_POINTER(seen->transfer.id);
+    GList *link = g_hash_table_lookup(sets->by_id, id);
+    if (link == NULL) {
+        pending *added = g_new(pending, 1);
+        *added = (pending){.items = g_array_new(FALSE, FALSE, sizeof(set_item)),
+                           .transfer = seen->transfer.id};
+        g_queue_push_tail(&sets->transfers, added);
+        link = sets->transfers.tail;
+        g_hash_table_insert(sets->by_id, id, link);
+    }
+    pending *records = link->data;
+    sets->size -= records->size;
+    uridoa_transfer transfer = add_message(sets, records, seen);
+    sets->size += records->size;
+    records->overflowed |= sets->size > LIMIT_TRANSFER_BYTES;
+    if (uridoa_transfer_has_ended(&transfer)) {
+        end_transfer(sets, link,
+                     transfer.phase == URIDOA_TRANSFER_COPIED ? SET_WHOLE : SET_CHANGES);
+    } else if (sets->transfers.length > LIMIT_TRANSFERS) {
+        end_transfer(sets, sets->transfers.head, SET_PART);
+    }
+}
+
+void set_collector_add(set_collector *sets, const observation *seen)
+{
+    bool transfer = seen->transfer.id != 0;
+    if (transfer && (seen->transfer.before.phase != URIDOA_TRANSFER_NEW ||
+                     !uridoa_section_has_whole_sets(&seen->message, URIDOA_ANSWER))) {
+        add_to_transfer(sets, seen);
+        return;
+    }
+    add_message(sets, &sets->single, seen);
+    hand_on(sets, &sets->single,
+            (record_set){.extent = SET_WHOLE, .of_transfer = transfer, .message = &seen->message});
+}
+
+void set_collector_free(set_collector *sets)
+{
+    while (sets->transfers.head != NULL) {
+        end_transfer(sets, sets->transfers.head, SET_PART);
+    }
+    clear(&sets->single);
+    g_hash_table_unref(sets->by_id);
+    g_free(sets);
+}

@@ -1,0 +1,59 @@
+#include "pipeline/transfers.h"
+
+#include "base/bounds.h"
+#include "base/expiring_map.h"
+
+struct transfers {
+    expiring_map *places;
+    uint32_t last_id;
+};
+
+static void forget(const expiring_map_key *key, void *value, bool crowded, void *counts)
+{
+    (void)key;
+    (void)value;
+    ((uint64_t *)counts)[DROPPED_TRANSFERS] += crowded;
+}
+
+transfers *transfers_new(uint64_t *counts)
+{
+    transfers *open = g_new0(transfers, 1);
+    open->places = expiring_map_new(sizeof(transfer_place), LIMIT_TRANSFERS, LIMIT_STREAM_WAIT,
+                                    forget, counts);
+    return open;
+}
+
+void transfers_free(transfers *open)
+{
+    expiring_map_free(open->places);
+    g_free(open);
+}
+
+void transfers_place(transfers *open, observation *seen)
+{
+    const route *way = &seen->route;
+    expiring_map_key key = {{way->source, way->destination},
+                            (uint64_t)way->source_port << 32 |
+                                (uint64_t)way->destination_port << 16 | seen->message.id,
+                            way->transport};
+    /* One that lacks a question, and follows on none, is some other answer, unless it is text. */
+    bool may_begin = seen->message.has_question || !route_is_known(way);
+    if (!may_begin && expiring_map_find(open->places, &key, seen->stamp.time) == NULL) {
+        return;
+    }
+    transfer_place *place = expiring_map_get(open->places, &key, seen->stamp.time);
+    if (place->id == 0) {
+        place->id = ++open->last_id;
+    }
+    seen->transfer = *place;
+    uridoa_transfer_follow(&place->before, &seen->message, seen->members, seen->member_count);
+    if (seen->message.status != URIDOA_WHOLE) {
+        seen->transfer.before.phase = place->before.phase =
+            URIDOA_TRANSFER_JOINED; /* it has a hole */
+    }
+    /* A lone SOA record says that the client is up to date, or must come back over TCP. */
+    bool lone = place->before.phase == URIDOA_TRANSFER_OPENED && way->transport != TRANSPORT_TCP;
+    if (lone || uridoa_transfer_has_ended(&place->before)) {
+        expiring_map_remove(open->places, place);
+    }
+}

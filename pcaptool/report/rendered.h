@@ -1,0 +1,27 @@
+/* Decoding and formatting a record costs twenty times as much as copying the result. So the text of
+ * each distinct record is kept for its next occurrence, as far as there is room. */
+#ifndef REPORT_RENDERED_H
+#define REPORT_RENDERED_H
+
+#include "stats/catalog.h"
+
+typedef struct {
+    table texts;
+    scratch memory;
+    bool with_choice; /* the text shows a record's rank and probability */
+} rendered;
+
+void rendered_init(rendered *cache, bool with_choice);
+void rendered_clear(rendered *cache);
+
+typedef void record_renderer(const uridoa_record *record, const uridoa_member *member);
+
+/* Puts what `render` puts for a member of the message that the catalog has just observed. That may
+ * depend on whether it is deleted, but not on its TTL. */
+void rendered_put(rendered *cache, const catalog *known, const observation *seen,
+                  const uridoa_member *member, record_renderer *render);
+
+/* Fetches what the message will need, as catalog_fetch() does. */
+void rendered_fetch(const rendered *cache, const observation *seen, fetch_step step);
+
+#endif

@@ -1,0 +1,206 @@
+#include "report/story.h"
+
+#include "base/bounds.h"
+#include "output/grid.h"
+#include "output/words.h"
+#include "report/place.h"
+
+static double in_seconds(uint64_t time)
+{
+    uint64_t microseconds = time / MICROSECOND;
+    return (double)microseconds / 1e6;
+}
+
+char *story_say_headline(const story *told, bool several_clients)
+{
+    GString *text = g_string_new(NULL);
+    phrase duration = say_duration(told->duration / MICROSECOND);
+    g_string_printf(text, "%s%s looked for %s", say_address(&told->client).text,
+                    several_clients ? " and others" : "", told->name);
+    if (told->verdict == VERDICT_FAILED) {
+        g_string_append_printf(text, ", and reached nobody in %s", duration.text);
+    } else if (told->verdict == VERDICT_UNKNOWN) {
+        g_string_append(text, "; how that ended is unknown");
+    } else {
+        g_string_append_printf(text, ", and reached %s %s in %s", transport_names[told->transport],
+                               say_endpoint(&told->reached, told->port).text, duration.text);
+    }
+    if (told->verdict != VERDICT_FAILED && told->lost >= 100 * MILLISECOND) {
+        g_string_append_printf(text, " (%s lost)", say_duration(told->lost / MICROSECOND).text);
+    }
+    return g_string_free(text, FALSE);
+}
+
+char *story_say_totals(const discovery_counts *counts)
+{
+    return g_strdup_printf("%s: %s failed, %s reached a target, %s unknown",
+                           say_count(discovery_counts_total(counts), "discovery").text,
+                           say_number(counts->verdicts[VERDICT_FAILED]).text,
+                           say_number(counts->verdicts[VERDICT_REACHED]).text,
+                           say_number(counts->verdicts[VERDICT_UNKNOWN]).text);
+}
+
+char *story_say_limits(const discovery_counts *counts)
+{
+    GString *text = g_string_new(NULL);
+    if (counts->stopped) {
+        g_string_printf(
+            text,
+            "Only the first %s discoveries of a run are followed; uridoa trace follows them all.",
+            say_number(LIMIT_FOLLOWED).text);
+    }
+    if (counts->verdicts[VERDICT_UNKNOWN] > 0 &&
+        counts->verdicts[VERDICT_REACHED] + counts->verdicts[VERDICT_FAILED] == 0) {
+        g_string_append(text, text->len > 0 ? " " : "");
+        g_string_append(
+            text, "The capture does not show whether clients reached their targets. To see that, "
+                  "capture on the client, without a port filter: tcpdump -n -i any -w FILE");
+    }
+    return g_string_free(text, text->len == 0);
+}
+
+static void put_findings(const story *told)
+{
+    grid rows;
+    grid_init(&rows, "lll");
+    for (guint at = 0; at < told->findings->len; at++) {
+        const story_finding *finding = story_finding_at(told, at);
+        const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
+        grid_cell(&rows, style_of(info->severity), "%s", uridoa_severity_name(info->severity));
+        grid_cell(&rows, STYLE_HEADING, "%s", info->code);
+        grid_cell(&rows, STYLE_PLAIN, "%s", finding->message);
+    }
+    grid_put(&rows, 2);
+}
+
+static void put_steps(const story *told, origins *inputs)
+{
+    grid rows;
+    grid_init(&rows, "rll");
+    for (guint at = 0; at < told->steps->len; at++) {
+        const story_step *one = story_step_at(told, at);
+        g_autofree char *place = origins_say(inputs, one->frame);
+        grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(one->offset));
+        grid_cell(&rows, STYLE_FAINT, "%s", place);
+        grid_cell(&rows, one->outcome >= STEP_ERROR ? STYLE_WARNING : STYLE_PLAIN, "%s", one->text);
+    }
+    grid_put(&rows, 2);
+}
+
+/* A failure is mended by mending its cause, where it has one besides silence. */
+static void put_remedies(const story *told)
+{
+    static const char lead[] = "  Remedy: ";
+    uridoa_findings codes = 0;
+    for (guint at = 0; at < told->findings->len; at++) {
+        codes |= uridoa_finding_bit(story_finding_at(told, at)->code);
+    }
+    if ((codes & uridoa_finding_bit(URIDOA_DISCOVERY_FAILED)) != 0) {
+        codes &= ~uridoa_finding_bit((codes & uridoa_finding_bit(URIDOA_TARGET_SILENT)) != 0
+                                         ? URIDOA_TARGET_SILENT
+                                         : URIDOA_DISCOVERY_FAILED);
+    }
+    uridoa_findings serious = codes & uridoa_findings_at_least(URIDOA_WARNING);
+    for (uridoa_finding code; uridoa_findings_take(&serious, &code);) {
+        put(lead);
+        put_wrapped(strlen(lead), uridoa_finding_describe(code)->remedy);
+    }
+}
+
+void story_put_text(const story_group *group, origins *inputs)
+{
+    const story *told = group->slowest;
+    g_autofree char *headline = story_say_headline(told, group->several_clients);
+    put_fitted(0, STYLE_HEADING, headline);
+    if (group->count > 1) {
+        g_autofree char *alike = g_strdup_printf("%s went alike; this is the slowest.",
+                                                 say_count(group->count, "discovery").text);
+        put("  ");
+        put_fitted(2, STYLE_FAINT, alike);
+    }
+    if (*told->remark != '\0') {
+        put("  ");
+        put_wrapped(2, told->remark);
+    }
+    put_findings(told);
+    put_steps(told, inputs);
+    put_remedies(told);
+    put("\n");
+}
+
+static void add_place(json_t *object, origins *inputs, uint64_t frame_number)
+{
+    if (inputs != NULL) {
+        json_object_set_new(object, "frame", json_count(frame_number));
+        place_add_to_json(object, inputs, frame_number);
+    }
+}
+
+static json_t *steps_json(const story *told, origins *inputs)
+{
+    json_t *steps = json_array();
+    for (guint at = 0; at < told->steps->len; at++) {
+        const story_step *one = story_step_at(told, at);
+        json_t *item =
+            json_pack("{so sf sf ss ss ss}", "time", json_time(told->start + one->offset), "offset",
+                      in_seconds(one->offset), "seconds", in_seconds(one->duration), "kind",
+                      step_kind_keys[one->kind], "outcome", step_outcome_keys[one->outcome], "text",
+                      one->text);
+        add_place(item, inputs, one->frame);
+        json_array_append_new(steps, item);
+    }
+    return steps;
+}
+
+static json_t *findings_json(const story *told, origins *inputs)
+{
+    json_t *findings = json_array();
+    for (guint at = 0; at < told->findings->len; at++) {
+        const story_finding *finding = story_finding_at(told, at);
+        const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
+        json_t *item = json_pack("{ss ss ss ss ss}", "code", info->code, "severity",
+                                 uridoa_severity_name(info->severity), "message", finding->message,
+                                 "rdata", finding->rdata, "remedy", info->remedy);
+        add_place(item, inputs, finding->frame);
+        json_array_append_new(findings, item);
+    }
+    return findings;
+}
+
+json_t *story_json(const story *told, origins *inputs)
+{
+    json_t *reached =
+        told->verdict != VERDICT_REACHED
+            ? json_null()
+            : json_pack("{ss si ss}", "address", say_address(&told->reached).text, "port",
+                        told->port, "transport", transport_names[told->transport]);
+    return json_pack("{ss ss ss so so sf sf ss so so}", "client", say_address(&told->client).text,
+                     "name", told->name, "verdict", verdict_keys[told->verdict], "reached", reached,
+                     "time", json_time(told->start), "seconds", in_seconds(told->duration),
+                     "seconds_lost", in_seconds(told->lost), "remark", told->remark, "steps",
+                     steps_json(told, inputs), "findings", findings_json(told, inputs));
+}
+
+json_t *story_section_json(const discovery_counts *counts, size_t top)
+{
+    g_autoptr(GPtrArray) ranked = discovery_counts_ranked(counts);
+    json_t *section =
+        json_pack("{so sb si}", "followed", json_count(discovery_counts_total(counts)), "stopped",
+                  counts->stopped, "limit", LIMIT_FOLLOWED);
+    for (story_verdict each = 0; each < VERDICT_COUNT; each++) {
+        json_object_set_new(section, verdict_keys[each], json_count(counts->verdicts[each]));
+    }
+    json_t *stories = json_array();
+    for (guint at = 0; at < ranked->len && (top == 0 || at < top); at++) {
+        const story_group *group = ranked->pdata[at];
+        json_t *item = story_json(group->slowest, NULL);
+        json_object_set_new(item, "count", json_count(group->count));
+        json_object_set_new(
+            item, "summary",
+            json_take_string(story_say_headline(group->slowest, group->several_clients)));
+        json_array_append_new(stories, item);
+    }
+    json_object_set_new(section, "stories", stories);
+    json_object_set_new(section, "totals", json_pack("{so}", "stories", json_count(ranked->len)));
+    return section;
+}

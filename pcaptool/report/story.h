@@ -1,0 +1,26 @@
+/* Discoveries for people and for programs. */
+#ifndef REPORT_STORY_H
+#define REPORT_STORY_H
+
+#include "capture/origins.h"
+#include "output/json.h"
+#include "stats/discoveries.h"
+
+/* "192.0.2.10 looked for NAME, and reached nobody in 11.3 s" */
+char *story_say_headline(const story *told, bool several_clients);
+
+/* "12 discoveries: 1 failed, 10 reached a target, 1 unknown" */
+char *story_say_totals(const discovery_counts *counts);
+
+/* That stats and audit stopped following, and that the capture hides how some ended; or NULL. */
+char *story_say_limits(const discovery_counts *counts);
+
+void story_put_text(const story_group *group, origins *inputs);
+
+/* Without `inputs` it has no frames, which mean nothing once results are merged. */
+json_t *story_json(const story *told, origins *inputs);
+
+/* The `discovery` section of the statistics, with the `top` groups; 0 for all. */
+json_t *story_section_json(const discovery_counts *counts, size_t top);
+
+#endif

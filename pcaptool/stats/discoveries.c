@@ -1,0 +1,197 @@
+#include "stats/discoveries.h"
+
+#include "base/bounds.h"
+
+void discovery_counts_init(discovery_counts *counts, traffic_counts *traffic)
+{
+    *counts = (discovery_counts){.traffic = traffic};
+    table_init(&counts->groups, sizeof(story_group), LIMIT_STORY_BYTES);
+}
+
+void discovery_counts_clear(discovery_counts *counts)
+{
+    for (size_t at = 0; at < table_count(&counts->groups); at++) {
+        story_group *group = table_at(&counts->groups, at);
+        story_free(group->slowest);
+        g_free(group->first_frames);
+    }
+    table_clear(&counts->groups);
+}
+
+void discovery_counts_forget_groups(discovery_counts *counts)
+{
+    discovery_counts_clear(counts);
+    table_init(&counts->groups, sizeof(story_group), LIMIT_STORY_BYTES);
+}
+
+static void append_part(GString *key, const char *text)
+{
+    g_string_append_len(key, text, (gssize)strlen(text) + 1);
+}
+
+/* All but the client, the times and the steps. The message of a retry has a time in it. */
+static GString *key_of(const story *told)
+{
+    GString *key = g_string_new(NULL);
+    append_part(key, told->name);
+    append_part(key, told->remark);
+    if (told->verdict == VERDICT_REACHED) {
+        const uint16_t numbers[] = {GUINT16_TO_BE(told->port),
+                                    GUINT16_TO_BE((uint16_t)told->transport)};
+        g_string_append_len(key, (const char *)&told->reached, sizeof told->reached);
+        g_string_append_len(key, (const char *)numbers, sizeof numbers);
+    }
+    for (guint at = 0; at < told->findings->len; at++) {
+        const story_finding *finding = story_finding_at(told, at);
+        append_part(key, uridoa_finding_describe(finding->code)->code);
+        append_part(key, finding->rdata);
+        append_part(key, finding->code != URIDOA_LOOKUP_RETRIED ? finding->message : "");
+    }
+    return key;
+}
+
+/* Ties are broken so that the order in which stories come does not matter. */
+static bool is_slower(const story *one, const story *other)
+{
+    if (one->duration != other->duration) {
+        return one->duration > other->duration;
+    }
+    return one->start != other->start ? one->start < other->start
+                                      : memcmp(&one->client, &other->client, sizeof(address)) < 0;
+}
+
+static story_group *group_for(discovery_counts *counts, const story *told)
+{
+    g_autoptr(GString) text = key_of(told);
+    table_key key =
+        table_key_of(told->verdict | told->findings->len << 8, text->str, text->len, NULL, 0);
+    story_group *group = table_find(&counts->groups, &key);
+    if (group == NULL && table_charge(&counts->groups, story_size(told))) {
+        group = table_get(&counts->groups, &key);
+        if (group != NULL) {
+            group->size = story_size(told);
+            group->first_frames = g_new0(uint64_t, told->findings->len);
+        }
+    }
+    return group;
+}
+
+void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t count,
+                                bool several_clients)
+{
+    story_group *group = group_for(counts, told);
+    for (guint at = 0; at < told->findings->len; at++) {
+        const story_finding *finding = story_finding_at(told, at);
+        if (group == NULL) {
+            counts->unlisted[finding->code] += count;
+        } else if (group->count == 0 || finding->frame < group->first_frames[at]) {
+            group->first_frames[at] = finding->frame;
+        }
+    }
+    if (group == NULL) {
+        counts->traffic->counts[DROPPED_STORIES] += count;
+        story_free(told);
+        return;
+    }
+    story *known = group->slowest;
+    group->count += count;
+    group->several_clients |=
+        several_clients || (known != NULL && !address_equal(&known->client, &told->client));
+    size_t size = known == NULL || is_slower(told, known) ? story_size(told) : 0;
+    if (size > 0 && (size <= group->size || table_charge(&counts->groups, size - group->size))) {
+        group->size = MAX(group->size, size);
+        group->slowest = told;
+        told = known;
+    }
+    g_clear_pointer(&told, story_free);
+}
+
+void discovery_counts_tell(story *told, void *context)
+{
+    discovery_counts *counts = context;
+    counts->verdicts[told->verdict]++;
+    if (counts->keeps_all || told->verdict != VERDICT_UNKNOWN || told->findings->len > 0) {
+        discovery_counts_add_group(counts, told, 1, false);
+    } else {
+        story_free(told);
+    }
+}
+
+uint64_t discovery_counts_total(const discovery_counts *counts)
+{
+    return counts->verdicts[VERDICT_FAILED] + counts->verdicts[VERDICT_REACHED] +
+           counts->verdicts[VERDICT_UNKNOWN];
+}
+
+static int rank_of(const story *told)
+{
+    if (told->verdict == VERDICT_FAILED) {
+        return 0;
+    }
+    bool troubled =
+        told->findings->len > 0 &&
+        uridoa_finding_describe(story_finding_at(told, 0)->code)->severity > URIDOA_NOTE;
+    return troubled ? 1 : 1 + (int)told->verdict;
+}
+
+static int compare_groups(const void *left_item, const void *right_item, void *groups)
+{
+    const story_group *left = *(const story_group *const *)left_item;
+    const story_group *right = *(const story_group *const *)right_item;
+    if (rank_of(left->slowest) != rank_of(right->slowest)) {
+        return rank_of(left->slowest) - rank_of(right->slowest);
+    }
+    if (left->slowest->duration != right->slowest->duration) {
+        return left->slowest->duration > right->slowest->duration ? -1 : 1;
+    }
+    return table_compare(groups, left, right);
+}
+
+GPtrArray *discovery_counts_ranked(const discovery_counts *counts)
+{
+    GPtrArray *ranked = g_ptr_array_copy(counts->groups.values, NULL, NULL);
+    g_ptr_array_sort_with_data(ranked, compare_groups, (void *)&counts->groups);
+    return ranked;
+}
+
+static int compare_subjects(const named_finding *left, const named_finding *right)
+{
+    int order = (int)left->first->code - (int)right->first->code;
+    order = order != 0 ? order : strcmp(left->name, right->name);
+    return order != 0 ? order : strcmp(left->first->rdata, right->first->rdata);
+}
+
+static int compare_findings(const void *left_item, const void *right_item)
+{
+    const named_finding *left = left_item;
+    const named_finding *right = right_item;
+    int order = compare_subjects(left, right);
+    return order != 0 ? order
+                      : (left->all.first_frame > right->all.first_frame) -
+                            (left->all.first_frame < right->all.first_frame);
+}
+
+GArray *discovery_counts_findings(const discovery_counts *counts)
+{
+    GArray *found = g_array_new(FALSE, FALSE, sizeof(named_finding));
+    for (size_t at = 0; at < table_count(&counts->groups); at++) {
+        const story_group *group = table_at(&counts->groups, at);
+        for (guint each = 0; each < group->slowest->findings->len; each++) {
+            named_finding one = {story_finding_at(group->slowest, each),
+                                 group->slowest->name,
+                                 {group->count, group->first_frames[each]}};
+            g_array_append_val(found, one);
+        }
+    }
+    g_array_sort(found, compare_findings);
+    named_finding *all = (named_finding *)(void *)found->data;
+    guint kept = 0;
+    for (guint at = 0; at < found->len; at++) {
+        if (kept > 0 && compare_subjects(&all[kept - 1], &all[at]) == 0) {
+            all[kept - 1].all.count += all[at].all.count;
+        } else {
+            all[kept++] = all[at];
+        }
+    }
+    return g_array_set_size(found, kept);
+}

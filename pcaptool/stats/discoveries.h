@@ -1,0 +1,55 @@
+/* Discoveries by their verdict, and in groups that went alike. */
+#ifndef STATS_DISCOVERIES_H
+#define STATS_DISCOVERIES_H
+
+#include "client/discovery/story.h"
+#include "stats/catalog.h"
+
+typedef struct {
+    story *slowest; /* which stands for them all */
+    uint64_t count;
+    bool several_clients;
+    uint64_t *first_frames; /* of each of the story's findings */
+    size_t size;            /* that the table has been charged */
+} story_group;
+
+typedef struct {
+    uint64_t verdicts[VERDICT_COUNT];
+    bool stopped;   /* at LIMIT_FOLLOWED */
+    bool keeps_all; /* also the groups of which there is nothing to tell: unknown, without findings
+                     */
+    table groups;
+    uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in stories that did not fit */
+    traffic_counts *traffic;
+} discovery_counts;
+
+void discovery_counts_init(discovery_counts *counts, traffic_counts *traffic);
+void discovery_counts_clear(discovery_counts *counts);
+
+/* Counts one discovery, and takes its story over. Fit to be a tracer's `tell`. */
+void discovery_counts_tell(story *told, void *counts);
+
+/* Adds to the groups alone, and takes the story over. */
+void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t count,
+                                bool several_clients);
+
+/* Empties the groups, and keeps the rest. */
+void discovery_counts_forget_groups(discovery_counts *counts);
+
+uint64_t discovery_counts_total(const discovery_counts *counts);
+
+/* Of story_group: failed ones first, then those with findings, and each kind by its time, slowest
+ * first. The caller releases the array. */
+GPtrArray *discovery_counts_ranked(const discovery_counts *counts);
+
+/* A finding for one name and record. It borrows from the groups. */
+typedef struct {
+    const story_finding *first; /* for its code, RDATA and message */
+    const char *name;
+    occurrences all;
+} named_finding;
+
+/* Of named_finding, by code and name. The caller releases the array. */
+GArray *discovery_counts_findings(const discovery_counts *counts);
+
+#endif

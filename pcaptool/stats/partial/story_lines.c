@@ -1,0 +1,117 @@
+#include "stats/partial/story_lines.h"
+
+static void write_group(writer *out, const story_group *group)
+{
+    const story *told = group->slowest;
+    line_put_word(out, "story");
+    line_put_number(out, group->count);
+    line_put_number(out, group->several_clients);
+    line_put_word(out, verdict_keys[told->verdict]);
+    line_put_word(out, told->name);
+    line_put_address(out, &told->client);
+    line_put_number(out, told->start);
+    line_put_number(out, told->duration);
+    line_put_number(out, told->lost);
+    line_put_text(out, told->remark);
+    if (told->verdict == VERDICT_REACHED) {
+        line_put_address(out, &told->reached);
+        line_put_number(out, told->port);
+        line_put_word(out, transport_names[told->transport]);
+    }
+    for (guint at = 0; at < told->steps->len; at++) {
+        const story_step *one = story_step_at(told, at);
+        line_put_word(out, "step");
+        line_put_word(out, step_kind_keys[one->kind]);
+        line_put_word(out, step_outcome_keys[one->outcome]);
+        line_put_number(out, one->offset);
+        line_put_number(out, one->duration);
+        line_put_text(out, one->text);
+    }
+    for (guint at = 0; at < told->findings->len; at++) {
+        const story_finding *one = story_finding_at(told, at);
+        line_put_word(out, "finding");
+        line_put_word(out, uridoa_finding_describe(one->code)->code);
+        line_put_text(out, one->message);
+        line_put_text(out, one->rdata);
+    }
+    line_end(out);
+}
+
+void story_lines_write(writer *out, const discovery_counts *counts)
+{
+    for (story_verdict each = 0; each < VERDICT_COUNT; each++) {
+        line_put_word(out, "discoveries");
+        line_put_word(out, verdict_keys[each]);
+        line_end_with_count(out, counts->verdicts[each]);
+    }
+    if (counts->stopped) {
+        line_put_word(out, "stopped");
+        line_end(out);
+    }
+    g_autoptr(GPtrArray) ranked = discovery_counts_ranked(counts);
+    for (guint at = 0; at < ranked->len; at++) {
+        write_group(out, ranked->pdata[at]);
+    }
+}
+
+void story_lines_read_verdict(reader *in)
+{
+    size_t each = line_choice(in, verdict_keys, VERDICT_COUNT);
+    uint64_t count = line_number(in, COUNT_MAX);
+    if (line_counts(in)) {
+        in->results->discoveries.verdicts[each] += count;
+    }
+}
+
+void story_lines_read_stopped(reader *in)
+{
+    if (line_counts(in)) {
+        in->results->discoveries.stopped = true;
+    }
+}
+
+static void read_parts(reader *in, story *told)
+{
+    while (line_accept(in, "step")) {
+        story_step one = {.kind = (step_kind)line_choice(in, step_kind_keys, STEP_KIND_COUNT)};
+        one.outcome = (step_outcome)line_choice(in, step_outcome_keys, STEP_OUTCOME_COUNT);
+        one.offset = line_number(in, told->duration);
+        one.duration = line_number(in, told->duration - one.offset);
+        one.text = line_text(in);
+        g_array_append_val(told->steps, one);
+    }
+    while (line_accept(in, "finding")) {
+        story_finding one = {.code = line_finding(in)};
+        one.message = line_text(in);
+        one.rdata = line_text(in);
+        g_array_append_val(told->findings, one);
+    }
+}
+
+void story_lines_read_story(reader *in)
+{
+    g_autoptr(story) told = story_new();
+    uint64_t count = line_number(in, COUNT_MAX);
+    bool several_clients = line_number(in, 1) != 0;
+    told->verdict = (story_verdict)line_choice(in, verdict_keys, VERDICT_COUNT);
+    uridoa_name name = {.length = 1};
+    char text[URIDOA_NAME_TEXT_SIZE];
+    line_name(in, &name);
+    told->name = g_strdup(uridoa_name_format(&name, text));
+    told->client = line_address(in);
+    told->start = line_number(in, UINT64_MAX);
+    told->duration = line_number(in, UINT64_MAX);
+    told->lost = line_number(in, UINT64_MAX);
+    told->remark = line_text(in);
+    if (told->verdict == VERDICT_REACHED) {
+        told->reached = line_address(in);
+        told->port = (uint16_t)line_number(in, UINT16_MAX);
+        told->transport = (transport)line_choice(in, transport_names, TRANSPORT_COUNT);
+    }
+    read_parts(in, told);
+    in->failed |= count == 0;
+    if (line_counts(in)) {
+        discovery_counts_add_group(&in->results->discoveries, g_steal_pointer(&told), count,
+                                   several_clients);
+    }
+}

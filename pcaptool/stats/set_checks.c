@@ -1,0 +1,188 @@
+#include "stats/set_checks.h"
+
+#include "base/bounds.h"
+#include "pipeline/message_filter.h"
+
+/* A signed set that waits for its keys. Its key is the packed set. */
+typedef struct {
+    occurrences all;
+    uint64_t seconds; /* when it was first seen */
+} waiting_set;
+
+struct set_checks {
+    catalog *known;
+    set_collector *sets;
+    verifier *signatures;
+    table waiting;
+    GByteArray *packed;
+    GPtrArray *entries; /* of the set at hand; NULL for a record that the catalog does not have */
+};
+
+static catalog_record *find_entry(const set_checks *checks, const uridoa_name *owner, uridoa_rr rr,
+                                  const uint8_t *rdata, size_t size)
+{
+    rr.rdata.length = (uint32_t)size;
+    return catalog_find(checks->known, &rr, owner, rdata);
+}
+
+static void set_state(catalog_record *entry, signature_state state)
+{
+    if (entry != NULL) {
+        entry->signature = (uint8_t)MAX(entry->signature, state);
+    }
+}
+
+static void confirm_item(set_checks *checks, const record_set *set, size_t index,
+                         uridoa_findings confirmed)
+{
+    if (checks->entries->pdata[index] != NULL) {
+        catalog_confirm(checks->known, checks->entries->pdata[index], confirmed,
+                        (occurrences){1, set->records[index].frame});
+    }
+}
+
+/* A zone may state a record twice, which is still one member of the set. */
+static void confirm_alone(set_checks *checks, const record_set *set)
+{
+    g_autoptr(GHashTable) by_priority = g_hash_table_new(NULL, NULL);
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t at = 0; at < set->count; at++) {
+            cursor rdata = cursor_over(set->records[at].rdata, set->records[at].size);
+            void *priority = GUINT_TO_POINTER(cursor_u16(&rdata));
+            void *own = checks->entries->pdata[at];
+            void *other = own;
+            g_hash_table_lookup_extended(by_priority, priority, NULL, &other);
+            if (pass == 0) {
+                g_hash_table_insert(by_priority, priority, other == own ? own : NULL);
+            } else if (other != NULL) {
+                confirm_item(checks, set, at, uridoa_finding_bit(URIDOA_URI_WEB_WEIGHT));
+            }
+        }
+    }
+}
+
+static void compare_with_others(set_checks *checks, const record_set *set)
+{
+    g_autoptr(GPtrArray) members = g_ptr_array_new();
+    for (size_t at = 0; at < set->count; at++) {
+        if (checks->entries->pdata[at] != NULL) {
+            g_ptr_array_add(members, checks->entries->pdata[at]);
+        }
+    }
+    /* Of NAPTR records, the catalog has only some. */
+    if (members->len > 0 && (members->len == set->count || set->rr.type == URIDOA_TYPE_NAPTR)) {
+        catalog_add_set(checks->known, &set->route.source, (catalog_record **)members->pdata,
+                        members->len, (occurrences){1, set->records->frame});
+    }
+}
+
+static void keep_signed(set_checks *checks, const record_set *set)
+{
+    /* A message that breaks off may have had another signature; a pasted one has no time. */
+    bool judged = set->extent == SET_WHOLE &&
+                  (set->message == NULL ||
+                   (set->message->status == URIDOA_WHOLE && route_is_known(&set->route)));
+    uint64_t seconds = signed_set_time(set);
+    uridoa_findings out_of_date = judged ? signed_set_pack(checks->packed, set, seconds) : 0;
+    for (size_t at = 0; at < set->count; at++) {
+        set_state(checks->entries->pdata[at],
+                  out_of_date != 0 ? SIGNATURE_INVALID : SIGNATURE_UNCHECKED);
+        if (set->message == NULL) { /* else the decoder has seen to it */
+            confirm_item(checks, set, at, out_of_date);
+        }
+    }
+    if (!judged || out_of_date != 0) {
+        return;
+    }
+    table_key key = table_key_of(0, checks->packed->data, checks->packed->len, NULL, 0);
+    waiting_set *waiting = table_get(&checks->waiting, &key);
+    if (waiting == NULL) {
+        checks->known->traffic->counts[DROPPED_SIGNATURES]++;
+        return;
+    }
+    waiting->seconds = waiting->all.count == 0 ? seconds : waiting->seconds;
+    occurrences_add(&waiting->all, (occurrences){1, set->records->frame});
+}
+
+static void take_set(const record_set *set, void *context)
+{
+    set_checks *checks = context;
+    if (set->rr.type == URIDOA_TYPE_DNSKEY) {
+        verifier_add_keys(checks->signatures, set);
+        return;
+    }
+    bool any = false;
+    g_ptr_array_set_size(checks->entries, (int)set->count);
+    for (size_t at = 0; at < set->count; at++) {
+        const set_item *item = &set->records[at];
+        checks->entries->pdata[at] =
+            item->deleted ? NULL
+                          : find_entry(checks, &set->owner, set->rr, item->rdata, item->size);
+        any |= checks->entries->pdata[at] != NULL;
+    }
+    if (any && set->of_transfer && set->extent == SET_WHOLE) {
+        if (set->message == NULL && set->rr.type == URIDOA_TYPE_URI) {
+            confirm_alone(checks, set);
+        }
+        if (route_is_known(&set->route)) {
+            compare_with_others(checks, set);
+        }
+    }
+    if (any && set->signature_count > 0) {
+        keep_signed(checks, set);
+    }
+}
+
+set_checks *set_checks_new(catalog *known, key_store *keys)
+{
+    set_checks *checks = g_new(set_checks, 1);
+    *checks =
+        (set_checks){.known = known,
+                     .sets = set_collector_new(false, take_set, checks, known->traffic->counts),
+                     .signatures = verifier_new(keys, known->traffic->counts),
+                     .packed = g_byte_array_new(),
+                     .entries = g_ptr_array_new()};
+    table_init(&checks->waiting, sizeof(waiting_set), LIMIT_SIGNATURE_BYTES);
+    return checks;
+}
+
+void set_checks_observe(set_checks *checks, const observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    if (((message->has_signatures && seen->member_count > 0) || seen->transfer.id != 0 ||
+         message_has_keys(message)) &&
+        observation_is_response(seen)) {
+        set_collector_add(checks->sets, seen);
+    }
+}
+
+static void verify(set_checks *checks, const waiting_set *waiting)
+{
+    size_t size = 0;
+    const uint8_t *packed = table_key_bytes(&checks->waiting, waiting, &size);
+    signature_verdict verdict = verifier_check(checks->signatures, packed, size, waiting->seconds);
+    signed_set set = signed_set_unpack(packed, size);
+    for (cursor list = set.records; cursor_left(&list) > 0;) {
+        cursor rdata = signed_set_next(&list);
+        catalog_record *entry =
+            find_entry(checks, &set.owner, (uridoa_rr){.type = set.type, .rr_class = set.rr_class},
+                       cursor_here(&rdata), cursor_left(&rdata));
+        if (entry != NULL) {
+            set_state(entry, verdict.state);
+            catalog_confirm(checks->known, entry, verdict.findings, waiting->all);
+        }
+    }
+}
+
+void set_checks_finish(set_checks *checks)
+{
+    set_collector_free(checks->sets);
+    for (size_t at = 0; at < table_count(&checks->waiting); at++) {
+        verify(checks, table_at(&checks->waiting, at));
+    }
+    verifier_free(checks->signatures);
+    table_clear(&checks->waiting);
+    g_byte_array_unref(checks->packed);
+    g_ptr_array_unref(checks->entries);
+    g_free(checks);
+}

@@ -1,0 +1,101 @@
+#include "text/lines.h"
+
+#include "base/bounds.h"
+
+#include <string.h>
+
+void lines_open(line_source *lines, source *input, const char *text)
+{
+    *lines = (line_source){
+        .stream.input = input, .buffer = g_string_new(text), .line = g_string_new(NULL)};
+}
+
+void lines_close(line_source *lines)
+{
+    text_stream_clear(&lines->stream);
+    g_string_free(lines->buffer, TRUE);
+    g_string_free(lines->line, TRUE);
+}
+
+const GString *lines_whole_text(line_source *lines, size_t limit)
+{
+    text_stream_fill(&lines->stream, lines->buffer, limit + 1);
+    return lines->buffer->len <= limit ? lines->buffer : NULL;
+}
+
+void tidy_blanks(GString *text)
+{
+    static const char *const blanks[] = {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b", "\xef\xbb\xbf",
+                                         "\x1a"};
+    bool quoted = false;
+    for (char *at = text->str; at < text->str + text->len; at++) {
+        quoted = *at != '\n' && quoted != (*at == '"');
+        at += *at == '\\' && at[1] == '"';
+        for (size_t row = 0; !quoted && !g_ascii_isprint(*at) && row < G_N_ELEMENTS(blanks);
+             row++) {
+            if (strncmp(at, blanks[row], strlen(blanks[row])) == 0) {
+                memset(at, ' ', strlen(blanks[row]));
+            }
+        }
+    }
+    while (text->len > 0 && g_ascii_isspace(text->str[text->len - 1])) {
+        g_string_truncate(text, text->len - 1);
+    }
+}
+
+/* The length of the line that begins here. A second ( shows that the first was left open. */
+static size_t measure(const char *text, size_t size, uint64_t *breaks)
+{
+    const char *first_break = memchr(text, '\n', size);
+    size_t single = first_break != NULL ? (size_t)(first_break - text) : size;
+    *breaks = 0;
+    if (memchr(text, '(', single) == NULL) {
+        return single;
+    }
+    bool open = false;
+    bool quoted = false;
+    bool comment = false;
+    for (size_t at = 0; at < size; at++) {
+        char byte = text[at];
+        if (byte == '\n' && !open) {
+            return at;
+        }
+        if (byte == '\n') {
+            quoted = comment = false;
+            ++*breaks;
+        } else if (comment || (byte == '\\' && text[at + 1] != '\n')) {
+            at += !comment;
+        } else if (byte == '"' || quoted) {
+            quoted ^= byte == '"';
+        } else if (byte == '(' && open && *breaks > 0) {
+            break;
+        } else {
+            comment = byte == ';';
+            open = byte == '(' || (open && byte != ')');
+        }
+    }
+    *breaks = open ? 0 : *breaks;
+    return open ? single : size;
+}
+
+bool lines_next(line_source *lines)
+{
+    GString *buffer = lines->buffer;
+    if (buffer->len - lines->next < LIMIT_LINE_BYTES && !lines->stream.ended) {
+        g_string_erase(buffer, 0, (gssize)lines->next);
+        lines->next = 0;
+        text_stream_fill(&lines->stream, buffer, 2 * LIMIT_LINE_BYTES);
+    }
+    if (lines->next == buffer->len) {
+        return false;
+    }
+    uint64_t breaks = 0;
+    const char *start = buffer->str + lines->next;
+    size_t length = measure(start, MIN(buffer->len - lines->next, LIMIT_LINE_BYTES), &breaks);
+    g_string_append_len(g_string_truncate(lines->line, 0), start, (gssize)length);
+    tidy_blanks(lines->line);
+    lines->number = lines->passed + 1;
+    lines->passed += breaks + (start[length] == '\n');
+    lines->next += length + (start[length] == '\n');
+    return true;
+}

@@ -1,0 +1,32 @@
+/* The lines of one text file, as a zone file counts them: parentheses join several into one. */
+#ifndef TEXT_LINES_H
+#define TEXT_LINES_H
+
+#include "text/text_file.h"
+
+typedef struct {
+    text_stream stream;
+    GString *buffer;
+    size_t next;     /* where the next line begins in the buffer */
+    uint64_t passed; /* lines before that */
+
+    /* The line at hand, without its line break. The caller may change it. */
+    GString *line;
+    uint64_t number;
+} line_source;
+
+/* Takes a copy of `text` if there is no input. */
+void lines_open(line_source *lines, source *input, const char *text);
+void lines_close(line_source *lines);
+
+/* All of the text, or NULL if it has more than `limit` bytes. Call it before the first line. */
+const GString *lines_whole_text(line_source *lines, size_t limit);
+
+/* False at the end. A parenthesis that is never closed joins nothing, so it costs one line only. */
+bool lines_next(line_source *lines);
+
+/* Pages and word processors put in spaces that only look like spaces, and old editors end a file
+ * with Ctrl-Z. Within quotes they are data. Each becomes as many blanks, so offsets stay true. */
+void tidy_blanks(GString *text);
+
+#endif

@@ -1,0 +1,24 @@
+/* One line as a record: in zone-file form, or RDATA alone. */
+#ifndef TEXT_RECORD_LINE_H
+#define TEXT_RECORD_LINE_H
+
+#include "text/text_item.h"
+
+typedef enum {
+    LINE_EMPTY,  /* blank, a comment, $ORIGIN or $TTL */
+    LINE_OTHER,  /* a record of a type that is not wanted; the reader has its type */
+    LINE_RECORD, /* the reader has it */
+    LINE_BROKEN, /* one of our types, with a mistake */
+    LINE_FOREIGN,
+} line_kind;
+
+/* The reader keeps the origin, TTL and owner from line to line. A target without quotes is given
+ * them in `line`, and `error` then says so although the record is read. */
+line_kind record_line_read(uridoa_zone_reader *reader, GString *line, bool with_dnssec,
+                           uridoa_error *error);
+
+/* Gives LINE_RECORD or LINE_BROKEN. `type` is 0 to guess it. */
+line_kind record_line_read_rdata(uridoa_zone_reader *reader, GString *line, uint16_t type,
+                                 bool *guessed, uridoa_error *error);
+
+#endif

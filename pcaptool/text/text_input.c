@@ -1,0 +1,117 @@
+#include "text/text_input.h"
+
+#include "capture/exported_pdu.h"
+#include "text/text_reader.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+    text_reader *reader;
+    text_options options;
+    text_item item;
+    bool has_item; /* that did not fit the last batch */
+    bool ended;
+    uint16_t id; /* of its messages, to tell one zone from the next */
+    char *file;  /* of the batch at hand */
+    uint64_t line;
+    GByteArray *message;
+} text_input;
+
+static void append_u16(GByteArray *message, size_t number)
+{
+    g_byte_array_append(message, (const uint8_t[]){(uint8_t)(number >> 8), (uint8_t)number}, 2);
+}
+
+/* A response without a question. An SOA record needs only room for its serial. */
+static void make_message(text_input *text, const text_item *item)
+{
+    static const uint8_t no_soa[22];
+    const size_t header[] = {text->id, URIDOA_FLAG_QR, 0, 1, 0, 0};
+    bool soa = item->rr.type == URIDOA_TYPE_SOA;
+    size_t size = soa ? sizeof no_soa : item->size;
+    const size_t fields[] = {item->rr.type, item->rr.rr_class, item->rr.ttl >> 16, item->rr.ttl,
+                             size};
+    GByteArray *message = g_byte_array_set_size(text->message, 0);
+    for (size_t at = 0; at < G_N_ELEMENTS(header); at++) {
+        append_u16(message, header[at]);
+    }
+    g_byte_array_append(message, item->owner.length > 0 ? item->owner.wire : no_soa,
+                        MAX(item->owner.length, 1U));
+    for (size_t at = 0; at < G_N_ELEMENTS(fields); at++) {
+        append_u16(message, fields[at]);
+    }
+    g_byte_array_append(message, soa ? no_soa : item->bytes, (guint)size);
+}
+
+static void add_item(text_input *text, const text_item *item, batch *frames)
+{
+    route way = {.transport = item->mdns ? TRANSPORT_MDNS : TRANSPORT_UDP};
+    stamp when = {item->line, 0};
+    text->line = item->line;
+    if (item->is_message) {
+        exported_pdu_add(frames, when, &way, item->bytes, item->size,
+                         MAX(item->length, item->size));
+    } else {
+        make_message(text, item);
+        exported_pdu_add(frames, when, &way, text->message->data, text->message->len,
+                         text->message->len);
+    }
+}
+
+/* A batch holds lines of one file, in order. */
+static bool read_text(void *state, batch *frames, GError **error)
+{
+    text_input *text = state;
+    frames->size = frames->count = 0;
+    while (!text->ended && frames->size < BATCH_SIZE) {
+        if (!text->has_item && !text_reader_next(text->reader, &text->item)) {
+            text->ended = true;
+            /* A zone with a line missing does not show that any record is alone. */
+            if (text_reader_summary(text->reader)->has_soa &&
+                text_reader_succeeded(text->reader, NULL)) {
+                add_item(text,
+                         &(text_item){.line = text->line,
+                                      .rr = {.type = URIDOA_TYPE_SOA, .rr_class = URIDOA_CLASS_IN}},
+                         frames);
+            }
+            break;
+        }
+        bool elsewhere =
+            g_strcmp0(text->item.file, text->file) != 0 || text->item.line < text->line;
+        text->has_item = elsewhere && frames->count > 0;
+        if (text->has_item) {
+            break;
+        }
+        if (elsewhere) {
+            g_free(text->file);
+            text->file = g_strdup(text->item.file);
+        }
+        add_item(text, &text->item, frames);
+    }
+    frames->text_file = text->file;
+    if (frames->count == 0) {
+        text_reader_succeeded(text->reader, error);
+    }
+    return frames->count > 0;
+}
+
+static void close_text(void *state)
+{
+    text_input *text = state;
+    text_reader_free(text->reader);
+    g_byte_array_unref(text->message);
+    g_free(text->file);
+    g_free(text);
+}
+
+converter text_input_open(source *input, const char *path, const void *options)
+{
+    static atomic_ushort opened;
+    text_input *text = g_new0(text_input, 1);
+    text->options = *(const text_options *)options;
+    text->options.with_dnssec = true;
+    text->reader = text_reader_new(input, path, NULL, &text->options);
+    text->id = ++opened;
+    text->message = g_byte_array_new();
+    return (converter){read_text, close_text, text};
+}

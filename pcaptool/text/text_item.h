@@ -1,0 +1,33 @@
+/* What is found in a text: a record, or a whole message. */
+#ifndef TEXT_TEXT_ITEM_H
+#define TEXT_TEXT_ITEM_H
+
+#include <glib.h>
+#include <uridoa/uridoa.h>
+
+/* It is good until the next is read. */
+typedef struct {
+    const char *file; /* as it was named */
+    uint64_t line;
+    const uint8_t *bytes; /* the RDATA, or the message */
+    size_t size;
+    bool is_message;
+
+    uridoa_name owner; /* length 0 if the text named none */
+    uridoa_rr rr;      /* its RDATA is all of the bytes */
+    bool guessed;      /* its type */
+
+    size_t length; /* of a message on the wire */
+    bool mdns;
+} text_item;
+
+typedef struct {
+    uint16_t type;             /* that the user named, or 0 */
+    const uridoa_name *origin; /* for a text that names none; or NULL */
+    bool with_dnssec;          /* also give SOA, DNSKEY and RRSIG records */
+} text_options;
+
+/* The first type as which the RDATA is plausible, or 0. */
+uint16_t text_guess_type(const uint8_t *rdata, size_t length);
+
+#endif

@@ -1,0 +1,128 @@
+#include "text/tool_lines.h"
+
+#include <string.h>
+
+#define TYPES "(URI|DOA|NAPTR|TYPE256|TYPE259)"
+
+/* Only the reading thread comes here, and only one reads at a time. The caller releases the groups;
+ * NULL if it does not match. */
+static GStrv match(GRegex **compiled, const char *pattern, const char *line)
+{
+    if (*compiled == NULL) {
+        *compiled = g_regex_new(pattern, G_REGEX_RAW | G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL);
+    }
+    g_autoptr(GMatchInfo) found = NULL;
+    return g_regex_match(*compiled, line, 0, &found) ? g_match_info_fetch_all(found) : NULL;
+}
+
+/* These tools print absolute names, some without the final dot. */
+static void add_line(GQueue *lines, const char *owner, const char *middle, const char *rdata)
+{
+    bool ends = g_str_has_suffix(owner, ".") || strcmp(owner, "@") == 0;
+    g_queue_push_tail(lines, g_strconcat(owner, ends ? " " : ". ", middle, " ", rdata, NULL));
+}
+
+static void add_named(tool_state *state, char **groups, GQueue *lines)
+{
+    (void)state;
+    add_line(lines, groups[1], groups[2], groups[3]);
+}
+
+static void add_numbered(tool_state *state, char **groups, GQueue *lines)
+{
+    (void)state;
+    g_autofree char *type = g_strconcat("TYPE", groups[2], NULL);
+    add_line(lines, groups[1], type, groups[3]);
+}
+
+/* FreeIPA's names are relative to a zone that it does not print, and its lists have commas. */
+static void add_listed(tool_state *state, char **groups, GQueue *lines)
+{
+    g_auto(GStrv) records = g_regex_split_simple("(?<=\"),\\s+", groups[2], G_REGEX_RAW, 0);
+    for (char **rdata = records; *rdata != NULL; rdata++) {
+        g_queue_push_tail(lines, g_strjoin(" ", state->owner != NULL ? state->owner : "@",
+                                           groups[1], *rdata, NULL));
+    }
+}
+
+static void add_typed(tool_state *state, char **groups, GQueue *lines)
+{
+    (void)state;
+    g_autofree char *owner = g_str_has_suffix(groups[2], ".")
+                                 ? g_strdup(groups[2])
+                                 : g_strconcat(groups[2], ".", groups[1], NULL);
+    g_autofree char *rdata = g_shell_unquote(groups[4], NULL);
+    add_line(lines, strcmp(groups[2], "@") == 0 ? groups[1] : owner, groups[3],
+             rdata != NULL ? rdata : groups[4]);
+}
+
+static void take_owner(tool_state *state, char **groups, GQueue *lines)
+{
+    (void)lines;
+    g_free(state->owner);
+    state->owner = g_strdup(groups[1]);
+}
+
+bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines)
+{
+    static const struct {
+        const char *pattern;
+        void (*take)(tool_state *state, char **groups, GQueue *lines);
+    } forms[] = {
+        /* host, nslookup (twice) and nsupdate */
+        {"^\\s*(\\S+) has " TYPES " record (.*)", add_named},
+        {"^\\s*(\\S+)\\s+(uri|doa|naptr) = (.*)", add_named},
+        {"^\\s*(\\S+)\\s+rdata_(256|259) = (.*)", add_numbered},
+        {"^[>\\s]*(?:update\\s+)?add\\s+(\\S+)\\s+(\\d\\w*)\\s+(.*)", add_named},
+        /* ipa dnsrecord-show and dnsrecord-add */
+        {"^\\s*Record name: (\\S+)$", take_owner},
+        {"^\\s*(URI|NAPTR) record: (.*)", add_listed},
+        {"ipa dnsrecord-add\\s+(\\S+)\\s+(\\S+)\\s.*--(uri|naptr)-rec[= "
+         "]('[^']*'|\"(?:[^\"\\\\]|\\\\.)*\")",
+         add_typed},
+        /* KRB5_TRACE */
+        {"Sending DNS URI query for (\\S+)$", take_owner},
+        {": (URI) answer: (.*)", add_listed},
+    };
+    static GRegex *compiled[G_N_ELEMENTS(forms)];
+    for (size_t row = 0; row < G_N_ELEMENTS(forms); row++) {
+        g_auto(GStrv) groups = match(&compiled[row], forms[row].pattern, line);
+        if (groups != NULL) {
+            forms[row].take(state, groups, lines);
+            return true;
+        }
+    }
+    return false;
+}
+
+bool tool_line_is_command(const char *line)
+{
+    static GRegex *compiled;
+    g_auto(GStrv) groups =
+        match(&compiled,
+              "^\\s*((\\[.*?\\]|PS "
+              ".*?|\\S*)[$#%>](\\s|$)|(sudo\\s+)?(k?dig|drill|delv|host|nslookup|resolvectl)\\s+(?!"
+              "(\\d+\\s+)?(IN\\s+)?" TYPES "\\s+\\d)|(update\\s+)?del(ete)?\\s|prereq\\s)",
+              line);
+    return groups != NULL && !g_str_has_prefix(line + strspn(line, " \t"), "\\#");
+}
+
+char *tool_line_status(const char *line)
+{
+    static GRegex *compiled;
+    g_auto(GStrv) groups = match(&compiled,
+                                 "(?:^;;.*(?:status:|rcode:|rcode +=)|^Host .* not found: "
+                                 "\\d+\\(|^\\*\\* server can't find .*:) ?([A-Z]+)",
+                                 line);
+    return groups != NULL ? g_strdup(groups[1]) : NULL;
+}
+
+bool tool_line_is_rdata(const char *line)
+{
+    static GRegex *compiled;
+    g_auto(GStrv) groups = match(&compiled,
+                                 "^[\\s(]*(\\\\#|\\d+\\s+\\d+[\\s(]+(\\d+\\s+)?([\"\xe2]|[a-z][-+."
+                                 "a-z0-9]*:\\S*[^[:xdigit:]:\\s]))",
+                                 line);
+    return groups != NULL;
+}

@@ -1,0 +1,26 @@
+/* What DNS tools print that is not in zone-file form. */
+#ifndef TEXT_TOOL_LINES_H
+#define TEXT_TOOL_LINES_H
+
+#include <glib.h>
+#include <stdbool.h>
+
+/* Zero it to begin. */
+typedef struct {
+    char *owner; /* that FreeIPA named last */
+} tool_state;
+
+/* Rewrites a line of host, nslookup, nsupdate, FreeIPA or KRB5_TRACE as zone-file lines, which it
+ * adds to `lines`. A record of no known owner gets "@". False if it is none of theirs. */
+bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines);
+
+/* True for a shell's prompt or a typed command, which may well name a record type. */
+bool tool_line_is_command(const char *line);
+
+/* The response code in the header that dig, kdig, drill or Net::DNS print, or NULL. */
+char *tool_line_status(const char *line);
+
+/* True for RDATA alone, as dig +short prints it. */
+bool tool_line_is_rdata(const char *line);
+
+#endif
