@@ -10,7 +10,7 @@ foreach(name bounds dns_uri message presentation reader record)
   endif()
 endforeach()
 
-foreach(name message packet reader text)
+foreach(name audit message packet reader text)
   add_executable(${name}_fuzz fuzz/${name}_fuzz.c fuzz/fuzz.c)
   target_link_libraries(${name}_fuzz PRIVATE stages)
   if(URIDOA_FUZZ)

@@ -50,10 +50,27 @@ lab_network() {
         ip -n "$lab_server" address add "192.0.2.$host/24" dev lab0
     done
     ip -n "$lab_server" address add 2001:db8::53/64 dev lab0 nodad
-    for namespace in "$lab_client" "$lab_server"; do
+    ip -n "$lab_server" address add 2001:db8::88/64 dev lab0 nodad
+    # What is sent to this address is dropped, as by a router whose host is gone.
+    ip -n "$lab_client" neighbour add 192.0.2.98 lladdr 00:00:5e:00:53:53 dev lab0
+for namespace in "$lab_client" "$lab_server"; do
         ip -n "$namespace" link set lo up
         ip -n "$namespace" link set lab0 up
     done
+}
+
+# lab_sign FOLDER OPTION...: prints signed.example, signed with the key in the folder.
+lab_sign() {
+    [ -d "$1" ] || { mkdir "$1" && dnssec-keygen -q -K "$1" -a ED25519 -f KSK signed.example; } >&2
+    dnssec-signzone -q -S -z -P -O full -K "$1" -f - "${@:2}" -o signed.example signed.example.zone
+}
+
+lab_spoil_signatures() {
+    lab_sign keys | grep -Ev '\.(expired|early|keyless)\.\S+\s+300 IN RRSIG' |
+        sed '/^_https._tcp.forged.* IN URI/s/www/forged/'
+    lab_sign keys -s now-2d -e now-1d | grep -E '\.expired\.\S+\s+300 IN RRSIG'
+    lab_sign keys -s now+1d -e now+2d | grep -E '\.early\.\S+\s+300 IN RRSIG'
+    lab_sign lost-keys | grep -E '\.keyless\.\S+\s+300 IN RRSIG'
 }
 
 # Signs example.com with a new key, and starts BIND. It logs its TLS secrets to tls.keys.
@@ -65,7 +82,67 @@ lab_bind() {
     dnssec-signzone -q -S -z -o example.com example.com.zone >/dev/null
     awk '/DNSKEY/ { print "trust-anchors { example.com. static-key", $4, $5, $6, "\"" $7 $8 "\"; };" }' \
         "$key.key" >trust-anchor.conf
-    SSLKEYLOGFILE=$lab_work/tls.keys lab_start "$lab_server" named.err \
+    lab_spoil_signatures >spoilt.zone 2>signing.log
+SSLKEYLOGFILE=$lab_work/tls.keys lab_start "$lab_server" named.err \
         named -f -n 1 -L "$lab_work/named.log" -c "$lab_work/named.conf"
     lab_await "running$" named.log
+}
+
+
+# lab_update ZONE LINE...: has BIND change a zone.
+lab_update() {
+    printf '%s\n' "server 192.0.2.53" "zone $1" "${@:2}" send | on_client nsupdate
+}
+
+# lab_publish RDATA...: makes these the URI records of CORP.EXAMPLE's KDCs.
+lab_publish() {
+    local owner=_kerberos.corp.example
+    lab_update corp.example "update delete $owner URI" "${@/#/update add $owner 3600 URI }"
+}
+
+# Starts MIT's KDC for CORP.EXAMPLE at the addresses of ipa1 and ipa2. It knows one user.
+lab_kdc() {
+    local listen='192.0.2.88:88 192.0.2.89:88 [2001:db8::88]:88'
+    cat >kdc.conf <<END
+[libdefaults]
+  default_realm = CORP.EXAMPLE
+[realms]
+  CORP.EXAMPLE = {
+    database_name = $lab_work/principals
+    key_stash_file = $lab_work/stash
+    kdc_listen = $listen
+    kdc_tcp_listen = $listen
+  }
+[logging]
+  kdc = STDERR
+END
+    local profile=(env KRB5_CONFIG=kdc.conf KRB5_KDC_PROFILE=kdc.conf)
+    "${profile[@]}" kdb5_util create -s -P "$RANDOM$RANDOM" >/dev/null
+    "${profile[@]}" kadmin.local addprinc +requires_preauth -pw lab user 2>/dev/null
+    lab_start "$lab_server" kdc.log "${profile[@]}" krb5kdc -n
+    lab_await "commencing operation" kdc.log
+}
+
+# lab_kinit REALM [SETTING...]: logs in on the client, with these lines among the libdefaults.
+lab_kinit() {
+    echo "nameserver 192.0.2.53" >resolv.conf
+    printf '%s\n' '[libdefaults]' 'dns_lookup_kdc = true' "${@:2}" >krb5.conf
+    # shellcheck disable=SC2016 # the inner shell expands it
+    KRB5_CONFIG=krb5.conf KRB5CCNAME=MEMORY: on_client sh -c \
+        'mount --bind resolv.conf /etc/resolv.conf && kinit "user@$0"' "$1" <<<lab >/dev/null
+}
+
+# lab_record FILE [FILTER]: captures on the client until lab_stop_recording.
+lab_record() {
+    rm -f tcpdump.log
+    lab_start "$lab_client" tcpdump.log tcpdump -n -Z root -U --immediate-mode -i lab0 -w "$1" \
+        "${2:-not arp and not icmp6 and not ip6 multicast}"
+    lab_recorder=$!
+    lab_await listening tcpdump.log
+}
+
+lab_stop_recording() {
+    sleep 0.5
+    kill "$lab_recorder"
+    wait "$lab_recorder"
 }

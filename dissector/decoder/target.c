@@ -1,3 +1,4 @@
+#include "scheme.h"
 #include "target_syntax.h"
 
 #include <idn2.h>
@@ -161,6 +162,18 @@ char *uridoa_target_to_uri(const uridoa_target *target, const uint8_t *bytes)
     return g_string_free(out, !mapped);
 }
 
+/* RFC 3261 puts an IPv6 address in brackets where RFC 3986 sees a path, and so allows none. */
+static bool is_uri(const uridoa_target *target, const uint8_t *bytes, size_t *fault)
+{
+    const char *text = (const char *)bytes + target->whole.offset;
+    size_t length = target->whole.length;
+    if (!scheme_is_sip(bytes, target->scheme) || memchr(text, '[', length) == NULL) {
+        return target_is_strict_uri(text, length, fault);
+    }
+    g_autofree char *plain = g_strdelimit(g_strndup(text, length), "[]", '-');
+    return target_is_strict_uri(plain, length, fault);
+}
+
 void uridoa_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole)
 {
     target_split(target, bytes, whole);
@@ -173,7 +186,7 @@ void uridoa_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_ran
         if (uri == NULL) {
             target_fail(target, "it has characters beyond ASCII, and maps to no URI", whole);
         }
-    } else if (target_is_strict_uri((const char *)bytes + whole.offset, whole.length, &fault)) {
+    } else if (is_uri(target, bytes, &fault)) {
         target->kind = URIDOA_TARGET_URI;
     } else {
         target_fail(target, "it has a character that URIs do not allow at that place",

@@ -107,7 +107,7 @@ void decode_put_summary(const decode_totals *totals, bool whole)
     phrase records = say_count(totals->records, "record");
     whole &= totals->unreadable == 0;
     if (totals->records == 0) {
-        put("\nNo URI or DOA record could be read.\n");
+        put_format("\nNo record of type URI or DOA %s.\n", whole ? "is in it" : "could be read");
     } else if (findings > 0) {
         put_format("\n%s in %s%s.\n", say_severities(totals->findings).text, records.text,
                    whole ? "" : "; and a part could not be read");

@@ -208,7 +208,7 @@ static void put_discoveries(const json_t *summary, const discovery_counts *count
     g_autofree char *totals = story_say_totals(counts);
     g_autofree char *limits = story_say_limits(counts);
     g_autofree char *heading = g_strconcat(totals, "; uridoa trace tells each", NULL);
-    put_heading("Discovery", heading);
+    put_heading("Clients", heading);
     grid rows;
     grid_init(&rows, "rl");
     for (size_t at = 0; at < json_array_size(stories); at++) {

@@ -21,6 +21,7 @@ typedef struct {
     uint16_t rcode;
     bool begun;
     bool asked;
+    bool asked_several; /* servers */
     bool answered;
 } lookup;
 
@@ -142,6 +143,16 @@ static void count_parties(statistics *results, const observation *seen, record_k
     sums[address_is_ipv4(&seen->route.source) ? SUM_IPV4 : SUM_IPV6]++;
 }
 
+/* A client discards a response from a server that it did not ask. A query to a multicast group is
+ * answered from an address of the responder's own. */
+static bool is_from_stranger(const lookup *one, const observation *seen)
+{
+    const route *way = &seen->route;
+    return observation_is_response(seen) && one->asked && !one->asked_several &&
+           way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR &&
+           !address_equal(&one->server, &way->source);
+}
+
 /* The lookup that a message belongs to; a new one if there is none. */
 static lookup *lookup_of(lookups *pending, const observation *seen, const question *asked)
 {
@@ -149,6 +160,10 @@ static lookup *lookup_of(lookups *pending, const observation *seen, const questi
     lookup *one = expiring_map_add(pending->open, &key, seen->stamp.time);
     if (one->begun && one->subject != asked->hash) {
         key.detail = asked->hash;
+        one = expiring_map_add(pending->open, &key, seen->stamp.time);
+    }
+    if (is_from_stranger(one, seen)) {
+        key.hosts[1] = seen->route.source;
         one = expiring_map_add(pending->open, &key, seen->stamp.time);
     }
     if (one->begun) {
@@ -191,6 +206,7 @@ static void take_query(lookups *pending, const observation *seen, const question
         pending->results->kinds[asked->kind].sums[SUM_REPEATS] += one->asked;
     }
     if (one->asked) {
+        one->asked_several |= !address_equal(&one->server, &seen->route.destination);
         return;
     }
     one->asked = true;
@@ -277,11 +293,12 @@ static bool take_bare_response(lookups *pending, const observation *seen)
 {
     expiring_map_key key = key_of(seen);
     lookup *one = expiring_map_find(pending->open, &key, seen->stamp.time);
-    if (one != NULL) {
-        count_response(pending->results, seen, one->kind);
-        answer(pending, one, seen, outcome_of(&seen->message, seen->member_count > 0));
+    if (one == NULL || is_from_stranger(one, seen)) {
+        return false;
     }
-    return one != NULL;
+    count_response(pending->results, seen, one->kind);
+    answer(pending, one, seen, outcome_of(&seen->message, seen->member_count > 0));
+    return true;
 }
 
 static void answer_peers(lookups *pending, const observation *seen, uint64_t subject,

@@ -116,8 +116,11 @@ static bool add_run(GArray *runs, const char *text, uridoa_range range, run_read
                     uridoa_error *error)
 {
     const char *start = text + range.offset + strspn(text + range.offset, " \t");
-    byte_run run = {read(text, range, error), range.offset,
-                    read == hex_read && strcspn(start, " \t\n") == 4};
+    byte_run run = {read(text, range, error), range.offset, WORDS_IN_ORDER};
+    if (read == hex_read && strcspn(start, " \t\n") == 4) {
+        bool as_od = start == text + range.offset + 1 && start[-1] == ' ';
+        run.order = as_od ? WORDS_LIKELY_SWAPPED : WORDS_PERHAPS_SWAPPED;
+    }
     if (run.bytes != NULL) {
         g_array_append_val(runs, run);
     }

@@ -5,10 +5,14 @@
 #include <glib.h>
 #include <uridoa/text.h>
 
+/* Words of two bytes, without the offsets that would tell who printed them, may be swapped. One
+ * space before each is how od -An -x prints them. */
+typedef enum { WORDS_IN_ORDER, WORDS_PERHAPS_SWAPPED, WORDS_LIKELY_SWAPPED } word_order;
+
 typedef struct {
     GByteArray *bytes;
-    size_t offset;       /* in the text */
-    bool may_be_swapped; /* it is in words of two bytes, without the offsets that would tell */
+    size_t offset; /* in the text */
+    word_order order;
 } byte_run;
 
 /* An array of byte_run, which releases their bytes. */

@@ -41,8 +41,7 @@ static void take_runs(text_reader *reader, const GArray *runs, const uridoa_erro
     wire_items_init(&reader->wire, runs, reader->options->type);
     reader->ended = true;
     if (reader->wire.swapped) {
-        complain(
-            "the bytes make sense only with each pair swapped, as od -x and hexdump print them");
+        complain("read with each pair of bytes swapped, as od -x and hexdump print them");
     }
     if (reader->wire.other_packets > 0) {
         complain("passed over %s without a whole DNS message",

@@ -160,13 +160,15 @@ static bool take_run(packet_path *path, const byte_run *run, uint16_t type)
     return true;
 }
 
-static bool take_swapped(packet_path *path, const byte_run *run)
+static bool take_swapped(packet_path *path, const byte_run *run, uint16_t type)
 {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     for (guint at = 0; at < run->bytes->len; at++) {
         g_byte_array_append(bytes, &run->bytes->data[(at ^ 1) < run->bytes->len ? at ^ 1 : at], 1);
     }
-    bool taken = take_run(path, &(byte_run){bytes, run->offset, false}, 0);
+    uint16_t guess = text_guess_type(bytes->data, bytes->len);
+    bool taken = (type == 0 || guess == type || wire_is_whole(bytes)) &&
+                 take_run(path, &(byte_run){bytes, run->offset, WORDS_IN_ORDER}, type);
     path->found->swapped |= taken;
     return taken;
 }
@@ -182,7 +184,9 @@ void wire_items_init(wire_items *found, const GArray *runs, uint16_t type)
     path.connections = streams_new(path.counts, take_message, found);
     for (guint at = 0; at < runs->len; at++) {
         const byte_run *run = &g_array_index(runs, byte_run, at);
-        if (!take_run(&path, run, type) && !(run->may_be_swapped && take_swapped(&path, run))) {
+        bool swapped_first = run->order == WORDS_LIKELY_SWAPPED && !wire_is_whole(run->bytes);
+        if (!(swapped_first && take_swapped(&path, run, type)) && !take_run(&path, run, type) &&
+            !(run->order != WORDS_IN_ORDER && take_swapped(&path, run, type))) {
             g_array_append_val(found->failures, run->offset);
         }
     }

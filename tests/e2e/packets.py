@@ -4,7 +4,7 @@ from struct import pack
 
 import dns.name
 
-A, CNAME, NAPTR, URI, DOA = 1, 5, 35, 256, 259
+A, CNAME, SOA, AAAA, SRV, NAPTR, IXFR, AXFR, URI, DOA = 1, 5, 6, 28, 33, 35, 251, 252, 256, 259
 FIN, SYN, RST, ACK = 1, 2, 4, 16
 CLIENT, SERVER = "192.0.2.1", "192.0.2.53"
 OWNER = "_ftp._tcp.example."
@@ -35,9 +35,14 @@ def naptr(owner, flags, services, replacement, regexp=b""):
     return rr(NAPTR, pack("!HH", 100, 10) + strings + name(replacement), owner)
 
 
-def response(*answers, owner=OWNER, kind=URI, ident=1, flags=0x8400):
+def soa(serial, owner="example."):
+    return rr(SOA, name("ns.example.") * 2 + pack("!5I", serial, 1, 1, 1, 1), owner)
+
+
+def response(*answers, owner=OWNER, kind=URI, ident=1, flags=0x8400, authority=(), additional=()):
     question = name(owner) + pack("!HH", kind, 1) if owner else b""
-    return pack("!6H", ident, flags, bool(owner), len(answers), 0, 0) + question + b"".join(answers)
+    return (pack("!6H", ident, flags, bool(owner), len(answers), len(authority), len(additional))
+            + question + b"".join([*answers, *authority, *additional]))
 
 
 def query(**more):
@@ -63,8 +68,8 @@ def ipv4(payload, protocol=17, source=SERVER, destination=CLIENT, ident=0, place
                 place, 64, protocol, 0) + addresses + options + payload
 
 
-def ipv6(payload, protocol=17):
-    addresses = b"".join(ipaddress.ip_address(f"2001:db8::{host}").packed for host in (53, 1))
+def ipv6(payload, protocol=17, source="2001:db8::53", destination="2001:db8::1"):
+    addresses = b"".join(ipaddress.ip_address(host).packed for host in (source, destination))
     return pack("!IHBB", 6 << 28, len(payload), protocol, 64) + addresses + payload
 
 
@@ -113,7 +118,11 @@ LINKS = {
     "ethernet": (1, ethernet),
     "trailer": (1, lambda p: ethernet(p) + b"\xff" * 9),
     "vlans": (1, lambda p: bytes(12) + b"\x88\xa8\0\1\x91\0\0\2\x81\0\0\3" + typed(p)),
-    "snap": (1, lambda p: bytes(12) + pack("!H", min(len(p) + 8, 1500)) + snap(p)),
+    "vn-tag": (1, lambda p: bytes(12) + b"\x89\x26" + bytes(4) + typed(p)),
+    "cisco-metadata": (1, lambda p: bytes(12) + b"\x89\x09\1\1\0\1\0\7" + typed(p)),
+    "fabricpath": (1, lambda p: bytes(12) + b"\x89\x03\0\x60" + ethernet(p)),
+    "null-ethertype": (0, lambda p: pack("<I", by_version(p, 0x800, 0x86dd)) + p),
+"snap": (1, lambda p: bytes(12) + pack("!H", min(len(p) + 8, 1500)) + snap(p)),
     "mpls": (1, lambda p: bytes(12) + b"\x88\x47\0\1\0\x40\0\2\1\x40" + p),
     "pppoe": (1, lambda p: bytes(12) + b"\x88\x64\x11\0\0\1" + pack("!H", len(p) + 2) + ppp(p)),
     "ppp": (9, lambda p: b"\xff\x03" + ppp(p)),
@@ -156,7 +165,9 @@ TUNNELS = {
     "gre-udp": lambda p: over_udp(b"\0\0" + typed(p), 4754),
     "vxlan": lambda p: over_udp(b"\x08" + bytes(7) + ethernet(p), 4789),
     "geneve": lambda p: over_udp(b"\x01\0\x65\x58" + bytes(8) + ethernet(p), 6081),
-    "gtp-u": lambda p: over_udp(b"\x34\xff" + pack("!HI", len(p) + 8, 1)
+    "from-geneve": lambda p: outer(udp(b"\0\0\x65\x58" + bytes(4) + ethernet(p), 6081, 50000), 17),
+    "tzsp": lambda p: over_udp(b"\1\0\0\1\0\x0a\1\x20\1" + ethernet(p), 37008),
+"gtp-u": lambda p: over_udp(b"\x34\xff" + pack("!HI", len(p) + 8, 1)
                                 + b"\0\0\0\x85\1\0\1\0" + p, 2152),
 }
 

@@ -8,7 +8,7 @@ import pytest
 
 from packets import (START, block, enhanced, ethernet, interface, pcap, response, section,
                      to_client, uri)
-from tool import BUILD, SAMPLES, SHARED, TOUR, call, records, run, stats, targets
+from tool import BUILD, SAMPLES, SHARED, TOUR, call, records, run, stats, targets, unplaced
 
 COMPRESSORS = ["gzip", "xz", "zstd", "bzip2", "lz4"]
 
@@ -60,7 +60,7 @@ def test_our_reader_agrees_with_libpcap(tmp_path):
 
 def test_an_old_dialect_is_read_through_libpcap(tmp_path):
     call("editcap", "-F", "modpcap", TOUR, tmp_path / "patched")
-    assert records(tmp_path / "patched") == records(TOUR)
+    assert unplaced(tmp_path / "patched") == unplaced(TOUR)
 
 
 @pytest.mark.parametrize("program", COMPRESSORS)
@@ -109,7 +109,10 @@ def test_a_huge_length_is_refused(capture):
 
 def test_rotated_files_are_one_capture(tmp_path):
     call("editcap", "-c", "1", TOUR, tmp_path / "part.pcapng")
-    assert records(*sorted(tmp_path.iterdir())) == records(TOUR)
+    parts = sorted(tmp_path.iterdir())
+    assert unplaced(*parts) == unplaced(TOUR)
+    assert {(r["file"] == str(parts[r["frame"] - 1]), r["file_frame"])
+            for r in records(*parts)} == {(True, 1)}
 
 
 @pytest.mark.parametrize("contents, said", [
@@ -127,6 +130,6 @@ def test_what_is_no_capture_is_named_and_the_rest_is_read(tmp_path, contents, sa
         os.mkdir(path)
     elif contents != "missing":
         path.write_bytes(contents)
-    done = run("records", path, TOUR, status=3)
+    done = run("records", "--format", "ndjson", path, TOUR, status=3)
     assert f"{path}: " in done.stderr and said in done.stderr.split(f"{path}: ")[1]
-    assert done.stdout == run("records", TOUR).stdout
+    assert done.stdout == run("records", "--format", "ndjson", TOUR).stdout

@@ -44,7 +44,7 @@ def test_a_file_name_stays_text():
 
 def test_a_record_stays_on_its_line():
     assert len(records(capture=CAPTURE)) == 7 * len(TEXTS)
-    assert run("records", capture=CAPTURE).stdout.count("\n") == 7 * len(TEXTS)
+    assert run("records", capture=CAPTURE).stdout.count("\n") == 1 + 7 * len(TEXTS)
     assert run("dump", capture=CAPTURE).stdout.count("\n") == 3 * len(TEXTS)
 
 

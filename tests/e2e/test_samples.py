@@ -102,7 +102,8 @@ def test_the_tour_is_clean_and_has_every_feature():
 
 
 def test_the_mistakes_are_all_that_bind_will_serve():
-    known = {finding["code"] for finding in document("explain")["findings"]}
+    known = {finding["code"] for finding in document("explain")["findings"]
+             if not finding["code"].startswith(("discovery-", "lookup-", "target-"))}
     found = document("audit", MISTAKES, status=1)["findings"]
     assert known - {f["code"] for f in found} == {"uri-rdata-short", "doa-rdata-short",
                                                   "doa-media-overrun"}
@@ -114,7 +115,8 @@ def test_the_mistakes_are_all_that_bind_will_serve():
 
 def test_audit_fails_on_what_it_is_told_to():
     run("audit", KERBEROS, status=1)
-    assert "No findings" in run("audit", "--ignore", "uri-krb5srv", KERBEROS).stdout
+    run("audit", "--ignore", "uri-krb5srv", KERBEROS, status=1)
+    run("audit", "--ignore", "uri-krb5srv,discovery-failed", KERBEROS)
     warning = answers(uri("ftp://me@example/"))
     for level, status in ("error", 0), ("warning", 1), ("note", 1):
         run("audit", "--fail-on", level, capture=warning, status=status)

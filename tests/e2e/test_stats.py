@@ -125,9 +125,13 @@ def test_known_counts_and_the_same_bytes_for_any_threads(traffic, tmp_path):
     capture.write_bytes(made.stdout)
     assert differences(stats(capture), json.loads(made.stderr)) == []
     for words in (["stats", "--format", "json"], ["stats", "--format", "partial"], ["dump"],
-                  ["records", "--format", "ndjson"], ["audit", "--format", "json"]):
-        status = int(words[0] == "audit")
-        outputs = {run(*words, "-j", threads, MISTAKES, capture, TOUR, status=status).stdout
-                   for threads in (1, 2, 7)}
-        outputs.add(run(*words, MISTAKES, "-", TOUR, input=made.stdout, status=status).stdout)
+                  ["records", "--format", "ndjson"], ["audit", "--format", "json"],
+                  ["trace", "--format", "json"]):
+        status = int(words[0] in ("audit", "trace"))
+        with capture.open("rb") as file:
+            outputs = {run(*words, KERBEROS, "-", TOUR, stdin=file, status=status).stdout}
+        outputs |= {run(*words, "-j", threads, KERBEROS, "-", TOUR, input=made.stdout,
+                        status=status).stdout for threads in (1, 2, 7)}
         assert len(outputs) == 1
+        assert len({run(*words, "-j", threads, MISTAKES, capture, KERBEROS, status=status).stdout
+                    for threads in (1, 2, 7)}) == 1

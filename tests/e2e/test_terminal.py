@@ -32,7 +32,7 @@ def test_help_has_examples(command):
     (["--port", "65536", TOUR], "1 to 65535"),
     (["--nonsense", TOUR], "--nonsense"),
     (["-i", "lo", TOUR], "not both"),
-    (["--match", "example.com", TOUR], "dns:"),
+    (["--match", "http://example.com", TOUR], "dns:"),
     (["extract", TOUR], "--dir"),
     (["resolve", "example.com", TOUR], "--service"),
     (["merge"], "partial"),
@@ -49,7 +49,7 @@ def test_version_names_the_libraries():
 def test_explain():
     assert re.fullmatch(r"error uri-target-empty: .*\n  Remedy: .*\n  See: +RFC 7553.*\n",
                         run("explain", "uri-target-empty").stdout)
-    assert len(run("explain").stdout.splitlines()) == 36
+    assert len(run("explain").stdout.splitlines()) == 59
 
 
 @pytest.mark.parametrize("no_colour, coloured", [("", True), ("1", False)])

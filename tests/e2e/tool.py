@@ -13,7 +13,7 @@ URIDOA = BUILD / "uridoa"
 SAMPLES = ROOT / "captures"
 TOUR, MISTAKES, KERBEROS = (SAMPLES / f"{name}.pcap" for name in ("tour", "mistakes", "kerberos"))
 SHARED = ROOT.parent / "shared"
-COMMANDS = "stats records audit dump resolve extract decode explain merge".split()
+COMMANDS = "stats records audit trace dump resolve extract decode explain merge".split()
 
 os.environ["PATH"] += ":/usr/sbin:/sbin"
 os.environ["LC_ALL"] = "C.UTF-8"
@@ -52,6 +52,25 @@ def stats(*words, **options):
 def records(*words, **options):
     lines = run("records", "--format", "ndjson", *words, **options).stdout.split("\n")
     return [json.loads(line) for line in lines[:-1]]
+
+
+def unplaced(*words, **options):
+    """The records, without the files that they are in."""
+    return [{key: value for key, value in record.items() if key not in ("file", "file_frame")}
+            for record in records(*words, **options)]
+
+
+def findings(*words, **options):
+    """The entries of an audit, whatever its status."""
+    done = subprocess.run([URIDOA, "audit", "--format", "json", *map(str, words),
+                           *["-"] * ("capture" in options)],
+                          input=options.get("capture"), capture_output=True, timeout=600)
+    assert done.returncode in (0, 1), done.stderr
+    return json.loads(done.stdout)["findings"]
+
+
+def codes(*words, **options):
+    return {finding["code"] for finding in findings(*words, **options)}
 
 
 def targets(*words, **options):

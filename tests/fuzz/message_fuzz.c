@@ -21,7 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     check_members(&message, members);
     if (size >= URIDOA_HEADER_SIZE) {
         discard_output();
-        decode_put_message(&message, size, &thresholds);
+        decode_put_message(&message, size, &thresholds, &(decode_totals){0});
     }
     return 0;
 }

@@ -1,6 +1,7 @@
-/* The input is frames, which go through links, tunnels, reassembly, pairing and `resolve`. A frame
- * is its link type and captured length in two bytes each; the bytes missing, and the seconds since
- * the last, in one each; and its bytes. */
+/* The input is frames, which go through links, tunnels, reassembly, pairing, `resolve` and `trace`.
+ * A frame is its link type and captured length in two bytes each; the bytes missing, and the
+ * seconds since the last, in one each; and its bytes. */
+#include "client/discovery/tracer.h"
 #include "client/resolution.h"
 #include "fuzz.h"
 #include "pipeline/ordered_stage.h"
@@ -40,34 +41,44 @@ static void feed_frames(ordered_stage *ordered, parallel_stage *parallel, cursor
             memcpy(g_malloc(MAX(one.captured, 1)), cursor_here(&in), one.captured);
         cursor_skip(&in, one.captured);
         parallel_stage_reset(parallel);
-        parallel_stage_batch(
-            parallel, &(batch){.bytes = bytes, .size = one.captured, .frames = &one, .count = 1});
-        ordered_stage_take(ordered, parallel, NULL);
+        const batch frames = {.bytes = bytes, .size = one.captured, .frames = &one, .count = 1};
+        parallel_stage_batch(parallel, &frames);
+        ordered_stage_take(ordered, &frames, parallel, NULL);
     }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     g_autoptr(statistics) results = statistics_new();
+    static const set_pattern anywhere;
+    key_store *keys = key_store_new();
     listeners all = {results,
                      lookups_new(results),
-                     answer_cache_new(URIDOA_CLASS_IN, NULL, results->traffic),
+                     answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
+    tracer *follower =
+        tracer_new(&(tracer_plan){.tell = discovery_counts_tell, .context = &results->discoveries});
+    watcher clients = tracer_watcher(follower);
     interest wanted = {.with_aliases = true};
     port_set ports;
     parallel_stage parallel;
     port_set_init(&ports);
-    parallel_stage_init(&parallel, &wanted, &ports);
-    ordered_stage *ordered =
-        ordered_stage_new(&wanted, &ports, &(consumer){.observe = observe, .context = &all});
+    parallel_stage_init(&parallel, &wanted, &ports, clients.list);
+    ordered_stage *ordered = ordered_stage_new(
+        &wanted, &ports, &(consumer){.observe = observe, .context = &all, .watcher = &clients});
     feed_frames(ordered, &parallel, cursor_over(data, size));
     ordered_stage_finish(ordered, NULL, results->traffic);
     parallel_stage_finish(&parallel, results->traffic);
     lookups_free(all.pending);
+    tracer_finish(follower, results->traffic->last_time);
 
     resolution found;
-    resolution_init(&found, all.cache, &all.last_asked);
+    origins *inputs = origins_new(false);
+    answer_cache_close(all.cache);
+    resolution_init(&found, all.cache, &all.last_asked, inputs);
     resolution_clear(&found);
+    origins_free(inputs);
     answer_cache_free(all.cache);
+    key_store_free(keys);
     return 0;
 }

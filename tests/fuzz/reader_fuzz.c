@@ -1,4 +1,4 @@
-/* The input is a capture file, which may be compressed. */
+/* The input is a capture or a dnstap file, which may be compressed. */
 #include "capture/capture_file.h"
 #include "fuzz.h"
 
@@ -9,7 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     g_autoptr(source) input = source_open(memory_file(data, size), NULL);
     g_autoptr(GError) error = NULL;
-    capture_file *file = capture_file_new(input);
+    capture_file *file = capture_file_new(input, "-", NULL);
     batch frames = {0};
     for (int read = 0; read < BATCHES_MOST && capture_file_read(file, &frames, &error); read++) {
         for (size_t at = 0; at < frames.count; at++) {

@@ -4,24 +4,27 @@
 #include "fuzz.h"
 #include "report/summary.h"
 #include "stats/partial/lines.h"
-#include "text/paste.h"
-#include "text/text_file.h"
+#include "text/text_reader.h"
 
-static void try_paste(GString *text, uint16_t type)
+static void try_paste(const GString *text, uint16_t type)
 {
-    paste found;
-    uridoa_error error;
-    if (!paste_read(&found, text, type, &error)) {
-        g_assert_nonnull(error.message);
-        g_assert_cmpuint(error.offset, <=, text->len);
+    /* $GENERATE makes a million records of one line, which would only slow the search. */
+    enum { ITEMS_MOST = 200 };
+    const text_options options = {.type = type, .with_dnssec = true};
+    text_reader *reader = text_reader_new(NULL, NULL, text->str, &options);
+    text_item item;
+    for (int count = 0; count < ITEMS_MOST && text_reader_next(reader, &item); count++) {
+        g_assert_cmpuint(item.size, <=, URIDOA_MESSAGE_MAX);
+        if (!item.is_message &&
+            (item.rr.type == URIDOA_TYPE_URI || item.rr.type == URIDOA_TYPE_DOA ||
+             item.rr.type == URIDOA_TYPE_NAPTR)) {
+            uridoa_record record;
+            uridoa_record_decode(&record, item.bytes, &item.rr,
+                                 item.owner.length > 0 ? &item.owner : NULL);
+            check_record(&record, item.size);
+        }
     }
-    for (guint at = 0; at < found.records->len; at++) {
-        const pasted_record *pasted = &g_array_index(found.records, pasted_record, at);
-        uridoa_record record;
-        uridoa_record_decode(&record, pasted->bytes->data, &pasted->rr, &pasted->owner);
-        check_record(&record, pasted->bytes->len);
-    }
-    paste_clear(&found);
+    text_reader_free(reader);
 }
 
 static void try_partial(const GString *text)
@@ -36,8 +39,7 @@ static void try_partial(const GString *text)
     if (any) {
         catalog_close(&results->known);
         g_autoptr(json_t) summary = summary_build(results, 3);
-        discard_output();
-        stats_put_text(summary, results->traffic);
+        stats_put_text(summary, results);
         stats_put_html(summary, results);
     }
 }
@@ -45,6 +47,7 @@ static void try_partial(const GString *text)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     g_autoptr(GString) text = text_file_read(memory_file(data, size), LIMIT_PASTE_BYTES, NULL);
+    discard_output();
     if (text != NULL) {
         try_paste(text, size % 4 == 0 ? URIDOA_TYPE_DOA : 0);
         try_partial(text);

@@ -31,7 +31,7 @@ static bool compare_frame(pcap_t *theirs, const frame *ours, const uint8_t *byte
 static size_t compare_file(pcap_t *theirs, const char *path)
 {
     g_autoptr(source) input = source_open(path, NULL);
-    capture_file *ours = capture_file_new(input);
+    capture_file *ours = capture_file_new(input, "-", NULL);
     batch frames = {0};
     size_t compared = 0;
     bool reading = true;
