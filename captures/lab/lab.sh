@@ -73,11 +73,13 @@ lab_spoil_signatures() {
     lab_sign lost-keys | grep -E '\.keyless\.\S+\s+300 IN RRSIG'
 }
 
-# Signs example.com with a new key, and starts BIND. It logs its TLS secrets to tls.keys.
+# lab_bind [OPTIONS]: signs the zones with new keys, and starts BIND, with more options if given.
+# Its id is then in $!. It logs its TLS secrets to tls.keys.
 lab_bind() {
     cp "$lab_files"/*.zone "$lab_files/named.conf" "$lab_work"
     cd "$lab_work" || return
-    local key
+    echo "${1:-}" >more-options.conf
+local key
     key=$(dnssec-keygen -q -a ECDSAP256SHA256 -f KSK example.com)
     dnssec-signzone -q -S -z -o example.com example.com.zone >/dev/null
     awk '/DNSKEY/ { print "trust-anchors { example.com. static-key", $4, $5, $6, "\"" $7 $8 "\"; };" }' \

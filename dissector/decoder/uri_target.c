@@ -56,7 +56,11 @@ uridoa_target uridoa_target_endpoint(const uridoa_target *target, const uint8_t 
     } else if (scan_until(&user, ":").length < in.at - 1 - target->path.offset) {
         parts.userinfo = range_between(target->path.offset, in.at);
     }
-    parts.host = scan_until(&in, ":;");
+    bool bracketed = scan_accept(&in, "[");
+    parts.host = scan_until(&in, bracketed ? "]" : ":;");
+    if (bracketed && !scan_accept(&in, "]")) {
+        parts.host.length = 0;
+    }
     if (scan_accept(&in, ":")) {
         parts.port = scan_until(&in, ";");
     }

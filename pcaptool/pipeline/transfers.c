@@ -52,7 +52,8 @@ void transfers_place(transfers *open, observation *seen)
             URIDOA_TRANSFER_JOINED; /* it has a hole */
     }
     /* A lone SOA record says that the client is up to date, or must come back over TCP. */
-    bool lone = place->before.phase == URIDOA_TRANSFER_OPENED && way->transport != TRANSPORT_TCP;
+    bool lone = place->before.phase == URIDOA_TRANSFER_OPENED && way->transport != TRANSPORT_TCP &&
+                route_is_known(way);
     if (lone || uridoa_transfer_has_ended(&place->before)) {
         expiring_map_remove(open->places, place);
     }

@@ -50,8 +50,9 @@ static void confirm_alone(set_checks *checks, const record_set *set)
             cursor rdata = cursor_over(set->records[at].rdata, set->records[at].size);
             void *priority = GUINT_TO_POINTER(cursor_u16(&rdata));
             void *own = checks->entries->pdata[at];
-            void *other = own;
-            g_hash_table_lookup_extended(by_priority, priority, NULL, &other);
+            void *other = g_hash_table_contains(by_priority, priority)
+                              ? g_hash_table_lookup(by_priority, priority)
+                              : own;
             if (pass == 0) {
                 g_hash_table_insert(by_priority, priority, other == own ? own : NULL);
             } else if (other != NULL) {

@@ -166,6 +166,11 @@ static bool take_swapped(packet_path *path, const byte_run *run, uint16_t type)
     for (guint at = 0; at < run->bytes->len; at++) {
         g_byte_array_append(bytes, &run->bytes->data[(at ^ 1) < run->bytes->len ? at ^ 1 : at], 1);
     }
+    /* An odd byte is padded to a word. */
+    if (bytes->len > 1 && bytes->data[bytes->len - 1] == 0 && !wire_is_whole(bytes) &&
+        text_guess_type(bytes->data, bytes->len) == 0) {
+        g_byte_array_set_size(bytes, bytes->len - 1);
+    }
     uint16_t guess = text_guess_type(bytes->data, bytes->len);
     bool taken = (type == 0 || guess == type || wire_is_whole(bytes)) &&
                  take_run(path, &(byte_run){bytes, run->offset, WORDS_IN_ORDER}, type);

@@ -1,4 +1,5 @@
 """uridoa decode, with whatever people paste."""
+import base64
 import re
 
 import dns.message
@@ -6,12 +7,17 @@ import dns.rdata
 import dns.rrset
 import pytest
 
-from packets import framed
-from tool import MISTAKES, TOUR, call, dig_records, run
+from packets import URI, ethernet, framed, ipv6, response, rr, to_client, udp
+from tool import KERBEROS, MISTAKES, TOUR, call, dig_records, in_lab, run, targets
 
 RDATA = '10 1 "ftp://ftp1.example.com/public"'
 WIRE = dns.rdata.from_text("IN", "URI", RDATA).to_wire()
 LINE = f"_ftp._tcp.example.com. 300 IN URI {RDATA}"
+
+
+TOOLS = [command.format("_kerberos.corp.example", "192.0.2.53") for command in (
+    "dig -r {} URI @{}", "dig -r +short {} URI @{}", "dig -r +multiline +unknownformat {} URI @{}",
+    "kdig {} URI @{}", "drill {} TYPE256 @{}", "host -t URI {} {}", "nslookup -type=URI {} {}")]
 
 
 def dumped(text):
@@ -37,9 +43,60 @@ def test_text_as_windows_saves_it(encoding):
     assert dumped(run("decode", input=(LINE + "\r\n").encode(encoding)).stdout) == WIRE
 
 
-@pytest.mark.parametrize("program", [["od", "-Ax", "-tx1z"], ["xxd"]])
-def test_hex_dumps(program):
-    assert dumped(run("decode", input=call(*program, input=WIRE).stdout.encode()).stdout) == WIRE
+@pytest.mark.parametrize("program", [
+    "od -Ax -tx1z", "od -tx1", "od -Ad -tx1", "od -x", "od -An -v -tx1", "od -An -v -x", "xxd",
+    "xxd -g1", "xxd -p", "xxd -i", "hexdump", "hexdump -C", "base64"])
+def test_dumps_with_repeats_and_swapped_words(program):
+    wire = WIRE + b"a" * 80
+    data = response(rr(URI, wire)) if program == "base64" else wire
+    text = call(*program.split(), input=data).stdout
+    assert dumped(run("decode", input=text.encode()).stdout) == data
+
+
+MESSAGE = response(rr(URI, WIRE))
+
+
+@pytest.mark.parametrize("text", [
+    repr(MESSAGE), "static const unsigned char pkt[] = {" + ", ".join(map(hex, MESSAGE)) + "};",
+    "https://dns.example/dns-query?dns=" + base64.urlsafe_b64encode(MESSAGE).decode().rstrip("="),
+    to_client(MESSAGE).hex(), ethernet(ipv6(udp(MESSAGE))).hex(" "),
+], ids=["python", "c", "doh", "ip", "frame"])
+def test_a_message_in_any_wrapping(text):
+    assert dumped(run("decode", input=text.encode()).stdout) == MESSAGE
+
+
+@pytest.mark.parametrize("program", ["tcpdump -n -x", "tcpdump -n -XX", "tshark -n -x"])
+def test_packets_as_capture_tools_dump_them(program):
+    text = call(*program.split(), "-r", "-", input=KERBEROS.read_bytes()).stdout
+    shown = run("decode", input=text.encode()).stdout
+    assert set(re.findall(r"Zone-file form  (.*)", shown)) == {r[2] for r in dig_records(KERBEROS)}
+
+
+@pytest.fixture(scope="module")
+def outputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("outputs")
+    in_lab("lab_bind\n" + "".join(f'on_client {command} >"$1/{number}"\n'
+                                  for number, command in enumerate(TOOLS)), folder)
+    return folder
+
+
+@pytest.mark.parametrize("number", range(len(TOOLS)), ids=TOOLS)
+def test_what_dns_tools_print(outputs, number):
+    text = f"$ {TOOLS[number]}\n" + (outputs / str(number)).read_text()
+    assert sorted(targets(capture=text.encode())) == [
+        f"krb5srv:m:{transport}:ipa{host}.corp.example." for transport in ("tcp", "udp")
+        for host in (1, 2)]
+    assert run("decode", input=text.encode()).stdout.endswith("No findings in 4 records.\n")
+
+
+def test_a_foreign_line_costs_no_record_and_is_mentioned():
+    done = run("decode", input=f"Here is what I get:\nupdate add {LINE}\n".encode())
+    assert dumped(done.stdout) == WIRE and "passed over 1 line" in done.stderr
+
+
+def test_bytes_that_fit_no_type_are_not_guessed_at():
+    done = run("decode", bytes(range(200, 240)).hex(), status=1)
+    assert done.stdout == "" and all(kind in done.stderr for kind in ("URI", "DOA", "NAPTR"))
 
 
 def test_split_base64():

@@ -133,3 +133,26 @@ def test_what_is_no_capture_is_named_and_the_rest_is_read(tmp_path, contents, sa
     done = run("records", "--format", "ndjson", path, TOUR, status=3)
     assert f"{path}: " in done.stderr and said in done.stderr.split(f"{path}: ")[1]
     assert done.stdout == run("records", "--format", "ndjson", TOUR).stdout
+
+
+
+@pytest.mark.parametrize("program", ["zstd", "lz4"])
+def test_every_skippable_frame(program):
+    packed = subprocess.run([program, "-c"], input=TOUR.read_bytes(), capture_output=True).stdout
+    for magic in range(0x184d2a50, 0x184d2a60):
+        assert stats(capture=pack("<II", magic, 3) + b"abc" + packed) == stats(TOUR)
+
+
+@pytest.mark.parametrize("program", ["gzip -c", "xz -0 -T2 --block-size=100000"])
+@pytest.mark.parametrize("threads", [1, 4])
+def test_damage_in_a_large_file_loses_nothing_before_it(program, threads, tmp_path):
+    whole = pcap(map(packet, range(40000)))
+    packed = subprocess.run(program.split(), input=whole, capture_output=True).stdout
+    middle = len(packed) // 2
+    for damaged in packed[:middle], packed[:middle] + b"\xff" * 999 + packed[middle:]:
+        (tmp_path / "damaged").write_bytes(damaged)
+        before = subprocess.run([program.split()[0], "-dc"], input=packed[:middle],
+                                capture_output=True).stdout
+        wanted = targets(capture=before + b"\0", status=3)[:-1]
+        found = records("-j", threads, tmp_path / "damaged", status=3)
+        assert [record["target"] for record in found[:len(wanted)]] == wanted != []

@@ -102,7 +102,7 @@ def test_a_truncated_or_cut_answer_has_no_odds():
     whole = to_client(response(uri("ftp://a/"), uri("ftp://b/")))
     cut = document("resolve", "dns:_ftp._tcp.example?TYPE=URI",
                    capture=pcap([whole], snap_length=len(whole) - 5))
-    assert [(c["rank"], c["probability"]) for c in cut["candidates"]] == [(None, None)]
+    assert [(c.get("rank"), c["probability"]) for c in cut["candidates"]] == [(None, None)]
 
 
 def test_kerberos_ties_keep_the_order_of_the_answer():
@@ -132,4 +132,4 @@ def test_no_findings_never_stands_alone_when_something_went_unread():
     tls = ipv4(tcp(b"\x17\3\3" + pack("!H", 5) + bytes(5), 1, ACK, 853), 6)
     assert run("audit", capture=pcap([sound])).stdout.startswith("No findings")
     assert "No all-clear" in run("audit", capture=pcap([sound, sound])[:-3], status=3).stdout
-    assert "but" in run("audit", capture=pcap([sound, tls])).stdout
+    assert "No all-clear" in run("audit", capture=pcap([sound, tls])).stdout

@@ -62,6 +62,18 @@ def test_format_1_opens_whole():
     assert (summary["packets"], len(summary["findings"])) == (205, 33)
 
 
+def test_format_2_opens_whole():
+    """The same goes for this one, which has discoveries and the verdicts on signatures."""
+    fixture = ROOT / "tests/fixtures/format-2.partial"
+    assert partial(fixture, command="merge").splitlines()[1:-1] == (
+        fixture.read_bytes().splitlines()[1:-1])
+    summary = document("merge", fixture)
+    assert (summary["discovery"]["failed"], summary["discovery"]["reached"]) == (3, 4)
+    assert summary["uri"]["findings"]["dnssec-bad-signature"] == 1
+    both = document("merge", fixture, fixture.with_name("format-1.partial"))
+    assert both["packets"] == summary["packets"] + 205
+
+
 def resealed(text):
     body = text[:text.rindex(b"end ")]
     return body + b"end " + hashlib.sha256(body).hexdigest().encode() + b"\n"

@@ -5,8 +5,8 @@ from struct import pack
 import pytest
 
 from packets import (ACK, CLIENT, FIN, LINKS, SERVER, SYN, TUNNELS, fragment, framed, ipv4, ipv6,
-                     pcap, response, tcp, to_client, udp, uri)
-from tool import call, records, stats, targets
+                     pcap, query, response, tcp, to_client, to_server, udp, uri)
+from tool import call, records, run, stats, targets
 
 MESSAGE = response(uri("n:0"))
 BOTH_VERSIONS = [ipv4(udp(MESSAGE)), ipv6(udp(MESSAGE))]
@@ -182,3 +182,20 @@ def test_too_many_streams_are_dropped_aloud():
     summary = stats(capture=pcap((0, syn[:12] + pack("!I", host) + syn[16:])
                                  for host in range(262145)))
     assert (summary["dropped"], summary["complete"]) == ({"streams": 1}, False)
+
+
+
+def test_a_proxy_header_before_udp_and_tcp():
+    header = b"\r\n\r\n\0\r\nQUIT\n\x21%c\0\x0c" + bytes(12)
+    stream = header % 0x11 + framed(query())
+    frames = [to_server(header % 0x12 + query())] + [
+        ipv4(tcp(data, sequence, flags, 40001, 53), 6) for data, sequence, flags in
+        [(b"", 0, SYN), (stream[:9], 1, ACK), (stream[9:], 10, ACK)]]
+    assert stats(capture=pcap(frames))["uri"]["queries"] == 2
+
+
+def test_what_cannot_be_read_is_named():
+    assert "0x88b5" in run("stats", capture=pcap([bytes(12) + b"\x88\xb5" + bytes(40)], 1)).stdout
+    request = b"POST /dns-query HTTP/1.1\r\nContent-Type: application/dns-message\r\n\r\n"
+    done = run("stats", capture=pcap([ipv4(tcp(request + query(), 1, ACK, 40000, 80), 6)]))
+    assert "HTTP" in done.stdout + done.stderr

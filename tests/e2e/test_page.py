@@ -9,7 +9,7 @@ from selenium.webdriver.common.by import By
 
 from hostile import CAPTURE, TEXTS
 from packets import pcap, response, to_client, uri
-from tool import MISTAKES, TOUR, records, run
+from tool import MISTAKES, SAMPLES, TOUR, records, run
 
 
 @pytest.fixture(scope="module")
@@ -50,8 +50,9 @@ def column(page, number):
 
 def test_the_verdict_and_findings_come_first(show):
     page = show(MISTAKES)
-    assert texts(page, "h2")[:3] == ["Some records are broken: clients cannot use them.",
-                                     "Findings", "Lookups over time"]
+    verdict, clients, *rest = texts(page, "h2")
+    assert verdict == "Some records are broken: clients cannot use them."
+    assert clients.startswith("How clients fared") and rest[:2] == ["Findings", "Lookups over time"]
     assert "Give the record a target" in texts(page, ".findings")[0]
     assert {"Outcomes", "Latency"} <= set(texts(page, "h3"))
     assert any("blogs.example.org" in label for label in texts(page, ".links text"))
@@ -100,3 +101,16 @@ def test_100000_distinct_records(show):
                              for host in range(1000)))
     assert "80,000 are left out" in texts(page, "#left-out")[0]
     assert len(column(page, 1)) == 50 and texts(page, "#shown") == ["1 to 50 of 20,000"]
+
+
+
+def test_a_failed_login_leads_and_fits_a_telephone(show):
+    page = show(SAMPLES / "login-stale.pcap", MISTAKES, TOUR)
+    assert texts(page, "h2")[0] == "Some clients reached no server."
+    assert "reached nobody" in texts(page, "body")[0]
+    assert "login-stale.pcap" in texts(page, "header")[0]
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                         dict(width=400, height=800, deviceScaleFactor=1, mobile=False))
+    width = page.execute_script("return document.documentElement.scrollWidth")
+    page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert width <= 400

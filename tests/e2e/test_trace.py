@@ -1,5 +1,6 @@
 """uridoa trace, on built logins: each cause in several forms, and what must not be claimed."""
 import ipaddress
+import itertools
 import json
 import subprocess
 from struct import pack
@@ -195,6 +196,13 @@ def test_no_report_gives_an_all_clear_for_a_failed_login():
         shown = run("merge", "--format", form, capture=part).stdout
         assert "reached nobody" in shown and "No findings" not in shown
     assert codes(SAMPLES / "login-healthy.pcap") == set()
+
+
+def test_files_in_any_order_tell_the_same_stories():
+    logins = [SAMPLES / f"login-{kind}.pcap" for kind in ("healthy", "slow", "stale")]
+    for paths in itertools.permutations([*logins, SAMPLES / "kerberos.pcap"]):
+        counts = stats(*paths)["discovery"]
+        assert [counts[key] for key in ("failed", "reached", "unknown")] == [3, 4, 1], paths
 
 
 def test_stats_says_when_it_stops_following():

@@ -28,6 +28,7 @@ static void end(tracer *follower, followed *one, ending cause, uint64_t now)
     cause = one->superseded && (cause == ENDED_BY_SILENCE || cause == ENDED_BY_CAPTURE)
                 ? ENDED_BY_LOOKUP
                 : cause;
+    now = MAX(now, one->open.last);
     story *told =
         verdict_reach(&one->open, (circumstances){cause, now, follower->responses_captured});
     follower->plan.tell(told, follower->plan.context);
@@ -136,6 +137,20 @@ static void take_uri_lookup(tracer *follower, const lookup_message *seen, const 
     }
 }
 
+/* A host's discoveries, the latest first. Files may be given out of order, so those that had not
+ * begun by `time` are left out. */
+static size_t open_at(const tracer *follower, const address *host, uint64_t time, followed **latest)
+{
+    size_t count = clients_latest(follower->index, host, latest);
+    size_t kept = 0;
+    for (size_t at = 0; at < count; at++) {
+        if (time_since(time, latest[at]->open.start) < SILENCE_LEAST) {
+            latest[kept++] = latest[at];
+        }
+    }
+    return kept;
+}
+
 static void take_message(const uridoa_message *message, const route *way, link_sender sender,
                          stamp when, bool begins, void *context)
 {
@@ -157,7 +172,7 @@ static void take_message(const uridoa_message *message, const route *way, link_s
                            response,
                            when};
     followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count = clients_latest(follower->index, client, latest);
+    size_t count = open_at(follower, client, when.time, latest);
     follower->responses_captured |= response && (begins || count > 0);
     char name[URIDOA_NAME_TEXT_SIZE];
     if ((begins || count > 0) && message->has_question &&
@@ -185,13 +200,13 @@ static void take_message(const uridoa_message *message, const route *way, link_s
 static followed *find_for_contact(tracer *follower, const contact *sign, stamp when)
 {
     followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count = clients_latest(follower->index, &sign->way.destination, latest);
+    size_t count = open_at(follower, &sign->way.destination, when.time, latest);
     for (size_t at = 0; at < count && sign->kind != CONTACT_UNREACHABLE; at++) {
         if (attempts_continue(&latest[at]->open, sign, false, when)) {
             return latest[at];
         }
     }
-    count = clients_latest(follower->index, &sign->way.source, latest);
+    count = open_at(follower, &sign->way.source, when.time, latest);
     for (size_t at = 0; at < count; at++) {
         if (attempts_continue(&latest[at]->open, sign, true, when)) {
             return latest[at];

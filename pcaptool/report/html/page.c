@@ -76,16 +76,21 @@ static const char *verdict_of(const json_t *summary, bool doubtful, const char *
                        : verdicts[URIDOA_NOTE];
 }
 
-static void put_verdict(const json_t *summary, const traffic_counts *traffic)
+static void put_verdict(const json_t *summary, const statistics *results)
 {
-    g_autofree char *caveat = advice_caveat(traffic);
+    g_autofree char *caveat = advice_caveat(results->traffic);
     const char *tone = NULL;
     const char *verdict = verdict_of(summary, caveat != NULL, &tone);
     g_autofree char *findings = summary_say_findings(summary);
-    put_escaped("<section class=\"verdict %s\"><h2>%s</h2><p>%s in %s. %s of %s failed.</p>", tone,
-                verdict, findings, say_count(total_of(summary, "distinct"), "distinct record").text,
-                say_number(total_of(summary, "failed")).text,
-                say_count(total_of(summary, "lookups"), "lookup").text);
+    put_escaped("<section class=\"verdict %s\"><h2>%s</h2><p>%s in %s. ", tone, verdict, findings,
+                say_count(total_of(summary, "distinct"), "distinct record").text);
+    const uint64_t *verdicts = results->discoveries.verdicts;
+    if (verdicts[VERDICT_FAILED] > 0) {
+        put_escaped("%s of the discoveries failed, and ",
+                    say_number(verdicts[VERDICT_FAILED]).text);
+    }
+    put_escaped("%s of %s failed.</p>", say_number(total_of(summary, "failed")).text,
+                say_count(total_of(summary, "lookups"), "DNS lookup").text);
     if (caveat != NULL) {
         put_escaped("<p><b>This report is incomplete:</b> %s. See the last section.</p>", caveat);
     }
@@ -201,7 +206,7 @@ void stats_put_html(const json_t *summary, const statistics *results)
     put("<body><header><h1>URI and DOA records</h1><p>");
     put_inputs(results);
     put_escaped("%s. DNS: %s.</p></header><main>\n", capture, messages);
-    put_verdict(summary, results->traffic);
+    put_verdict(summary, results);
     /* Clients' trouble leads; where there was none, the records' does. */
     size_t top = json_array_size(json_object_get(json_object_get(summary, "discovery"), "stories"));
     bool troubled = worst_severity(summary, true) > URIDOA_NOTE;

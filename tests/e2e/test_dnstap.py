@@ -1,0 +1,88 @@
+"""dnstap, as BIND and Unbound write it."""
+import gzip
+import re
+
+import pytest
+
+from tool import call, in_lab, records, run, stats
+
+UNBOUND = '''
+server:
+  interface: 192.0.2.89
+  access-control: 192.0.2.0/24 allow
+  username: ""
+  chroot: ""
+  directory: ""
+  pidfile: ""
+  use-syslog: no
+  module-config: "iterator"
+forward-zone:
+  name: "."
+  forward-addr: 192.0.2.53
+dnstap:
+  dnstap-enable: yes
+  dnstap-ip: "127.0.0.1@6000"
+  dnstap-tls: no
+  dnstap-bidirectional: no
+  dnstap-log-client-query-messages: yes
+  dnstap-log-client-response-messages: yes
+'''
+RECEIVER = '''
+import shutil, socket, sys
+listener = socket.create_server(("127.0.0.1", 6000))
+print("listening", file=sys.stderr, flush=True)
+peer = listener.accept()[0]
+print("accepted", file=sys.stderr, flush=True)
+shutil.copyfileobj(peer.makefile("rb"), open(sys.argv[1], "wb"))
+'''
+
+
+@pytest.fixture(scope="module")
+def logs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dnstap")
+    in_lab('''
+        lab_bind 'dnstap { all; }; dnstap-output file "bind.dnstap";'
+        named=$!
+        echo "$2" >unbound.conf
+        lab_start "$lab_server" receiver.log python3 -c "$3" unbound.dnstap
+        receiver=$!
+        lab_await listening receiver.log
+        cp "$(command -v unbound)" . # AppArmor confines the one at the usual path
+        lab_start "$lab_server" unbound.log ./unbound -d -c "$lab_work/unbound.conf"
+        unbound=$!
+        lab_await accepted receiver.log
+        for asked in "_kerberos.corp.example URI" "+tcp sensor.example.com DOA" "no.example.com URI"
+        do
+            on_client dig -r @192.0.2.89 +noall +answer $asked
+        done >"$1/answers"
+        sleep 1.5
+        kill $unbound $named
+        wait $unbound $named $receiver
+        install -m 644 *.dnstap "$1"''', folder, UNBOUND, RECEIVER)
+    return folder
+
+
+@pytest.mark.parametrize("server", ["bind", "unbound"])
+def test_counts_agree_with_dnstap_read_and_records_with_dig(logs, server):
+    log = logs / f"{server}.dnstap"
+    listed, summary = call("dnstap-read", log).stdout, stats(log)
+    for kind in "URI", "DOA":
+        for key, letter in ("queries", "Q"), ("responses", "R"):
+            count = len(re.findall(rf"(?m) [A-Z]{letter} .*/IN/{kind}$", listed))
+            assert summary[kind.lower()][key] == count > 0
+    assert (summary["uri"]["outcomes"]["nxdomain"], summary["uri"]["unanswered"]) == (1, 0)
+    assert {record["rdata"].replace(" ", "") for record in records(log)} == {
+        "".join(line.split()[4:]) for line in (logs / "answers").read_text().splitlines()}
+
+
+def test_joined_compressed_and_piped(logs):
+    both = (logs / "bind.dnstap").read_bytes() + (logs / "unbound.dnstap").read_bytes()
+    assert stats(capture=gzip.compress(both))["uri"] == stats(logs / "bind.dnstap",
+                                                              logs / "unbound.dnstap")["uri"]
+
+
+def test_a_cut_file_gives_all_before_the_cut(logs):
+    whole = (logs / "unbound.dnstap").read_bytes()
+    cut = stats(capture=whole[:-20], status=3)
+    assert (cut["packets"], cut["complete"]) == (stats(capture=whole)["packets"] - 1, False)
+    assert "cut off" in run("records", capture=whole[:-20], status=3).stderr
