@@ -1,20 +1,40 @@
-/* Every field and expert item is registered from the decoder's tables. */
+/* Every field is registered from the decoder's table. */
 #include "plugin.h"
 
 #include <epan/addr_resolv.h>
-#include <epan/expert.h>
+#include <wsutil/str_util.h>
+#if !WIRESHARK_AT_LEAST(4, 2)
+#include <epan/strutil.h>
+#endif
+
+/* These are shown under one row. Programs expect them where they are in tshark's JSON, so there
+ * they stay, hidden, and the rows that are shown are their twins. */
+static const uridoa_field_id folded[] = {
+    URIDOA_FIELD_RANK,        URIDOA_FIELD_PROBABILITY, URIDOA_FIELD_OWNER, URIDOA_FIELD_SERVICE,
+    URIDOA_FIELD_BASE_DOMAIN, URIDOA_FIELD_DNS_URI,     URIDOA_FIELD_RDATA,
+};
 
 static int protocol;
 static int hf_fields[URIDOA_FIELD_COUNT];
-static int hf_finding = UNREGISTERED;
-static int hf_remedy = UNREGISTERED;
-static int hf_reference = UNREGISTERED;
-static expert_field ei_findings[URIDOA_FINDING_COUNT];
+static int hf_twins[URIDOA_FIELD_COUNT];
+static int hf_derived = UNREGISTERED;
+static int hf_name = UNREGISTERED;
+static int hf_summary = UNREGISTERED;
 static int ett_entry = UNREGISTERED;
 static int ett_parts = UNREGISTERED;
-static int ett_finding = UNREGISTERED;
+static int ett_derived = UNREGISTERED;
 
-static void register_fields(void)
+static enum ftenum number_type(uridoa_field_id id)
+{
+    if (id == URIDOA_FIELD_LOCATION || id == URIDOA_FIELD_MEDIA_LENGTH) {
+        return FT_UINT8;
+    }
+    return id == URIDOA_FIELD_ENTERPRISE || id == URIDOA_FIELD_DOA_TYPE || id == URIDOA_FIELD_RANK
+               ? FT_UINT32
+               : FT_UINT16;
+}
+
+static hf_register_info describe(uridoa_field_id id, int *hf, const char *filter)
 {
     static const struct {
         enum ftenum type;
@@ -26,81 +46,107 @@ static void register_fields(void)
         [URIDOA_VALUE_FRACTION] = {FT_DOUBLE, BASE_NONE},
         [URIDOA_VALUE_BYTES] = {FT_BYTES, BASE_NONE | BASE_ALLOW_ZERO},
     };
-    static hf_register_info own[] = {
-        {&hf_finding,
-         {"Finding", "uridoa.finding", FT_STRING, BASE_NONE, NULL, 0,
-          "The code of something that is wrong with the record", HFILL}},
-        {&hf_remedy,
-         {"Remedy", "uridoa.remedy", FT_STRING, BASE_NONE, NULL, 0, "How to mend it", HFILL}},
-        {&hf_reference,
-         {"Reference", "uridoa.reference", FT_STRING, BASE_NONE, NULL, 0, "Where the rule stands",
-          HFILL}},
-    };
-    static hf_register_info decoded[URIDOA_FIELD_COUNT];
-    for (uridoa_field_id id = 0; id < URIDOA_FIELD_COUNT; id++) {
-        const uridoa_field_info *info = uridoa_field_describe(id);
-        hf_fields[id] = UNREGISTERED;
-        decoded[id] =
-            (hf_register_info){&hf_fields[id],
-                               {info->label, info->filter, kinds[info->kind].type,
-                                kinds[info->kind].display, NULL, 0, info->explanation, HFILL}};
-    }
-    decoded[URIDOA_FIELD_ENTERPRISE].hfinfo.display = BASE_ENTERPRISES;
-    decoded[URIDOA_FIELD_ENTERPRISE].hfinfo.strings = STRINGS_ENTERPRISES;
-    proto_register_field_array(protocol, decoded, G_N_ELEMENTS(decoded));
-    proto_register_field_array(protocol, own, G_N_ELEMENTS(own));
+    const uridoa_field_info *info = uridoa_field_describe(id);
+    enum ftenum type = info->kind == URIDOA_VALUE_NUMBER ? number_type(id) : kinds[info->kind].type;
+    *hf = UNREGISTERED;
+    return (hf_register_info){
+        hf,
+        {info->label, filter, type, kinds[info->kind].display, NULL, 0, info->explanation, HFILL}};
 }
 
-static void register_experts(void)
+/* Only a name that stands for one value can serve in a filter. */
+static void name_values(hf_register_info *decoded)
 {
-    static const int severities[URIDOA_SEVERITY_COUNT] = {PI_NOTE, PI_WARN, PI_ERROR};
-    static ei_register_info experts[URIDOA_FINDING_COUNT];
-    int count = 0;
-    for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
-        if (!uridoa_finding_is_of_message(finding)) {
-            continue;
-        }
-        const uridoa_finding_info *info = uridoa_finding_describe(finding);
-        char *filter = g_strdelimit(
-            wmem_strdup_printf(wmem_epan_scope(), "uridoa.expert.%s", info->code), "-", '_');
-        ei_findings[finding] = (expert_field){UNREGISTERED, UNREGISTERED};
-        experts[count++] = (ei_register_info){
-            &ei_findings[finding],
-            {filter, PI_PROTOCOL, severities[info->severity], info->message, EXPFILL}};
+    static value_string types[] = {{1, NULL}, {2, NULL}, {3, NULL}, {100, NULL}, {0, NULL}};
+    static value_string locations[] = {
+        {URIDOA_DOA_LOCAL, NULL}, {URIDOA_DOA_URI, NULL}, {URIDOA_DOA_HANDLE, NULL}, {0, NULL}};
+    for (value_string *row = types; row->value != 0; row++) {
+        row->strptr = uridoa_doa_type_name(0, row->value);
     }
-    expert_register_field_array(expert_register_protocol(protocol), experts, count);
+    for (value_string *row = locations; row->value != 0; row++) {
+        row->strptr = uridoa_doa_location_name((uint8_t)row->value);
+    }
+    decoded[URIDOA_FIELD_DOA_TYPE].hfinfo.strings = types;
+    decoded[URIDOA_FIELD_LOCATION].hfinfo.strings = locations;
+    decoded[URIDOA_FIELD_ENTERPRISE].hfinfo.display = BASE_ENTERPRISES;
+    decoded[URIDOA_FIELD_ENTERPRISE].hfinfo.strings = STRINGS_ENTERPRISES;
 }
 
 void fields_register(int registered)
 {
-    static int *const subtrees[] = {&ett_entry, &ett_parts, &ett_finding};
+    static hf_register_info own[] = {
+        {&hf_derived,
+         {"Derived", "uridoa.derived", FT_NONE, BASE_NONE, NULL, 0,
+          "What follows from the record's owner and set", HFILL}},
+        {&hf_name,
+         {"Name", "uridoa.name", FT_STRING, BASE_NONE, NULL, 0,
+          "The owner, spelled as in dns.qry.name and dns.resp.name", HFILL}},
+        {&hf_summary,
+         {"Summary", "uridoa.summary", FT_STRING, BASE_NONE, NULL, 0,
+          "The target or object, shortened for a column", HFILL}},
+    };
+    static int *const subtrees[] = {&ett_entry, &ett_parts, &ett_derived};
+    static hf_register_info decoded[URIDOA_FIELD_COUNT + G_N_ELEMENTS(folded)];
+    for (uridoa_field_id id = 0; id < URIDOA_FIELD_COUNT; id++) {
+        decoded[id] = describe(id, &hf_fields[id], uridoa_field_describe(id)->filter);
+    }
+    for (size_t row = 0; row < G_N_ELEMENTS(folded); row++) {
+        decoded[URIDOA_FIELD_COUNT + row] =
+            describe(folded[row], &hf_twins[folded[row]],
+                     wmem_strdup_printf(wmem_epan_scope(), "uridoa.derived.%s",
+                                        uridoa_field_describe(folded[row])->key));
+    }
+    name_values(decoded);
     protocol = registered;
-    register_fields();
-    register_experts();
+    proto_register_field_array(protocol, decoded, G_N_ELEMENTS(decoded));
+    proto_register_field_array(protocol, own, G_N_ELEMENTS(own));
     proto_register_subtree_array(subtrees, G_N_ELEMENTS(subtrees));
 }
 
 /* The subtree of one question or record, while it is filled. */
 typedef struct {
     const dns_message *seen;
+    const uridoa_rr *rr;
     proto_tree *tree;
-    proto_item *whole; /* the last field that was no part */
+    proto_tree *derived; /* NULL until it has a row */
+    proto_item *whole;   /* the last field that was no part */
     proto_item *data;
+    bool repeats; /* Wireshark has shown the priority, the weight and the target */
 } entry;
 
-static entry begin_entry(proto_tree *parent, const dns_message *seen, const uridoa_rr *rr,
-                         uridoa_range range)
+/* Wireshark keeps the case, drops the final dot, and escapes only what it cannot print. */
+static const char *native_name(const uridoa_message *message, const uridoa_rr *rr,
+                               wmem_allocator_t *pool)
+{
+    uridoa_name name;
+    if (!uridoa_name_read(&name, message->bytes, message->end, rr->owner.offset) ||
+        name.length == 1) {
+        return "<Root>";
+    }
+    for (size_t at = 0, size = 0; at + 1 < name.length; at += size + 1) {
+        size = name.wire[at];
+        name.wire[at] = '.';
+    }
+    return format_text(pool, (const void *)(name.wire + 1), name.length - 2U);
+}
+
+static entry begin_entry(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+                         const uridoa_rr *rr, uridoa_range range)
 {
     char spare[URIDOA_MNEMONIC_SIZE];
     proto_item *item = proto_tree_add_protocol_format(
         parent, protocol, seen->source, seen->start + (int)range.offset, (int)range.length, "%s %s",
         uridoa_type_name(rr->type, spare), rr->section == URIDOA_QUESTION ? "question" : "record");
-    return (entry){.seen = seen, .tree = proto_item_add_subtree(item, ett_entry)};
+    entry shown = {.seen = seen, .rr = rr, .tree = proto_item_add_subtree(item, ett_entry)};
+    proto_item_set_hidden(proto_tree_add_string(
+        shown.tree, hf_name, seen->source, seen->start + (int)rr->owner.offset,
+        (int)rr->owner.length, native_name(&seen->message, rr, pinfo->pool)));
+    return shown;
 }
 
-static proto_item *add_value(proto_tree *tree, const dns_message *seen, const uridoa_field *field)
+static proto_item *add_value(proto_tree *tree, int hf, const dns_message *seen,
+                             const uridoa_field *field)
 {
-    int hf = hf_fields[field->id];
     int start = seen->start + (int)field->range.offset;
     int length = (int)field->range.length;
     switch (uridoa_field_describe(field->id)->kind) {
@@ -118,14 +164,11 @@ static proto_item *add_value(proto_tree *tree, const dns_message *seen, const ur
     }
 }
 
-static void add_field(const uridoa_field *field, void *context)
+static proto_item *add_row(proto_tree *tree, int hf, const dns_message *seen,
+                           const uridoa_field *field)
 {
-    entry *shown = context;
-    proto_item *item =
-        add_value(field->part ? proto_item_add_subtree(shown->whole, ett_parts) : shown->tree,
-                  shown->seen, field);
-    if (field->meaning != NULL &&
-        field->id == URIDOA_FIELD_ENTERPRISE) { /* in place of Wireshark's name */
+    proto_item *item = add_value(tree, hf, seen, field);
+    if (field->meaning != NULL && proto_registrar_get_nth((unsigned)hf)->strings != NULL) {
         proto_item_set_text(item, "%s: %s (%u)", uridoa_field_describe(field->id)->label,
                             field->meaning, field->number);
     } else if (field->meaning != NULL) {
@@ -137,40 +180,51 @@ static void add_field(const uridoa_field *field, void *context)
     if (field->link) {
         proto_item_set_url(item);
     }
-    if (field->id == URIDOA_FIELD_TARGET || field->id == URIDOA_FIELD_NEXT ||
-        field->id == URIDOA_FIELD_DATA_URI || field->id == URIDOA_FIELD_HANDLE) {
-        proto_item_append_text(shown->tree, ": %s", field->text);
+    return item;
+}
+
+static void fold(entry *shown, proto_item *item, const uridoa_field *field)
+{
+    proto_item_set_hidden(item);
+    if (shown->derived == NULL) {
+        proto_item *row = proto_tree_add_item(shown->tree, hf_derived, shown->seen->source,
+                                              shown->seen->start + (int)shown->rr->whole.offset,
+                                              (int)shown->rr->whole.length, ENC_NA);
+        proto_item_set_generated(row);
+        shown->derived = proto_item_add_subtree(row, ett_derived);
+    }
+    add_row(shown->derived, hf_twins[field->id], shown->seen, field);
+    if (field->id == URIDOA_FIELD_RANK) {
+        proto_item_append_text(shown->derived, ": rank %u", field->number);
+    } else if (field->id == URIDOA_FIELD_PROBABILITY) {
+        proto_item_append_text(shown->derived, ", %.3g%%", 100 * field->fraction);
+    }
+}
+
+static void add_field(const uridoa_field *field, void *context)
+{
+    entry *shown = context;
+    proto_item *item =
+        add_row(field->part ? proto_item_add_subtree(shown->whole, ett_parts) : shown->tree,
+                hf_fields[field->id], shown->seen, field);
+    if (hf_twins[field->id] > 0 && shown->rr->section != URIDOA_QUESTION) {
+        fold(shown, item, field);
     } else if (field->id == URIDOA_FIELD_DOA_TYPE) {
         proto_item_append_text(shown->tree, ", %s", field->meaning);
-    } else if (field->id == URIDOA_FIELD_MEDIA_TYPE && *field->text != '\0') {
-        proto_item_append_text(shown->tree, ", %s", field->text);
+    } else if (shown->repeats && field->id == URIDOA_FIELD_TARGET) {
+        proto_item_set_text(item, "The target's parts");
+    } else if (shown->repeats &&
+               (field->id == URIDOA_FIELD_PRIORITY || field->id == URIDOA_FIELD_WEIGHT)) {
+        proto_item_set_hidden(item);
     }
     shown->whole = field->part ? shown->whole : item;
     shown->data = field->id == URIDOA_FIELD_DATA ? item : shown->data;
 }
 
-static void add_finding(const entry *shown, packet_info *pinfo, const uridoa_record *record,
-                        uridoa_finding finding)
+void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+                         const uridoa_rr *question)
 {
-    const uridoa_finding_info *info = uridoa_finding_describe(finding);
-    tvbuff_t *source = shown->seen->source;
-    int start = shown->seen->start + (int)record->culprits[finding].offset;
-    int length = (int)record->culprits[finding].length;
-    proto_item *item =
-        proto_tree_add_string(shown->tree, hf_finding, source, start, length, info->code);
-    proto_tree *details = proto_item_add_subtree(item, ett_finding);
-    g_autofree char *message = uridoa_record_explain(record, finding);
-    expert_add_info_format(pinfo, item, &ei_findings[finding], "%s", message);
-    proto_item_set_generated(item);
-    proto_item_set_generated(
-        proto_tree_add_string(details, hf_remedy, source, start, length, info->remedy));
-    proto_item_set_generated(
-        proto_tree_add_string(details, hf_reference, source, start, length, info->reference));
-}
-
-void fields_add_question(proto_tree *parent, const dns_message *seen, const uridoa_rr *question)
-{
-    entry shown = begin_entry(parent, seen, question, question->whole);
+    entry shown = begin_entry(parent, pinfo, seen, question, question->whole);
     uridoa_name name;
     uridoa_rr_owner(&seen->message, question, &name);
     uridoa_question_fields(question, &name, add_field, &shown);
@@ -179,12 +233,18 @@ void fields_add_question(proto_tree *parent, const dns_message *seen, const urid
 proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
                               const uridoa_record *record, const uridoa_choice *choice)
 {
-    entry shown = begin_entry(parent, seen, &record->rr,
-                              record->rr.rdata.length > 0 ? record->rr.rdata : record->rr.whole);
+    uridoa_range range = record->rr.rdata.length > 0 ? record->rr.rdata : record->rr.whole;
+    bool repeats = parent != seen->node && graft_has_uri_fields(parent);
+    entry shown = begin_entry(parent, pinfo, seen, &record->rr, range);
+    shown.repeats = repeats;
     uridoa_record_fields(record, choice, add_field, &shown);
-    uridoa_findings findings = record->findings;
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
-        add_finding(&shown, pinfo, record, finding);
+    const char *summary = summary_of(record, pinfo->pool);
+    proto_item_set_hidden(proto_tree_add_string(shown.tree, hf_summary, seen->source,
+                                                seen->start + (int)range.offset, (int)range.length,
+                                                summary));
+    if (!repeats) {
+        proto_item_append_text(shown.tree, ": %s", summary);
     }
+    experts_add(shown.tree, pinfo, seen, record);
     return shown.data;
 }

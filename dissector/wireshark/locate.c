@@ -2,50 +2,17 @@
  * is the start of the message, and a protocol item that gives its end. */
 #include "plugin.h"
 
-#if WIRESHARK_AT_LEAST(4, 2)
-typedef bool callback_result;
-#else
-typedef gboolean callback_result;
-#endif
-
 enum { PROTOCOL_DNS, PROTOCOL_MDNS, PROTOCOL_LLMNR, PROTOCOL_COUNT, TCP_PREFIX_SIZE = 2 };
 
 static int id_field;
 static int protocols[PROTOCOL_COUNT];
 static int error_protocols[2];
 
-/* Wireshark leaves out of the tree any field that no filter or column wants. The documented way
- * to want one, set_postdissector_wanted_hfids(), works only on the first pass: with tshark -2, or
- * when the GUI refilters, we would silently find nothing. So we mark the fields ourselves. That
- * rests on a public struct but on undocumented behaviour, and the tests with -2 guard it. */
-static void prime(int field)
+void locate_visit_fields(void (*visit)(int field))
 {
-    header_field_info *info = field > 0 ? proto_registrar_get_nth((unsigned)field) : NULL;
-    if (info != NULL &&
-        (info->ref_type == HF_REF_TYPE_NONE || info->ref_type == HF_REF_TYPE_INDIRECT)) {
-        info->ref_type = HF_REF_TYPE_DIRECT;
-    }
-}
-
-/* Resetting a tree clears the marks, and the packet's pool is emptied just after that. */
-static callback_result prime_again(wmem_allocator_t *pool, wmem_cb_event_t event, void *data)
-{
-    (void)pool;
-    (void)event;
-    (void)data;
-    locate_keep_primed(NULL);
-    return FALSE;
-}
-
-void locate_keep_primed(packet_info *pinfo)
-{
-    if (pinfo != NULL) {
-        wmem_register_callback(pinfo->pool, prime_again, NULL);
-        return;
-    }
-    prime(id_field);
+    visit(id_field);
     for (int each = 0; each < PROTOCOL_COUNT; each++) {
-        prime(protocols[each]);
+        visit(protocols[each]);
     }
 }
 
@@ -57,27 +24,12 @@ void locate_handoff(void)
     protocols[PROTOCOL_LLMNR] = proto_get_id_by_filter_name("llmnr");
     error_protocols[0] = proto_get_id_by_filter_name("icmp");
     error_protocols[1] = proto_get_id_by_filter_name("icmpv6");
-    locate_keep_primed(NULL);
-}
-
-static bool has_layer(const packet_info *pinfo, const int *layers, size_t count)
-{
-    for (size_t each = 0; each < count; each++) {
-        if (wmem_list_find(pinfo->layers, GINT_TO_POINTER(layers[each])) != NULL) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool locate_has_dns(const packet_info *pinfo)
-{
-    return has_layer(pinfo, protocols, G_N_ELEMENTS(protocols));
 }
 
 bool locate_is_quoted(const packet_info *pinfo)
 {
-    return has_layer(pinfo, error_protocols, G_N_ELEMENTS(error_protocols));
+    return wmem_list_find(pinfo->layers, GINT_TO_POINTER(error_protocols[0])) != NULL ||
+           wmem_list_find(pinfo->layers, GINT_TO_POINTER(error_protocols[1])) != NULL;
 }
 
 /* The protocol item that `id` belongs to. Both are in packet order, so each search goes on from

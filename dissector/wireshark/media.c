@@ -44,15 +44,17 @@ static const char *allowed_type(const uridoa_record *record)
     return NULL;
 }
 
-/* A broken object must cost neither the records after it nor the packet's columns. */
+/* False if it rejects the object. Some throw, which must not cost the records after it; some take
+ * no bytes; and JSON's hands the object on as lines of text. */
 static bool call_safely(dissector_handle_t dissector, tvbuff_t *object, packet_info *pinfo,
                         proto_tree *tree)
 {
     volatile bool finished = false;
     TRY
     {
-        call_dissector_only(dissector, object, pinfo, tree, NULL);
-        finished = true;
+        finished = call_dissector_only(dissector, object, pinfo, tree, NULL) > 0 &&
+                   GPOINTER_TO_INT(wmem_list_frame_data(wmem_list_tail(pinfo->layers))) !=
+                       proto_get_id_by_filter_name("data-text-lines");
     }
     CATCH_BOUNDS_AND_DISSECTOR_ERRORS
     {

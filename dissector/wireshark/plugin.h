@@ -14,33 +14,50 @@
 /* What an id of a field, subtree or expert item must be before it is registered. */
 #define UNREGISTERED (WIRESHARK_AT_LEAST(4, 4) ? 0 : -1)
 
+/* What Wireshark 4.0 calls the type. */
+#define UNNAMED_DOA "Unknown (259)"
+
 /* A DNS message that involves our types. It lives in the packet's memory pool. */
 typedef struct {
     uridoa_message message;
     uridoa_member *members;
-    tvbuff_t
-        *source; /* the data source that holds it: the frame, or reassembled or decrypted bytes */
-    int start;   /* within that */
+    tvbuff_t *source; /* that holds it: the frame, or reassembled or decrypted bytes */
+    int start;        /* within that */
     const field_info *native;
     proto_node *node; /* that of `native` */
 } dns_message;
 
+/* tree.c: has Wireshark build what we need, for every packet while the protocol is enabled */
+void tree_register(const int *protocol);
+void tree_keep_primed(packet_info *pinfo);
+
 /* locate.c: finds DNS in the tree that Wireshark has built */
 void locate_handoff(void);
-void locate_keep_primed(packet_info *pinfo); /* NULL outside a packet */
-bool locate_has_dns(const packet_info *pinfo);
-bool locate_is_quoted(const packet_info *pinfo); /* in an ICMP error */
-wmem_list_t *locate_messages(proto_tree *tree,
-                             packet_info *pinfo); /* of dns_message; NULL for none */
+void locate_visit_fields(void (*visit)(int field)); /* those that it needs */
+bool locate_is_quoted(const packet_info *pinfo);    /* in an ICMP error */
+/* A list of dns_message, or NULL for none. */
+wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo);
 
 /* graft.c: finds the native record that our subtree goes under */
 void graft_handoff(void);
 wmem_map_t *graft_points(const dns_message *seen, packet_info *pinfo);
 proto_tree *graft_point(wmem_map_t *points, const dns_message *seen, const uridoa_rr *rr);
+bool graft_has_uri_fields(proto_tree *point); /* as Wireshark's own, from 4.4 on */
+void graft_clear_colours(proto_tree *tree);   /* of the notes that graft_point() has hid */
 
-/* fields.c: the decoder's fields and findings as Wireshark's */
+/* summary.c: a record in a few words of ASCII, and the Info column */
+const char *summary_of(const uridoa_record *record, wmem_allocator_t *pool);
+void summary_fill_info(packet_info *pinfo, wmem_list_t *dns_messages);
+
+/* experts.c: the decoder's findings as Wireshark's */
+void experts_register(int protocol);
+void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
+                 const uridoa_record *record);
+
+/* fields.c: the decoder's fields as Wireshark's */
 void fields_register(int registered);
-void fields_add_question(proto_tree *parent, const dns_message *seen, const uridoa_rr *question);
+void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+                         const uridoa_rr *question);
 /* Returns the item of a DOA record's data, or NULL. */
 proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
                               const uridoa_record *record, const uridoa_choice *choice);

@@ -2,6 +2,7 @@
 #include "plugin.h"
 
 #include <epan/stats_tree.h>
+#include <string.h>
 
 /* The fields whose values are counted, each under a node of its own. */
 static const uridoa_field_id counted[] = {
@@ -32,13 +33,21 @@ static branch tick_total(stats_tree *tree, uint16_t type, const char *what)
     return tick((branch){tree, 0}, name);
 }
 
+/* Case makes no difference to any of these, nor a final dot to a host. */
+static char *fold_text(const uridoa_field *field)
+{
+    size_t length = strlen(field->text);
+    length -= field->id == URIDOA_FIELD_HOST && length > 1 && field->text[length - 1] == '.';
+    return length > 0 ? g_ascii_strdown(field->text, (gssize)length) : g_strdup("(none)");
+}
+
 static void tick_field(const uridoa_field *field, void *context)
 {
     const branch *records = context;
     for (size_t row = 0; row < G_N_ELEMENTS(counted); row++) {
         if (counted[row] == field->id) {
             g_autofree char *value =
-                field->text != NULL ? g_strdup(*field->text != '\0' ? field->text : "(none)")
+                field->text != NULL ? fold_text(field)
                                     : g_strdup_printf("%u (%s)", field->number, field->meaning);
             tick_leaf(tick(*records, uridoa_field_describe(field->id)->label), value);
         }

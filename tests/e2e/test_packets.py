@@ -198,4 +198,4 @@ def test_what_cannot_be_read_is_named():
     assert "0x88b5" in run("stats", capture=pcap([bytes(12) + b"\x88\xb5" + bytes(40)], 1)).stdout
     request = b"POST /dns-query HTTP/1.1\r\nContent-Type: application/dns-message\r\n\r\n"
     done = run("stats", capture=pcap([ipv4(tcp(request + query(), 1, ACK, 40000, 80), 6)]))
-    assert "HTTP" in done.stdout + done.stderr
+    assert "-d tcp.port==80,http" in " ".join(done.stdout.split())

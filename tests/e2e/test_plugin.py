@@ -1,5 +1,6 @@
 """The Wireshark plugin, through the real tshark."""
 import json
+import random
 import re
 import shutil
 import subprocess
@@ -11,7 +12,7 @@ import pytest
 
 import hostile
 from packets import (A, DOA, answers, doa, framed, ipv4, pcap, query, response, rr, tcp, to_client,
-                     udp, uri)
+                     to_server, udp, uri)
 from tool import (BUILD, KERBEROS, MISTAKES, SAMPLES, SHARED, TOUR, dig_records, document,
                   needs_shared, records, run, stats, unsanitized)
 from wireshark import TSHARK, as_user, home_with, open_folder, tshark, values
@@ -58,6 +59,15 @@ def test_agrees_with_the_tool_on_the_shared_audit_cases(tmp_path):
     subprocess.run(["mergecap", "-a", "-w", tmp_path / "all", *cases], check=True)
     assert len(records(tmp_path / "all")) > 50
     assert_agrees_with_the_tool(tmp_path / "all")
+
+
+@needs_shared
+def test_findings_are_the_tools_on_the_shared_trials():
+    spanning = {"rrset-changed", "dnssec-bad-signature", "dnssec-key-missing"}
+    for capture in [*SHARED.glob("trials/judgement/*.pcap"), *SHARED.glob("trials/dnssec/*.pcap")]:
+        assert values(capture, "uridoa.finding") == [
+            code for record in records(capture) for code in record["findings"]
+            if code not in spanning], capture
 
 
 def test_hostile_text_is_escaped_as_the_tool_escapes_it(tmp_path):
@@ -129,9 +139,93 @@ def test_thresholds_are_preferences():
                   "uridoa.doa_large_ttl:299") == ["doa-large-ttl"]
 
 
-def test_the_info_column_says_doa():
-    shown = tshark(TOUR)
-    assert "DOA sensor.example.com" in shown and "Unknown (259)" not in shown
+def test_the_info_column_and_the_records_row():
+    capture = answers(uri("ftp://a/", weight=2), doa(b"{}", b"application/json"),
+                      doa(b"http://" + b"b" * 99, location=2), owner=[b"a URI b"])
+    for words in [], ["-2"]:
+        assert tshark(capture, *words).endswith(
+            " URI a URI b URI 10 2 ftp://a/ DOA application/json DOA http://" + "b" * 53 + "...\n")
+    shown = tshark(capture, "-V")
+    assert "device.example: type DOA, class IN" in shown and "Unknown (259)" not in shown
+    assert len(re.findall(r"(?m)^ *(Priority|Weight|Target): ", shown)) == 3
+    foreign = pcap([to_server(query(owner=[b"Unknown (259)"], kind=A))])
+    assert tshark(foreign) == tshark(foreign, plugin=False)
+
+
+def test_generated_rows_are_folded_and_keep_their_fields():
+    entry, = (node for node in named(tree(answers(uri("ftp://a/"))), "uridoa")
+              if named(node, "uridoa.rdata"))
+    fold, = named(entry, "uridoa.derived")
+    hidden = [row.get("show") for row in entry if row.get("hide")]
+    assert len(fold) == 7 and all(row.get("show") in hidden for row in fold)
+
+
+def test_no_text_breaks_pdml_or_json():
+    draw = random.Random(14)
+
+    def text(size):
+        return "".join(draw.choices("a/%é€𝄞\ufffe\x85 \\", [5, 1, 1, 9, 9, 9, 1, 1, 1, 1], k=size)
+                       ).encode()[:size]
+    capture = pcap(to_client(response(uri(draw.choice([b"ftp://", b"ftp://h/", b""]) + text(size)),
+                                      doa(text(size), text(size % 256), location=1 + size % 3)))
+                   for size in [*range(400), 3000, 5000])
+    assert len(named(tree(capture), "uridoa.doa.data")) == 402
+    assert len(json.loads(tshark(capture, "-T", "json"))) == 402
+    # tshark() refuses output that is not UTF-8.
+    assert "uri-target" in tshark(capture, "-P", "-V", "-z", "expert", "-z", "uridoa,tree")
+
+
+def test_filters_as_people_type_them():
+    assert values(TOUR, "frame.number", "-Y", 'uridoa.doa.location == "URI"') == values(
+        TOUR, "frame.number", "-Y", "uridoa.doa.location == 2") != []
+    for owner in "_ProtA._tcp.Example.", ".", [b"a b\\.\xff"]:
+        capture = pcap([to_client(response(uri("a:b", owner), owner=None))])
+        assert values(capture, "uridoa.name", "-Y", "uridoa.name == dns.resp.name") != []
+    fields = as_user(home_with(True), TSHARK, "-G", "fields").stdout
+    assert "uridoa.uri.priority\tFT_UINT16" in fields and "uridoa.doa.location\tFT_UINT8" in fields
+    report = tshark(MISTAKES, "-q", "-z", "expert")
+    assert re.search(r"Security .* holds a user name", report)
+    assert re.search(r"Malformed .* length-prefixed", report)
+
+
+def test_a_cut_set_has_no_ranks():
+    whole = to_client(response(uri("a:1", priority=2), uri("a:2", priority=1)))
+    for capture in (pcap([whole], snap_length=len(whole) - 2),
+                    pcap([ipv4(b"\3\3" + bytes(6) + whole[:-2], 1)])):
+        assert values(capture, "uridoa.uri.target") == ["a:1"]
+        assert values(capture, "uridoa.uri.rank") == []
+
+
+def test_a_rejected_object_gets_a_note():
+    capture = pcap(to_client(response(doa(data, media))) for data, media in [
+        (b"{}", b"application/json"), (b"{", b"application/json"), (b"no picture", b"image/png")])
+    assert values(capture, "frame.number", "-Y", "uridoa.doa.unreadable") == ["2", "3"]
+
+
+def test_statistics_fold_case_and_the_final_dot():
+    counted = totals(answers(uri("FTP://A.example./"), uri("ftp://a.example/")))
+    assert (counted["ftp"], counted["a.example"]) == (2, 2)
+
+
+def sharkd(capture, method, **params):
+    home = home_with(True)
+    shutil.copy(capture, home / "capture")
+    requests = [("load", {"file": str(home / "capture")}), (method, params)]
+    lines = "".join(json.dumps({"jsonrpc": "2.0", "id": 1, "method": name, "params": given}) + "\n"
+                    for name, given in requests)
+    return as_user(home, "sharkd", "-", input=lines.encode()).stdout.splitlines()[-1]
+
+
+@pytest.mark.skipif(TSHARK != "tshark", reason="only the system's Wireshark has sharkd")
+def test_sharkd_gets_what_tshark_gets():
+    assert "The target is empty" in sharkd(MISTAKES, "tap", tap0="expert")
+    assert "status.sensor.example.com" in sharkd(TOUR, "tap", tap0="eo:uridoa")
+    assert "URI 10 1 ftp://ftp1.example.com/public" in sharkd(TOUR, "frames", limit=2)
+    assert '"Note"' not in sharkd(TOUR, "frame", frame=2, proto=True)
+
+
+def test_a_disabled_protocol_changes_nothing():
+    assert tshark(TOUR, "--disable-protocol", "uridoa") == tshark(TOUR, plugin=False)
 
 
 def test_objects_go_to_wiresharks_own_dissectors():
@@ -248,7 +342,7 @@ def test_the_profile():
     profiles = home_with(True) / ".config/wireshark/profiles"
     zipfile.ZipFile(BUILD / "uridoa-profile.zip").extractall(profiles)
     shown = tshark(KERBEROS, "-C", "uridoa", "-Y", "frame.number == 16")
-    assert re.search(r"DNS _kerberos krb5srv:\S+ uri-krb5srv,uri-krb5srv Standard query", shown)
+    assert re.search(r"DNS _kerberos krb5srv:\S+,krb5srv:\S+ uri-krb5srv,uri-krb5srv Standard query", shown)
     rules = values(MISTAKES, "frame.coloring_rule.name", "-C", "uridoa", "--color")
     assert len(set(rules)) == 6
     buttons = re.findall(r'(?m)^"TRUE","[^"]*","([^"]*)"',
