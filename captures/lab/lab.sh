@@ -53,7 +53,7 @@ lab_network() {
     ip -n "$lab_server" address add 2001:db8::88/64 dev lab0 nodad
     # What is sent to this address is dropped, as by a router whose host is gone.
     ip -n "$lab_client" neighbour add 192.0.2.98 lladdr 00:00:5e:00:53:53 dev lab0
-for namespace in "$lab_client" "$lab_server"; do
+    for namespace in "$lab_client" "$lab_server"; do
         ip -n "$namespace" link set lo up
         ip -n "$namespace" link set lab0 up
     done
@@ -79,13 +79,13 @@ lab_bind() {
     cp "$lab_files"/*.zone "$lab_files/named.conf" "$lab_work"
     cd "$lab_work" || return
     echo "${1:-}" >more-options.conf
-local key
+    local key
     key=$(dnssec-keygen -q -a ECDSAP256SHA256 -f KSK example.com)
     dnssec-signzone -q -S -z -o example.com example.com.zone >/dev/null
     awk '/DNSKEY/ { print "trust-anchors { example.com. static-key", $4, $5, $6, "\"" $7 $8 "\"; };" }' \
         "$key.key" >trust-anchor.conf
     lab_spoil_signatures >spoilt.zone 2>signing.log
-SSLKEYLOGFILE=$lab_work/tls.keys lab_start "$lab_server" named.err \
+    SSLKEYLOGFILE=$lab_work/tls.keys lab_start "$lab_server" named.err \
         named -f -n 1 -L "$lab_work/named.log" -c "$lab_work/named.conf"
     lab_await "running$" named.log
 }

@@ -56,22 +56,14 @@ bool uridoa_name_parse(uridoa_name *name, const char *text, size_t length,
 
 static char *format_byte(char *out, uint8_t byte)
 {
-    switch (byte) {
-    case '"':
-    case '$':
-    case '(':
-    case ')':
-    case '.':
-    case ';':
-    case '@':
-    case '\\':
-        *out++ = '\\';
-        break;
-    default:
-        if (!g_ascii_isgraph(byte)) {
-            return write_decimal_escape(out, byte);
-        }
+    static const bool special[UINT8_MAX + 1] = {
+        ['"'] = true, ['$'] = true, ['('] = true, [')'] = true,
+        ['.'] = true, [';'] = true, ['@'] = true, ['\\'] = true};
+    if (byte <= ' ' || byte > '~') {
+        return write_decimal_escape(out, byte);
     }
+    *out = '\\';
+    out += special[byte];
     *out++ = (char)byte;
     return out;
 }
@@ -81,8 +73,9 @@ const char *uridoa_name_format(const uridoa_name *name, char text[URIDOA_NAME_TE
     char *out = text;
     cursor in = cursor_over(name->wire, name->length);
     while (cursor_peek(&in) != 0) {
-        for (cursor label = cursor_split(&in, cursor_u8(&in)); cursor_left(&label) > 0;) {
-            out = format_byte(out, cursor_u8(&label));
+        uridoa_range label = cursor_string(&in);
+        for (size_t at = label.offset; at < range_end(label); at++) {
+            out = format_byte(out, name->wire[at]);
         }
         *out++ = '.';
     }

@@ -4,30 +4,32 @@
 
 const char *const transport_names[TRANSPORT_COUNT] = {"udp", "tcp", "mdns", "llmnr"};
 
-static inline char *write_number(char *text, unsigned number, unsigned base)
+static char *write_hex(char *end, unsigned group)
 {
-    char *end = text + 1;
-    for (unsigned rest = number / base; rest > 0; rest /= base) {
-        end++;
-    }
-    for (char *at = end; at > text; number /= base) {
-        *--at = "0123456789abcdef"[number % base];
+    for (int shift = 12; shift >= 0; shift -= 4) {
+        *end = "0123456789abcdef"[group >> shift & 0xf];
+        end += group >> shift != 0 || shift == 0;
     }
     return end;
 }
 
 /* As inet_ntop() writes it (RFC 5952), which would take a third of the time of `records`. */
-const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE])
+char *address_write(const address *host, char text[ADDRESS_TEXT_SIZE])
 {
     enum { GROUPS = IPV6_SIZE / 2 };
     char *end = text;
     if (address_is_ipv4(host)) {
         for (size_t at = IPV6_SIZE - IPV4_SIZE; at < IPV6_SIZE; at++) {
-            end = write_number(end, host->bytes[at], 10);
+            unsigned byte = host->bytes[at];
+            /* A leading zero is written over, which is faster than a branch on each. */
+            *end = (char)('0' + byte / 100);
+            end += byte >= 100;
+            *end = (char)('0' + byte / 10 % 10);
+            end += byte >= 10;
+            *end++ = (char)('0' + byte % 10);
             *end++ = '.';
         }
-        end[-1] = '\0';
-        return text;
+        return end - 1;
     }
     unsigned groups[GROUPS];
     size_t longest = 1; /* run of zeros; a single one is not shortened */
@@ -41,13 +43,18 @@ const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE])
         }
     }
     if (start == 0) { /* which may end in an IPv4 address */
-        return inet_ntop(AF_INET6, host->bytes, text, ADDRESS_TEXT_SIZE);
+        return text + strlen(inet_ntop(AF_INET6, host->bytes, text, ADDRESS_TEXT_SIZE));
     }
     for (size_t at = 0; at < GROUPS; at += at == start ? longest : 1) {
-        end = at == start ? end : write_number(end, groups[at], 16);
+        end = at == start ? end : write_hex(end, groups[at]);
         *end++ = ':';
     }
-    end[start + longest == GROUPS ? 0 : -1] = '\0';
+    return start + longest == GROUPS ? end : end - 1;
+}
+
+const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE])
+{
+    *address_write(host, text) = '\0';
     return text;
 }
 

@@ -72,6 +72,8 @@ static inline bool route_is_known(const route *way)
 
 /* Returns `text`. */
 const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE]);
+/* The same without the final NUL. Returns where that would go. */
+char *address_write(const address *host, char text[ADDRESS_TEXT_SIZE]);
 bool address_parse(address *host, const char *text);
 
 #endif

@@ -39,6 +39,8 @@
 /* A discovery ends after this much silence. Linux waits 64 s after its last SYN, and a client may
  * then sit through a lookup's timeouts too. */
 #define LIMIT_DISCOVERY_WAIT (150 * SECOND)
+/* For those that are open when LIMIT_FOLLOWED is reached. MIT's client gives up in 18 s. */
+#define LIMIT_FOLLOWED_WAIT (20 * SECOND)
 /* Those that are open together; and the groups of those that went alike. */
 #define LIMIT_DISCOVERY_BYTES (160 * MEBIBYTE)
 #define LIMIT_STORY_BYTES (64 * MEBIBYTE)
@@ -67,7 +69,7 @@ enum {
     LIMIT_GENERATED = 1 << 20, /* records of ours, by all $GENERATE lines of one input */
     /* stats and audit follow this many discoveries: enough to show what goes wrong for a site's
      * clients, at a cost that a resolver's capture does not feel. */
-    LIMIT_FOLLOWED = 5000,
+    LIMIT_FOLLOWED = 2000,
     /* In one discovery. Twenty replicas over two transports, each resolved and tried, fit. */
     LIMIT_TARGETS = 64,
     LIMIT_STEPS = 192,

@@ -22,6 +22,7 @@ static void list_message(const observation *seen, void *context)
     if (seen->member_count == 0) {
         return;
     }
+    rendered_find(&list->cache, list->known, seen);
     record_row row = {.seen = seen, .place = origins_find(list->inputs, seen->stamp.frame)};
     row.several_inputs = row.place.is_line || origins_are_several(list->inputs);
     for (row.member = seen->members; row.member < seen->members + seen->member_count;
@@ -30,7 +31,7 @@ static void list_message(const observation *seen, void *context)
         row.owner = &row.member->owner;
         row.deleted = uridoa_member_is_deleted(row.member);
         list->format->put_head(&row);
-        rendered_put(&list->cache, list->known, seen, row.member, list->format->put_body);
+        rendered_put(&list->cache, seen, row.member, list->format->put_body);
         if (list->format->put_tail != NULL) {
             list->format->put_tail(&row);
         }

@@ -11,16 +11,16 @@
 #include <unistd.h>
 
 enum {
-    BUFFER_SIZE = 128 * 1024,
+
     DEFAULT_WIDTH = 100,
     WIDTH_LEAST = 40,
     WIDTH_MOST = 1000,
     TEXT_WIDTH_LEAST = 16
 };
 
+struct output_buffer output_buffer;
+
 static struct {
-    char bytes[BUFFER_SIZE];
-    size_t size;
     size_t copy_start; /* SIZE_MAX once a flush has taken it */
     size_t width;      /* 0 if none is known */
     int error;
@@ -57,22 +57,23 @@ bool output_is_fitted(void)
 
 void output_begin_copy(void)
 {
-    out.copy_start = out.size;
+    out.copy_start = output_buffer.size;
 }
 
 const char *output_end_copy(size_t *size)
 {
-    *size = out.size - MIN(out.copy_start, out.size);
-    return out.copy_start != SIZE_MAX ? out.bytes + out.copy_start : NULL;
+    *size = output_buffer.size - MIN(out.copy_start, output_buffer.size);
+    return out.copy_start != SIZE_MAX ? output_buffer.bytes + out.copy_start : NULL;
 }
 
 bool output_flush(void)
 {
-    if (out.terminal && out.size > 0) {
+    if (out.terminal && output_buffer.size > 0) {
         show_progress(NULL);
     }
-    for (size_t done = 0; done < out.size && out.error == 0;) {
-        ssize_t written = write(STDOUT_FILENO, out.bytes + done, out.size - done);
+    for (size_t done = 0; done < output_buffer.size && out.error == 0;) {
+        ssize_t written =
+            write(STDOUT_FILENO, output_buffer.bytes + done, output_buffer.size - done);
         if (written >= 0) {
             done += (size_t)written;
         } else if (errno == EAGAIN) {
@@ -81,7 +82,7 @@ bool output_flush(void)
             out.error = errno;
         }
     }
-    out.size = 0;
+    output_buffer.size = 0;
     out.copy_start = SIZE_MAX;
     return out.error == 0;
 }
@@ -100,67 +101,70 @@ bool output_is_unicode(void)
     return g_get_charset(NULL);
 }
 
-static void put_in_parts(const char *bytes, size_t size)
+void put_in_parts(const char *bytes, size_t size)
 {
     while (size > 0) {
-        if (out.size == BUFFER_SIZE) {
+        if (output_buffer.size == OUTPUT_BUFFER_SIZE) {
             output_flush();
         }
-        size_t part = MIN(size, BUFFER_SIZE - out.size);
-        memcpy(out.bytes + out.size, bytes, part);
-        out.size += part;
+        size_t part = MIN(size, OUTPUT_BUFFER_SIZE - output_buffer.size);
+        memcpy(output_buffer.bytes + output_buffer.size, bytes, part);
+        output_buffer.size += part;
         bytes += part;
         size -= part;
     }
 }
 
-void put_bytes(const char *bytes, size_t size)
+/* Room for up to `most` bytes, which are put by adding their number to the size. */
+static char *claim(size_t most)
 {
-    if (size <= BUFFER_SIZE - out.size) {
-        memcpy(out.bytes + out.size, bytes, size);
-        out.size += size;
-    } else {
-        put_in_parts(bytes, size);
+    if (OUTPUT_BUFFER_SIZE - output_buffer.size < most) {
+        output_flush();
     }
+    return output_buffer.bytes + output_buffer.size;
 }
 
 void put_address(const address *host)
 {
-    char text[ADDRESS_TEXT_SIZE];
-    put(address_format(host, text));
+    char *text = claim(ADDRESS_TEXT_SIZE);
+    output_buffer.size += (size_t)(address_write(host, text) - text);
 }
 
 /* Most times that follow one another are in the same second. */
-void put_time(uint64_t time)
+void put_time_part(uint64_t time, size_t start, size_t length)
 {
     enum { FRACTION_END = TIME_TEXT_SIZE - 2, FRACTION_DIGITS = 9 };
-    static char text[TIME_TEXT_SIZE];
+    static char text[2 * TIME_TEXT_SIZE]; /* so that a copy of fixed size can start anywhere */
     static uint64_t second = UINT64_MAX;
     if (second != time / SECOND) {
         second = time / SECOND;
         time_format(time, text);
     }
+    char *copy = memcpy(claim(TIME_TEXT_SIZE), text + start, TIME_TEXT_SIZE);
     uint32_t fraction = (uint32_t)(time % SECOND);
     for (int digit = 1; digit <= FRACTION_DIGITS; digit++, fraction /= 10) {
-        text[FRACTION_END - digit] = (char)('0' + fraction % 10);
+        copy[FRACTION_END - start - (size_t)digit] = (char)('0' + fraction % 10);
     }
-    put_bytes(text, TIME_TEXT_SIZE - 1);
+    output_buffer.size += length;
 }
 
-void put(const char *text)
+void put_time(uint64_t time)
 {
-    put_bytes(text, strlen(text));
+    put_time_part(time, 0, TIME_TEXT_SIZE - 1);
 }
 
 void put_number(uint64_t number)
 {
-    char digits[sizeof "18446744073709551615"];
-    char *start = digits + sizeof digits;
-    do {
-        *--start = (char)('0' + number % 10);
-        number /= 10;
-    } while (number > 0);
-    put_bytes(start, (size_t)(digits + sizeof digits - start));
+    size_t length = 1;
+    for (uint64_t bound = 10; number >= bound && length < strlen("18446744073709551615");
+         bound *= 10) {
+        length++;
+    }
+    char *digits = claim(length);
+    output_buffer.size += length;
+    for (; length > 0; number /= 10) {
+        digits[--length] = (char)('0' + number % 10);
+    }
 }
 
 void put_format(const char *format, ...)

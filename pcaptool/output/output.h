@@ -6,6 +6,7 @@
 
 #include <glib.h>
 #include <stdbool.h>
+#include <string.h>
 #include <uridoa/finding.h>
 
 typedef enum {
@@ -45,10 +46,33 @@ void output_begin_copy(void);
 /* The bytes since then, good until the next put; NULL if there were too many. */
 const char *output_end_copy(size_t *size);
 
-void put(const char *text);
-void put_bytes(const char *bytes, size_t size);
+/* The buffer is here only so that the next two can be inlined: a listing of a billion records is
+ * mostly short, constant strings. */
+enum { OUTPUT_BUFFER_SIZE = 128 * 1024 };
+extern struct output_buffer {
+    size_t size;
+    char bytes[OUTPUT_BUFFER_SIZE];
+} output_buffer;
+void put_in_parts(const char *bytes, size_t size);
+
+G_ALWAYS_INLINE static inline void put_bytes(const char *bytes, size_t size)
+{
+    size_t used = output_buffer.size;
+    if (size <= OUTPUT_BUFFER_SIZE - used) {
+        memcpy(output_buffer.bytes + used, bytes, size);
+        output_buffer.size = used + size;
+    } else {
+        put_in_parts(bytes, size);
+    }
+}
+
+G_ALWAYS_INLINE static inline void put(const char *text)
+{
+    put_bytes(text, strlen(text));
+}
 void put_address(const address *host);
-void put_time(uint64_t time); /* as time_format() writes it */
+void put_time(uint64_t time);                                   /* as time_format() writes it */
+void put_time_part(uint64_t time, size_t start, size_t length); /* of that */
 void put_number(uint64_t number);
 void put_format(const char *format, ...) G_GNUC_PRINTF(1, 2);
 

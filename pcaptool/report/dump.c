@@ -14,16 +14,8 @@ static void put_end(const address *host, uint16_t port)
 static void put_endpoints(const observation *seen)
 {
     const route *way = &seen->route;
-    char time[] = "00:00:00.000000";
-    uint64_t rest = seen->stamp.time / MICROSECOND % (UINT64_C(86400) * 1000000);
-    for (size_t at = strlen(time); at-- > 0;) {
-        unsigned base = at == 3 || at == 6 ? 6 : 10; /* the tens of minutes and of seconds */
-        if (time[at] == '0') {
-            time[at] = (char)('0' + rest % base);
-            rest /= base;
-        }
-    }
-    put(time);
+    /* The clock's part of the date and time is kept, to the microsecond. */
+    put_time_part(seen->stamp.time, strlen("2026-01-01T"), strlen("00:00:00.000000"));
     put(address_is_ipv4(&way->source) ? " IP " : " IP6 ");
     put_end(&way->source, way->source_port);
     put(" > ");
@@ -114,6 +106,7 @@ void dump_put(const observation *seen, const catalog *known, rendered *cache)
     uridoa_name asked;
     const uridoa_name *last = &asked;
     asked.length = 0;
+    rendered_find(cache, known, seen);
     put_endpoints(seen);
     put_header(seen);
     put_questions(&seen->message, &asked);
@@ -126,7 +119,7 @@ void dump_put(const observation *seen, const catalog *known, rendered *cache)
             last = &member->owner;
             put_format("%s ", uridoa_name_format(last, owner));
         }
-        rendered_put(cache, known, seen, member, put_record);
+        rendered_put(cache, seen, member, put_record);
     }
     if (seen->message.status != URIDOA_WHOLE) {
         put_styled(STYLE_WARNING,

@@ -16,15 +16,22 @@ typedef struct {
     size_t size;
 } text;
 
+typedef struct {
+    text *kept; /* NULL if it cannot be */
+    uridoa_findings confirmed;
+} member_text;
+
 void rendered_init(rendered *cache, bool with_choice)
 {
-    *cache = (rendered){.with_choice = with_choice};
+    *cache = (rendered){.at_hand = g_array_new(FALSE, FALSE, sizeof(member_text)),
+                        .with_choice = with_choice};
     table_init(&cache->texts, sizeof(text), LIMIT_RENDERED_BYTES);
 }
 
 void rendered_clear(rendered *cache)
 {
     table_clear(&cache->texts);
+    g_array_unref(cache->at_hand);
     scratch_clear(&cache->memory);
 }
 
@@ -43,18 +50,33 @@ static variant variant_of(const uridoa_member *member, uridoa_findings confirmed
                      with_choice ? member->choice.probability : 0};
 }
 
-void rendered_put(rendered *cache, const catalog *known, const observation *seen,
-                  const uridoa_member *member, record_renderer *render)
+void rendered_find(rendered *cache, const catalog *known, const observation *seen)
 {
-    size_t index = (size_t)(member - seen->members);
-    variant wanted =
-        variant_of(member, catalog_confirm_member(known, seen, member), cache->with_choice);
-    wanted.entry = known->observed[index];
-    table_key key = {0, hash_of(seen, index, &wanted), &wanted, sizeof wanted, NULL, 0};
-    /* The catalog's NAPTR records have lost the case of their replacement. */
-    text *kept = wanted.entry != NULL && member->rr.type != URIDOA_TYPE_NAPTR
-                     ? table_get(&cache->texts, &key)
-                     : NULL;
+    if (cache->at_hand->len < seen->member_count) {
+        g_array_set_size(cache->at_hand, seen->member_count);
+    }
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        variant wanted =
+            variant_of(member, catalog_confirm_member(known, seen, member), cache->with_choice);
+        wanted.entry = known->observed[at];
+        table_key key = {0, hash_of(seen, at, &wanted), &wanted, sizeof wanted, NULL, 0};
+        /* The catalog's NAPTR records have lost the case of their replacement. */
+        text *kept = wanted.entry != NULL && member->rr.type != URIDOA_TYPE_NAPTR
+                         ? table_get(&cache->texts, &key)
+                         : NULL;
+        if (kept != NULL && kept->bytes != NULL) {
+            fetch_bytes(kept->bytes, kept->size);
+        }
+        g_array_index(cache->at_hand, member_text, at) = (member_text){kept, wanted.confirmed};
+    }
+}
+
+void rendered_put(rendered *cache, const observation *seen, const uridoa_member *member,
+                  record_renderer *render)
+{
+    member_text wanted = g_array_index(cache->at_hand, member_text, member - seen->members);
+    text *kept = wanted.kept;
     if (kept != NULL && kept->bytes != NULL) {
         put_bytes(kept->bytes, kept->size);
         return;

@@ -8,6 +8,7 @@
 typedef struct {
     table texts;
     scratch memory;
+    GArray *at_hand;  /* for each member of the last message found */
     bool with_choice; /* the text shows a record's rank and probability */
 } rendered;
 
@@ -16,10 +17,13 @@ void rendered_clear(rendered *cache);
 
 typedef void record_renderer(const uridoa_record *record, const uridoa_member *member);
 
-/* Puts what `render` puts for a member of the message that the catalog has just observed. That may
- * depend on whether it is deleted, but not on its TTL. */
-void rendered_put(rendered *cache, const catalog *known, const observation *seen,
-                  const uridoa_member *member, record_renderer *render);
+/* Looks up the members of the message that the catalog has just observed. */
+void rendered_find(rendered *cache, const catalog *known, const observation *seen);
+
+/* Puts what `render` puts for one of them. That may depend on whether it is deleted, but not on
+ * its TTL. */
+void rendered_put(rendered *cache, const observation *seen, const uridoa_member *member,
+                  record_renderer *render);
 
 /* Fetches what the message will need, as catalog_fetch() does. */
 void rendered_fetch(const rendered *cache, const observation *seen, fetch_step step);

@@ -39,6 +39,23 @@ def compression_chains(count):
     return [to_client(response(holder, *[record] * 3400, owner="a."))] * count
 
 
+def open_discoveries(count):
+    """Each client has its targets, and has not yet tried one."""
+    owner = "_kerberos.example."
+    reply = to_client(response(uri("krb5srv::tcp:kdc.example.", owner), owner=owner))
+    return (reply[:16] + pack("!I", 0x0a000000 + host) + reply[20:] for host in range(count))
+
+
+def connections_after_one_answer(count):
+    """SYNs, from every port of the client in turn."""
+    yield to_client(response(uri("ftp://192.0.2.88/")))
+    syn = ipv4(tcp(b"", 0, SYN, 0, 21), 6, CLIENT, "192.0.2.88")
+    yield from (syn[:20] + pack("!H", 1024 + number % 60000) + syn[22:] for number in range(count))
+
+
 # Each with its count, and the key of the statistics that must grow by so much for each thing.
 FLOODS = [(half_open_streams, 1_000_000, "packets", 1), (lone_fragments, 1_000_000, "packets", 1),
           (distinct_names, 5_000_000, "records", 1), (compression_chains, 1000, "records", 3400)]
+# Each with its count, and the discoveries that `trace` must tell of.
+TRACED_FLOODS = [(open_discoveries, 1_000_000, "1,000,000 discoveries"),
+                 (connections_after_one_answer, 1_000_000, "1 discovery")]

@@ -122,7 +122,7 @@ LINKS = {
     "cisco-metadata": (1, lambda p: bytes(12) + b"\x89\x09\1\1\0\1\0\7" + typed(p)),
     "fabricpath": (1, lambda p: bytes(12) + b"\x89\x03\0\x60" + ethernet(p)),
     "null-ethertype": (0, lambda p: pack("<I", by_version(p, 0x800, 0x86dd)) + p),
-"snap": (1, lambda p: bytes(12) + pack("!H", min(len(p) + 8, 1500)) + snap(p)),
+    "snap": (1, lambda p: bytes(12) + pack("!H", min(len(p) + 8, 1500)) + snap(p)),
     "mpls": (1, lambda p: bytes(12) + b"\x88\x47\0\1\0\x40\0\2\1\x40" + p),
     "pppoe": (1, lambda p: bytes(12) + b"\x88\x64\x11\0\0\1" + pack("!H", len(p) + 2) + ppp(p)),
     "ppp": (9, lambda p: b"\xff\x03" + ppp(p)),
@@ -167,7 +167,7 @@ TUNNELS = {
     "geneve": lambda p: over_udp(b"\x01\0\x65\x58" + bytes(8) + ethernet(p), 6081),
     "from-geneve": lambda p: outer(udp(b"\0\0\x65\x58" + bytes(4) + ethernet(p), 6081, 50000), 17),
     "tzsp": lambda p: over_udp(b"\1\0\0\1\0\x0a\1\x20\1" + ethernet(p), 37008),
-"gtp-u": lambda p: over_udp(b"\x34\xff" + pack("!HI", len(p) + 8, 1)
+    "gtp-u": lambda p: over_udp(b"\x34\xff" + pack("!HI", len(p) + 8, 1)
                                 + b"\0\0\0\x85\1\0\1\0" + p, 2152),
 }
 

@@ -135,7 +135,6 @@ def test_what_is_no_capture_is_named_and_the_rest_is_read(tmp_path, contents, sa
     assert done.stdout == run("records", "--format", "ndjson", TOUR).stdout
 
 
-
 @pytest.mark.parametrize("program", ["zstd", "lz4"])
 def test_every_skippable_frame(program):
     packed = subprocess.run([program, "-c"], input=TOUR.read_bytes(), capture_output=True).stdout

@@ -184,7 +184,6 @@ def test_too_many_streams_are_dropped_aloud():
     assert (summary["dropped"], summary["complete"]) == ({"streams": 1}, False)
 
 
-
 def test_a_proxy_header_before_udp_and_tcp():
     header = b"\r\n\r\n\0\r\nQUIT\n\x21%c\0\x0c" + bytes(12)
     stream = header % 0x11 + framed(query())

@@ -103,7 +103,6 @@ def test_100000_distinct_records(show):
     assert len(column(page, 1)) == 50 and texts(page, "#shown") == ["1 to 50 of 20,000"]
 
 
-
 def test_a_failed_login_leads_and_fits_a_telephone(show):
     page = show(SAMPLES / "login-stale.pcap", MISTAKES, TOUR)
     assert texts(page, "h2")[0] == "Some clients reached no server."

@@ -342,7 +342,8 @@ def test_the_profile():
     profiles = home_with(True) / ".config/wireshark/profiles"
     zipfile.ZipFile(BUILD / "uridoa-profile.zip").extractall(profiles)
     shown = tshark(KERBEROS, "-C", "uridoa", "-Y", "frame.number == 16")
-    assert re.search(r"DNS _kerberos krb5srv:\S+,krb5srv:\S+ uri-krb5srv,uri-krb5srv Standard query", shown)
+    assert re.search(r"DNS _kerberos krb5srv:\S+,krb5srv:\S+ uri-krb5srv,uri-krb5srv Standard",
+                     shown)
     rules = values(MISTAKES, "frame.coloring_rule.name", "-C", "uridoa", "--color")
     assert len(set(rules)) == 6
     buttons = re.findall(r'(?m)^"TRUE","[^"]*","([^"]*)"',

@@ -207,9 +207,9 @@ def test_files_in_any_order_tell_the_same_stories():
 
 def test_stats_says_when_it_stops_following():
     logins = [Login(f"10.0.{number // 250}.{number % 250}").find(f"krb5srv::tcp:{KDC}")
-              for number in range(6000)]
+              for number in range(3000)]
     capture = capture_of(*logins)
     summary = stats(capture=capture)
-    assert summary["complete"] and summary["discovery"]["unknown"] == 5000
+    assert summary["complete"] and summary["discovery"]["unknown"] == 2000
     assert "uridoa trace" in run("audit", capture=capture).stdout
-    assert len(trace(*logins)) == 6000
+    assert len(trace(*logins)) == 3000

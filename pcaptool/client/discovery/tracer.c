@@ -10,6 +10,7 @@ struct tracer {
     GQueue by_age; /* of followed, the longest silent first */
     size_t memory;
     uint64_t begun;
+    uint64_t stopped_at;
     bool responses_captured;
     tracer_result result;
 };
@@ -40,8 +41,18 @@ static void end(tracer *follower, followed *one, ending cause, uint64_t now)
     follower->list->finished = !follower->list->admits && follower->by_age.length == 0;
 }
 
+static void end_all(tracer *follower, uint64_t time)
+{
+    while (follower->by_age.length > 0) {
+        end(follower, g_queue_peek_head(&follower->by_age), ENDED_BY_CAPTURE, time);
+    }
+}
+
 void tracer_advance(tracer *follower, uint64_t time)
 {
+    if (follower->result.stopped && time_since(follower->stopped_at, time) > LIMIT_FOLLOWED_WAIT) {
+        end_all(follower, time);
+    }
     for (followed *oldest; (oldest = g_queue_peek_head(&follower->by_age)) != NULL &&
                            time_distance(oldest->open.last, time) > LIMIT_DISCOVERY_WAIT;) {
         /* Where time leaps back, another capture begins, and the first has ended. */
@@ -94,6 +105,7 @@ static followed *begin(tracer *follower, const address *client, link_sender send
                        const char *name, uint64_t time)
 {
     if (follower->plan.most > 0 && follower->begun == follower->plan.most) {
+        follower->stopped_at = follower->result.stopped ? follower->stopped_at : time;
         follower->result.stopped = true;
         follower->list->admits = false;
         follower->list->finished = follower->by_age.length == 0;
@@ -264,9 +276,7 @@ watcher tracer_watcher(tracer *follower)
 tracer_result tracer_finish(tracer *follower, uint64_t time)
 {
     tracer_advance(follower, time);
-    while (follower->by_age.length > 0) {
-        end(follower, g_queue_peek_head(&follower->by_age), ENDED_BY_CAPTURE, time);
-    }
+    end_all(follower, time);
     tracer_result result = follower->result;
     clients_free(follower->index);
     watch_list_free(follower->list);
