@@ -5,14 +5,19 @@
 #include <bzlib.h>
 #include <idn2.h>
 #include <jansson.h>
+#include <ldns/util.h>
 #include <lz4.h>
 #include <lzma.h>
 #include <pcap/pcap.h>
+#include <protobuf-c/protobuf-c.h>
 #include <string.h>
 #include <uriparser/UriBase.h>
 #include <xxhash.h>
 #include <zlib.h>
 #include <zstd.h>
+#ifdef HAVE_ISAL
+#include <isa-l.h>
+#endif
 
 void version_put(void)
 {
@@ -24,6 +29,11 @@ void version_put(void)
     put_format("libidn2 %s\n", idn2_check_version(NULL));
     put_format("Jansson %s\n", jansson_version_str());
     put_format("xxHash %d.%d.%d\n", XXH_VERSION_MAJOR, XXH_VERSION_MINOR, XXH_VERSION_RELEASE);
+    put_format("ldns %s\n", ldns_version());
+    put_format("protobuf-c %s\n", protobuf_c_version());
+#ifdef HAVE_ISAL
+    put_format("ISA-L %d.%d.%d\n", ISAL_MAJOR_VERSION, ISAL_MINOR_VERSION, ISAL_PATCH_VERSION);
+#endif
     put_format("zlib %s\n", zlibVersion());
     put_format("liblzma %s\n", lzma_version_string());
     put_format("zstd %s\n", ZSTD_versionString());

@@ -23,6 +23,7 @@ for line in ${(f)"$($tool $command --help)"}; do
     *'|'*) action=":value:(${match[4]//|/ })" ;;
     CODE) action=":finding:$codes" ;;
     DIR) action=':folder:_directories' ;;
+    FILE) action=':file:_files' ;;
     INTERFACE) action=':interface:_net_interfaces' ;;
     *) action=":${match[4]//:/\\:}: " ;;
     esac
@@ -31,6 +32,6 @@ for line in ${(f)"$($tool $command --help)"}; do
 done
 case $command in
 explain) operands=("*:finding:$codes") ;;
-decode) operands=('1:type:(URI DOA NAPTR)') ;;
+decode) operands=('1:type:(URI DOA NAPTR)' '*:file:_files') ;;
 esac
 _arguments $specs $operands
