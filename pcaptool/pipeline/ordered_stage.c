@@ -81,8 +81,10 @@ static void watch_until(const ordered_stage *ordered, const batch *frames,
     for (size_t at = done->frame; at < end; at++) {
         const uint32_t *slots = notes[at].slots;
         bool begins = slots[0] == NOTE_URI_LOOKUP;
-        if (!(watch_list_has(list, slots[0]) | watch_list_has(list, slots[1]) |
-              (slots[0] == NOTE_ANY_HOST) | (begins & list->admits))) {
+        /* A sum takes one branch, where a chain of tests would take four. */
+        if (watch_list_has(list, slots[0]) + watch_list_has(list, slots[1]) +
+                (slots[0] == NOTE_ANY_HOST) + (begins && list->admits) ==
+            0) {
             continue;
         }
         for (; done->address < decoded->address_count &&

@@ -200,7 +200,7 @@ static void *work(void *context)
 
 static void run_workers(pipeline *run)
 {
-    size_t count = run->job_count / JOBS_PER_THREAD;
+    size_t count = MAX(run->job_count / JOBS_PER_THREAD, 1);
     worker workers[LIMIT_THREADS] = {0};
     for (size_t at = 0; at < count; at++) {
         workers[at] =

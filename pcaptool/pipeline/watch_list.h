@@ -36,13 +36,12 @@ typedef struct {
 } address_note;
 
 typedef struct {
+    uint64_t bits[WATCH_SLOTS / 64 + 1];
+    uint32_t counts[WATCH_SLOTS];
+    address_note history[HISTORY_BUCKETS][HISTORY_WAYS]; /* recent answers, the latest first */
     /* The parallel stage reads these too. It may note more than is wanted, but never less. */
     atomic_bool admits;   /* new discoveries */
     atomic_bool finished; /* it admits none, and none is open */
-
-    _Alignas(64) uint64_t bits[WATCH_SLOTS / 64 + 1];
-    uint32_t counts[WATCH_SLOTS];
-    address_note history[HISTORY_BUCKETS][HISTORY_WAYS]; /* recent answers, the latest first */
 } watch_list;
 
 watch_list *watch_list_new(void);

@@ -27,7 +27,7 @@ void discovery_counts_init(discovery_counts *counts, traffic_counts *traffic);
 void discovery_counts_clear(discovery_counts *counts);
 
 /* Counts one discovery, and takes its story over. Fit to be a tracer's `tell`. */
-void discovery_counts_tell(story *told, void *counts);
+void discovery_counts_tell(story *told, void *context);
 
 /* Adds to the groups alone, and takes the story over. */
 void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t count,

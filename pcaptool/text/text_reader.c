@@ -109,7 +109,8 @@ static void end_records(text_reader *reader)
         byte_runs_read(runs, text, wire_is_whole, &error);
         if (runs->len == 0 && error.message == NULL && g_ascii_isdigit(*text) &&
             strpbrk(text, " \t\n") == NULL) {
-            g_autoptr(GByteArray) none =
+            /* One word that begins as hex is read only for the place of its fault. */
+            G_GNUC_UNUSED g_autoptr(GByteArray) none =
                 hex_read(text, (uridoa_range){0, (uint32_t)reader->whole->len}, &error);
         }
         take_runs(reader, runs, &error);

@@ -77,7 +77,8 @@ def test_every_option_is_in_the_man_page_and_the_manual():
 
 @pytest.mark.parametrize("typed, completed", [
     ("uridoa reso", "uridoa resolve "), ("uridoa records --uniq", "--unique "),
-    ("uridoa records --format nd", "--format ndjson "), ("uridoa explain uri-krb5s", "uri-krb5srv "),
+    ("uridoa records --format nd", "--format ndjson "),
+    ("uridoa explain uri-krb5s", "uri-krb5srv "),
     ("uridoa audit --ignore doa-pi", "doa-pii-cleartext "), ("uridoa dump tour.p", "tour.pcap "),
     ("uridoa tour.p", "tour.pcap "),
 ])

@@ -253,7 +253,7 @@ static uint8_t find_target(const discovery *open, const contact *sign, const wat
     const route *way = &sign->way;
     uint8_t best = NO_INDEX;
     unsigned best_rank = UINT_MAX;
-    for (uint8_t at = 0; at < length_of(open->targets); at++) {
+    for (size_t at = 0; at < length_of(open->targets); at++) {
         const target *one = target_at(open, at);
         bool fits = sign->kind == CONTACT_WHO_HAS ||
                     (one->port == way->destination_port &&
@@ -262,10 +262,10 @@ static uint8_t find_target(const discovery *open, const contact *sign, const wat
         if (!known && !(fits && may_presume(open, one, sign, recent, time))) {
             continue;
         }
-        unsigned doubt = known ? 0 : 1U + was_tried_elsewhere(open, at, &way->destination);
+        unsigned doubt = known ? 0 : 1U + was_tried_elsewhere(open, (uint8_t)at, &way->destination);
         if ((doubt << 16 | one->priority) < best_rank) {
             best_rank = doubt << 16 | one->priority;
-            best = at;
+            best = (uint8_t)at;
             *presumed = !known;
         }
     }

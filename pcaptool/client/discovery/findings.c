@@ -146,7 +146,7 @@ static void judge_order(story *told, const discovery *open, const step *used)
 
 static void judge_hosts(story *told, const discovery *open)
 {
-    for (uint8_t at = 0; at < length_of(open->hosts); at++) {
+    for (size_t at = 0; at < length_of(open->hosts); at++) {
         const target_host *host = host_at(open, at);
         size_t first = 0;
         while (host_has_no_address(host) && target_at(open, first)->host != at) {

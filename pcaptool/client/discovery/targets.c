@@ -55,10 +55,10 @@ static uint8_t add_host(discovery *open, const char *name, bool relative)
     address literal;
     target_host added = {.literal = address_parse(&literal, name), .relative = relative};
     added.name = added.literal ? g_strdup(name) : g_strconcat(name, ".", NULL);
-    for (uint8_t at = 0; at < open->hosts->len; at++) {
+    for (size_t at = 0; at < open->hosts->len; at++) {
         if (strcmp(host_at(open, at)->name, added.name) == 0) {
             g_free(added.name);
-            return at;
+            return (uint8_t)at;
         }
     }
     open->text_size += strlen(added.name);
@@ -161,13 +161,13 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
 uint8_t targets_find_host(const discovery *open, const char *name)
 {
     uint8_t with_suffix = NO_INDEX;
-    for (uint8_t at = 0; at < length_of(open->hosts); at++) {
+    for (size_t at = 0; at < length_of(open->hosts); at++) {
         const target_host *host = host_at(open, at);
         if (strcmp(host->name, name) == 0 || g_strcmp0(host->alias, name) == 0) {
-            return at;
+            return (uint8_t)at;
         }
         if (host->relative && !host->literal && g_str_has_prefix(name, host->name)) {
-            with_suffix = at;
+            with_suffix = (uint8_t)at;
         }
     }
     return with_suffix;
