@@ -2,7 +2,7 @@
 import json
 import re
 
-from tool import BUILD, KERBEROS, MISTAKES, ROOT, TOUR, in_lab, stats
+from tool import BUILD, KERBEROS, MISTAKES, ROOT, TOUR, call, in_lab, stats
 
 SSH_HOSTS = r'''
     ssh-keygen -q -t ed25519 -N "" -f key
@@ -28,16 +28,17 @@ def test_a_failed_job_is_resumed_and_nothing_is_counted_twice(tmp_path):
         assert ours in recipe
         recipe = recipe.replace(ours, str(theirs))
     captures = [tmp_path / f"{number}.pcap" for number in range(6)]
-    for path, sample in zip(captures, [TOUR, MISTAKES, KERBEROS] * 2):
-        path.write_bytes(sample.read_bytes())
-    captures[4].write_bytes(MISTAKES.read_bytes()[:5000])  # as if it were still being copied
+    for day, sample in enumerate([TOUR, MISTAKES, KERBEROS] * 2):
+        call("editcap", "-F", "pcap", "-t", 2 * day * 86400, sample, captures[day])
+    whole = captures[4].rename(tmp_path / "whole")
+    captures[4].write_bytes(whole.read_bytes()[:5000])  # as if it were still being copied
 
     done = in_lab(SSH_HOSTS + '''
         on_client bash -ec "$2" && exit 1
         cp "$3" "$4"
         on_client bash -ec "$2"
         uridoa merge --format json parts/*.part
-        cat jobs.log >&2''', BUILD, recipe, MISTAKES, captures[4])
+        cat jobs.log >&2''', BUILD, recipe, whole, captures[4])
     assert json.loads(done.stdout) == stats(*captures)
     jobs = re.findall(r"(?m)^(\d+)\t(\S+)(?:\t[^\t]*){4}\t(\d+)\t", done.stderr)
     assert sorted((int(number), int(status)) for number, _, status in jobs) == [
