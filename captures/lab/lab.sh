@@ -84,6 +84,8 @@ lab_bind() {
     dnssec-signzone -q -S -z -o example.com example.com.zone >/dev/null
     awk '/DNSKEY/ { print "trust-anchors { example.com. static-key", $4, $5, $6, "\"" $7 $8 "\"; };" }' \
         "$key.key" >trust-anchor.conf
+    # BIND 9.20 refuses a zone that has an empty target.
+    named-checkzone -q example.net example.net.zone || sed -i '/^_ftp._tcp.empty/d' example.net.zone
     lab_spoil_signatures >spoilt.zone 2>signing.log
     SSLKEYLOGFILE=$lab_work/tls.keys lab_start "$lab_server" named.err \
         named -f -n 1 -L "$lab_work/named.log" -c "$lab_work/named.conf"

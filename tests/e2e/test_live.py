@@ -99,4 +99,5 @@ def test_samples_recorded_anew_agree_with_dig(tmp_path):
     for name in "tour", "mistakes", "kerberos":
         sample = tmp_path / f"{name}.pcap"
         found = {(record["owner"], record["type"], record["rdata"]) for record in records(sample)}
-        assert found == dig_records(sample) == dig_records(SAMPLES / sample.name)
+        assert found == dig_records(sample)
+        assert {rdata for *_, rdata in found ^ dig_records(SAMPLES / sample.name)} <= {'10 0 ""'}

@@ -46,6 +46,12 @@ def test_version_names_the_libraries():
     assert re.match(r"uridoa \d+\.\d+\.\d+\nlibpcap version .*\nGLib \d", run("--version").stdout)
 
 
+@pytest.mark.parametrize("command, status", [("stats", 0), ("audit", 1), ("trace", 1)])
+def test_text_fits_a_narrow_window(command, status):
+    shown = run(command, KERBEROS, TOUR, status=status, env={**os.environ, "COLUMNS": "60"}).stdout
+    assert 50 < max(map(len, shown.splitlines())) <= 60
+
+
 def test_explain():
     assert re.fullmatch(r"error uri-target-empty: .*\n  Remedy: .*\n  See: +RFC 7553.*\n",
                         run("explain", "uri-target-empty").stdout)

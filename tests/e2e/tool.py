@@ -17,6 +17,8 @@ COMMANDS = "stats records audit trace dump resolve extract decode explain merge"
 
 os.environ["PATH"] += ":/usr/sbin:/sbin"
 os.environ["LC_ALL"] = "C.UTF-8"
+os.environ.pop("COLUMNS", None)
+os.unsetenv("COLUMNS")  # which readline sets behind Python's back
 # A sanitizer's report must not pass for one of the tool's own statuses.
 os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
 
