@@ -1,11 +1,7 @@
 #include "dnssec/signed_set.h"
 
 #include "base/bounds.h"
-
-static void append_u16(GByteArray *packed, size_t number)
-{
-    g_byte_array_append(packed, (const uint8_t[]){(uint8_t)(number >> 8), (uint8_t)number}, 2);
-}
+#include "base/bytes.h"
 
 static int compare_rdata(const void *left_item, const void *right_item)
 {

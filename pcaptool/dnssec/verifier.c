@@ -1,6 +1,7 @@
 #include "dnssec/verifier.h"
 
 #include "base/bounds.h"
+#include "base/bytes.h"
 #include "base/counter.h"
 
 #include <ldns/ldns.h>
@@ -68,9 +69,8 @@ static ldns_rr *new_rr(const uridoa_name *owner, uint16_t type, uint16_t rr_clas
 static ldns_rr *read_rr(const uridoa_name *owner, uint16_t type, uint16_t rr_class,
                         const uint8_t *rdata, size_t size)
 {
-    uint16_t length = GUINT16_TO_BE((uint16_t)size);
-    g_autoptr(GByteArray) wire =
-        g_byte_array_append(g_byte_array_new(), (const uint8_t *)&length, sizeof length);
+    g_autoptr(GByteArray) wire = g_byte_array_new();
+    append_u16(wire, size);
     g_byte_array_append(wire, rdata, (guint)size);
     ldns_rr *rr = new_rr(owner, type, rr_class);
     size_t position = 0;

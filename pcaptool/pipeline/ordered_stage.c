@@ -73,6 +73,17 @@ typedef struct {
     size_t address;
 } note_position;
 
+/* Remembers the addresses that the frames before `end` gave. */
+static void remember_until(watch_list *list, const parallel_stage *decoded, note_position *done,
+                           size_t end)
+{
+    for (; done->address < decoded->address_count &&
+           decoded->addresses[done->address].frame < end && list->admits;
+         done->address++) {
+        watch_list_remember(list, decoded->addresses[done->address].note);
+    }
+}
+
 static void watch_until(const ordered_stage *ordered, const batch *frames,
                         const parallel_stage *decoded, note_position *done, size_t end)
 {
@@ -87,19 +98,11 @@ static void watch_until(const ordered_stage *ordered, const batch *frames,
             0) {
             continue;
         }
-        for (; done->address < decoded->address_count &&
-               decoded->addresses[done->address].frame < at && list->admits;
-             done->address++) {
-            watch_list_remember(list, decoded->addresses[done->address].note);
-        }
+        remember_until(list, decoded, done, at);
         watch_frame(ordered, frames, at, begins);
     }
     done->frame = MAX(done->frame, end);
-    for (; done->address < decoded->address_count &&
-           decoded->addresses[done->address].frame < end && list->admits;
-         done->address++) {
-        watch_list_remember(list, decoded->addresses[done->address].note);
-    }
+    remember_until(list, decoded, done, end);
 }
 
 static void take_stream_message(const payload *message, const route *way, stamp when, void *context)

@@ -8,14 +8,15 @@
 static void put_headings(const record_row *row)
 {
     static bool done;
+    if (done) {
+        return;
+    }
     g_autofree char *headings =
         row->entry != NULL ? g_strdup_printf("%9s  %-19s  %-19s  Record\n", "Count",
                                              "First seen (UTC)", "Last seen")
                            : g_strdup_printf("%7s  %-12s  Record\n",
                                              row->place.is_line ? "Line" : "Frame", "Section");
-    if (!done) {
-        put_styled(STYLE_HEADING, headings);
-    }
+    put_styled(STYLE_HEADING, headings);
     done = true;
 }
 

@@ -52,11 +52,15 @@ static bool append_line(GByteArray *bytes, const char *text, const dump_line *li
 {
     uridoa_error error;
     g_autoptr(GByteArray) read = hex_read(text, line->hex, &error);
-    for (guint at = 0; read != NULL && at < read->len; at++) {
-        g_byte_array_append(bytes, &read->data[line->swapped && (at ^ 1) < read->len ? at ^ 1 : at],
-                            1);
+    if (read == NULL) {
+        return false;
     }
-    return read != NULL;
+    if (line->swapped) {
+        hex_append_swapped(bytes, read);
+    } else {
+        g_byte_array_append(bytes, read->data, read->len);
+    }
+    return true;
 }
 
 /* NULL, with the line at fault, if the offsets do not add up in that base. */

@@ -88,3 +88,10 @@ GByteArray *hex_read(const char *text, uridoa_range range, uridoa_error *error)
     }
     return bytes;
 }
+
+void hex_append_swapped(GByteArray *bytes, const GByteArray *words)
+{
+    for (guint at = 0; at < words->len; at++) {
+        g_byte_array_append(bytes, &words->data[(at ^ 1) < words->len ? at ^ 1 : at], 1);
+    }
+}

@@ -8,4 +8,7 @@
 /* Reads `range` of a text that ends with a NUL. NULL, with `error` set, if that is not hex. */
 GByteArray *hex_read(const char *text, uridoa_range range, uridoa_error *error);
 
+/* Appends bytes with each pair swapped, as od -x and hexdump print them. An odd last one stays. */
+void hex_append_swapped(GByteArray *bytes, const GByteArray *words);
+
 #endif

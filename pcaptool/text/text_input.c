@@ -1,5 +1,6 @@
 #include "text/text_input.h"
 
+#include "base/bytes.h"
 #include "capture/exported_pdu.h"
 #include "text/text_reader.h"
 
@@ -16,11 +17,6 @@ typedef struct {
     uint64_t line;
     GByteArray *message;
 } text_input;
-
-static void append_u16(GByteArray *message, size_t number)
-{
-    g_byte_array_append(message, (const uint8_t[]){(uint8_t)(number >> 8), (uint8_t)number}, 2);
-}
 
 /* A response without a question. An SOA record needs only room for its serial. */
 static void make_message(text_input *text, const text_item *item)

@@ -2,6 +2,7 @@
 
 #include "reassembly/fragments.h"
 #include "reassembly/streams.h"
+#include "text/hex.h"
 
 /* Packets go the way of those in a capture. */
 typedef struct {
@@ -163,9 +164,7 @@ static bool take_run(packet_path *path, const byte_run *run, uint16_t type)
 static bool take_swapped(packet_path *path, const byte_run *run, uint16_t type)
 {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
-    for (guint at = 0; at < run->bytes->len; at++) {
-        g_byte_array_append(bytes, &run->bytes->data[(at ^ 1) < run->bytes->len ? at ^ 1 : at], 1);
-    }
+    hex_append_swapped(bytes, run->bytes);
     /* An odd byte is padded to a word. */
     if (bytes->len > 1 && bytes->data[bytes->len - 1] == 0 && !wire_is_whole(bytes) &&
         text_guess_type(bytes->data, bytes->len) == 0) {

@@ -203,11 +203,8 @@ bool attempts_may_begin(const contact *sign)
 static bool has_address(const discovery *open, uint8_t host, const address *wanted,
                         const watch_list *recent)
 {
-    for (size_t at = 0; at < open->addresses->len; at++) {
-        if (address_at(open, at)->host == host &&
-            address_equal(&address_at(open, at)->address, wanted)) {
-            return true;
-        }
+    if (targets_have_address(open, host, wanted)) {
+        return true;
     }
     const char *text = host_at(open, host)->name;
     uridoa_name name;

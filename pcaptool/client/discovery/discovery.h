@@ -154,6 +154,7 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
 /* Does nothing unless the record is A or AAAA. */
 void targets_add_address(discovery *open, uint8_t host, const uridoa_message *message,
                          const uridoa_rr *rr);
+bool targets_have_address(const discovery *open, uint8_t host, const address *wanted);
 /* The host that a lookup of `name` is for, or NO_INDEX. */
 uint8_t targets_find_host(const discovery *open, const char *name);
 

@@ -23,15 +23,23 @@ static const struct {
     {"coaps", 5684, false, true},
 };
 
+bool targets_have_address(const discovery *open, uint8_t host, const address *wanted)
+{
+    for (size_t at = 0; at < open->addresses->len; at++) {
+        if (address_at(open, at)->host == host &&
+            address_equal(&address_at(open, at)->address, wanted)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void add_address(discovery *open, uint8_t host, address found)
 {
     *(address_is_ipv4(&found) ? &host_at(open, host)->has_ipv4 : &host_at(open, host)->has_ipv6) =
         true;
-    for (size_t at = 0; at < open->addresses->len; at++) {
-        if (address_at(open, at)->host == host &&
-            address_equal(&address_at(open, at)->address, &found)) {
-            return;
-        }
+    if (targets_have_address(open, host, &found)) {
+        return;
     }
     if (open->addresses->len < LIMIT_TARGET_ADDRESSES) {
         g_array_append_vals(open->addresses, &(host_address){found, host}, 1);

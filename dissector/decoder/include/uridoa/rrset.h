@@ -37,14 +37,12 @@ typedef struct {
 void uridoa_select(uridoa_choice **choices, size_t count);
 
 /* Beside findings, a member's `confirmed` holds these. They take the bits that findings leave. */
-#define URIDOA_MARK_DELETED                                                                        \
-    ((uridoa_findings)1 << 63) /* by an UPDATE, an IXFR or an mDNS goodbye */
-#define URIDOA_MARK_REDIRECTS                                                                      \
-    ((uridoa_findings)1 << 62) /* unsigned, out of the domain asked for                            \
-                                */
-#define URIDOA_MARK_ALIASED                                                                        \
-    ((uridoa_findings)1 << 61) /* an alias with service labels led to it                           \
-                                */
+/* By an UPDATE, an IXFR or an mDNS goodbye. */
+#define URIDOA_MARK_DELETED ((uridoa_findings)1 << 63)
+/* Unsigned, out of the domain asked for. */
+#define URIDOA_MARK_REDIRECTS ((uridoa_findings)1 << 62)
+/* An alias with service labels led to it. */
+#define URIDOA_MARK_ALIASED ((uridoa_findings)1 << 61)
 
 /* The findings about an owner's service labels, which do not matter behind an alias. */
 #define URIDOA_FINDINGS_OF_LABELS                                                                  \

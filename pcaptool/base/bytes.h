@@ -1,0 +1,14 @@
+/* Writing numbers in network byte order. */
+#ifndef BASE_BYTES_H
+#define BASE_BYTES_H
+
+#include <glib.h>
+#include <stdint.h>
+
+/* Appends the low 16 bits. */
+static inline void append_u16(GByteArray *bytes, size_t number)
+{
+    g_byte_array_append(bytes, (const uint8_t[]){(uint8_t)(number >> 8), (uint8_t)number}, 2);
+}
+
+#endif
