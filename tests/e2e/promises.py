@@ -33,7 +33,8 @@ def command_line():
 
 def outputs():
     documents = {"explain": [document("explain")], "stats": [document("stats", *CAPTURES)],
-                 "audit": [document("audit", *CAPTURES, status=1)]}
+                 "audit": [document("audit", *CAPTURES, status=1)],
+                 "trace": [document("trace", *CAPTURES, status=1)]}
     documents["resolve"] = [
         document("resolve", "http://example.com/", SAMPLES / "tour.pcap"),
         document("resolve", "_kerberos.example.net", SAMPLES / "mistakes.pcap", status=1)]
