@@ -16,7 +16,7 @@ include(cmake/Compiler.cmake)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.68)
 
-add_subdirectory(dissector/decoder)
+add_subdirectory(dissector)
 add_subdirectory(pcaptool)
 if(URIDOA_PLUGIN)
   add_subdirectory(dissector/wireshark)

@@ -1,5 +1,5 @@
-# Everything that only Linux, glibc or the GNU linker has. pcaptool/base/platform.c holds the calls
-# and their fallbacks. URIDOA_FALLBACKS skips every check, so that the fallbacks can be tested.
+# Everything that only Linux, glibc or the GNU linker has. Each call has a plain fallback where
+# it is made. URIDOA_FALLBACKS skips every check, so that the fallbacks can be tested.
 include(CheckLinkerFlag)
 include(CheckSymbolExists)
 

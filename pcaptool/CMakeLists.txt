@@ -27,7 +27,7 @@ target_include_directories(stages SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 embed_text(stages html_page_css report/html/page.css)
 embed_text(stages html_page_js report/html/page.js)
 target_include_directories(stages PUBLIC .)
-target_link_libraries(stages PUBLIC decoder PkgConfig::TOOL_LIBRARIES BZip2::BZip2 Threads::Threads
+target_link_libraries(stages PUBLIC core PkgConfig::TOOL_LIBRARIES BZip2::BZip2 Threads::Threads
     ${ISAL_LIBRARY})
 
 add_executable(uridoa main.c)

@@ -1,10 +1,9 @@
 /* uridoa: counts, audits and explains the DNS URI and DOA records in captured traffic. */
-#include "base/hash.h"
-#include "base/pages.h"
 #include "cli/options.h"
 #include "cli/suggest.h"
 #include "cli/version.h"
 #include "output/output.h"
+#include "system/platform.h"
 
 #include <locale.h>
 
@@ -102,8 +101,7 @@ int main(int count, char **arguments)
         return STATUS_USAGE;
     }
     setlocale(LC_CTYPE, ""); /* and no more, so that numbers keep their decimal point */
-    pages_prepare_heap();
-    hash_seed_randomly();
+    platform_prepare_heap();
     output_open();
     status result = dispatch(arguments);
     return (int)(output_close() ? result : STATUS_IO);

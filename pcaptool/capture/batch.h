@@ -2,21 +2,13 @@
 #ifndef CAPTURE_BATCH_H
 #define CAPTURE_BATCH_H
 
-#include "base/stamp.h"
+#include "packet/frame.h"
 
 #include <stddef.h>
 
 /* Large enough to make system calls and thread handovers rare, and small enough that a batch is
  * still in the processor's cache when it is decoded. */
 enum { BATCH_SIZE = 256 * 1024 };
-
-typedef struct {
-    stamp stamp;
-    uint32_t offset; /* in the batch's bytes */
-    uint32_t captured;
-    uint32_t length;    /* on the wire */
-    uint32_t link_type; /* a LINKTYPE_ number */
-} frame;
 
 /* Zero it to begin. Its memory is used again from one filling to the next. */
 typedef struct {

@@ -1,9 +1,9 @@
 #include "capture/capture_file.h"
 
-#include "base/complain.h"
 #include "capture/dnstap.h"
 #include "capture/format.h"
 #include "capture/libpcap_feed.h"
+#include "system/complain.h"
 
 #include <string.h>
 

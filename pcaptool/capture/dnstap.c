@@ -1,9 +1,9 @@
 #include "capture/dnstap.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
 #include "base/scratch.h"
 #include "capture/exported_pdu.h"
+#include "system/complain.h"
 
 #include <dnstap.pb-c.h>
 #include <uridoa/message.h>

@@ -1,9 +1,9 @@
 #include "capture/feed.h"
 
-#include "base/complain.h"
-#include "base/interrupt.h"
 #include "capture/capture_file.h"
 #include "capture/libpcap_feed.h"
+#include "system/complain.h"
+#include "system/interrupt.h"
 
 #include <sys/stat.h>
 

@@ -1,9 +1,9 @@
 #include "capture/libpcap_feed.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
-#include "base/interrupt.h"
-#include "base/platform.h"
+#include "system/complain.h"
+#include "system/interrupt.h"
+#include "system/platform.h"
 
 #include <errno.h>
 #include <pcap/pcap.h>

@@ -1,7 +1,7 @@
 /* The pcap file format (draft-ietf-opsawg-pcap). */
 #include "base/bounds.h"
-#include "base/complain.h"
 #include "capture/format.h"
+#include "system/complain.h"
 
 #define MAGIC_MICROSECONDS UINT32_C(0xa1b2c3d4)
 #define MAGIC_NANOSECONDS UINT32_C(0xa1b23c4d)

@@ -1,7 +1,7 @@
 /* The pcapng file format (draft-ietf-opsawg-pcapng). */
 #include "base/bounds.h"
-#include "base/complain.h"
 #include "capture/format.h"
+#include "system/complain.h"
 
 enum {
     BLOCK_SECTION = 0x0a0d0d0a,

@@ -1,10 +1,10 @@
 #include "capture/source.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
-#include "base/interrupt.h"
-#include "base/platform.h"
 #include "capture/codec.h"
+#include "system/complain.h"
+#include "system/interrupt.h"
+#include "system/platform.h"
 
 #include <errno.h>
 #include <fcntl.h>

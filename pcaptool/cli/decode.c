@@ -2,10 +2,10 @@
 #include "report/decode.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
+#include "base/words.h"
 #include "cli/command.h"
 #include "output/output.h"
-#include "output/words.h"
+#include "system/complain.h"
 #include "text/pointer.h"
 #include "text/text_reader.h"
 

@@ -1,9 +1,9 @@
 /* The options that say what to read. */
-#include "base/complain.h"
 #include "cli/options.h"
 #include "cli/typed_options.h"
 #include "dnssec/key_file.h"
 #include "export/exporter.h"
+#include "system/complain.h"
 #include "text/text_input.h"
 
 #include <unistd.h>

@@ -1,8 +1,8 @@
 #include "cli/options.h"
 
-#include "base/complain.h"
 #include "cli/typed_options.h"
 #include "output/output.h"
+#include "system/complain.h"
 
 static void typed_options_clear(typed_options *typed)
 {

@@ -1,10 +1,10 @@
 /* uridoa stats and uridoa merge: two ways to the same reports. */
-#include "base/complain.h"
 #include "capture/source.h"
 #include "cli/command.h"
 #include "report/advice.h"
 #include "report/summary.h"
 #include "stats/partial/partial.h"
+#include "system/complain.h"
 
 #define FORMATS "text|json|html|partial"
 enum { AS_TEXT, AS_JSON, AS_HTML, AS_PARTIAL };

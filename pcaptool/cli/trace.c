@@ -1,12 +1,12 @@
 /* uridoa trace */
-#include "base/complain.h"
+#include "base/words.h"
 #include "cli/command.h"
-#include "client/discovery/tracer.h"
+#include "discovery/tracer.h"
 #include "export/exporter.h"
 #include "output/output.h"
-#include "output/words.h"
 #include "report/advice.h"
 #include "report/story.h"
+#include "system/complain.h"
 
 enum { AS_TEXT, AS_JSON };
 enum { TOP_STORIES = 20 };

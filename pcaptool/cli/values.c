@@ -1,10 +1,10 @@
 /* The values that options take. */
 #include "base/bounds.h"
-#include "base/complain.h"
-#include "base/platform.h"
 #include "cli/options.h"
 #include "cli/suggest.h"
 #include "cli/typed_options.h"
+#include "system/complain.h"
+#include "system/platform.h"
 #include "text/pointer.h"
 
 #include <idn2.h>

@@ -1,6 +1,6 @@
 #include "dnssec/key_file.h"
 
-#include "base/complain.h"
+#include "system/complain.h"
 #include "text/text_reader.h"
 
 /* Only a zone, dig's whole answer or a signature over the keys shows that no key is left out. */

@@ -1,10 +1,10 @@
 #include "export/exporter.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
-#include "base/interrupt.h"
+#include "base/words.h"
 #include "export/pcapng_writer.h"
-#include "output/words.h"
+#include "system/complain.h"
+#include "system/interrupt.h"
 
 #include <sys/stat.h>
 

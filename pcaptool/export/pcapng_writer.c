@@ -1,6 +1,6 @@
 #include "export/pcapng_writer.h"
 
-#include "base/complain.h"
+#include "system/complain.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,8 +1,8 @@
 #include "output/json.h"
 
 #include "base/stamp.h"
+#include "base/words.h"
 #include "output/output.h"
-#include "output/words.h"
 
 static int put_part(const char *bytes, size_t size, void *context)
 {

@@ -1,7 +1,7 @@
 #include "output/output.h"
 
-#include "base/complain.h"
 #include "base/stamp.h"
+#include "system/complain.h"
 
 #include <errno.h>
 #include <poll.h>

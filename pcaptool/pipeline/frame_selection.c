@@ -1,6 +1,6 @@
 #include "pipeline/frame_selection.h"
 
-#include "base/complain.h"
+#include "system/complain.h"
 
 void frame_reader_open(frame_reader *reader, const feed_plan *plan,
                        const frame_selection *selection)

@@ -2,8 +2,8 @@
 #ifndef PIPELINE_FRAME_SELECTION_H
 #define PIPELINE_FRAME_SELECTION_H
 
+#include "capture/capture_filter.h"
 #include "capture/feed.h"
-#include "packet/capture_filter.h"
 
 typedef struct {
     capture_filter *filter; /* or NULL */

@@ -8,7 +8,7 @@
 #include "base/stamp.h"
 #include "base/table.h"
 
-#include "pipeline/watch_list.h"
+#include "discovery/watch_list.h"
 
 #include <uridoa/uridoa.h>
 

@@ -1,9 +1,9 @@
 #include "pipeline/pipeline.h"
 
 #include "base/bounds.h"
-#include "base/interrupt.h"
-#include "base/monitor.h"
 #include "pipeline/ordered_stage.h"
+#include "system/interrupt.h"
+#include "system/monitor.h"
 
 /* How far a thread may work ahead of the ordered stage. */
 enum { JOBS_PER_THREAD = 4 };

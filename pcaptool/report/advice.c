@@ -1,7 +1,7 @@
 #include "report/advice.h"
 
-#include "base/complain.h"
-#include "output/words.h"
+#include "base/words.h"
+#include "system/complain.h"
 
 #include <pcap/pcap.h>
 #include <string.h>

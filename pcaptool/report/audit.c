@@ -1,7 +1,7 @@
 #include "report/audit.h"
 
+#include "base/words.h"
 #include "output/output.h"
-#include "output/words.h"
 #include "report/advice.h"
 #include "report/explain.h"
 #include "report/place.h"

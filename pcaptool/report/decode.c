@@ -1,9 +1,9 @@
 #include "report/decode.h"
 
+#include "base/words.h"
 #include "cursor.h"
 #include "output/grid.h"
 #include "output/hex_view.h"
-#include "output/words.h"
 #include "report/explain.h"
 
 enum { BELOW_BYTES_INDENT = 7 };

@@ -1,7 +1,7 @@
 #include "report/dump.h"
 
+#include "base/words.h"
 #include "output/output.h"
-#include "output/words.h"
 #include "report/record_words.h"
 
 static void put_end(const address *host, uint16_t port)

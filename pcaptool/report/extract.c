@@ -1,8 +1,8 @@
 #include "report/extract.h"
 
-#include "base/complain.h"
 #include "output/json.h"
 #include "output/output.h"
+#include "system/complain.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 #include "report/record_words.h"
 
+#include "base/words.h"
 #include "output/output.h"
-#include "output/words.h"
 
 char *say_zone_line(const uridoa_record *record)
 {

@@ -1,6 +1,6 @@
 /* Records as CSV (RFC 4180) in which no cell can run as a spreadsheet's formula. */
+#include "base/words.h"
 #include "output/output.h"
-#include "output/words.h"
 #include "report/records.h"
 
 static const uridoa_field_id columns[] = {

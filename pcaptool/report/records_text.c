@@ -1,6 +1,6 @@
 /* Records as lines for people, and as a zone file. */
+#include "base/words.h"
 #include "output/output.h"
-#include "output/words.h"
 #include "report/record_words.h"
 #include "report/records.h"
 

@@ -1,8 +1,8 @@
 #include "report/resolve.h"
 
+#include "base/words.h"
 #include "output/grid.h"
 #include "output/json.h"
-#include "output/words.h"
 #include "report/explain.h"
 #include "report/place.h"
 #include "report/record_words.h"

@@ -1,6 +1,6 @@
 /* The statistics for the terminal, most important first. */
+#include "base/words.h"
 #include "output/grid.h"
-#include "output/words.h"
 #include "report/advice.h"
 #include "report/story.h"
 #include "report/summary.h"

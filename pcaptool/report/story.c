@@ -1,8 +1,8 @@
 #include "report/story.h"
 
 #include "base/bounds.h"
+#include "base/words.h"
 #include "output/grid.h"
-#include "output/words.h"
 #include "report/place.h"
 
 static double in_seconds(uint64_t time)

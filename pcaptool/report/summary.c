@@ -1,6 +1,6 @@
 #include "report/summary.h"
 
-#include "output/words.h"
+#include "base/words.h"
 #include "report/advice.h"
 #include "report/ranking.h"
 #include "report/story.h"

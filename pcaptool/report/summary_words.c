@@ -1,5 +1,5 @@
 /* The phrases that the text and HTML reports share. */
-#include "output/words.h"
+#include "base/words.h"
 #include "report/summary.h"
 
 uint64_t summary_count_findings(const json_t *summary, uridoa_severity severity)

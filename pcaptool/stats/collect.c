@@ -1,7 +1,7 @@
 #include "stats/collect.h"
 
 #include "base/bounds.h"
-#include "client/discovery/tracer.h"
+#include "discovery/tracer.h"
 #include "stats/lookups.h"
 #include "stats/set_checks.h"
 

@@ -2,7 +2,7 @@
 #ifndef STATS_DISCOVERIES_H
 #define STATS_DISCOVERIES_H
 
-#include "client/discovery/story.h"
+#include "discovery/story.h"
 #include "stats/catalog.h"
 
 typedef struct {

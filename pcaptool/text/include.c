@@ -1,6 +1,6 @@
 #include "text/include.h"
 
-#include "base/complain.h"
+#include "system/complain.h"
 
 #include <errno.h>
 #include <stdlib.h>

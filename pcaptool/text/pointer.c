@@ -1,7 +1,7 @@
 #include "text/pointer.h"
 
-#include "base/complain.h"
 #include "output/output.h"
+#include "system/complain.h"
 
 #include <stdio.h>
 

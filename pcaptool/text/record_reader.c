@@ -1,7 +1,7 @@
 #include "text/record_reader.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
+#include "system/complain.h"
 #include "text/generate.h"
 #include "text/include.h"
 #include "text/pointer.h"

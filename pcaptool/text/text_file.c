@@ -1,7 +1,7 @@
 #include "text/text_file.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
+#include "system/complain.h"
 
 #include <errno.h>
 #include <string.h>

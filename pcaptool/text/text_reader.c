@@ -1,8 +1,8 @@
 #include "text/text_reader.h"
 
 #include "base/bounds.h"
-#include "base/complain.h"
-#include "output/words.h"
+#include "base/words.h"
+#include "system/complain.h"
 #include "text/hex.h"
 #include "text/pointer.h"
 #include "text/wire_items.h"

@@ -27,11 +27,22 @@ def test_the_soname_rises_if_a_public_struct_changes(tmp_path):
 
 
 def test_a_folder_includes_only_from_those_beneath_it():
-    """The manual's table has them from the bottom up."""
-    order = re.findall(r"(?m)^\| `pcaptool/([\w/]+)`", (ROOT / "docs/architecture.md").read_text())
-    sources = [path for path in ROOT.glob("pcaptool/*/**/*.[ch]")]
-    assert len(sources) > 100
+    """The manual's table has them from the bottom up, the dissector's before the tool's."""
+    order = re.findall(r"(?m)^\| `((?:dissector|pcaptool)/[\w/]+)`",
+                       (ROOT / "docs/architecture.md").read_text())
+    assert order == sorted(order, key=lambda folder: folder.startswith("pcaptool"))
+    rank = {folder.split("/", 1)[1]: place for place, folder in enumerate(order)}
+    sources = [path for tree in ("dissector", "pcaptool")
+               for path in ROOT.glob(f"{tree}/*/**/*.[ch]")]
+    assert len(sources) > 250
     for source in sources:
-        own = order.index(str(source.parent.relative_to(ROOT / "pcaptool")))
-        included = re.findall(r'#include "([\w/]+)/\w+\.h"', source.read_text())
-        assert [folder for folder in included if order.index(folder) > own] == [], source
+        folder = "/".join(source.relative_to(ROOT).parts[1:-1])
+        own = rank["decoder" if folder.startswith("decoder") else folder]
+        included = set(re.findall(r'#include "([\w/]+)/\w+\.h"', source.read_text())) - {"uridoa"}
+        assert [other for other in included if rank[other] > own] == [], source
+
+
+def test_the_shared_code_has_no_files_and_no_threads():
+    used = call("nm", "-u", BUILD / "dissector/libcore.a").stdout
+    assert "uridoa_message_next" in used
+    assert re.findall(r"\b(?:f?open\w*|read|write|f?printf|pthread_\w+|g_thread_\w+)\b", used) == []

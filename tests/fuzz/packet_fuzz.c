@@ -1,8 +1,8 @@
 /* The input is frames, which go through links, tunnels, reassembly, pairing, `resolve` and `trace`.
  * A frame is its link type and captured length in two bytes each; the bytes missing, and the
  * seconds since the last, in one each; and its bytes. */
-#include "client/discovery/tracer.h"
 #include "client/resolution.h"
+#include "discovery/tracer.h"
 #include "fuzz.h"
 #include "pipeline/ordered_stage.h"
 #include "stats/lookups.h"

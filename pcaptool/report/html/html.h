@@ -3,8 +3,8 @@
 #ifndef REPORT_HTML_HTML_H
 #define REPORT_HTML_HTML_H
 
+#include "base/words.h"
 #include "output/output.h"
-#include "output/words.h"
 #include "report/summary.h"
 
 /* page.css and page.js, which the build turns into strings. */

@@ -1,6 +1,6 @@
 #include "stats/partial/line_reader.h"
 
-#include "base/complain.h"
+#include "system/complain.h"
 
 bool line_has_more(const reader *in)
 {

@@ -1,9 +1,9 @@
 /* A file of partial results is read twice: once to check all of it, and once to count it. */
 #include "base/bounds.h"
-#include "base/complain.h"
 #include "capture/source.h"
 #include "stats/partial/lines.h"
 #include "stats/partial/partial.h"
+#include "system/complain.h"
 #include "text/text_file.h"
 
 typedef struct {

@@ -1,0 +1,23 @@
+#include "base/hash.h"
+
+#include <glib.h>
+#define XXH_INLINE_ALL /* so that a key of fixed size gets code for that size */
+#include <xxhash.h>
+
+/* Written once, when the program or the plugin is loaded. */
+static uint64_t seed;
+
+__attribute__((constructor)) static void choose_seed(void)
+{
+    seed = (uint64_t)g_random_int() << 32 | g_random_int();
+}
+
+uint64_t hash_bytes(const void *bytes, size_t size)
+{
+    return XXH3_64bits_withSeed(bytes, size, seed);
+}
+
+uint64_t hash_more(uint64_t hash, const void *bytes, size_t size)
+{
+    return XXH3_64bits_withSeed(bytes, size, hash);
+}

@@ -1,0 +1,329 @@
+/* A client's attempts to reach a target, and to reach its DNS server over TCP. */
+#include "base/bounds.h"
+#include "discovery/discovery.h"
+
+/* RFC 8446, sections 5.1 and 6. */
+enum {
+    TLS_CHANGE_CIPHER = 20,
+    TLS_ALERT = 21,
+    TLS_HANDSHAKE = 22,
+    TLS_DATA = 23,
+    TLS_MAJOR = 3,
+    TLS_FATAL = 2
+};
+
+static const char *alert_name(uint8_t description)
+{
+    static const char *const names[] = {
+        [10] = "unexpected message",      [20] = "bad record MAC",
+        [40] = "handshake failure",       [42] = "bad certificate",
+        [43] = "unsupported certificate", [44] = "certificate revoked",
+        [45] = "certificate expired",     [46] = "certificate unknown",
+        [47] = "illegal parameter",       [48] = "unknown CA",
+        [49] = "access denied",           [50] = "decode error",
+        [51] = "decrypt error",           [70] = "protocol version",
+        [71] = "insufficient security",   [80] = "internal error",
+        [112] = "unrecognized name",      [116] = "certificate required",
+        [120] = "no application protocol"};
+    return description < G_N_ELEMENTS(names) && names[description] != NULL ? names[description]
+                                                                           : "another";
+}
+
+static bool begins_tls_record(cursor in)
+{
+    uint8_t type = cursor_u8(&in);
+    return type >= TLS_CHANGE_CIPHER && type <= TLS_DATA && cursor_u8(&in) == TLS_MAJOR;
+}
+
+/* Looks through the records that begin in a segment for a fatal alert in the clear. */
+static const char *find_alert(cursor in)
+{
+    while (begins_tls_record(in)) {
+        uint8_t type = cursor_u8(&in);
+        cursor_u16(&in); /* the version */
+        cursor body = cursor_split(&in, cursor_u16(&in));
+        if (type == TLS_ALERT && cursor_left(&body) == 2 && cursor_u8(&body) == TLS_FATAL) {
+            return alert_name(cursor_u8(&body));
+        }
+    }
+    return NULL;
+}
+
+/* A server's hello is not yet a reply, since the client may refuse its certificate. */
+static void take_tls(step *one, cursor data, bool outbound)
+{
+    one->reason = find_alert(data);
+    if (one->reason != NULL) {
+        one->outcome = STEP_ALERT;
+        one->attempt.client_alerted = outbound;
+    } else if (outbound) {
+        one->attempt.tls_finished |= one->attempt.tls_hello;
+    } else if (one->attempt.tls_finished) {
+        one->outcome = STEP_REPLIED;
+    } else {
+        one->attempt.tls_hello = true;
+    }
+}
+
+static void take_data(step *one, const contact *sign, bool outbound, uint64_t time)
+{
+    if (outbound && one->attempt.asked_at == 0) {
+        one->attempt.asked_at = time;
+        one->attempt.tls =
+            begins_tls_record(sign->data) && cursor_peek(&sign->data) == TLS_HANDSHAKE;
+    } else if (one->attempt.tls) {
+        take_tls(one, sign->data, outbound);
+    } else if (!outbound) {
+        one->outcome = STEP_REPLIED;
+    }
+}
+
+static void take_segment(step *one, const contact *sign, bool outbound, uint64_t time)
+{
+    uint8_t flags = sign->tcp_flags;
+    if (outbound && (flags & TCP_SYN) != 0) {
+        one->tries += time_since(one->last, time) >= COPY_INTERVAL;
+    } else if (!outbound && (flags & TCP_RST) == 0 && one->outcome == STEP_UNKNOWN) {
+        one->outcome = STEP_ACCEPTED;
+    } else if (outbound && (flags & (TCP_ACK | TCP_RST)) == TCP_ACK &&
+               one->outcome == STEP_UNKNOWN) {
+        one->attempt.one_way = true;
+    }
+    if (sign->has_data && (flags & (TCP_RST | TCP_SYN)) == 0) {
+        take_data(one, sign, outbound, time);
+    }
+    /* A server that closes without a word has not replied, unless it was asked nothing. */
+    bool unheard = one->outcome <= STEP_ACCEPTED && one->outcome != STEP_REPLIED &&
+                   !one->attempt.tls_hello &&
+                   (one->outcome == STEP_UNKNOWN || one->attempt.asked_at != 0);
+    if (!outbound && unheard && (flags & (TCP_RST | TCP_FIN)) != 0 && !one->attempt.client_closed) {
+        one->reason = one->outcome == STEP_UNKNOWN ? "reset" : "closed without a reply";
+        one->outcome = STEP_REFUSED;
+    }
+    one->attempt.client_closed |= outbound && (flags & (TCP_RST | TCP_FIN)) != 0;
+}
+
+/* Returns false if the packet adds nothing to the story. */
+static bool take_packet(step *one, const contact *sign, bool outbound, uint64_t time)
+{
+    if (one->outcome == STEP_REPLIED ||
+        (one->outcome >= STEP_ERROR && sign->way.transport == TRANSPORT_TCP)) {
+        return false;
+    }
+    if (sign->kind == CONTACT_UNREACHABLE) {
+        one->outcome = STEP_REFUSED;
+        one->reason = sign->reason;
+    } else if (sign->way.transport == TRANSPORT_TCP) {
+        take_segment(one, sign, outbound, time);
+    } else if (outbound) {
+        one->tries += time_since(one->last, time) >= COPY_INTERVAL;
+    } else {
+        one->outcome = STEP_REPLIED;
+    }
+    return true;
+}
+
+static bool is_of_attempt(const step *one, const contact *sign, bool outbound)
+{
+    const route *way = &sign->way;
+    return (one->kind == STEP_CONNECTION || one->kind == STEP_DNS_TCP) &&
+           one->attempt.transport == way->transport &&
+           one->attempt.client_port == (outbound ? way->source_port : way->destination_port) &&
+           one->attempt.port == (outbound ? way->destination_port : way->source_port) &&
+           address_equal(&one->peer, outbound ? &way->destination : &way->source);
+}
+
+/* ICMP may say that no DNS server listens. */
+static bool refuse_lookup(discovery *open, step *one, const contact *sign, uint64_t time)
+{
+    bool refused = false;
+    for (int each = 0; each < 2; each++) {
+        question_state *question = &one->lookup.questions[each];
+        if (question->asked && !question->answered && question->port == sign->way.source_port) {
+            question->answered = refused = true;
+        }
+    }
+    if (refused && one->outcome == STEP_UNKNOWN) {
+        one->outcome = STEP_REFUSED;
+        one->reason = sign->reason;
+        one->lookup.answerer = sign->way.destination;
+        discovery_touch(open, one, time);
+    }
+    return refused;
+}
+
+/* Any packet to a neighbour shows that it was found, even if its answer was not captured. */
+static bool continue_neighbour(discovery *open, step *one, const contact *sign, bool outbound,
+                               uint64_t time)
+{
+    if (!address_equal(&one->peer, outbound ? &sign->way.destination : &sign->way.source) ||
+        one->outcome != STEP_UNKNOWN) {
+        return false;
+    }
+    if (sign->kind == CONTACT_WHO_HAS && outbound) {
+        one->tries += time_since(one->last, time) >= COPY_INTERVAL;
+        discovery_touch(open, one, time);
+    } else if (sign->kind != CONTACT_UNREACHABLE) {
+        one->outcome = STEP_ANSWERED;
+    }
+    return sign->kind >= CONTACT_WHO_HAS;
+}
+
+bool attempts_continue(discovery *open, const contact *sign, bool outbound, stamp when)
+{
+    for (size_t at = open->steps->len; at-- > 0;) {
+        step *one = step_at(open, at);
+        if (step_is_lookup(one)) {
+            if (sign->kind == CONTACT_UNREACHABLE && outbound &&
+                refuse_lookup(open, one, sign, when.time)) {
+                return true;
+            }
+        } else if (one->kind == STEP_NEIGHBOUR) {
+            if (continue_neighbour(open, one, sign, outbound, when.time)) {
+                return true;
+            }
+        } else if (sign->kind < CONTACT_WHO_HAS && is_of_attempt(one, sign, outbound)) {
+            if (take_packet(one, sign, outbound, when.time)) {
+                discovery_touch(open, one, when.time);
+            }
+            return true;
+        }
+    }
+    return false;
+}
+
+bool attempts_may_begin(const contact *sign)
+{
+    return sign->kind == CONTACT_WHO_HAS ||
+           (sign->kind < CONTACT_WHO_HAS &&
+            (sign->way.transport == TRANSPORT_UDP || sign->kind == CONTACT_UNREACHABLE ||
+             sign->has_data || (sign->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN));
+}
+
+static bool has_address(const discovery *open, uint8_t host, const address *wanted,
+                        const watch_list *recent)
+{
+    if (targets_have_address(open, host, wanted)) {
+        return true;
+    }
+    const char *text = host_at(open, host)->name;
+    uridoa_name name;
+    uridoa_error error;
+    return watch_list_recalls(recent, wanted, NULL) &&
+           uridoa_name_parse(&name, text, strlen(text), NULL, &error) &&
+           watch_list_recalls(recent, wanted, &name);
+}
+
+/* The client had the address from before the capture. On a port that only such a target uses, that
+ * is safe to presume. On the web's, the connection must follow at once, to an address that was not
+ * given for any other name. */
+static bool may_presume(const discovery *open, const target *one, const contact *sign,
+                        const watch_list *recent, uint64_t time)
+{
+    const target_host *host = host_at(open, one->host);
+    if (host->literal || host->looked_up || host->has_ipv4 || host->has_ipv6 ||
+        sign->kind == CONTACT_WHO_HAS || (sign->has_data && sign->way.transport == TRANSPORT_TCP)) {
+        return false;
+    }
+    return !port_is_of_the_web(one->port) ||
+           (time_since(open->last, time) < SILENCE_LEAST &&
+            discovery_last_step(open, STEP_CONNECTION) == NULL &&
+            !watch_list_recalls(recent, &sign->way.destination, NULL));
+}
+
+static bool was_tried_elsewhere(const discovery *open, uint8_t wanted, const address *peer)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_CONNECTION && one->attempt.target == wanted &&
+            !address_equal(&one->peer, peer)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The best target that the packet may be for, or NO_INDEX. */
+static uint8_t find_target(const discovery *open, const contact *sign, const watch_list *recent,
+                           uint64_t time, bool *presumed)
+{
+    const route *way = &sign->way;
+    uint8_t best = NO_INDEX;
+    unsigned best_rank = UINT_MAX;
+    for (size_t at = 0; at < length_of(open->targets); at++) {
+        const target *one = target_at(open, at);
+        bool fits = sign->kind == CONTACT_WHO_HAS ||
+                    (one->port == way->destination_port &&
+                     (way->transport == TRANSPORT_TCP ? one->tcp : one->udp));
+        bool known = fits && has_address(open, one->host, &way->destination, recent);
+        if (!known && !(fits && may_presume(open, one, sign, recent, time))) {
+            continue;
+        }
+        unsigned doubt = known ? 0 : 1U + was_tried_elsewhere(open, (uint8_t)at, &way->destination);
+        if ((doubt << 16 | one->priority) < best_rank) {
+            best_rank = doubt << 16 | one->priority;
+            best = (uint8_t)at;
+            *presumed = !known;
+        }
+    }
+    return best;
+}
+
+static bool is_retry_over_tcp(const discovery *open, const contact *sign)
+{
+    for (size_t at = open->steps->len;
+         sign->way.transport == TRANSPORT_TCP && !sign->has_data && at-- > 0;) {
+        const step *one = step_at(open, at);
+        if (step_is_lookup(one)) {
+            return one->outcome == STEP_TRUNCATED &&
+                   (sign->way.destination_port == PORT_DNS ||
+                    (address_equal(&one->lookup.answerer, &sign->way.destination) &&
+                     one->kind == STEP_URI));
+        }
+    }
+    return false;
+}
+
+/* Once there are many steps, another connection to the same place only counts as one more try. */
+static step *step_for(discovery *open, step_kind kind, const route *way, stamp when)
+{
+    for (size_t at = open->steps->len; open->steps->len >= LIMIT_STEPS / 2 && at-- > 0;) {
+        step *one = step_at(open, at);
+        if (one->kind == kind && one->attempt.port == way->destination_port &&
+            one->attempt.transport == way->transport &&
+            address_equal(&one->peer, &way->destination)) {
+            open->overflowed |= one->outcome < STEP_ERROR;
+            one->outcome = STEP_UNKNOWN;
+            one->tries++;
+            memset(&one->attempt, 0, sizeof one->attempt);
+            discovery_touch(open, one, when.time);
+            return one;
+        }
+    }
+    return discovery_add_step(open, kind, &way->destination, when);
+}
+
+bool attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when)
+{
+    bool presumed = false;
+    uint8_t wanted = find_target(open, sign, recent, when.time, &presumed);
+    if (wanted == NO_INDEX && (sign->kind == CONTACT_WHO_HAS || !is_retry_over_tcp(open, sign))) {
+        return false;
+    }
+    step_kind kind = sign->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
+    step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &sign->way, when);
+    if (one == NULL) {
+        return true;
+    }
+    one->attempt.port = sign->way.destination_port;
+    one->attempt.client_port = sign->way.source_port;
+    one->attempt.transport = sign->way.transport;
+    one->attempt.target = wanted;
+    one->attempt.presumed = presumed;
+    one->attempt.joined = sign->kind == CONTACT_PACKET && sign->way.transport == TRANSPORT_TCP &&
+                          (sign->tcp_flags & TCP_SYN) == 0;
+    if (kind == STEP_CONNECTION) {
+        take_packet(one, sign, true, when.time);
+    }
+    return true;
+}

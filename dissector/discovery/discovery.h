@@ -1,0 +1,219 @@
+/* A discovery while it is open. Only this folder looks inside. Names are text, in lower case and
+ * with a final dot. */
+#ifndef DISCOVERY_DISCOVERY_H
+#define DISCOVERY_DISCOVERY_H
+
+#include "discovery/story.h"
+#include "discovery/watch_list.h"
+
+/* Copies from a mirror port come within this; a client's retries never do. */
+#define COPY_INTERVAL (200 * MILLISECOND)
+/* No client gives up on a target sooner: MIT's and Linux's first timeouts are one second. */
+#define SILENCE_LEAST (900 * MILLISECOND)
+
+enum { NO_INDEX = UINT8_MAX };
+
+/* A host that targets name. */
+typedef struct {
+    char *name;  /* or its address as text */
+    char *alias; /* that the client must ask for next, or NULL */
+    bool literal;
+    bool relative; /* so search suffixes may be added */
+    bool looked_up;
+    bool has_ipv4;
+    bool has_ipv6;
+    bool no_name;
+    bool no_ipv4;
+    bool no_ipv6;
+    uint64_t frame; /* of the last negative answer */
+} target_host;
+
+typedef struct {
+    address address;
+    uint8_t host;
+} host_address;
+
+typedef struct {
+    char *rdata;     /* "" for an SRV record */
+    uint32_t scheme; /* a hash, to tell like from unlike */
+    uint16_t priority;
+    uint16_t port;
+    uint8_t host;
+    bool udp;
+    bool tcp;
+    bool primary;
+} target;
+
+/* One question of a lookup. That of a host's addresses has two, A and AAAA. */
+typedef struct {
+    uint64_t last_try;
+    uint16_t id;
+    uint16_t port;
+    bool asked;
+    bool answered;
+} question_state;
+
+typedef struct {
+    step_kind kind;
+    step_outcome outcome;
+    uint64_t frame;
+    uint64_t start;
+    uint64_t last;
+    unsigned tries;
+    address peer;       /* the first server asked, or the target */
+    const char *reason; /* of a refusal or an alert; static */
+    union {
+        struct {
+            char *name;
+            question_state questions[2];
+            address answerer;
+            uint16_t rcode;
+            uint16_t records;
+            uint16_t usable;
+            uint8_t host;
+            bool over_tcp;
+            bool for_primary; /* SRV records of the primary KDC, which a realm need not have */
+        } lookup;
+        struct {
+            uint16_t port;
+            uint16_t client_port;
+            transport transport;
+            uint8_t target;
+            uint64_t asked_at; /* when the client first sent data; 0 before */
+            bool presumed;     /* to be the target's, whose address the capture does not show */
+            bool joined;       /* without its SYN, so it may be left over from something else */
+            bool one_way;      /* the replies are evidently not captured */
+            bool tls;
+            bool tls_hello;    /* the server has sent its part of the handshake... */
+            bool tls_finished; /* ...and the client its own */
+            bool client_alerted;
+            bool client_closed;
+        } attempt;
+    };
+} step;
+
+typedef struct {
+    address client;
+    link_sender sender;
+    char *name;
+    char *asked; /* the name, or the alias that it has led to */
+    bool kerberos;
+    bool has_unfollowed; /* a target without a host and a port */
+    bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
+    bool goes_on;        /* under another name */
+    bool server_answers_others;
+    uint64_t start;
+    uint64_t last;
+    size_t text_size;
+    GArray *steps;
+    GArray *hosts; /* these three are NULL until there is a target */
+    GArray *targets;
+    GArray *addresses;
+} discovery;
+
+#define DISCOVERY_ITEM(array, type, index) (&g_array_index(array, type, index))
+#define step_at(open, index) DISCOVERY_ITEM((open)->steps, step, index)
+#define host_at(open, index) DISCOVERY_ITEM((open)->hosts, target_host, index)
+#define target_at(open, index) DISCOVERY_ITEM((open)->targets, target, index)
+#define address_at(open, index) DISCOVERY_ITEM((open)->addresses, host_address, index)
+
+static inline size_t length_of(const GArray *array)
+{
+    return array != NULL ? array->len : 0;
+}
+
+static inline bool step_is_lookup(const step *one)
+{
+    return one->kind <= STEP_ADDRESS;
+}
+
+static inline uint64_t time_since(uint64_t then, uint64_t now)
+{
+    return now > then ? now - then : 0;
+}
+
+static inline bool port_is_of_the_web(uint16_t port)
+{
+    return port == 80 || port == 443;
+}
+
+/* discovery.c */
+void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
+                    uint64_t time);
+void discovery_clear(discovery *open);
+size_t discovery_size(const discovery *open);
+/* NULL beyond the limit. */
+step *discovery_add_step(discovery *open, step_kind kind, const address *peer, stamp when);
+void discovery_touch(discovery *open, step *one, uint64_t time);
+/* The latest of a kind, or NULL. */
+step *discovery_last_step(const discovery *open, step_kind kind);
+
+/* targets.c. The first two return whether a client could use the record. */
+bool targets_add_uri(discovery *open, const uridoa_message *message, const uridoa_rr *rr);
+bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp);
+/* Does nothing unless the record is A or AAAA. */
+void targets_add_address(discovery *open, uint8_t host, const uridoa_message *message,
+                         const uridoa_rr *rr);
+bool targets_have_address(const discovery *open, uint8_t host, const address *wanted);
+/* The host that a lookup of `name` is for, or NO_INDEX. */
+uint8_t targets_find_host(const discovery *open, const char *name);
+
+/* lookups.c */
+typedef struct {
+    const uridoa_message *message;
+    const char *name; /* of its question; NULL if it has none */
+    address server;
+    uint16_t client_port;
+    bool over_tcp;
+    bool response;
+    stamp when;
+} lookup_message;
+
+/* True if this URI lookup is a new request, rather than a part of the discovery. */
+bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
+/* False if the message is none of the discovery's. */
+bool lookups_take(discovery *open, const lookup_message *seen);
+
+/* attempts.c. `outbound` is true for what the client sent. Each is false if the packet is none of
+ * the discovery's: the first looks among the attempts so far, and the second begins one. */
+bool attempts_continue(discovery *open, const contact *sign, bool outbound, stamp when);
+bool attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when);
+/* True if a packet could be the first of an attempt. */
+bool attempts_may_begin(const contact *sign);
+
+/* verdict.c */
+typedef enum {
+    ENDED_BY_REPLY,
+    ENDED_BY_SILENCE,
+    ENDED_BY_LOOKUP, /* a new one, which takes the packets that follow */
+    ENDED_BY_CAPTURE,
+    ENDED_BY_LIMIT,
+} ending;
+
+typedef struct {
+    ending cause;
+    uint64_t now;
+    bool responses_captured; /* for any client */
+} circumstances;
+
+story *verdict_reach(discovery *open, circumstances end);
+
+static inline bool host_has_no_address(const target_host *host)
+{
+    return !host->has_ipv4 && !host->has_ipv6 &&
+           (host->no_name || (host->no_ipv4 && host->no_ipv6));
+}
+
+/* findings.c: what went wrong, once the steps' outcomes and the verdict are settled */
+void findings_add(story *told, const discovery *open);
+
+/* narration.c: a step in words, once its outcome is settled */
+char *narrate_step(const discovery *open, const step *one);
+/* "kdc.example.com. (192.0.2.88)" */
+char *narrate_target(const discovery *open, const step *attempt);
+/* "no reply", "refused" or the like */
+char *narrate_outcome(const step *attempt);
+/* "URI", "SRV" or "addresses" */
+const char *narrate_question(const step *lookup);
+
+#endif

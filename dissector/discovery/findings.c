@@ -1,0 +1,217 @@
+/* What went wrong in a discovery, as findings of the decoder's table. */
+#include "base/words.h"
+#include "discovery/discovery.h"
+
+/* A lookup's finding is told once. So is a target's for each record or, without one, each text. */
+G_GNUC_PRINTF(5, 6)
+static void report(story *told, uridoa_finding code, uint64_t frame_number, const char *rdata,
+                   const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    bool by_text = code >= URIDOA_TARGET_NO_ADDRESS && *rdata == '\0';
+    for (guint at = 0; at < told->findings->len; at++) {
+        const story_finding *known = story_finding_at(told, at);
+        if (known->code == code &&
+            (by_text ? strcmp(known->message, message) : strcmp(known->rdata, rdata)) == 0) {
+            return;
+        }
+    }
+    story_finding added = {code, frame_number, g_steal_pointer(&message), g_strdup(rdata)};
+    g_array_append_val(told->findings, added);
+}
+
+/* True if a later lookup of the same name got an answer to go by. */
+static bool is_made_good(const discovery *open, size_t index)
+{
+    const step *failed = step_at(open, index);
+    for (size_t at = index + 1; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == failed->kind && strcmp(one->lookup.name, failed->lookup.name) == 0 &&
+            one->outcome != STEP_UNKNOWN && one->outcome < STEP_ERROR) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void judge_lookup(story *told, const discovery *open, size_t index)
+{
+    const step *one = step_at(open, index);
+    const char *question = narrate_question(one);
+    const char *name = one->lookup.name;
+    phrase server = say_address(&one->peer);
+    uint16_t rcode = one->lookup.rcode;
+    char spare[URIDOA_MNEMONIC_SIZE];
+    /* With these a server only tells the client how to ask. */
+    bool negotiates = rcode == URIDOA_RCODE_BADCOOKIE || rcode == URIDOA_RCODE_BADVERS ||
+                      rcode == URIDOA_RCODE_FORMERR;
+    if (one->outcome == STEP_SILENT) {
+        bool firewall = one->kind == STEP_URI && open->server_answers_others;
+        report(told, URIDOA_LOOKUP_UNANSWERED, one->frame, "",
+               "%s never answered the query for %s of %s%s", server.text, question, name,
+               firewall ? " It answered other types, so a firewall is likely" : "");
+    } else if (one->outcome == STEP_REFUSED && !is_made_good(open, index)) {
+        report(told, URIDOA_LOOKUP_UNANSWERED, one->frame, "",
+               "The query for %s did not get to %s: %s", question, server.text, one->reason);
+    } else if (one->outcome == STEP_ERROR && !(negotiates && is_made_good(open, index))) {
+        report(told, URIDOA_LOOKUP_ERROR, one->frame, "", "%s gave %s for %s of %s",
+               say_address(&one->lookup.answerer).text, uridoa_rcode_name(rcode, spare), question,
+               name);
+    } else if (one->tries > 1 && one->outcome != STEP_UNKNOWN && one->outcome < STEP_ERROR) {
+        report(told, URIDOA_LOOKUP_RETRIED, one->frame, "",
+               "%s was silent, and the answer for %s came after %s, from %s", server.text, question,
+               say_duration((one->last - one->start) / MICROSECOND).text,
+               say_address(&one->lookup.answerer).text);
+    }
+    if (one->kind == STEP_SRV && one->lookup.usable > 0 && !one->lookup.for_primary) {
+        report(told, URIDOA_LOOKUP_SRV_FALLBACK, one->frame, "",
+               "Without URI records to use, the client got SRV records at %s", name);
+    }
+}
+
+static void judge_attempt(story *told, const discovery *open, const step *one)
+{
+    g_autofree char *outcome = narrate_outcome(one);
+    if (one->kind == STEP_DNS_TCP) {
+        report(told, URIDOA_LOOKUP_TRUNCATED, one->frame, "",
+               "The answer was truncated, and over tcp %s: %s",
+               say_endpoint(&one->peer, one->attempt.port).text, outcome);
+        return;
+    }
+    g_autofree char *who = narrate_target(open, one);
+    const char *rdata = one->attempt.presumed ? "" : target_at(open, one->attempt.target)->rdata;
+    if (one->kind == STEP_NEIGHBOUR) {
+        report(told, URIDOA_TARGET_SILENT, one->frame, rdata,
+               "%s is not on the link: nothing answered %s", who,
+               address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
+        return;
+    }
+    uridoa_finding code =
+        one->outcome == STEP_SILENT ? URIDOA_TARGET_SILENT : URIDOA_TARGET_REFUSED;
+    report(told, one->outcome == STEP_ALERT ? URIDOA_TARGET_TLS_ALERT : code, one->frame, rdata,
+           "%s, %s port %u: %s", who, transport_names[one->attempt.transport], one->attempt.port,
+           outcome);
+}
+
+static bool was_contacted(const discovery *open, uint8_t host)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind >= STEP_NEIGHBOUR &&
+            (one->attempt.presumed || target_at(open, one->attempt.target)->host == host)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool was_tried(const discovery *open, size_t index)
+{
+    const target *wanted = target_at(open, index);
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind >= STEP_NEIGHBOUR &&
+            (one->attempt.presumed || one->attempt.target == index ||
+             (one->kind == STEP_NEIGHBOUR &&
+              target_at(open, one->attempt.target)->host == wanted->host))) {
+            return true;
+        }
+    }
+    /* The client may have no route to it, which leaves no packet. */
+    const target_host *host = host_at(open, wanted->host);
+    return (host->looked_up ||
+            (host->literal && host->has_ipv4 != address_is_ipv4(&open->client))) &&
+           !was_contacted(open, wanted->host);
+}
+
+/* A client that needs the primary KDC passes the others over, and one may know only one scheme. */
+static void judge_order(story *told, const discovery *open, const step *used)
+{
+    const target *chosen = target_at(open, used->attempt.target);
+    for (size_t at = 0; at < open->targets->len; at++) {
+        const target *better = target_at(open, at);
+        if (better->priority < chosen->priority && better->scheme == chosen->scheme &&
+            (used->attempt.transport == TRANSPORT_TCP ? better->tcp : better->udp) &&
+            (better->primary || !chosen->primary) && !was_tried(open, at)) {
+            report(told, URIDOA_TARGET_ORDER, used->frame, chosen->rdata,
+                   "The client used %s at priority %u, without trying %s at %u",
+                   host_at(open, chosen->host)->name, chosen->priority,
+                   host_at(open, better->host)->name, better->priority);
+        }
+    }
+}
+
+static void judge_hosts(story *told, const discovery *open)
+{
+    for (size_t at = 0; at < length_of(open->hosts); at++) {
+        const target_host *host = host_at(open, at);
+        size_t first = 0;
+        while (host_has_no_address(host) && target_at(open, first)->host != at) {
+            first++;
+        }
+        if (host_has_no_address(host)) {
+            report(told, URIDOA_TARGET_NO_ADDRESS, host->frame, target_at(open, first)->rdata,
+                   "%s %s", host->name,
+                   host->no_name ? "does not exist" : "has neither an A nor an AAAA record");
+        }
+    }
+}
+
+static void judge_failure(story *told, const discovery *open)
+{
+    const step *first = step_at(open, 0);
+    if (length_of(open->targets) == 0) {
+        const step *last = discovery_last_step(open, STEP_URI);
+        bool unusable = last != NULL && last->outcome == STEP_ANSWERED;
+        report(told, URIDOA_DISCOVERY_EMPTY, first->frame, "", "%s",
+               unusable ? "The client could use none of the URI records, and got no SRV records"
+                        : "The client got neither URI nor SRV records");
+        return;
+    }
+    const char *cause = "";
+    for (guint at = told->findings->len; at-- > 0;) {
+        if (story_finding_at(told, at)->code != URIDOA_LOOKUP_SRV_FALLBACK &&
+            (*cause == '\0' || story_finding_at(told, at)->code >= URIDOA_TARGET_NO_ADDRESS)) {
+            cause = story_finding_at(told, at)->message;
+        }
+    }
+    const char *rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
+    report(told, URIDOA_DISCOVERY_FAILED, first->frame, rdata,
+           "The client was given %s, and reached none. %s",
+           say_count(open->targets->len, "target").text, cause);
+}
+
+static int compare_severities(const void *left, const void *right)
+{
+    return (int)uridoa_finding_describe(((const story_finding *)right)->code)->severity -
+           (int)uridoa_finding_describe(((const story_finding *)left)->code)->severity;
+}
+
+void findings_add(story *told, const discovery *open)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (step_is_lookup(one)) {
+            judge_lookup(told, open, at);
+        } else if (one->outcome >= STEP_ERROR) {
+            judge_attempt(told, open, one);
+        }
+        if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED && !one->attempt.joined &&
+            !open->overflowed) {
+            judge_order(told, open, one);
+        }
+    }
+    judge_hosts(told, open);
+    if (told->verdict == VERDICT_FAILED) {
+        judge_failure(told, open);
+        /* That leads, whatever its severity. */
+        story_finding *all = (story_finding *)(void *)told->findings->data;
+        story_finding failure = all[told->findings->len - 1];
+        memmove(all + 1, all, (told->findings->len - 1) * sizeof *all);
+        all[0] = failure;
+    }
+    g_array_sort(told->findings, compare_severities); /* which is stable */
+}

@@ -1,0 +1,345 @@
+/* The lookups of a discovery: for URI records, for SRV records in their place, and for addresses.
+ */
+#include "base/bounds.h"
+#include "discovery/discovery.h"
+
+/* After an error or a referral, a client asks the next server at once. */
+#define NEXT_SERVER_WAIT (5 * SECOND)
+
+static bool is_same_query(const question_state *question, const lookup_message *seen)
+{
+    return question->asked && question->id == seen->message->id &&
+           question->port == seen->client_port &&
+           time_distance(question->last_try, seen->when.time) <= LIMIT_QUERY_WAIT;
+}
+
+bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
+{
+    const step *last = discovery_last_step(open, STEP_URI);
+    if (last == NULL || is_same_query(&last->lookup.questions[0], seen)) {
+        return false;
+    }
+    if (discovery_last_step(open, STEP_SRV) != NULL) {
+        return true;
+    }
+    uint64_t quiet = time_since(open->last, seen->when.time);
+    switch (last->outcome) {
+    case STEP_UNKNOWN:
+        return quiet > LIMIT_QUERY_WAIT;
+    case STEP_TRUNCATED:
+        return !seen->over_tcp && quiet > NEXT_SERVER_WAIT;
+    case STEP_ERROR:
+    case STEP_REFUSED:
+    case STEP_REDIRECTED:
+        return quiet > NEXT_SERVER_WAIT;
+    default:
+        return true;
+    }
+}
+
+/* What follows `label` and its dot at the start of `name`, or NULL. */
+static const char *after_label(const char *name, const char *label, size_t length)
+{
+    return name != NULL && strncmp(name, label, length) == 0 && name[length] == '.'
+               ? name + length + 1
+               : NULL;
+}
+
+#define AFTER(name, label) after_label(name, label, strlen(label))
+
+/* True if a client that sought the URI records of `sought` would ask for these SRV records. */
+static bool is_srv_for(const char *sought, const char *name, bool *for_primary)
+{
+    size_t length = strcspn(sought, ".");
+    const char *domain = sought + length + 1;
+    const char *rest = after_label(name, sought, length);
+    *for_primary = rest == NULL && strncmp(name, sought, length) == 0;
+    if (*for_primary) {
+        rest = AFTER(name + length, "-master") != NULL ? AFTER(name + length, "-master")
+                                                       : AFTER(name + length, "-primary");
+    } else if (AFTER(AFTER(sought, "_web"), "_http") != NULL) {
+        domain = AFTER(domain, "_http");
+        rest = AFTER(name, "_http") != NULL ? AFTER(name, "_http") : AFTER(name, "_https");
+    }
+    return strcmp(sought, name) == 0 || g_strcmp0(AFTER(rest, "_udp"), domain) == 0 ||
+           g_strcmp0(AFTER(rest, "_tcp"), domain) == 0;
+}
+
+static bool has_uri_targets(const discovery *open)
+{
+    return open->has_unfollowed ||
+           (length_of(open->targets) > 0 && *target_at(open, 0)->rdata != '\0');
+}
+
+/* What a message is about. */
+typedef struct {
+    step_kind kind;
+    int question; /* 1 for AAAA, else 0 */
+    uint8_t host;
+    bool for_primary;
+} subject;
+
+static bool find_subject(const discovery *open, const lookup_message *seen, subject *about)
+{
+    uint16_t type = seen->message->question_type;
+    *about = (subject){.question = type == URIDOA_TYPE_AAAA, .host = NO_INDEX};
+    switch (type) {
+    case URIDOA_TYPE_URI:
+        about->kind = STEP_URI;
+        return strcmp(seen->name, open->asked) == 0 || strcmp(seen->name, open->name) == 0;
+    case URIDOA_TYPE_SRV:
+        about->kind = STEP_SRV;
+        return !has_uri_targets(open) && is_srv_for(open->name, seen->name, &about->for_primary);
+    case URIDOA_TYPE_A:
+    case URIDOA_TYPE_AAAA:
+        about->kind = STEP_ADDRESS;
+        about->host = targets_find_host(open, seen->name);
+        return about->host != NO_INDEX;
+    default:
+        return false;
+    }
+}
+
+static step *last_lookup(const discovery *open, step_kind kind, const char *name)
+{
+    for (size_t at = open->steps->len; at-- > 0;) {
+        step *one = step_at(open, at);
+        if (one->kind == kind && strcmp(one->lookup.name, name) == 0) {
+            return one;
+        }
+    }
+    return NULL;
+}
+
+static step *add_lookup(discovery *open, const subject *about, const lookup_message *seen)
+{
+    step *added = discovery_add_step(open, about->kind, &seen->server, seen->when);
+    if (added != NULL) {
+        added->lookup.name = g_strdup(seen->name);
+        added->lookup.host = about->host;
+        added->lookup.for_primary = about->for_primary;
+        added->lookup.over_tcp = seen->over_tcp;
+        open->text_size += strlen(seen->name);
+    }
+    if (about->host != NO_INDEX) {
+        host_at(open, about->host)->looked_up = true;
+    }
+    return added;
+}
+
+/* The query of a lookup that has its answer: a copy, or a retry because the answer was lost. False
+ * if the client has gone on to another server after an error, which is a step of its own. */
+static bool repeats_answered(const step *known, const question_state *question,
+                             const lookup_message *seen)
+{
+    return is_same_query(question, seen) && seen->over_tcp == known->lookup.over_tcp &&
+           (known->outcome < STEP_ERROR || address_equal(&known->peer, &seen->server));
+}
+
+static void take_query(discovery *open, const subject *about, const lookup_message *seen)
+{
+    step *known = last_lookup(open, about->kind, seen->name);
+    question_state *question = known != NULL ? &known->lookup.questions[about->question] : NULL;
+    uint64_t time = seen->when.time;
+    if (question == NULL || (question->answered && !repeats_answered(known, question, seen)) ||
+        time_since(known->last, time) > LIMIT_QUERY_WAIT) {
+        known = add_lookup(open, about, seen);
+        if (known == NULL) {
+            return;
+        }
+        question = &known->lookup.questions[about->question];
+    } else if (question->asked && time_since(question->last_try, time) < COPY_INTERVAL) {
+        question->id = seen->message->id;
+        question->port = seen->client_port;
+        discovery_touch(open, known, time);
+        return;
+    } else if (question->asked) {
+        /* A and AAAA are retried together, which is one try. */
+        const question_state *other = &known->lookup.questions[!about->question];
+        known->tries += !other->asked || time_since(other->last_try, time) >= COPY_INTERVAL;
+    }
+    *question = (question_state){
+        .last_try = time, .id = seen->message->id, .port = seen->client_port, .asked = true};
+    discovery_touch(open, known, time);
+}
+
+static void take_additional_address(discovery *open, const uridoa_message *message,
+                                    const uridoa_rr *rr)
+{
+    uridoa_name owner;
+    char text[URIDOA_NAME_TEXT_SIZE];
+    uridoa_rr_owner(message, rr, &owner);
+    uint8_t host = targets_find_host(open, uridoa_name_format(&owner, text));
+    if (host != NO_INDEX) {
+        targets_add_address(open, host, message, rr);
+    }
+}
+
+/* Returns the name that the last alias leads to, or NULL. */
+static char *take_records(discovery *open, step *lookup, const uridoa_message *message,
+                          uint16_t type)
+{
+    uridoa_name alias = {0};
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
+        if (rr.section == URIDOA_ADDITIONAL &&
+            (rr.type == URIDOA_TYPE_A || rr.type == URIDOA_TYPE_AAAA)) {
+            take_additional_address(open, message, &rr);
+        } else if (rr.section != URIDOA_ANSWER) {
+            continue;
+        } else if (rr.type == URIDOA_TYPE_CNAME) {
+            bool sound =
+                uridoa_name_read(&alias, message->bytes, range_end(rr.rdata), rr.rdata.offset);
+            alias.length = sound ? alias.length : 0;
+        } else if (rr.type == type) {
+            lookup->lookup.records++;
+            if (lookup->kind == STEP_ADDRESS) {
+                targets_add_address(open, lookup->lookup.host, message, &rr);
+            } else {
+                bool usable = lookup->kind == STEP_URI
+                                  ? targets_add_uri(open, message, &rr)
+                                  : targets_add_srv(open, message, &rr,
+                                                    strstr(lookup->lookup.name, "._udp.") != NULL);
+                lookup->lookup.usable = (uint16_t)(lookup->lookup.usable + usable);
+            }
+        }
+    }
+    char text[URIDOA_NAME_TEXT_SIZE];
+    uridoa_name_lower(&alias);
+    return alias.length > 0 ? g_strdup(uridoa_name_format(&alias, text)) : NULL;
+}
+
+static void follow_alias(discovery *open, const step *lookup, const char *alias)
+{
+    char **next =
+        lookup->kind == STEP_ADDRESS ? &host_at(open, lookup->lookup.host)->alias : &open->asked;
+    if (alias != NULL && lookup->kind != STEP_SRV) {
+        open->text_size += strlen(alias);
+        g_free(*next);
+        *next = g_strdup(alias);
+    }
+}
+
+static step_outcome read_response(discovery *open, step *lookup, const lookup_message *seen,
+                                  uint16_t type)
+{
+    const uridoa_message *message = seen->message;
+    if ((message->flags & URIDOA_FLAG_TC) != 0 && !seen->over_tcp) {
+        return STEP_TRUNCATED;
+    }
+    if (message->rcode != URIDOA_RCODE_NOERROR) {
+        return message->rcode == URIDOA_RCODE_NXDOMAIN ? STEP_NEGATIVE : STEP_ERROR;
+    }
+    uint16_t before = lookup->lookup.records;
+    g_autofree char *alias = take_records(open, lookup, message, type);
+    if (message->status != URIDOA_WHOLE && !uridoa_section_has_whole_sets(message, URIDOA_ANSWER)) {
+        open->overflowed = true; /* there may be more targets than are known */
+        return STEP_DAMAGED;
+    }
+    if (lookup->lookup.records > before) {
+        return STEP_ANSWERED;
+    }
+    /* A resolver has followed the alias to its end already. */
+    bool goes_on = alias != NULL && !message->authority_has_soa &&
+                   (lookup->kind != STEP_ADDRESS || (message->flags & URIDOA_FLAG_RA) == 0);
+    if (goes_on || uridoa_message_is_referral(message)) {
+        follow_alias(open, lookup, alias);
+        return STEP_REDIRECTED;
+    }
+    return STEP_NEGATIVE;
+}
+
+/* That a name with a search suffix does not exist says nothing of the host, unless that is the
+ * only way to ask for it. */
+static void note_no_address(discovery *open, const step *lookup, int question,
+                            const lookup_message *seen)
+{
+    target_host *host = host_at(open, lookup->lookup.host);
+    if (strcmp(lookup->lookup.name, host->name) == 0 ||
+        g_strcmp0(lookup->lookup.name, host->alias) == 0 || strchr(host->name, '.')[1] == '\0') {
+        host->no_name |= seen->message->rcode == URIDOA_RCODE_NXDOMAIN;
+        *(question == 0 ? &host->no_ipv4 : &host->no_ipv6) = true;
+        host->frame = seen->when.frame;
+    }
+}
+
+static void answer(discovery *open, step *lookup, int question, const lookup_message *seen)
+{
+    static const uint16_t types[] = {
+        [STEP_URI] = URIDOA_TYPE_URI, [STEP_SRV] = URIDOA_TYPE_SRV, [STEP_ADDRESS] = URIDOA_TYPE_A};
+    bool other_answered = lookup->lookup.questions[!question].answered;
+    if (!other_answered) {
+        lookup->lookup.records = lookup->lookup.usable = 0;
+    }
+    step_outcome outcome =
+        read_response(open, lookup, seen, question == 1 ? URIDOA_TYPE_AAAA : types[lookup->kind]);
+    if (outcome == STEP_NEGATIVE && lookup->kind == STEP_ADDRESS) {
+        note_no_address(open, lookup, question, seen);
+    }
+    /* Of A and AAAA, one that gives an address is enough; and an error says more than no data. */
+    if (!other_answered || outcome == STEP_ANSWERED || lookup->outcome == STEP_NEGATIVE) {
+        lookup->outcome = outcome;
+        lookup->lookup.rcode = seen->message->rcode;
+        lookup->lookup.answerer = seen->server;
+    }
+    lookup->lookup.questions[question].answered = true;
+    discovery_touch(open, lookup, seen->when.time);
+}
+
+static void take_response(discovery *open, const subject *about, const lookup_message *seen)
+{
+    step *known = last_lookup(open, about->kind, seen->name);
+    question_state *question = known != NULL ? &known->lookup.questions[about->question] : NULL;
+    if (question != NULL && question->answered && is_same_query(question, seen) &&
+        seen->over_tcp == known->lookup.over_tcp && known->outcome != STEP_REFUSED) {
+        return; /* a copy */
+    }
+    if (question == NULL || (question->answered && known->outcome != STEP_REFUSED)) {
+        known = add_lookup(open, about, seen);
+        if (known == NULL) {
+            return;
+        }
+        question = &known->lookup.questions[about->question];
+    }
+    if (!question->asked) {
+        *question = (question_state){.last_try = seen->when.time,
+                                     .id = seen->message->id,
+                                     .port = seen->client_port,
+                                     .asked = true};
+    }
+    answer(open, known, about->question, seen);
+}
+
+/* An error need not repeat its question. */
+static bool take_bare_response(discovery *open, const lookup_message *seen)
+{
+    for (size_t at = open->steps->len; at-- > 0;) {
+        step *one = step_at(open, at);
+        for (int each = 0; step_is_lookup(one) && each < 2; each++) {
+            if (!one->lookup.questions[each].answered &&
+                is_same_query(&one->lookup.questions[each], seen)) {
+                answer(open, one, each, seen);
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool lookups_take(discovery *open, const lookup_message *seen)
+{
+    if (seen->name == NULL) {
+        return seen->response && take_bare_response(open, seen);
+    }
+    const step *first = open->steps->len > 0 ? step_at(open, 0) : NULL;
+    if (seen->response && first != NULL && seen->message->question_type != URIDOA_TYPE_URI &&
+        address_equal(&first->peer, &seen->server)) {
+        open->server_answers_others = true;
+    }
+    subject about;
+    if (!find_subject(open, seen, &about)) {
+        return false;
+    }
+    (seen->response ? take_response : take_query)(open, &about, seen);
+    return true;
+}

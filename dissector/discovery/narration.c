@@ -1,0 +1,134 @@
+/* The steps of a discovery in words. */
+#include "base/words.h"
+#include "discovery/discovery.h"
+
+enum { ADDRESSES_NAMED_MOST = 3 };
+
+const char *narrate_question(const step *lookup)
+{
+    static const char *const questions[] = {
+        [STEP_URI] = "URI", [STEP_SRV] = "SRV", [STEP_ADDRESS] = "addresses"};
+    return questions[lookup->kind];
+}
+
+char *narrate_target(const discovery *open, const step *attempt)
+{
+    const target_host *host = host_at(open, target_at(open, attempt->attempt.target)->host);
+    if (host->literal || attempt->attempt.presumed) {
+        return g_strdup(say_address(&attempt->peer).text);
+    }
+    return g_strdup_printf("%s (%s)", host->name, say_address(&attempt->peer).text);
+}
+
+char *narrate_outcome(const step *attempt)
+{
+    switch (attempt->outcome) {
+    case STEP_REPLIED:
+        return g_strdup(attempt->attempt.asked_at == 0 &&
+                                attempt->attempt.transport == TRANSPORT_TCP
+                            ? "accepted"
+                            : "replied");
+    case STEP_REFUSED:
+        return g_strdup_printf("refused (%s)", attempt->reason);
+    case STEP_ALERT:
+        return g_strdup_printf("the %s sent a fatal TLS alert (%s)",
+                               attempt->attempt.client_alerted ? "client" : "server",
+                               attempt->reason);
+    case STEP_SILENT:
+        return g_strdup(attempt->attempt.asked_at != 0 ? "accepted, but never replied"
+                                                       : "no reply");
+    case STEP_ACCEPTED:
+        return g_strdup("accepted; no reply is in the capture");
+    default:
+        return g_strdup("no reply is in the capture");
+    }
+}
+
+static void append_addresses(GString *text, const discovery *open, uint8_t host)
+{
+    size_t count = 0;
+    for (size_t at = 0; at < open->addresses->len; at++) {
+        if (address_at(open, at)->host == host && count++ < ADDRESSES_NAMED_MOST) {
+            g_string_append_printf(text, "%s%s", count > 1 ? ", " : "",
+                                   say_address(&address_at(open, at)->address).text);
+        }
+    }
+    if (count > ADDRESSES_NAMED_MOST) {
+        g_string_append_printf(text, " and %zu more", count - ADDRESSES_NAMED_MOST);
+    }
+}
+
+static void append_result(GString *text, const discovery *open, const step *one)
+{
+    static const char *const plain[STEP_OUTCOME_COUNT] = {
+        [STEP_UNKNOWN] = "no response is in the capture",
+        [STEP_REDIRECTED] = "an alias or a referral",
+        [STEP_TRUNCATED] = "truncated",
+        [STEP_DAMAGED] = "the response is cut short or malformed",
+        [STEP_SILENT] = "no reply",
+    };
+    char spare[URIDOA_MNEMONIC_SIZE];
+    if (one->outcome == STEP_ANSWERED && one->kind == STEP_ADDRESS) {
+        append_addresses(text, open, one->lookup.host);
+    } else if (one->outcome == STEP_ANSWERED) {
+        g_string_append(text, say_count(one->lookup.records, "record").text);
+        if (one->lookup.usable < one->lookup.records) {
+            g_string_append_printf(text, ", %s usable",
+                                   one->lookup.usable > 0 ? say_number(one->lookup.usable).text
+                                                          : "none");
+        }
+    } else if (one->outcome == STEP_NEGATIVE) {
+        g_string_append(text,
+                        one->lookup.rcode == URIDOA_RCODE_NXDOMAIN ? "no such name" : "no records");
+    } else if (one->outcome == STEP_ERROR) {
+        g_string_append(text, uridoa_rcode_name(one->lookup.rcode, spare));
+    } else {
+        g_string_append(text, one->outcome == STEP_REFUSED ? one->reason : plain[one->outcome]);
+    }
+}
+
+static void append_lookup(GString *text, const discovery *open, const step *one)
+{
+    bool answered = one->outcome != STEP_UNKNOWN && one->outcome != STEP_SILENT;
+    bool elsewhere = answered && !address_equal(&one->peer, &one->lookup.answerer);
+    if (one->kind == STEP_ADDRESS && one->outcome == STEP_ANSWERED) {
+        g_string_append_printf(text, "%s is ", one->lookup.name);
+    } else {
+        g_string_append_printf(text, "asks %s%s for %s", say_address(&one->peer).text,
+                               one->lookup.over_tcp ? " over TCP" : "", narrate_question(one));
+        if (one->kind != STEP_URI || strcmp(one->lookup.name, open->name) != 0) {
+            g_string_append_printf(text, " of %s", one->lookup.name);
+        }
+        g_string_append(text, ": ");
+    }
+    append_result(text, open, one);
+    if (one->tries > 1) {
+        g_string_append_printf(text, ", after %u tries", one->tries);
+    }
+    if (elsewhere && one->tries > 1) {
+        g_string_append_printf(text, ", from %s", say_address(&one->lookup.answerer).text);
+    }
+}
+
+char *narrate_step(const discovery *open, const step *one)
+{
+    GString *text = g_string_new(NULL);
+    if (step_is_lookup(one)) {
+        append_lookup(text, open, one);
+        return g_string_free(text, FALSE);
+    }
+    if (one->kind == STEP_NEIGHBOUR) {
+        g_string_append_printf(text, "%s for %s",
+                               address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery",
+                               say_address(&one->peer).text);
+    } else {
+        g_string_append_printf(text, "%s %s", transport_names[one->attempt.transport],
+                               say_endpoint(&one->peer, one->attempt.port).text);
+    }
+    g_string_append(text, one->attempt.presumed ? ", presumably a target: " : ": ");
+    if (one->tries > 1) {
+        g_string_append_printf(text, "%u attempts, ", one->tries);
+    }
+    g_autofree char *outcome = narrate_outcome(one);
+    return g_string_free(g_string_append(text, outcome), FALSE);
+}

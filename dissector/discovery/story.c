@@ -1,0 +1,53 @@
+#include "discovery/story.h"
+
+const char *const verdict_keys[VERDICT_COUNT] = {"failed", "reached", "unknown"};
+const char *const step_kind_keys[STEP_KIND_COUNT] = {"uri",     "srv",       "address",
+                                                     "dns-tcp", "neighbour", "connection"};
+const char *const step_outcome_keys[STEP_OUTCOME_COUNT] = {
+    "unknown",   "answered", "replied", "accepted", "negative", "redirected",
+    "truncated", "damaged",  "error",   "silent",   "refused",  "tls-alert"};
+
+static void clear_step(void *item)
+{
+    g_free(((story_step *)item)->text);
+}
+
+static void clear_finding(void *item)
+{
+    story_finding *finding = item;
+    g_free(finding->message);
+    g_free(finding->rdata);
+}
+
+story *story_new(void)
+{
+    story *told = g_new0(story, 1);
+    told->steps = g_array_new(FALSE, FALSE, sizeof(story_step));
+    told->findings = g_array_new(FALSE, FALSE, sizeof(story_finding));
+    g_array_set_clear_func(told->steps, clear_step);
+    g_array_set_clear_func(told->findings, clear_finding);
+    return told;
+}
+
+void story_free(story *told)
+{
+    g_array_unref(told->steps);
+    g_array_unref(told->findings);
+    g_free(told->name);
+    g_free(told->remark);
+    g_free(told);
+}
+
+size_t story_size(const story *told)
+{
+    enum { OVERHEAD = 96 }; /* of an item in its array, and of the allocator */
+    size_t size = sizeof *told + 2 * (size_t)OVERHEAD + strlen(told->name) + strlen(told->remark);
+    for (guint at = 0; at < told->steps->len; at++) {
+        size += OVERHEAD + strlen(story_step_at(told, at)->text);
+    }
+    for (guint at = 0; at < told->findings->len; at++) {
+        size += OVERHEAD + strlen(story_finding_at(told, at)->message) +
+                strlen(story_finding_at(told, at)->rdata);
+    }
+    return size;
+}

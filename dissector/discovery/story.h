@@ -1,0 +1,93 @@
+/* How one discovery went: a client's way from a URI lookup to the connections that it tried. */
+#ifndef DISCOVERY_STORY_H
+#define DISCOVERY_STORY_H
+
+#include "base/address.h"
+
+#include <uridoa/finding.h>
+
+/* Worst first. */
+typedef enum { VERDICT_FAILED, VERDICT_REACHED, VERDICT_UNKNOWN, VERDICT_COUNT } story_verdict;
+
+typedef enum {
+    STEP_URI,
+    STEP_SRV,
+    STEP_ADDRESS,
+    STEP_DNS_TCP,   /* the connection for a retry over TCP */
+    STEP_NEIGHBOUR, /* ARP or neighbour discovery for a target */
+    STEP_CONNECTION,
+    STEP_KIND_COUNT,
+} step_kind;
+
+typedef enum {
+    STEP_UNKNOWN, /* it still waits, or the capture does not show */
+    STEP_ANSWERED,
+    STEP_REPLIED,
+    STEP_ACCEPTED, /* a connection, on which nothing has come back yet */
+    STEP_NEGATIVE,
+    STEP_REDIRECTED, /* an alias or a referral */
+    STEP_TRUNCATED,
+    STEP_DAMAGED,
+    STEP_ERROR, /* this and the rest are failures */
+    STEP_SILENT,
+    STEP_REFUSED,
+    STEP_ALERT,
+    STEP_OUTCOME_COUNT,
+} step_outcome;
+
+/* The names that JSON and partial results give these. */
+extern const char *const verdict_keys[VERDICT_COUNT];
+extern const char *const step_kind_keys[STEP_KIND_COUNT];
+extern const char *const step_outcome_keys[STEP_OUTCOME_COUNT];
+
+/* Times are nanoseconds. Every text is safe to show. A frame is 0 in a partial result. */
+typedef struct {
+    step_kind kind;
+    step_outcome outcome;
+    uint64_t frame;
+    uint64_t offset; /* from the story's start */
+    uint64_t duration;
+    char *text;
+} story_step;
+
+typedef struct {
+    uridoa_finding code;
+    uint64_t frame;
+    char *message;
+    char *rdata; /* of the URI record concerned, or "" */
+} story_finding;
+
+typedef struct {
+    story_verdict verdict;
+    address client;
+    char *name;
+    char *remark; /* why the verdict is unknown; else "" */
+    uint64_t start;
+    uint64_t duration;
+    uint64_t lost;   /* in waiting for what failed, or had to be retried */
+    address reached; /* these three only if the verdict is that */
+    uint16_t port;
+    transport transport;
+    GArray *steps;
+    GArray *findings; /* worst first */
+} story;
+
+/* The caller sets the name and the remark, which the story then owns. */
+story *story_new(void);
+void story_free(story *told);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(story, story_free)
+
+/* About how many bytes it takes. */
+size_t story_size(const story *told);
+
+static inline const story_step *story_step_at(const story *told, size_t index)
+{
+    return &g_array_index(told->steps, story_step, index);
+}
+
+static inline const story_finding *story_finding_at(const story *told, size_t index)
+{
+    return &g_array_index(told->findings, story_finding, index);
+}
+
+#endif

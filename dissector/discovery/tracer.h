@@ -1,0 +1,35 @@
+/* Follows every client that looks URI records up, and tells each discovery as it ends. */
+#ifndef DISCOVERY_TRACER_H
+#define DISCOVERY_TRACER_H
+
+#include "discovery/story.h"
+#include "discovery/watch_list.h"
+
+typedef struct {
+    void (*tell)(story *told, void *context); /* takes the story over */
+    /* May be NULL. Learns of each packet that a discovery takes; the route is NULL unless it is UDP
+     * or TCP. */
+    void (*keep)(const route *way, stamp when, void *context);
+    void *context;
+    uint64_t most; /* discoveries to follow; 0 for all */
+} tracer_plan;
+
+typedef struct tracer tracer;
+
+tracer *tracer_new(const tracer_plan *plan);
+
+/* For a consumer of the pipeline. */
+watcher tracer_watcher(tracer *follower);
+
+/* Ends the discoveries that have been silent for long enough by `time`. */
+void tracer_advance(tracer *follower, uint64_t time);
+
+typedef struct {
+    bool stopped;     /* there were more discoveries than it was to follow */
+    uint64_t dropped; /* ended early, for want of room */
+} tracer_result;
+
+/* Ends those that are still open at the capture's last `time`, and releases the tracer. */
+tracer_result tracer_finish(tracer *follower, uint64_t time);
+
+#endif

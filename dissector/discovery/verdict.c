@@ -1,0 +1,254 @@
+/* Ends a discovery, and claims only what the capture shows. */
+#include "discovery/discovery.h"
+
+/* A resolver may take this long over an answer; a client that has not asked again is no sign. */
+#define LOOKUP_PATIENCE (5 * SECOND)
+/* MIT's client waits 10 s on a connection that hangs before it tries the next target. */
+#define NEXT_TARGET_WAIT (12 * SECOND)
+
+static bool is_unanswered(const discovery *open, size_t index, circumstances end)
+{
+    const step *one = step_at(open, index);
+    /* Without any response, only one direction may have been captured. A retry shows it even so. */
+    if (one->tries > 1 &&
+        (end.responses_captured || time_since(one->start, one->last) >= SILENCE_LEAST)) {
+        return time_since(one->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_CAPTURE;
+    }
+    if (index + 1 < open->steps->len) {
+        const step *next = step_at(open, index + 1);
+        if (next->kind == STEP_SRV && one->kind != STEP_ADDRESS) {
+            return time_since(one->start, next->start) >= SILENCE_LEAST;
+        }
+    }
+    return end.responses_captured && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
+}
+
+static void settle_attempt(step *one, circumstances end)
+{
+    if (one->attempt.joined || one->attempt.one_way) {
+        one->outcome = one->outcome == STEP_REPLIED ? STEP_REPLIED : STEP_UNKNOWN;
+    } else if (one->outcome == STEP_ACCEPTED &&
+               (one->attempt.tls_hello ||
+                (one->attempt.asked_at == 0 && end.cause != ENDED_BY_REPLY))) {
+        one->outcome = STEP_REPLIED;
+    } else if (one->outcome == STEP_ACCEPTED && one->attempt.asked_at != 0) {
+        one->outcome = time_since(one->attempt.asked_at, end.now) >= SILENCE_LEAST ? STEP_SILENT
+                                                                                   : STEP_ACCEPTED;
+    } else if (one->outcome == STEP_UNKNOWN && time_since(one->start, end.now) >= SILENCE_LEAST &&
+               (one->kind != STEP_NEIGHBOUR || one->tries > 1)) {
+        one->outcome = STEP_SILENT;
+    }
+    /* A web connection that is only presumed to be ours is no ground for blame. */
+    if (one->attempt.presumed && port_is_of_the_web(one->attempt.port) &&
+        one->outcome >= STEP_ERROR) {
+        one->outcome = STEP_UNKNOWN;
+    }
+}
+
+static void settle_steps(discovery *open, circumstances end)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        step *one = step_at(open, at);
+        if (!step_is_lookup(one)) {
+            settle_attempt(one, end);
+        } else if (one->outcome == STEP_UNKNOWN && end.cause != ENDED_BY_LIMIT &&
+                   is_unanswered(open, at, end)) {
+            one->outcome = STEP_SILENT;
+        }
+    }
+}
+
+static bool is_attempt(const step *one)
+{
+    return one->kind == STEP_CONNECTION
+               ? !one->attempt.joined
+               : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
+}
+
+/* True if the host has no address, or every lookup of it failed. */
+static bool is_unresolved(const discovery *open, uint8_t index)
+{
+    const target_host *host = host_at(open, index);
+    bool failed = host->looked_up && !host->has_ipv4 && !host->has_ipv6;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        failed &=
+            one->kind != STEP_ADDRESS || one->lookup.host != index || one->outcome >= STEP_ERROR;
+    }
+    return failed || host_has_no_address(host);
+}
+
+/* A host that was looked up and never contacted is one that the client has no route to. */
+static bool is_untried(const discovery *open, size_t index)
+{
+    uint8_t host = target_at(open, index)->host;
+    bool contacted = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (is_attempt(one) && target_at(open, one->attempt.target)->host == host) {
+            if (one->kind == STEP_NEIGHBOUR || one->attempt.target == index) {
+                return false;
+            }
+            contacted = true;
+        }
+    }
+    return contacted || !host_at(open, host)->looked_up;
+}
+
+static bool has_failed_targets(const discovery *open, circumstances end)
+{
+    size_t attempts = 0;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        attempts += is_attempt(one);
+        if ((is_attempt(one) && one->outcome < STEP_ERROR) ||
+            (one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN)) {
+            return false;
+        }
+    }
+    bool interrupted =
+        end.cause == ENDED_BY_LOOKUP || (end.cause == ENDED_BY_CAPTURE && open->kerberos &&
+                                         time_since(open->last, end.now) < NEXT_TARGET_WAIT);
+    for (size_t at = 0; at < open->targets->len; at++) {
+        /* Without an attempt, the capture may just not hold the connections. */
+        if (!is_unresolved(open, target_at(open, at)->host) &&
+            (attempts == 0 || (interrupted && is_untried(open, at)))) {
+            return false;
+        }
+    }
+    return attempts > 0 || !open->has_unfollowed;
+}
+
+/* MIT's client asks under a site's name first, and goes on without it. */
+static bool has_found_nothing(const discovery *open, circumstances end)
+{
+    const step *last = NULL;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_SRV && !one->lookup.for_primary) {
+            if (one->outcome != STEP_NEGATIVE && one->outcome != STEP_ANSWERED &&
+                one->outcome < STEP_ERROR) {
+                return false;
+            }
+            last = one;
+        }
+    }
+    return last != NULL && !open->goes_on && strstr(open->name, "._sites.") == NULL &&
+           (strstr(last->lookup.name, "._udp.") == NULL || !open->kerberos ||
+            time_since(last->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_LOOKUP);
+}
+
+static const step *first_reply(const discovery *open)
+{
+    const step *first = NULL;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
+            (first == NULL || one->last < first->last)) {
+            first = one;
+        }
+    }
+    return first;
+}
+
+static const char *remark_on(const discovery *open, circumstances end)
+{
+    bool ipv4 = false;
+    bool ipv6 = false;
+    for (size_t at = 0; at < length_of(open->hosts); at++) {
+        ipv4 |= host_at(open, at)->has_ipv4;
+        ipv6 |= host_at(open, at)->has_ipv6;
+    }
+    if (end.cause == ENDED_BY_LIMIT || open->overflowed) {
+        return "A limit or a damaged answer hides a part of it.";
+    }
+    if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
+        return end.cause == ENDED_BY_LOOKUP ? "A new lookup began while it was under way."
+                                            : "The capture does not show how its attempts ended.";
+    }
+    if (ipv6 && !ipv4 && address_is_ipv4(&open->client)) {
+        return "No connection follows. Its targets have only IPv6 addresses, and it asked over "
+               "IPv4: it may have no route to them.";
+    }
+    return length_of(open->targets) > 0
+               ? "No connection follows in the capture."
+               : "It got no target to connect to, and is not seen to look further.";
+}
+
+/* Leaves out what only repeats or confirms: a host resolved again, a neighbour or a server found.
+ */
+static bool is_worth_telling(const discovery *open, size_t index)
+{
+    const step *one = step_at(open, index);
+    if (!step_is_lookup(one)) {
+        return one->kind == STEP_CONNECTION
+                   ? !one->attempt.joined || one->outcome == STEP_REPLIED
+                   : one->outcome >= STEP_ERROR ||
+                         (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
+    }
+    for (size_t at = 0; one->kind == STEP_ADDRESS && one->tries == 1 && at < index; at++) {
+        const step *earlier = step_at(open, at);
+        if (earlier->kind == STEP_ADDRESS && earlier->outcome == one->outcome &&
+            one->outcome < STEP_ERROR && strcmp(earlier->lookup.name, one->lookup.name) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A step that failed holds the client up until the next begins; one that was retried, to its end.
+ */
+static uint64_t time_lost(const discovery *open)
+{
+    uint64_t lost = 0;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
+        if (one->outcome >= STEP_ERROR) {
+            lost += time_since(one->start, next);
+        } else if (one->tries > 1) {
+            lost += time_since(one->start, MIN(one->last, next));
+        }
+    }
+    return lost;
+}
+
+story *verdict_reach(discovery *open, circumstances end)
+{
+    settle_steps(open, end);
+    story *told = story_new();
+    const step *reply = first_reply(open);
+    told->verdict = VERDICT_UNKNOWN;
+    if (reply != NULL) {
+        told->verdict = VERDICT_REACHED;
+        told->reached = reply->peer;
+        told->port = reply->attempt.port;
+        told->transport = reply->attempt.transport;
+    } else if (end.cause != ENDED_BY_LIMIT && !open->overflowed &&
+               (length_of(open->targets) > 0
+                    ? has_failed_targets(open, end)
+                    : !open->has_unfollowed && has_found_nothing(open, end))) {
+        told->verdict = VERDICT_FAILED;
+    }
+    told->client = open->client;
+    told->name = g_strdup(open->name);
+    told->remark = g_strdup(told->verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "");
+    told->start = open->start;
+    told->duration = open->last - open->start;
+    told->lost =
+        told->verdict == VERDICT_FAILED ? told->duration : MIN(time_lost(open), told->duration);
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (is_worth_telling(open, at)) {
+            story_step added = {one->kind,
+                                one->outcome,
+                                one->frame,
+                                one->start - open->start,
+                                one->last - one->start,
+                                narrate_step(open, one)};
+            g_array_append_val(told->steps, added);
+        }
+    }
+    findings_add(told, open);
+    return told;
+}

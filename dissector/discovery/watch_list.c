@@ -1,0 +1,113 @@
+#include "discovery/watch_list.h"
+
+#include "base/pages.h"
+
+watch_list *watch_list_new(void)
+{
+    watch_list *list = pages_allocate(2 * (size_t)HUGE_PAGE_SIZE).bytes;
+    _Static_assert(sizeof *list <= 2 * (size_t)HUGE_PAGE_SIZE, "it must fit its pages");
+    list->admits = true;
+    return list;
+}
+
+void watch_list_free(watch_list *list)
+{
+    pages_free((pages){list, 2 * (size_t)HUGE_PAGE_SIZE});
+}
+
+static uint32_t hash_of(const address *host)
+{
+    size_t size = address_is_ipv4(host) ? IPV4_SIZE : IPV6_SIZE;
+    return watch_hash(host->bytes + IPV6_SIZE - size, size);
+}
+
+static uint32_t slot_of(const address *host)
+{
+    return hash_of(host) >> (32 - WATCH_BITS);
+}
+
+void watch_list_add(watch_list *list, const address *host)
+{
+    uint32_t slot = slot_of(host);
+    list->counts[slot]++;
+    list->bits[slot / 64] |= UINT64_C(1) << slot % 64;
+}
+
+void watch_list_remove(watch_list *list, const address *host)
+{
+    uint32_t slot = slot_of(host);
+    if (--list->counts[slot] == 0) {
+        list->bits[slot / 64] &= ~(UINT64_C(1) << slot % 64);
+    }
+}
+
+bool watch_list_has_either(const watch_list *list, const route *way)
+{
+    return watch_list_has(list, slot_of(&way->source)) ||
+           watch_list_has(list, slot_of(&way->destination));
+}
+
+/* Setting one bit in each byte folds case, and does no harm to the rest. Never 0. */
+static uint32_t hash_name_bytes(const uint8_t *wire, size_t length)
+{
+    uint64_t hash = length;
+    for (size_t at = 0; at < length; at += sizeof hash) {
+        uint64_t word = 0;
+        if (length >= sizeof word) {
+            memcpy(&word, wire + MIN(at, length - sizeof word), sizeof word);
+        } else {
+            memcpy(&word, wire, length);
+        }
+        hash = (hash ^ hash >> 29 ^ (word | UINT64_C(0x2020202020202020))) *
+               UINT64_C(0x9e3779b97f4a7c15);
+    }
+    return (uint32_t)(hash >> 32) | 1;
+}
+
+size_t watch_note_addresses(const uridoa_message *message, address_note notes[ADDRESS_NOTES_MOST])
+{
+    if ((message->flags & URIDOA_FLAG_QR) == 0 || message->counts[URIDOA_ANSWER] == 0 ||
+        (message->question_type != URIDOA_TYPE_A && message->question_type != URIDOA_TYPE_AAAA)) {
+        return 0;
+    }
+    uint32_t name = hash_name_bytes(message->bytes + URIDOA_HEADER_SIZE, message->first_owner_size);
+    size_t count = 0;
+    uridoa_position position = {0};
+    uridoa_rr rr;
+    for (size_t left = (size_t)message->counts[URIDOA_QUESTION] + message->counts[URIDOA_ANSWER];
+         left > 0 && count < ADDRESS_NOTES_MOST && uridoa_message_next(message, &position, &rr);
+         left--) {
+        if (rr.type == message->question_type &&
+            (rr.rdata.length == IPV4_SIZE || rr.rdata.length == IPV6_SIZE)) {
+            notes[count++] =
+                (address_note){watch_hash(message->bytes + rr.rdata.offset, rr.rdata.length), name};
+        }
+    }
+    return count;
+}
+
+void watch_list_remember(watch_list *list, address_note note)
+{
+    address_note *bucket = list->history[note.address % HISTORY_BUCKETS];
+    size_t way = 0;
+    while (way + 1 < HISTORY_WAYS && memcmp(&bucket[way], &note, sizeof note) != 0) {
+        way++;
+    }
+    for (; way > 0; way--) {
+        bucket[way] = bucket[way - 1];
+    }
+    bucket[0] = note;
+}
+
+bool watch_list_recalls(const watch_list *list, const address *host, const uridoa_name *name)
+{
+    uint32_t hash = hash_of(host);
+    const address_note *bucket = list->history[hash % HISTORY_BUCKETS];
+    for (size_t way = 0; way < HISTORY_WAYS; way++) {
+        if (bucket[way].address == hash && bucket[way].name != 0 &&
+            (name == NULL || bucket[way].name == hash_name_bytes(name->wire, name->length))) {
+            return true;
+        }
+    }
+    return false;
+}
