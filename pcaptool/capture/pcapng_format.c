@@ -23,8 +23,6 @@ enum {
     RESOLUTION_IS_BINARY = 0x80,
 };
 
-__extension__ typedef __int128 wide;
-
 typedef struct {
     uint32_t link_type;
     uint32_t snap_length;
@@ -94,12 +92,42 @@ static bool read_interface(format_state *state, cursor body, GError **error)
            fail(error, "it has more interfaces than the limit of %d", LIMIT_INTERFACES);
 }
 
+/* The nanoseconds in less than a second's ticks. Long division by bits, since the product may not
+ * fit a word. */
+static uint64_t fraction_of(const interface *link, uint64_t ticks)
+{
+    uint64_t whole = link->ticks_per_second;
+    uint64_t quotient = 0;
+    uint64_t rest = 0;
+    for (uint64_t bit = UINT64_C(1) << 30; bit > 0; bit /= 2) {
+        const uint64_t terms[] = {rest, (SECOND & bit) != 0 ? ticks : 0};
+        quotient *= 2;
+        for (size_t at = 0; at < G_N_ELEMENTS(terms); at++) {
+            bool carries = terms[at] >= whole - rest;
+            rest += terms[at] - (carries ? whole : 0);
+            quotient += carries;
+        }
+    }
+    return quotient;
+}
+
+/* A time before 1970, or too late for a word, becomes the nearest that fits. */
 static uint64_t time_of(const interface *link, uint64_t ticks)
 {
-    wide time =
-        link->tick != 0 ? (wide)ticks * link->tick : (wide)ticks * SECOND / link->ticks_per_second;
-    time += (wide)link->offset * SECOND;
-    return (uint64_t)CLAMP(time, 0, (wide)UINT64_MAX);
+    uint64_t time = 0;
+    if (link->offset == 0 && link->tick != 0) {
+        return __builtin_mul_overflow(ticks, link->tick, &time) ? UINT64_MAX : time;
+    }
+    uint64_t seconds = 0;
+    if (__builtin_add_overflow(ticks / link->ticks_per_second, link->offset, &seconds)) {
+        return link->offset < 0 ? 0 : UINT64_MAX;
+    }
+    ticks %= link->ticks_per_second;
+    uint64_t fraction = link->tick != 0 ? ticks * link->tick : fraction_of(link, ticks);
+    return __builtin_mul_overflow(seconds, SECOND, &time) ||
+                   __builtin_add_overflow(time, fraction, &time)
+               ? UINT64_MAX
+               : time;
 }
 
 static bool read_packet(format_state *state, uint32_t type, cursor body, batch *frames,

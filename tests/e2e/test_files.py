@@ -2,6 +2,7 @@
 import gzip
 import os
 import subprocess
+import time
 from struct import pack
 
 import pytest
@@ -68,6 +69,21 @@ def test_compressed_in_two_members(program):
     whole = pcap(map(packet, range(5000)))
     members = compress(program, whole[:1001]) + compress(program, whole[1001:])
     assert targets(capture=members) == numbers(5000)
+
+
+@pytest.mark.parametrize("resolution, per_second", [(12, 10**12), (19, 10**19), (0x8a, 2**10),
+                                                    (0xbf, 2**63)])
+@pytest.mark.parametrize("offset", [0, START])
+def test_times_of_any_resolution_are_exact(resolution, per_second, offset):
+    ticks = per_second * 3 // 2 + 1
+    options = pack("<HHB3xHHq", 9, 1, resolution, 14, 8, offset)
+    data = packet(0)
+    capture = (section() + block(1, pack("<HHI", 101, 0, 0) + options)
+               + block(6, pack("<5I", 0, ticks >> 32, ticks & 0xffffffff, len(data), len(data))
+                       + data + bytes(-len(data) % 4)))
+    seconds, rest = divmod(ticks * 10**9 // per_second, 10**9)
+    assert records(capture=capture)[0]["time"] == time.strftime(
+        f"%Y-%m-%dT%H:%M:%S.{rest:09}Z", time.gmtime(offset + seconds))
 
 
 @pytest.mark.parametrize("program", COMPRESSORS)
