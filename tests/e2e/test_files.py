@@ -27,6 +27,14 @@ def compress(program, data, *flags):
                           check=True).stdout
 
 
+def closed_lz4(cut):
+    """The whole blocks of a cut frame, with an end mark. lz4 1.10 gives nothing without one."""
+    end = 7
+    while (after := end + 4 + int.from_bytes(cut[end:end + 4], "little") % 2**31) <= len(cut):
+        end = after
+    return cut[:end] + bytes(4)
+
+
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("nano", [False, True])
 def test_pcap_times_past_2038(order, nano):
@@ -88,10 +96,11 @@ def test_times_of_any_resolution_are_exact(resolution, per_second, offset):
 
 @pytest.mark.parametrize("program", COMPRESSORS)
 def test_cut_compressed_file_gives_what_its_decompressor_gives(program):
-    flags = {"bzip2": ["-1"], "lz4": ["-B4"]}.get(program, [])
+    flags = {"bzip2": ["-1"], "lz4": ["-B4", "--no-frame-crc"]}.get(program, [])
     cut = compress(program, pcap(map(packet, range(20000))), *flags)
     cut = cut[:len(cut) // 2]
-    saved = subprocess.run([program, "-dc"], input=cut, capture_output=True).stdout
+    saved = subprocess.run([program, "-dc"], input=closed_lz4(cut) if program == "lz4" else cut,
+                           capture_output=True).stdout
     wanted = subprocess.run(["tcpdump", "-nq", "-r", "-"], input=saved,
                             capture_output=True).stdout.count(b"\n")
     found = targets(capture=cut, status=3)
