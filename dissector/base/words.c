@@ -83,12 +83,12 @@ phrase say_severities(const uint64_t counts[URIDOA_SEVERITY_COUNT])
                say_count(counts[URIDOA_NOTE], "note").text);
 }
 
-char *say_codes(uridoa_findings findings, const char *separator)
+char *say_codes(uridoa_finding_set findings, const char *separator)
 {
     GString *codes = g_string_new(NULL);
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         g_string_append(codes, uridoa_finding_describe(finding)->code);
-        g_string_append(codes, findings != 0 ? separator : "");
+        g_string_append(codes, !uridoa_finding_set_is_empty(&findings) ? separator : "");
     }
     return g_string_free(codes, FALSE);
 }

@@ -24,7 +24,7 @@ phrase
 say_severities(const uint64_t counts[URIDOA_SEVERITY_COUNT]); /* 1 error, 0 warnings and... */
 
 /* The codes, joined by `separator`. */
-char *say_codes(uridoa_findings findings, const char *separator);
+char *say_codes(uridoa_finding_set findings, const char *separator);
 
 /* The findings, worst first; within a severity, those of discoveries and then the rest. */
 void findings_by_severity(uridoa_finding order[URIDOA_FINDING_COUNT]);

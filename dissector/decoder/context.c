@@ -113,7 +113,7 @@ void context_follow_aliases(const uridoa_message *message, uridoa_member *member
 void uridoa_record_confirm(uridoa_record *record, uridoa_findings confirmed)
 {
     if ((confirmed & URIDOA_MARK_DELETED) != 0) {
-        record->findings = 0;
+        record_clear_findings(record);
         return;
     }
     record->findings |= record->suspects & confirmed;

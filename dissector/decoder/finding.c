@@ -10,7 +10,8 @@
 
 #define MIT "MIT Kerberos, KDC discovery"
 
-_Static_assert(URIDOA_MARK_ALIASED >> URIDOA_FINDING_COUNT != 0, "one bit each, below the marks");
+_Static_assert(URIDOA_MARK_ALIASED >> URIDOA_FINDING_BITS == 1, "the marks follow the findings");
+_Static_assert(URIDOA_FINDING_COUNT <= 8 * sizeof(uridoa_finding_set), "a set holds them all");
 
 static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_URI_RDATA_SHORT] = {"uri-rdata-short", URIDOA_ERROR,
@@ -296,15 +297,35 @@ uridoa_findings uridoa_findings_at_least(uridoa_severity severity)
     return set;
 }
 
+/* What it takes to show a finding. */
+typedef enum { SHOWN_BY_MESSAGE, SHOWN_BY_OTHER_RECORDS, SHOWN_BY_CLIENT } evidence;
+
+static const evidence shown_by[URIDOA_FINDING_COUNT] = {
+    [URIDOA_RRSET_CHANGED] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_DNSSEC_BAD_SIGNATURE] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_DNSSEC_KEY_MISSING] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_DISCOVERY_FAILED] = SHOWN_BY_CLIENT,
+    [URIDOA_DISCOVERY_EMPTY] = SHOWN_BY_CLIENT,
+    [URIDOA_LOOKUP_UNANSWERED] = SHOWN_BY_CLIENT,
+    [URIDOA_LOOKUP_ERROR] = SHOWN_BY_CLIENT,
+    [URIDOA_LOOKUP_TRUNCATED] = SHOWN_BY_CLIENT,
+    [URIDOA_LOOKUP_RETRIED] = SHOWN_BY_CLIENT,
+    [URIDOA_LOOKUP_SRV_FALLBACK] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_NO_ADDRESS] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_REFUSED] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_SILENT] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_TLS_ALERT] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_ORDER] = SHOWN_BY_CLIENT,
+};
+
 bool uridoa_finding_is_of_discovery(uridoa_finding finding)
 {
-    return finding >= URIDOA_DISCOVERY_FAILED && finding <= URIDOA_TARGET_ORDER;
+    return finding < URIDOA_FINDING_COUNT && shown_by[finding] == SHOWN_BY_CLIENT;
 }
 
 bool uridoa_finding_is_of_message(uridoa_finding finding)
 {
-    return finding != URIDOA_RRSET_CHANGED && finding != URIDOA_DNSSEC_BAD_SIGNATURE &&
-           finding != URIDOA_DNSSEC_KEY_MISSING && !uridoa_finding_is_of_discovery(finding);
+    return finding < URIDOA_FINDING_COUNT && shown_by[finding] == SHOWN_BY_MESSAGE;
 }
 
 bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding)
@@ -315,4 +336,25 @@ bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding)
     *finding = (uridoa_finding)__builtin_ctzll(*set);
     *set &= *set - 1;
     return true;
+}
+
+bool uridoa_finding_set_take(uridoa_finding_set *set, uridoa_finding *finding)
+{
+    for (unsigned word = 0; word < G_N_ELEMENTS(set->words); word++) {
+        if (uridoa_findings_take(&set->words[word], finding)) {
+            *finding += 64 * word;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool uridoa_finding_set_reaches(uridoa_finding_set set, uridoa_severity severity)
+{
+    for (uridoa_finding finding; uridoa_finding_set_take(&set, &finding);) {
+        if (findings[finding].severity >= severity) {
+            return true;
+        }
+    }
+    return false;
 }

@@ -30,6 +30,7 @@ bool object_fits_media_type(const uridoa_record *record);
 
 void record_report(uridoa_record *record, uridoa_finding finding, uridoa_range culprit);
 void record_suspect(uridoa_record *record, uridoa_finding finding, uridoa_range culprit);
+void record_clear_findings(uridoa_record *record);
 
 /* True if the RDATA is a readable NAPTR record's, with flag D. */
 bool naptr_has_flag_d(const uint8_t *bytes, uridoa_range rdata);

@@ -18,10 +18,48 @@ const rdata_type *rdata_type_of(uint16_t type)
     }
 }
 
+/* The record's layout is released. So the findings without a bit are kept as a set in the last
+ * three culprits, whose bits are marks and not findings. */
+#define LATER_FINDINGS(record) (&(record)->culprits[URIDOA_FINDING_BITS])
+_Static_assert(sizeof(uridoa_finding_set) ==
+                   (URIDOA_FINDING_CAPACITY - URIDOA_FINDING_BITS) * sizeof(uridoa_range),
+               "the set fills them");
+
+uridoa_finding_set uridoa_record_findings(const uridoa_record *record)
+{
+    uridoa_finding_set all;
+    memcpy(&all, LATER_FINDINGS(record), sizeof all);
+    all.words[0] |= record->findings;
+    return all;
+}
+
+uridoa_range uridoa_record_culprit(const uridoa_record *record, uridoa_finding finding)
+{
+    return uridoa_finding_bit(finding) != 0 ? record->culprits[finding] : record->rr.rdata;
+}
+
 void record_report(uridoa_record *record, uridoa_finding finding, uridoa_range culprit)
 {
-    record->findings |= uridoa_finding_bit(finding);
-    record->culprits[finding] = culprit;
+    if (uridoa_finding_bit(finding) != 0) {
+        record->findings |= uridoa_finding_bit(finding);
+        record->culprits[finding] = culprit;
+        return;
+    }
+    uridoa_finding_set later;
+    memcpy(&later, LATER_FINDINGS(record), sizeof later);
+    uridoa_finding_set_add(&later, finding);
+    memcpy(LATER_FINDINGS(record), &later, sizeof later);
+}
+
+void record_clear_findings(uridoa_record *record)
+{
+    record->findings = 0;
+    memset(LATER_FINDINGS(record), 0, sizeof(uridoa_finding_set));
+}
+
+void uridoa_record_add_finding(uridoa_record *record, uridoa_finding finding)
+{
+    record_report(record, finding, record->rr.rdata);
 }
 
 void record_suspect(uridoa_record *record, uridoa_finding finding, uridoa_range culprit)
@@ -79,7 +117,8 @@ void uridoa_record_decode_rdata(uridoa_record *record, uint16_t type, const uint
 
 bool uridoa_record_is_usable(const uridoa_record *record)
 {
-    return record->readable && (record->findings & uridoa_findings_at_least(URIDOA_ERROR)) == 0;
+    return record->readable &&
+           !uridoa_finding_set_reaches(uridoa_record_findings(record), URIDOA_ERROR);
 }
 
 const uridoa_target *uridoa_record_target(const uridoa_record *record)

@@ -70,11 +70,11 @@ void experts_register(int protocol)
 void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
                  const uridoa_record *record)
 {
-    uridoa_findings findings = record->findings;
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
+    uridoa_finding_set findings = uridoa_record_findings(record);
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         const uridoa_finding_info *info = uridoa_finding_describe(finding);
-        int start = seen->start + (int)record->culprits[finding].offset;
-        int length = (int)record->culprits[finding].length;
+        int start = seen->start + (int)uridoa_record_culprit(record, finding).offset;
+        int length = (int)uridoa_record_culprit(record, finding).length;
         proto_item *item =
             proto_tree_add_string(tree, hf_finding, seen->source, start, length, info->code);
         proto_tree *details = proto_item_add_subtree(item, ett_finding);

@@ -89,7 +89,8 @@ static tap_packet_status count_message(stats_tree *tree, packet_info *pinfo,
         uridoa_member_decode(&record, message, &seen->members[at]);
         branch records = tick_total(tree, record.rr.type, "records");
         uridoa_record_fields(&record, NULL, tick_field, &records);
-        for (uridoa_finding finding; uridoa_findings_take(&record.findings, &finding);) {
+        uridoa_finding_set findings = uridoa_record_findings(&record);
+        for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
             tick_leaf(tick((branch){tree, 0}, "Findings"), uridoa_finding_describe(finding)->code);
         }
     }

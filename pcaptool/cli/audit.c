@@ -19,7 +19,7 @@ static status run(const invocation *call)
     } else {
         audit_put_text(&report, top_or(call, TOP_ENTRIES));
     }
-    bool fails = (report.found & uridoa_findings_at_least(call->fail_on)) != 0;
+    bool fails = uridoa_finding_set_reaches(report.found, call->fail_on);
     audit_clear(&report);
     if (output_flush()) {
         advise(results->traffic,

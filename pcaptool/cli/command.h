@@ -51,7 +51,7 @@ struct invocation {
     int64_t top; /* -1 if not given */
     bool unique;
     uridoa_severity fail_on;
-    uridoa_findings ignored;
+    uridoa_finding_set ignored;
     char *service;
     char *folder;
     char *interface;

@@ -8,23 +8,27 @@ enum { AS_TEXT, AS_JSON };
 
 static status run(const invocation *call)
 {
-    uridoa_findings chosen = 0;
+    uridoa_finding_set chosen = {0};
     for (char **code = call->operands; *code != NULL; code++) {
         uridoa_finding finding = 0;
         if (!options_parse_code(call->command, *code, &finding)) {
             return STATUS_USAGE;
         }
-        chosen |= uridoa_finding_bit(finding);
+        uridoa_finding_set_add(&chosen, finding);
+    }
+    bool all = *call->operands == NULL;
+    for (uridoa_finding finding = 0; all && finding < URIDOA_FINDING_COUNT; finding++) {
+        uridoa_finding_set_add(&chosen, finding);
     }
     if (call->format == AS_JSON) {
-        explain_put_json(chosen != 0 ? chosen : uridoa_findings_at_least(URIDOA_NOTE));
-    } else if (chosen == 0) {
+        explain_put_json(chosen);
+    } else if (all) {
         explain_put_list();
     } else {
-        for (uridoa_finding finding; uridoa_findings_take(&chosen, &finding);) {
+        for (uridoa_finding finding; uridoa_finding_set_take(&chosen, &finding);) {
             explain_put_headline(finding, NULL);
             explain_put_remedy(finding);
-            put(chosen != 0 ? "\n" : "");
+            put(uridoa_finding_set_is_empty(&chosen) ? "" : "\n");
         }
     }
     return STATUS_DONE;

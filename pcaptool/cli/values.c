@@ -102,7 +102,7 @@ static bool parse_verdict(invocation *call, const typed_options *typed)
         if (!options_parse_code(call->command, g_strstrip(*code), &finding)) {
             return false;
         }
-        call->ignored |= uridoa_finding_bit(finding);
+        uridoa_finding_set_add(&call->ignored, finding);
     }
     return true;
 }

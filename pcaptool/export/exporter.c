@@ -133,7 +133,8 @@ void exporter_keep_message(exporter *wanted, const observation *seen)
         uridoa_record record;
         char owner[URIDOA_NAME_TEXT_SIZE];
         uridoa_member_decode(&record, &seen->message, &seen->members[at]);
-        for (uridoa_finding finding; uridoa_findings_take(&record.findings, &finding);) {
+        uridoa_finding_set findings = uridoa_record_findings(&record);
+        for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
             g_autofree char *explained = uridoa_record_explain(&record, finding);
             g_autofree char *message =
                 g_strdup_printf("%s (%s %s)", explained, uridoa_name_format(&record.owner, owner),

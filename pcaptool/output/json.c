@@ -45,10 +45,10 @@ json_t *json_time(uint64_t time)
     return json_string(time_format(time, text));
 }
 
-static json_t *json_codes(uridoa_findings findings)
+static json_t *json_codes(uridoa_finding_set findings)
 {
     json_t *codes = json_array();
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         json_array_append_new(codes, json_string(uridoa_finding_describe(finding)->code));
     }
     return codes;
@@ -88,7 +88,7 @@ json_t *json_record(const uridoa_record *record, const uridoa_choice *choice)
     json_t *object = json_pack("{ss ss}", "class", say_class(record->rr.rr_class).text, "type",
                                say_type(record->rr.type).text);
     uridoa_record_fields(record, choice, add_field, object);
-    json_object_set_new(object, "findings", json_codes(record->findings));
+    json_object_set_new(object, "findings", json_codes(uridoa_record_findings(record)));
     return object;
 }
 

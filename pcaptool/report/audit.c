@@ -14,7 +14,8 @@ static uint64_t unlisted(const audit *report, uridoa_finding finding)
            report->results->discoveries.unlisted[finding];
 }
 
-void audit_init(audit *report, const statistics *results, origins *inputs, uridoa_findings ignored)
+void audit_init(audit *report, const statistics *results, origins *inputs,
+                uridoa_finding_set ignored)
 {
     const catalog *known = &results->known;
     *report = (audit){.results = results,
@@ -26,7 +27,8 @@ void audit_init(audit *report, const statistics *results, origins *inputs, urido
     for (size_t at = 0; at < table_count(&known->records); at++) {
         uridoa_record record;
         catalog_decode(known, table_at(&known->records, at), &record);
-        for (uridoa_finding finding; uridoa_findings_take(&record.findings, &finding);) {
+        uridoa_finding_set findings = uridoa_record_findings(&record);
+        for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
             g_ptr_array_add(report->entries[finding], table_at(&known->records, at));
         }
     }
@@ -35,11 +37,11 @@ void audit_init(audit *report, const statistics *results, origins *inputs, urido
         g_ptr_array_add(report->entries[one->first->code], one);
     }
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
-        report->found |= report->entries[finding]->len + unlisted(report, finding) > 0
-                             ? uridoa_finding_bit(finding)
-                             : 0;
+        if (report->entries[finding]->len + unlisted(report, finding) > 0 &&
+            !uridoa_finding_set_has(&ignored, finding)) {
+            uridoa_finding_set_add(&report->found, finding);
+        }
     }
-    report->found &= ~ignored;
 }
 
 void audit_clear(audit *report)
@@ -52,7 +54,7 @@ void audit_clear(audit *report)
 
 static bool has(const audit *report, uridoa_finding finding)
 {
-    return (report->found & uridoa_finding_bit(finding)) != 0;
+    return uridoa_finding_set_has(&report->found, finding);
 }
 
 static occurrences occurrences_of(const void *entry, uridoa_finding finding)
@@ -157,7 +159,7 @@ static void put_conclusion(const audit *report, const uint64_t totals[URIDOA_SEV
     g_autofree char *checked =
         g_strconcat(say_count(table_count(&results->known.records), "distinct record").text,
                     followed > 0 ? " and " : NULL, say_count(followed, "discovery").text, NULL);
-    if (report->found != 0) {
+    if (!uridoa_finding_set_is_empty(&report->found)) {
         put_line(0, STYLE_PLAIN, "%s in %s%s%s.", say_severities(totals).text, checked,
                  caveat != NULL ? "; and " : "", caveat != NULL ? caveat : "");
     } else if (caveat != NULL) {

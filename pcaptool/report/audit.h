@@ -9,14 +9,15 @@
 typedef struct {
     const statistics *results;
     origins *inputs;
-    uridoa_findings found; /* not those ignored */
+    uridoa_finding_set found; /* not those ignored */
     /* Of catalog_record, in the order first seen; or of named_finding. */
     GPtrArray *entries[URIDOA_FINDING_COUNT];
     GArray *named;
 } audit;
 
 /* The catalog must be closed, and outlive the audit. */
-void audit_init(audit *report, const statistics *results, origins *inputs, uridoa_findings ignored);
+void audit_init(audit *report, const statistics *results, origins *inputs,
+                uridoa_finding_set ignored);
 void audit_clear(audit *report);
 
 /* Shows the `top` commonest entries of each finding; 0 for all. */

@@ -86,9 +86,9 @@ static void put_findings(const uridoa_record *record, decode_totals *totals)
     totals->records++;
     totals->usable += uridoa_record_is_usable(record);
     totals->unreadable += !record->readable && record->findings == 0;
-    uridoa_findings findings = record->findings;
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
-        uridoa_range culprit = record->culprits[finding];
+    uridoa_finding_set findings = uridoa_record_findings(record);
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
+        uridoa_range culprit = uridoa_record_culprit(record, finding);
         totals->findings[uridoa_finding_describe(finding)->severity]++;
         put("\n");
         explain_put_headline(finding, record);

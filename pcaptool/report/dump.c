@@ -97,7 +97,7 @@ static void put_record(const uridoa_record *record, const uridoa_member *member)
         g_autofree char *meant = uridoa_uri_meant_target(record);
         put_format(" (meant: %s)", meant);
     }
-    put_codes(" [", record->findings, "]");
+    put_codes(" [", uridoa_record_findings(record), "]");
     put(uridoa_member_is_deleted(member) ? " [deleted]" : "");
 }
 

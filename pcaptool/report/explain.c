@@ -46,10 +46,10 @@ void explain_put_list(void)
     grid_put(&rows, 0);
 }
 
-void explain_put_json(uridoa_findings findings)
+void explain_put_json(uridoa_finding_set findings)
 {
     json_t *list = json_array();
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         const uridoa_finding_info *info = uridoa_finding_describe(finding);
         json_array_append_new(list, json_pack("{ss ss ss ss ss}", "code", info->code, "severity",
                                               uridoa_severity_name(info->severity), "message",

@@ -13,6 +13,6 @@ void explain_put_remedy(uridoa_finding finding);
 /* One line for each finding. */
 void explain_put_list(void);
 
-void explain_put_json(uridoa_findings findings);
+void explain_put_json(uridoa_finding_set findings);
 
 #endif

@@ -29,12 +29,12 @@ char *say_doa_reading(const uridoa_record *record)
     return reading;
 }
 
-void put_codes(const char *lead, uridoa_findings findings, const char *tail)
+void put_codes(const char *lead, uridoa_finding_set findings, const char *tail)
 {
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding); lead = " ") {
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding); lead = " ") {
         const uridoa_finding_info *info = uridoa_finding_describe(finding);
         put(lead);
         put_styled(style_of(info->severity), info->code);
-        put(findings == 0 ? tail : "");
+        put(uridoa_finding_set_is_empty(&findings) ? tail : "");
     }
 }

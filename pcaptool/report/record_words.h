@@ -15,6 +15,6 @@ char *say_doa_reading(const uridoa_record *record);
 enum { DATA_SHOWN_MOST = 96 };
 
 /* Puts the codes after `lead`, each in the colour of its severity; nothing if there are none. */
-void put_codes(const char *lead, uridoa_findings findings, const char *tail);
+void put_codes(const char *lead, uridoa_finding_set findings, const char *tail);
 
 #endif

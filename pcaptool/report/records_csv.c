@@ -109,7 +109,7 @@ static void put_body(const uridoa_record *record, const uridoa_member *member)
         put(",");
         g_free(cells[column]);
     }
-    g_autofree char *codes = say_codes(record->findings, " ");
+    g_autofree char *codes = say_codes(uridoa_record_findings(record), " ");
     put(codes);
 }
 

@@ -143,10 +143,10 @@ static void put_body(const uridoa_record *record, const uridoa_member *member)
     uridoa_record_fields(record, member != NULL ? &member->choice : NULL, put_field,
                          (void *)record);
     put(",\"findings\":[");
-    uridoa_findings findings = record->findings;
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
+    uridoa_finding_set findings = uridoa_record_findings(record);
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         put_string(uridoa_finding_describe(finding)->code);
-        put(findings != 0 ? "," : "");
+        put(uridoa_finding_set_is_empty(&findings) ? "" : ",");
     }
     put("]}\n");
 }

@@ -61,7 +61,7 @@ static void put_text_body(const uridoa_record *record, const uridoa_member *memb
     if (reading != NULL) {
         put_format("  ; (%s)", reading);
     }
-    put_codes(reading != NULL ? " " : "  ; ", record->findings, "");
+    put_codes(reading != NULL ? " " : "  ; ", uridoa_record_findings(record), "");
 }
 
 static void put_text_tail(const record_row *row)

@@ -125,13 +125,15 @@ static void put_rejected(const GPtrArray *rejected)
 {
     for (guint at = 0; at < rejected->len; at++) {
         const uridoa_record *record = &candidate_at(rejected, at)->record;
-        uridoa_findings errors = record->findings & uridoa_findings_at_least(URIDOA_ERROR);
+        uridoa_finding_set findings = uridoa_record_findings(record);
         put(at == 0 ? "\nA client skips:\n  " : "  ");
         g_autofree char *line = say_zone_line(record);
         put_fitted(2, STYLE_PLAIN, line);
-        for (uridoa_finding finding; uridoa_findings_take(&errors, &finding);) {
-            put("    ");
-            explain_put_headline(finding, record);
+        for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
+            if (uridoa_finding_describe(finding)->severity == URIDOA_ERROR) {
+                put("    ");
+                explain_put_headline(finding, record);
+            }
         }
     }
 }

@@ -91,19 +91,18 @@ static void put_steps(const story *told, origins *inputs)
 static void put_remedies(const story *told)
 {
     static const char lead[] = "  Remedy: ";
-    uridoa_findings codes = 0;
+    uridoa_finding_set codes = {0};
     for (guint at = 0; at < told->findings->len; at++) {
-        codes |= uridoa_finding_bit(story_finding_at(told, at)->code);
+        uridoa_finding_set_add(&codes, story_finding_at(told, at)->code);
     }
-    if ((codes & uridoa_finding_bit(URIDOA_DISCOVERY_FAILED)) != 0) {
-        codes &= ~uridoa_finding_bit((codes & uridoa_finding_bit(URIDOA_TARGET_SILENT)) != 0
-                                         ? URIDOA_TARGET_SILENT
-                                         : URIDOA_DISCOVERY_FAILED);
-    }
-    uridoa_findings serious = codes & uridoa_findings_at_least(URIDOA_WARNING);
-    for (uridoa_finding code; uridoa_findings_take(&serious, &code);) {
-        put(lead);
-        put_wrapped(strlen(lead), uridoa_finding_describe(code)->remedy);
+    bool silent = uridoa_finding_set_has(&codes, URIDOA_TARGET_SILENT) &&
+                  uridoa_finding_set_has(&codes, URIDOA_DISCOVERY_FAILED);
+    for (uridoa_finding code; uridoa_finding_set_take(&codes, &code);) {
+        if (code != (silent ? URIDOA_TARGET_SILENT : URIDOA_DISCOVERY_FAILED) &&
+            uridoa_finding_describe(code)->severity != URIDOA_NOTE) {
+            put(lead);
+            put_wrapped(strlen(lead), uridoa_finding_describe(code)->remedy);
+        }
     }
 }
 

@@ -215,7 +215,8 @@ static void count_unlisted(catalog *known, const uridoa_rr *rr, const uridoa_nam
     uridoa_record record;
     uridoa_record_decode_rdata(&record, rr->type, rdata, (uint16_t)rr->rdata.length, owner);
     add_circumstances(&record, more);
-    for (uridoa_finding finding; uridoa_findings_take(&record.findings, &finding);) {
+    uridoa_finding_set findings = uridoa_record_findings(&record);
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         known->unlisted[finding] += catalog_occurrences(more, finding).count;
     }
     known->traffic->counts[DROPPED_RECORDS] += more->all.count;

@@ -74,7 +74,8 @@ static void count_entry(sample *one, const catalog_record *entry)
     record_kind which = kind_of(one->record.rr.type);
     found->distinct[which]++;
     found->signatures[which][entry->signature]++;
-    for (uridoa_finding finding; uridoa_findings_take(&one->record.findings, &finding);) {
+    uridoa_finding_set findings = uridoa_record_findings(&one->record);
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         uint64_t count = catalog_occurrences(entry, finding).count;
         found->findings[finding].count += count;
         found->findings[finding].distinct++;

@@ -29,7 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     stats_put_text(summary, results);
     stats_put_html(summary, results);
     audit report;
-    audit_init(&report, results, plan.inputs.origins, 0);
+    audit_init(&report, results, plan.inputs.origins, (uridoa_finding_set){0});
     audit_put_text(&report, 0);
     audit_put_json(&report);
     audit_clear(&report);

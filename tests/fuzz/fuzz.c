@@ -26,9 +26,9 @@ static void check_field(const uridoa_field *field, void *size)
 void check_record(const uridoa_record *record, size_t size)
 {
     uridoa_record_fields(record, NULL, check_field, &size);
-    uridoa_findings findings = record->findings;
-    for (uridoa_finding finding; uridoa_findings_take(&findings, &finding);) {
-        g_assert_cmpuint(range_end(record->culprits[finding]), <=, size);
+    uridoa_finding_set findings = uridoa_record_findings(record);
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
+        g_assert_cmpuint(range_end(uridoa_record_culprit(record, finding)), <=, size);
     }
     if (uridoa_record_has_object(record)) {
         g_autofree char *name = uridoa_object_file_name(record);

@@ -129,6 +129,28 @@ static void test_findings(void)
     g_assert_cmphex(covered, ==, uridoa_findings_at_least(URIDOA_NOTE));
 }
 
+/* Released programs read the word and the marks beside it, so later findings must leave both be. */
+static void test_any_finding_fits_a_record(void)
+{
+    uridoa_record record;
+    decode_line(&record, FTP "1 1 \"ftp://x\"");
+    for (uridoa_finding added = 0; added < URIDOA_FINDING_COUNT; added++) {
+        uridoa_record_add_finding(&record, added);
+        uridoa_finding_set all = uridoa_record_findings(&record);
+        uridoa_finding wanted = 0;
+        for (uridoa_finding each; uridoa_finding_set_take(&all, &each); wanted++) {
+            g_assert_cmpuint(each, ==, wanted);
+        }
+        g_assert_cmpuint(wanted, ==, added + 1);
+        g_assert_cmpuint(uridoa_record_culprit(&record, added).length, ==, record.rr.rdata.length);
+    }
+    g_assert_cmphex(record.findings, ==, uridoa_findings_at_least(URIDOA_NOTE));
+    g_assert_cmphex(record.findings, <, URIDOA_MARK_ALIASED);
+    uridoa_record_confirm(&record, URIDOA_MARK_DELETED);
+    uridoa_finding_set none = uridoa_record_findings(&record);
+    g_assert_true(uridoa_finding_set_is_empty(&none));
+}
+
 static void list_field(const uridoa_field *field, void *list)
 {
     g_string_append_printf(list, " %s=", uridoa_field_describe(field->id)->key);
@@ -215,6 +237,7 @@ int main(int count, char **arguments)
 {
     g_test_init(&count, &arguments, NULL);
     g_test_add_func("/record/findings", test_findings);
+    g_test_add_func("/record/any-finding", test_any_finding_fits_a_record);
     g_test_add_func("/record/fields", test_fields);
     g_test_add_func("/record/service-names", test_service_names);
     g_test_add_func("/record/selection", test_selection);

@@ -14,7 +14,7 @@ static uint64_t importance(const uridoa_record *record, const catalog_record *en
 {
     uint64_t grade = 0;
     for (uridoa_severity severity = 0; severity < URIDOA_SEVERITY_COUNT; severity++) {
-        grade += (record->findings & uridoa_findings_at_least(severity)) != 0;
+        grade += uridoa_finding_set_reaches(uridoa_record_findings(record), severity);
     }
     return grade << SEVERITY_SHIFT | MIN(entry->all.count, (UINT64_C(1) << SEVERITY_SHIFT) - 1);
 }
@@ -46,12 +46,12 @@ static void put_row(const catalog *known, const ranked *row)
     g_autofree char *rdata = uridoa_record_format(&record);
     g_autoptr(GString) reading = g_string_new(NULL);
     uridoa_record_fields(&record, NULL, keep_reading, reading);
-    g_autoptr(json_t) cells =
-        json_pack("[s s o o o s o o o]", uridoa_name_format(&record.owner, owner),
-                  say_type(record.rr.type).text, clipped(rdata), json_count(entry->ttl),
-                  json_count(entry->all.count), say_time(entry->first_time).text,
-                  json_count(row->score >> SEVERITY_SHIFT),
-                  json_take_string(say_codes(record.findings, " ")), clipped(reading->str));
+    g_autoptr(json_t) cells = json_pack(
+        "[s s o o o s o o o]", uridoa_name_format(&record.owner, owner),
+        say_type(record.rr.type).text, clipped(rdata), json_count(entry->ttl),
+        json_count(entry->all.count), say_time(entry->first_time).text,
+        json_count(row->score >> SEVERITY_SHIFT),
+        json_take_string(say_codes(uridoa_record_findings(&record), " ")), clipped(reading->str));
     /* Without a "<", nothing in the data can end the element that holds it. */
     g_autofree char *text = json_dumps(cells, JSON_COMPACT);
     g_autoptr(GString) safe = g_string_new(text);

@@ -70,9 +70,15 @@ typedef enum {
     URIDOA_FINDING_COUNT,
 } uridoa_finding;
 
-/* A set of findings, one bit each. */
+/* A word has a bit for each of the first URIDOA_FINDING_BITS findings; see uridoa/rrset.h for its
+ * other bits. A uridoa_finding_set holds any finding. */
 typedef uint64_t uridoa_findings;
-enum { URIDOA_FINDING_CAPACITY = 64 };
+enum { URIDOA_FINDING_BITS = 61, URIDOA_FINDING_CAPACITY = 64 };
+
+/* Zero it for none. */
+typedef struct {
+    uint64_t words[3];
+} uridoa_finding_set;
 
 typedef struct {
     const char *code;
@@ -88,7 +94,7 @@ bool uridoa_finding_parse(const char *code, uridoa_finding *finding);
 
 const char *uridoa_severity_name(uridoa_severity severity);
 
-/* All findings of `severity` or worse. */
+/* All findings of `severity` or worse that have a bit. */
 uridoa_findings uridoa_findings_at_least(uridoa_severity severity);
 
 /* True for a finding about a client's lookups and connections, rather than about a record. */
@@ -100,9 +106,31 @@ bool uridoa_finding_is_of_message(uridoa_finding finding);
 /* Removes the first finding from `set`. False once it is empty. */
 bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding);
 
+/* 0 for a finding that has none. */
 static inline uridoa_findings uridoa_finding_bit(uridoa_finding finding)
 {
-    return (uridoa_findings)1 << finding;
+    return (int)finding < URIDOA_FINDING_BITS ? (uridoa_findings)1 << finding : 0;
 }
+
+static inline void uridoa_finding_set_add(uridoa_finding_set *set, uridoa_finding finding)
+{
+    set->words[finding / 64] |= UINT64_C(1) << finding % 64;
+}
+
+static inline bool uridoa_finding_set_has(const uridoa_finding_set *set, uridoa_finding finding)
+{
+    return (set->words[finding / 64] >> finding % 64 & 1) != 0;
+}
+
+static inline bool uridoa_finding_set_is_empty(const uridoa_finding_set *set)
+{
+    return (set->words[0] | set->words[1] | set->words[2]) == 0;
+}
+
+/* Removes the first finding from `set`. False once it is empty. */
+bool uridoa_finding_set_take(uridoa_finding_set *set, uridoa_finding *finding);
+
+/* True if the set has a finding of `severity` or worse. */
+bool uridoa_finding_set_reaches(uridoa_finding_set set, uridoa_severity severity);
 
 #endif

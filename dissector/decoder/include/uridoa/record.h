@@ -71,7 +71,7 @@ typedef struct {
         uridoa_doa doa;
         uridoa_naptr naptr;
     };
-    uridoa_findings findings; /* that owner and RDATA alone show */
+    uridoa_findings findings; /* those that have a bit: uridoa_record_findings() gives all */
     uridoa_findings suspects; /* that apply if the message confirms them: see uridoa/rrset.h */
     uridoa_range culprits[URIDOA_FINDING_CAPACITY]; /* set only for the members of those two */
 } uridoa_record;
@@ -84,6 +84,15 @@ void uridoa_record_decode(uridoa_record *record, const uint8_t *bytes, const uri
 /* The same for RDATA that stands alone, in class IN. */
 void uridoa_record_decode_rdata(uridoa_record *record, uint16_t type, const uint8_t *rdata,
                                 uint16_t length, const uridoa_name *owner);
+
+/* All that has been found: at first, what owner and RDATA alone show. */
+uridoa_finding_set uridoa_record_findings(const uridoa_record *record);
+
+/* The bytes that one of those is about. */
+uridoa_range uridoa_record_culprit(const uridoa_record *record, uridoa_finding finding);
+
+/* Adds what the caller has found by other means, about the whole RDATA. */
+void uridoa_record_add_finding(uridoa_record *record, uridoa_finding finding);
 
 /* True if a client can act on the record: it has no finding of severity error. */
 bool uridoa_record_is_usable(const uridoa_record *record);
