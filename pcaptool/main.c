@@ -70,7 +70,7 @@ static status run(const command *named, char **arguments)
                                                                      : call.command->run(&call);
     }
     invocation_clear(&call);
-    return result;
+    return call.refused_text ? STATUS_USAGE : result;
 }
 
 static status dispatch(char **arguments)

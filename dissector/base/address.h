@@ -24,12 +24,16 @@ typedef enum {
 
 extern const char *const transport_names[TRANSPORT_COUNT];
 
+/* What carried a message here. A log may leave any address out, and a text has none. */
+typedef enum { SOURCE_PACKET, SOURCE_LOG, SOURCE_TEXT } source_kind;
+
 typedef struct {
     address source;
     address destination;
     uint16_t source_port;
     uint16_t destination_port;
     transport transport;
+    source_kind source_kind;
 } route;
 
 static inline address address_from(const uint8_t *bytes, size_t size)
@@ -61,13 +65,6 @@ static inline bool address_is_loopback(const address *host)
     static const address ipv6 = {{[IPV6_SIZE - 1] = 1}};
     return address_is_ipv4(host) ? host->bytes[IPV6_SIZE - IPV4_SIZE] == 127
                                  : address_equal(host, &ipv6);
-}
-
-/* False for a message that no packet carried, but a text. */
-static inline bool route_is_known(const route *way)
-{
-    static const address none;
-    return !address_equal(&way->source, &none) || !address_equal(&way->destination, &none);
 }
 
 /* Returns `text`. */

@@ -170,7 +170,7 @@ static void take_message(const uridoa_message *message, const route *way, link_s
     uridoa_position position = {0};
     uridoa_rr question;
     if (way->transport > TRANSPORT_TCP || message->opcode != URIDOA_OPCODE_QUERY ||
-        message->end == 0 || !route_is_known(way)) {
+        message->end == 0 || way->source_kind == SOURCE_TEXT) {
         return;
     }
     tracer_advance(follower, when.time);

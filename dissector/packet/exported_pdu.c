@@ -1,4 +1,4 @@
-/* A DNS message without its packet, as Wireshark exports one and as we make of logs and text. */
+/* A DNS message without its packet, as Wireshark exports one and as we make of a log. */
 #include "packet/exported_pdu.h"
 
 #include "packet/layer.h"
@@ -61,6 +61,7 @@ packet_kind layer_exported_pdu(packet *found)
         return skip(found, SKIPPED_BROKEN_HEADER);
     }
     transport carrier = tcp ? TRANSPORT_TCP : TRANSPORT_UDP;
-    found->logged = (uint8_t)(1 + (mdns ? TRANSPORT_MDNS : carrier));
+    found->source_kind = SOURCE_LOG;
+    found->stated_transport = (uint8_t)(mdns ? TRANSPORT_MDNS : carrier);
     return PACKET_DATAGRAM;
 }

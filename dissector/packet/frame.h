@@ -4,6 +4,10 @@
 
 #include "base/stamp.h"
 
+/* In place of a link type, for a message that was read from text: a byte with its transport, and
+ * the message. No file can state this number. */
+#define LINK_TEXT UINT32_MAX
+
 typedef struct {
     stamp stamp;
     uint32_t offset; /* in the bytes that it is passed with */

@@ -191,6 +191,17 @@ static layer *const links[] = {
     [276] = linux_cooked_2,
 };
 
+static packet_kind text_message(packet *found)
+{
+    static const address none;
+    found->source = found->destination = none.bytes;
+    found->address_size = IPV6_SIZE;
+    found->source_port = found->destination_port = 0;
+    found->source_kind = SOURCE_TEXT;
+    found->stated_transport = cursor_u8(&found->in);
+    return PACKET_DATAGRAM;
+}
+
 packet_kind layer_link(packet *found, uint32_t link_type)
 {
     if (link_type >= G_N_ELEMENTS(links) || links[link_type] == NULL) {
@@ -206,8 +217,10 @@ packet_kind packet_decode(packet *found, const frame *captured, const uint8_t *b
     found->missing = MAX(captured->length, captured->captured) - captured->captured;
     found->dns_ports = dns_ports;
     found->network = found->link_source = NULL;
-    found->protocol = found->direction = found->logged = 0;
+    found->protocol = found->direction = 0;
+    found->source_kind = SOURCE_PACKET;
     found->subframes = (uridoa_range){0};
     found->depth = 0;
-    return layer_link(found, captured->link_type);
+    return captured->link_type == LINK_TEXT ? text_message(found)
+                                            : layer_link(found, captured->link_type);
 }

@@ -61,7 +61,8 @@ typedef struct {
     uint8_t depth;    /* of tunnels */
     uint8_t protocol; /* of what is left, if that is one of those above; else 0 */
     uint8_t direction;
-    uint8_t logged; /* for a message without its packet, its transport plus one; else 0 */
+    uint8_t source_kind;
+    uint8_t stated_transport; /* of a message that came without its packet */
     uint16_t source_port;
     uint16_t destination_port;
     struct {
@@ -102,8 +103,8 @@ static inline bool packet_uses_port(const packet *found, uint16_t port)
 
 static inline transport datagram_transport(const packet *found)
 {
-    if (found->logged != 0) {
-        return (transport)(found->logged - 1);
+    if (found->source_kind != SOURCE_PACKET) {
+        return (transport)found->stated_transport;
     }
     /* A resolver may pick either of the others' ports for a query to port 53. */
     if (packet_uses_port(found, PORT_DNS)) {
@@ -127,8 +128,12 @@ static inline address packet_destination(const packet *found)
 
 static inline route packet_route(const packet *found, transport carrier)
 {
-    return (route){packet_source(found), packet_destination(found), found->source_port,
-                   found->destination_port, carrier};
+    return (route){packet_source(found),
+                   packet_destination(found),
+                   found->source_port,
+                   found->destination_port,
+                   carrier,
+                   (source_kind)found->source_kind};
 }
 
 #endif

@@ -40,8 +40,8 @@ static uint16_t port_of(const expiring_map_key *key, int side)
 static outlet outlet_of(const streams *open, const expiring_map_key *key, int sender)
 {
     outlet out = open->out;
-    out.route = (route){key->hosts[sender], key->hosts[!sender], port_of(key, sender),
-                        port_of(key, !sender), TRANSPORT_TCP};
+    out.route = (route){key->hosts[sender],    key->hosts[!sender], port_of(key, sender),
+                        port_of(key, !sender), TRANSPORT_TCP,       SOURCE_PACKET};
     return out;
 }
 

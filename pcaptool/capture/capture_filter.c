@@ -171,7 +171,7 @@ bool capture_filter_passes(capture_filter *test, const frame *captured, const ui
     if (code->on_ip) {
         packet found;
         packet_kind kind = packet_decode(&found, captured, bytes, &test->ports);
-        if (found.logged != 0) {
+        if (found.source_kind != SOURCE_PACKET) {
             return logged_message_passes(code, &found);
         }
         if (found.network == NULL) { /* one of an unknown link passes, to be counted as that */

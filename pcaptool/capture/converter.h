@@ -14,8 +14,8 @@ typedef struct {
 
 /* What makes a converter for an input that is text. `path` is as the user named it. */
 typedef struct {
-    converter (*open)(source *input, const char *path, const void *options);
-    const void *options;
+    converter (*open)(source *input, const char *path, void *options);
+    void *options;
 } text_opener;
 
 #endif

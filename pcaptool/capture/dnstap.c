@@ -67,8 +67,12 @@ static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *l
     const address hosts[] = {address_of(logged, logged->query_address),
                              address_of(logged, logged->response_address)};
     const uint16_t ports[] = {(uint16_t)logged->query_port, (uint16_t)logged->response_port};
-    route way = {hosts[response], hosts[!response], ports[response], ports[!response],
-                 stream ? TRANSPORT_TCP : TRANSPORT_UDP};
+    route way = {hosts[response],
+                 hosts[!response],
+                 ports[response],
+                 ports[!response],
+                 stream ? TRANSPORT_TCP : TRANSPORT_UDP,
+                 SOURCE_LOG};
     if (logged->has_response_time_sec && (response || !logged->has_query_time_sec)) {
         log->last_time = logged->response_time_sec * SECOND + logged->response_time_nsec;
     } else if (logged->has_query_time_sec) {

@@ -1,5 +1,5 @@
-/* Wireshark's link type for a message without its packet. Messages from dnstap and from text
- * travel as such frames, and so -w can write them too. */
+/* Wireshark's link type for a message without its packet. Messages from dnstap travel as such
+ * frames, and so -w can write them too. */
 #ifndef CAPTURE_EXPORTED_PDU_H
 #define CAPTURE_EXPORTED_PDU_H
 

@@ -61,6 +61,8 @@ struct invocation {
     uridoa_name origin;
     text_options text;
     text_opener opener;
+    const char *packet_option; /* one that was given, and that means nothing for text; or NULL */
+    bool refused_text;         /* because of that */
 };
 
 extern const command stats_command, records_command, audit_command, dump_command, resolve_command,

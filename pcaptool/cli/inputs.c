@@ -116,6 +116,39 @@ static bool parse_match(invocation *call, const char *text)
     return options_parse_domain(call->command, text, &call->match.uri.name);
 }
 
+static bool refuse_text(void *state, batch *frames, GError **error)
+{
+    invocation *call = state;
+    frames->count = 0;
+    call->refused_text = true;
+    return fail(error, "%s chooses among packets, and this is text; read it without that option",
+                call->packet_option);
+}
+
+static void close_nothing(void *state)
+{
+    (void)state;
+}
+
+/* Only its contents tell that an input is text, so this cannot be refused any sooner. */
+static converter open_text(source *input, const char *path, void *options)
+{
+    invocation *call = options;
+    return call->packet_option != NULL ? (converter){refuse_text, close_nothing, call}
+                                       : text_input_open(input, path, &call->text);
+}
+
+static const char *packet_option_of(const invocation *call, const typed_options *typed)
+{
+    if (typed->since != NULL || typed->until != NULL) {
+        return typed->since != NULL ? "--since" : "--until";
+    }
+    if (typed->count != NULL) {
+        return "-c";
+    }
+    return call->plan.selection.filter != NULL ? "-f" : NULL;
+}
+
 bool inputs_parse(invocation *call, const typed_options *typed)
 {
     if (!parse_sources(call, typed) || !parse_span(call, typed) ||
@@ -123,7 +156,8 @@ bool inputs_parse(invocation *call, const typed_options *typed)
         return false;
     }
     if ((call->command->options & TAKES_TEXT) != 0) {
-        call->opener = (text_opener){text_input_open, &call->text};
+        call->packet_option = packet_option_of(call, typed);
+        call->opener = (text_opener){open_text, call};
         call->plan.inputs.text = &call->opener;
     }
     call->keys = key_store_new();

@@ -29,8 +29,8 @@ static size_t append_distinct(GByteArray *packed, GPtrArray *items, size_t most)
 
 uint64_t signed_set_time(const record_set *set)
 {
-    return route_is_known(&set->route) ? set->stamp.time / SECOND
-                                       : (uint64_t)(g_get_real_time() / G_USEC_PER_SEC);
+    return set->route.source_kind != SOURCE_TEXT ? set->stamp.time / SECOND
+                                                 : (uint64_t)(g_get_real_time() / G_USEC_PER_SEC);
 }
 
 /* The layout: type, class, owner, the size of the records, the records, the signatures, and a byte

@@ -138,7 +138,7 @@ static void gather_members(message_filter *filter, observation *seen)
     uridoa_message_members(message, &filter->wanted->thresholds, members);
     uridoa_members_check_dates(message, members, seen->stamp.time / SECOND);
     /* Pasted RDATA has no owner to find fault with, and travels under the root. */
-    if (members->owner.length == 1 && !route_is_known(&seen->route)) {
+    if (members->owner.length == 1 && seen->route.source_kind == SOURCE_TEXT) {
         members->confirmed |= URIDOA_MARK_ALIASED;
     }
 }

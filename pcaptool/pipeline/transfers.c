@@ -37,7 +37,7 @@ void transfers_place(transfers *open, observation *seen)
                                 (uint64_t)way->destination_port << 16 | seen->message.id,
                             way->transport};
     /* One that lacks a question, and follows on none, is some other answer, unless it is text. */
-    bool may_begin = seen->message.has_question || !route_is_known(way);
+    bool may_begin = seen->message.has_question || way->source_kind == SOURCE_TEXT;
     if (!may_begin && expiring_map_find(open->places, &key, seen->stamp.time) == NULL) {
         return;
     }
@@ -53,7 +53,7 @@ void transfers_place(transfers *open, observation *seen)
     }
     /* A lone SOA record says that the client is up to date, or must come back over TCP. */
     bool lone = place->before.phase == URIDOA_TRANSFER_OPENED && way->transport != TRANSPORT_TCP &&
-                route_is_known(way);
+                way->source_kind != SOURCE_TEXT;
     if (lone || uridoa_transfer_has_ended(&place->before)) {
         expiring_map_remove(open->places, place);
     }

@@ -304,7 +304,7 @@ static bool gives_complete_sets(const observation *seen)
     const uridoa_message *message = &seen->message;
     return observation_is_response(seen) && message->opcode == URIDOA_OPCODE_QUERY &&
            uridoa_message_is_complete(message) && !message->mdns &&
-           !uridoa_message_is_transfer(message) && route_is_known(&seen->route);
+           !uridoa_message_is_transfer(message) && seen->route.source_kind != SOURCE_TEXT;
 }
 
 static void count_set(catalog *known, const observation *seen, const uridoa_member *member)

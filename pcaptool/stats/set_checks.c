@@ -82,7 +82,7 @@ static void keep_signed(set_checks *checks, const record_set *set)
     /* A message that breaks off may have had another signature; a pasted one has no time. */
     bool judged = set->extent == SET_WHOLE &&
                   (set->message == NULL ||
-                   (set->message->status == URIDOA_WHOLE && route_is_known(&set->route)));
+                   (set->message->status == URIDOA_WHOLE && set->route.source_kind != SOURCE_TEXT));
     uint64_t seconds = signed_set_time(set);
     uridoa_findings out_of_date = judged ? signed_set_pack(checks->packed, set, seconds) : 0;
     for (size_t at = 0; at < set->count; at++) {
@@ -125,7 +125,7 @@ static void take_set(const record_set *set, void *context)
         if (set->message == NULL && set->rr.type == URIDOA_TYPE_URI) {
             confirm_alone(checks, set);
         }
-        if (route_is_known(&set->route)) {
+        if (set->route.source_kind != SOURCE_TEXT) {
             compare_with_others(checks, set);
         }
     }

@@ -1,7 +1,7 @@
 #include "text/text_input.h"
 
+#include "base/address.h"
 #include "base/bytes.h"
-#include "capture/exported_pdu.h"
 #include "text/text_reader.h"
 
 #include <stdatomic.h>
@@ -41,17 +41,22 @@ static void make_message(text_input *text, const text_item *item)
 
 static void add_item(text_input *text, const text_item *item, batch *frames)
 {
-    route way = {.transport = item->mdns ? TRANSPORT_MDNS : TRANSPORT_UDP};
-    stamp when = {item->line, 0};
     text->line = item->line;
-    if (item->is_message) {
-        exported_pdu_add(frames, when, &way, item->bytes, item->size,
-                         MAX(item->length, item->size));
-    } else {
+    if (!item->is_message) {
         make_message(text, item);
-        exported_pdu_add(frames, when, &way, text->message->data, text->message->len,
-                         text->message->len);
     }
+    const uint8_t *message = item->is_message ? item->bytes : text->message->data;
+    size_t size = item->is_message ? item->size : text->message->len;
+    size_t start = frames->size;
+    frames->size += 1 + size;
+    batch_reserve(frames, MAX(frames->size, 2 * (size_t)BATCH_SIZE));
+    frames->bytes[start] = item->mdns ? TRANSPORT_MDNS : TRANSPORT_UDP;
+    memcpy(frames->bytes + start + 1, message, size);
+    batch_add(frames, (frame){.stamp.frame = item->line,
+                              .offset = (uint32_t)start,
+                              .captured = (uint32_t)(1 + size),
+                              .length = (uint32_t)(1 + MAX(item->length, size)),
+                              .link_type = LINK_TEXT});
 }
 
 /* A batch holds lines of one file, in order. */
@@ -100,7 +105,7 @@ static void close_text(void *state)
     g_free(text);
 }
 
-converter text_input_open(source *input, const char *path, const void *options)
+converter text_input_open(source *input, const char *path, void *options)
 {
     static atomic_ushort opened;
     text_input *text = g_new0(text_input, 1);

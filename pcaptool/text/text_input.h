@@ -7,6 +7,6 @@
 #include "text/text_item.h"
 
 /* For a text_opener, whose options are a text_options. */
-converter text_input_open(source *input, const char *path, const void *options);
+converter text_input_open(source *input, const char *path, void *options);
 
 #endif

@@ -1,24 +1,13 @@
 """The benchmark's inputs that are no captures."""
 from struct import pack
 
+from dnstap import START, STOP, entry, field
 from packets import A, query, response, rr, uri
-
-
-def varint(number):
-    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
-
-
-def field(tag, value):
-    """Of a protobuf message: a number, or bytes."""
-    if isinstance(value, int):
-        return varint(tag << 3) + varint(value)
-    return varint(tag << 3 | 2) + varint(len(value)) + value
 
 
 def dnstap_log(exchanges):
     """The queries and responses of a resolver's clients; every hundredth is for URI."""
-    content = b"protobuf:dnstap.Dnstap"
-    yield pack("!5I", 0, 12 + len(content), 2, 1, len(content)) + content
+    yield START
     owner = "_ftp._tcp.00000000.example."
     forms = [(query(owner=owner, kind=A), response(rr(A, bytes(4), owner), owner=owner, kind=A)),
              (query(owner=owner), response(uri("ftp://example/", owner), owner=owner))]
@@ -26,10 +15,9 @@ def dnstap_log(exchanges):
         route = (field(2, 1) + field(3, 1) + field(4, pack("!I", 0x0a000000 + number % 130_000))
                  + field(5, b"\xc0\0\2\x35") + field(6, 1024 + number % 60_000) + field(7, 53))
         for kind, time, text, message in zip((5, 6), (8, 12), (10, 14), forms[number % 100 == 0]):
-            entry = field(14, field(1, kind) + route + field(time, 1790000000 + number // 1000)
-                          + field(text, message.replace(b"00000000", b"%08d" % number)))
-            yield pack("!I", len(entry) + 2) + entry + field(15, 1)
-    yield pack("!3I", 0, 4, 3)
+            yield entry(field(1, kind) + route + field(time, 1790000000 + number // 1000)
+                        + field(text, message.replace(b"00000000", b"%08d" % number)))
+    yield STOP
 
 
 def zone_file(lines):

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from dnstap import field, log_of
+from packets import query, response, uri
 from tool import call, in_lab, records, run, stats
 
 UNBOUND = '''
@@ -86,3 +88,10 @@ def test_a_cut_file_gives_all_before_the_cut(logs):
     cut = stats(capture=whole[:-20], status=3)
     assert (cut["packets"], cut["complete"]) == (stats(capture=whole)["packets"] - 1, False)
     assert "cut off" in run("records", capture=whole[:-20], status=3).stderr
+
+
+@pytest.mark.parametrize("family", [1, 2])
+def test_a_log_without_addresses_is_no_text(family):
+    log = log_of(field(2, family) + field(8, 1790000000) + field(10, query()),
+                 field(2, family) + field(12, 1790000000) + field(14, response(uri("ftp://a/"))))
+    assert stats(capture=log)["discovery"]["followed"] == 1

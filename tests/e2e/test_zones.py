@@ -88,3 +88,10 @@ def test_only_a_whole_zone_shows_that_a_record_is_alone():
     assert codes("--origin", "example", capture=(HEAD + line).encode()) == {"uri-web-weight"}
     pair = HEAD + line + "a A 192.0.2.1\n" + line.replace("example/", "example/2")
     assert codes("--origin", "example", capture=pair.encode()) == set()
+
+
+@pytest.mark.parametrize("option, value", [("-c", 1), ("-f", "udp"), ("--since", "2026-01-01"),
+                                           ("--until", "2026-01-01")])
+def test_an_option_for_packets_is_refused_for_text(zone, option, value):
+    done = run("audit", option, value, "--origin", "example", zone, status=2)
+    assert option in done.stderr and "No findings" not in done.stdout

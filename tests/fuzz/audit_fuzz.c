@@ -11,7 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     enum { PACKETS_MOST = 500 };
     char *const paths[] = {memory_file(data, size), NULL};
-    const text_options options = {.with_dnssec = true};
+    text_options options = {.with_dnssec = true};
     pipeline_plan plan = {.inputs = {.paths = paths,
                                      .text = &(text_opener){text_input_open, &options},
                                      .origins = origins_new(false),
