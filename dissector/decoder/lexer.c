@@ -138,13 +138,17 @@ static void put_unescaped(lexer *lex, token word)
     }
 }
 
+/* Net::DNS leaves the quotes out, and a shell takes them. The text then runs to the next blank. */
 void lexer_put_text(lexer *lex, const char *wanted)
 {
-    token word;
-    if (lexer_expect(lex, &word, wanted) &&
-        (word.quoted || lexer_fail(lex, wanted, word.range.offset))) {
-        put_unescaped(lex, word);
+    token word = {0};
+    if (lex->entry != NULL && skip_to_word(lex) && g_ascii_isalpha(cursor_peek(&lex->in))) {
+        lex->entry->bare_target_offset = lex->in.at;
+        word.range = scan_until(&lex->in, " \t\r\n\"");
+    } else if (lexer_expect(lex, &word, wanted) && !word.quoted) {
+        lexer_fail(lex, wanted, word.range.offset);
     }
+    put_unescaped(lex, word);
 }
 
 void lexer_put_string(lexer *lex, const char *wanted)

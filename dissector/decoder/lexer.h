@@ -3,7 +3,7 @@
 #define URIDOA_LEXER_H
 
 #include "scan.h"
-#include "uridoa/presentation.h"
+#include "zone_text.h"
 
 /* The first error sticks, and every later call does nothing, so a parser reads all its fields
  * and checks once. Each `wanted` is the message for a missing or wrong word. */
@@ -12,6 +12,7 @@ typedef struct {
     unsigned parentheses; /* that are open */
     size_t opened_at;
     bool single_record; /* a line break ends nothing, even outside parentheses */
+    zone_entry *entry;  /* or NULL; only with one may a target lack its quotes */
     const uridoa_name *origin;
     uint8_t *rdata; /* room for URIDOA_RDATA_MAX bytes */
     size_t rdata_length;

@@ -103,6 +103,9 @@ static bool read_line(uridoa_zone_reader *reader, lexer *lex)
     if (!lexer_next(&ahead, &word)) {
         *lex = ahead;
     } else if (!read_directive(reader, lex) && read_head(reader, lex)) {
+        if (lex->entry != NULL) {
+            lex->entry->rdata_offset = lex->in.at;
+        }
         ours = rdata_type_of(reader->type) != NULL;
         if (ours) {
             rdata_read(lex, reader->type);
@@ -122,14 +125,17 @@ void uridoa_zone_open(uridoa_zone_reader *reader, const char *text, size_t lengt
     reader->rr_class = URIDOA_CLASS_IN;
 }
 
-bool uridoa_zone_next(uridoa_zone_reader *reader, uridoa_error *error)
+static lexer lexer_for(uridoa_zone_reader *reader, const char *text, size_t offset, size_t length)
 {
-    lexer lex = {
-        .in = cursor_within((const uint8_t *)reader->text,
-                            range_between(reader->offset, reader->length)),
-        .origin = &reader->origin,
-        .rdata = reader->rdata,
-    };
+    return (lexer){.in = cursor_within((const uint8_t *)text, range_between(offset, length)),
+                   .origin = &reader->origin,
+                   .rdata = reader->rdata};
+}
+
+static bool read_next(uridoa_zone_reader *reader, zone_entry *entry, uridoa_error *error)
+{
+    lexer lex = lexer_for(reader, reader->text, reader->offset, reader->length);
+    lex.entry = entry;
     bool found = false;
     while (!found && cursor_left(&lex.in) > 0 && lex.error.message == NULL) {
         found = read_line(reader, &lex);
@@ -138,4 +144,56 @@ bool uridoa_zone_next(uridoa_zone_reader *reader, uridoa_error *error)
     reader->rdata_length = (uint16_t)lex.rdata_length;
     *error = lex.error;
     return found;
+}
+
+bool uridoa_zone_next(uridoa_zone_reader *reader, uridoa_error *error)
+{
+    return read_next(reader, NULL, error);
+}
+
+bool zone_read_entry(uridoa_zone_reader *reader, const char *text, size_t length, zone_entry *entry,
+                     uridoa_error *error)
+{
+    *entry = (zone_entry){0};
+    reader->text = text;
+    reader->length = length;
+    reader->offset = 0;
+    reader->type = 0;
+    return read_next(reader, entry, error);
+}
+
+bool zone_read_rdata(uridoa_zone_reader *reader, const char *text, size_t length,
+                     uridoa_error *error)
+{
+    lexer lex = lexer_for(reader, text, 0, length);
+    lex.origin = NULL;
+    lex.entry = &(zone_entry){0};
+    lex.single_record = true;
+    rdata_read(&lex, reader->type);
+    bool read = lexer_end_record(&lex);
+    reader->rdata_length = (uint16_t)lex.rdata_length;
+    *error = lex.error;
+    return read;
+}
+
+size_t zone_entry_length(const char *text, size_t size)
+{
+    /* Deeper than this, parentheses were left open. So no text is searched more often than this. */
+    enum { NESTED_MOST = 4 };
+    const char *line_break = memchr(text, '\n', size);
+    size_t line = line_break != NULL ? (size_t)(line_break - text) : size;
+    if (memchr(text, '(', line) == NULL && (line == 0 || text[line - 1] != '\\')) {
+        return line;
+    }
+    lexer lex = {.in = cursor_over((const uint8_t *)text, size)};
+    for (token word; lex.parentheses <= NESTED_MOST;) {
+        size_t before = lex.in.at;
+        if (!lexer_next(&lex, &word) && lex.error.message == NULL) {
+            break;
+        }
+        /* A mistake is for the reader of the entry to report. */
+        lex.error.message = NULL;
+        cursor_skip(&lex.in, lex.in.at == before);
+    }
+    return lex.parentheses == 0 ? lex.in.at : line;
 }

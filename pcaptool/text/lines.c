@@ -1,6 +1,7 @@
 #include "text/lines.h"
 
 #include "base/bounds.h"
+#include "zone_text.h"
 
 #include <string.h>
 
@@ -43,41 +44,6 @@ void tidy_blanks(GString *text)
     }
 }
 
-/* The length of the line that begins here. A second ( shows that the first was left open. */
-static size_t measure(const char *text, size_t size, uint64_t *breaks)
-{
-    const char *first_break = memchr(text, '\n', size);
-    size_t single = first_break != NULL ? (size_t)(first_break - text) : size;
-    *breaks = 0;
-    if (memchr(text, '(', single) == NULL) {
-        return single;
-    }
-    bool open = false;
-    bool quoted = false;
-    bool comment = false;
-    for (size_t at = 0; at < size; at++) {
-        char byte = text[at];
-        if (byte == '\n' && !open) {
-            return at;
-        }
-        if (byte == '\n') {
-            quoted = comment = false;
-            ++*breaks;
-        } else if (comment || (byte == '\\' && text[at + 1] != '\n')) {
-            at += !comment;
-        } else if (byte == '"' || quoted) {
-            quoted ^= byte == '"';
-        } else if (byte == '(' && open && *breaks > 0) {
-            break;
-        } else {
-            comment = byte == ';';
-            open = byte == '(' || (open && byte != ')');
-        }
-    }
-    *breaks = open ? 0 : *breaks;
-    return open ? single : size;
-}
-
 bool lines_next(line_source *lines)
 {
     GString *buffer = lines->buffer;
@@ -89,13 +55,15 @@ bool lines_next(line_source *lines)
     if (lines->next == buffer->len) {
         return false;
     }
-    uint64_t breaks = 0;
     const char *start = buffer->str + lines->next;
-    size_t length = measure(start, MIN(buffer->len - lines->next, LIMIT_LINE_BYTES), &breaks);
+    size_t length = zone_entry_length(start, MIN(buffer->len - lines->next, LIMIT_LINE_BYTES));
     g_string_append_len(g_string_truncate(lines->line, 0), start, (gssize)length);
     tidy_blanks(lines->line);
     lines->number = lines->passed + 1;
-    lines->passed += breaks + (start[length] == '\n');
+    for (const char *at = start; (at = memchr(at, '\n', length + 1 - (size_t)(at - start))) != NULL;
+         at++) {
+        lines->passed++;
+    }
     lines->next += length + (start[length] == '\n');
     return true;
 }

@@ -8,30 +8,6 @@ static bool is_ours(uint16_t type)
     return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR;
 }
 
-/* Net::DNS leaves the quotes out, and a shell takes them. False unless the error is that. */
-static bool quote_target(GString *line, const uridoa_error *error)
-{
-    const char *target = line->str + error->offset;
-    if (!g_str_has_prefix(error->message, "expected the target") || !g_ascii_isalpha(*target)) {
-        return false;
-    }
-    g_string_insert_c(line, (gssize)(error->offset + strcspn(target, " \t\n")), '"');
-    g_string_insert_c(line, (gssize)error->offset, '"');
-    return true;
-}
-
-/* What follows the type's name, or NULL. */
-static const char *find_rdata(const char *line, const char *type)
-{
-    for (const char *at = line; *at != '\0'; at++) {
-        if (g_ascii_isspace(*at) && g_ascii_strncasecmp(at + 1, type, strlen(type)) == 0 &&
-            g_ascii_isspace(at[1 + strlen(type)])) {
-            return at + 1 + strlen(type);
-        }
-    }
-    return NULL;
-}
-
 static bool covers_ours(const char *rdata)
 {
     uint16_t type = 0;
@@ -64,58 +40,37 @@ static bool read_with_ldns(uridoa_zone_reader *reader, const char *type, const c
     return read;
 }
 
-static line_kind read_dnssec(uridoa_zone_reader *reader, const GString *line, uridoa_error *error)
+static line_kind read_dnssec(uridoa_zone_reader *reader, const GString *line,
+                             const zone_entry *entry, uridoa_error *error)
 {
     bool signature = reader->type == URIDOA_TYPE_RRSIG;
-    const char *type = signature ? "RRSIG" : "DNSKEY";
-    const char *rdata = find_rdata(line->str, type);
-    if (rdata == NULL || (signature && !covers_ours(rdata))) {
+    const char *rdata = line->str + entry->rdata_offset;
+    if (signature && !covers_ours(rdata)) {
         return LINE_OTHER;
     }
-    if (read_with_ldns(reader, type, rdata)) {
+    if (read_with_ldns(reader, signature ? "RRSIG" : "DNSKEY", rdata)) {
         return LINE_RECORD;
     }
-    *error =
-        (uridoa_error){"this key or signature cannot be read", (size_t)(rdata + 1 - line->str)};
+    *error = (uridoa_error){"this key or signature cannot be read", entry->rdata_offset + 1};
     return LINE_BROKEN;
 }
 
-static bool read_zone_line(uridoa_zone_reader *reader, const GString *line, uridoa_error *error)
+line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, bool with_dnssec,
+                           zone_entry *entry, uridoa_error *error)
 {
-    reader->text = line->str;
-    reader->length = line->len;
-    reader->offset = 0;
-    reader->type = 0;
-    return uridoa_zone_next(reader, error);
-}
-
-line_kind record_line_read(uridoa_zone_reader *reader, GString *line, bool with_dnssec,
-                           uridoa_error *error)
-{
-    if (read_zone_line(reader, line, error)) {
+    if (zone_read_entry(reader, line->str, line->len, entry, error)) {
         return LINE_RECORD;
     }
-    if (error->message == NULL) {
-        if (with_dnssec &&
-            (reader->type == URIDOA_TYPE_RRSIG || reader->type == URIDOA_TYPE_DNSKEY)) {
-            return read_dnssec(reader, line, error);
-        }
-        return reader->type != 0 ? LINE_OTHER : LINE_EMPTY;
+    if (error->message != NULL) {
+        return is_ours(reader->type) ? LINE_BROKEN : LINE_FOREIGN;
     }
-    uridoa_error again;
-    if (quote_target(line, error) && read_zone_line(reader, line, &again)) {
-        return LINE_RECORD;
+    if (with_dnssec && (reader->type == URIDOA_TYPE_RRSIG || reader->type == URIDOA_TYPE_DNSKEY)) {
+        return read_dnssec(reader, line, entry, error);
     }
-    return is_ours(reader->type) ? LINE_BROKEN : LINE_FOREIGN;
+    return reader->type != 0 ? LINE_OTHER : LINE_EMPTY;
 }
 
-static bool parse_rdata(uridoa_zone_reader *reader, const GString *line, uridoa_error *error)
-{
-    return uridoa_rdata_parse(reader->type, line->str, line->len, reader->rdata,
-                              &reader->rdata_length, error);
-}
-
-line_kind record_line_read_rdata(uridoa_zone_reader *reader, GString *line, uint16_t type,
+line_kind record_line_read_rdata(uridoa_zone_reader *reader, const GString *line, uint16_t type,
                                  bool *guessed, uridoa_error *error)
 {
     static const uint16_t types[] = {URIDOA_TYPE_URI, URIDOA_TYPE_DOA, URIDOA_TYPE_NAPTR};
@@ -125,10 +80,7 @@ line_kind record_line_read_rdata(uridoa_zone_reader *reader, GString *line, uint
     for (size_t row = 0; row < G_N_ELEMENTS(types); row++) {
         reader->type = type != 0 ? type : types[row];
         uridoa_error failure;
-        g_autoptr(GString) quoted = g_string_new_len(line->str, (gssize)line->len);
-        uridoa_error again;
-        if (parse_rdata(reader, line, &failure) ||
-            (quote_target(quoted, &failure) && parse_rdata(reader, quoted, &again))) {
+        if (zone_read_rdata(reader, line->str, line->len, &failure)) {
             if (*guessed || (type == 0 && reader->type == URIDOA_TYPE_NAPTR)) {
                 reader->type = text_guess_type(reader->rdata, reader->rdata_length);
             }

@@ -3,6 +3,7 @@
 #define TEXT_RECORD_LINE_H
 
 #include "text/text_item.h"
+#include "zone_text.h"
 
 typedef enum {
     LINE_EMPTY,  /* blank, a comment, $ORIGIN or $TTL */
@@ -12,13 +13,12 @@ typedef enum {
     LINE_FOREIGN,
 } line_kind;
 
-/* The reader keeps the origin, TTL and owner from line to line. A target without quotes is given
- * them in `line`, and `error` then says so although the record is read. */
-line_kind record_line_read(uridoa_zone_reader *reader, GString *line, bool with_dnssec,
-                           uridoa_error *error);
+/* The reader keeps the origin, TTL and owner from line to line. */
+line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, bool with_dnssec,
+                           zone_entry *entry, uridoa_error *error);
 
 /* Gives LINE_RECORD or LINE_BROKEN. `type` is 0 to guess it. */
-line_kind record_line_read_rdata(uridoa_zone_reader *reader, GString *line, uint16_t type,
+line_kind record_line_read_rdata(uridoa_zone_reader *reader, const GString *line, uint16_t type,
                                  bool *guessed, uridoa_error *error);
 
 #endif

@@ -209,8 +209,9 @@ static bool read_line(record_reader *reader, GString *line, bool own, text_item 
 {
     uridoa_zone_reader *zone = &reader->zone;
     uridoa_error error;
+    zone_entry entry;
     item->guessed = false;
-    line_kind kind = record_line_read(zone, line, reader->options->with_dnssec, &error);
+    line_kind kind = record_line_read(zone, line, reader->options->with_dnssec, &entry, &error);
     if (kind >= LINE_BROKEN && own) {
         kind = read_other_form(reader, line, kind, item, &error);
     } else if (kind == LINE_EMPTY && *line->str == ';') {
@@ -219,9 +220,10 @@ static bool read_line(record_reader *reader, GString *line, bool own, text_item 
     if (kind == LINE_FOREIGN && own) {
         reader->summary.first_passed_over +=
             reader->summary.passed_over++ == 0 ? reader->files[0].lines->number : 0;
-    } else if (kind >= LINE_BROKEN || (kind == LINE_RECORD && error.message != NULL &&
-                                       reader->is_zone && !reader->from_tool)) {
+    } else if (kind >= LINE_BROKEN) {
         report(reader, error.message, error.offset);
+    } else if (entry.bare_target_offset > 0 && reader->is_zone && !reader->from_tool) {
+        report(reader, "expected the target, in straight double quotes", entry.bare_target_offset);
     }
     if (kind != LINE_OTHER && kind != LINE_RECORD) {
         return false;
