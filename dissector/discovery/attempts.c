@@ -107,7 +107,7 @@ static void take_segment(step *one, const contact *sign, bool outbound, uint64_t
 static bool take_packet(step *one, const contact *sign, bool outbound, uint64_t time)
 {
     if (one->outcome == STEP_REPLIED ||
-        (one->outcome >= STEP_ERROR && sign->way.transport == TRANSPORT_TCP)) {
+        (outcome_is_bad(one->outcome) && sign->way.transport == TRANSPORT_TCP)) {
         return false;
     }
     if (sign->kind == CONTACT_UNREACHABLE) {
@@ -138,9 +138,10 @@ static bool refuse_lookup(discovery *open, step *one, const contact *sign, uint6
 {
     bool refused = false;
     for (int each = 0; each < 2; each++) {
-        question_state *question = &one->lookup.questions[each];
-        if (question->asked && !question->answered && question->port == sign->way.source_port) {
-            question->answered = refused = true;
+        step_question *question = &one->lookup.questions[each];
+        if (question->state == QUESTION_WAITING && question->port == sign->way.source_port) {
+            question->state = QUESTION_ANSWERED;
+            refused = true;
         }
     }
     if (refused && one->outcome == STEP_UNKNOWN) {
@@ -292,7 +293,7 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
         if (one->kind == kind && one->attempt.port == way->destination_port &&
             one->attempt.transport == way->transport &&
             address_equal(&one->peer, &way->destination)) {
-            open->overflowed |= one->outcome < STEP_ERROR;
+            open->overflowed |= !outcome_is_bad(one->outcome);
             one->outcome = STEP_UNKNOWN;
             one->tries++;
             memset(&one->attempt, 0, sizeof one->attempt);

@@ -20,6 +20,7 @@ typedef struct {
 
 struct clients {
     watch_list *list;
+    GHashTable *by_serial;  /* a set of followed */
     GHashTable *by_name;    /* a set of followed */
     GHashTable *by_address; /* a set of client_entry */
     GHashTable *by_target; /* from a target, and the asker's link address, to the latest followed */
@@ -53,7 +54,8 @@ static gboolean same_host(const void *left, const void *right)
 clients *clients_new(watch_list *list)
 {
     clients *index = g_new(clients, 1);
-    *index = (clients){list, g_hash_table_new(hash_named, same_named),
+    *index = (clients){list, g_hash_table_new(g_int64_hash, g_int64_equal),
+                       g_hash_table_new(hash_named, same_named),
                        g_hash_table_new_full(hash_host, same_host, g_free, NULL),
                        g_hash_table_new_full(hash_host, same_host, g_free, NULL)};
     return index;
@@ -61,6 +63,7 @@ clients *clients_new(watch_list *list)
 
 void clients_free(clients *index)
 {
+    g_hash_table_unref(index->by_serial);
     g_hash_table_unref(index->by_name);
     g_hash_table_unref(index->by_address);
     g_hash_table_unref(index->by_target);
@@ -104,6 +107,7 @@ static void forget_name(clients *index, followed *one)
 
 void clients_add(clients *index, followed *one)
 {
+    g_hash_table_add(index->by_serial, one);
     clients_add_address(index, one, &one->open.client);
 }
 
@@ -144,6 +148,7 @@ void clients_update(clients *index, followed *one)
 
 void clients_remove(clients *index, followed *one)
 {
+    g_hash_table_remove(index->by_serial, one);
     forget_name(index, one);
     for (size_t at = 0; at < one->address_count; at++) {
         client_entry *entry = entry_of(index, &one->addresses[at].host);
@@ -168,6 +173,11 @@ followed *clients_find(const clients *index, const address *client, const char *
 {
     followed wanted = {.open.client = *client, .indexed_name = (char *)name};
     return g_hash_table_lookup(index->by_name, &wanted);
+}
+
+followed *clients_find_by_serial(const clients *index, uint64_t serial)
+{
+    return g_hash_table_lookup(index->by_serial, &serial);
 }
 
 size_t clients_latest(const clients *index, const address *host,
@@ -227,11 +237,9 @@ bool clients_is_forwarded(clients *index, const address *asker, link_sender send
             continue;
         }
         if (seen->response) {
-            return local->address_count > 1 &&
-                   (local->upstream_id == seen->message->id || last->outcome == STEP_UNKNOWN);
+            return local->address_count > 1 && last->outcome == STEP_UNKNOWN;
         }
         if (last->outcome == STEP_UNKNOWN && sender.direction != DIRECTION_IN) {
-            local->upstream_id = seen->message->id;
             clients_add_address(index, local, asker);
             return true;
         }

@@ -10,6 +10,7 @@ enum { CLIENT_ADDRESSES_MOST = 4 };
 
 /* A discovery, with its places in the tracer's indexes. */
 typedef struct {
+    uint64_t serial; /* from 1; it stands first, and so is the key of an index */
     discovery open;
     GList age;
     size_t memory;
@@ -22,7 +23,6 @@ typedef struct {
     } addresses[CLIENT_ADDRESSES_MOST];
     size_t address_count;
     size_t targets_indexed; /* of the addresses of its targets */
-    uint16_t upstream_id;   /* of the query that a local forwarder made for it */
 } followed;
 
 typedef struct clients clients;
@@ -42,6 +42,9 @@ void clients_add_address(clients *index, followed *one, const address *host);
 
 /* The discovery that a URI lookup of `name` would go on with, or NULL. */
 followed *clients_find(const clients *index, const address *client, const char *name);
+
+/* NULL once it has ended. */
+followed *clients_find_by_serial(const clients *index, uint64_t serial);
 
 /* The latest discoveries of the client that has this address, the very latest first. */
 size_t clients_latest(const clients *index, const address *host,

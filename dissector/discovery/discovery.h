@@ -5,6 +5,7 @@
 
 #include "discovery/story.h"
 #include "discovery/watch_list.h"
+#include "exchange/response.h"
 
 /* Copies from a mirror port come within this; a client's retries never do. */
 #define COPY_INTERVAL (200 * MILLISECOND)
@@ -44,14 +45,14 @@ typedef struct {
     bool primary;
 } target;
 
+typedef enum { QUESTION_UNASKED, QUESTION_WAITING, QUESTION_ANSWERED } question_state;
+
 /* One question of a lookup. That of a host's addresses has two, A and AAAA. */
 typedef struct {
+    question_state state;
+    uint16_t port; /* the client's */
     uint64_t last_try;
-    uint16_t id;
-    uint16_t port;
-    bool asked;
-    bool answered;
-} question_state;
+} step_question;
 
 typedef struct {
     step_kind kind;
@@ -65,7 +66,7 @@ typedef struct {
     union {
         struct {
             char *name;
-            question_state questions[2];
+            step_question questions[2];
             address answerer;
             uint16_t rcode;
             uint16_t records;
@@ -102,6 +103,7 @@ typedef struct {
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
     bool goes_on;        /* under another name */
     bool server_answers_others;
+    bool has_queries; /* in the capture, and not only responses */
     uint64_t start;
     uint64_t last;
     size_t text_size;
@@ -169,10 +171,24 @@ typedef struct {
     stamp when;
 } lookup_message;
 
-/* True if this URI lookup is a new request, rather than a part of the discovery. */
+/* Which question of a discovery a query asked. */
+typedef struct {
+    uint8_t step; /* NO_INDEX for none */
+    uint8_t question;
+} question_place;
+
+/* True if this URI query is a new request, rather than a part of the discovery. */
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
-/* False if the message is none of the discovery's. */
-bool lookups_take(discovery *open, const lookup_message *seen);
+/* False if the message's question is none that the discovery would ask. */
+bool lookups_would_ask(const discovery *open, const lookup_message *seen);
+/* Takes the first query of an exchange, or a response that stands for one. */
+question_place lookups_take_query(discovery *open, const lookup_message *seen);
+/* Takes a copy or a retry of the query at `place`, and returns where it stands now. */
+question_place lookups_take_repeat(discovery *open, question_place place,
+                                   const lookup_message *seen);
+/* `is_copy` is true if the exchange has had such a response before. */
+void lookups_take_response(discovery *open, question_place place, const lookup_message *seen,
+                           bool is_copy);
 
 /* attempts.c. `outbound` is true for what the client sent. Each is false if the packet is none of
  * the discovery's: the first looks among the attempts so far, and the second begins one. */

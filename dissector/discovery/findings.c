@@ -30,7 +30,7 @@ static bool is_made_good(const discovery *open, size_t index)
     for (size_t at = index + 1; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         if (one->kind == failed->kind && strcmp(one->lookup.name, failed->lookup.name) == 0 &&
-            one->outcome != STEP_UNKNOWN && one->outcome < STEP_ERROR) {
+            one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
             return true;
         }
     }
@@ -60,7 +60,7 @@ static void judge_lookup(story *told, const discovery *open, size_t index)
         report(told, URIDOA_LOOKUP_ERROR, one->frame, "", "%s gave %s for %s of %s",
                say_address(&one->lookup.answerer).text, uridoa_rcode_name(rcode, spare), question,
                name);
-    } else if (one->tries > 1 && one->outcome != STEP_UNKNOWN && one->outcome < STEP_ERROR) {
+    } else if (one->tries > 1 && one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
         report(told, URIDOA_LOOKUP_RETRIED, one->frame, "",
                "%s was silent, and the answer for %s came after %s, from %s", server.text, question,
                say_duration((one->last - one->start) / MICROSECOND).text,
@@ -196,7 +196,7 @@ void findings_add(story *told, const discovery *open)
         const step *one = step_at(open, at);
         if (step_is_lookup(one)) {
             judge_lookup(told, open, at);
-        } else if (one->outcome >= STEP_ERROR) {
+        } else if (outcome_is_bad(one->outcome)) {
             judge_attempt(told, open, one);
         }
         if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED && !one->attempt.joined &&

@@ -6,17 +6,10 @@
 /* After an error or a referral, a client asks the next server at once. */
 #define NEXT_SERVER_WAIT (5 * SECOND)
 
-static bool is_same_query(const question_state *question, const lookup_message *seen)
-{
-    return question->asked && question->id == seen->message->id &&
-           question->port == seen->client_port &&
-           time_distance(question->last_try, seen->when.time) <= LIMIT_QUERY_WAIT;
-}
-
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
 {
     const step *last = discovery_last_step(open, STEP_URI);
-    if (last == NULL || is_same_query(&last->lookup.questions[0], seen)) {
+    if (last == NULL) {
         return false;
     }
     if (discovery_last_step(open, STEP_SRV) != NULL) {
@@ -127,40 +120,61 @@ static step *add_lookup(discovery *open, const subject *about, const lookup_mess
     return added;
 }
 
-/* The query of a lookup that has its answer: a copy, or a retry because the answer was lost. False
- * if the client has gone on to another server after an error, which is a step of its own. */
-static bool repeats_answered(const step *known, const question_state *question,
-                             const lookup_message *seen)
+bool lookups_would_ask(const discovery *open, const lookup_message *seen)
 {
-    return is_same_query(question, seen) && seen->over_tcp == known->lookup.over_tcp &&
-           (known->outcome < STEP_ERROR || address_equal(&known->peer, &seen->server));
+    subject about;
+    return find_subject(open, seen, &about);
 }
 
-static void take_query(discovery *open, const subject *about, const lookup_message *seen)
+/* A and AAAA are retried together, which is one try. */
+static void ask(discovery *open, step *lookup, int index, const lookup_message *seen)
 {
-    step *known = last_lookup(open, about->kind, seen->name);
-    question_state *question = known != NULL ? &known->lookup.questions[about->question] : NULL;
+    step_question *question = &lookup->lookup.questions[index];
+    const step_question *other = &lookup->lookup.questions[!index];
     uint64_t time = seen->when.time;
-    if (question == NULL || (question->answered && !repeats_answered(known, question, seen)) ||
-        time_since(known->last, time) > LIMIT_QUERY_WAIT) {
-        known = add_lookup(open, about, seen);
-        if (known == NULL) {
+    question->port = seen->client_port;
+    open->has_queries |= !seen->response;
+    discovery_touch(open, lookup, time);
+    if (question->state != QUESTION_UNASKED) {
+        if (time_since(question->last_try, time) < COPY_INTERVAL) {
             return;
         }
-        question = &known->lookup.questions[about->question];
-    } else if (question->asked && time_since(question->last_try, time) < COPY_INTERVAL) {
-        question->id = seen->message->id;
-        question->port = seen->client_port;
-        discovery_touch(open, known, time);
-        return;
-    } else if (question->asked) {
-        /* A and AAAA are retried together, which is one try. */
-        const question_state *other = &known->lookup.questions[!about->question];
-        known->tries += !other->asked || time_since(other->last_try, time) >= COPY_INTERVAL;
+        lookup->tries +=
+            other->state == QUESTION_UNASKED || time_since(other->last_try, time) >= COPY_INTERVAL;
     }
-    *question = (question_state){
-        .last_try = time, .id = seen->message->id, .port = seen->client_port, .asked = true};
-    discovery_touch(open, known, time);
+    question->state = QUESTION_WAITING;
+    question->last_try = time;
+}
+
+question_place lookups_take_query(discovery *open, const lookup_message *seen)
+{
+    subject about;
+    if (!find_subject(open, seen, &about)) {
+        return (question_place){NO_INDEX, 0};
+    }
+    step *known = last_lookup(open, about.kind, seen->name);
+    if (known == NULL || known->lookup.questions[about.question].state == QUESTION_ANSWERED ||
+        time_since(known->last, seen->when.time) > LIMIT_QUERY_WAIT) {
+        known = add_lookup(open, &about, seen);
+    }
+    if (known == NULL) {
+        return (question_place){NO_INDEX, 0};
+    }
+    ask(open, known, about.question, seen);
+    return (question_place){(uint8_t)(known - step_at(open, 0)), (uint8_t)about.question};
+}
+
+/* After its answer it is a copy, or a retry because the answer was lost. But a client that goes on
+ * to another server after an error takes a step of its own. */
+question_place lookups_take_repeat(discovery *open, question_place place,
+                                   const lookup_message *seen)
+{
+    step *known = step_at(open, place.step);
+    if (outcome_is_bad(known->outcome) && !address_equal(&known->peer, &seen->server)) {
+        return lookups_take_query(open, seen);
+    }
+    ask(open, known, place.question, seen);
+    return place;
 }
 
 static void take_additional_address(discovery *open, const uridoa_message *message,
@@ -223,30 +237,32 @@ static void follow_alias(discovery *open, const step *lookup, const char *alias)
 static step_outcome read_response(discovery *open, step *lookup, const lookup_message *seen,
                                   uint16_t type)
 {
+    static const step_outcome outcomes[RESPONSE_KIND_COUNT] = {
+        [RESPONSE_RECORDS] = STEP_ANSWERED,    [RESPONSE_NO_DATA] = STEP_NEGATIVE,
+        [RESPONSE_NO_NAME] = STEP_NEGATIVE,    [RESPONSE_ALIAS] = STEP_REDIRECTED,
+        [RESPONSE_REFERRAL] = STEP_REDIRECTED, [RESPONSE_TRUNCATED] = STEP_TRUNCATED,
+        [RESPONSE_DAMAGED] = STEP_DAMAGED,     [RESPONSE_ERROR] = STEP_ERROR,
+    };
     const uridoa_message *message = seen->message;
-    if ((message->flags & URIDOA_FLAG_TC) != 0 && !seen->over_tcp) {
-        return STEP_TRUNCATED;
+    response_kind kind = response_classify(message, seen->over_tcp ? TRANSPORT_TCP : TRANSPORT_UDP,
+                                           response_has_answer(message, type));
+    if (kind == RESPONSE_TRUNCATED || message->rcode != URIDOA_RCODE_NOERROR) {
+        return outcomes[kind];
     }
-    if (message->rcode != URIDOA_RCODE_NOERROR) {
-        return message->rcode == URIDOA_RCODE_NXDOMAIN ? STEP_NEGATIVE : STEP_ERROR;
-    }
-    uint16_t before = lookup->lookup.records;
     g_autofree char *alias = take_records(open, lookup, message, type);
     if (message->status != URIDOA_WHOLE && !uridoa_section_has_whole_sets(message, URIDOA_ANSWER)) {
         open->overflowed = true; /* there may be more targets than are known */
         return STEP_DAMAGED;
     }
-    if (lookup->lookup.records > before) {
-        return STEP_ANSWERED;
+    /* getaddrinfo() takes it that a resolver has followed the alias to its end. */
+    if (kind == RESPONSE_ALIAS && lookup->kind == STEP_ADDRESS &&
+        (message->flags & URIDOA_FLAG_RA) != 0) {
+        return STEP_NEGATIVE;
     }
-    /* A resolver has followed the alias to its end already. */
-    bool goes_on = alias != NULL && !message->authority_has_soa &&
-                   (lookup->kind != STEP_ADDRESS || (message->flags & URIDOA_FLAG_RA) == 0);
-    if (goes_on || uridoa_message_is_referral(message)) {
+    if (outcomes[kind] == STEP_REDIRECTED) {
         follow_alias(open, lookup, alias);
-        return STEP_REDIRECTED;
     }
-    return STEP_NEGATIVE;
+    return outcomes[kind];
 }
 
 /* That a name with a search suffix does not exist says nothing of the host, unless that is the
@@ -267,7 +283,7 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
 {
     static const uint16_t types[] = {
         [STEP_URI] = URIDOA_TYPE_URI, [STEP_SRV] = URIDOA_TYPE_SRV, [STEP_ADDRESS] = URIDOA_TYPE_A};
-    bool other_answered = lookup->lookup.questions[!question].answered;
+    bool other_answered = lookup->lookup.questions[!question].state == QUESTION_ANSWERED;
     if (!other_answered) {
         lookup->lookup.records = lookup->lookup.usable = 0;
     }
@@ -282,64 +298,18 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
         lookup->lookup.rcode = seen->message->rcode;
         lookup->lookup.answerer = seen->server;
     }
-    lookup->lookup.questions[question].answered = true;
+    lookup->lookup.questions[question].state = QUESTION_ANSWERED;
     discovery_touch(open, lookup, seen->when.time);
 }
 
-static void take_response(discovery *open, const subject *about, const lookup_message *seen)
+void lookups_take_response(discovery *open, question_place place, const lookup_message *seen,
+                           bool is_copy)
 {
-    step *known = last_lookup(open, about->kind, seen->name);
-    question_state *question = known != NULL ? &known->lookup.questions[about->question] : NULL;
-    if (question != NULL && question->answered && is_same_query(question, seen) &&
-        seen->over_tcp == known->lookup.over_tcp && known->outcome != STEP_REFUSED) {
-        return; /* a copy */
+    step *lookup = step_at(open, place.step);
+    bool waits = lookup->lookup.questions[place.question].state == QUESTION_WAITING;
+    bool from_earlier_server =
+        is_copy && lookup->tries == 1 && !address_equal(&lookup->peer, &seen->server);
+    if ((waits && !from_earlier_server) || (!is_copy && outcome_is_bad(lookup->outcome))) {
+        answer(open, lookup, place.question, seen);
     }
-    if (question == NULL || (question->answered && known->outcome != STEP_REFUSED)) {
-        known = add_lookup(open, about, seen);
-        if (known == NULL) {
-            return;
-        }
-        question = &known->lookup.questions[about->question];
-    }
-    if (!question->asked) {
-        *question = (question_state){.last_try = seen->when.time,
-                                     .id = seen->message->id,
-                                     .port = seen->client_port,
-                                     .asked = true};
-    }
-    answer(open, known, about->question, seen);
-}
-
-/* An error need not repeat its question. */
-static bool take_bare_response(discovery *open, const lookup_message *seen)
-{
-    for (size_t at = open->steps->len; at-- > 0;) {
-        step *one = step_at(open, at);
-        for (int each = 0; step_is_lookup(one) && each < 2; each++) {
-            if (!one->lookup.questions[each].answered &&
-                is_same_query(&one->lookup.questions[each], seen)) {
-                answer(open, one, each, seen);
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-bool lookups_take(discovery *open, const lookup_message *seen)
-{
-    if (seen->name == NULL) {
-        return seen->response && take_bare_response(open, seen);
-    }
-    const step *first = open->steps->len > 0 ? step_at(open, 0) : NULL;
-    if (seen->response && first != NULL && seen->message->question_type != URIDOA_TYPE_URI &&
-        address_equal(&first->peer, &seen->server)) {
-        open->server_answers_others = true;
-    }
-    subject about;
-    if (!find_subject(open, seen, &about)) {
-        return false;
-    }
-    (seen->response ? take_response : take_query)(open, &about, seen);
-    return true;
 }

@@ -7,6 +7,13 @@ const char *const step_outcome_keys[STEP_OUTCOME_COUNT] = {
     "unknown",   "answered", "replied", "accepted", "negative", "redirected",
     "truncated", "damaged",  "error",   "silent",   "refused",  "tls-alert"};
 
+bool outcome_is_bad(step_outcome outcome)
+{
+    static const bool bad[STEP_OUTCOME_COUNT] = {
+        [STEP_ERROR] = true, [STEP_SILENT] = true, [STEP_REFUSED] = true, [STEP_ALERT] = true};
+    return bad[outcome];
+}
+
 static void clear_step(void *item)
 {
     g_free(((story_step *)item)->text);

@@ -28,7 +28,7 @@ typedef enum {
     STEP_REDIRECTED, /* an alias or a referral */
     STEP_TRUNCATED,
     STEP_DAMAGED,
-    STEP_ERROR, /* this and the rest are failures */
+    STEP_ERROR,
     STEP_SILENT,
     STEP_REFUSED,
     STEP_ALERT,
@@ -39,6 +39,9 @@ typedef enum {
 extern const char *const verdict_keys[VERDICT_COUNT];
 extern const char *const step_kind_keys[STEP_KIND_COUNT];
 extern const char *const step_outcome_keys[STEP_OUTCOME_COUNT];
+
+/* True if the step failed. */
+bool outcome_is_bad(step_outcome outcome);
 
 /* Times are nanoseconds. Every text is safe to show. A frame is 0 in a partial result. */
 typedef struct {

@@ -1,10 +1,20 @@
 #include "discovery/tracer.h"
 
 #include "base/bounds.h"
+#include "base/hash.h"
 #include "discovery/clients.h"
+#include "exchange/matcher.h"
+
+/* An exchange, and the question of a discovery that it asks. */
+typedef struct {
+    exchange pair;
+    uint64_t serial; /* of the discovery; 0 for none */
+    question_place place;
+} asking;
 
 struct tracer {
     tracer_plan plan;
+    matcher *pairs;
     clients *index;
     watch_list *list;
     GQueue by_age; /* of followed, the longest silent first */
@@ -20,6 +30,7 @@ tracer *tracer_new(const tracer_plan *plan)
     tracer *follower = g_new0(tracer, 1);
     follower->plan = *plan;
     follower->list = watch_list_new();
+    follower->pairs = matcher_new(sizeof(asking), NULL, NULL);
     follower->index = clients_new(follower->list);
     return follower;
 }
@@ -120,33 +131,12 @@ static followed *begin(tracer *follower, const address *client, link_sender send
         }
     }
     followed *one = g_new0(followed, 1);
-    follower->begun++;
+    one->serial = ++follower->begun;
     discovery_init(&one->open, client, sender, name, time);
     one->age.data = one;
     g_queue_push_tail_link(&follower->by_age, &one->age);
     clients_add(follower->index, one);
     return one;
-}
-
-static void take_uri_lookup(tracer *follower, const lookup_message *seen, const address *client,
-                            const route *way, link_sender sender, bool begins)
-{
-    followed *one = clients_find(follower->index, client, seen->name);
-    if (one != NULL && lookups_begin_anew(&one->open, seen)) {
-        supersede(follower, one, seen->when.time);
-        one = NULL;
-    }
-    if (one == NULL && (!begins || clients_is_forwarded(follower->index, client, sender, seen))) {
-        return;
-    }
-    if (one == NULL) {
-        one = begin(follower, client, seen->response ? (link_sender){0} : sender, seen->name,
-                    seen->when.time);
-    }
-    if (one != NULL) {
-        lookups_take(&one->open, seen);
-        note_activity(follower, one, way, seen->when);
-    }
 }
 
 /* A host's discoveries, the latest first. Files may be given out of order, so those that had not
@@ -163,49 +153,158 @@ static size_t open_at(const tracer *follower, const address *host, uint64_t time
     return kept;
 }
 
+/* A DNS message, as the tracer gets it. */
+typedef struct {
+    lookup_message seen;
+    const address *client;
+    const route *way;
+    link_sender sender;
+    bool begins;
+} arrival;
+
+/* A response without its query stands for both, unless the client's queries are in the capture. */
+static bool is_stray(const followed *one, const lookup_message *seen)
+{
+    return seen->response && one->open.has_queries;
+}
+
+static followed *owner_of_uri_lookup(tracer *follower, const arrival *news)
+{
+    const lookup_message *seen = &news->seen;
+    followed *one = clients_find(follower->index, news->client, seen->name);
+    if (one != NULL && is_stray(one, seen)) {
+        return NULL;
+    }
+    if (one != NULL && !lookups_begin_anew(&one->open, seen)) {
+        return one;
+    }
+    if (one != NULL) {
+        supersede(follower, one, seen->when.time);
+    }
+    if (!news->begins || clients_is_forwarded(follower->index, news->client, news->sender, seen)) {
+        return NULL;
+    }
+    return begin(follower, news->client, seen->response ? (link_sender){0} : news->sender,
+                 seen->name, seen->when.time);
+}
+
+/* What a local forwarder asks on a client's behalf is not the client's own. */
+static followed *owner_of_other_lookup(const tracer *follower, const arrival *news)
+{
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    size_t count = open_at(follower, news->client, news->seen.when.time, latest);
+    for (size_t at = 0; at < count; at++) {
+        followed *one = latest[at];
+        bool own = address_equal(news->client, &one->open.client) ||
+                   !address_is_loopback(&one->open.client);
+        if (own && !one->superseded && lookups_would_ask(&one->open, &news->seen)) {
+            return is_stray(one, &news->seen) ? NULL : one;
+        }
+    }
+    return NULL;
+}
+
+/* Finds the discovery that a new exchange belongs to, and gives it its question there. */
+static followed *adopt(tracer *follower, asking *one, const arrival *news)
+{
+    followed *owner = news->seen.message->question_type == URIDOA_TYPE_URI
+                          ? owner_of_uri_lookup(follower, news)
+                          : owner_of_other_lookup(follower, news);
+    if (owner != NULL) {
+        one->place = lookups_take_query(&owner->open, &news->seen);
+        one->serial = one->place.step != NO_INDEX ? owner->serial : 0;
+    }
+    return owner;
+}
+
+static followed *take_query(tracer *follower, const arrival *news, uint64_t subject)
+{
+    const lookup_message *seen = &news->seen;
+    match_result paired =
+        matcher_take_query(follower->pairs, seen->message, news->way, seen->when.time, subject);
+    asking *one = (asking *)paired.found;
+    followed *owner = clients_find_by_serial(follower->index, one->serial);
+    if (owner != NULL) {
+        one->place = lookups_take_repeat(&owner->open, one->place, seen);
+        one->serial = one->place.step != NO_INDEX ? owner->serial : 0;
+        return owner;
+    }
+    bool is_copy = paired.kind == MATCH_REPEAT &&
+                   time_distance(one->pair.first_time, seen->when.time) < COPY_INTERVAL;
+    return is_copy ? NULL : adopt(follower, one, news);
+}
+
+static void note_answering_server(const tracer *follower, const arrival *news)
+{
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    for (size_t left = open_at(follower, news->client, news->seen.when.time, latest); left > 0;
+         left--) {
+        discovery *open = &latest[left - 1]->open;
+        open->server_answers_others |= address_equal(&step_at(open, 0)->peer, &news->seen.server);
+    }
+}
+
+static followed *take_response(tracer *follower, const arrival *news, uint64_t subject)
+{
+    const lookup_message *seen = &news->seen;
+    const uridoa_message *message = seen->message;
+    response_kind result = response_classify(message, news->way->transport,
+                                             response_has_answer(message, message->question_type));
+    match_result paired = matcher_take_response(follower->pairs, message, news->way,
+                                                seen->when.time, subject, result);
+    if (message->has_question && message->question_type != URIDOA_TYPE_URI) {
+        note_answering_server(follower, news);
+    }
+    if (paired.kind == MATCH_NONE || paired.still_waiting != NULL) {
+        return NULL;
+    }
+    asking *one = (asking *)paired.found;
+    followed *owner = paired.kind == MATCH_UNASKED
+                          ? adopt(follower, one, news)
+                          : clients_find_by_serial(follower->index, one->serial);
+    if (owner != NULL && one->serial != 0) {
+        lookups_take_response(&owner->open, one->place, seen, paired.kind == MATCH_COPY);
+    }
+    return owner;
+}
+
 static void take_message(const uridoa_message *message, const route *way, link_sender sender,
                          stamp when, bool begins, void *context)
 {
     tracer *follower = context;
-    uridoa_position position = {0};
-    uridoa_rr question;
-    if (way->transport > TRANSPORT_TCP || message->opcode != URIDOA_OPCODE_QUERY ||
-        message->end == 0 || way->source_kind == SOURCE_TEXT) {
+    bool unicast = way->transport == TRANSPORT_UDP || way->transport == TRANSPORT_TCP;
+    if (!unicast || message->opcode != URIDOA_OPCODE_QUERY || message->end == 0 ||
+        way->source_kind == SOURCE_TEXT) {
         return;
     }
     tracer_advance(follower, when.time);
     bool response = (message->flags & URIDOA_FLAG_QR) != 0;
-    const address *client = response ? &way->destination : &way->source;
-    lookup_message seen = {message,
-                           NULL,
-                           response ? way->source : way->destination,
-                           response ? way->destination_port : way->source_port,
-                           way->transport == TRANSPORT_TCP,
-                           response,
-                           when};
+    arrival news = {{message, NULL, response ? way->source : way->destination,
+                     response ? way->destination_port : way->source_port,
+                     way->transport == TRANSPORT_TCP, response, when},
+                    response ? &way->destination : &way->source,
+                    way,
+                    sender,
+                    begins};
     followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count = open_at(follower, client, when.time, latest);
-    follower->responses_captured |= response && (begins || count > 0);
-    char name[URIDOA_NAME_TEXT_SIZE];
-    if ((begins || count > 0) && message->has_question &&
-        uridoa_message_next(message, &position, &question)) {
-        uridoa_name owner;
-        uridoa_rr_owner(message, &question, &owner);
-        seen.name = uridoa_name_format(&owner, name);
-    }
-    if (seen.name != NULL && message->question_type == URIDOA_TYPE_URI) {
-        take_uri_lookup(follower, &seen, client, way, sender, begins);
+    if ((!begins && open_at(follower, news.client, when.time, latest) == 0) ||
+        (!response && !message->has_question)) {
         return;
     }
-    /* What a local forwarder asks on a client's behalf is not the client's own. */
-    for (size_t at = 0; at < count; at++) {
-        followed *one = latest[at];
-        if (!one->superseded &&
-            (address_equal(client, &one->open.client) || !address_is_loopback(&one->open.client)) &&
-            lookups_take(&one->open, &seen)) {
-            note_activity(follower, one, way, when);
-            return;
-        }
+    follower->responses_captured |= response;
+    char name[URIDOA_NAME_TEXT_SIZE];
+    uint64_t subject = 0;
+    uridoa_position position = {0};
+    uridoa_rr question;
+    if (message->has_question && uridoa_message_next(message, &position, &question)) {
+        uridoa_name owner;
+        uridoa_rr_owner(message, &question, &owner);
+        news.seen.name = uridoa_name_format(&owner, name);
+        subject = hash_bytes(owner.wire, owner.length) + question.type;
+    }
+    followed *one = (response ? take_response : take_query)(follower, &news, subject);
+    if (one != NULL) {
+        note_activity(follower, one, way, when);
     }
 }
 
@@ -278,6 +377,7 @@ tracer_result tracer_finish(tracer *follower, uint64_t time)
     tracer_advance(follower, time);
     end_all(follower, time);
     tracer_result result = follower->result;
+    matcher_free(follower->pairs);
     clients_free(follower->index);
     watch_list_free(follower->list);
     g_free(follower);

@@ -40,7 +40,7 @@ static void settle_attempt(step *one, circumstances end)
     }
     /* A web connection that is only presumed to be ours is no ground for blame. */
     if (one->attempt.presumed && port_is_of_the_web(one->attempt.port) &&
-        one->outcome >= STEP_ERROR) {
+        outcome_is_bad(one->outcome)) {
         one->outcome = STEP_UNKNOWN;
     }
 }
@@ -73,7 +73,7 @@ static bool is_unresolved(const discovery *open, uint8_t index)
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         failed &=
-            one->kind != STEP_ADDRESS || one->lookup.host != index || one->outcome >= STEP_ERROR;
+            one->kind != STEP_ADDRESS || one->lookup.host != index || outcome_is_bad(one->outcome);
     }
     return failed || host_has_no_address(host);
 }
@@ -101,7 +101,7 @@ static bool has_failed_targets(const discovery *open, circumstances end)
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         attempts += is_attempt(one);
-        if ((is_attempt(one) && one->outcome < STEP_ERROR) ||
+        if ((is_attempt(one) && !outcome_is_bad(one->outcome)) ||
             (one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN)) {
             return false;
         }
@@ -127,7 +127,7 @@ static bool has_found_nothing(const discovery *open, circumstances end)
         const step *one = step_at(open, at);
         if (one->kind == STEP_SRV && !one->lookup.for_primary) {
             if (one->outcome != STEP_NEGATIVE && one->outcome != STEP_ANSWERED &&
-                one->outcome < STEP_ERROR) {
+                !outcome_is_bad(one->outcome)) {
                 return false;
             }
             last = one;
@@ -183,13 +183,13 @@ static bool is_worth_telling(const discovery *open, size_t index)
     if (!step_is_lookup(one)) {
         return one->kind == STEP_CONNECTION
                    ? !one->attempt.joined || one->outcome == STEP_REPLIED
-                   : one->outcome >= STEP_ERROR ||
+                   : outcome_is_bad(one->outcome) ||
                          (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
     }
     for (size_t at = 0; one->kind == STEP_ADDRESS && one->tries == 1 && at < index; at++) {
         const step *earlier = step_at(open, at);
         if (earlier->kind == STEP_ADDRESS && earlier->outcome == one->outcome &&
-            one->outcome < STEP_ERROR && strcmp(earlier->lookup.name, one->lookup.name) == 0) {
+            !outcome_is_bad(one->outcome) && strcmp(earlier->lookup.name, one->lookup.name) == 0) {
             return false;
         }
     }
@@ -204,7 +204,7 @@ static uint64_t time_lost(const discovery *open)
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
-        if (one->outcome >= STEP_ERROR) {
+        if (outcome_is_bad(one->outcome)) {
             lost += time_since(one->start, next);
         } else if (one->tries > 1) {
             lost += time_since(one->start, MIN(one->last, next));

@@ -5,21 +5,33 @@
 #include "export/exporter.h"
 #include "output/output.h"
 #include "report/advice.h"
-#include "stats/lookups.h"
 
 typedef struct {
     catalog *known;
-    lookups *pending; /* to tell which errors without a question are about our types */
+    matcher *pairs; /* to tell which errors without a question are about our types */
     rendered cache;
     exporter *wanted; /* or NULL */
     bool any;
 } dumping;
 
+/* True if the message has no question, but answers a query of ours all the same. */
+static bool answers_without_question(matcher *pairs, const observation *seen)
+{
+    if (route_is_among_peers(&seen->route)) {
+        return false;
+    }
+    for (size_t at = 0; at < seen->question_count; at++) {
+        observation_match(seen, &seen->questions[at], pairs);
+    }
+    return observation_is_response(seen) && !seen->message.has_question &&
+           observation_match(seen, NULL, pairs).kind != MATCH_NONE;
+}
+
 static void dump_message(const observation *seen, void *context)
 {
     dumping *state = context;
     catalog_observe(state->known, seen);
-    if (lookups_observe(state->pending, seen) || seen->message.our_questions > 0 ||
+    if (answers_without_question(state->pairs, seen) || seen->message.our_questions > 0 ||
         seen->member_count > 0) {
         dump_put(seen, state->known, &state->cache);
         state->any = true;
@@ -48,7 +60,7 @@ static status run(const invocation *call)
     g_autoptr(statistics) results = statistics_new();
     bool writes = call->written != NULL;
     dumping state = {.known = &results->known,
-                     .pending = lookups_new(NULL),
+                     .pairs = matcher_new(sizeof(exchange), NULL, NULL),
                      .wanted = writes ? exporter_new(call->written) : NULL};
     rendered_init(&state.cache, false);
     pipeline_run(&call->plan,
@@ -58,7 +70,7 @@ static status run(const invocation *call)
                              .context = &state,
                              .reassembled = writes ? keep_fragments : NULL},
                  results->traffic);
-    lookups_free(state.pending);
+    matcher_free(state.pairs);
     rendered_clear(&state.cache);
     if (output_flush()) {
         advise(results->traffic, state.any ? NULL : "URI or DOA lookups or records");

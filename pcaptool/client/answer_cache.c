@@ -16,13 +16,15 @@ typedef struct {
 
 struct answer_cache {
     table entries;
+    matcher *pairs;
     set_collector *sets;
     verifier *signatures;
     uint16_t rr_class;
     const set_pattern *only;
     traffic_counts *traffic;
-    uint64_t serial;    /* of the message at hand */
-    size_t sets_so_far; /* in it */
+    uint64_t serial;                /* of the message at hand */
+    size_t sets_so_far;             /* in it */
+    answer_credibility credibility; /* of its answer section */
 };
 
 static void clear_answer(answer *word)
@@ -71,12 +73,13 @@ static void file(entry *known, answer news, bool of_transfer, bool adds_up)
 {
     bool changed = is_conclusive(&known->last) && !same_records(known->last.rdata, news.rdata);
     bool repeats = is_conclusive(&known->last) && !changed && of_transfer;
-    bool unasked = news.unasked && known->last.kind >= ANSWER_PARTIAL && !known->last.unasked;
-    if (repeats || unasked || (!is_conclusive(&news) && news.kind < known->last.kind)) {
+    bool outranked =
+        known->last.kind >= ANSWER_PARTIAL && news.credibility < known->last.credibility;
+    if (repeats || outranked || (!is_conclusive(&news) && news.kind < known->last.kind)) {
         clear_answer(&news);
         return;
     }
-    news.changed_from = changed && !adds_up && (news.unasked || !known->last.unasked)
+    news.changed_from = changed && !adds_up && news.credibility == known->last.credibility
                             ? known->last.frame
                             : known->last.changed_from;
     clear_answer(&known->last);
@@ -143,6 +146,14 @@ static bool charge(answer_cache *cache, entry *known, const answer *news)
     return true;
 }
 
+static answer_credibility credibility_of(const answer_cache *cache, const record_set *set)
+{
+    if (set->of_transfer || set->route.transport == TRANSPORT_MDNS) {
+        return FROM_ANSWER;
+    }
+    return set->rr.section == URIDOA_ANSWER ? cache->credibility : FROM_OTHER_SECTION;
+}
+
 /* In mDNS, records add up until one with the cache-flush bit replaces those older than a second
  * (RFC 6762, section 10.2). */
 static void take_set(const record_set *set, void *context)
@@ -170,7 +181,7 @@ static void take_set(const record_set *set, void *context)
                    .frame = set->records->frame,
                    .time = set->stamp.time,
                    .server = set->route.source,
-                   .unasked = set->rr.section != URIDOA_ANSWER && !mdns,
+                   .credibility = credibility_of(cache, set),
                    .rdata = apply(amends ? known->last.rdata : NULL, set)};
     known->serial =
         set->rr.section == URIDOA_ANSWER && set->message != NULL ? cache->serial : known->serial;
@@ -192,7 +203,8 @@ answer_cache *answer_cache_new(uint16_t rr_class, const set_pattern *only, key_s
                                traffic_counts *traffic)
 {
     answer_cache *cache = g_new(answer_cache, 1);
-    *cache = (answer_cache){.sets = set_collector_new(true, take_set, cache, traffic->counts),
+    *cache = (answer_cache){.pairs = matcher_new(sizeof(exchange), NULL, NULL),
+                            .sets = set_collector_new(true, take_set, cache, traffic->counts),
                             .signatures = verifier_new(keys, traffic->counts),
                             .rr_class = rr_class,
                             .only = only,
@@ -212,6 +224,7 @@ void answer_cache_free(answer_cache *cache)
         clear_answer(&((entry *)table_at(&cache->entries, at))->last);
     }
     table_clear(&cache->entries);
+    matcher_free(cache->pairs);
     verifier_free(cache->signatures);
     g_free(cache);
 }
@@ -223,23 +236,18 @@ void answer_alias(const answer *alias, uridoa_name *target)
     uridoa_name_read(target, wire, size, 0);
 }
 
-static answer_kind kind_without_records(const observation *seen, bool aliased)
+static answer_kind kind_without_records(const observation *seen)
 {
-    const uridoa_message *message = &seen->message;
-    if (!observation_is_response(seen)) {
-        return ANSWER_ASKED;
-    }
-    if ((message->flags & URIDOA_FLAG_TC) != 0) {
-        return ANSWER_TRUNCATED;
-    }
-    if (message->rcode != URIDOA_RCODE_NOERROR) {
-        return message->rcode == URIDOA_RCODE_NXDOMAIN ? ANSWER_NO_NAME : ANSWER_FAILED;
-    }
-    if (message->status != URIDOA_WHOLE || uridoa_message_is_referral(message)) {
-        return ANSWER_INCONCLUSIVE;
-    }
     /* Without an SOA, a server that gives only an alias says nothing of its target. */
-    return aliased && !message->authority_has_soa ? ANSWER_NONE : ANSWER_NO_DATA;
+    static const answer_kind kinds[RESPONSE_KIND_COUNT] = {
+        [RESPONSE_NO_DATA] = ANSWER_NO_DATA,      [RESPONSE_NO_NAME] = ANSWER_NO_NAME,
+        [RESPONSE_ALIAS] = ANSWER_NONE,           [RESPONSE_REFERRAL] = ANSWER_INCONCLUSIVE,
+        [RESPONSE_TRUNCATED] = ANSWER_TRUNCATED,  [RESPONSE_ERROR] = ANSWER_FAILED,
+        [RESPONSE_DAMAGED] = ANSWER_INCONCLUSIVE,
+    };
+    return observation_is_response(seen)
+               ? kinds[response_classify(&seen->message, seen->route.transport, false)]
+               : ANSWER_ASKED;
 }
 
 static void file_without_records(answer_cache *cache, const observation *seen,
@@ -252,7 +260,8 @@ static void file_without_records(answer_cache *cache, const observation *seen,
                    .security = validated ? URIDOA_SECURITY_VALIDATED : URIDOA_SECURITY_UNKNOWN,
                    .frame = seen->stamp.frame,
                    .time = seen->stamp.time,
-                   .server = *observation_server(seen)};
+                   .server = *observation_server(seen),
+                   .credibility = cache->credibility};
     entry *known = get(cache, name, type);
     if (known != NULL) {
         file(known, news, false, false);
@@ -276,13 +285,26 @@ static void file_outcome(answer_cache *cache, const observation *seen, const uri
         }
         answer_alias(&alias->last, &name);
     }
-    answer_kind result = kind_without_records(seen, aliases > 0);
+    answer_kind result = kind_without_records(seen);
     if (aliases < ALIASES_MOST && result != ANSWER_NONE) {
         file_without_records(cache, seen, &name, asked->type, result);
     }
     if (aliases < ALIASES_MOST && result == ANSWER_NO_NAME) {
         file_without_records(cache, seen, &name, WHOLE_NAME, result);
     }
+}
+
+/* False for a response that the client has discarded, since it waits for another server. */
+static bool pair_up(answer_cache *cache, const observation *seen)
+{
+    cache->credibility = FROM_ANSWER;
+    if (seen->question_count == 0 || route_is_among_peers(&seen->route)) {
+        return true;
+    }
+    match_result paired = observation_match(seen, seen->questions, cache->pairs);
+    cache->credibility =
+        paired.found->state == EXCHANGE_UNASKED ? FROM_UNASKED_RESPONSE : FROM_ANSWER;
+    return paired.still_waiting == NULL;
 }
 
 void answer_cache_observe(const observation *seen, void *context)
@@ -292,7 +314,8 @@ void answer_cache_observe(const observation *seen, void *context)
     const uridoa_message *message = &seen->message;
     bool response = observation_is_response(seen);
     if (message->opcode != URIDOA_OPCODE_QUERY ||
-        (!set_pattern_has_server(cache->only, seen) && !message_has_keys(message))) {
+        (!set_pattern_has_server(cache->only, seen) && !message_has_keys(message)) ||
+        !pair_up(cache, seen)) {
         return;
     }
     cache->serial++;

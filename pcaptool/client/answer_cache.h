@@ -18,6 +18,13 @@ typedef enum {
     ANSWER_RECORDS,
 } answer_kind;
 
+/* Ordered too. What is less credible never replaces what is more (RFC 2181, section 5.4.1). */
+typedef enum {
+    FROM_OTHER_SECTION,
+    FROM_UNASKED_RESPONSE, /* no query that was seen fits it */
+    FROM_ANSWER,
+} answer_credibility;
+
 typedef struct {
     answer_kind kind;
     uint16_t type;
@@ -28,7 +35,7 @@ typedef struct {
     uint64_t time;
     uint64_t changed_from; /* the last frame that said otherwise, or 0 */
     address server;
-    bool unasked;     /* from outside the answer section */
+    answer_credibility credibility;
     GPtrArray *rdata; /* of GBytes: distinct, in the order of the answer, with names expanded */
     signature_verdict signature; /* as far as it goes without keys */
     GByteArray *signed_set;      /* to be verified; or NULL */

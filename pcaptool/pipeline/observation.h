@@ -9,6 +9,7 @@
 #include "base/table.h"
 
 #include "discovery/watch_list.h"
+#include "exchange/matcher.h"
 
 #include <uridoa/uridoa.h>
 
@@ -87,6 +88,20 @@ static inline const address *observation_server(const observation *seen)
 static inline const address *observation_client(const observation *seen)
 {
     return observation_is_response(seen) ? &seen->route.destination : &seen->route.source;
+}
+
+/* Pairs one of the message's questions; or, with NULL, a response that has none. */
+static inline match_result observation_match(const observation *seen, const question *asked,
+                                             matcher *pairs)
+{
+    const uridoa_message *message = &seen->message;
+    uint64_t subject = asked != NULL ? asked->hash : 0;
+    if (!observation_is_response(seen)) {
+        return matcher_take_query(pairs, message, &seen->route, seen->stamp.time, subject);
+    }
+    bool has_records = asked != NULL ? asked->answered : seen->member_count > 0;
+    return matcher_take_response(pairs, message, &seen->route, seen->stamp.time, subject,
+                                 response_classify(message, seen->route.transport, has_records));
 }
 
 /* An observation may have been made on another core, and so must be fetched too. */

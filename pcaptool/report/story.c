@@ -82,7 +82,8 @@ static void put_steps(const story *told, origins *inputs)
         g_autofree char *place = origins_say(inputs, one->frame);
         grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(one->offset));
         grid_cell(&rows, STYLE_FAINT, "%s", place);
-        grid_cell(&rows, one->outcome >= STEP_ERROR ? STYLE_WARNING : STYLE_PLAIN, "%s", one->text);
+        grid_cell(&rows, outcome_is_bad(one->outcome) ? STYLE_WARNING : STYLE_PLAIN, "%s",
+                  one->text);
     }
     grid_put(&rows, 2);
 }

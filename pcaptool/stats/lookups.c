@@ -3,45 +3,54 @@
 #include "base/bounds.h"
 #include "base/expiring_map.h"
 
-/* The queries of one client address, port, id and question, whatever server they went to.
- *
- * It is filed under its client and id, so that an error without a question finds it. If another
- * question holds that place, it is filed under its subject as well. It stays a little while after
- * its answer, so that copies find it. A failure is counted only then, since a retransmission may
- * yet be answered, or SRV records turn out to serve. */
+/* A failure is counted only when its exchange is forgotten, since a retransmission may yet be
+ * answered, or SRV records turn out to serve. */
 typedef struct {
-    uint64_t count; /* 1; among mDNS peers, all who wait for one answer. 0 once it is counted. */
-    uint64_t first_time;
-    uint64_t answer_time;
-    uint64_t subject;     /* the hash of its name and type */
+    exchange pair;
+    uint64_t count;       /* 1; among mDNS peers, all who wait for one answer. 0 once counted. */
     outcome_counts *name; /* NULL if the table was full */
-    address server;       /* the first asked, or the one that answered */
     record_kind kind;
-    outcome result;
-    uint16_t rcode;
-    bool begun;
-    bool asked;
-    bool asked_several; /* servers */
-    bool answered;
+    bool knows_answer; /* mDNS: the query lists it (RFC 6762, section 7.1) */
 } lookup;
 
 struct lookups {
     statistics *results;
-    expiring_map *open;
+    matcher *pairs;
+    expiring_map *among_peers; /* those who wait for an mDNS answer, by their question */
 };
+
+static outcome outcome_of(const lookup *one)
+{
+    static const outcome outcomes[RESPONSE_KIND_COUNT] = {
+        [RESPONSE_RECORDS] = OUTCOME_ANSWER,    [RESPONSE_NO_DATA] = OUTCOME_EMPTY,
+        [RESPONSE_NO_NAME] = OUTCOME_NXDOMAIN,  [RESPONSE_ALIAS] = OUTCOME_ALIAS,
+        [RESPONSE_REFERRAL] = OUTCOME_REFERRAL, [RESPONSE_TRUNCATED] = OUTCOME_TRUNCATED,
+        [RESPONSE_DAMAGED] = OUTCOME_DAMAGED,   [RESPONSE_ERROR] = OUTCOME_OTHER_ERROR,
+    };
+    const exchange *pair = &one->pair;
+    if (pair->state == EXCHANGE_WAITING) {
+        return one->knows_answer ? OUTCOME_KNOWN_ANSWER : OUTCOME_UNANSWERED;
+    }
+    if (pair->result == RESPONSE_ERROR && pair->rcode == URIDOA_RCODE_SERVFAIL) {
+        return OUTCOME_SERVFAIL;
+    }
+    return pair->result == RESPONSE_ERROR && pair->rcode == URIDOA_RCODE_REFUSED
+               ? OUTCOME_REFUSED
+               : outcomes[pair->result];
+}
 
 static void count_outcome(outcome_counts *counts, const lookup *one, outcome result)
 {
     counts->outcomes[result] += one->count;
-    if (result == OUTCOME_OTHER_ERROR && one->rcode < 32) {
-        counts->other_rcodes |= UINT32_C(1) << one->rcode;
+    if (result == OUTCOME_OTHER_ERROR && one->pair.rcode < 32) {
+        counts->other_rcodes |= UINT32_C(1) << one->pair.rcode;
     }
 }
 
 static void count_latency(statistics *results, const lookup *one)
 {
-    if (one->answer_time >= one->first_time) {
-        uint64_t latency = (one->answer_time - one->first_time) / MICROSECOND;
+    if (one->pair.answer_time >= one->pair.first_time) {
+        uint64_t latency = (one->pair.answer_time - one->pair.first_time) / MICROSECOND;
         histogram_add(&results->kinds[one->kind].measures[MEASURE_LATENCY],
                       (uint32_t)MIN(latency, UINT32_MAX), MAX(one->count, 1));
     }
@@ -49,20 +58,24 @@ static void count_latency(statistics *results, const lookup *one)
 
 static void settle(statistics *results, lookup *one)
 {
-    if (one->count == 0 || results == NULL) {
+    if (one->count == 0) {
         return;
     }
-    bool negative = one->result == OUTCOME_EMPTY || one->result == OUTCOME_NXDOMAIN;
-    outcome result =
-        negative && one->name != NULL && one->name->has_srv ? OUTCOME_SRV : one->result;
+    outcome result = outcome_of(one);
+    if ((result == OUTCOME_EMPTY || result == OUTCOME_NXDOMAIN) && one->name != NULL &&
+        one->name->has_srv) {
+        result = OUTCOME_SRV;
+    }
     timeline_step step = {.failed = outcome_is_failure(result) ? one->count : 0};
     step.lookups[one->kind] = one->count;
-    timeline_add(&results->activity, one->first_time, 0, &step);
+    timeline_add(&results->activity, one->pair.first_time, 0, &step);
     uint64_t *sums = results->kinds[one->kind].sums;
     sums[SUM_OUTCOME + result] += one->count;
-    sums[one->answered ? SUM_ANSWERED : SUM_UNANSWERED] += one->asked ? one->count : 0;
-    if (one->asked && one->answered) {
+    if (one->pair.state == EXCHANGE_ANSWERED) {
+        sums[SUM_ANSWERED] += one->count;
         count_latency(results, one);
+    } else if (one->pair.state == EXCHANGE_WAITING) {
+        sums[SUM_UNANSWERED] += one->count;
     }
     if (one->name != NULL) {
         count_outcome(one->name, one, result);
@@ -70,7 +83,8 @@ static void settle(statistics *results, lookup *one)
         results->traffic->counts[DROPPED_NAMES] += one->count;
     }
     if (outcome_is_failure(result)) {
-        outcome_counts *server = statistics_get_failing_server(results, one->kind, &one->server);
+        outcome_counts *server =
+            statistics_get_failing_server(results, one->kind, &one->pair.server);
         if (server != NULL) {
             count_outcome(server, one, result);
         } else {
@@ -80,50 +94,34 @@ static void settle(statistics *results, lookup *one)
     one->count = 0;
 }
 
-static void let_go(const expiring_map_key *key, void *value, bool crowded, void *context)
+static void let_go(exchange *pair, bool crowded, void *context)
+{
+    statistics *results = context;
+    lookup *one = (lookup *)pair;
+    results->traffic->counts[DROPPED_QUERIES] += crowded ? one->count : 0;
+    settle(results, one);
+}
+
+static void let_peers_go(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
     (void)key;
-    statistics *results = context;
-    lookup *one = value;
-    if (crowded && results != NULL) {
-        results->traffic->counts[DROPPED_QUERIES] += one->count;
-    }
-    settle(results, one);
+    let_go(value, crowded, context);
 }
 
 lookups *lookups_new(statistics *results)
 {
     lookups *pending = g_new(lookups, 1);
-    pending->results = results;
-    pending->open =
-        expiring_map_new(sizeof(lookup), LIMIT_QUERIES, LIMIT_QUERY_WAIT, let_go, results);
+    *pending = (lookups){
+        results, matcher_new(sizeof(lookup), let_go, results),
+        expiring_map_new(sizeof(lookup), LIMIT_QUERIES, LIMIT_QUERY_WAIT, let_peers_go, results)};
     return pending;
 }
 
 void lookups_free(lookups *pending)
 {
-    expiring_map_free(pending->open);
+    matcher_free(pending->pairs);
+    expiring_map_free(pending->among_peers);
     g_free(pending);
-}
-
-/* Between full mDNS peers, answers have no id or question, and go to everyone (RFC 6762). */
-static bool is_among_peers(const route *way)
-{
-    return way->transport == TRANSPORT_MDNS && way->source_port == way->destination_port;
-}
-
-static expiring_map_key key_of(const observation *seen)
-{
-    const route *way = &seen->route;
-    uint64_t port = observation_is_response(seen) ? way->destination_port : way->source_port;
-    return (expiring_map_key){.hosts = {*observation_client(seen)},
-                              .id = port << 32 | (uint64_t)way->transport << 16 | seen->message.id};
-}
-
-/* Where those wait who asked their peers. The id is one that no client's key has. */
-static expiring_map_key key_among_peers(uint64_t subject, bool knows_answer)
-{
-    return (expiring_map_key){.id = UINT64_MAX - knows_answer, .detail = subject};
 }
 
 /* Counts who asked whom, and how. */
@@ -143,174 +141,87 @@ static void count_parties(statistics *results, const observation *seen, record_k
     sums[address_is_ipv4(&seen->route.source) ? SUM_IPV4 : SUM_IPV6]++;
 }
 
-/* A client discards a response from a server that it did not ask. A query to a multicast group is
- * answered from an address of the responder's own. */
-static bool is_from_stranger(const lookup *one, const observation *seen)
+/* Pairs the message, and begins a lookup if it is the first of its exchange. */
+static match_result pair_up(lookups *pending, const observation *seen, const question *asked)
 {
-    const route *way = &seen->route;
-    return observation_is_response(seen) && one->asked && !one->asked_several &&
-           way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR &&
-           !address_equal(&one->server, &way->source);
-}
-
-/* The lookup that a message belongs to; a new one if there is none. */
-static lookup *lookup_of(lookups *pending, const observation *seen, const question *asked)
-{
-    expiring_map_key key = key_of(seen);
-    lookup *one = expiring_map_add(pending->open, &key, seen->stamp.time);
-    if (one->begun && one->subject != asked->hash) {
-        key.detail = asked->hash;
-        one = expiring_map_add(pending->open, &key, seen->stamp.time);
-    }
-    if (is_from_stranger(one, seen)) {
-        key.hosts[1] = seen->route.source;
-        one = expiring_map_add(pending->open, &key, seen->stamp.time);
-    }
-    if (one->begun) {
-        return one;
-    }
-    *one = (lookup){.count = 1,
-                    .first_time = seen->stamp.time,
-                    .subject = asked->hash,
-                    .server = *observation_server(seen),
-                    .kind = asked->kind,
-                    .result = OUTCOME_UNANSWERED,
-                    .begun = true};
-    if (pending->results != NULL) {
+    match_result paired = observation_match(seen, asked, pending->pairs);
+    if (paired.kind == MATCH_QUERY || paired.kind == MATCH_UNASKED) {
+        lookup *one = (lookup *)paired.found;
+        one->count = 1;
+        one->kind = asked->kind;
         one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash);
         count_parties(pending->results, seen, asked->kind);
     }
-    return one;
+    return paired;
 }
 
-/* The client's own entry stays, to tell its repeats. */
+static expiring_map_key key_among_peers(uint64_t subject, bool knows_answer)
+{
+    return (expiring_map_key){.id = knows_answer, .detail = subject};
+}
+
 static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
 {
-    lookup own = *one;
-    one->count = 0;
-    expiring_map_retire(pending->open, one);
-    expiring_map_key key = key_among_peers(own.subject, own.result == OUTCOME_KNOWN_ANSWER);
-    lookup *all = expiring_map_add(pending->open, &key, time);
-    if (all->begun) {
+    expiring_map_key key = key_among_peers(one->pair.subject, one->knows_answer);
+    lookup *all = expiring_map_add(pending->among_peers, &key, time);
+    if (all->count > 0) {
         all->count++;
     } else {
-        *all = own;
+        *all = *one;
     }
+    one->count = 0;
+    matcher_expect_nothing(pending->pairs, &one->pair);
 }
 
 static void take_query(lookups *pending, const observation *seen, const question *asked)
 {
-    lookup *one = lookup_of(pending, seen, asked);
-    if (pending->results != NULL) {
-        pending->results->kinds[asked->kind].sums[SUM_QUERIES]++;
-        pending->results->kinds[asked->kind].sums[SUM_REPEATS] += one->asked;
-    }
-    if (one->asked) {
-        one->asked_several |= !address_equal(&one->server, &seen->route.destination);
-        return;
-    }
-    one->asked = true;
-    one->first_time = seen->stamp.time;
-    if (!one->answered && asked->answered && seen->route.transport == TRANSPORT_MDNS) {
-        one->result = OUTCOME_KNOWN_ANSWER; /* RFC 6762, section 7.1 */
-    }
-    if (is_among_peers(&seen->route)) {
-        wait_with_peers(pending, one, seen->stamp.time);
-    }
-}
-
-static bool has_answer(const uridoa_message *message, uint16_t type)
-{
-    uridoa_position position = {0};
-    for (uridoa_rr rr;
-         uridoa_message_next(message, &position, &rr) && rr.section <= URIDOA_ANSWER;) {
-        if (rr.section == URIDOA_ANSWER && rr.type == type) {
-            return true;
+    match_result paired = pair_up(pending, seen, asked);
+    uint64_t *sums = pending->results->kinds[asked->kind].sums;
+    sums[SUM_QUERIES]++;
+    sums[SUM_REPEATS] += paired.kind == MATCH_REPEAT;
+    if (paired.kind == MATCH_QUERY && seen->route.transport == TRANSPORT_MDNS) {
+        lookup *one = (lookup *)paired.found;
+        one->knows_answer = asked->answered;
+        if (route_is_among_peers(&seen->route)) {
+            wait_with_peers(pending, one, seen->stamp.time);
         }
     }
-    return false;
-}
-
-static outcome outcome_of(const uridoa_message *message, bool answered)
-{
-    if ((message->flags & URIDOA_FLAG_TC) != 0) {
-        return OUTCOME_TRUNCATED;
-    }
-    switch (message->rcode) {
-    case URIDOA_RCODE_NOERROR:
-        break;
-    case URIDOA_RCODE_NXDOMAIN:
-        return OUTCOME_NXDOMAIN;
-    case URIDOA_RCODE_SERVFAIL:
-        return OUTCOME_SERVFAIL;
-    case URIDOA_RCODE_REFUSED:
-        return OUTCOME_REFUSED;
-    default:
-        return OUTCOME_OTHER_ERROR;
-    }
-    if (answered) {
-        return OUTCOME_ANSWER;
-    }
-    if (message->status != URIDOA_WHOLE) {
-        return OUTCOME_DAMAGED;
-    }
-    /* With an SOA record, the alias has been followed to a name without records. */
-    if (!message->authority_has_soa && has_answer(message, URIDOA_TYPE_CNAME)) {
-        return OUTCOME_ALIAS;
-    }
-    return uridoa_message_is_referral(message) ? OUTCOME_REFERRAL : OUTCOME_EMPTY;
-}
-
-/* A client that has an error goes on to the next server, and takes what that says. */
-static void answer(lookups *pending, lookup *one, const observation *seen, outcome result)
-{
-    bool had_error = one->result >= OUTCOME_SERVFAIL && one->result <= OUTCOME_OTHER_ERROR;
-    if (one->answered && (!had_error || one->result == result)) {
-        return;
-    }
-    one->answered = true;
-    one->answer_time = seen->stamp.time;
-    one->result = result;
-    one->rcode = seen->message.rcode;
-    one->server = seen->route.source;
-    if (one->asked && !outcome_is_failure(result)) {
-        settle(pending->results, one);
-    }
-    expiring_map_retire(pending->open, one);
 }
 
 static void count_response(statistics *results, const observation *seen, record_kind which)
 {
-    if (results != NULL) {
-        results->kinds[which].sums[SUM_RESPONSES] +=
-            seen->message.status == URIDOA_WHOLE && seen->message.has_question;
-        number_counts_add(&results->kinds[which].rcodes, seen->message.rcode, 1);
-        histogram_add(&results->kinds[which].measures[MEASURE_RESPONSE_SIZE], seen->length, 1);
-    }
+    results->kinds[which].sums[SUM_RESPONSES] +=
+        seen->message.status == URIDOA_WHOLE && seen->message.has_question;
+    number_counts_add(&results->kinds[which].rcodes, seen->message.rcode, 1);
+    histogram_add(&results->kinds[which].measures[MEASURE_RESPONSE_SIZE], seen->length, 1);
 }
 
-static bool take_bare_response(lookups *pending, const observation *seen)
+/* `asked` is NULL for a response without a question. */
+static void take_response(lookups *pending, const observation *seen, const question *asked)
 {
-    expiring_map_key key = key_of(seen);
-    lookup *one = expiring_map_find(pending->open, &key, seen->stamp.time);
-    if (one == NULL || is_from_stranger(one, seen)) {
-        return false;
+    lookup *one = (lookup *)pair_up(pending, seen, asked).found;
+    if (one == NULL) {
+        return;
     }
     count_response(pending->results, seen, one->kind);
-    answer(pending, one, seen, outcome_of(&seen->message, seen->member_count > 0));
-    return true;
+    if (one->pair.state == EXCHANGE_ANSWERED && !outcome_is_failure(outcome_of(one))) {
+        settle(pending->results, one);
+    }
 }
 
 static void answer_peers(lookups *pending, const observation *seen, uint64_t subject,
-                         outcome result)
+                         response_kind result)
 {
     for (int knows_answer = 0; knows_answer < 2; knows_answer++) {
         expiring_map_key key = key_among_peers(subject, knows_answer);
-        lookup *all = expiring_map_find(pending->open, &key, seen->stamp.time);
+        lookup *all = expiring_map_find(pending->among_peers, &key, seen->stamp.time);
         if (all != NULL) {
-            answer(pending, all, seen, result);
+            all->pair.state = EXCHANGE_ANSWERED;
+            all->pair.answer_time = seen->stamp.time;
+            all->pair.result = result;
+            all->pair.server = seen->route.source;
             settle(pending->results, all);
-            expiring_map_remove(pending->open, all);
+            expiring_map_remove(pending->among_peers, all);
         }
     }
 }
@@ -322,7 +233,7 @@ static void take_announcement(lookups *pending, const observation *seen)
          member++) {
         if (!uridoa_member_is_deleted(member)) {
             answer_peers(pending, seen, hash_name(kind_of(member->rr.type), &member->owner),
-                         OUTCOME_ANSWER);
+                         RESPONSE_RECORDS);
         }
     }
     uridoa_position position = {0};
@@ -331,7 +242,7 @@ static void take_announcement(lookups *pending, const observation *seen)
             if (uridoa_rr_denies(&seen->message, &rr, types[which])) {
                 uridoa_name owner;
                 uridoa_rr_owner(&seen->message, &rr, &owner);
-                answer_peers(pending, seen, hash_name(which, &owner), OUTCOME_EMPTY);
+                answer_peers(pending, seen, hash_name(which, &owner), RESPONSE_NO_DATA);
             }
         }
     }
@@ -383,30 +294,27 @@ consumer lookups_consumer(lookups *pending)
     return (consumer){.observe = observe, .prefetch = fetch, .context = pending};
 }
 
-bool lookups_observe(lookups *pending, const observation *seen)
+void lookups_observe(lookups *pending, const observation *seen)
 {
     const uridoa_message *message = &seen->message;
     bool response = observation_is_response(seen);
-    bool among_peers = is_among_peers(&seen->route);
-    for (const question *asked = seen->questions;
-         asked != NULL && asked < seen->questions + seen->question_count; asked++) {
-        if (response) {
+    bool among_peers = route_is_among_peers(&seen->route);
+    for (size_t at = 0; at < seen->question_count; at++) {
+        const question *asked = &seen->questions[at];
+        if (response && among_peers) {
             count_response(pending->results, seen, asked->kind);
-        }
-        if (response && !among_peers) {
-            answer(pending, lookup_of(pending, seen, asked), seen,
-                   outcome_of(message, asked->answered));
-        } else if (!response && message->status == URIDOA_WHOLE) {
+        } else if (response) {
+            take_response(pending, seen, asked);
+        } else if (message->status == URIDOA_WHOLE) {
             take_query(pending, seen, asked);
         }
     }
     if (response && among_peers) {
         take_announcement(pending, seen);
-        return false;
-    }
-    if (response && message->question_type == URIDOA_TYPE_SRV && pending->results != NULL &&
-        has_answer(message, URIDOA_TYPE_SRV)) {
+    } else if (response && !message->has_question) {
+        take_response(pending, seen, NULL);
+    } else if (response && message->question_type == URIDOA_TYPE_SRV &&
+               response_has_answer(message, URIDOA_TYPE_SRV)) {
         take_srv_answer(pending->results, message);
     }
-    return response && !message->has_question && take_bare_response(pending, seen);
 }

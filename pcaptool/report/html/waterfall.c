@@ -9,7 +9,7 @@ static double percent_of(uint64_t time, const story *told)
 
 static const char *tone_of(const story_step *one)
 {
-    if (one->outcome >= STEP_ERROR) {
+    if (outcome_is_bad(one->outcome)) {
         return "bad";
     }
     return one->outcome == STEP_REPLIED ? "good" : "plain";
@@ -21,7 +21,7 @@ static void put_step(const story *told, guint index)
     const story_step *one = story_step_at(told, index);
     uint64_t next =
         index + 1 < told->steps->len ? story_step_at(told, index + 1)->offset : told->duration;
-    uint64_t end = MAX(one->offset + one->duration, one->outcome >= STEP_ERROR ? next : 0);
+    uint64_t end = MAX(one->offset + one->duration, outcome_is_bad(one->outcome) ? next : 0);
     put_escaped("<li><span>%s</span><small>%s</small><div><i class=\"%s\" "
                 "style=\"left:%.2f%%;width:%.2f%%\"></i></div></li>",
                 one->text, say_duration((end - one->offset) / MICROSECOND).text, tone_of(one),
