@@ -2,124 +2,21 @@
 #include "base/bounds.h"
 #include "discovery/discovery.h"
 
-/* RFC 8446, sections 5.1 and 6. */
-enum {
-    TLS_CHANGE_CIPHER = 20,
-    TLS_ALERT = 21,
-    TLS_HANDSHAKE = 22,
-    TLS_DATA = 23,
-    TLS_MAJOR = 3,
-    TLS_FATAL = 2
-};
-
-static const char *alert_name(uint8_t description)
+static bool is_another_try(const contact *sign, bool outbound)
 {
-    static const char *const names[] = {
-        [10] = "unexpected message",      [20] = "bad record MAC",
-        [40] = "handshake failure",       [42] = "bad certificate",
-        [43] = "unsupported certificate", [44] = "certificate revoked",
-        [45] = "certificate expired",     [46] = "certificate unknown",
-        [47] = "illegal parameter",       [48] = "unknown CA",
-        [49] = "access denied",           [50] = "decode error",
-        [51] = "decrypt error",           [70] = "protocol version",
-        [71] = "insufficient security",   [80] = "internal error",
-        [112] = "unrecognized name",      [116] = "certificate required",
-        [120] = "no application protocol"};
-    return description < G_N_ELEMENTS(names) && names[description] != NULL ? names[description]
-                                                                           : "another";
-}
-
-static bool begins_tls_record(cursor in)
-{
-    uint8_t type = cursor_u8(&in);
-    return type >= TLS_CHANGE_CIPHER && type <= TLS_DATA && cursor_u8(&in) == TLS_MAJOR;
-}
-
-/* Looks through the records that begin in a segment for a fatal alert in the clear. */
-static const char *find_alert(cursor in)
-{
-    while (begins_tls_record(in)) {
-        uint8_t type = cursor_u8(&in);
-        cursor_u16(&in); /* the version */
-        cursor body = cursor_split(&in, cursor_u16(&in));
-        if (type == TLS_ALERT && cursor_left(&body) == 2 && cursor_u8(&body) == TLS_FATAL) {
-            return alert_name(cursor_u8(&body));
-        }
-    }
-    return NULL;
-}
-
-/* A server's hello is not yet a reply, since the client may refuse its certificate. */
-static void take_tls(step *one, cursor data, bool outbound)
-{
-    one->reason = find_alert(data);
-    if (one->reason != NULL) {
-        one->outcome = STEP_ALERT;
-        one->attempt.client_alerted = outbound;
-    } else if (outbound) {
-        one->attempt.tls_finished |= one->attempt.tls_hello;
-    } else if (one->attempt.tls_finished) {
-        one->outcome = STEP_REPLIED;
-    } else {
-        one->attempt.tls_hello = true;
-    }
-}
-
-static void take_data(step *one, const contact *sign, bool outbound, uint64_t time)
-{
-    if (outbound && one->attempt.asked_at == 0) {
-        one->attempt.asked_at = time;
-        one->attempt.tls =
-            begins_tls_record(sign->data) && cursor_peek(&sign->data) == TLS_HANDSHAKE;
-    } else if (one->attempt.tls) {
-        take_tls(one, sign->data, outbound);
-    } else if (!outbound) {
-        one->outcome = STEP_REPLIED;
-    }
-}
-
-static void take_segment(step *one, const contact *sign, bool outbound, uint64_t time)
-{
-    uint8_t flags = sign->tcp_flags;
-    if (outbound && (flags & TCP_SYN) != 0) {
-        one->tries += time_since(one->last, time) >= COPY_INTERVAL;
-    } else if (!outbound && (flags & TCP_RST) == 0 && one->outcome == STEP_UNKNOWN) {
-        one->outcome = STEP_ACCEPTED;
-    } else if (outbound && (flags & (TCP_ACK | TCP_RST)) == TCP_ACK &&
-               one->outcome == STEP_UNKNOWN) {
-        one->attempt.one_way = true;
-    }
-    if (sign->has_data && (flags & (TCP_RST | TCP_SYN)) == 0) {
-        take_data(one, sign, outbound, time);
-    }
-    /* A server that closes without a word has not replied, unless it was asked nothing. */
-    bool unheard = one->outcome <= STEP_ACCEPTED && one->outcome != STEP_REPLIED &&
-                   !one->attempt.tls_hello &&
-                   (one->outcome == STEP_UNKNOWN || one->attempt.asked_at != 0);
-    if (!outbound && unheard && (flags & (TCP_RST | TCP_FIN)) != 0 && !one->attempt.client_closed) {
-        one->reason = one->outcome == STEP_UNKNOWN ? "reset" : "closed without a reply";
-        one->outcome = STEP_REFUSED;
-    }
-    one->attempt.client_closed |= outbound && (flags & (TCP_RST | TCP_FIN)) != 0;
+    return outbound && sign->kind == CONTACT_PACKET &&
+           (sign->way.transport == TRANSPORT_UDP || (sign->tcp_flags & TCP_SYN) != 0);
 }
 
 /* Returns false if the packet adds nothing to the story. */
 static bool take_packet(step *one, const contact *sign, bool outbound, uint64_t time)
 {
-    if (one->outcome == STEP_REPLIED ||
-        (outcome_is_bad(one->outcome) && sign->way.transport == TRANSPORT_TCP)) {
+    if (!connection_take(&one->attempt.link, sign, outbound, time)) {
         return false;
     }
-    if (sign->kind == CONTACT_UNREACHABLE) {
-        one->outcome = STEP_REFUSED;
-        one->reason = sign->reason;
-    } else if (sign->way.transport == TRANSPORT_TCP) {
-        take_segment(one, sign, outbound, time);
-    } else if (outbound) {
-        one->tries += time_since(one->last, time) >= COPY_INTERVAL;
-    } else {
-        one->outcome = STEP_REPLIED;
-    }
+    one->tries += is_another_try(sign, outbound) && time_since(one->last, time) >= COPY_INTERVAL;
+    one->outcome = connection_outcome(&one->attempt.link);
+    one->reason = one->attempt.link.reason;
     return true;
 }
 
@@ -167,7 +64,7 @@ static bool continue_neighbour(discovery *open, step *one, const contact *sign, 
     } else if (sign->kind != CONTACT_UNREACHABLE) {
         one->outcome = STEP_ANSWERED;
     }
-    return sign->kind >= CONTACT_WHO_HAS;
+    return contact_is_of_neighbours(sign);
 }
 
 bool attempts_continue(discovery *open, const contact *sign, bool outbound, stamp when)
@@ -183,7 +80,7 @@ bool attempts_continue(discovery *open, const contact *sign, bool outbound, stam
             if (continue_neighbour(open, one, sign, outbound, when.time)) {
                 return true;
             }
-        } else if (sign->kind < CONTACT_WHO_HAS && is_of_attempt(one, sign, outbound)) {
+        } else if (!contact_is_of_neighbours(sign) && is_of_attempt(one, sign, outbound)) {
             if (take_packet(one, sign, outbound, when.time)) {
                 discovery_touch(open, one, when.time);
             }
@@ -196,7 +93,7 @@ bool attempts_continue(discovery *open, const contact *sign, bool outbound, stam
 bool attempts_may_begin(const contact *sign)
 {
     return sign->kind == CONTACT_WHO_HAS ||
-           (sign->kind < CONTACT_WHO_HAS &&
+           (!contact_is_of_neighbours(sign) &&
             (sign->way.transport == TRANSPORT_UDP || sign->kind == CONTACT_UNREACHABLE ||
              sign->has_data || (sign->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN));
 }
@@ -222,8 +119,8 @@ static bool may_presume(const discovery *open, const target *one, const contact 
                         const watch_list *recent, uint64_t time)
 {
     const target_host *host = host_at(open, one->host);
-    if (host->literal || host->looked_up || host->has_ipv4 || host->has_ipv6 ||
-        sign->kind == CONTACT_WHO_HAS || (sign->has_data && sign->way.transport == TRANSPORT_TCP)) {
+    if (host->lookups > 0 || host_has_address(host) || sign->kind == CONTACT_WHO_HAS ||
+        (sign->has_data && sign->way.transport == TRANSPORT_TCP)) {
         return false;
     }
     return !port_is_of_the_web(one->port) ||
@@ -254,8 +151,7 @@ static uint8_t find_target(const discovery *open, const contact *sign, const wat
     for (size_t at = 0; at < length_of(open->targets); at++) {
         const target *one = target_at(open, at);
         bool fits = sign->kind == CONTACT_WHO_HAS ||
-                    (one->port == way->destination_port &&
-                     (way->transport == TRANSPORT_TCP ? one->tcp : one->udp));
+                    (one->port == way->destination_port && target_takes(one, way->transport));
         bool known = fits && has_address(open, one->host, &way->destination, recent);
         if (!known && !(fits && may_presume(open, one, sign, recent, time))) {
             continue;

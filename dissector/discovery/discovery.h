@@ -3,7 +3,7 @@
 #ifndef DISCOVERY_DISCOVERY_H
 #define DISCOVERY_DISCOVERY_H
 
-#include "discovery/story.h"
+#include "discovery/connection.h"
 #include "discovery/watch_list.h"
 #include "exchange/response.h"
 
@@ -13,19 +13,26 @@
 #define SILENCE_LEAST (900 * MILLISECOND)
 
 enum { NO_INDEX = UINT8_MAX };
+enum { OVER_UDP = 1 << TRANSPORT_UDP, OVER_TCP = 1 << TRANSPORT_TCP };
+
+typedef enum {
+    HOST_ABSOLUTE,
+    HOST_RELATIVE /* so search suffixes may be added */,
+    HOST_LITERAL
+} host_form;
+
+/* What is known of a host's addresses of one IP version. */
+typedef enum { ADDRESS_UNKNOWN, ADDRESS_FOUND, ADDRESS_NO_DATA, ADDRESS_NO_NAME } address_state;
+
+enum { IP_VERSION_4, IP_VERSION_6, IP_VERSION_COUNT };
 
 /* A host that targets name. */
 typedef struct {
     char *name;  /* or its address as text */
     char *alias; /* that the client must ask for next, or NULL */
-    bool literal;
-    bool relative; /* so search suffixes may be added */
-    bool looked_up;
-    bool has_ipv4;
-    bool has_ipv6;
-    bool no_name;
-    bool no_ipv4;
-    bool no_ipv6;
+    host_form form;
+    address_state versions[IP_VERSION_COUNT];
+    unsigned lookups;
     uint64_t frame; /* of the last negative answer */
 } target_host;
 
@@ -40,8 +47,7 @@ typedef struct {
     uint16_t priority;
     uint16_t port;
     uint8_t host;
-    bool udp;
-    bool tcp;
+    uint8_t transports; /* a bit for each */
     bool primary;
 } target;
 
@@ -80,15 +86,9 @@ typedef struct {
             uint16_t client_port;
             transport transport;
             uint8_t target;
-            uint64_t asked_at; /* when the client first sent data; 0 before */
-            bool presumed;     /* to be the target's, whose address the capture does not show */
-            bool joined;       /* without its SYN, so it may be left over from something else */
-            bool one_way;      /* the replies are evidently not captured */
-            bool tls;
-            bool tls_hello;    /* the server has sent its part of the handshake... */
-            bool tls_finished; /* ...and the client its own */
-            bool client_alerted;
-            bool client_closed;
+            bool presumed; /* to be the target's, whose address the capture does not show */
+            bool joined;   /* without its SYN */
+            connection link;
         } attempt;
     };
 } step;
@@ -126,7 +126,39 @@ static inline size_t length_of(const GArray *array)
 
 static inline bool step_is_lookup(const step *one)
 {
-    return one->kind <= STEP_ADDRESS;
+    return one->kind == STEP_URI || one->kind == STEP_SRV || one->kind == STEP_ADDRESS;
+}
+
+static inline bool step_is_for_target(const step *one)
+{
+    return one->kind == STEP_NEIGHBOUR || one->kind == STEP_CONNECTION;
+}
+
+static inline bool target_takes(const target *one, transport carrier)
+{
+    return (one->transports >> carrier & 1) != 0;
+}
+
+static inline int version_of(const address *host)
+{
+    return address_is_ipv4(host) ? IP_VERSION_4 : IP_VERSION_6;
+}
+
+static inline bool host_is(const target_host *host, address_state state)
+{
+    return host->versions[IP_VERSION_4] == state || host->versions[IP_VERSION_6] == state;
+}
+
+static inline bool host_has_address(const target_host *host)
+{
+    return host_is(host, ADDRESS_FOUND);
+}
+
+static inline bool host_has_no_address(const target_host *host)
+{
+    return !host_has_address(host) &&
+           (host_is(host, ADDRESS_NO_NAME) || (host->versions[IP_VERSION_4] == ADDRESS_NO_DATA &&
+                                               host->versions[IP_VERSION_6] == ADDRESS_NO_DATA));
 }
 
 static inline uint64_t time_since(uint64_t then, uint64_t now)
@@ -213,12 +245,6 @@ typedef struct {
 } circumstances;
 
 story *verdict_reach(discovery *open, circumstances end);
-
-static inline bool host_has_no_address(const target_host *host)
-{
-    return !host->has_ipv4 && !host->has_ipv6 &&
-           (host->no_name || (host->no_ipv4 && host->no_ipv6));
-}
 
 /* findings.c: what went wrong, once the steps' outcomes and the verdict are settled */
 void findings_add(story *told, const discovery *open);

@@ -2,6 +2,11 @@
 #include "base/words.h"
 #include "discovery/discovery.h"
 
+static bool is_about_target(uridoa_finding code)
+{
+    return g_str_has_prefix(uridoa_finding_describe(code)->code, "target-");
+}
+
 /* A lookup's finding is told once. So is a target's for each record or, without one, each text. */
 G_GNUC_PRINTF(5, 6)
 static void report(story *told, uridoa_finding code, uint64_t frame_number, const char *rdata,
@@ -11,7 +16,7 @@ static void report(story *told, uridoa_finding code, uint64_t frame_number, cons
     va_start(arguments, format);
     g_autofree char *message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    bool by_text = code >= URIDOA_TARGET_NO_ADDRESS && *rdata == '\0';
+    bool by_text = is_about_target(code) && *rdata == '\0';
     for (guint at = 0; at < told->findings->len; at++) {
         const story_finding *known = story_finding_at(told, at);
         if (known->code == code &&
@@ -100,7 +105,7 @@ static bool was_contacted(const discovery *open, uint8_t host)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (one->kind >= STEP_NEIGHBOUR &&
+        if (step_is_for_target(one) &&
             (one->attempt.presumed || target_at(open, one->attempt.target)->host == host)) {
             return true;
         }
@@ -113,7 +118,7 @@ static bool was_tried(const discovery *open, size_t index)
     const target *wanted = target_at(open, index);
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (one->kind >= STEP_NEIGHBOUR &&
+        if (step_is_for_target(one) &&
             (one->attempt.presumed || one->attempt.target == index ||
              (one->kind == STEP_NEIGHBOUR &&
               target_at(open, one->attempt.target)->host == wanted->host))) {
@@ -122,8 +127,8 @@ static bool was_tried(const discovery *open, size_t index)
     }
     /* The client may have no route to it, which leaves no packet. */
     const target_host *host = host_at(open, wanted->host);
-    return (host->looked_up ||
-            (host->literal && host->has_ipv4 != address_is_ipv4(&open->client))) &&
+    return (host->lookups > 0 || (host->form == HOST_LITERAL &&
+                                  host->versions[version_of(&open->client)] != ADDRESS_FOUND)) &&
            !was_contacted(open, wanted->host);
 }
 
@@ -134,7 +139,7 @@ static void judge_order(story *told, const discovery *open, const step *used)
     for (size_t at = 0; at < open->targets->len; at++) {
         const target *better = target_at(open, at);
         if (better->priority < chosen->priority && better->scheme == chosen->scheme &&
-            (used->attempt.transport == TRANSPORT_TCP ? better->tcp : better->udp) &&
+            target_takes(better, used->attempt.transport) &&
             (better->primary || !chosen->primary) && !was_tried(open, at)) {
             report(told, URIDOA_TARGET_ORDER, used->frame, chosen->rdata,
                    "The client used %s at priority %u, without trying %s at %u",
@@ -155,7 +160,8 @@ static void judge_hosts(story *told, const discovery *open)
         if (host_has_no_address(host)) {
             report(told, URIDOA_TARGET_NO_ADDRESS, host->frame, target_at(open, first)->rdata,
                    "%s %s", host->name,
-                   host->no_name ? "does not exist" : "has neither an A nor an AAAA record");
+                   host_is(host, ADDRESS_NO_NAME) ? "does not exist"
+                                                  : "has neither an A nor an AAAA record");
         }
     }
 }
@@ -174,7 +180,7 @@ static void judge_failure(story *told, const discovery *open)
     const char *cause = "";
     for (guint at = told->findings->len; at-- > 0;) {
         if (story_finding_at(told, at)->code != URIDOA_LOOKUP_SRV_FALLBACK &&
-            (*cause == '\0' || story_finding_at(told, at)->code >= URIDOA_TARGET_NO_ADDRESS)) {
+            (*cause == '\0' || is_about_target(story_finding_at(told, at)->code))) {
             cause = story_finding_at(told, at)->message;
         }
     }

@@ -6,6 +6,13 @@
 /* After an error or a referral, a client asks the next server at once. */
 #define NEXT_SERVER_WAIT (5 * SECOND)
 
+/* How long a URI lookup in each state may be followed by another of the same discovery. */
+static const uint64_t goes_on_within[STEP_OUTCOME_COUNT] = {
+    [STEP_UNKNOWN] = LIMIT_QUERY_WAIT,    [STEP_TRUNCATED] = NEXT_SERVER_WAIT,
+    [STEP_ERROR] = NEXT_SERVER_WAIT,      [STEP_REFUSED] = NEXT_SERVER_WAIT,
+    [STEP_REDIRECTED] = NEXT_SERVER_WAIT,
+};
+
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
 {
     const step *last = discovery_last_step(open, STEP_URI);
@@ -16,18 +23,8 @@ bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
         return true;
     }
     uint64_t quiet = time_since(open->last, seen->when.time);
-    switch (last->outcome) {
-    case STEP_UNKNOWN:
-        return quiet > LIMIT_QUERY_WAIT;
-    case STEP_TRUNCATED:
-        return !seen->over_tcp && quiet > NEXT_SERVER_WAIT;
-    case STEP_ERROR:
-    case STEP_REFUSED:
-    case STEP_REDIRECTED:
-        return quiet > NEXT_SERVER_WAIT;
-    default:
-        return true;
-    }
+    bool retries_over_tcp = last->outcome == STEP_TRUNCATED && seen->over_tcp;
+    return !retries_over_tcp && quiet >= goes_on_within[last->outcome];
 }
 
 /* What follows `label` and its dot at the start of `name`, or NULL. */
@@ -67,7 +64,7 @@ static bool has_uri_targets(const discovery *open)
 /* What a message is about. */
 typedef struct {
     step_kind kind;
-    int question; /* 1 for AAAA, else 0 */
+    int question; /* the IP version of an address; else 0 */
     uint8_t host;
     bool for_primary;
 } subject;
@@ -115,7 +112,7 @@ static step *add_lookup(discovery *open, const subject *about, const lookup_mess
         open->text_size += strlen(seen->name);
     }
     if (about->host != NO_INDEX) {
-        host_at(open, about->host)->looked_up = true;
+        host_at(open, about->host)->lookups++;
     }
     return added;
 }
@@ -273,8 +270,10 @@ static void note_no_address(discovery *open, const step *lookup, int question,
     target_host *host = host_at(open, lookup->lookup.host);
     if (strcmp(lookup->lookup.name, host->name) == 0 ||
         g_strcmp0(lookup->lookup.name, host->alias) == 0 || strchr(host->name, '.')[1] == '\0') {
-        host->no_name |= seen->message->rcode == URIDOA_RCODE_NXDOMAIN;
-        *(question == 0 ? &host->no_ipv4 : &host->no_ipv6) = true;
+        if (host->versions[question] != ADDRESS_FOUND) {
+            host->versions[question] =
+                seen->message->rcode == URIDOA_RCODE_NXDOMAIN ? ADDRESS_NO_NAME : ADDRESS_NO_DATA;
+        }
         host->frame = seen->when.frame;
     }
 }

@@ -14,7 +14,7 @@ const char *narrate_question(const step *lookup)
 char *narrate_target(const discovery *open, const step *attempt)
 {
     const target_host *host = host_at(open, target_at(open, attempt->attempt.target)->host);
-    if (host->literal || attempt->attempt.presumed) {
+    if (host->form == HOST_LITERAL || attempt->attempt.presumed) {
         return g_strdup(say_address(&attempt->peer).text);
     }
     return g_strdup_printf("%s (%s)", host->name, say_address(&attempt->peer).text);
@@ -24,7 +24,7 @@ char *narrate_outcome(const step *attempt)
 {
     switch (attempt->outcome) {
     case STEP_REPLIED:
-        return g_strdup(attempt->attempt.asked_at == 0 &&
+        return g_strdup(attempt->attempt.link.asked_at == 0 &&
                                 attempt->attempt.transport == TRANSPORT_TCP
                             ? "accepted"
                             : "replied");
@@ -32,11 +32,12 @@ char *narrate_outcome(const step *attempt)
         return g_strdup_printf("refused (%s)", attempt->reason);
     case STEP_ALERT:
         return g_strdup_printf("the %s sent a fatal TLS alert (%s)",
-                               attempt->attempt.client_alerted ? "client" : "server",
+                               attempt->attempt.link.state == CONNECTION_CLIENT_ALERT ? "client"
+                                                                                      : "server",
                                attempt->reason);
     case STEP_SILENT:
-        return g_strdup(attempt->attempt.asked_at != 0 ? "accepted, but never replied"
-                                                       : "no reply");
+        return g_strdup(attempt->attempt.link.asked_at != 0 ? "accepted, but never replied"
+                                                            : "no reply");
     case STEP_ACCEPTED:
         return g_strdup("accepted; no reply is in the capture");
     default:

@@ -8,19 +8,36 @@ enum { KKDCP_PORT = 443 };
 static const struct {
     const char *scheme;
     uint16_t port;
-    bool tcp;
-    bool udp;
+    uint8_t transports;
 } defaults[] = {
-    {"https", 443, true, true},   {"http", 80, true, false},   {"wss", 443, true, false},
-    {"ws", 80, true, false},      {"ftp", 21, true, false},    {"ftps", 990, true, false},
-    {"sftp", 22, true, false},    {"ssh", 22, true, false},    {"ldap", 389, true, false},
-    {"ldaps", 636, true, false},  {"sip", 5060, true, true},   {"sips", 5061, true, false},
-    {"imap", 143, true, false},   {"imaps", 993, true, false}, {"pop", 110, true, false},
-    {"smtp", 25, true, false},    {"nntp", 119, true, false},  {"telnet", 23, true, false},
-    {"rtsp", 554, true, false},   {"smb", 445, true, false},   {"ipp", 631, true, false},
-    {"ipps", 631, true, false},   {"git", 9418, true, false},  {"rsync", 873, true, false},
-    {"irc", 6667, true, false},   {"ircs", 6697, true, false}, {"coap", 5683, false, true},
-    {"coaps", 5684, false, true},
+    {"https", 443, OVER_TCP | OVER_UDP},
+    {"http", 80, OVER_TCP},
+    {"wss", 443, OVER_TCP},
+    {"ws", 80, OVER_TCP},
+    {"ftp", 21, OVER_TCP},
+    {"ftps", 990, OVER_TCP},
+    {"sftp", 22, OVER_TCP},
+    {"ssh", 22, OVER_TCP},
+    {"ldap", 389, OVER_TCP},
+    {"ldaps", 636, OVER_TCP},
+    {"sip", 5060, OVER_TCP | OVER_UDP},
+    {"sips", 5061, OVER_TCP},
+    {"imap", 143, OVER_TCP},
+    {"imaps", 993, OVER_TCP},
+    {"pop", 110, OVER_TCP},
+    {"smtp", 25, OVER_TCP},
+    {"nntp", 119, OVER_TCP},
+    {"telnet", 23, OVER_TCP},
+    {"rtsp", 554, OVER_TCP},
+    {"smb", 445, OVER_TCP},
+    {"ipp", 631, OVER_TCP},
+    {"ipps", 631, OVER_TCP},
+    {"git", 9418, OVER_TCP},
+    {"rsync", 873, OVER_TCP},
+    {"irc", 6667, OVER_TCP},
+    {"ircs", 6697, OVER_TCP},
+    {"coap", 5683, OVER_UDP},
+    {"coaps", 5684, OVER_UDP},
 };
 
 bool targets_have_address(const discovery *open, uint8_t host, const address *wanted)
@@ -36,8 +53,7 @@ bool targets_have_address(const discovery *open, uint8_t host, const address *wa
 
 static void add_address(discovery *open, uint8_t host, address found)
 {
-    *(address_is_ipv4(&found) ? &host_at(open, host)->has_ipv4 : &host_at(open, host)->has_ipv6) =
-        true;
+    host_at(open, host)->versions[version_of(&found)] = ADDRESS_FOUND;
     if (targets_have_address(open, host, &found)) {
         return;
     }
@@ -58,11 +74,11 @@ void targets_add_address(discovery *open, uint8_t host, const uridoa_message *me
 }
 
 /* `name` has no final dot. */
-static uint8_t add_host(discovery *open, const char *name, bool relative)
+static uint8_t add_host(discovery *open, const char *name, host_form form)
 {
     address literal;
-    target_host added = {.literal = address_parse(&literal, name), .relative = relative};
-    added.name = added.literal ? g_strdup(name) : g_strconcat(name, ".", NULL);
+    target_host added = {.form = address_parse(&literal, name) ? HOST_LITERAL : form};
+    added.name = added.form == HOST_LITERAL ? g_strdup(name) : g_strconcat(name, ".", NULL);
     for (size_t at = 0; at < open->hosts->len; at++) {
         if (strcmp(host_at(open, at)->name, added.name) == 0) {
             g_free(added.name);
@@ -71,14 +87,14 @@ static uint8_t add_host(discovery *open, const char *name, bool relative)
     }
     open->text_size += strlen(added.name);
     g_array_append_val(open->hosts, added);
-    if (added.literal) {
+    if (added.form == HOST_LITERAL) {
         add_address(open, (uint8_t)(open->hosts->len - 1), literal);
     }
     return (uint8_t)(open->hosts->len - 1);
 }
 
 /* Takes over the target's RDATA. */
-static void add_target(discovery *open, target added, const char *host, bool relative)
+static void add_target(discovery *open, target added, const char *host, host_form form)
 {
     if (open->targets == NULL) {
         open->targets = g_array_new(FALSE, FALSE, sizeof(target));
@@ -87,11 +103,11 @@ static void add_target(discovery *open, target added, const char *host, bool rel
     }
     bool keeps = open->targets->len < LIMIT_TARGETS;
     open->overflowed |= !keeps;
-    added.host = keeps ? add_host(open, host, relative) : NO_INDEX;
+    added.host = keeps ? add_host(open, host, form) : NO_INDEX;
     for (size_t at = 0; keeps && at < open->targets->len; at++) {
         const target *known = target_at(open, at);
-        keeps = known->host != added.host || known->port != added.port || known->udp != added.udp ||
-                strcmp(known->rdata, added.rdata) != 0;
+        keeps = known->host != added.host || known->port != added.port ||
+                known->transports != added.transports || strcmp(known->rdata, added.rdata) != 0;
     }
     if (keeps) {
         open->text_size += strlen(added.rdata);
@@ -107,17 +123,17 @@ static void take_defaults(target *added, const uridoa_record *record)
     g_autofree char *scheme =
         g_ascii_strdown((const char *)record->bytes + parts->scheme.offset, parts->scheme.length);
     added->scheme = g_str_hash(scheme) + parts->proxied;
-    added->tcp = added->udp = true;
+    added->transports = OVER_TCP | OVER_UDP;
     if (parts->kind == URIDOA_TARGET_KRB5SRV) {
-        added->udp = g_ascii_tolower((char)record->bytes[parts->transport.offset]) == 'u';
-        added->tcp = !added->udp;
+        added->transports = g_ascii_tolower((char)record->bytes[parts->transport.offset]) == 'u'
+                                ? OVER_UDP
+                                : OVER_TCP;
         added->port = parts->proxied ? KKDCP_PORT : record->uri.service.kerberos_port;
     }
     for (size_t row = 0; row < G_N_ELEMENTS(defaults); row++) {
         if (strcmp(defaults[row].scheme, scheme) == 0) {
             added->port = defaults[row].port;
-            added->tcp = defaults[row].tcp;
-            added->udp = defaults[row].udp;
+            added->transports = defaults[row].transports;
         }
     }
 }
@@ -142,7 +158,8 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
         open->has_unfollowed = true;
     } else {
         added.rdata = uridoa_record_format(&record);
-        add_target(open, added, host, record.bytes[range_end(parts.host) - 1] != '.');
+        add_target(open, added, host,
+                   record.bytes[range_end(parts.host) - 1] == '.' ? HOST_ABSOLUTE : HOST_RELATIVE);
     }
     return true;
 }
@@ -151,7 +168,7 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
 bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp)
 {
     cursor in = cursor_within(message->bytes, rr->rdata);
-    target added = {.priority = cursor_u16(&in), .udp = udp, .tcp = !udp};
+    target added = {.priority = cursor_u16(&in), .transports = udp ? OVER_UDP : OVER_TCP};
     cursor_u16(&in); /* the weight */
     added.port = cursor_u16(&in);
     uridoa_name name;
@@ -162,7 +179,7 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
     uridoa_name_lower(&name);
     host[strlen(uridoa_name_format(&name, host)) - 1] = '\0';
     added.rdata = g_strdup("");
-    add_target(open, added, host, false);
+    add_target(open, added, host, HOST_ABSOLUTE);
     return true;
 }
 
@@ -174,7 +191,7 @@ uint8_t targets_find_host(const discovery *open, const char *name)
         if (strcmp(host->name, name) == 0 || g_strcmp0(host->alias, name) == 0) {
             return (uint8_t)at;
         }
-        if (host->relative && !host->literal && g_str_has_prefix(name, host->name)) {
+        if (host->form == HOST_RELATIVE && g_str_has_prefix(name, host->name)) {
             with_suffix = (uint8_t)at;
         }
     }

@@ -93,8 +93,8 @@ static bool awaits_reply(const discovery *open)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (one->kind == STEP_CONNECTION && !one->attempt.client_closed &&
-            (one->outcome == STEP_UNKNOWN || one->outcome == STEP_ACCEPTED)) {
+        if (one->kind == STEP_CONNECTION && one->attempt.link.gave_up_at == 0 &&
+            connection_is_waiting(&one->attempt.link)) {
             return true;
         }
     }

@@ -23,24 +23,29 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     return end.responses_captured && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
 
+static bool has_waited_in_vain(const step *one, uint64_t now)
+{
+    if (one->kind == STEP_NEIGHBOUR) {
+        return one->outcome == STEP_UNKNOWN && one->tries > 1 &&
+               time_since(one->start, now) >= SILENCE_LEAST;
+    }
+    const connection *link = &one->attempt.link;
+    return connection_is_waiting(link) && link->state != CONNECTION_ACCEPTED &&
+           time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST;
+}
+
 static void settle_attempt(step *one, circumstances end)
 {
-    if (one->attempt.joined || one->attempt.one_way) {
-        one->outcome = one->outcome == STEP_REPLIED ? STEP_REPLIED : STEP_UNKNOWN;
-    } else if (one->outcome == STEP_ACCEPTED &&
-               (one->attempt.tls_hello ||
-                (one->attempt.asked_at == 0 && end.cause != ENDED_BY_REPLY))) {
+    connection_state state = one->attempt.link.state;
+    bool has_offered_tls = state == CONNECTION_TLS_OFFERED || state == CONNECTION_TLS_FINISHED;
+    bool was_asked_nothing = state == CONNECTION_ACCEPTED && end.cause != ENDED_BY_REPLY;
+    if (has_offered_tls || was_asked_nothing) {
         one->outcome = STEP_REPLIED;
-    } else if (one->outcome == STEP_ACCEPTED && one->attempt.asked_at != 0) {
-        one->outcome = time_since(one->attempt.asked_at, end.now) >= SILENCE_LEAST ? STEP_SILENT
-                                                                                   : STEP_ACCEPTED;
-    } else if (one->outcome == STEP_UNKNOWN && time_since(one->start, end.now) >= SILENCE_LEAST &&
-               (one->kind != STEP_NEIGHBOUR || one->tries > 1)) {
+    } else if (has_waited_in_vain(one, end.now)) {
         one->outcome = STEP_SILENT;
     }
-    /* A web connection that is only presumed to be ours is no ground for blame. */
-    if (one->attempt.presumed && port_is_of_the_web(one->attempt.port) &&
-        outcome_is_bad(one->outcome)) {
+    bool may_be_another_site = one->attempt.presumed && port_is_of_the_web(one->attempt.port);
+    if (may_be_another_site && outcome_is_bad(one->outcome)) {
         one->outcome = STEP_UNKNOWN;
     }
 }
@@ -69,7 +74,7 @@ static bool is_attempt(const step *one)
 static bool is_unresolved(const discovery *open, uint8_t index)
 {
     const target_host *host = host_at(open, index);
-    bool failed = host->looked_up && !host->has_ipv4 && !host->has_ipv6;
+    bool failed = host->lookups > 0 && !host_has_address(host);
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         failed &=
@@ -92,7 +97,7 @@ static bool is_untried(const discovery *open, size_t index)
             contacted = true;
         }
     }
-    return contacted || !host_at(open, host)->looked_up;
+    return contacted || host_at(open, host)->lookups == 0;
 }
 
 static bool has_failed_targets(const discovery *open, circumstances end)
@@ -101,18 +106,19 @@ static bool has_failed_targets(const discovery *open, circumstances end)
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         attempts += is_attempt(one);
-        if ((is_attempt(one) && !outcome_is_bad(one->outcome)) ||
-            (one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN)) {
+        bool may_yet_reply = is_attempt(one) && !outcome_is_bad(one->outcome);
+        bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN;
+        if (may_yet_reply || may_yet_resolve) {
             return false;
         }
     }
-    bool interrupted =
-        end.cause == ENDED_BY_LOOKUP || (end.cause == ENDED_BY_CAPTURE && open->kerberos &&
-                                         time_since(open->last, end.now) < NEXT_TARGET_WAIT);
+    bool cut_short = end.cause == ENDED_BY_CAPTURE && open->kerberos &&
+                     time_since(open->last, end.now) < NEXT_TARGET_WAIT;
+    bool interrupted = cut_short || end.cause == ENDED_BY_LOOKUP;
     for (size_t at = 0; at < open->targets->len; at++) {
         /* Without an attempt, the capture may just not hold the connections. */
-        if (!is_unresolved(open, target_at(open, at)->host) &&
-            (attempts == 0 || (interrupted && is_untried(open, at)))) {
+        bool may_be_next = attempts == 0 || (interrupted && is_untried(open, at));
+        if (may_be_next && !is_unresolved(open, target_at(open, at)->host)) {
             return false;
         }
     }
@@ -156,8 +162,8 @@ static const char *remark_on(const discovery *open, circumstances end)
     bool ipv4 = false;
     bool ipv6 = false;
     for (size_t at = 0; at < length_of(open->hosts); at++) {
-        ipv4 |= host_at(open, at)->has_ipv4;
-        ipv6 |= host_at(open, at)->has_ipv6;
+        ipv4 |= host_at(open, at)->versions[IP_VERSION_4] == ADDRESS_FOUND;
+        ipv6 |= host_at(open, at)->versions[IP_VERSION_6] == ADDRESS_FOUND;
     }
     if (end.cause == ENDED_BY_LIMIT || open->overflowed) {
         return "A limit or a damaged answer hides a part of it.";

@@ -27,6 +27,11 @@ typedef struct {
     const char *reason; /* why it is unreachable */
 } contact;
 
+static inline bool contact_is_of_neighbours(const contact *seen)
+{
+    return seen->kind == CONTACT_WHO_HAS || seen->kind == CONTACT_IS_AT;
+}
+
 link_sender packet_link_sender(const packet *found);
 
 /* False if the packet is none of these. */
