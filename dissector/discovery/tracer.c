@@ -268,10 +268,13 @@ static followed *take_response(tracer *follower, const arrival *news, uint64_t s
     return owner;
 }
 
-static void take_message(const uridoa_message *message, const route *way, link_sender sender,
-                         stamp when, bool begins, void *context)
+static void take_message(tracer *follower, const uridoa_message *message, const route *way,
+                         link_sender sender, stamp when, bool begins)
 {
-    tracer *follower = context;
+    begins &= message->question_type == URIDOA_TYPE_URI;
+    if (!(begins && follower->list->admits) && !watch_list_has_either(follower->list, way)) {
+        return;
+    }
     bool unicast = way->transport == TRANSPORT_UDP || way->transport == TRANSPORT_TCP;
     if (!unicast || message->opcode != URIDOA_OPCODE_QUERY || message->end == 0 ||
         way->source_kind == SOURCE_TEXT) {
@@ -351,9 +354,8 @@ static bool has_reply(const discovery *open)
     return false;
 }
 
-static void take_contact(const contact *sign, stamp when, void *context)
+static void take_contact(tracer *follower, const contact *sign, stamp when)
 {
-    tracer *follower = context;
     tracer_advance(follower, when.time);
     followed *one = find_for_contact(follower, sign, when);
     if (one != NULL) {
@@ -364,12 +366,33 @@ static void take_contact(const contact *sign, stamp when, void *context)
     }
 }
 
-watcher tracer_watcher(tracer *follower)
+watch_list *tracer_watch_list(tracer *follower)
 {
-    return (watcher){.list = follower->list,
-                     .message = take_message,
-                     .contact = take_contact,
-                     .context = follower};
+    return follower->list;
+}
+
+void tracer_take_packet(tracer *follower, const packet *found, packet_kind kind, stamp when,
+                        bool begins)
+{
+    contact sign;
+    if (kind == PACKET_DATAGRAM) {
+        uridoa_message message;
+        route way = packet_route(found, datagram_transport(found));
+        packet_open_message(found, &message);
+        take_message(follower, &message, &way, packet_link_sender(found), when, begins);
+    } else if (kind != PACKET_FRAGMENT && contact_read(&sign, found) &&
+               watch_list_has_either(follower->list, &sign.way)) {
+        take_contact(follower, &sign, when);
+    }
+}
+
+void tracer_take_stream_message(tracer *follower, const uridoa_message *message, const route *way,
+                                stamp when, bool begins)
+{
+    if (follower->list->admits) {
+        watch_list_remember_all(follower->list, message);
+    }
+    take_message(follower, message, way, (link_sender){0}, when, begins);
 }
 
 tracer_result tracer_finish(tracer *follower, uint64_t time)

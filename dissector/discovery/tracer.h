@@ -18,8 +18,15 @@ typedef struct tracer tracer;
 
 tracer *tracer_new(const tracer_plan *plan);
 
-/* For a consumer of the pipeline. */
-watcher tracer_watcher(tracer *follower);
+/* Tells which packets it has a use for, and learns the addresses that answers give. */
+watch_list *tracer_watch_list(tracer *follower);
+
+/* These two take traffic in capture order. `begins` is true if a URI lookup in it may begin a
+ * discovery. The first takes any packet, and the second a DNS message from a TCP stream. */
+void tracer_take_packet(tracer *follower, const packet *found, packet_kind kind, stamp when,
+                        bool begins);
+void tracer_take_stream_message(tracer *follower, const uridoa_message *message, const route *way,
+                                stamp when, bool begins);
 
 /* Ends the discoveries that have been silent for long enough by `time`. */
 void tracer_advance(tracer *follower, uint64_t time);

@@ -99,6 +99,14 @@ void watch_list_remember(watch_list *list, address_note note)
     bucket[0] = note;
 }
 
+void watch_list_remember_all(watch_list *list, const uridoa_message *message)
+{
+    address_note notes[ADDRESS_NOTES_MOST];
+    for (size_t left = watch_note_addresses(message, notes); left > 0; left--) {
+        watch_list_remember(list, notes[left - 1]);
+    }
+}
+
 bool watch_list_recalls(const watch_list *list, const address *host, const uridoa_name *name)
 {
     uint32_t hash = hash_of(host);

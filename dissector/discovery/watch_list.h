@@ -85,17 +85,10 @@ enum { ADDRESS_NOTES_MOST = 16 };
 size_t watch_note_addresses(const uridoa_message *message, address_note notes[ADDRESS_NOTES_MOST]);
 void watch_list_remember(watch_list *list, address_note note);
 
+/* Both of those at once. */
+void watch_list_remember_all(watch_list *list, const uridoa_message *message);
+
 /* True if a recent answer gave this address for `name`; or, with NULL, for any name. */
 bool watch_list_recalls(const watch_list *list, const address *host, const uridoa_name *name);
-
-/* What follows clients. Each call is made in capture order. */
-typedef struct {
-    watch_list *list;
-    /* `begins` is true for a URI lookup that --match has let through. */
-    void (*message)(const uridoa_message *message, const route *way, link_sender sender, stamp when,
-                    bool begins, void *context);
-    void (*contact)(const contact *sign, stamp when, void *context);
-    void *context;
-} watcher;
 
 #endif

@@ -8,6 +8,8 @@
 #include "cursor.h"
 #include "packet/frame.h"
 
+#include <uridoa/message.h>
+
 enum { PORT_DNS = 53, PORT_MDNS = 5353, PORT_LLMNR = 5355, PORT_COUNT = 65536 };
 
 typedef struct {
@@ -114,6 +116,14 @@ static inline transport datagram_transport(const packet *found)
         return TRANSPORT_MDNS;
     }
     return packet_uses_port(found, PORT_LLMNR) ? TRANSPORT_LLMNR : TRANSPORT_UDP;
+}
+
+/* Walks the DNS message of a datagram. */
+static inline void packet_open_message(const packet *found, uridoa_message *message)
+{
+    size_t captured = cursor_left(&found->in);
+    uridoa_message_open(message, cursor_here(&found->in), captured, captured + found->missing,
+                        datagram_transport(found) == TRANSPORT_MDNS);
 }
 
 static inline address packet_source(const packet *found)

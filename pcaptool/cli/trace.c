@@ -138,7 +138,6 @@ static status run(const invocation *call)
     state.counts.keeps_all = true;
     state.follower = tracer_new(
         &(tracer_plan){.tell = tell, .keep = writes ? keep_packet : NULL, .context = &state});
-    watcher clients = tracer_watcher(state.follower);
     if (call->format == AS_JSON) {
         put_format("{\"schema\": %d, \"discoveries\": [", JSON_SCHEMA);
     }
@@ -147,7 +146,7 @@ static status run(const invocation *call)
                              .after_batch = writes ? NULL : output_flush,
                              .tick = tick,
                              .context = &state,
-                             .watcher = &clients,
+                             .clients = state.follower,
                              .reassembled = writes ? keep_fragments : NULL},
                  traffic);
     uint64_t end = traffic->last_time;

@@ -8,7 +8,7 @@
 #include "base/stamp.h"
 #include "base/table.h"
 
-#include "discovery/watch_list.h"
+#include "discovery/tracer.h"
 #include "exchange/matcher.h"
 
 #include <uridoa/uridoa.h>
@@ -137,7 +137,7 @@ typedef struct consumer {
     /* May be NULL. After each batch: its last frame's time, or 0 if the input was idle. */
     void (*tick)(uint64_t time, void *context);
 
-    const watcher *watcher; /* may be NULL */
+    tracer *clients; /* may be NULL */
 
     /* May be NULL. Learns the frames of each datagram that was put together, and what it held. */
     void (*reassembled)(const uint64_t *frames, size_t count, const packet *whole, packet_kind kind,

@@ -26,32 +26,6 @@ static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
     }
 }
 
-/* `begins` is for a URI lookup that the command wants. */
-static void watch_message(const watcher *follows, const uridoa_message *message, const route *way,
-                          link_sender sender, stamp when, bool begins)
-{
-    if ((begins && follows->list->admits) || watch_list_has_either(follows->list, way)) {
-        follows->message(message, way, sender, when, begins, follows->context);
-    }
-}
-
-static void watch_packet(const watcher *follows, const packet *found, packet_kind kind, stamp when,
-                         bool begins)
-{
-    contact sign;
-    if (kind == PACKET_DATAGRAM) {
-        uridoa_message message;
-        route way = packet_route(found, datagram_transport(found));
-        size_t captured = cursor_left(&found->in);
-        uridoa_message_open(&message, cursor_here(&found->in), captured, captured + found->missing,
-                            way.transport == TRANSPORT_MDNS);
-        watch_message(follows, &message, &way, packet_link_sender(found), when, begins);
-    } else if (kind != PACKET_FRAGMENT && contact_read(&sign, found) &&
-               watch_list_has_either(follows->list, &sign.way)) {
-        follows->contact(&sign, when, follows->context);
-    }
-}
-
 static void watch_frame(const ordered_stage *ordered, const batch *frames, size_t at, bool begins)
 {
     const frame *captured = &frames->frames[at];
@@ -60,14 +34,14 @@ static void watch_frame(const ordered_stage *ordered, const batch *frames, size_
     /* An aggregate's note is for several packets, so there each URI lookup counts. */
     begins |= found.subframes.length > 0 && ordered->parallel.filter.wanted->match == NULL;
     for (;; kind = packet_decode_next(&found)) {
-        watch_packet(ordered->user.watcher, &found, kind, captured->stamp, begins);
+        tracer_take_packet(ordered->user.clients, &found, kind, captured->stamp, begins);
         if (found.subframes.length == 0) {
             break;
         }
     }
 }
 
-/* How far the watcher has got in a batch's notes. */
+/* How far the tracer has got in a batch's notes. */
 typedef struct {
     size_t frame;
     size_t address;
@@ -87,7 +61,7 @@ static void remember_until(watch_list *list, const parallel_stage *decoded, note
 static void watch_until(const ordered_stage *ordered, const batch *frames,
                         const parallel_stage *decoded, note_position *done, size_t end)
 {
-    watch_list *list = ordered->user.watcher->list;
+    watch_list *list = tracer_watch_list(ordered->user.clients);
     const frame_note *notes = (const frame_note *)(void *)decoded->frame_notes->data;
     for (size_t at = done->frame; at < end; at++) {
         const uint32_t *slots = notes[at].slots;
@@ -108,7 +82,6 @@ static void watch_until(const ordered_stage *ordered, const batch *frames,
 static void take_stream_message(const payload *message, const route *way, stamp when, void *context)
 {
     ordered_stage *ordered = context;
-    const watcher *follows = ordered->user.watcher;
     message_filter *filter = &ordered->parallel.filter;
     observation seen;
     seen.route = *way;
@@ -119,14 +92,9 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     if (wanted) {
         deliver(ordered, &seen, true);
     }
-    if (follows != NULL) {
-        address_note notes[ADDRESS_NOTES_MOST];
-        for (size_t left = follows->list->admits ? watch_note_addresses(&seen.message, notes) : 0;
-             left > 0; left--) {
-            watch_list_remember(follows->list, notes[left - 1]);
-        }
-        watch_message(follows, &seen.message, way, (link_sender){0}, when,
-                      wanted && observation_asks_for_uri(&seen));
+    if (ordered->user.clients != NULL) {
+        tracer_take_stream_message(ordered->user.clients, &seen.message, way, when,
+                                   wanted && observation_asks_for_uri(&seen));
     }
     scratch_reset(&filter->memory);
 }
@@ -172,10 +140,10 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
         const uint64_t *parts = fragments_last_frames(ordered->datagrams, &count);
         ordered->user.reassembled(parts, count, &found, kind, when, ordered->user.context);
     }
-    if (ordered->user.watcher != NULL) {
-        watch_packet(ordered->user.watcher, &found, kind, when,
-                     whole != NULL && kind == PACKET_DATAGRAM &&
-                         observation_asks_for_uri(&whole->seen));
+    if (ordered->user.clients != NULL) {
+        tracer_take_packet(ordered->user.clients, &found, kind, when,
+                           whole != NULL && kind == PACKET_DATAGRAM &&
+                               observation_asks_for_uri(&whole->seen));
     }
     return whole;
 }
@@ -208,8 +176,7 @@ static void prefetch(const ordered_stage *ordered, const parallel_stage *decoded
 void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_stage *decoded,
                         message_queue *kept)
 {
-    const watcher *follows = ordered->user.watcher;
-    bool watching = follows != NULL && decoded->frame_notes->len > 0;
+    bool watching = ordered->user.clients != NULL && decoded->frame_notes->len > 0;
     note_position watched = {0};
     ordered->kept = kept;
     for (size_t at = 0; at < decoded->count; at++) {
@@ -219,7 +186,7 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
         prefetch(ordered, decoded, at + 2 * FETCH_DISTANCE, FETCH_SLOT);
         prefetch(ordered, decoded, at + FETCH_DISTANCE, FETCH_ENTRY);
         event *next = &decoded->events[at];
-        /* Only what reassembly yields reaches the watcher from here, and must keep its place. */
+        /* Only what reassembly yields reaches the tracer from here, and must keep its place. */
         if (watching && next->kind != PACKET_DATAGRAM) {
             watch_until(ordered, frames, decoded, &watched, next->frame + 1);
         }

@@ -33,7 +33,7 @@ typedef struct {
     size_t room;
     uint32_t frame; /* the index of the one at hand */
 
-    /* For a watcher; see discovery/watch_list.h */
+    /* For a tracer; see discovery/watch_list.h */
     const watch_list *watched; /* or NULL */
     bool notes_addresses;
     GArray *frame_notes; /* one for each frame, or none */

@@ -233,7 +233,7 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_count
                     .guard = MONITOR_INIT};
     for (job *task = jobs; task < jobs + run.job_count; task++) {
         parallel_stage_init(&task->parallel, &plan->wanted, &plan->ports,
-                            user->watcher != NULL ? user->watcher->list : NULL);
+                            user->clients != NULL ? tracer_watch_list(user->clients) : NULL);
         message_queue_init(&task->kept);
     }
     frame_reader_open(&run.reader, &plan->inputs, &plan->selection);

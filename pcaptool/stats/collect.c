@@ -44,8 +44,7 @@ static void run_with_discoveries(const pipeline_plan *plan, consumer user, stati
 {
     tracer *follower = tracer_new(&(tracer_plan){
         .tell = discovery_counts_tell, .context = &results->discoveries, .most = LIMIT_FOLLOWED});
-    watcher clients = tracer_watcher(follower);
-    user.watcher = &clients;
+    user.clients = follower;
     pipeline_run(plan, &user, results->traffic);
     tracer_result result = tracer_finish(follower, results->traffic->last_time);
     results->discoveries.stopped = result.stopped;

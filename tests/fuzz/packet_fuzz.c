@@ -58,14 +58,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
     tracer *follower =
         tracer_new(&(tracer_plan){.tell = discovery_counts_tell, .context = &results->discoveries});
-    watcher clients = tracer_watcher(follower);
     interest wanted = {.with_aliases = true};
     port_set ports;
     parallel_stage parallel;
     port_set_init(&ports);
-    parallel_stage_init(&parallel, &wanted, &ports, clients.list);
+    parallel_stage_init(&parallel, &wanted, &ports, tracer_watch_list(follower));
     ordered_stage *ordered = ordered_stage_new(
-        &wanted, &ports, &(consumer){.observe = observe, .context = &all, .watcher = &clients});
+        &wanted, &ports, &(consumer){.observe = observe, .context = &all, .clients = follower});
     feed_frames(ordered, &parallel, cursor_over(data, size));
     ordered_stage_finish(ordered, NULL, results->traffic);
     parallel_stage_finish(&parallel, results->traffic);
