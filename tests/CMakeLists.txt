@@ -2,13 +2,16 @@
 # GLib's assertions narrow every size to an int.
 add_compile_options(-Wno-conversion -Wno-sign-conversion)
 
-foreach(name bounds dns_uri message presentation reader record)
+foreach(name bounds discovery dns_uri message presentation reader record)
   add_executable(${name}_test unit/${name}_test.c)
   target_link_libraries(${name}_test PRIVATE stages)
   if(NOT name STREQUAL reader) # which e2e/test_files.py runs, on the files that it makes
     add_test(NAME unit.${name} COMMAND ${name}_test)
   endif()
 endforeach()
+target_sources(discovery_test PRIVATE unit/scene.c)
+target_compile_definitions(discovery_test PRIVATE
+  SCENES_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/unit/scenes")
 
 foreach(name audit message packet reader text)
   add_executable(${name}_fuzz fuzz/${name}_fuzz.c fuzz/fuzz.c)

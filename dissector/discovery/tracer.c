@@ -163,18 +163,23 @@ typedef struct {
 } arrival;
 
 /* A response without its query stands for both, unless the client's queries are in the capture. */
-static bool is_stray(const followed *one, const lookup_message *seen)
+static bool is_stray(const tracer *follower, const arrival *news)
 {
-    return seen->response && one->open.has_queries;
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    for (size_t left = open_at(follower, news->client, news->seen.when.time, latest); left > 0;
+         left--) {
+        const discovery *open = &latest[left - 1]->open;
+        if (open->has_queries && lookups_would_ask(open, &news->seen)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static followed *owner_of_uri_lookup(tracer *follower, const arrival *news)
 {
     const lookup_message *seen = &news->seen;
     followed *one = clients_find(follower->index, news->client, seen->name);
-    if (one != NULL && is_stray(one, seen)) {
-        return NULL;
-    }
     if (one != NULL && !lookups_begin_anew(&one->open, seen)) {
         return one;
     }
@@ -198,7 +203,7 @@ static followed *owner_of_other_lookup(const tracer *follower, const arrival *ne
         bool own = address_equal(news->client, &one->open.client) ||
                    !address_is_loopback(&one->open.client);
         if (own && !one->superseded && lookups_would_ask(&one->open, &news->seen)) {
-            return is_stray(one, &news->seen) ? NULL : one;
+            return one;
         }
     }
     return NULL;
@@ -255,7 +260,8 @@ static followed *take_response(tracer *follower, const arrival *news, uint64_t s
     if (message->has_question && message->question_type != URIDOA_TYPE_URI) {
         note_answering_server(follower, news);
     }
-    if (paired.kind == MATCH_NONE || paired.still_waiting != NULL) {
+    if (paired.kind == MATCH_NONE || paired.still_waiting != NULL ||
+        (paired.kind == MATCH_UNASKED && is_stray(follower, news))) {
         return NULL;
     }
     asking *one = (asking *)paired.found;

@@ -1,0 +1,235 @@
+/* The tracer on the scenes in scenes/, and what must hold however those are disturbed.
+ *
+ * With --write FOLDER it saves each scene as a capture, for other tests and for the fuzzers. */
+#include "base/words.h"
+#include "discovery/frame_tracer.h"
+#include "scene.h"
+#include "wire.h"
+
+enum { LINKTYPE_RAW = 101, ROUNDS = 6 };
+
+static GPtrArray *scenes;
+
+/* What the tracer made of some packets. */
+typedef struct {
+    GPtrArray *lines; /* one for each discovery, behind its start time */
+    GString *words;   /* all that it says */
+} account;
+
+static void describe(const story *one, account *all)
+{
+    GString *line = g_string_new(NULL);
+    g_string_printf(line, "%020" G_GUINT64_FORMAT " %s", one->start, verdict_keys[one->verdict]);
+    if (one->verdict == VERDICT_REACHED) {
+        g_string_append_printf(line, " %s %s", transport_names[one->transport],
+                               say_address(&one->reached).text);
+    }
+    for (guint at = 0; at < one->findings->len; at++) {
+        const story_finding *finding = story_finding_at(one, at);
+        g_string_append_printf(line, " %s", uridoa_finding_describe(finding->code)->code);
+        g_string_append_printf(all->words, "%s\n", finding->message);
+    }
+    for (guint at = 0; at < one->steps->len; at++) {
+        g_string_append_printf(all->words, "%s\n", story_step_at(one, at)->text);
+    }
+    g_string_append_printf(all->words, "%s\n%.0f s lost\n", one->remark, (double)one->lost / 1e9);
+    g_ptr_array_add(all->lines, g_string_free(line, FALSE));
+}
+
+static void take_story(story *one, void *context)
+{
+    if (one->client.bytes[IPV6_SIZE - 2] != 100) { /* which add_other_host() makes */
+        describe(one, context);
+    }
+    story_free(one);
+}
+
+static int compare_lines(const void *left, const void *right)
+{
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+/* A line for each discovery in the first `count` packets, in the order that they began. */
+static char *trace(const GArray *packets, size_t count, GString *words)
+{
+    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
+    account all = {lines, words};
+    frame_tracer *frames = frame_tracer_new(&(tracer_plan){.tell = take_story, .context = &all});
+    for (size_t at = 0; at < count; at++) {
+        const scene_packet *one = scene_packet_at(packets, at);
+        frame captured = {{at + 1, one->time}, 0, one->bytes->len, UINT16_MAX, LINKTYPE_RAW};
+        frame_tracer_take(frames, &captured, one->bytes->data);
+    }
+    frame_tracer_finish(frames);
+    g_ptr_array_sort(lines, compare_lines);
+    GString *text = g_string_new(NULL);
+    for (guint at = 0; at < lines->len; at++) {
+        g_string_append_printf(text, "%s\n", strchr(lines->pdata[at], ' ') + 1);
+    }
+    return g_string_free(text, FALSE);
+}
+
+static void expect(const scene *one, const GArray *packets, GString *words)
+{
+    g_autofree char *found = trace(packets, packets->len, words);
+    if (strcmp(found, one->wanted->str) != 0) {
+        g_test_fail();
+        g_printerr("%s\nwanted:\n%sfound:\n%s%s\n", one->title, one->wanted->str, found,
+                   words->str);
+    }
+}
+
+static void test_scenes(void)
+{
+    g_assert_cmpuint(scenes->len, >, 30);
+    for (guint at = 0; at < scenes->len; at++) {
+        const scene *one = scenes->pdata[at];
+        g_autoptr(GString) words = g_string_new(NULL);
+        expect(one, one->packets, words);
+        for (guint each = 0; each < one->said->len; each++) {
+            const char *line = one->said->pdata[each];
+            const char *text = strstr(line, "says ") + strlen("says ");
+            if ((strstr(words->str, text) != NULL) != (*line == 's')) {
+                g_test_fail();
+                g_printerr("%s\nwanted: %s\nfound:\n%s\n", one->title, line, words->str);
+            }
+        }
+    }
+}
+
+/* Each adds packets around `one`, and keeps their bytes in `owned`. */
+typedef void disturbance(GArray *packets, const scene_packet *one, GRand *random, GPtrArray *owned);
+
+static void add_copy(GArray *packets, const scene_packet *one, GRand *random, GPtrArray *owned)
+{
+    (void)owned;
+    for (int left = g_rand_int_range(random, 1, 4); left > 0; left--) {
+        g_array_append_vals(packets, one, 1);
+    }
+}
+
+static void add_made(GArray *packets, const scene_packet *beside, GByteArray *bytes,
+                     GPtrArray *owned)
+{
+    g_ptr_array_add(owned, bytes);
+    g_array_append_vals(packets, &(scene_packet){.time = beside->time, .bytes = bytes}, 1);
+}
+
+/* NXDOMAIN with the wrong id, port or server, just before a true response or just after it. */
+static void add_stray(GArray *packets, const scene_packet *one, GRand *random, GPtrArray *owned)
+{
+    bool before = g_rand_boolean(random);
+    g_array_append_vals(packets, one, !before);
+    if (one->is_dns && one->way.source_port == PORT_DNS) {
+        size_t headers = address_is_ipv4(&one->way.source) ? 28 : 48;
+        g_autoptr(GByteArray) message = g_byte_array_append(
+            g_byte_array_new(), one->bytes->data + headers, one->bytes->len - headers);
+        route way = one->way;
+        uint8_t *wrong[] = {&message->data[1], (uint8_t *)&way.destination_port,
+                            &way.source.bytes[IPV6_SIZE - 1]};
+        *wrong[g_rand_int_range(random, 0, G_N_ELEMENTS(wrong))] ^= 0x80;
+        message->data[3] = 0x80 | URIDOA_RCODE_NXDOMAIN;
+        add_made(packets, one, udp_new(&way, message->data, message->len), owned);
+    }
+    g_array_append_vals(packets, one, before);
+}
+
+/* A random earlier packet of the scene, as if another host in 198.51.100.0/24 had sent or got it.
+ */
+static void add_other_host(GArray *packets, const scene_packet *one, GRand *random,
+                           GPtrArray *owned)
+{
+    g_array_append_vals(packets, one, 1);
+    const scene_packet *model = scene_packet_at(packets, g_rand_int_range(random, 0, packets->len));
+    if (address_is_ipv4(&model->way.source) && model->bytes->len >= 20 &&
+        model->bytes->data[9] != PROTOCOL_ICMP) {
+        GByteArray *bytes =
+            g_byte_array_append(g_byte_array_new(), model->bytes->data, model->bytes->len);
+        bool outbound = model->way.source_port > model->way.destination_port;
+        memcpy(bytes->data + (outbound ? 12 : 16), (const uint8_t[]){198, 51, 100, 7}, IPV4_SIZE);
+        add_made(packets, one, bytes, owned);
+    }
+}
+
+static void test_disturbed(const void *data)
+{
+    disturbance *const *disturb = data;
+    g_autoptr(GRand) random = g_rand_new_with_seed(SEED);
+    for (guint at = 0; at < ROUNDS * scenes->len; at++) {
+        const scene *one = scenes->pdata[at % scenes->len];
+        /* From loopback, only time ties the client to its other address. */
+        if (address_is_loopback(&scene_packet_at(one->packets, 0)->way.source) &&
+            *disturb == add_other_host) {
+            continue;
+        }
+        g_autoptr(GArray) packets = g_array_new(FALSE, FALSE, sizeof(scene_packet));
+        g_autoptr(GPtrArray) owned =
+            g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
+        g_autoptr(GString) words = g_string_new(NULL);
+        for (guint each = 0; each < one->packets->len; each++) {
+            (*disturb)(packets, scene_packet_at(one->packets, each), random, owned);
+        }
+        expect(one, packets, words);
+    }
+}
+
+static void test_a_cut_blames_no_healthy_target(void)
+{
+    unsigned healthy = 0;
+    for (guint at = 0; at < scenes->len; at++) {
+        const scene *one = scenes->pdata[at];
+        if (strstr(one->wanted->str, "target-") != NULL ||
+            strstr(one->wanted->str, "failed") != NULL) {
+            continue;
+        }
+        healthy++;
+        for (size_t count = 0; count < one->packets->len; count++) {
+            g_autoptr(GString) words = g_string_new(NULL);
+            g_autofree char *found = trace(one->packets, count, words);
+            if (strstr(found, "target-") != NULL || strstr(found, "discovery-failed") != NULL) {
+                g_test_fail();
+                g_printerr("%s\ncut after %zu packets:\n%s%s\n", one->title, count, found,
+                           words->str);
+            }
+        }
+    }
+    g_assert_cmpuint(healthy, >, 10);
+}
+
+static void write_capture(const scene *one, const char *path)
+{
+    const uint32_t head[] = {0xa1b2c3d4, G_BYTE_ORDER == G_LITTLE_ENDIAN ? 0x40002 : 0x20004,
+                             0,          0,
+                             UINT16_MAX, LINKTYPE_RAW};
+    g_autoptr(GString) file = g_string_new_len((const char *)head, sizeof head);
+    for (guint at = 0; at < one->packets->len; at++) {
+        const scene_packet *each = scene_packet_at(one->packets, at);
+        const uint8_t *ip = each->bytes->data;
+        uint32_t length = *ip >> 4 == 4 ? ip[2] << 8 | ip[3] : 40 + (ip[4] << 8 | ip[5]);
+        const uint32_t record[] = {each->time / SECOND, each->time % SECOND / MICROSECOND,
+                                   each->bytes->len, length};
+        g_string_append_len(file, (const char *)record, sizeof record);
+        g_string_append_len(file, (const char *)ip, each->bytes->len);
+    }
+    g_assert_true(g_file_set_contents_full(path, file->str, (gssize)file->len, 0, 0644, NULL));
+}
+
+int main(int count, char **arguments)
+{
+    static disturbance *const disturbances[] = {add_copy, add_stray, add_other_host};
+    g_autoptr(GPtrArray) all = scenes = scenes_read(SCENES_FOLDER);
+    if (count == 3 && strcmp(arguments[1], "--write") == 0) {
+        for (guint at = 0; at < all->len; at++) {
+            g_autofree char *path = g_strdup_printf("%s/scene-%03u.pcap", arguments[2], at);
+            write_capture(all->pdata[at], path);
+        }
+        return 0;
+    }
+    g_test_init(&count, &arguments, NULL);
+    g_test_add_func("/discovery/scenes", test_scenes);
+    g_test_add_data_func("/discovery/copies", &disturbances[0], test_disturbed);
+    g_test_add_data_func("/discovery/strays", &disturbances[1], test_disturbed);
+    g_test_add_data_func("/discovery/other-hosts", &disturbances[2], test_disturbed);
+    g_test_add_func("/discovery/cuts", test_a_cut_blames_no_healthy_target);
+    return g_test_run();
+}

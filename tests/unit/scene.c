@@ -1,0 +1,404 @@
+#include "scene.h"
+
+#include "wire.h"
+
+enum { QUERIES_MOST = 32, LINKS_MOST = 32, FIRST_SEQUENCE = 0x7fffff00, RAW_FLAGS = 0x8180 };
+
+typedef struct {
+    route way;
+    char name[64];
+    uint16_t type;
+} query;
+
+typedef struct {
+    route way;
+    uint32_t sent;     /* by the client */
+    uint32_t replied;  /* by the server */
+    uint32_t received; /* of that, without a hole */
+    guint last;        /* the client's last packet */
+} link_state;
+
+typedef struct {
+    GArray *packets;
+    uint64_t time;
+    address client;
+    address server;
+    char name[64];
+    uint32_t ttl;
+    uint16_t port;
+    query queries[QUERIES_MOST];
+    size_t query_count;
+    link_state links[LINKS_MOST];
+    size_t link_count;
+} stage;
+
+static void add_packet(stage *now, GByteArray *bytes, route way, bool is_dns)
+{
+    now->time += MILLISECOND;
+    g_array_append_vals(now->packets, &(scene_packet){now->time, bytes, is_dns, way}, 1);
+}
+
+static void add_unreachable(stage *now, guint quoted, uint8_t code)
+{
+    const scene_packet *sent = scene_packet_at(now->packets, quoted);
+    bool ipv4 = address_is_ipv4(&sent->way.source);
+    route back = route_reversed(sent->way);
+    g_autoptr(GByteArray) icmp = g_byte_array_new();
+    append_u32(icmp,
+               ipv4 ? 3U << 24 | (uint32_t)code << 16 : 1U << 24 | (code == 3 ? 4U : 3U) << 16);
+    append_u32(icmp, 0);
+    g_byte_array_append(icmp, sent->bytes->data, sent->bytes->len);
+    add_packet(now, ip_new(&back, ipv4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6, icmp->data, icmp->len, 0),
+               back, false);
+}
+
+/* Lookups */
+
+static void send_query(stage *now, const query *asked)
+{
+    g_autoptr(GByteArray) message =
+        message_new(asked->way.source_port, URIDOA_FLAG_RD, asked->name, asked->type);
+    add_packet(now, udp_new(&asked->way, message->data, message->len), asked->way, true);
+}
+
+static void ask(stage *now, const char *type, const char *name)
+{
+    g_assert_cmpuint(now->query_count, <, QUERIES_MOST);
+    query *asked = &now->queries[now->query_count++];
+    asked->way = (route){now->client, now->server, ++now->port, PORT_DNS, TRANSPORT_UDP, 0};
+    g_strlcpy(asked->name, name, sizeof asked->name);
+    g_assert_true(uridoa_type_parse(type, strlen(type), &asked->type));
+    send_query(now, asked);
+}
+
+/* Returns its type, which the form of the word tells. */
+static uint16_t append_rdata(GByteArray *rdata, const char *word, uint16_t asked, unsigned place)
+{
+    address host;
+    if (address_parse(&host, word)) {
+        append_address(rdata, &host);
+        return address_is_ipv4(&host) ? URIDOA_TYPE_A : URIDOA_TYPE_AAAA;
+    }
+    if (*word == '>') {
+        append_name(rdata, word + 1);
+        return URIDOA_TYPE_CNAME;
+    }
+    append_u32(rdata, place << 16);
+    if (asked == URIDOA_TYPE_SRV) {
+        append_u16(rdata, 88);
+        append_name(rdata, word);
+    } else {
+        g_byte_array_append(rdata, (const uint8_t *)word, strlen(word));
+    }
+    return asked;
+}
+
+static void answer(stage *now, char **words)
+{
+    static const struct {
+        const char *word;
+        uint16_t flags;
+    } marks[] = {{"FORMERR", 1}, {"SERVFAIL", 2},        {"NXDOMAIN", 3},
+                 {"REFUSED", 5}, {"TC", URIDOA_FLAG_TC}, {"NO-RECURSION", URIDOA_FLAG_RA}};
+    size_t index = *words != NULL && **words == '#' ? g_ascii_strtoull(*words++ + 1, NULL, 10)
+                                                    : now->query_count;
+    const query *asked = &now->queries[index - 1];
+    route back = route_reversed(asked->way);
+    g_autoptr(GByteArray) message = message_new(back.destination_port, 0, asked->name, asked->type);
+    uint16_t flags = RAW_FLAGS;
+    const char *owner = asked->name;
+    for (unsigned place = 0; *words != NULL; words++) {
+        g_autoptr(GByteArray) rdata = g_byte_array_new();
+        size_t row = 0;
+        while (row < G_N_ELEMENTS(marks) && strcmp(marks[row].word, *words) != 0) {
+            row++;
+        }
+        if (row < G_N_ELEMENTS(marks)) {
+            flags ^= marks[row].flags;
+        } else if (strcmp(*words, "from") == 0) {
+            back.source = address_of(*++words);
+        } else if (strcmp(*words, "at") == 0) {
+            owner = *++words;
+        } else if (strcmp(*words, "other-id") == 0) {
+            message->data[0] ^= 0xff;
+        } else {
+            uint16_t type = append_rdata(rdata, *words, asked->type, place++);
+            message_add(message, URIDOA_ANSWER, owner, type, now->ttl, rdata->data, rdata->len);
+            owner = type == URIDOA_TYPE_CNAME ? *words + 1 : owner;
+        }
+    }
+    message->data[2] = flags >> 8;
+    message->data[3] = flags;
+    add_packet(now, udp_new(&back, message->data, message->len), back, true);
+}
+
+/* Connections */
+
+static void send_data(stage *now, link_state *link, bool outbound, uint8_t flags,
+                      const uint8_t *data, size_t size)
+{
+    route way = outbound ? link->way : route_reversed(link->way);
+    link->last = outbound ? now->packets->len : link->last;
+    if (way.transport == TRANSPORT_UDP) {
+        add_packet(now, udp_new(&way, data, size), way, false);
+        return;
+    }
+    g_autoptr(GByteArray) segment = g_byte_array_new();
+    uint32_t *own = outbound ? &link->sent : &link->replied;
+    append_u32(segment, (uint32_t)way.source_port << 16 | way.destination_port);
+    append_u32(segment, 2U * FIRST_SEQUENCE + *own);
+    append_u32(segment, 2U * FIRST_SEQUENCE + (outbound ? link->received : link->sent));
+    append_u32(segment, 0x5000ffff | (uint32_t)flags << 16);
+    append_u32(segment, 0);
+    g_byte_array_append(segment, data, size);
+    bool in_order = !outbound && link->received == link->replied;
+    *own += size + ((flags & (TCP_SYN | TCP_FIN)) != 0);
+    link->received = in_order ? link->replied : link->received;
+    add_packet(now, ip_new(&way, PROTOCOL_TCP, segment->data, segment->len, 0), way, false);
+}
+
+static void wrap(GByteArray *bytes, uint8_t tag)
+{
+    g_byte_array_prepend(bytes, (const uint8_t[]){tag, 0x82, bytes->len >> 8, bytes->len}, 4);
+}
+
+/* RFC 4120, sections 5.4 and 5.9.1, as far as the error code. `code` is -1 for none. */
+static GByteArray *kerberos_new(const link_state *link, uint8_t kind, int code)
+{
+    static const uint8_t filling[300];
+    GByteArray *bytes = g_byte_array_new();
+    g_byte_array_append(bytes, BYTES("\xa0\3\2\1\5\xa1\3\2\1"));
+    g_byte_array_append(bytes, &kind, 1);
+    if (code >= 0) {
+        g_byte_array_append(bytes, BYTES("\xa4\x11\x18\x0f"
+                                         "20260921141320Z\xa5\3\2\1\1\xa6\3\2\1"));
+        g_byte_array_append(bytes, &(uint8_t){code}, 1);
+    }
+    g_byte_array_append(bytes, filling, sizeof filling);
+    wrap(bytes, 0x30);
+    wrap(bytes, 0x60 | kind);
+    if (kind == 15) { /* an AP-REP, behind kpasswd's header (RFC 3244, section 2) */
+        uint16_t size = bytes->len;
+        g_byte_array_prepend(
+            bytes, (const uint8_t[]){(size + 6) >> 8, size + 6, 0, 1, size >> 8, size}, 6);
+    }
+    if (link->way.transport == TRANSPORT_TCP) {
+        g_byte_array_prepend(bytes, (const uint8_t[]){0, 0, bytes->len >> 8, bytes->len}, 4);
+    }
+    return bytes;
+}
+
+/* `parts` lists the pieces, in the order that they arrive: 1, 2 and 3 of three. A piece with a ?
+ * after it reached the client, but not the capture. */
+static void send_parts(stage *now, link_state *link, const GByteArray *reply, const char *parts)
+{
+    route back = route_reversed(link->way);
+    g_autoptr(GByteArray) datagram = datagram_new(&back, reply->data, reply->len);
+    const GByteArray *whole = back.transport == TRANSPORT_UDP ? datagram : reply;
+    const size_t cuts[] = {0, back.transport == TRANSPORT_UDP ? 16 : 2, 40, whole->len};
+    uint32_t start = link->replied;
+    for (; *parts != '\0'; parts++) {
+        size_t part = *parts - '1';
+        size_t size = cuts[part + 1] - cuts[part];
+        if (back.transport == TRANSPORT_UDP) {
+            add_packet(now,
+                       ip_new(&back, PROTOCOL_UDP, whole->data + cuts[part], size,
+                              (part < 2 ? 0x2000 : 0) | cuts[part] / 8),
+                       back, false);
+            continue;
+        }
+        link->replied = start + cuts[part];
+        send_data(now, link, false, TCP_ACK, whole->data + cuts[part], size);
+        if (parts[1] == '?') {
+            g_array_remove_index(now->packets, now->packets->len - 1);
+            parts++;
+        }
+    }
+}
+
+static bool take_kerberos(stage *now, link_state *link, const char *word)
+{
+    static const struct {
+        const char *word;
+        uint8_t kind;
+    } kinds[] = {
+        {"request", 10}, {"ticket", 11}, {"service-ticket", 13}, {"changed", 15}, {"error", 30}};
+    for (size_t row = 0; row < G_N_ELEMENTS(kinds); row++) {
+        if (g_str_has_prefix(word, kinds[row].word)) {
+            const char *rest = word + strlen(kinds[row].word);
+            g_autoptr(GByteArray) bytes =
+                kerberos_new(link, kinds[row].kind,
+                             *rest == '-' ? (int)g_ascii_strtoll(rest + 1, NULL, 10) : -1);
+            if (strchr(rest, '/') != NULL) {
+                send_parts(now, link, bytes, strchr(rest, '/') + 1);
+            } else {
+                send_data(now, link, row == 0, TCP_ACK, bytes->data, bytes->len);
+            }
+            return true;
+        }
+    }
+    return false;
+}
+
+static void take_event(stage *now, link_state *link, const char *word)
+{
+    static const struct {
+        const char *word;
+        bool outbound;
+        uint8_t flags;
+        const uint8_t *data;
+        size_t size;
+    } events[] = {
+        {"syn", true, TCP_SYN, BYTES("")},
+        {"ack", true, TCP_ACK, BYTES("")},
+        {"close", true, TCP_FIN | TCP_ACK, BYTES("")},
+        {"data", true, TCP_ACK, BYTES("GET /\r\n")},
+        {"hello", true, TCP_ACK, BYTES("\x16\3\1\0\4\1\0\0\0")},
+        {"finished", true, TCP_ACK, BYTES("\x14\3\3\0\1\1\x17\3\3\0\2ab")},
+        {"unknown-ca", true, TCP_ACK, BYTES("\x14\3\3\0\1\1\x15\3\3\0\2\2\x30")},
+        {"warning-alert", true, TCP_ACK, BYTES("\x15\3\3\0\2\1\x70")},
+        {"accept", false, TCP_SYN | TCP_ACK, BYTES("")},
+        {"reset", false, TCP_RST | TCP_ACK, BYTES("")},
+        {"server-close", false, TCP_FIN | TCP_ACK, BYTES("")},
+        {"http", false, TCP_ACK, BYTES("HTTP/1.1 400 Bad Request\r\n\r\n")},
+        {"ssh", false, TCP_ACK, BYTES("SSH-2.0-OpenSSH_9.2\r\n")},
+        {"server-hello", false, TCP_ACK, BYTES("\x16\3\3\0\4\2\0\0\0")},
+        {"server-alert", false, TCP_ACK, BYTES("\x15\3\3\0\2\2\x28")},
+        {"encrypted", false, TCP_ACK, BYTES("\x17\3\3\0\2ab")},
+    };
+    for (size_t row = 0; row < G_N_ELEMENTS(events); row++) {
+        if (strcmp(events[row].word, word) == 0) {
+            link->sent = events[row].flags == TCP_SYN ? 0 : link->sent;
+            send_data(now, link, events[row].outbound, events[row].flags, events[row].data,
+                      events[row].size);
+            return;
+        }
+    }
+    if (g_str_has_prefix(word, "icmp-")) {
+        add_unreachable(now, link->last, g_ascii_strtoull(word + strlen("icmp-"), NULL, 10));
+    } else if (g_str_has_prefix(word, "snap-")) {
+        g_byte_array_set_size(scene_packet_at(now->packets, now->packets->len - 1)->bytes,
+                              g_ascii_strtoull(word + strlen("snap-"), NULL, 10));
+    } else if (*word == '+') {
+        now->time += (uint64_t)(g_ascii_strtod(word, NULL) * (double)SECOND);
+    } else if (!take_kerberos(now, link, word)) {
+        g_error("no such event: %s", word);
+    }
+}
+
+static void take_events(stage *now, char **words)
+{
+    link_state *link = &now->links[now->link_count];
+    if (**words == '#') {
+        link = &now->links[g_ascii_strtoull(*words++ + 1, NULL, 10) - 1];
+    } else {
+        g_assert_cmpuint(++now->link_count, <, LINKS_MOST);
+        link->way = (route){now->client,
+                            address_of(words[1]),
+                            ++now->port,
+                            g_ascii_strtoull(words[2], NULL, 10),
+                            **words == 't' ? TRANSPORT_TCP : TRANSPORT_UDP,
+                            SOURCE_PACKET};
+        words += 3;
+    }
+    for (; *words != NULL; words++) {
+        take_event(now, link, *words);
+    }
+}
+
+static void take_line(stage *now, char **words)
+{
+    const char *first = words[0];
+    if (strcmp(first, "client") == 0 || strcmp(first, "server") == 0) {
+        *(*first == 'c' ? &now->client : &now->server) = address_of(words[1]);
+    } else if (strcmp(first, "name") == 0) {
+        g_strlcpy(now->name, words[1], sizeof now->name);
+    } else if (strcmp(first, "ttl") == 0) {
+        now->ttl = g_ascii_strtoull(words[1], NULL, 10);
+    } else if (strcmp(first, "wait") == 0) { /* other traffic shows that the capture goes on */
+        now->time += (uint64_t)(g_ascii_strtod(words[1], NULL) * (double)SECOND);
+        route clock = {address_of("203.0.113.1"), address_of("203.0.113.2"), 123, 123, 0, 0};
+        add_packet(now, udp_new(&clock, BYTES("")), clock, false);
+    } else if (strcmp(first, "ask") == 0) {
+        ask(now, words[1], words[2] != NULL ? words[2] : now->name);
+    } else if (strcmp(first, "again") == 0) {
+        now->queries[now->query_count - 1].way.destination = now->server;
+        send_query(now, &now->queries[now->query_count - 1]);
+    } else if (strcmp(first, "unreachable") == 0) {
+        add_unreachable(now, now->packets->len - 1, 3);
+    } else if (strcmp(first, "answer") == 0) {
+        answer(now, words + 1);
+    } else if (g_ascii_isupper(*first)) {
+        bool named = strcmp(first, "URI") != 0;
+        ask(now, first, named ? words[1] : now->name);
+        answer(now, words + 1 + named);
+    } else {
+        take_events(now, words);
+    }
+}
+
+static void clear_packet(void *item)
+{
+    g_byte_array_unref(((scene_packet *)item)->bytes);
+}
+
+static scene *scene_read(const char *text)
+{
+    g_auto(GStrv) lines = g_strsplit(text, "\n", 0);
+    scene *one = g_new(scene, 1);
+    *one = (scene){g_strdup(lines[0]), g_string_new(NULL), g_ptr_array_new_with_free_func(g_free),
+                   g_array_new(FALSE, FALSE, sizeof(scene_packet))};
+    g_array_set_clear_func(one->packets, clear_packet);
+    stage now = {.packets = one->packets,
+                 .time = 1790000000 * SECOND,
+                 .client = address_of("192.0.2.10"),
+                 .server = address_of("192.0.2.53"),
+                 .name = "_kerberos.example.",
+                 .ttl = 300,
+                 .port = 40000};
+    for (char **line = lines + 1; *line != NULL; line++) {
+        g_strstrip(*line);
+        if (g_str_has_prefix(*line, "=> ")) {
+            g_string_append_printf(one->wanted, "%s\n", *line + strlen("=> "));
+        } else if (g_str_has_prefix(*line, "says ") || g_str_has_prefix(*line, "never says ")) {
+            g_ptr_array_add(one->said, g_strdup(*line));
+        } else {
+            g_auto(GStrv) words = g_strsplit(*line, " ", 0);
+            take_line(&now, words);
+        }
+    }
+    return one;
+}
+
+static void scene_free(void *item)
+{
+    scene *one = item;
+    g_free(one->title);
+    g_string_free(one->wanted, TRUE);
+    g_ptr_array_unref(one->said);
+    g_array_unref(one->packets);
+    g_free(one);
+}
+
+static int compare_titles(const void *left, const void *right)
+{
+    return strcmp((*(scene *const *)left)->title, (*(scene *const *)right)->title);
+}
+
+GPtrArray *scenes_read(const char *folder)
+{
+    GPtrArray *scenes = g_ptr_array_new_with_free_func(scene_free);
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    for (const char *name; (name = g_dir_read_name(listing)) != NULL;) {
+        g_autofree char *path = g_build_filename(folder, name, NULL);
+        g_autofree char *text = NULL;
+        if (g_str_has_suffix(name, ".txt") && g_file_get_contents(path, &text, NULL, NULL)) {
+            g_auto(GStrv) paragraphs = g_strsplit(g_strstrip(text), "\n\n", 0);
+            for (char **each = paragraphs; *each != NULL; each++) {
+                g_ptr_array_add(scenes, scene_read(*each));
+            }
+        }
+    }
+    g_ptr_array_sort(scenes, compare_titles);
+    return scenes;
+}
