@@ -11,10 +11,11 @@ from tool import (KERBEROS, MISTAKES, SAMPLES, SHARED, TOUR, URIDOA, call, findi
 STALE = SAMPLES / "login-stale.pcap"
 
 
-def essence(*words):
+def essence(*words, statuses=(0,)):
     """The records, without where they stand."""
     done = subprocess.run([URIDOA, "records", "--format", "csv", *words], capture_output=True)
-    return [line.split(b",")[1:-5] for line in done.stdout.splitlines()]
+    assert done.returncode in statuses and done.stdout.startswith(b"frame,"), done.stderr
+    return [line.split(b",")[1:-5] for line in done.stdout.splitlines()[1:]]
 
 
 def tshark(path, *fields):
@@ -25,7 +26,7 @@ def tshark(path, *fields):
 def test_fragments_and_segments_come_along_and_findings_are_comments(tmp_path):
     written = tmp_path / "ours.pcapng"
     run("dump", "-w", written, TOUR, KERBEROS, MISTAKES)
-    assert essence(written) == essence(TOUR, KERBEROS, MISTAKES)
+    assert essence(written) == essence(TOUR, KERBEROS, MISTAKES) != []
     rows = tshark(written, "dns.qry.name", "frame.comment")
     assert any(row.startswith("_ftp._tcp.empty.") and "uri-target-empty" in row for row in rows)
     assert not any(row.startswith("kdc1.") for row in rows)
@@ -36,11 +37,10 @@ def test_every_shared_case_gives_the_same_records(tmp_path):
     cases = sorted(SHARED.glob("cases/*.pcap*"))
     for number, case in enumerate(cases):
         written = tmp_path / f"{number}.pcapng"
-        subprocess.run([URIDOA, "dump", "-w", written, case], capture_output=True)
-        if written.exists():
-            assert essence(written) == essence(case), case
-        else:
-            assert essence(case)[1:] == [], case
+        done = subprocess.run([URIDOA, "dump", "-w", written, case], capture_output=True)
+        assert done.returncode == (3 if case.stem in ("file-cut-off", "file-is-text") else 0), case
+        wanted = essence(case, statuses=[done.returncode])
+        assert (essence(written) if written.exists() else []) == wanted, case
     call("mergecap", "-a", "-I", "none", "-w", tmp_path / "all", *tmp_path.glob("*.pcapng"))
     assert len(tshark(tmp_path / "all", "frame.number")) > len(cases) > 50
 

@@ -9,7 +9,7 @@ from tool import SAMPLES, call, codes, findings, records, run
 HEAD = "$TTL 1h\n@ SOA ns.other. admin.other. 1 1 1 1 1\n  NS ns.other.\n"
 ZONE = HEAD + r'''
 _ftp._tcp        URI 10 1 "ftp://a.example/;not-a-comment" ; a comment with a " in it
-                 IN 60 URI ( 10 ; the owner goes on
+                 IN 3600 URI ( 10 ; the owner goes on
                              2 "ftp://b.example/\065" )
 text             TXT "a (" "URI 1 1 b"
 $ORIGIN sub
@@ -25,13 +25,13 @@ $GENERATE 8-12/2 _ssh._tcp.h${0,3,x} URI "1 0 \"ssh://h${-7}.example/\""
 def compiled(zone, origin):
     text = call("named-compilezone", "-q", "-i", "none", "-o", "-", origin, zone.name,
                 cwd=zone.parent).stdout
-    return {(owner.lower(), kind, rdata.replace(" ", "")) for owner, kind, rdata in
-            re.findall(r"(?m)^(\S+)\s+\d+\s+IN\s+(URI|DOA|NAPTR)\s+(.*)$", text)
+    return {(owner.lower(), int(ttl), kind, rdata.replace(" ", "")) for owner, ttl, kind, rdata in
+            re.findall(r"(?m)^(\S+)\s+(\d+)\s+IN\s+(URI|DOA|NAPTR)\s+(.*)$", text)
             if kind != "NAPTR" or '"D"' in rdata}
 
 
 def ours(*words, **options):
-    return {(r["owner"], r["type"], r["rdata"].replace(" ", ""))
+    return {(r["owner"], r["ttl"], r["type"], r["rdata"].replace(" ", ""))
             for r in records(*words, **options)}
 
 
