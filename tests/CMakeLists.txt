@@ -7,6 +7,7 @@ foreach(name bounds discovery dns_uri message presentation reader record)
   target_link_libraries(${name}_test PRIVATE stages)
   if(NOT name STREQUAL reader) # which e2e/test_files.py runs, on the files that it makes
     add_test(NAME unit.${name} COMMAND ${name}_test)
+    set_tests_properties(unit.${name} PROPERTIES LABELS quick)
   endif()
 endforeach()
 target_sources(discovery_test PRIVATE unit/scene.c)
@@ -22,6 +23,7 @@ foreach(name audit message packet reader text)
     target_sources(${name}_fuzz PRIVATE fuzz/replay.c)
     file(GLOB corpus CONFIGURE_DEPENDS fuzz/corpus/${name}/*)
     add_test(NAME fuzz.${name} COMMAND ${name}_fuzz ${corpus})
+    set_tests_properties(fuzz.${name} PROPERTIES LABELS quick)
   endif()
 endforeach()
 
@@ -41,6 +43,11 @@ foreach(suite ${suites})
     ENVIRONMENT "URIDOA_BUILD=${PROJECT_BINARY_DIR};URIDOA_SANITIZE=${URIDOA_SANITIZE}"
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()
+
+# These need no root, server or browser, and take a few seconds each.
+set(quick meaning merge resolve signatures stats trace zones)
+list(TRANSFORM quick PREPEND e2e.)
+set_tests_properties(${quick} PROPERTIES LABELS quick)
 
 set(shared ${PROJECT_SOURCE_DIR}/../shared)
 if(EXISTS ${shared}/check)
