@@ -74,6 +74,8 @@ enum {
     LIMIT_TARGETS = 64,
     LIMIT_STEPS = 192,
     LIMIT_TARGET_ADDRESSES = 128,
+    LIMIT_REPLY_SEGMENTS =
+        64, /* of a KDC's reply; beyond them, the client's acknowledgements tell */
     LIMIT_CLIENT_DISCOVERIES = 8, /* a client's latest, to which its next packet may belong */
     /* Against piles of signatures and colliding key tags (CVE-2023-50387). Validators allow as few.
      */

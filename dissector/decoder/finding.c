@@ -262,6 +262,31 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                              "RFC 7553, section 4.2",
                              "Mend the client, unless it remembers an earlier failure: it must try "
                              "the lowest priority first."},
+    [URIDOA_LOOKUP_WRONG_ANSWER] =
+        {"lookup-wrong-answer", URIDOA_WARNING,
+         "A lookup got only replies that a client must discard", "RFC 5452, section 9.1",
+         "Mend or bypass the forwarder, NAT or firewall that gave them. The zone is not at fault."},
+    [URIDOA_TARGET_WRONG_SERVICE] =
+        {"target-wrong-service", URIDOA_WARNING,
+         "A Kerberos target replied with something that is not Kerberos", "RFC 4120, section 7.2",
+         "Correct the host or the port in the record. If they are right, look for a proxy or "
+         "another program that has taken the port."},
+    [URIDOA_TARGET_UNAVAILABLE] =
+        {"target-unavailable", URIDOA_WARNING, "A KDC replied that its service is not available",
+         "RFC 4120, section 7.5.9",
+         "See that KDC's log. Usually it cannot reach its database or its LDAP server."},
+    [URIDOA_TARGET_REPLY_LOST] = {"target-reply-lost", URIDOA_WARNING,
+                                  "Only a part of a target's reply arrived",
+                                  "RFC 8900, section 3; RFC 2923, section 2.1",
+                                  "Look for a link with a small MTU, such as a VPN, or for a "
+                                  "firewall that drops IP fragments or ICMP."},
+    [URIDOA_TARGET_SLOW] =
+        {"target-slow", URIDOA_WARNING, "A target took more than a second to reply", MIT,
+         "Check the load on the server and on its database, and look for packet loss on the way."},
+    [URIDOA_KERBEROS_ERROR] =
+        {"kerberos-error", URIDOA_NOTE, "The KDC was reached, and refused the request",
+         "RFC 4120, section 7.5.9",
+         "The DNS records worked. Mend what the KDC names; its log says more."},
 };
 
 const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding)
@@ -316,6 +341,12 @@ static const evidence shown_by[URIDOA_FINDING_COUNT] = {
     [URIDOA_TARGET_SILENT] = SHOWN_BY_CLIENT,
     [URIDOA_TARGET_TLS_ALERT] = SHOWN_BY_CLIENT,
     [URIDOA_TARGET_ORDER] = SHOWN_BY_CLIENT,
+    [URIDOA_LOOKUP_WRONG_ANSWER] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_WRONG_SERVICE] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_UNAVAILABLE] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_REPLY_LOST] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_SLOW] = SHOWN_BY_CLIENT,
+    [URIDOA_KERBEROS_ERROR] = SHOWN_BY_CLIENT,
 };
 
 bool uridoa_finding_is_of_discovery(uridoa_finding finding)

@@ -15,14 +15,17 @@ static bool take_packet(step *one, const contact *sign, bool outbound, uint64_t 
         return false;
     }
     one->tries += is_another_try(sign, outbound) && time_since(one->last, time) >= COPY_INTERVAL;
-    one->outcome = connection_outcome(&one->attempt.link);
-    one->reason = one->attempt.link.reason;
+    one->outcome = connection_outcome(&one->attempt.link, false);
     return true;
 }
 
 static bool is_of_attempt(const step *one, const contact *sign, bool outbound)
 {
     const route *way = &sign->way;
+    if (sign->kind == CONTACT_FRAGMENT && (outbound || way->source_port == 0)) {
+        return !outbound && one->attempt.link.state == CONNECTION_UDP_SENT &&
+               address_equal(&one->peer, &way->source);
+    }
     return (one->kind == STEP_CONNECTION || one->kind == STEP_DNS_TCP) &&
            one->attempt.transport == way->transport &&
            one->attempt.client_port == (outbound ? way->source_port : way->destination_port) &&
@@ -43,7 +46,7 @@ static bool refuse_lookup(discovery *open, step *one, const contact *sign, uint6
     }
     if (refused && one->outcome == STEP_UNKNOWN) {
         one->outcome = STEP_REFUSED;
-        one->reason = sign->reason;
+        one->lookup.refusal = sign->reason;
         one->lookup.answerer = sign->way.destination;
         discovery_touch(open, one, time);
     }
@@ -92,10 +95,11 @@ bool attempts_continue(discovery *open, const contact *sign, bool outbound, stam
 
 bool attempts_may_begin(const contact *sign)
 {
-    return sign->kind == CONTACT_WHO_HAS ||
-           (!contact_is_of_neighbours(sign) &&
-            (sign->way.transport == TRANSPORT_UDP || sign->kind == CONTACT_UNREACHABLE ||
-             sign->has_data || (sign->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN));
+    if (sign->kind != CONTACT_PACKET) {
+        return sign->kind == CONTACT_WHO_HAS || sign->kind == CONTACT_UNREACHABLE;
+    }
+    return sign->way.transport == TRANSPORT_UDP || sign->length > 0 ||
+           (sign->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN;
 }
 
 static bool has_address(const discovery *open, uint8_t host, const address *wanted,
@@ -120,7 +124,7 @@ static bool may_presume(const discovery *open, const target *one, const contact 
 {
     const target_host *host = host_at(open, one->host);
     if (host->lookups > 0 || host_has_address(host) || sign->kind == CONTACT_WHO_HAS ||
-        (sign->has_data && sign->way.transport == TRANSPORT_TCP)) {
+        (sign->length > 0 && sign->way.transport == TRANSPORT_TCP)) {
         return false;
     }
     return !port_is_of_the_web(one->port) ||
@@ -169,7 +173,7 @@ static uint8_t find_target(const discovery *open, const contact *sign, const wat
 static bool is_retry_over_tcp(const discovery *open, const contact *sign)
 {
     for (size_t at = open->steps->len;
-         sign->way.transport == TRANSPORT_TCP && !sign->has_data && at-- > 0;) {
+         sign->way.transport == TRANSPORT_TCP && sign->length == 0 && at-- > 0;) {
         const step *one = step_at(open, at);
         if (step_is_lookup(one)) {
             return one->outcome == STEP_TRUNCATED &&
@@ -192,6 +196,7 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
             open->overflowed |= !outcome_is_bad(one->outcome);
             one->outcome = STEP_UNKNOWN;
             one->tries++;
+            connection_clear(&one->attempt.link);
             memset(&one->attempt, 0, sizeof one->attempt);
             discovery_touch(open, one, when.time);
             return one;
@@ -216,6 +221,8 @@ bool attempts_begin(discovery *open, const contact *sign, const watch_list *rece
     one->attempt.client_port = sign->way.source_port;
     one->attempt.transport = sign->way.transport;
     one->attempt.target = wanted;
+    one->attempt.link.speaks =
+        wanted != NO_INDEX ? target_at(open, wanted)->speaks : SPEAKS_ANYTHING;
     one->attempt.presumed = presumed;
     one->attempt.joined = sign->kind == CONTACT_PACKET && sign->way.transport == TRANSPORT_TCP &&
                           (sign->tcp_flags & TCP_SYN) == 0;

@@ -27,6 +27,8 @@ void discovery_clear(discovery *open)
     for (size_t at = 0; at < open->steps->len; at++) {
         if (step_is_lookup(step_at(open, at))) {
             g_free(step_at(open, at)->lookup.name);
+        } else {
+            connection_clear(&step_at(open, at)->attempt.link);
         }
     }
     for (size_t at = 0; at < length_of(open->hosts); at++) {
@@ -48,7 +50,12 @@ void discovery_clear(discovery *open)
 size_t discovery_size(const discovery *open)
 {
     enum { OVERHEAD = 384, INDEX_ENTRY = 96 };
-    return OVERHEAD + open->text_size +
+    size_t replies = 0;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        replies += step_is_lookup(one) ? 0 : one->attempt.link.stream.parts.memory;
+    }
+    return OVERHEAD + open->text_size + replies +
            2 * (open->steps->len * sizeof(step) + length_of(open->hosts) * sizeof(target_host) +
                 length_of(open->targets) * sizeof(target)) +
            length_of(open->addresses) * INDEX_ENTRY;

@@ -12,6 +12,9 @@
 /* No client gives up on a target sooner: MIT's and Linux's first timeouts are one second. */
 #define SILENCE_LEAST (900 * MILLISECOND)
 
+/* MIT's client goes on to the next target after this long. */
+#define SLOW_REPLY SECOND
+
 enum { NO_INDEX = UINT8_MAX };
 enum { OVER_UDP = 1 << TRANSPORT_UDP, OVER_TCP = 1 << TRANSPORT_TCP };
 
@@ -44,6 +47,7 @@ typedef struct {
 typedef struct {
     char *rdata;     /* "" for an SRV record */
     uint32_t scheme; /* a hash, to tell like from unlike */
+    protocol speaks;
     uint16_t priority;
     uint16_t port;
     uint8_t host;
@@ -67,13 +71,13 @@ typedef struct {
     uint64_t start;
     uint64_t last;
     unsigned tries;
-    address peer;       /* the first server asked, or the target */
-    const char *reason; /* of a refusal or an alert; static */
+    address peer; /* the first server asked, or the target */
     union {
         struct {
             char *name;
             step_question questions[2];
             address answerer;
+            const char *refusal; /* by ICMP; static */
             uint16_t rcode;
             uint16_t records;
             uint16_t usable;
@@ -134,6 +138,13 @@ static inline bool step_is_for_target(const step *one)
     return one->kind == STEP_NEIGHBOUR || one->kind == STEP_CONNECTION;
 }
 
+static inline bool step_is_to(const step *one, const address *peer, uint16_t port,
+                              transport carrier)
+{
+    return one->attempt.port == port && one->attempt.transport == carrier &&
+           address_equal(&one->peer, peer);
+}
+
 static inline bool target_takes(const target *one, transport carrier)
 {
     return (one->transports >> carrier & 1) != 0;
@@ -164,6 +175,13 @@ static inline bool host_has_no_address(const target_host *host)
 static inline uint64_t time_since(uint64_t then, uint64_t now)
 {
     return now > then ? now - then : 0;
+}
+
+static inline bool step_is_slow(const step *one)
+{
+    return one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
+           one->attempt.link.asked_at != 0 &&
+           time_since(one->attempt.link.asked_at, one->last) > SLOW_REPLY;
 }
 
 static inline bool port_is_of_the_web(uint16_t port)
@@ -253,6 +271,8 @@ void findings_add(story *told, const discovery *open);
 char *narrate_step(const discovery *open, const step *one);
 /* "kdc.example.com. (192.0.2.88)" */
 char *narrate_target(const discovery *open, const step *attempt);
+/* "the password is wrong (KDC_ERR_PREAUTH_FAILED)" */
+char *narrate_error(uint32_t code);
 /* "no reply", "refused" or the like */
 char *narrate_outcome(const step *attempt);
 /* "URI", "SRV" or "addresses" */

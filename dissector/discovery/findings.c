@@ -60,7 +60,8 @@ static void judge_lookup(story *told, const discovery *open, size_t index)
                firewall ? " It answered other types, so a firewall is likely" : "");
     } else if (one->outcome == STEP_REFUSED && !is_made_good(open, index)) {
         report(told, URIDOA_LOOKUP_UNANSWERED, one->frame, "",
-               "The query for %s did not get to %s: %s", question, server.text, one->reason);
+               "The query for %s did not get to %s: %s", question, server.text,
+               one->lookup.refusal);
     } else if (one->outcome == STEP_ERROR && !(negotiates && is_made_good(open, index))) {
         report(told, URIDOA_LOOKUP_ERROR, one->frame, "", "%s gave %s for %s of %s",
                say_address(&one->lookup.answerer).text, uridoa_rcode_name(rcode, spare), question,
@@ -94,11 +95,33 @@ static void judge_attempt(story *told, const discovery *open, const step *one)
                address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
         return;
     }
-    uridoa_finding code =
-        one->outcome == STEP_SILENT ? URIDOA_TARGET_SILENT : URIDOA_TARGET_REFUSED;
-    report(told, one->outcome == STEP_ALERT ? URIDOA_TARGET_TLS_ALERT : code, one->frame, rdata,
-           "%s, %s port %u: %s", who, transport_names[one->attempt.transport], one->attempt.port,
-           outcome);
+    static const uridoa_finding codes[STEP_OUTCOME_COUNT] = {
+        [STEP_SILENT] = URIDOA_TARGET_SILENT,
+        [STEP_REFUSED] = URIDOA_TARGET_REFUSED,
+        [STEP_ALERT] = URIDOA_TARGET_TLS_ALERT,
+        [STEP_WRONG_SERVICE] = URIDOA_TARGET_WRONG_SERVICE,
+        [STEP_UNAVAILABLE] = URIDOA_TARGET_UNAVAILABLE,
+        [STEP_REPLY_LOST] = URIDOA_TARGET_REPLY_LOST,
+    };
+    report(told, codes[one->outcome], one->frame, rdata, "%s, %s port %u: %s", who,
+           transport_names[one->attempt.transport], one->attempt.port, outcome);
+}
+
+static void judge_reply(story *told, const discovery *open, const step *one)
+{
+    const connection *link = &one->attempt.link;
+    g_autofree char *who = narrate_target(open, one);
+    const char *rdata = one->attempt.presumed ? "" : target_at(open, one->attempt.target)->rdata;
+    if (step_is_slow(one)) {
+        report(told, URIDOA_TARGET_SLOW, one->frame, rdata, "%s, %s port %u: the reply took %s",
+               who, transport_names[one->attempt.transport], one->attempt.port,
+               say_duration((one->last - link->asked_at) / MICROSECOND).text);
+    }
+    if (link->reply.kind == REPLY_ERROR && !reply_asks_again(link->reply)) {
+        g_autofree char *error = narrate_error(link->reply.error_code);
+        report(told, URIDOA_KERBEROS_ERROR, one->frame, rdata, "%s refused the request: %s", who,
+               error);
+    }
 }
 
 static bool was_contacted(const discovery *open, uint8_t host)
@@ -136,7 +159,8 @@ static bool was_tried(const discovery *open, size_t index)
 static void judge_order(story *told, const discovery *open, const step *used)
 {
     const target *chosen = target_at(open, used->attempt.target);
-    for (size_t at = 0; at < open->targets->len; at++) {
+    bool is_shown = !used->attempt.joined && !open->overflowed;
+    for (size_t at = 0; is_shown && at < open->targets->len; at++) {
         const target *better = target_at(open, at);
         if (better->priority < chosen->priority && better->scheme == chosen->scheme &&
             target_takes(better, used->attempt.transport) &&
@@ -205,8 +229,8 @@ void findings_add(story *told, const discovery *open)
         } else if (outcome_is_bad(one->outcome)) {
             judge_attempt(told, open, one);
         }
-        if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED && !one->attempt.joined &&
-            !open->overflowed) {
+        if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED) {
+            judge_reply(told, open, one);
             judge_order(told, open, one);
         }
     }

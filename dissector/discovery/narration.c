@@ -20,29 +20,61 @@ char *narrate_target(const discovery *open, const step *attempt)
     return g_strdup_printf("%s (%s)", host->name, say_address(&attempt->peer).text);
 }
 
+char *narrate_error(uint32_t code)
+{
+    g_autofree char *name = kerberos_error_name(code);
+    const char *meaning = kerberos_error_meaning(code);
+    return meaning != NULL ? g_strdup_printf("%s (%s)", meaning, name) : g_steal_pointer(&name);
+}
+
+static char *narrate_reply(target_reply reply)
+{
+    static const char *const plain[REPLY_KIND_COUNT] = {
+        [REPLY_OTHER] = "replied",
+        [REPLY_TICKET] = "replied with a ticket",
+        [REPLY_ENCRYPTED] = "replied over TLS, so the content is encrypted",
+    };
+    if (reply.kind != REPLY_ERROR) {
+        return g_strdup(plain[reply.kind]);
+    }
+    if (reply_asks_again(reply)) {
+        return g_strconcat("replied; ", kerberos_error_meaning(reply.error_code), NULL);
+    }
+    g_autofree char *error = narrate_error(reply.error_code);
+    return g_strconcat("replied with an error: ", error, NULL);
+}
+
 char *narrate_outcome(const step *attempt)
 {
+    const connection *link = &attempt->attempt.link;
     switch (attempt->outcome) {
     case STEP_REPLIED:
-        return g_strdup(attempt->attempt.link.asked_at == 0 &&
-                                attempt->attempt.transport == TRANSPORT_TCP
-                            ? "accepted"
-                            : "replied");
+        return narrate_reply(link->reply);
     case STEP_REFUSED:
-        return g_strdup_printf("refused (%s)", attempt->reason);
+        return g_strdup_printf("refused (%s)", link->reason);
     case STEP_ALERT:
         return g_strdup_printf("the %s sent a fatal TLS alert (%s)",
-                               attempt->attempt.link.state == CONNECTION_CLIENT_ALERT ? "client"
-                                                                                      : "server",
-                               attempt->reason);
+                               link->state == CONNECTION_CLIENT_ALERT ? "client" : "server",
+                               link->reason);
+    case STEP_WRONG_SERVICE:
+        return g_strdup_printf("replied with %s, not %s",
+                               link->reason != NULL ? link->reason : "something else",
+                               link->speaks == SPEAKS_TLS ? "TLS" : "Kerberos");
+    case STEP_UNAVAILABLE:
+        return g_strdup("replied that it is not available (KDC_ERR_SVC_UNAVAILABLE)");
+    case STEP_REPLY_LOST:
+        return g_strdup(link->state == CONNECTION_REPLY_CUT ? "closed in the middle of its reply"
+                                                            : "only a part of its reply arrived");
     case STEP_SILENT:
-        return g_strdup(attempt->attempt.link.asked_at != 0 ? "accepted, but never replied"
-                                                            : "no reply");
-    case STEP_ACCEPTED:
-        return g_strdup("accepted; no reply is in the capture");
+        return g_strdup(connection_was_accepted(link) ? "accepted, but never replied" : "no reply");
     default:
-        return g_strdup("no reply is in the capture");
+        break;
     }
+    if (link->state == CONNECTION_REPLY_NOT_SHOWN || link->state == CONNECTION_UDP_RECEIVING) {
+        return g_strdup("replied, but the capture has too little of the reply to judge it");
+    }
+    return g_strdup(attempt->outcome == STEP_ACCEPTED ? "accepted; no reply is in the capture"
+                                                      : "no reply is in the capture");
 }
 
 static void append_addresses(GString *text, const discovery *open, uint8_t host)
@@ -84,7 +116,8 @@ static void append_result(GString *text, const discovery *open, const step *one)
     } else if (one->outcome == STEP_ERROR) {
         g_string_append(text, uridoa_rcode_name(one->lookup.rcode, spare));
     } else {
-        g_string_append(text, one->outcome == STEP_REFUSED ? one->reason : plain[one->outcome]);
+        g_string_append(text,
+                        one->outcome == STEP_REFUSED ? one->lookup.refusal : plain[one->outcome]);
     }
 }
 

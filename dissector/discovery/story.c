@@ -1,16 +1,22 @@
 #include "discovery/story.h"
 
+#include "discovery/kerberos.h"
+
 const char *const verdict_keys[VERDICT_COUNT] = {"failed", "reached", "unknown"};
 const char *const step_kind_keys[STEP_KIND_COUNT] = {"uri",     "srv",       "address",
                                                      "dns-tcp", "neighbour", "connection"};
 const char *const step_outcome_keys[STEP_OUTCOME_COUNT] = {
-    "unknown",   "answered", "replied", "accepted", "negative", "redirected",
-    "truncated", "damaged",  "error",   "silent",   "refused",  "tls-alert"};
+    "unknown",      "answered",      "replied",     "accepted",  "negative", "redirected",
+    "truncated",    "damaged",       "error",       "silent",    "refused",  "tls-alert",
+    "wrong-answer", "wrong-service", "unavailable", "reply-lost"};
+const char *const reply_keys[REPLY_KIND_COUNT] = {"other", "ticket", "error", "encrypted"};
 
 bool outcome_is_bad(step_outcome outcome)
 {
     static const bool bad[STEP_OUTCOME_COUNT] = {
-        [STEP_ERROR] = true, [STEP_SILENT] = true, [STEP_REFUSED] = true, [STEP_ALERT] = true};
+        [STEP_ERROR] = true,       [STEP_SILENT] = true,       [STEP_REFUSED] = true,
+        [STEP_ALERT] = true,       [STEP_WRONG_ANSWER] = true, [STEP_WRONG_SERVICE] = true,
+        [STEP_UNAVAILABLE] = true, [STEP_REPLY_LOST] = true};
     return bad[outcome];
 }
 
@@ -43,6 +49,19 @@ void story_free(story *told)
     g_free(told->name);
     g_free(told->remark);
     g_free(told);
+}
+
+char *reply_name(target_reply reply)
+{
+    if (reply.kind == REPLY_ERROR) {
+        return kerberos_error_name(reply.error_code);
+    }
+    return reply.kind != REPLY_OTHER ? g_strdup(reply_keys[reply.kind]) : NULL;
+}
+
+bool reply_asks_again(target_reply reply)
+{
+    return reply.kind == REPLY_ERROR && kerberos_error_asks_again(reply.error_code);
 }
 
 size_t story_size(const story *told)

@@ -32,11 +32,29 @@ typedef enum {
     STEP_SILENT,
     STEP_REFUSED,
     STEP_ALERT,
+    STEP_WRONG_ANSWER,
+    STEP_WRONG_SERVICE,
+    STEP_UNAVAILABLE,
+    STEP_REPLY_LOST,
     STEP_OUTCOME_COUNT,
 } step_outcome;
 
+typedef enum {
+    REPLY_OTHER,
+    REPLY_TICKET,
+    REPLY_ERROR,
+    REPLY_ENCRYPTED,
+    REPLY_KIND_COUNT
+} reply_kind;
+
+typedef struct {
+    reply_kind kind;
+    uint32_t error_code; /* of a KRB-ERROR */
+} target_reply;
+
 /* The names that JSON and partial results give these. */
 extern const char *const verdict_keys[VERDICT_COUNT];
+extern const char *const reply_keys[REPLY_KIND_COUNT];
 extern const char *const step_kind_keys[STEP_KIND_COUNT];
 extern const char *const step_outcome_keys[STEP_OUTCOME_COUNT];
 
@@ -68,9 +86,10 @@ typedef struct {
     uint64_t start;
     uint64_t duration;
     uint64_t lost;   /* in waiting for what failed, or had to be retried */
-    address reached; /* these three only if the verdict is that */
+    address reached; /* these four only if the verdict is that */
     uint16_t port;
     transport transport;
+    target_reply reply;
     GArray *steps;
     GArray *findings; /* worst first */
 } story;
@@ -79,6 +98,18 @@ typedef struct {
 story *story_new(void);
 void story_free(story *told);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(story, story_free)
+
+/* True if its message has a time in it, and so differs between discoveries that are alike. */
+static inline bool finding_has_time(uridoa_finding code)
+{
+    return code == URIDOA_LOOKUP_RETRIED || code == URIDOA_TARGET_SLOW;
+}
+
+/* "ticket", "encrypted", or the name of a KRB-ERROR; NULL for another reply. */
+char *reply_name(target_reply reply);
+
+/* True if the reply only asks the client for another request. */
+bool reply_asks_again(target_reply reply);
 
 /* About how many bytes it takes. */
 size_t story_size(const story *told);

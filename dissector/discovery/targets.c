@@ -117,6 +117,15 @@ static void add_target(discovery *open, target added, const char *host, host_for
     }
 }
 
+/* kadmin speaks RPC, so there any reply must do. */
+static protocol protocol_of(const discovery *open)
+{
+    if (g_str_has_prefix(open->name, "_kpasswd.")) {
+        return SPEAKS_KPASSWD;
+    }
+    return g_str_has_prefix(open->name, "_kerberos.") ? SPEAKS_KERBEROS : SPEAKS_ANYTHING;
+}
+
 static void take_defaults(target *added, const uridoa_record *record)
 {
     const uridoa_target *parts = &record->uri.target;
@@ -151,6 +160,9 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
     }
     uridoa_target parts = uridoa_target_endpoint(&record.uri.target, record.bytes);
     target added = {.priority = record.uri.priority, .primary = parts.primary};
+    if (parts.kind == URIDOA_TARGET_KRB5SRV) {
+        added.speaks = parts.proxied ? SPEAKS_TLS : protocol_of(open);
+    }
     take_defaults(&added, &record);
     uridoa_target_port(&parts, record.bytes, &added.port);
     g_autofree char *host = uridoa_target_host(&parts, record.bytes);
@@ -168,7 +180,9 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
 bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp)
 {
     cursor in = cursor_within(message->bytes, rr->rdata);
-    target added = {.priority = cursor_u16(&in), .transports = udp ? OVER_UDP : OVER_TCP};
+    target added = {.speaks = protocol_of(open),
+                    .priority = cursor_u16(&in),
+                    .transports = udp ? OVER_UDP : OVER_TCP};
     cursor_u16(&in); /* the weight */
     added.port = cursor_u16(&in);
     uridoa_name name;

@@ -9,7 +9,8 @@ enum {
     TLS_HANDSHAKE = 22,
     TLS_DATA = 23,
     TLS_MAJOR = 3,
-    TLS_FATAL = 2
+    TLS_FATAL = 2,
+    TLS_CLIENT_HELLO = 1
 };
 
 static const char *alert_name(uint8_t description)
@@ -29,20 +30,33 @@ static const char *alert_name(uint8_t description)
                                                                            : "another";
 }
 
-static bool begins_tls_record(cursor in)
+bool tls_begins_record(cursor in)
 {
     uint8_t type = cursor_u8(&in);
     return type >= TLS_CHANGE_CIPHER && type <= TLS_DATA && cursor_u8(&in) == TLS_MAJOR;
 }
 
-bool tls_begins_handshake(cursor in)
+/* An encrypted record of the handshake may begin like one, but will not state a length that fits.
+ */
+bool tls_has_client_hello(cursor in)
 {
-    return begins_tls_record(in) && cursor_peek(&in) == TLS_HANDSHAKE;
+    while (tls_begins_record(in)) {
+        uint8_t type = cursor_u8(&in);
+        cursor_u16(&in); /* the version */
+        uint32_t length = cursor_u16(&in);
+        cursor body = in;
+        if (type == TLS_HANDSHAKE && length >= 4 &&
+            cursor_u32(&body) == ((uint32_t)TLS_CLIENT_HELLO << 24 | (length - 4))) {
+            return true;
+        }
+        cursor_skip(&in, length);
+    }
+    return false;
 }
 
 const char *tls_find_alert(cursor in)
 {
-    while (begins_tls_record(in)) {
+    while (tls_begins_record(in)) {
         uint8_t type = cursor_u8(&in);
         cursor_u16(&in); /* the version */
         cursor body = cursor_split(&in, cursor_u16(&in));

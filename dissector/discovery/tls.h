@@ -4,8 +4,11 @@
 
 #include "cursor.h"
 
-/* True if the bytes begin with a record of the handshake. */
-bool tls_begins_handshake(cursor in);
+/* True if the bytes begin with a record of any type. */
+bool tls_begins_record(cursor in);
+
+/* True if one of the records that begin in a segment is a ClientHello. */
+bool tls_has_client_hello(cursor in);
 
 /* Looks through the records that begin in a segment for a fatal alert, and names it; or NULL. */
 const char *tls_find_alert(cursor in);

@@ -93,8 +93,7 @@ static bool awaits_reply(const discovery *open)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (one->kind == STEP_CONNECTION && one->attempt.link.gave_up_at == 0 &&
-            connection_is_waiting(&one->attempt.link)) {
+        if (one->kind == STEP_CONNECTION && connection_is_waiting(&one->attempt.link)) {
             return true;
         }
     }
@@ -386,7 +385,7 @@ void tracer_take_packet(tracer *follower, const packet *found, packet_kind kind,
         route way = packet_route(found, datagram_transport(found));
         packet_open_message(found, &message);
         take_message(follower, &message, &way, packet_link_sender(found), when, begins);
-    } else if (kind != PACKET_FRAGMENT && contact_read(&sign, found) &&
+    } else if (contact_read(&sign, found, kind) &&
                watch_list_has_either(follower->list, &sign.way)) {
         take_contact(follower, &sign, when);
     }

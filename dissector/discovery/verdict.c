@@ -23,25 +23,24 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     return end.responses_captured && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
 
-static bool has_waited_in_vain(const step *one, uint64_t now)
+static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t now)
 {
-    if (one->kind == STEP_NEIGHBOUR) {
-        return one->outcome == STEP_UNKNOWN && one->tries > 1 &&
-               time_since(one->start, now) >= SILENCE_LEAST;
-    }
     const connection *link = &one->attempt.link;
-    return connection_is_waiting(link) && link->state != CONNECTION_ACCEPTED &&
-           time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST;
+    if (link->gave_up_at != 0) {
+        now = link->gave_up_at;
+    } else if (link->state == CONNECTION_UDP_RECEIVING) {
+        /* A port filter drops later fragments too. Only the client's next packet shows a loss. */
+        now = open->last;
+    }
+    return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST;
 }
 
-static void settle_attempt(step *one, circumstances end)
+static void settle_attempt(const discovery *open, step *one, circumstances end)
 {
-    connection_state state = one->attempt.link.state;
-    bool has_offered_tls = state == CONNECTION_TLS_OFFERED || state == CONNECTION_TLS_FINISHED;
-    bool was_asked_nothing = state == CONNECTION_ACCEPTED && end.cause != ENDED_BY_REPLY;
-    if (has_offered_tls || was_asked_nothing) {
-        one->outcome = STEP_REPLIED;
-    } else if (has_waited_in_vain(one, end.now)) {
+    bool waited = has_waited_in_vain(open, one, end.now);
+    if (one->kind != STEP_NEIGHBOUR) {
+        one->outcome = connection_outcome(&one->attempt.link, waited);
+    } else if (one->outcome == STEP_UNKNOWN && one->tries > 1 && waited) {
         one->outcome = STEP_SILENT;
     }
     bool may_be_another_site = one->attempt.presumed && port_is_of_the_web(one->attempt.port);
@@ -55,7 +54,7 @@ static void settle_steps(discovery *open, circumstances end)
     for (size_t at = 0; at < open->steps->len; at++) {
         step *one = step_at(open, at);
         if (!step_is_lookup(one)) {
-            settle_attempt(one, end);
+            settle_attempt(open, one, end);
         } else if (one->outcome == STEP_UNKNOWN && end.cause != ENDED_BY_LIMIT &&
                    is_unanswered(open, at, end)) {
             one->outcome = STEP_SILENT;
@@ -63,11 +62,38 @@ static void settle_steps(discovery *open, circumstances end)
     }
 }
 
+/* A port check from the same host makes a handshake, and closes it without data. */
+static bool is_port_check(const step *one)
+{
+    const connection *link = &one->attempt.link;
+    return link->asked_at == 0 && link->gave_up_at != 0 && one->outcome == STEP_ACCEPTED;
+}
+
 static bool is_attempt(const step *one)
 {
     return one->kind == STEP_CONNECTION
-               ? !one->attempt.joined
+               ? !one->attempt.joined && !is_port_check(one)
                : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
+}
+
+/* A client sends one request to each place. Once that has failed, a connection there without a
+ * request is another program's, and says nothing. */
+static bool repeats_failure(const discovery *open, const step *one)
+{
+    for (const step *other = step_at(open, 0); one->attempt.link.asked_at == 0 && other < one;
+         other++) {
+        if (other->kind == STEP_CONNECTION && outcome_is_bad(other->outcome) &&
+            step_is_to(other, &one->peer, one->attempt.port, one->attempt.transport)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* MIT's client takes any datagram for the answer, and tries no other target. */
+static bool has_stopped_client(const step *one)
+{
+    return one->outcome == STEP_WRONG_SERVICE && one->attempt.transport == TRANSPORT_UDP;
 }
 
 /* True if the host has no address, or every lookup of it failed. */
@@ -103,10 +129,13 @@ static bool is_untried(const discovery *open, size_t index)
 static bool has_failed_targets(const discovery *open, circumstances end)
 {
     size_t attempts = 0;
+    bool stopped = false;
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         attempts += is_attempt(one);
-        bool may_yet_reply = is_attempt(one) && !outcome_is_bad(one->outcome);
+        stopped |= has_stopped_client(one);
+        bool may_yet_reply =
+            is_attempt(one) && !outcome_is_bad(one->outcome) && !repeats_failure(open, one);
         bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN;
         if (may_yet_reply || may_yet_resolve) {
             return false;
@@ -114,7 +143,7 @@ static bool has_failed_targets(const discovery *open, circumstances end)
     }
     bool cut_short = end.cause == ENDED_BY_CAPTURE && open->kerberos &&
                      time_since(open->last, end.now) < NEXT_TARGET_WAIT;
-    bool interrupted = cut_short || end.cause == ENDED_BY_LOOKUP;
+    bool interrupted = !stopped && (cut_short || end.cause == ENDED_BY_LOOKUP);
     for (size_t at = 0; at < open->targets->len; at++) {
         /* Without an attempt, the capture may just not hold the connections. */
         bool may_be_next = attempts == 0 || (interrupted && is_untried(open, at));
@@ -188,7 +217,7 @@ static bool is_worth_telling(const discovery *open, size_t index)
     const step *one = step_at(open, index);
     if (!step_is_lookup(one)) {
         return one->kind == STEP_CONNECTION
-                   ? !one->attempt.joined || one->outcome == STEP_REPLIED
+                   ? is_attempt(one) || one->outcome == STEP_REPLIED
                    : outcome_is_bad(one->outcome) ||
                          (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
     }
@@ -212,7 +241,7 @@ static uint64_t time_lost(const discovery *open)
         uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
         if (outcome_is_bad(one->outcome)) {
             lost += time_since(one->start, next);
-        } else if (one->tries > 1) {
+        } else if (one->tries > 1 || step_is_slow(one)) {
             lost += time_since(one->start, MIN(one->last, next));
         }
     }
@@ -229,6 +258,7 @@ story *verdict_reach(discovery *open, circumstances end)
         told->verdict = VERDICT_REACHED;
         told->reached = reply->peer;
         told->port = reply->attempt.port;
+        told->reply = reply->attempt.link.reply;
         told->transport = reply->attempt.transport;
     } else if (end.cause != ENDED_BY_LIMIT && !open->overflowed &&
                (length_of(open->targets) > 0

@@ -58,16 +58,16 @@ static bool read_quote(contact *sign, cursor in)
 /* RFC 792 and 1812. That a packet needs fragmenting is no refusal. */
 static bool read_icmp(contact *sign, cursor in)
 {
-    enum { UNREACHABLE = 3, NEEDS_FRAGMENTING = 4, FIRST_PROHIBITED = 9 };
-    static const char *const reasons[] = {"network unreachable", "host unreachable",
-                                          "protocol unreachable", "port unreachable"};
+    enum { UNREACHABLE = 3, NEEDS_FRAGMENTING = 4 };
+    static const char *const reasons[] = {
+        [0] = "network unreachable",  [1] = "host unreachable",  [2] = "protocol unreachable",
+        [3] = "port unreachable",     [9] = "prohibited",        [10] = "prohibited",
+        [11] = "network unreachable", [12] = "host unreachable", [13] = "prohibited"};
     uint8_t type = cursor_u8(&in);
     uint8_t code = cursor_u8(&in);
     cursor_skip(&in, ICMP_REST_SIZE);
-    sign->reason = code >= FIRST_PROHIBITED ? "prohibited" : "unreachable";
-    if (code < G_N_ELEMENTS(reasons)) {
-        sign->reason = reasons[code];
-    }
+    sign->reason =
+        code < G_N_ELEMENTS(reasons) && reasons[code] != NULL ? reasons[code] : "unreachable";
     return type == UNREACHABLE && code != NEEDS_FRAGMENTING && read_quote(sign, in);
 }
 
@@ -75,13 +75,14 @@ static bool read_icmp(contact *sign, cursor in)
 static bool read_icmpv6(contact *sign, cursor in, const packet *found)
 {
     enum { UNREACHABLE = 1, SOLICITATION = 135, ADVERTISEMENT = 136 };
-    static const char *const reasons[] = {"network unreachable", "prohibited", "unreachable",
-                                          "host unreachable", "port unreachable"};
+    static const char *const reasons[] = {"network unreachable", "prohibited",       "unreachable",
+                                          "host unreachable",    "port unreachable", "prohibited",
+                                          "prohibited"};
     uint8_t type = cursor_u8(&in);
     uint8_t code = cursor_u8(&in);
     cursor_skip(&in, ICMP_REST_SIZE);
     if (type == UNREACHABLE) {
-        sign->reason = code < G_N_ELEMENTS(reasons) ? reasons[code] : "prohibited";
+        sign->reason = code < G_N_ELEMENTS(reasons) ? reasons[code] : "unreachable";
         return read_quote(sign, in);
     }
     address subject = read_address(&in, IPV6_SIZE);
@@ -91,16 +92,34 @@ static bool read_icmpv6(contact *sign, cursor in, const packet *found)
     return !in.failed && (type == SOLICITATION || type == ADVERTISEMENT);
 }
 
-bool contact_read(contact *sign, const packet *found)
+static bool read_fragment(contact *sign, const packet *found)
+{
+    sign->kind = CONTACT_FRAGMENT;
+    sign->way = (route){.source = packet_source(found), .destination = packet_destination(found)};
+    if (found->fragment.offset == 0) {
+        sign->way.source_port = cursor_u16(&sign->data);
+        sign->way.destination_port = cursor_u16(&sign->data);
+    }
+    return found->fragment.protocol == PROTOCOL_UDP;
+}
+
+bool contact_read(contact *sign, const packet *found, packet_kind kind)
 {
     *sign = (contact){.sender = packet_link_sender(found), .data = found->in};
+    if (kind == PACKET_FRAGMENT) {
+        return read_fragment(sign, found);
+    }
     switch (found->protocol) {
     case PROTOCOL_TCP:
     case PROTOCOL_UDP:
         sign->way =
             packet_route(found, found->protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP);
-        sign->tcp_flags = found->protocol == PROTOCOL_TCP ? found->tcp.flags : 0;
-        sign->has_data = cursor_left(&found->in) + found->missing > 0;
+        sign->length = (uint32_t)(cursor_left(&found->in) + found->missing);
+        if (found->protocol == PROTOCOL_TCP) {
+            sign->tcp_flags = found->tcp.flags;
+            sign->sequence = found->tcp.sequence;
+            sign->acknowledged = found->tcp.acknowledged;
+        }
         return true;
     case PROTOCOL_ARP:
         return read_arp(sign, found->in);

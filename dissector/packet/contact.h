@@ -12,6 +12,7 @@ typedef struct {
 
 typedef enum {
     CONTACT_PACKET,      /* UDP or TCP, by the route's transport */
+    CONTACT_FRAGMENT,    /* of UDP; the ports are 0 unless it is the first */
     CONTACT_UNREACHABLE, /* ICMP; the route is that of the packet which it quotes */
     CONTACT_WHO_HAS,     /* ARP or neighbour discovery; the destination is the address sought */
     CONTACT_IS_AT,       /* their reply; the source is the address found */
@@ -22,7 +23,9 @@ typedef struct {
     route way;
     link_sender sender;
     uint8_t tcp_flags;
-    bool has_data;
+    uint32_t sequence;
+    uint32_t acknowledged;
+    uint32_t length;    /* of its data */
     cursor data;        /* what was captured of it */
     const char *reason; /* why it is unreachable */
 } contact;
@@ -35,6 +38,6 @@ static inline bool contact_is_of_neighbours(const contact *seen)
 link_sender packet_link_sender(const packet *found);
 
 /* False if the packet is none of these. */
-bool contact_read(contact *sign, const packet *found);
+bool contact_read(contact *sign, const packet *found, packet_kind kind);
 
 #endif

@@ -119,7 +119,7 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
 /* `kept` is the event that the packet gave, or NULL. */
 static frame_note note_of(const packet *found, packet_kind kind, const event *kept)
 {
-    if (kind == PACKET_FRAGMENT || (kind == PACKET_SKIPPED && found->protocol == 0)) {
+    if (kind == PACKET_SKIPPED && found->protocol == 0) {
         return (frame_note){{NOTE_NOTHING, NOTE_NOTHING}};
     }
     if (kind == PACKET_SKIPPED && found->protocol != PROTOCOL_TCP &&

@@ -172,8 +172,9 @@ json_t *story_json(const story *told, origins *inputs)
     json_t *reached =
         told->verdict != VERDICT_REACHED
             ? json_null()
-            : json_pack("{ss si ss}", "address", say_address(&told->reached).text, "port",
-                        told->port, "transport", transport_names[told->transport]);
+            : json_pack("{ss si ss so}", "address", say_address(&told->reached).text, "port",
+                        told->port, "transport", transport_names[told->transport], "reply",
+                        json_take_string(reply_name(told->reply)));
     return json_pack("{ss ss ss so so sf sf ss so so}", "client", say_address(&told->client).text,
                      "name", told->name, "verdict", verdict_keys[told->verdict], "reached", reached,
                      "time", json_time(told->start), "seconds", in_seconds(told->duration),

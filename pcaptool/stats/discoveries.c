@@ -29,7 +29,7 @@ static void append_part(GString *key, const char *text)
     g_string_append_len(key, text, (gssize)strlen(text) + 1);
 }
 
-/* All but the client, the times and the steps. The message of a retry has a time in it. */
+/* All but the client, the times and the steps. */
 static GString *key_of(const story *told)
 {
     GString *key = g_string_new(NULL);
@@ -37,7 +37,9 @@ static GString *key_of(const story *told)
     append_part(key, told->remark);
     if (told->verdict == VERDICT_REACHED) {
         const uint16_t numbers[] = {GUINT16_TO_BE(told->port),
-                                    GUINT16_TO_BE((uint16_t)told->transport)};
+                                    GUINT16_TO_BE((uint16_t)told->transport),
+                                    GUINT16_TO_BE((uint16_t)told->reply.kind),
+                                    GUINT16_TO_BE((uint16_t)told->reply.error_code)};
         g_string_append_len(key, (const char *)&told->reached, sizeof told->reached);
         g_string_append_len(key, (const char *)numbers, sizeof numbers);
     }
@@ -45,7 +47,7 @@ static GString *key_of(const story *told)
         const story_finding *finding = story_finding_at(told, at);
         append_part(key, uridoa_finding_describe(finding->code)->code);
         append_part(key, finding->rdata);
-        append_part(key, finding->code != URIDOA_LOOKUP_RETRIED ? finding->message : "");
+        append_part(key, finding_has_time(finding->code) ? "" : finding->message);
     }
     return key;
 }

@@ -82,7 +82,7 @@ def resealed(text):
 @pytest.mark.parametrize("damage, said", [
     (lambda text: text[:len(text) // 2], "cut off"),
     (lambda text: text.replace(b"packets 85", b"packets 86"), "checksum"),
-    (lambda text: resealed(text.replace(b"partial 2", b"partial 3")), "newer"),
+    (lambda text: resealed(text.replace(b"partial 3", b"partial 4")), "newer"),
     (lambda text: resealed(text.replace(b"\nset ", b"\nset 192.0.2.1 1 9999\nset ")), "damaged"),
     (lambda text: b"", "empty"),
     (lambda text: json.dumps(stats(TOUR)).encode(), "not a partial"),

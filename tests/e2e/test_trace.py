@@ -12,6 +12,7 @@ from packets import (A, AAAA, ACK, CLIENT, CNAME, RST, SERVER, SRV, SYN, URI, ip
 from tool import SAMPLES, URIDOA, codes, document, run, stats
 
 REALM, KDC = "_kerberos.example.", "192.0.2.88"
+TICKET = bytes.fromhex("6b0c 300a a003020105 a10302010b")  # the start of an AS-REP
 
 
 class Login:
@@ -55,7 +56,7 @@ class Login:
         if transport == "udp":
             self.add(udp(b"request", self.port, port), 17, *out)
             if outcome == "replies":
-                self.add(udp(b"reply", port, self.port), 17, *back)
+                self.add(udp(TICKET, port, self.port), 17, *back)
             elif outcome == "refuses":
                 kind, protocol = (b"\1\4", 58) if ":" in address else (b"\3\3", 1)
                 self.add(kind + bytes(6) + self.frames[-1][1], protocol, *back)
@@ -67,7 +68,7 @@ class Login:
                 self.add(tcp(b"", 0, SYN | ACK, port, self.port, 1), 6, *back)
                 self.add(tcp(b"request", 1, ACK, self.port, port, 1), 6, *out)
             if outcome == "replies":
-                self.add(tcp(b"reply", 1, ACK, port, self.port, 8), 6, *back)
+                self.add(tcp(pack("!I", len(TICKET)) + TICKET, 1, ACK, port, self.port, 8), 6, *back)
         return self.wait(2 * (outcome in ("drops", "hangs")))
 
 
@@ -109,7 +110,7 @@ def test_a_dead_target_in_every_form(transport, first, code, version, aliased):
     assert outcome(stories[prefix + "1"]) == ("failed", {"discovery-failed", code})
     assert outcome(stories[prefix + "2"]) == ("reached", {code})
     assert stories[prefix + "2"]["reached"] == {"address": prefix + "88", "port": 88,
-                                                "transport": transport}
+                                                "transport": transport, "reply": "ticket"}
 
 
 def fall_back(login):

@@ -23,6 +23,8 @@ static void describe(const story *one, account *all)
     if (one->verdict == VERDICT_REACHED) {
         g_string_append_printf(line, " %s %s", transport_names[one->transport],
                                say_address(&one->reached).text);
+        g_autofree char *reply = reply_name(one->reply);
+        g_string_append_printf(line, "%s%s", reply != NULL ? " " : "", reply != NULL ? reply : "");
     }
     for (guint at = 0; at < one->findings->len; at++) {
         const story_finding *finding = story_finding_at(one, at);

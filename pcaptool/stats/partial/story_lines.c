@@ -18,6 +18,11 @@ static void write_group(writer *out, const story_group *group)
         line_put_number(out, told->port);
         line_put_word(out, transport_names[told->transport]);
     }
+    if (told->reply.kind != REPLY_OTHER) {
+        line_put_word(out, "reply");
+        line_put_word(out, reply_keys[told->reply.kind]);
+        line_put_number(out, told->reply.error_code);
+    }
     for (guint at = 0; at < told->steps->len; at++) {
         const story_step *one = story_step_at(told, at);
         line_put_word(out, "step");
@@ -107,6 +112,10 @@ void story_lines_read_story(reader *in)
         told->reached = line_address(in);
         told->port = (uint16_t)line_number(in, UINT16_MAX);
         told->transport = (transport)line_choice(in, transport_names, TRANSPORT_COUNT);
+    }
+    if (line_accept(in, "reply")) {
+        told->reply.kind = (reply_kind)line_choice(in, reply_keys, REPLY_KIND_COUNT);
+        told->reply.error_code = (uint32_t)line_number(in, UINT32_MAX);
     }
     read_parts(in, told);
     in->failed |= count == 0;
