@@ -67,6 +67,11 @@ static inline bool address_is_loopback(const address *host)
                                  : address_equal(host, &ipv6);
 }
 
+static inline bool route_uses_port(const route *way, uint16_t port)
+{
+    return way->source_port == port || way->destination_port == port;
+}
+
 /* Returns `text`. */
 const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE]);
 /* The same without the final NUL. Returns where that would go. */

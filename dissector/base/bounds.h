@@ -39,6 +39,10 @@
 /* A discovery ends after this much silence. Linux waits 64 s after its last SYN, and a client may
  * then sit through a lookup's timeouts too. */
 #define LIMIT_DISCOVERY_WAIT (150 * SECOND)
+/* A client checks for the primary KDC, or tries it, as soon as a request has ended. */
+#define LIMIT_NEXT_REQUEST_WAIT (2 * SECOND)
+/* An answer is kept for its TTL, but no longer than this. */
+#define LIMIT_ANSWER_WAIT (3600 * SECOND)
 /* For those that are open when LIMIT_FOLLOWED is reached. MIT's client gives up in 18 s. */
 #define LIMIT_FOLLOWED_WAIT (20 * SECOND)
 /* Those that are open together; and the groups of those that went alike. */
@@ -72,11 +76,15 @@ enum {
     LIMIT_FOLLOWED = 2000,
     /* In one discovery. Twenty replicas over two transports, each resolved and tried, fit. */
     LIMIT_TARGETS = 64,
+    LIMIT_HOSTS = 2 * LIMIT_TARGETS, /* of URI records, and of SRV records in their place */
     LIMIT_STEPS = 192,
     LIMIT_TARGET_ADDRESSES = 128,
     LIMIT_REPLY_SEGMENTS =
         64, /* of a KDC's reply; beyond them, the client's acknowledgements tell */
-    LIMIT_CLIENT_DISCOVERIES = 8, /* a client's latest, to which its next packet may belong */
+    LIMIT_CLIENT_DISCOVERIES = 32,
+    /* a client's latest, to which its next packet may belong */
+    LIMIT_LOGIN_REQUESTS = 16, /* kinit makes eight at most */
+    LIMIT_RECENT_REPLIES = 65536,
     /* Against piles of signatures and colliding key tags (CVE-2023-50387). Validators allow as few.
      */
     LIMIT_SET_SIGNATURES = 8,

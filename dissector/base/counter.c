@@ -11,6 +11,11 @@ const counter_info counter_infos[COUNTER_COUNT] = {
     [DNS_INCOMPLETE] = {"dns", "incomplete", "missing some of their TCP bytes"},
 
     [COUNT_OVERLAPPING_INPUTS] = {"", "overlapping_inputs", "inputs that overlap another in time"},
+    [COUNT_UNORDERED_INPUTS] =
+        {"", "unordered_inputs",
+         "inputs that were not given just after the one before them in time"},
+    [COUNT_REQUESTS_WITHOUT_LOOKUP] = {"", "kerberos_requests_without_lookup",
+                                       "Kerberos requests that no URI lookup led to"},
     [COUNT_TEXT_INPUTS] = {"", "text_inputs", "inputs that are text"},
     [SKIPPED_OUT_OF_TIME] = {"skipped", "out_of_time", "left out by --since or --until"},
     [SKIPPED_FILTERED] = {"skipped", "filtered", "left out by -f"},

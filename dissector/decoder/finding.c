@@ -213,8 +213,8 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "key until its signatures have left the caches."},
     [URIDOA_DISCOVERY_FAILED] = {"discovery-failed", URIDOA_ERROR,
                                  "The client was given targets, and reached none", MIT,
-                                 "Remove the records of a retired server, or bring it back. While "
-                                 "URI records exist, MIT's client never asks for SRV."},
+                                 "Mend what is wrong with the targets. If the URI targets are "
+                                 "dead, MIT's client does not ask for SRV records."},
     [URIDOA_DISCOVERY_EMPTY] = {"discovery-empty", URIDOA_WARNING,
                                 "The client found neither URI nor SRV records to use",
                                 MIT "; RFC 4120, section 7.2.3",
@@ -251,7 +251,8 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                                "port and transport in the record."},
     [URIDOA_TARGET_SILENT] = {"target-silent", URIDOA_WARNING, "A target never replied", MIT,
                               "Remove the record if the server is retired. Otherwise check that it "
-                              "runs, and that no firewall drops its port."},
+                              "runs, and that no firewall drops its port. Dead URI targets do not "
+                              "make MIT's client ask for SRV records."},
     [URIDOA_TARGET_TLS_ALERT] =
         {"target-tls-alert", URIDOA_WARNING,
          "The TLS handshake with a target ended in a fatal alert", "RFC 8446, section 6.2",

@@ -116,21 +116,22 @@ static bool has_address(const discovery *open, uint8_t host, const address *want
            watch_list_recalls(recent, wanted, &name);
 }
 
-/* The client had the address from before the capture. On a port that only such a target uses, that
- * is safe to presume. On the web's, the connection must follow at once, to an address that was not
- * given for any other name. */
+/* The client had the address from before the capture, or from /etc/hosts. On a port that only such
+ * a target uses, that is safe to presume, unless the address was given for another name. On the
+ * web's, the connection must also follow at once. */
 static bool may_presume(const discovery *open, const target *one, const contact *sign,
                         const watch_list *recent, uint64_t time)
 {
     const target_host *host = host_at(open, one->host);
-    if (host->lookups > 0 || host_has_address(host) || sign->kind == CONTACT_WHO_HAS ||
-        (sign->length > 0 && sign->way.transport == TRANSPORT_TCP)) {
+    bool opens = sign->kind != CONTACT_WHO_HAS &&
+                 (sign->length == 0 || sign->way.transport != TRANSPORT_TCP);
+    if (!opens || host->lookups > 0 || host_has_address(host) ||
+        open->began == BEGAN_WITH_KEPT_ANSWER ||
+        watch_list_recalls(recent, &sign->way.destination, NULL)) {
         return false;
     }
-    return !port_is_of_the_web(one->port) ||
-           (time_since(open->last, time) < SILENCE_LEAST &&
-            discovery_last_step(open, STEP_CONNECTION) == NULL &&
-            !watch_list_recalls(recent, &sign->way.destination, NULL));
+    return !port_is_of_the_web(one->port) || (time_since(open->last, time) < SILENCE_LEAST &&
+                                              discovery_last_step(open, STEP_CONNECTION) == NULL);
 }
 
 static bool was_tried_elsewhere(const discovery *open, uint8_t wanted, const address *peer)
@@ -190,9 +191,8 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
 {
     for (size_t at = open->steps->len; open->steps->len >= LIMIT_STEPS / 2 && at-- > 0;) {
         step *one = step_at(open, at);
-        if (one->kind == kind && one->attempt.port == way->destination_port &&
-            one->attempt.transport == way->transport &&
-            address_equal(&one->peer, &way->destination)) {
+        if (one->kind == kind &&
+            step_is_to(one, &way->destination, way->destination_port, way->transport)) {
             open->overflowed |= !outcome_is_bad(one->outcome);
             one->outcome = STEP_UNKNOWN;
             one->tries++;
@@ -205,17 +205,36 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
     return discovery_add_step(open, kind, &way->destination, when);
 }
 
-bool attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when)
+target_fit attempts_fit(const discovery *open, const contact *sign, const watch_list *recent,
+                        uint64_t time)
+{
+    bool presumed = false;
+    if (find_target(open, sign, recent, time, &presumed) != NO_INDEX) {
+        return presumed ? FIT_PRESUMED : FIT_KNOWN;
+    }
+    return sign->kind != CONTACT_WHO_HAS && is_retry_over_tcp(open, sign) ? FIT_KNOWN : FIT_NONE;
+}
+
+bool attempts_have_tried(const discovery *open, const contact *sign)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (!step_is_lookup(one) && step_is_to(one, &sign->way.destination,
+                                               sign->way.destination_port, sign->way.transport)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when)
 {
     bool presumed = false;
     uint8_t wanted = find_target(open, sign, recent, when.time, &presumed);
-    if (wanted == NO_INDEX && (sign->kind == CONTACT_WHO_HAS || !is_retry_over_tcp(open, sign))) {
-        return false;
-    }
     step_kind kind = sign->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
     step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &sign->way, when);
     if (one == NULL) {
-        return true;
+        return;
     }
     one->attempt.port = sign->way.destination_port;
     one->attempt.client_port = sign->way.source_port;
@@ -223,11 +242,14 @@ bool attempts_begin(discovery *open, const contact *sign, const watch_list *rece
     one->attempt.target = wanted;
     one->attempt.link.speaks =
         wanted != NO_INDEX ? target_at(open, wanted)->speaks : SPEAKS_ANYTHING;
+    if (wanted != NO_INDEX && kind == STEP_CONNECTION &&
+        target_is_skipped(open, target_at(open, wanted))) {
+        open->began = BEGAN_WITH_LOOKUP; /* so this is another program's request after all */
+    }
     one->attempt.presumed = presumed;
     one->attempt.joined = sign->kind == CONTACT_PACKET && sign->way.transport == TRANSPORT_TCP &&
                           (sign->tcp_flags & TCP_SYN) == 0;
     if (kind == STEP_CONNECTION) {
         take_packet(one, sign, true, when.time);
     }
-    return true;
 }

@@ -122,13 +122,13 @@ static bool key_for_target(const followed *one, size_t index, host_key *key)
 
 void clients_update(clients *index, followed *one)
 {
-    if (one->superseded || g_strcmp0(one->indexed_name, one->open.asked) != 0) {
+    if (one->standing != STANDING_LATEST || g_strcmp0(one->indexed_name, one->open.asked) != 0) {
         forget_name(index, one);
     }
-    if (one->superseded) {
+    if (one->standing == STANDING_SUPERSEDED) {
         return;
     }
-    if (one->indexed_name == NULL) {
+    if (one->indexed_name == NULL && one->standing == STANDING_LATEST) {
         one->indexed_name = g_strdup(one->open.asked);
         g_hash_table_add(index->by_name, one);
     }
@@ -180,21 +180,23 @@ followed *clients_find_by_serial(const clients *index, uint64_t serial)
     return g_hash_table_lookup(index->by_serial, &serial);
 }
 
-size_t clients_latest(const clients *index, const address *host,
+size_t clients_latest(const clients *index, const address *host, uint64_t time,
                       followed *found[LIMIT_CLIENT_DISCOVERIES])
 {
     const client_entry *entry = entry_of(index, host);
     size_t count = 0;
-    for (const GList *link = entry != NULL ? entry->discoveries.head : NULL;
-         link != NULL && count < LIMIT_CLIENT_DISCOVERIES; link = link->next) {
-        found[count++] = link->data;
+    const GList *link = entry != NULL ? entry->discoveries.head : NULL;
+    for (size_t left = LIMIT_CLIENT_DISCOVERIES; link != NULL && left > 0;
+         link = link->next, left--) {
+        found[count] = link->data;
+        count += time_since(time, found[count]->open.start) < SILENCE_LEAST;
     }
     return count;
 }
 
 static bool may_be_sender(const followed *one, const contact *sign, uint64_t time)
 {
-    if (one == NULL || one->superseded) {
+    if (one == NULL || one->standing != STANDING_LATEST) {
         return false;
     }
     uint64_t quiet = time_since(one->open.last, time);
@@ -232,7 +234,9 @@ bool clients_is_forwarded(clients *index, const address *asker, link_sender send
     static const address loopbacks[] = {{{[10] = 0xff, 0xff, 127, 0, 0, 1}}, {{[15] = 1}}};
     for (size_t at = 0; at < G_N_ELEMENTS(loopbacks) && !address_is_loopback(asker); at++) {
         followed *local = clients_find(index, &loopbacks[at], seen->name);
-        const step *last = local != NULL ? discovery_last_step(&local->open, STEP_URI) : NULL;
+        const step *last = local != NULL && followed_is_open(local)
+                               ? discovery_last_step(&local->open, STEP_URI)
+                               : NULL;
         if (last == NULL) {
             continue;
         }

@@ -8,15 +8,35 @@
 
 enum { CLIENT_ADDRESSES_MOST = 4 };
 
+/* Each has a queue, and its own time of silence after which a discovery moves on. */
+typedef enum {
+    PHASE_OPEN,
+    PHASE_CLOSING,   /* open, but it expects nothing more */
+    PHASE_PROMPTING, /* ended with a reply that asks for another request */
+    PHASE_LINGERING, /* ended, but a check for the primary KDC may follow */
+    PHASE_KEPT,      /* ended and told; the client may use its answer again */
+    PHASE_COUNT,
+} phase;
+
+typedef enum {
+    STANDING_LATEST,     /* of its client and name */
+    STANDING_CONCURRENT, /* a later one began while it was under way */
+    STANDING_SUPERSEDED, /* it takes only the replies that it waits for */
+} standing;
+
 /* A discovery, with its places in the tracer's indexes. */
 typedef struct {
     uint64_t serial; /* from 1; it stands first, and so is the key of an index */
     discovery open;
+    GPtrArray *login; /* the requests so far that have not been told; see discovery/login.h */
+    phase phase;
+    uint64_t since; /* when it last moved in its queue */
     GList age;
     size_t memory;
-    bool superseded; /* by a later lookup, so that it takes only the replies that it waits for */
+    standing standing;
+    bool overlaps;
 
-    char *indexed_name; /* NULL once it is superseded */
+    char *indexed_name; /* NULL unless it is the latest */
     struct {
         address host;
         GList link;
@@ -24,6 +44,11 @@ typedef struct {
     size_t address_count;
     size_t targets_indexed; /* of the addresses of its targets */
 } followed;
+
+static inline bool followed_is_open(const followed *one)
+{
+    return one->phase == PHASE_OPEN || one->phase == PHASE_CLOSING;
+}
 
 typedef struct clients clients;
 
@@ -46,8 +71,9 @@ followed *clients_find(const clients *index, const address *client, const char *
 /* NULL once it has ended. */
 followed *clients_find_by_serial(const clients *index, uint64_t serial);
 
-/* The latest discoveries of the client that has this address, the very latest first. */
-size_t clients_latest(const clients *index, const address *host,
+/* The latest discoveries of the client that has this address, the very latest first. Files may be
+ * given out of order, so those that had not begun by `time` are left out. */
+size_t clients_latest(const clients *index, const address *host, uint64_t time,
                       followed *found[LIMIT_CLIENT_DISCOVERIES]);
 
 /* The discovery whose client may have sent this packet to its target from another address. */

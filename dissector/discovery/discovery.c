@@ -1,12 +1,7 @@
 #include "discovery/discovery.h"
 
 #include "base/bounds.h"
-
-static bool is_kerberos(const char *name)
-{
-    return g_str_has_prefix(name, "_kerberos.") || g_str_has_prefix(name, "_kpasswd.") ||
-           g_str_has_prefix(name, "_kerberos-adm.");
-}
+#include "discovery/login.h"
 
 void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
                     uint64_t time)
@@ -14,12 +9,35 @@ void discovery_init(discovery *open, const address *client, link_sender sender, 
     *open = (discovery){.client = *client,
                         .sender = sender,
                         .name = g_strdup(name),
+                        .sought = g_strdup(name),
                         .asked = g_strdup(name),
-                        .kerberos = is_kerberos(name),
+                        .kerberos = name_is_of_kerberos(name),
                         .start = time,
                         .last = time,
-                        .text_size = 2 * strlen(name),
+                        .text_size = 3 * strlen(name),
                         .steps = g_array_sized_new(FALSE, FALSE, sizeof(step), 1)};
+}
+
+void discovery_take_answer(discovery *open, const discovery *earlier)
+{
+    open->began = BEGAN_WITH_KEPT_ANSWER;
+    open->expires = earlier->expires;
+    open->overflowed = earlier->overflowed;
+    open->has_queries = earlier->has_queries;
+    open->targets = g_array_copy(earlier->targets);
+    open->hosts = g_array_copy(earlier->hosts);
+    open->addresses = g_array_copy(earlier->addresses);
+    for (size_t at = 0; at < open->targets->len; at++) {
+        target_at(open, at)->rdata = g_strdup(target_at(open, at)->rdata);
+        open->text_size += strlen(target_at(open, at)->rdata);
+    }
+    for (size_t at = 0; at < open->hosts->len; at++) {
+        target_host *host = host_at(open, at);
+        host->name = g_strdup(host->name);
+        host->alias = NULL;
+        host->lookups = 0;
+        open->text_size += strlen(host->name);
+    }
 }
 
 void discovery_clear(discovery *open)
@@ -43,6 +61,7 @@ void discovery_clear(discovery *open)
     g_clear_pointer(&open->targets, g_array_unref);
     g_clear_pointer(&open->addresses, g_array_unref);
     g_free(open->name);
+    g_free(open->sought);
     g_free(open->asked);
 }
 

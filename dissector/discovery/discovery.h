@@ -4,6 +4,7 @@
 #define DISCOVERY_DISCOVERY_H
 
 #include "discovery/connection.h"
+#include "discovery/recent_replies.h"
 #include "discovery/watch_list.h"
 #include "exchange/response.h"
 
@@ -12,6 +13,8 @@
 /* No client gives up on a target sooner: MIT's and Linux's first timeouts are one second. */
 #define SILENCE_LEAST (900 * MILLISECOND)
 
+/* MIT's client waits 10 s on a connection that hangs before it tries the next target. */
+#define NEXT_TARGET_WAIT (12 * SECOND)
 /* MIT's client goes on to the next target after this long. */
 #define SLOW_REPLY SECOND
 
@@ -77,6 +80,7 @@ typedef struct {
             char *name;
             step_question questions[2];
             address answerer;
+            address stranger;    /* that replied without being asked; else zeros */
             const char *refusal; /* by ICMP; static */
             uint16_t rcode;
             uint16_t records;
@@ -97,19 +101,29 @@ typedef struct {
     };
 } step;
 
+/* What a discovery began with. */
+typedef enum {
+    BEGAN_WITH_LOOKUP,
+    BEGAN_AFTER_TOO_BIG,    /* so that the client takes only TCP targets */
+    BEGAN_AFTER_NAMED_KDC,  /* had replied, which the client knew without a lookup */
+    BEGAN_WITH_KEPT_ANSWER, /* and an attempt */
+} beginning;
+
 typedef struct {
     address client;
     link_sender sender;
     char *name;
-    char *asked; /* the name, or the alias that it has led to */
+    char *sought; /* the name, or the one that the client has fallen back to */
+    char *asked;  /* that, or the alias that it has led to */
+    beginning began;
     bool kerberos;
     bool has_unfollowed; /* a target without a host and a port */
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
-    bool goes_on;        /* under another name */
     bool server_answers_others;
     bool has_queries; /* in the capture, and not only responses */
     uint64_t start;
     uint64_t last;
+    uint64_t expires; /* its answer, by the TTL */
     size_t text_size;
     GArray *steps;
     GArray *hosts; /* these three are NULL until there is a target */
@@ -148,6 +162,11 @@ static inline bool step_is_to(const step *one, const address *peer, uint16_t por
 static inline bool target_takes(const target *one, transport carrier)
 {
     return (one->transports >> carrier & 1) != 0;
+}
+
+static inline bool target_is_skipped(const discovery *open, const target *one)
+{
+    return open->began == BEGAN_AFTER_TOO_BIG && !target_takes(one, TRANSPORT_TCP);
 }
 
 static inline int version_of(const address *host)
@@ -192,6 +211,8 @@ static inline bool port_is_of_the_web(uint16_t port)
 /* discovery.c */
 void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
                     uint64_t time);
+/* Gives it the targets and addresses that `earlier` had. */
+void discovery_take_answer(discovery *open, const discovery *earlier);
 void discovery_clear(discovery *open);
 size_t discovery_size(const discovery *open);
 /* NULL beyond the limit. */
@@ -207,6 +228,9 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
 void targets_add_address(discovery *open, uint8_t host, const uridoa_message *message,
                          const uridoa_rr *rr);
 bool targets_have_address(const discovery *open, uint8_t host, const address *wanted);
+size_t targets_count_usable(const discovery *open);
+/* For a client that goes on to SRV records. It must not have tried any. */
+void targets_forget(discovery *open);
 /* The host that a lookup of `name` is for, or NO_INDEX. */
 uint8_t targets_find_host(const discovery *open, const char *name);
 
@@ -229,6 +253,10 @@ typedef struct {
 
 /* True if this URI query is a new request, rather than a part of the discovery. */
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
+/* If the client would ask for this name after it found nothing, goes on under it. */
+bool lookups_fall_back(discovery *open, const lookup_message *seen);
+/* True if it has asked the message's question already. */
+bool lookups_have_asked(const discovery *open, const lookup_message *seen);
 /* False if the message's question is none that the discovery would ask. */
 bool lookups_would_ask(const discovery *open, const lookup_message *seen);
 /* Takes the first query of an exchange, or a response that stands for one. */
@@ -240,12 +268,36 @@ question_place lookups_take_repeat(discovery *open, question_place place,
 void lookups_take_response(discovery *open, question_place place, const lookup_message *seen,
                            bool is_copy);
 
-/* attempts.c. `outbound` is true for what the client sent. Each is false if the packet is none of
- * the discovery's: the first looks among the attempts so far, and the second begins one. */
+/* attempts.c */
+/* False if the packet is of none of the attempts so far. `outbound` is true for the client's. */
 bool attempts_continue(discovery *open, const contact *sign, bool outbound, stamp when);
-bool attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when);
+/* The packet must fit. */
+void attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when);
+/* How well a packet fits one of its targets. */
+typedef enum { FIT_NONE, FIT_PRESUMED, FIT_KNOWN } target_fit;
+target_fit attempts_fit(const discovery *open, const contact *sign, const watch_list *recent,
+                        uint64_t time);
+/* True if it has tried the place that the packet goes to. */
+bool attempts_have_tried(const discovery *open, const contact *sign);
 /* True if a packet could be the first of an attempt. */
 bool attempts_may_begin(const contact *sign);
+
+/* progress.c: where an open discovery stands */
+/* How long ago the latest attempt that still waits for its reply began; UINT64_MAX for none. */
+uint64_t progress_shortest_wait(const discovery *open, uint64_t now);
+/* True unless it has an attempt that the client is still giving its first second. */
+static inline bool progress_is_ready(const discovery *open, uint64_t now)
+{
+    return progress_shortest_wait(open, now) >= SILENCE_LEAST;
+}
+/* True if a response or a reply may still come. */
+bool progress_is_waiting(const discovery *open);
+/* True if its program seems to be at it still, so that a new lookup is another program's. */
+bool progress_is_under_way(const discovery *open, uint64_t now);
+/* True if the client has only asked whether the KDC that replied was the primary. */
+bool progress_is_check(const discovery *open);
+/* The first attempt that got its reply, or NULL. */
+const step *progress_reply(const discovery *open);
 
 /* verdict.c */
 typedef enum {
@@ -260,12 +312,18 @@ typedef struct {
     ending cause;
     uint64_t now;
     bool responses_captured; /* for any client */
+    recent_replies *replies;
 } circumstances;
 
+/* NULL if there is nothing to tell: a connection to a kept target that shows nothing. */
 story *verdict_reach(discovery *open, circumstances end);
 
 /* findings.c: what went wrong, once the steps' outcomes and the verdict are settled */
-void findings_add(story *told, const discovery *open);
+void findings_add(story *told, const discovery *open, recent_replies *replies);
+
+/* remedies.c: each gives NULL where the finding's usual remedy fits the evidence */
+char *remedy_for_attempt(const discovery *open, const step *failed, recent_replies *replies);
+char *remedy_for_emptiness(const discovery *open);
 
 /* narration.c: a step in words, once its outcome is settled */
 char *narrate_step(const discovery *open, const step *one);
@@ -275,6 +333,8 @@ char *narrate_target(const discovery *open, const step *attempt);
 char *narrate_error(uint32_t code);
 /* "no reply", "refused" or the like */
 char *narrate_outcome(const step *attempt);
+/* "192.0.2.54 answered" or the like */
+char *narrate_wrong_answer(const step *lookup);
 /* "URI", "SRV" or "addresses" */
 const char *narrate_question(const step *lookup);
 

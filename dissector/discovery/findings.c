@@ -1,31 +1,25 @@
 /* What went wrong in a discovery, as findings of the decoder's table. */
+#include "base/bounds.h"
 #include "base/words.h"
 #include "discovery/discovery.h"
 
-static bool is_about_target(uridoa_finding code)
-{
-    return g_str_has_prefix(uridoa_finding_describe(code)->code, "target-");
-}
-
-/* A lookup's finding is told once. So is a target's for each record or, without one, each text. */
-G_GNUC_PRINTF(5, 6)
-static void report(story *told, uridoa_finding code, uint64_t frame_number, const char *rdata,
-                   const char *format, ...)
+/* `found` has all but the message. Takes over its remedy. */
+G_GNUC_PRINTF(3, 4) static void report(story *told, story_finding found, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    found.message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    bool by_text = is_about_target(code) && *rdata == '\0';
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *known = story_finding_at(told, at);
-        if (known->code == code &&
-            (by_text ? strcmp(known->message, message) : strcmp(known->rdata, rdata)) == 0) {
-            return;
-        }
-    }
-    story_finding added = {code, frame_number, g_steal_pointer(&message), g_strdup(rdata)};
-    g_array_append_val(told->findings, added);
+    story_add_finding(told, &found);
+    g_free(found.message);
+    g_free(found.remedy);
+}
+
+static story_finding at_step(uridoa_finding code, const discovery *open, const step *one)
+{
+    bool has_record = step_is_for_target(one) && !one->attempt.presumed;
+    return (story_finding){code, one->frame, NULL,
+                           has_record ? target_at(open, one->attempt.target)->rdata : "", NULL};
 }
 
 /* True if a later lookup of the same name got an answer to go by. */
@@ -55,46 +49,36 @@ static void judge_lookup(story *told, const discovery *open, size_t index)
                       rcode == URIDOA_RCODE_FORMERR;
     if (one->outcome == STEP_SILENT) {
         bool firewall = one->kind == STEP_URI && open->server_answers_others;
-        report(told, URIDOA_LOOKUP_UNANSWERED, one->frame, "",
+        report(told, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
                "%s never answered the query for %s of %s%s", server.text, question, name,
                firewall ? " It answered other types, so a firewall is likely" : "");
     } else if (one->outcome == STEP_REFUSED && !is_made_good(open, index)) {
-        report(told, URIDOA_LOOKUP_UNANSWERED, one->frame, "",
+        report(told, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
                "The query for %s did not get to %s: %s", question, server.text,
                one->lookup.refusal);
+    } else if (one->outcome == STEP_WRONG_ANSWER) {
+        g_autofree char *what = narrate_wrong_answer(one);
+        report(told, at_step(URIDOA_LOOKUP_WRONG_ANSWER, open, one),
+               "The client asked %s for %s, but %s", server.text, question, what);
     } else if (one->outcome == STEP_ERROR && !(negotiates && is_made_good(open, index))) {
-        report(told, URIDOA_LOOKUP_ERROR, one->frame, "", "%s gave %s for %s of %s",
+        report(told, at_step(URIDOA_LOOKUP_ERROR, open, one), "%s gave %s for %s of %s",
                say_address(&one->lookup.answerer).text, uridoa_rcode_name(rcode, spare), question,
                name);
     } else if (one->tries > 1 && one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
-        report(told, URIDOA_LOOKUP_RETRIED, one->frame, "",
+        report(told, at_step(URIDOA_LOOKUP_RETRIED, open, one),
                "%s was silent, and the answer for %s came after %s, from %s", server.text, question,
                say_duration((one->last - one->start) / MICROSECOND).text,
                say_address(&one->lookup.answerer).text);
     }
     if (one->kind == STEP_SRV && one->lookup.usable > 0 && !one->lookup.for_primary) {
-        report(told, URIDOA_LOOKUP_SRV_FALLBACK, one->frame, "",
+        report(told, at_step(URIDOA_LOOKUP_SRV_FALLBACK, open, one),
                "Without URI records to use, the client got SRV records at %s", name);
     }
 }
 
-static void judge_attempt(story *told, const discovery *open, const step *one)
+static void judge_attempt(story *told, const discovery *open, const step *one,
+                          recent_replies *replies)
 {
-    g_autofree char *outcome = narrate_outcome(one);
-    if (one->kind == STEP_DNS_TCP) {
-        report(told, URIDOA_LOOKUP_TRUNCATED, one->frame, "",
-               "The answer was truncated, and over tcp %s: %s",
-               say_endpoint(&one->peer, one->attempt.port).text, outcome);
-        return;
-    }
-    g_autofree char *who = narrate_target(open, one);
-    const char *rdata = one->attempt.presumed ? "" : target_at(open, one->attempt.target)->rdata;
-    if (one->kind == STEP_NEIGHBOUR) {
-        report(told, URIDOA_TARGET_SILENT, one->frame, rdata,
-               "%s is not on the link: nothing answered %s", who,
-               address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
-        return;
-    }
     static const uridoa_finding codes[STEP_OUTCOME_COUNT] = {
         [STEP_SILENT] = URIDOA_TARGET_SILENT,
         [STEP_REFUSED] = URIDOA_TARGET_REFUSED,
@@ -103,23 +87,37 @@ static void judge_attempt(story *told, const discovery *open, const step *one)
         [STEP_UNAVAILABLE] = URIDOA_TARGET_UNAVAILABLE,
         [STEP_REPLY_LOST] = URIDOA_TARGET_REPLY_LOST,
     };
-    report(told, codes[one->outcome], one->frame, rdata, "%s, %s port %u: %s", who,
-           transport_names[one->attempt.transport], one->attempt.port, outcome);
+    g_autofree char *outcome = narrate_outcome(one);
+    if (one->kind == STEP_DNS_TCP) {
+        report(told, at_step(URIDOA_LOOKUP_TRUNCATED, open, one),
+               "The answer was truncated, and over tcp %s: %s",
+               say_endpoint(&one->peer, one->attempt.port).text, outcome);
+        return;
+    }
+    g_autofree char *who = narrate_target(open, one);
+    story_finding found = at_step(codes[one->outcome], open, one);
+    found.remedy = remedy_for_attempt(open, one, replies);
+    if (one->kind == STEP_NEIGHBOUR) {
+        report(told, found, "%s is not on the link: nothing answered %s", who,
+               address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
+    } else {
+        report(told, found, "%s, %s port %u: %s", who, transport_names[one->attempt.transport],
+               one->attempt.port, outcome);
+    }
 }
 
 static void judge_reply(story *told, const discovery *open, const step *one)
 {
     const connection *link = &one->attempt.link;
     g_autofree char *who = narrate_target(open, one);
-    const char *rdata = one->attempt.presumed ? "" : target_at(open, one->attempt.target)->rdata;
     if (step_is_slow(one)) {
-        report(told, URIDOA_TARGET_SLOW, one->frame, rdata, "%s, %s port %u: the reply took %s",
+        report(told, at_step(URIDOA_TARGET_SLOW, open, one), "%s, %s port %u: the reply took %s",
                who, transport_names[one->attempt.transport], one->attempt.port,
                say_duration((one->last - link->asked_at) / MICROSECOND).text);
     }
     if (link->reply.kind == REPLY_ERROR && !reply_asks_again(link->reply)) {
         g_autofree char *error = narrate_error(link->reply.error_code);
-        report(told, URIDOA_KERBEROS_ERROR, one->frame, rdata, "%s refused the request: %s", who,
+        report(told, at_step(URIDOA_KERBEROS_ERROR, open, one), "%s refused the request: %s", who,
                error);
     }
 }
@@ -159,13 +157,14 @@ static bool was_tried(const discovery *open, size_t index)
 static void judge_order(story *told, const discovery *open, const step *used)
 {
     const target *chosen = target_at(open, used->attempt.target);
-    bool is_shown = !used->attempt.joined && !open->overflowed;
+    bool is_shown =
+        !used->attempt.joined && !open->overflowed && open->began != BEGAN_WITH_KEPT_ANSWER;
     for (size_t at = 0; is_shown && at < open->targets->len; at++) {
         const target *better = target_at(open, at);
         if (better->priority < chosen->priority && better->scheme == chosen->scheme &&
             target_takes(better, used->attempt.transport) &&
             (better->primary || !chosen->primary) && !was_tried(open, at)) {
-            report(told, URIDOA_TARGET_ORDER, used->frame, chosen->rdata,
+            report(told, at_step(URIDOA_TARGET_ORDER, open, used),
                    "The client used %s at priority %u, without trying %s at %u",
                    host_at(open, chosen->host)->name, chosen->priority,
                    host_at(open, better->host)->name, better->priority);
@@ -173,63 +172,69 @@ static void judge_order(story *told, const discovery *open, const step *used)
     }
 }
 
+/* A host is told of with the first record that names it. */
 static void judge_hosts(story *told, const discovery *open)
 {
-    for (size_t at = 0; at < length_of(open->hosts); at++) {
-        const target_host *host = host_at(open, at);
-        size_t first = 0;
-        while (host_has_no_address(host) && target_at(open, first)->host != at) {
-            first++;
-        }
-        if (host_has_no_address(host)) {
-            report(told, URIDOA_TARGET_NO_ADDRESS, host->frame, target_at(open, first)->rdata,
+    bool judged[LIMIT_HOSTS] = {false};
+    for (size_t at = 0; at < length_of(open->targets); at++) {
+        const target *one = target_at(open, at);
+        const target_host *host = host_at(open, one->host);
+        if (host->lookups > 0 && host_has_no_address(host) && !judged[one->host]) {
+            report(told,
+                   (story_finding){URIDOA_TARGET_NO_ADDRESS, host->frame, NULL, one->rdata, NULL},
                    "%s %s", host->name,
                    host_is(host, ADDRESS_NO_NAME) ? "does not exist"
                                                   : "has neither an A nor an AAAA record");
         }
+        judged[one->host] = true;
     }
+}
+
+/* The first finding about a target; or without one, the last warning. */
+static const char *cause_of_failure(const story *told)
+{
+    const char *cause = "";
+    for (guint at = 0; at < told->findings->len; at++) {
+        const story_finding *one = story_finding_at(told, at);
+        const uridoa_finding_info *info = uridoa_finding_describe(one->code);
+        if (g_str_has_prefix(info->code, "target-")) {
+            return one->message;
+        }
+        cause = info->severity != URIDOA_NOTE ? one->message : cause;
+    }
+    return cause;
 }
 
 static void judge_failure(story *told, const discovery *open)
 {
-    const step *first = step_at(open, 0);
-    if (length_of(open->targets) == 0) {
-        const step *last = discovery_last_step(open, STEP_URI);
-        bool unusable = last != NULL && last->outcome == STEP_ANSWERED;
-        report(told, URIDOA_DISCOVERY_EMPTY, first->frame, "", "%s",
-               unusable ? "The client could use none of the URI records, and got no SRV records"
-                        : "The client got neither URI nor SRV records");
+    story_finding found = {URIDOA_DISCOVERY_FAILED, step_at(open, 0)->frame, NULL, "", NULL};
+    if (length_of(open->targets) > 0) {
+        found.rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
+        report(told, found, "The client was given %s, and reached none. %s",
+               say_count(targets_count_usable(open),
+                         open->began == BEGAN_AFTER_TOO_BIG ? "TCP target" : "target")
+                   .text,
+               cause_of_failure(told));
         return;
     }
-    const char *cause = "";
-    for (guint at = told->findings->len; at-- > 0;) {
-        if (story_finding_at(told, at)->code != URIDOA_LOOKUP_SRV_FALLBACK &&
-            (*cause == '\0' || is_about_target(story_finding_at(told, at)->code))) {
-            cause = story_finding_at(told, at)->message;
-        }
-    }
-    const char *rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
-    report(told, URIDOA_DISCOVERY_FAILED, first->frame, rdata,
-           "The client was given %s, and reached none. %s",
-           say_count(open->targets->len, "target").text, cause);
+    const step *last = discovery_last_step(open, STEP_URI);
+    found.code = URIDOA_DISCOVERY_EMPTY;
+    found.remedy = remedy_for_emptiness(open);
+    report(told, found, "%s",
+           last != NULL && last->outcome == STEP_ANSWERED
+               ? "The client could use none of the URI records, and got no SRV records"
+               : "The client got neither URI nor SRV records");
 }
 
-static int compare_severities(const void *left, const void *right)
-{
-    return (int)uridoa_finding_describe(((const story_finding *)right)->code)->severity -
-           (int)uridoa_finding_describe(((const story_finding *)left)->code)->severity;
-}
-
-void findings_add(story *told, const discovery *open)
+void findings_add(story *told, const discovery *open, recent_replies *replies)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         if (step_is_lookup(one)) {
             judge_lookup(told, open, at);
         } else if (outcome_is_bad(one->outcome)) {
-            judge_attempt(told, open, one);
-        }
-        if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED) {
+            judge_attempt(told, open, one, replies);
+        } else if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED) {
             judge_reply(told, open, one);
             judge_order(told, open, one);
         }
@@ -237,11 +242,5 @@ void findings_add(story *told, const discovery *open)
     judge_hosts(told, open);
     if (told->verdict == VERDICT_FAILED) {
         judge_failure(told, open);
-        /* That leads, whatever its severity. */
-        story_finding *all = (story_finding *)(void *)told->findings->data;
-        story_finding failure = all[told->findings->len - 1];
-        memmove(all + 1, all, (told->findings->len - 1) * sizeof *all);
-        all[0] = failure;
     }
-    g_array_sort(told->findings, compare_severities); /* which is stable */
 }

@@ -17,12 +17,18 @@ bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
 {
     const step *last = discovery_last_step(open, STEP_URI);
     if (last == NULL) {
-        return false;
+        return true;
     }
-    if (discovery_last_step(open, STEP_SRV) != NULL) {
+    const step *later = discovery_last_step(open, STEP_SRV);
+    if (later != NULL && later > last) {
         return true;
     }
     uint64_t quiet = time_since(open->last, seen->when.time);
+    /* No retry comes so soon, and no copy from another port. So another program is asking. */
+    if (last->outcome == STEP_UNKNOWN && quiet < COPY_INTERVAL && !seen->over_tcp &&
+        address_equal(&last->peer, &seen->server)) {
+        return true;
+    }
     bool retries_over_tcp = last->outcome == STEP_TRUNCATED && seen->over_tcp;
     return !retries_over_tcp && quiet >= goes_on_within[last->outcome];
 }
@@ -61,6 +67,43 @@ static bool has_uri_targets(const discovery *open)
            (length_of(open->targets) > 0 && *target_at(open, 0)->rdata != '\0');
 }
 
+/* MIT's client asks for SRV records when it can use none of the URI records. That is also so if it
+ * needs TCP and they are all for UDP, or if it needs the primary KDC and none is. */
+static bool would_ask_for_srv(const discovery *open, bool for_primary)
+{
+    if (!has_uri_targets(open)) {
+        return true;
+    }
+    bool is_of_no_use =
+        open->kerberos && !open->has_unfollowed && open->began != BEGAN_WITH_KEPT_ANSWER;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        is_of_no_use &= !step_is_for_target(step_at(open, at));
+    }
+    return is_of_no_use && (for_primary || targets_count_usable(open) == 0);
+}
+
+/* Without a password server, MIT's client takes the administrative one. It also asks under a
+ * site's name first, and goes on without it. */
+bool lookups_fall_back(discovery *open, const lookup_message *seen)
+{
+    static const char sites[] = "._sites.";
+    const char *site = strstr(open->sought, sites);
+    const char *domain = site != NULL ? site + strlen(sites) : AFTER(open->sought, "_kpasswd");
+    const char *next = site != NULL
+                           ? after_label(seen->name, open->sought, strcspn(open->sought, "."))
+                           : AFTER(seen->name, "_kerberos-adm");
+    if (!open->kerberos || domain == NULL || g_strcmp0(domain, next) != 0 ||
+        length_of(open->targets) > 0 ||
+        time_since(open->last, seen->when.time) > LIMIT_QUERY_WAIT) {
+        return false;
+    }
+    g_free(open->sought);
+    g_free(open->asked);
+    open->sought = g_strdup(seen->name);
+    open->asked = g_strdup(seen->name);
+    return true;
+}
+
 /* What a message is about. */
 typedef struct {
     step_kind kind;
@@ -76,10 +119,11 @@ static bool find_subject(const discovery *open, const lookup_message *seen, subj
     switch (type) {
     case URIDOA_TYPE_URI:
         about->kind = STEP_URI;
-        return strcmp(seen->name, open->asked) == 0 || strcmp(seen->name, open->name) == 0;
+        return strcmp(seen->name, open->asked) == 0 || strcmp(seen->name, open->sought) == 0;
     case URIDOA_TYPE_SRV:
         about->kind = STEP_SRV;
-        return !has_uri_targets(open) && is_srv_for(open->name, seen->name, &about->for_primary);
+        return is_srv_for(open->sought, seen->name, &about->for_primary) &&
+               would_ask_for_srv(open, about->for_primary);
     case URIDOA_TYPE_A:
     case URIDOA_TYPE_AAAA:
         about->kind = STEP_ADDRESS;
@@ -123,6 +167,14 @@ bool lookups_would_ask(const discovery *open, const lookup_message *seen)
     return find_subject(open, seen, &about);
 }
 
+bool lookups_have_asked(const discovery *open, const lookup_message *seen)
+{
+    subject about;
+    const step *known =
+        find_subject(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
+    return known != NULL && known->lookup.questions[about.question].state != QUESTION_UNASKED;
+}
+
 /* A and AAAA are retried together, which is one try. */
 static void ask(discovery *open, step *lookup, int index, const lookup_message *seen)
 {
@@ -157,6 +209,9 @@ question_place lookups_take_query(discovery *open, const lookup_message *seen)
     if (known == NULL) {
         return (question_place){NO_INDEX, 0};
     }
+    if (about.kind == STEP_SRV && has_uri_targets(open)) {
+        targets_forget(open);
+    }
     ask(open, known, about.question, seen);
     return (question_place){(uint8_t)(known - step_at(open, 0)), (uint8_t)about.question};
 }
@@ -186,45 +241,70 @@ static void take_additional_address(discovery *open, const uridoa_message *messa
     }
 }
 
-/* Returns the name that the last alias leads to, or NULL. */
-static char *take_records(discovery *open, step *lookup, const uridoa_message *message,
-                          uint16_t type)
+/* The name that the aliases in the answer lead to from that of the lookup. Servers put them in
+ * order, and glibc reads them so. */
+static uridoa_name follow_aliases(const uridoa_message *message, const char *asked)
 {
-    uridoa_name alias = {0};
+    uridoa_name name;
+    uridoa_error error;
+    uridoa_name_parse(&name, asked, strlen(asked), NULL, &error);
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
+        uridoa_name owner;
+        if (rr.section != URIDOA_ANSWER || rr.type != URIDOA_TYPE_CNAME) {
+            continue;
+        }
+        uridoa_rr_owner(message, &rr, &owner);
+        if (uridoa_name_equal(&owner, &name) &&
+            uridoa_name_read(&owner, message->bytes, range_end(rr.rdata), rr.rdata.offset)) {
+            name = owner;
+        }
+    }
+    uridoa_name_lower(&name);
+    return name;
+}
+
+static void take_record(discovery *open, step *lookup, const lookup_message *seen,
+                        const uridoa_rr *rr)
+{
+    lookup->lookup.records++;
+    if (lookup->kind == STEP_ADDRESS) {
+        targets_add_address(open, lookup->lookup.host, seen->message, rr);
+        return;
+    }
+    open->expires = MAX(open->expires, seen->when.time + rr->ttl * SECOND);
+    bool usable = lookup->kind == STEP_URI
+                      ? targets_add_uri(open, seen->message, rr)
+                      : targets_add_srv(open, seen->message, rr,
+                                        strstr(lookup->lookup.name, "._udp.") != NULL);
+    lookup->lookup.usable = (uint16_t)(lookup->lookup.usable + usable);
+}
+
+/* glibc takes only the addresses of the name itself. MIT's client takes any URI or SRV record. */
+static void take_records(discovery *open, step *lookup, const lookup_message *seen, uint16_t type,
+                         const uridoa_name *last_name)
+{
+    const uridoa_message *message = seen->message;
     uridoa_position position = {0};
     for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
         if (rr.section == URIDOA_ADDITIONAL &&
             (rr.type == URIDOA_TYPE_A || rr.type == URIDOA_TYPE_AAAA)) {
             take_additional_address(open, message, &rr);
-        } else if (rr.section != URIDOA_ANSWER) {
-            continue;
-        } else if (rr.type == URIDOA_TYPE_CNAME) {
-            bool sound =
-                uridoa_name_read(&alias, message->bytes, range_end(rr.rdata), rr.rdata.offset);
-            alias.length = sound ? alias.length : 0;
-        } else if (rr.type == type) {
-            lookup->lookup.records++;
-            if (lookup->kind == STEP_ADDRESS) {
-                targets_add_address(open, lookup->lookup.host, message, &rr);
-            } else {
-                bool usable = lookup->kind == STEP_URI
-                                  ? targets_add_uri(open, message, &rr)
-                                  : targets_add_srv(open, message, &rr,
-                                                    strstr(lookup->lookup.name, "._udp.") != NULL);
-                lookup->lookup.usable = (uint16_t)(lookup->lookup.usable + usable);
+        } else if (rr.section == URIDOA_ANSWER && rr.type == type) {
+            uridoa_name owner;
+            uridoa_rr_owner(message, &rr, &owner);
+            if (lookup->kind != STEP_ADDRESS || uridoa_name_equal(&owner, last_name)) {
+                take_record(open, lookup, seen, &rr);
             }
         }
     }
-    char text[URIDOA_NAME_TEXT_SIZE];
-    uridoa_name_lower(&alias);
-    return alias.length > 0 ? g_strdup(uridoa_name_format(&alias, text)) : NULL;
 }
 
 static void follow_alias(discovery *open, const step *lookup, const char *alias)
 {
     char **next =
         lookup->kind == STEP_ADDRESS ? &host_at(open, lookup->lookup.host)->alias : &open->asked;
-    if (alias != NULL && lookup->kind != STEP_SRV) {
+    if (lookup->kind != STEP_SRV) {
         open->text_size += strlen(alias);
         g_free(*next);
         *next = g_strdup(alias);
@@ -235,10 +315,11 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
                                   uint16_t type)
 {
     static const step_outcome outcomes[RESPONSE_KIND_COUNT] = {
-        [RESPONSE_RECORDS] = STEP_ANSWERED,    [RESPONSE_NO_DATA] = STEP_NEGATIVE,
-        [RESPONSE_NO_NAME] = STEP_NEGATIVE,    [RESPONSE_ALIAS] = STEP_REDIRECTED,
-        [RESPONSE_REFERRAL] = STEP_REDIRECTED, [RESPONSE_TRUNCATED] = STEP_TRUNCATED,
-        [RESPONSE_DAMAGED] = STEP_DAMAGED,     [RESPONSE_ERROR] = STEP_ERROR,
+        [RESPONSE_RECORDS] = STEP_ANSWERED,        [RESPONSE_NO_DATA] = STEP_NEGATIVE,
+        [RESPONSE_NO_NAME] = STEP_NEGATIVE,        [RESPONSE_ALIAS] = STEP_REDIRECTED,
+        [RESPONSE_REFERRAL] = STEP_REDIRECTED,     [RESPONSE_TRUNCATED] = STEP_TRUNCATED,
+        [RESPONSE_DAMAGED] = STEP_DAMAGED,         [RESPONSE_ERROR] = STEP_ERROR,
+        [RESPONSE_OTHER_TYPE] = STEP_WRONG_ANSWER,
     };
     const uridoa_message *message = seen->message;
     response_kind kind = response_classify(message, seen->over_tcp ? TRANSPORT_TCP : TRANSPORT_UDP,
@@ -246,7 +327,9 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
     if (kind == RESPONSE_TRUNCATED || message->rcode != URIDOA_RCODE_NOERROR) {
         return outcomes[kind];
     }
-    g_autofree char *alias = take_records(open, lookup, message, type);
+    uint16_t before = lookup->lookup.records;
+    uridoa_name last_name = follow_aliases(message, lookup->lookup.name);
+    take_records(open, lookup, seen, type, &last_name);
     if (message->status != URIDOA_WHOLE && !uridoa_section_has_whole_sets(message, URIDOA_ANSWER)) {
         open->overflowed = true; /* there may be more targets than are known */
         return STEP_DAMAGED;
@@ -256,8 +339,12 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
         (message->flags & URIDOA_FLAG_RA) != 0) {
         return STEP_NEGATIVE;
     }
-    if (outcomes[kind] == STEP_REDIRECTED) {
-        follow_alias(open, lookup, alias);
+    if (kind == RESPONSE_RECORDS && lookup->lookup.records == before) {
+        return STEP_NEGATIVE;
+    }
+    if (kind == RESPONSE_ALIAS) {
+        char text[URIDOA_NAME_TEXT_SIZE];
+        follow_alias(open, lookup, uridoa_name_format(&last_name, text));
     }
     return outcomes[kind];
 }

@@ -77,6 +77,15 @@ char *narrate_outcome(const step *attempt)
                                                       : "no reply is in the capture");
 }
 
+char *narrate_wrong_answer(const step *lookup)
+{
+    return lookup->lookup.questions[0].state == QUESTION_ANSWERED ||
+                   lookup->lookup.questions[1].state == QUESTION_ANSWERED
+               ? g_strdup("the answer had only records of another type")
+               : g_strdup_printf("the reply came from %s, so the client discards it",
+                                 say_address(&lookup->lookup.stranger).text);
+}
+
 static void append_addresses(GString *text, const discovery *open, uint8_t host)
 {
     size_t count = 0;
@@ -113,6 +122,9 @@ static void append_result(GString *text, const discovery *open, const step *one)
     } else if (one->outcome == STEP_NEGATIVE) {
         g_string_append(text,
                         one->lookup.rcode == URIDOA_RCODE_NXDOMAIN ? "no such name" : "no records");
+    } else if (one->outcome == STEP_WRONG_ANSWER) {
+        g_autofree char *what = narrate_wrong_answer(one);
+        g_string_append(text, what);
     } else if (one->outcome == STEP_ERROR) {
         g_string_append(text, uridoa_rcode_name(one->lookup.rcode, spare));
     } else {
@@ -123,7 +135,8 @@ static void append_result(GString *text, const discovery *open, const step *one)
 
 static void append_lookup(GString *text, const discovery *open, const step *one)
 {
-    bool answered = one->outcome != STEP_UNKNOWN && one->outcome != STEP_SILENT;
+    bool answered = one->outcome != STEP_UNKNOWN && one->outcome != STEP_SILENT &&
+                    one->outcome != STEP_WRONG_ANSWER;
     bool elsewhere = answered && !address_equal(&one->peer, &one->lookup.answerer);
     if (one->kind == STEP_ADDRESS && one->outcome == STEP_ANSWERED) {
         g_string_append_printf(text, "%s is ", one->lookup.name);

@@ -30,6 +30,7 @@ static void clear_finding(void *item)
     story_finding *finding = item;
     g_free(finding->message);
     g_free(finding->rdata);
+    g_free(finding->remedy);
 }
 
 story *story_new(void)
@@ -49,6 +50,42 @@ void story_free(story *told)
     g_free(told->name);
     g_free(told->remark);
     g_free(told);
+}
+
+/* A lookup's finding is told once. A target's is told for each place that its message names. */
+static bool is_repeat(const story_finding *known, const story_finding *added)
+{
+    bool by_message = g_str_has_prefix(uridoa_finding_describe(added->code)->code, "target-") &&
+                      !finding_has_time(added->code);
+    return known->code == added->code && strcmp(known->rdata, added->rdata) == 0 &&
+           (!by_message || strcmp(known->message, added->message) == 0);
+}
+
+/* That the discovery failed comes first, whatever its severity. */
+static int weight_of(uridoa_finding code)
+{
+    return code == URIDOA_DISCOVERY_EMPTY ? URIDOA_ERROR
+                                          : (int)uridoa_finding_describe(code)->severity;
+}
+
+void story_add_finding(story *told, const story_finding *added)
+{
+    guint place = 0;
+    for (guint at = 0; at < told->findings->len; at++) {
+        if (is_repeat(story_finding_at(told, at), added)) {
+            return;
+        }
+        place += weight_of(story_finding_at(told, at)->code) >= weight_of(added->code);
+    }
+    story_finding copy = {added->code, added->frame, g_strdup(added->message),
+                          g_strdup(added->rdata), g_strdup(added->remedy)};
+    g_array_insert_val(told->findings, place, copy);
+}
+
+bool story_has_trouble(const story *told)
+{
+    return told->findings->len > 0 &&
+           uridoa_finding_describe(story_finding_at(told, 0)->code)->severity != URIDOA_NOTE;
 }
 
 char *reply_name(target_reply reply)
@@ -73,6 +110,7 @@ size_t story_size(const story *told)
     }
     for (guint at = 0; at < told->findings->len; at++) {
         size += OVERHEAD + strlen(story_finding_at(told, at)->message) +
+                strlen(story_finding_remedy(story_finding_at(told, at))) +
                 strlen(story_finding_at(told, at)->rdata);
     }
     return size;

@@ -75,7 +75,8 @@ typedef struct {
     uridoa_finding code;
     uint64_t frame;
     char *message;
-    char *rdata; /* of the URI record concerned, or "" */
+    char *rdata;  /* of the URI record concerned, or "" */
+    char *remedy; /* NULL, unless the evidence calls for another than the usual one */
 } story_finding;
 
 typedef struct {
@@ -90,6 +91,7 @@ typedef struct {
     uint16_t port;
     transport transport;
     target_reply reply;
+    bool overlaps; /* another discovery of the same client and name, so its times are not sure */
     GArray *steps;
     GArray *findings; /* worst first */
 } story;
@@ -98,6 +100,18 @@ typedef struct {
 story *story_new(void);
 void story_free(story *told);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(story, story_free)
+
+static inline const char *story_finding_remedy(const story_finding *finding)
+{
+    return finding->remedy != NULL ? finding->remedy
+                                   : uridoa_finding_describe(finding->code)->remedy;
+}
+
+/* Adds a copy, unless the story has it already, and keeps the worst first. */
+void story_add_finding(story *told, const story_finding *added);
+
+/* True if it has a finding worse than a note. */
+bool story_has_trouble(const story *told);
 
 /* True if its message has a time in it, and so differs between discoveries that are alike. */
 static inline bool finding_has_time(uridoa_finding code)

@@ -93,6 +93,19 @@ static uint8_t add_host(discovery *open, const char *name, host_form form)
     return (uint8_t)(open->hosts->len - 1);
 }
 
+/* For a password, MIT's client takes the administrative server's TCP targets, and uses their hosts
+ * on kpasswd's port over either transport. False for a target that it skips. */
+static bool adapt_to_kpasswd(const discovery *open, target *added)
+{
+    if (added->speaks != SPEAKS_KPASSWD || !g_str_has_prefix(open->sought, "_kerberos-adm.")) {
+        return true;
+    }
+    bool over_tcp = target_takes(added, TRANSPORT_TCP);
+    added->port = KPASSWD_PORT;
+    added->transports = OVER_TCP | OVER_UDP;
+    return over_tcp;
+}
+
 /* Takes over the target's RDATA. */
 static void add_target(discovery *open, target added, const char *host, host_form form)
 {
@@ -101,8 +114,9 @@ static void add_target(discovery *open, target added, const char *host, host_for
         open->hosts = g_array_new(FALSE, FALSE, sizeof(target_host));
         open->addresses = g_array_new(FALSE, FALSE, sizeof(host_address));
     }
-    bool keeps = open->targets->len < LIMIT_TARGETS;
+    bool keeps = open->targets->len < LIMIT_TARGETS && open->hosts->len < LIMIT_HOSTS;
     open->overflowed |= !keeps;
+    keeps &= adapt_to_kpasswd(open, &added);
     added.host = keeps ? add_host(open, host, form) : NO_INDEX;
     for (size_t at = 0; keeps && at < open->targets->len; at++) {
         const target *known = target_at(open, at);
@@ -195,6 +209,23 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
     added.rdata = g_strdup("");
     add_target(open, added, host, HOST_ABSOLUTE);
     return true;
+}
+
+size_t targets_count_usable(const discovery *open)
+{
+    size_t count = 0;
+    for (size_t at = 0; at < length_of(open->targets); at++) {
+        count += !target_is_skipped(open, target_at(open, at));
+    }
+    return count;
+}
+
+void targets_forget(discovery *open)
+{
+    for (size_t at = 0; at < open->targets->len; at++) {
+        g_free(target_at(open, at)->rdata);
+    }
+    g_array_set_size(open->targets, 0);
 }
 
 uint8_t targets_find_host(const discovery *open, const char *name)

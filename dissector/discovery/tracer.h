@@ -1,12 +1,12 @@
-/* Follows every client that looks URI records up, and tells each discovery as it ends. */
+/* Follows every client that looks URI records up, and tells each login as it ends. */
 #ifndef DISCOVERY_TRACER_H
 #define DISCOVERY_TRACER_H
 
-#include "discovery/story.h"
+#include "discovery/login.h"
 #include "discovery/watch_list.h"
 
 typedef struct {
-    void (*tell)(story *told, void *context); /* takes the story over */
+    void (*tell)(GPtrArray *login, void *context); /* takes it over */
     /* May be NULL. Learns of each packet that a discovery takes; the route is NULL unless it is UDP
      * or TCP. */
     void (*keep)(const route *way, stamp when, void *context);
@@ -19,24 +19,26 @@ typedef struct tracer tracer;
 tracer *tracer_new(const tracer_plan *plan);
 
 /* Tells which packets it has a use for, and learns the addresses that answers give. */
-watch_list *tracer_watch_list(tracer *follower);
+watch_list *tracer_watch_list(tracer *trace);
 
 /* These two take traffic in capture order. `begins` is true if a URI lookup in it may begin a
  * discovery. The first takes any packet, and the second a DNS message from a TCP stream. */
-void tracer_take_packet(tracer *follower, const packet *found, packet_kind kind, stamp when,
+void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, stamp when,
                         bool begins);
-void tracer_take_stream_message(tracer *follower, const uridoa_message *message, const route *way,
+void tracer_take_stream_message(tracer *trace, const uridoa_message *message, const route *way,
                                 stamp when, bool begins);
 
 /* Ends the discoveries that have been silent for long enough by `time`. */
-void tracer_advance(tracer *follower, uint64_t time);
+void tracer_advance(tracer *trace, uint64_t time);
 
 typedef struct {
-    bool stopped;     /* there were more discoveries than it was to follow */
-    uint64_t dropped; /* ended early, for want of room */
+    bool stopped;                     /* there were more discoveries than it was to follow */
+    uint64_t dropped;                 /* ended early, for want of room */
+    uint64_t checks;                  /* for the primary KDC, which are no discoveries */
+    uint64_t requests_without_lookup; /* of Kerberos */
 } tracer_result;
 
 /* Ends those that are still open at the capture's last `time`, and releases the tracer. */
-tracer_result tracer_finish(tracer *follower, uint64_t time);
+tracer_result tracer_finish(tracer *trace, uint64_t time);
 
 #endif

@@ -3,8 +3,6 @@
 
 /* A resolver may take this long over an answer; a client that has not asked again is no sign. */
 #define LOOKUP_PATIENCE (5 * SECOND)
-/* MIT's client waits 10 s on a connection that hangs before it tries the next target. */
-#define NEXT_TARGET_WAIT (12 * SECOND)
 
 static bool is_unanswered(const discovery *open, size_t index, circumstances end)
 {
@@ -57,7 +55,9 @@ static void settle_steps(discovery *open, circumstances end)
             settle_attempt(open, one, end);
         } else if (one->outcome == STEP_UNKNOWN && end.cause != ENDED_BY_LIMIT &&
                    is_unanswered(open, at, end)) {
-            one->outcome = STEP_SILENT;
+            one->outcome = address_equal(&one->lookup.stranger, &(address){{0}})
+                               ? STEP_SILENT
+                               : STEP_WRONG_ANSWER;
         }
     }
 }
@@ -113,6 +113,7 @@ static bool is_unresolved(const discovery *open, uint8_t index)
 static bool is_untried(const discovery *open, size_t index)
 {
     uint8_t host = target_at(open, index)->host;
+
     bool contacted = false;
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
@@ -143,15 +144,19 @@ static bool has_failed_targets(const discovery *open, circumstances end)
     }
     bool cut_short = end.cause == ENDED_BY_CAPTURE && open->kerberos &&
                      time_since(open->last, end.now) < NEXT_TARGET_WAIT;
-    bool interrupted = !stopped && (cut_short || end.cause == ENDED_BY_LOOKUP);
+    bool interrupted = !stopped && (cut_short || end.cause == ENDED_BY_LOOKUP ||
+                                    open->began == BEGAN_WITH_KEPT_ANSWER);
     for (size_t at = 0; at < open->targets->len; at++) {
+        if (target_is_skipped(open, target_at(open, at))) {
+            continue;
+        }
         /* Without an attempt, the capture may just not hold the connections. */
         bool may_be_next = attempts == 0 || (interrupted && is_untried(open, at));
         if (may_be_next && !is_unresolved(open, target_at(open, at)->host)) {
             return false;
         }
     }
-    return attempts > 0 || !open->has_unfollowed;
+    return attempts > 0 || (!open->has_unfollowed && targets_count_usable(open) > 0);
 }
 
 /* MIT's client asks under a site's name first, and goes on without it. */
@@ -167,23 +172,11 @@ static bool has_found_nothing(const discovery *open, circumstances end)
             }
             last = one;
         }
+        last = one->kind == STEP_URI ? NULL : last;
     }
-    return last != NULL && !open->goes_on && strstr(open->name, "._sites.") == NULL &&
+    return last != NULL && strstr(open->sought, "._sites.") == NULL &&
            (strstr(last->lookup.name, "._udp.") == NULL || !open->kerberos ||
             time_since(last->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_LOOKUP);
-}
-
-static const step *first_reply(const discovery *open)
-{
-    const step *first = NULL;
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
-        if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
-            (first == NULL || one->last < first->last)) {
-            first = one;
-        }
-    }
-    return first;
 }
 
 static const char *remark_on(const discovery *open, circumstances end)
@@ -200,6 +193,9 @@ static const char *remark_on(const discovery *open, circumstances end)
     if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
         return end.cause == ENDED_BY_LOOKUP ? "A new lookup began while it was under way."
                                             : "The capture does not show how its attempts ended.";
+    }
+    if (progress_is_check(open)) {
+        return "It only checked whether a KDC that it knew already is the primary.";
     }
     if (ipv6 && !ipv4 && address_is_ipv4(&open->client)) {
         return "No connection follows. Its targets have only IPv6 addresses, and it asked over "
@@ -248,11 +244,24 @@ static uint64_t time_lost(const discovery *open)
     return lost;
 }
 
+/* Without a lookup before it, a connection may be a monitor's, or the next of a browser's many. */
+static bool shows_something(const discovery *open, const story *told)
+{
+    bool meant_it = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        meant_it |=
+            one->kind == STEP_CONNECTION && (one->attempt.link.asked_at != 0 || one->tries > 1);
+    }
+    return told->verdict == VERDICT_FAILED || (meant_it && story_has_trouble(told)) ||
+           (told->verdict == VERDICT_REACHED && open->kerberos);
+}
+
 story *verdict_reach(discovery *open, circumstances end)
 {
     settle_steps(open, end);
-    story *told = story_new();
-    const step *reply = first_reply(open);
+    g_autoptr(story) told = story_new();
+    const step *reply = progress_reply(open);
     told->verdict = VERDICT_UNKNOWN;
     if (reply != NULL) {
         told->verdict = VERDICT_REACHED;
@@ -285,6 +294,8 @@ story *verdict_reach(discovery *open, circumstances end)
             g_array_append_val(told->steps, added);
         }
     }
-    findings_add(told, open);
-    return told;
+    findings_add(told, open, end.replies);
+    return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, told)
+               ? g_steal_pointer(&told)
+               : NULL;
 }

@@ -64,6 +64,17 @@ static uint32_t hash_name_bytes(const uint8_t *wire, size_t length)
     return (uint32_t)(hash >> 32) | 1;
 }
 
+static bool is_of_question(const uridoa_message *message, const uridoa_rr *rr)
+{
+    static const uint8_t pointer[] = {0xc0, URIDOA_HEADER_SIZE};
+    const uint8_t *owner = message->bytes + rr->owner.offset;
+    return rr->owner.length == sizeof pointer
+               ? memcmp(owner, pointer, sizeof pointer) == 0
+               : hash_name_bytes(owner, rr->owner.length) ==
+                     hash_name_bytes(message->bytes + URIDOA_HEADER_SIZE,
+                                     message->first_owner_size);
+}
+
 size_t watch_note_addresses(const uridoa_message *message, address_note notes[ADDRESS_NOTES_MOST])
 {
     if ((message->flags & URIDOA_FLAG_QR) == 0 || message->counts[URIDOA_ANSWER] == 0 ||
@@ -73,11 +84,14 @@ size_t watch_note_addresses(const uridoa_message *message, address_note notes[AD
     uint32_t name = hash_name_bytes(message->bytes + URIDOA_HEADER_SIZE, message->first_owner_size);
     size_t count = 0;
     uridoa_position position = {0};
+    bool has_alias = false;
     uridoa_rr rr;
     for (size_t left = (size_t)message->counts[URIDOA_QUESTION] + message->counts[URIDOA_ANSWER];
          left > 0 && count < ADDRESS_NOTES_MOST && uridoa_message_next(message, &position, &rr);
          left--) {
-        if (rr.type == message->question_type &&
+        /* Without an alias, only the question's own name counts. */
+        has_alias |= rr.type == URIDOA_TYPE_CNAME;
+        if (rr.type == message->question_type && (has_alias || is_of_question(message, &rr)) &&
             (rr.rdata.length == IPV4_SIZE || rr.rdata.length == IPV6_SIZE)) {
             notes[count++] =
                 (address_note){watch_hash(message->bytes + rr.rdata.offset, rr.rdata.length), name};

@@ -28,9 +28,11 @@ response_kind response_classify(const uridoa_message *message, transport carrier
     if (message->status != URIDOA_WHOLE) {
         return RESPONSE_DAMAGED;
     }
-    /* With an SOA record, the alias has been followed to a name without records. */
-    if (!message->authority_has_soa && response_has_answer(message, URIDOA_TYPE_CNAME)) {
-        return RESPONSE_ALIAS;
+    /* With an SOA record, any alias has been followed to a name without records. */
+    if (!message->authority_has_soa && message->counts[URIDOA_ANSWER] > 0) {
+        bool has_alias = response_has_answer(message, URIDOA_TYPE_CNAME) ||
+                         response_has_answer(message, URIDOA_TYPE_DNAME);
+        return has_alias ? RESPONSE_ALIAS : RESPONSE_OTHER_TYPE;
     }
     return uridoa_message_is_referral(message) ? RESPONSE_REFERRAL : RESPONSE_NO_DATA;
 }

@@ -1,5 +1,6 @@
 #include "capture/feed.h"
 
+#include "base/bounds.h"
 #include "capture/capture_file.h"
 #include "capture/libpcap_feed.h"
 #include "system/complain.h"
@@ -15,6 +16,7 @@ enum {
 typedef struct {
     uint64_t first;
     uint64_t last;
+    guint place; /* among the files, as they were given */
 } time_span;
 
 struct feed {
@@ -92,16 +94,21 @@ static int compare_spans(const void *left_item, const void *right_item)
     return (left->first > right->first) - (left->first < right->first);
 }
 
-static uint64_t count_overlaps(GArray *spans)
+/* Order matters only between files so close in time that an exchange may span both. */
+static void count_disorder(GArray *spans, uint64_t *counts)
 {
-    uint64_t overlaps = 0;
-    uint64_t latest = 0;
     g_array_sort(spans, compare_spans);
-    for (guint at = 0; at < spans->len; at++) {
-        overlaps += g_array_index(spans, time_span, at).first < latest;
-        latest = MAX(latest, g_array_index(spans, time_span, at).last);
+    uint64_t latest = 0;
+    for (guint at = 1; at < spans->len; at++) {
+        const time_span *before = &g_array_index(spans, time_span, at - 1);
+        const time_span *span = before + 1;
+        latest = MAX(latest, before->last);
+        if (span->first < latest) {
+            counts[COUNT_OVERLAPPING_INPUTS]++;
+        } else if (span->place != before->place + 1 && span->first - latest < LIMIT_QUERY_WAIT) {
+            counts[COUNT_UNORDERED_INPUTS]++;
+        }
     }
-    return overlaps;
 }
 
 static void close_file(feed *inputs)
@@ -126,7 +133,7 @@ void feed_close(feed *inputs)
                  inputs->counts[LOST_IN_KERNEL]);
         libpcap_close(inputs->live);
     }
-    inputs->counts[COUNT_OVERLAPPING_INPUTS] += count_overlaps(inputs->spans);
+    count_disorder(inputs->spans, inputs->counts);
     g_array_unref(inputs->spans);
     g_free(inputs);
 }
@@ -228,7 +235,8 @@ static void begin_stretch(feed *inputs, const batch *frames)
         origins_add(inputs->plan->origins, inputs->frames + 1, (origin){file, number, text});
     }
     if (!text) {
-        g_array_append_vals(inputs->spans, &(time_span){frames->frames[0].stamp.time, 0}, 1);
+        g_array_append_vals(inputs->spans,
+                            &(time_span){frames->frames[0].stamp.time, 0, inputs->spans->len}, 1);
     }
 }
 

@@ -25,19 +25,24 @@ typedef struct {
     int64_t last_heard; /* when that came, in monotonic microseconds */
 } tracing;
 
-static void tell(story *told, void *context)
+static void tell(GPtrArray *login, void *context)
 {
     tracing *state = context;
-    for (guint at = 0; state->wanted != NULL && at < told->findings->len; at++) {
-        const story_finding *finding = story_finding_at(told, at);
-        exporter_comment(state->wanted, finding->frame, finding->code, finding->message);
+    for (guint each = 0; each < login->len; each++) {
+        const story *told = login->pdata[each];
+        for (guint at = 0; state->wanted != NULL && at < told->findings->len; at++) {
+            const story_finding *finding = story_finding_at(told, at);
+            exporter_comment(state->wanted, finding->frame, finding->code, finding->message);
+        }
+        if (state->call->format == AS_JSON) {
+            state->counts.verdicts[told->verdict]++;
+            json_put_item(story_json(told, state->call->plan.inputs.origins), &state->separator);
+        }
     }
     if (state->call->format == AS_JSON) {
-        state->counts.verdicts[told->verdict]++;
-        json_put_item(story_json(told, state->call->plan.inputs.origins), &state->separator);
-        story_free(told);
+        g_ptr_array_unref(login);
     } else {
-        discovery_counts_tell(told, &state->counts);
+        discovery_counts_tell(login, &state->counts);
     }
 }
 
@@ -153,10 +158,12 @@ static status run(const invocation *call)
     if (call->plan.inputs.interface != NULL) {
         end = MAX(end, (uint64_t)g_get_real_time() * MICROSECOND);
     }
-    traffic->counts[DROPPED_DISCOVERIES] += tracer_finish(state.follower, end).dropped;
+    tracer_result ending = tracer_finish(state.follower, end);
+    discovery_counts_finish(&state.counts, ending);
     put_end(&state, traffic);
     if (output_flush()) {
-        advise(traffic, discovery_counts_total(&state.counts) == 0 ? "URI lookups" : NULL);
+        advise(traffic,
+               discovery_counts_total(&state.counts) + ending.checks == 0 ? "URI lookups" : NULL);
     }
     status result = state.counts.verdicts[VERDICT_FAILED] > 0 ? STATUS_NOT_GOOD : STATUS_DONE;
     discovery_counts_clear(&state.counts);

@@ -243,7 +243,7 @@ static answer_kind kind_without_records(const observation *seen)
         [RESPONSE_NO_DATA] = ANSWER_NO_DATA,      [RESPONSE_NO_NAME] = ANSWER_NO_NAME,
         [RESPONSE_ALIAS] = ANSWER_NONE,           [RESPONSE_REFERRAL] = ANSWER_INCONCLUSIVE,
         [RESPONSE_TRUNCATED] = ANSWER_TRUNCATED,  [RESPONSE_ERROR] = ANSWER_FAILED,
-        [RESPONSE_DAMAGED] = ANSWER_INCONCLUSIVE,
+        [RESPONSE_DAMAGED] = ANSWER_INCONCLUSIVE, [RESPONSE_OTHER_TYPE] = ANSWER_NO_DATA,
     };
     return observation_is_response(seen)
                ? kinds[response_classify(&seen->message, seen->route.transport, false)]

@@ -1,6 +1,7 @@
 #include "pipeline/parallel_stage.h"
 
 #include "base/pages.h"
+#include "discovery/kerberos.h"
 
 #include <glib.h>
 
@@ -122,8 +123,8 @@ static frame_note note_of(const packet *found, packet_kind kind, const event *ke
     if (kind == PACKET_SKIPPED && found->protocol == 0) {
         return (frame_note){{NOTE_NOTHING, NOTE_NOTHING}};
     }
-    if (kind == PACKET_SKIPPED && found->protocol != PROTOCOL_TCP &&
-        found->protocol != PROTOCOL_UDP) {
+    bool has_ports = found->protocol == PROTOCOL_TCP || found->protocol == PROTOCOL_UDP;
+    if (kind == PACKET_SKIPPED && (!has_ports || packet_uses_port(found, KERBEROS_PORT))) {
         return (frame_note){{NOTE_ANY_HOST, NOTE_NOTHING}};
     }
     frame_note note = {{watch_slot(found->source, found->address_size),

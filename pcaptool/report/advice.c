@@ -20,6 +20,12 @@ static void advise_of_pairing(GPtrArray *lines, const traffic_counts *traffic)
             g_strdup("The files overlap in time, and are read one after the other, so a response "
                      "may miss its query. Interleave them with: mergecap -w - FILE... | uridoa -"));
     }
+    if (counts[COUNT_UNORDERED_INPUTS] > 0) {
+        g_ptr_array_add(
+            lines,
+            g_strdup("The files were not given in the order of their times, so a response may miss "
+                     "its query. Put them in order with: mergecap -w - FILE... | uridoa -"));
+    }
     if (counts[COUNT_TEXT_INPUTS] == 0 && counts[DNS_QUERIES] > 0 && !responses) {
         g_ptr_array_add(lines,
                         g_strdup("The capture has queries but no responses, so each lookup counts "

@@ -63,6 +63,13 @@ static occurrences occurrences_of(const void *entry, uridoa_finding finding)
                                                    : catalog_occurrences(entry, finding);
 }
 
+static const char *remedy_of(const void *entry, uridoa_finding finding)
+{
+    return uridoa_finding_is_of_discovery(finding)
+               ? story_finding_remedy(((const named_finding *)entry)->first)
+               : uridoa_finding_describe(finding)->remedy;
+}
+
 G_GNUC_PRINTF(3, 4) static void put_line(size_t indent, style look, const char *format, ...)
 {
     va_list arguments;
@@ -112,6 +119,9 @@ static void put_text_entry(const audit *report, uridoa_finding finding, const vo
         put_line(2, STYLE_PLAIN, "%s%s%s", one->name, *one->first->rdata != '\0' ? " URI " : "",
                  one->first->rdata);
         put_line(4, STYLE_PLAIN, "%s", one->first->message);
+        if (one->first->remedy != NULL) {
+            put_line(4, STYLE_PLAIN, "Remedy here: %s", one->first->remedy);
+        }
     } else {
         put_record_entry(report, finding, entry);
     }
@@ -135,7 +145,14 @@ static void put_finding(const audit *report, uridoa_finding finding, size_t top)
     g_ptr_array_sort_with_data(entries, compare_counts, &finding); /* which is stable */
     size_t shown = top > 0 ? MIN(top, entries->len) : entries->len;
     explain_put_headline(finding, NULL);
-    explain_put_remedy(finding);
+    bool is_usual = entries->len == 0;
+    for (size_t at = 0; at < shown; at++) {
+        is_usual |=
+            remedy_of(entries->pdata[at], finding) == uridoa_finding_describe(finding)->remedy;
+    }
+    if (is_usual) {
+        explain_put_remedy(finding);
+    }
     for (size_t at = 0; at < shown; at++) {
         put_text_entry(report, finding, entries->pdata[at]);
     }
@@ -213,9 +230,10 @@ static json_t *entry_json(const audit *report, uridoa_finding finding, const voi
     json_t *object =
         json_pack("{ss ss}", "code", info->code, "severity", uridoa_severity_name(info->severity));
     json_object_update_new(object, subject_json(report, finding, entry));
-    json_object_update_new(object, json_pack("{so so ss ss}", "count", json_count(seen.count),
-                                             "first_frame", json_count(seen.first_frame),
-                                             "reference", info->reference, "remedy", info->remedy));
+    json_object_update_new(object,
+                           json_pack("{so so ss ss}", "count", json_count(seen.count),
+                                     "first_frame", json_count(seen.first_frame), "reference",
+                                     info->reference, "remedy", remedy_of(entry, finding)));
     place_add_to_json(object, report->inputs, seen.first_frame);
     return object;
 }

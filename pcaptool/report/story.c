@@ -49,8 +49,16 @@ char *story_say_limits(const discovery_counts *counts)
             "Only the first %s discoveries of a run are followed; uridoa trace follows them all.",
             say_number(LIMIT_FOLLOWED).text);
     }
-    if (counts->verdicts[VERDICT_UNKNOWN] > 0 &&
-        counts->verdicts[VERDICT_REACHED] + counts->verdicts[VERDICT_FAILED] == 0) {
+    uint64_t others = counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP];
+    bool shows_nothing = counts->verdicts[VERDICT_REACHED] + counts->verdicts[VERDICT_FAILED] == 0;
+    if (shows_nothing && others > 0 &&
+        (counts->keeps_all || counts->verdicts[VERDICT_UNKNOWN] > 0)) {
+        g_string_append_printf(
+            text,
+            "%sThe capture has %s that no URI lookup led to. Such a client has its KDC from "
+            "krb5.conf, from SRV records alone or from a cache, and is not followed.",
+            text->len > 0 ? " " : "", say_count(others, "Kerberos request").text);
+    } else if (shows_nothing && counts->verdicts[VERDICT_UNKNOWN] > 0) {
         g_string_append(text, text->len > 0 ? " " : "");
         g_string_append(
             text, "The capture does not show whether clients reached their targets. To see that, "
@@ -88,21 +96,18 @@ static void put_steps(const story *told, origins *inputs)
     grid_put(&rows, 2);
 }
 
-/* A failure is mended by mending its cause, where it has one besides silence. */
+/* A failure is mended by mending its causes. */
 static void put_remedies(const story *told)
 {
     static const char lead[] = "  Remedy: ";
-    uridoa_finding_set codes = {0};
+    g_autoptr(GHashTable) shown = g_hash_table_new(g_str_hash, g_str_equal);
     for (guint at = 0; at < told->findings->len; at++) {
-        uridoa_finding_set_add(&codes, story_finding_at(told, at)->code);
-    }
-    bool silent = uridoa_finding_set_has(&codes, URIDOA_TARGET_SILENT) &&
-                  uridoa_finding_set_has(&codes, URIDOA_DISCOVERY_FAILED);
-    for (uridoa_finding code; uridoa_finding_set_take(&codes, &code);) {
-        if (code != (silent ? URIDOA_TARGET_SILENT : URIDOA_DISCOVERY_FAILED) &&
-            uridoa_finding_describe(code)->severity != URIDOA_NOTE) {
+        const story_finding *one = story_finding_at(told, at);
+        if (one->code != URIDOA_DISCOVERY_FAILED &&
+            uridoa_finding_describe(one->code)->severity != URIDOA_NOTE &&
+            g_hash_table_add(shown, (void *)story_finding_remedy(one))) {
             put(lead);
-            put_wrapped(strlen(lead), uridoa_finding_describe(code)->remedy);
+            put_wrapped(strlen(lead), story_finding_remedy(one));
         }
     }
 }
@@ -160,7 +165,7 @@ static json_t *findings_json(const story *told, origins *inputs)
         const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
         json_t *item = json_pack("{ss ss ss ss ss}", "code", info->code, "severity",
                                  uridoa_severity_name(info->severity), "message", finding->message,
-                                 "rdata", finding->rdata, "remedy", info->remedy);
+                                 "rdata", finding->rdata, "remedy", story_finding_remedy(finding));
         add_place(item, inputs, finding->frame);
         json_array_append_new(findings, item);
     }
@@ -175,11 +180,12 @@ json_t *story_json(const story *told, origins *inputs)
             : json_pack("{ss si ss so}", "address", say_address(&told->reached).text, "port",
                         told->port, "transport", transport_names[told->transport], "reply",
                         json_take_string(reply_name(told->reply)));
-    return json_pack("{ss ss ss so so sf sf ss so so}", "client", say_address(&told->client).text,
-                     "name", told->name, "verdict", verdict_keys[told->verdict], "reached", reached,
-                     "time", json_time(told->start), "seconds", in_seconds(told->duration),
-                     "seconds_lost", in_seconds(told->lost), "remark", told->remark, "steps",
-                     steps_json(told, inputs), "findings", findings_json(told, inputs));
+    return json_pack("{ss ss ss so so sf sf sb ss so so}", "client",
+                     say_address(&told->client).text, "name", told->name, "verdict",
+                     verdict_keys[told->verdict], "reached", reached, "time",
+                     json_time(told->start), "seconds", in_seconds(told->duration), "seconds_lost",
+                     in_seconds(told->lost), "overlapping", told->overlaps, "remark", told->remark,
+                     "steps", steps_json(told, inputs), "findings", findings_json(told, inputs));
 }
 
 json_t *story_section_json(const discovery_counts *counts, size_t top)

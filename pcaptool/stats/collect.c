@@ -46,9 +46,8 @@ static void run_with_discoveries(const pipeline_plan *plan, consumer user, stati
         .tell = discovery_counts_tell, .context = &results->discoveries, .most = LIMIT_FOLLOWED});
     user.clients = follower;
     pipeline_run(plan, &user, results->traffic);
-    tracer_result result = tracer_finish(follower, results->traffic->last_time);
-    results->discoveries.stopped = result.stopped;
-    results->traffic->counts[DROPPED_DISCOVERIES] += result.dropped;
+    discovery_counts_finish(&results->discoveries,
+                            tracer_finish(follower, results->traffic->last_time));
 }
 
 static void name_inputs(const feed_plan *inputs, statistics *results)

@@ -35,6 +35,7 @@ static GString *key_of(const story *told)
     GString *key = g_string_new(NULL);
     append_part(key, told->name);
     append_part(key, told->remark);
+    g_string_append(key, told->overlaps ? "overlaps" : "");
     if (told->verdict == VERDICT_REACHED) {
         const uint16_t numbers[] = {GUINT16_TO_BE(told->port),
                                     GUINT16_TO_BE((uint16_t)told->transport),
@@ -47,6 +48,7 @@ static GString *key_of(const story *told)
         const story_finding *finding = story_finding_at(told, at);
         append_part(key, uridoa_finding_describe(finding->code)->code);
         append_part(key, finding->rdata);
+        append_part(key, finding->remedy != NULL ? finding->remedy : "");
         append_part(key, finding_has_time(finding->code) ? "" : finding->message);
     }
     return key;
@@ -108,15 +110,26 @@ void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t 
     g_clear_pointer(&told, story_free);
 }
 
-void discovery_counts_tell(story *told, void *context)
+void discovery_counts_tell(GPtrArray *login, void *context)
 {
     discovery_counts *counts = context;
-    counts->verdicts[told->verdict]++;
-    if (counts->keeps_all || told->verdict != VERDICT_UNKNOWN || told->findings->len > 0) {
-        discovery_counts_add_group(counts, told, 1, false);
-    } else {
-        story_free(told);
+    while (login->len > 0) {
+        story *told = g_ptr_array_steal_index(login, 0);
+        counts->verdicts[told->verdict]++;
+        if (counts->keeps_all || told->verdict != VERDICT_UNKNOWN || told->findings->len > 0) {
+            discovery_counts_add_group(counts, told, 1, false);
+        } else {
+            story_free(told);
+        }
     }
+    g_ptr_array_unref(login);
+}
+
+void discovery_counts_finish(discovery_counts *counts, tracer_result result)
+{
+    counts->stopped = result.stopped;
+    counts->traffic->counts[DROPPED_DISCOVERIES] += result.dropped;
+    counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP] += result.requests_without_lookup;
 }
 
 uint64_t discovery_counts_total(const discovery_counts *counts)

@@ -2,7 +2,7 @@
 #ifndef STATS_DISCOVERIES_H
 #define STATS_DISCOVERIES_H
 
-#include "discovery/story.h"
+#include "discovery/tracer.h"
 #include "stats/catalog.h"
 
 typedef struct {
@@ -26,8 +26,10 @@ typedef struct {
 void discovery_counts_init(discovery_counts *counts, traffic_counts *traffic);
 void discovery_counts_clear(discovery_counts *counts);
 
-/* Counts one discovery, and takes its story over. Fit to be a tracer's `tell`. */
-void discovery_counts_tell(story *told, void *context);
+/* Counts the discoveries of a login, and takes it over. Fit to be a tracer's `tell`. */
+void discovery_counts_tell(GPtrArray *login, void *context);
+
+void discovery_counts_finish(discovery_counts *counts, tracer_result result);
 
 /* Adds to the groups alone, and takes the story over. */
 void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t count,

@@ -26,6 +26,7 @@ static outcome outcome_of(const lookup *one)
         [RESPONSE_NO_NAME] = OUTCOME_NXDOMAIN,  [RESPONSE_ALIAS] = OUTCOME_ALIAS,
         [RESPONSE_REFERRAL] = OUTCOME_REFERRAL, [RESPONSE_TRUNCATED] = OUTCOME_TRUNCATED,
         [RESPONSE_DAMAGED] = OUTCOME_DAMAGED,   [RESPONSE_ERROR] = OUTCOME_OTHER_ERROR,
+        [RESPONSE_OTHER_TYPE] = OUTCOME_EMPTY,
     };
     const exchange *pair = &one->pair;
     if (pair->state == EXCHANGE_WAITING) {

@@ -48,7 +48,7 @@ def test_the_story_is_the_one_that_kinit_tells(folder, name):
     capture, log = folder / f"{name}.pcap", (folder / f"{name}.trace").read_text()
     failed = "Storing user@CORP.EXAMPLE -> krbtgt" not in log
     stories = document("trace", capture, status=int(failed))["discoveries"]
-    assert len(stories) == log.count("Sending DNS URI query")
+    assert len(stories) == log.count("Sending request")
     assert [(s["reached"]["transport"], s["reached"]["address"], s["reached"]["port"])
             for s in stories if s["reached"]] == endpoints("Received answer .* from", log)
     assert any(story["verdict"] == "failed" for story in stories) == failed

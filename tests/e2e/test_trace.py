@@ -203,7 +203,15 @@ def test_files_in_any_order_tell_the_same_stories():
     logins = [SAMPLES / f"login-{kind}.pcap" for kind in ("healthy", "slow", "stale")]
     for paths in itertools.permutations([*logins, SAMPLES / "kerberos.pcap"]):
         counts = stats(*paths)["discovery"]
-        assert [counts[key] for key in ("failed", "reached", "unknown")] == [3, 4, 1], paths
+        assert [counts[key] for key in ("failed", "reached", "unknown")] == [3, 4, 0], paths
+
+
+def test_files_out_of_order_get_a_hint(tmp_path):
+    frames = Login().find(f"krb5srv::tcp:{KDC}").frames
+    for number, frame in enumerate(frames):
+        (tmp_path / f"ring{number}").write_bytes(pcap([frame]))
+    assert stats(tmp_path / "ring0", tmp_path / "ring1")["hints"] == []
+    assert "order" in stats(tmp_path / "ring1", tmp_path / "ring0")["hints"][0]
 
 
 def test_stats_says_when_it_stops_following():

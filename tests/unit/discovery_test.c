@@ -29,21 +29,27 @@ static void describe(const story *one, account *all)
     for (guint at = 0; at < one->findings->len; at++) {
         const story_finding *finding = story_finding_at(one, at);
         g_string_append_printf(line, " %s", uridoa_finding_describe(finding->code)->code);
-        g_string_append_printf(all->words, "%s\n", finding->message);
+        g_string_append_printf(all->words, "%s\n%s\n", finding->message,
+                               story_finding_remedy(finding));
     }
     for (guint at = 0; at < one->steps->len; at++) {
         g_string_append_printf(all->words, "%s\n", story_step_at(one, at)->text);
     }
     g_string_append_printf(all->words, "%s\n%.0f s lost\n", one->remark, (double)one->lost / 1e9);
+    g_string_append(line, one->overlaps ? " overlaps" : "");
     g_ptr_array_add(all->lines, g_string_free(line, FALSE));
 }
 
-static void take_story(story *one, void *context)
+static void take_login(GPtrArray *login, void *context)
 {
-    if (one->client.bytes[IPV6_SIZE - 2] != 100) { /* which add_other_host() makes */
-        describe(one, context);
+    account *all = context;
+    if (login_last(login)->client.bytes[IPV6_SIZE - 2] != 100) { /* which add_other_host() makes */
+        g_string_append_printf(all->words, "a login of %u\n", login->len);
+        for (guint at = 0; at < login->len; at++) {
+            describe(login->pdata[at], all);
+        }
     }
-    story_free(one);
+    g_ptr_array_unref(login);
 }
 
 static int compare_lines(const void *left, const void *right)
@@ -56,7 +62,7 @@ static char *trace(const GArray *packets, size_t count, GString *words)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
     account all = {lines, words};
-    frame_tracer *frames = frame_tracer_new(&(tracer_plan){.tell = take_story, .context = &all});
+    frame_tracer *frames = frame_tracer_new(&(tracer_plan){.tell = take_login, .context = &all});
     for (size_t at = 0; at < count; at++) {
         const scene_packet *one = scene_packet_at(packets, at);
         frame captured = {{at + 1, one->time}, 0, one->bytes->len, UINT16_MAX, LINKTYPE_RAW};
@@ -153,15 +159,26 @@ static void add_other_host(GArray *packets, const scene_packet *one, GRand *rand
     }
 }
 
+/* Without link addresses, only time ties a client to its other address, and any host may seem it.
+ */
+static bool has_two_addresses(const scene *one)
+{
+    const address *first = &scene_packet_at(one->packets, 0)->way.source;
+    bool two = address_is_loopback(first);
+    for (guint at = 0; at < one->packets->len; at++) {
+        two |= address_is_ipv4(&scene_packet_at(one->packets, at)->way.source) !=
+               address_is_ipv4(first);
+    }
+    return two;
+}
+
 static void test_disturbed(const void *data)
 {
     disturbance *const *disturb = data;
     g_autoptr(GRand) random = g_rand_new_with_seed(SEED);
     for (guint at = 0; at < ROUNDS * scenes->len; at++) {
         const scene *one = scenes->pdata[at % scenes->len];
-        /* From loopback, only time ties the client to its other address. */
-        if (address_is_loopback(&scene_packet_at(one->packets, 0)->way.source) &&
-            *disturb == add_other_host) {
+        if (*disturb == add_other_host && has_two_addresses(one)) {
             continue;
         }
         g_autoptr(GArray) packets = g_array_new(FALSE, FALSE, sizeof(scene_packet));

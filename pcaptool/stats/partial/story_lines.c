@@ -23,6 +23,9 @@ static void write_group(writer *out, const story_group *group)
         line_put_word(out, reply_keys[told->reply.kind]);
         line_put_number(out, told->reply.error_code);
     }
+    if (told->overlaps) {
+        line_put_word(out, "overlaps");
+    }
     for (guint at = 0; at < told->steps->len; at++) {
         const story_step *one = story_step_at(told, at);
         line_put_word(out, "step");
@@ -38,6 +41,10 @@ static void write_group(writer *out, const story_group *group)
         line_put_word(out, uridoa_finding_describe(one->code)->code);
         line_put_text(out, one->message);
         line_put_text(out, one->rdata);
+        if (one->remedy != NULL) {
+            line_put_word(out, "remedy");
+            line_put_text(out, one->remedy);
+        }
     }
     line_end(out);
 }
@@ -89,6 +96,7 @@ static void read_parts(reader *in, story *told)
         story_finding one = {.code = line_finding(in)};
         one.message = line_text(in);
         one.rdata = line_text(in);
+        one.remedy = line_accept(in, "remedy") ? line_text(in) : NULL;
         g_array_append_val(told->findings, one);
     }
 }
@@ -117,6 +125,7 @@ void story_lines_read_story(reader *in)
         told->reply.kind = (reply_kind)line_choice(in, reply_keys, REPLY_KIND_COUNT);
         told->reply.error_code = (uint32_t)line_number(in, UINT32_MAX);
     }
+    told->overlaps = line_accept(in, "overlaps");
     read_parts(in, told);
     in->failed |= count == 0;
     if (line_counts(in)) {

@@ -1,0 +1,43 @@
+/* All the discoveries that a tracer holds: how each begins, ends, is told and is forgotten. */
+#ifndef DISCOVERY_ROSTER_H
+#define DISCOVERY_ROSTER_H
+
+#include "discovery/clients.h"
+#include "discovery/tracer.h"
+
+typedef struct {
+    tracer_plan plan;
+    clients *index;
+    watch_list *list;
+    recent_replies *replies;
+    GQueue queues[PHASE_COUNT]; /* of followed, the longest silent first */
+    size_t memory;
+    uint64_t begun;
+    uint64_t stopped_at;
+    bool responses_captured;
+    tracer_result result;
+} roster;
+
+/* The name under which `replies` notes a KDC that no lookup led to. */
+#define NAMED_KDC ""
+
+void roster_init(roster *all, const tracer_plan *plan);
+
+/* Ends and tells what is left at the capture's last `time`. */
+void roster_finish(roster *all, uint64_t time);
+
+/* Moves on those that have been silent for long enough by `time`. */
+void roster_advance(roster *all, uint64_t time);
+
+/* Begins a discovery, which takes the place of any earlier one of that client and name. NULL if no
+ * more are to be followed. */
+followed *roster_begin(roster *all, const address *client, link_sender sender, const char *name,
+                       uint64_t time);
+
+/* The same, for a client that uses the answer of `earlier` again, without a lookup. */
+followed *roster_begin_again(roster *all, followed *earlier, uint64_t time);
+
+/* Call it after an open discovery has taken a packet. It may end there. */
+void roster_update(roster *all, followed *one, const route *way, stamp when);
+
+#endif
