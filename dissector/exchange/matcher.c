@@ -7,6 +7,7 @@ struct matcher {
     expiring_map *exchanges;
     exchange_release *release;
     void *context;
+    uint64_t shared_until; /* while an exchange may be filed under its subject */
 };
 
 typedef struct {
@@ -41,7 +42,7 @@ matcher *matcher_new(size_t size, exchange_release *release, void *context)
 {
     matcher *pairs = g_new(matcher, 1);
     *pairs = (matcher){expiring_map_new(size, LIMIT_QUERIES, LIMIT_QUERY_WAIT, let_go, pairs),
-                       release, context};
+                       release, context, 0};
     return pairs;
 }
 
@@ -60,9 +61,15 @@ static expiring_map_key key_of(const address *client, uint64_t port, transport c
  * another question holds that place, it is filed under its subject as well. */
 static exchange *find_or_add(matcher *pairs, expiring_map_key *key, uint64_t subject, uint64_t time)
 {
+    /* The other question may have left the place since. */
+    key->detail = subject;
+    if (time >= pairs->shared_until || expiring_map_find(pairs->exchanges, key, time) == NULL) {
+        key->detail = 0;
+    }
     exchange *one = expiring_map_add(pairs->exchanges, key, time);
     if (one->state != EXCHANGE_NEW && one->subject != subject) {
         key->detail = subject;
+        pairs->shared_until = time + 4 * LIMIT_QUERY_WAIT;
         one = expiring_map_add(pairs->exchanges, key, time);
     }
     one->subject = subject;

@@ -135,3 +135,13 @@ def test_known_counts_and_the_same_bytes_for_any_threads(traffic, tmp_path):
         assert len(outputs) == 1
         assert len({run(*words, "-j", threads, MISTAKES, capture, KERBEROS, status=status).stdout
                     for threads in (1, 2, 7)}) == 1
+
+
+def test_queries_that_share_a_port_and_an_id_keep_their_responses():
+    """The first leaves the table between the second's query and its response."""
+    frames = []
+    for time, owner in (0, "a.example."), (29.9995, "b.example."):
+        frames += [(time, to_server(query(owner=owner))),
+                   (time + 0.001, to_client(response(uri("x:y", owner), owner=owner)))]
+    found = stats(capture=pcap(frames))["uri"]
+    assert (found["lookups"], found["outcomes"]["answer"]) == (2, 2)
