@@ -53,13 +53,18 @@ bool login_needs_tcp(const GPtrArray *login, uint64_t time)
            follows_within(login_last(login), time, LIMIT_DISCOVERY_WAIT);
 }
 
-/* `wanted` may be NULL, for all steps. */
+static bool is_troubled(const story *whole, const story_step *one)
+{
+    (void)whole;
+    return outcome_is_bad(one->outcome) || one->duration >= SECOND / 2;
+}
+
 static void append_story(story *whole, const story *part,
                          bool (*wanted)(const story *whole, const story_step *one))
 {
     for (guint at = 0; at < part->steps->len; at++) {
         story_step one = *story_step_at(part, at);
-        if (wanted == NULL || wanted(whole, &one)) {
+        if (wanted(whole, &one)) {
             one.offset += part->start - whole->start;
             one.text = g_strdup(one.text);
             g_array_append_val(whole->steps, one);
@@ -79,6 +84,57 @@ bool login_add_check(GPtrArray *login, const story *check)
         last->steps->len > LIMIT_STEPS) {
         return false;
     }
-    append_story(last, check, NULL);
+    story_step summary = {.kind = STEP_SRV,
+                          .outcome = STEP_ANSWERED,
+                          .frame = story_step_at(check, 0)->frame,
+                          .offset = check->start - last->start,
+                          .duration = story_has_trouble(check) ? 0 : check->duration,
+                          .text = g_strdup("asks DNS which KDC is the primary")};
+    g_array_append_val(last->steps, summary);
+    append_story(last, check, is_troubled);
     return true;
+}
+
+static bool is_news(const story *whole, const story_step *one)
+{
+    for (guint at = 0;
+         one->kind != STEP_CONNECTION && !is_troubled(whole, one) && at < whole->steps->len; at++) {
+        if (strcmp(story_step_at(whole, at)->text, one->text) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+story *login_join(const GPtrArray *login)
+{
+    const story *last = login_last(login);
+    story *whole = story_new();
+    whole->verdict = last->verdict;
+    whole->client = last->client;
+    whole->name = g_strdup(last->name);
+    whole->remark = g_strdup(last->remark);
+    whole->start = ((const story *)login->pdata[0])->start;
+    whole->reached = last->reached;
+    whole->port = last->port;
+    whole->transport = last->transport;
+    whole->reply = last->reply;
+    whole->overlaps = last->overlaps;
+    for (guint at = 0; at < login->len; at++) {
+        const story *request = login->pdata[at];
+        const story *before = login->pdata[at - (at > 0)];
+        uint64_t pause = request->start - MIN(request->start, before->start + before->duration);
+        if (pause >= SECOND && before->verdict == VERDICT_REACHED) {
+            story_step waiting = {
+                .kind = STEP_CONNECTION,
+                .outcome = STEP_UNKNOWN,
+                .frame = story_step_at(request, 0)->frame,
+                .offset = whole->duration,
+                .duration = request->start - whole->start - whole->duration,
+                .text = g_strdup("the client pauses, as it does while the password is typed")};
+            g_array_append_val(whole->steps, waiting);
+        }
+        append_story(whole, request, is_news);
+    }
+    return whole;
 }

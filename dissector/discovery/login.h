@@ -22,6 +22,9 @@ bool login_goes_on_with(const GPtrArray *login, const story *next);
 /* True if the client would take only TCP targets for a request at `time`. */
 bool login_needs_tcp(const GPtrArray *login, uint64_t time);
 
+/* All its requests as one story, without the lookups that only repeat an earlier one. */
+story *login_join(const GPtrArray *login);
+
 /* Adds the check for the primary KDC to the request before it. False if there was none just then.
  */
 bool login_add_check(GPtrArray *login, const story *check);

@@ -1,5 +1,6 @@
 #include "discovery/story.h"
 
+#include "base/bounds.h"
 #include "discovery/kerberos.h"
 
 const char *const verdict_keys[VERDICT_COUNT] = {"failed", "reached", "unknown"};
@@ -80,6 +81,23 @@ void story_add_finding(story *told, const story_finding *added)
     story_finding copy = {added->code, added->frame, g_strdup(added->message),
                           g_strdup(added->rdata), g_strdup(added->remedy)};
     g_array_insert_val(told->findings, place, copy);
+}
+
+uint64_t story_step_wait(const story *told, size_t index)
+{
+    const story_step *one = story_step_at(told, index);
+    if (!outcome_is_bad(one->outcome)) {
+        return one->duration;
+    }
+    /* A client may resolve its next target while it waits. */
+    const story_step *next = one + 1;
+    const story_step *end = story_step_at(told, told->steps->len);
+    while (next < end && next->kind == STEP_ADDRESS && next->duration < SECOND / 2 &&
+           !outcome_is_bad(next->outcome)) {
+        next++;
+    }
+    uint64_t until = next < end ? next->offset : told->duration;
+    return until > one->offset ? until - one->offset : one->duration;
 }
 
 bool story_has_trouble(const story *told)

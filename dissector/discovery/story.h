@@ -92,6 +92,7 @@ typedef struct {
     transport transport;
     target_reply reply;
     bool overlaps; /* another discovery of the same client and name, so its times are not sure */
+    bool is_bare;  /* the capture shows nothing but its lookups, and nothing wrong with them */
     GArray *steps;
     GArray *findings; /* worst first */
 } story;
@@ -109,6 +110,9 @@ static inline const char *story_finding_remedy(const story_finding *finding)
 
 /* Adds a copy, unless the story has it already, and keeps the worst first. */
 void story_add_finding(story *told, const story_finding *added);
+
+/* How long a step held the client up. One that failed does so until the next begins. */
+uint64_t story_step_wait(const story *told, size_t index);
 
 /* True if it has a finding worse than a note. */
 bool story_has_trouble(const story *told);

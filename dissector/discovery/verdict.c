@@ -179,7 +179,7 @@ static bool has_found_nothing(const discovery *open, circumstances end)
             time_since(last->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_LOOKUP);
 }
 
-static const char *remark_on(const discovery *open, circumstances end)
+static bool may_lack_route(const discovery *open)
 {
     bool ipv4 = false;
     bool ipv6 = false;
@@ -187,6 +187,11 @@ static const char *remark_on(const discovery *open, circumstances end)
         ipv4 |= host_at(open, at)->versions[IP_VERSION_4] == ADDRESS_FOUND;
         ipv6 |= host_at(open, at)->versions[IP_VERSION_6] == ADDRESS_FOUND;
     }
+    return ipv6 && !ipv4 && address_is_ipv4(&open->client);
+}
+
+static const char *remark_on(const discovery *open, circumstances end)
+{
     if (end.cause == ENDED_BY_LIMIT || open->overflowed) {
         return "A limit or a damaged answer hides a part of it.";
     }
@@ -197,7 +202,7 @@ static const char *remark_on(const discovery *open, circumstances end)
     if (progress_is_check(open)) {
         return "It only checked whether a KDC that it knew already is the primary.";
     }
-    if (ipv6 && !ipv4 && address_is_ipv4(&open->client)) {
+    if (may_lack_route(open)) {
         return "No connection follows. Its targets have only IPv6 addresses, and it asked over "
                "IPv4: it may have no route to them.";
     }
@@ -227,21 +232,31 @@ static bool is_worth_telling(const discovery *open, size_t index)
     return true;
 }
 
-/* A step that failed holds the client up until the next begins; one that was retried, to its end.
- */
-static uint64_t time_lost(const discovery *open)
+/* Time is lost in a step that failed, and in one that was retried or slow. */
+static void add_steps(story *told, const discovery *open)
 {
-    uint64_t lost = 0;
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
-        if (outcome_is_bad(one->outcome)) {
-            lost += time_since(one->start, next);
-        } else if (one->tries > 1 || step_is_slow(one)) {
-            lost += time_since(one->start, MIN(one->last, next));
+        if (!is_worth_telling(open, at)) {
+            continue;
+        }
+        story_step added = {one->kind,
+                            one->outcome,
+                            one->frame,
+                            one->start - open->start,
+                            one->last - one->start,
+                            narrate_step(open, one)};
+        g_array_append_val(told->steps, added);
+        if (!outcome_is_bad(one->outcome) && (one->tries > 1 || step_is_slow(one))) {
+            uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
+            told->lost += time_since(one->start, MIN(one->last, next));
         }
     }
-    return lost;
+    for (size_t at = 0; at < told->steps->len; at++) {
+        told->lost +=
+            outcome_is_bad(story_step_at(told, at)->outcome) ? story_step_wait(told, at) : 0;
+    }
+    told->lost = told->verdict == VERDICT_FAILED ? told->duration : MIN(told->lost, told->duration);
 }
 
 /* Without a lookup before it, a connection may be a monitor's, or the next of a browser's many. */
@@ -280,21 +295,10 @@ story *verdict_reach(discovery *open, circumstances end)
     told->remark = g_strdup(told->verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "");
     told->start = open->start;
     told->duration = open->last - open->start;
-    told->lost =
-        told->verdict == VERDICT_FAILED ? told->duration : MIN(time_lost(open), told->duration);
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
-        if (is_worth_telling(open, at)) {
-            story_step added = {one->kind,
-                                one->outcome,
-                                one->frame,
-                                one->start - open->start,
-                                one->last - one->start,
-                                narrate_step(open, one)};
-            g_array_append_val(told->steps, added);
-        }
-    }
+    add_steps(told, open);
     findings_add(told, open, end.replies);
+    told->is_bare = told->verdict == VERDICT_UNKNOWN && !story_has_trouble(told) &&
+                    discovery_last_step(open, STEP_CONNECTION) == NULL && !may_lack_route(open);
     return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, told)
                ? g_steal_pointer(&told)
                : NULL;

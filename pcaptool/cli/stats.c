@@ -16,15 +16,15 @@ static void report(const invocation *call, statistics *results)
     if (call->format == AS_PARTIAL) {
         partial_put(results);
     } else {
-        size_t default_top = call->format == AS_TEXT ? TOP_IN_TEXT : TOP_ELSEWHERE;
+        size_t top = top_or(call, call->format == AS_TEXT ? TOP_IN_TEXT : TOP_ELSEWHERE);
         catalog_close(&results->known);
-        g_autoptr(json_t) summary = summary_build(results, top_or(call, default_top));
+        g_autoptr(json_t) summary = summary_build(results, top);
         if (call->format == AS_TEXT) {
-            stats_put_text(summary, results);
+            stats_put_text(summary, results, top > 0 ? top : SIZE_MAX);
         } else if (call->format == AS_JSON) {
             json_put(summary);
         } else {
-            stats_put_html(summary, results);
+            stats_put_html(summary, results, top > 0 ? top : SIZE_MAX);
         }
     }
     advise_of_drops(results->traffic);

@@ -48,14 +48,14 @@ static void tell(GPtrArray *login, void *context)
 
 static void put_stories(tracing *state, size_t top)
 {
-    g_autoptr(GPtrArray) ranked = discovery_counts_ranked(&state->counts);
+    g_autoptr(GPtrArray) ranked = story_groups_ranked(&state->counts.logins);
     size_t shown = top > 0 ? MIN(top, ranked->len) : ranked->len;
     for (size_t at = 0; at < shown; at++) {
         story_put_text(ranked->pdata[at], state->call->plan.inputs.origins);
     }
     if (shown < ranked->len) {
-        put_format("%s went otherwise; --top 0 tells them all.\n",
-                   say_count(ranked->len - shown, "more group").text);
+        put_format("There are %s more; --top 0 shows them all.\n",
+                   say_number(ranked->len - shown).text);
     }
     if (ranked->len > 0) {
         discovery_counts_forget_groups(&state->counts);
@@ -123,6 +123,12 @@ static void put_end(tracing *state, const traffic_counts *traffic)
         return;
     }
     put_stories(state, top_or(state->call, TOP_STORIES));
+    if (state->counts.bare > 0) {
+        g_autofree char *bare =
+            g_strdup_printf("The capture shows nothing after %s; --format json lists them.",
+                            say_count(state->counts.bare, "lookup").text);
+        put_fitted(0, STYLE_PLAIN, bare);
+    }
     g_autofree char *totals = story_say_totals(&state->counts);
     g_autofree char *line = g_strconcat(totals, caveat != NULL ? "; but " : ".", caveat, ".", NULL);
     put_fitted(0, STYLE_PLAIN, line);
@@ -140,7 +146,7 @@ static status run(const invocation *call)
                      .separator = "\n",
                      .streams = may_be_live(&call->plan.inputs)};
     discovery_counts_init(&state.counts, traffic);
-    state.counts.keeps_all = true;
+    state.counts.for_trace = true;
     state.follower = tracer_new(
         &(tracer_plan){.tell = tell, .keep = writes ? keep_packet : NULL, .context = &state});
     if (call->format == AS_JSON) {

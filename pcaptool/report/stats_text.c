@@ -198,29 +198,28 @@ static void put_kind(const json_t *summary, record_kind which, const char *title
     put_spread("Response size", section, "response_size", say_bytes);
 }
 
-static void put_discoveries(const json_t *summary, const discovery_counts *counts)
+static void put_discoveries(const discovery_counts *counts, size_t top)
 {
     if (discovery_counts_total(counts) == 0) {
         return;
     }
-    const json_t *section = json_object_get(summary, "discovery");
-    const json_t *stories = json_object_get(section, "stories");
+    g_autoptr(GPtrArray) ranked = story_groups_ranked(&counts->logins);
     g_autofree char *totals = story_say_totals(counts);
     g_autofree char *limits = story_say_limits(counts);
     g_autofree char *heading = g_strconcat(totals, "; uridoa trace tells each", NULL);
     put_heading("Clients", heading);
     grid rows;
     grid_init(&rows, "rl");
-    for (size_t at = 0; at < json_array_size(stories); at++) {
-        const json_t *item = json_array_get(stories, at);
-        bool failed = strcmp(json_text_at(item, "verdict"), verdict_keys[VERDICT_FAILED]) == 0;
-        grid_cell(&rows, STYLE_PLAIN, "%s", say_number(json_count_at(item, "count")).text);
-        grid_cell(&rows, failed ? STYLE_ERROR : STYLE_PLAIN, "%s", json_text_at(item, "summary"));
+    for (size_t at = 0; at < ranked->len && at < top; at++) {
+        const story_group *group = ranked->pdata[at];
+        g_autofree char *headline = story_say_headline(group->slowest, group->several_clients);
+        grid_cell(&rows, STYLE_PLAIN, "%s", say_number(group->count).text);
+        grid_cell(&rows, group->slowest->verdict == VERDICT_FAILED ? STYLE_ERROR : STYLE_PLAIN,
+                  "%s", headline);
     }
-    if (summary_count_left_out(section, "stories") > 0) {
+    if (ranked->len > top) {
         grid_cell(&rows, STYLE_PLAIN, "%s", "");
-        grid_cell(&rows, STYLE_FAINT, "and %s more",
-                  say_number(summary_count_left_out(section, "stories")).text);
+        grid_cell(&rows, STYLE_FAINT, "and %s more", say_number(ranked->len - top).text);
     }
     grid_put(&rows, INDENT);
     if (limits != NULL) {
@@ -273,7 +272,7 @@ static void put_counters(const json_t *summary, const traffic_counts *traffic, c
     grid_put(&rows, INDENT);
 }
 
-static void put_records_and_lookups(const json_t *summary, const statistics *results)
+static void put_records_and_lookups(const json_t *summary, const statistics *results, size_t top)
 {
     uint64_t traffic = 0;
     for (record_kind which = 0; which < KIND_COUNT; which++) {
@@ -286,7 +285,7 @@ static void put_records_and_lookups(const json_t *summary, const statistics *res
         return;
     }
     put_findings(summary, results->traffic);
-    put_discoveries(summary, &results->discoveries);
+    put_discoveries(&results->discoveries, top);
     put_kind(summary, KIND_URI, "URI");
     put_kind(summary, KIND_DOA, "DOA");
     const json_t *naptr = json_object_get(summary, kind_keys[KIND_NAPTR]);
@@ -298,7 +297,7 @@ static void put_records_and_lookups(const json_t *summary, const statistics *res
     }
 }
 
-void stats_put_text(const json_t *summary, const statistics *results)
+void stats_put_text(const json_t *summary, const statistics *results, size_t top)
 {
     const traffic_counts *traffic = results->traffic;
     g_autofree char *capture = summary_say_capture(traffic);
@@ -312,7 +311,7 @@ void stats_put_text(const json_t *summary, const statistics *results)
                 ? ": not every input could be read to its end\n"
                 : ": a limit was reached\n");
     }
-    put_records_and_lookups(summary, results);
+    put_records_and_lookups(summary, results, top);
     put_counters(summary, traffic, "skipped", "Skipped packets");
     put_counters(summary, traffic, "lost", "Missing from the capture");
     put_counters(summary, traffic, "dropped", "Dropped at a limit");

@@ -2,6 +2,7 @@
 
 #include "base/bounds.h"
 #include "base/words.h"
+#include "discovery/kerberos.h"
 #include "output/grid.h"
 #include "report/place.h"
 
@@ -11,24 +12,62 @@ static double in_seconds(uint64_t time)
     return (double)microseconds / 1e6;
 }
 
+static const char *say_reply(target_reply reply)
+{
+    if (reply.kind == REPLY_ENCRYPTED) {
+        return "; the reply is encrypted";
+    }
+    if (reply.kind != REPLY_ERROR) {
+        return "";
+    }
+    return reply_asks_again(reply) ? ", which asked for another request"
+                                   : ". The KDC refused the request";
+}
+
 char *story_say_headline(const story *told, bool several_clients)
 {
     GString *text = g_string_new(NULL);
-    phrase duration = say_duration(told->duration / MICROSECOND);
     g_string_printf(text, "%s%s looked for %s", say_address(&told->client).text,
                     several_clients ? " and others" : "", told->name);
     if (told->verdict == VERDICT_FAILED) {
-        g_string_append_printf(text, ", and reached nobody in %s", duration.text);
+        g_string_append(text, ", and reached nobody");
     } else if (told->verdict == VERDICT_UNKNOWN) {
         g_string_append(text, "; how that ended is unknown");
     } else {
-        g_string_append_printf(text, ", and reached %s %s in %s", transport_names[told->transport],
-                               say_endpoint(&told->reached, told->port).text, duration.text);
+        g_string_append_printf(text, ", and %s %s %s",
+                               told->reply.kind == REPLY_TICKET ? "got a ticket from" : "reached",
+                               transport_names[told->transport],
+                               say_endpoint(&told->reached, told->port).text);
     }
-    if (told->verdict != VERDICT_FAILED && told->lost >= 100 * MILLISECOND) {
+    if (!told->overlaps && told->verdict != VERDICT_UNKNOWN) {
+        g_string_append_printf(text, " in %s", say_duration(told->duration / MICROSECOND).text);
+    }
+    if (!told->overlaps && told->verdict != VERDICT_FAILED && told->lost >= 100 * MILLISECOND) {
         g_string_append_printf(text, " (%s lost)", say_duration(told->lost / MICROSECOND).text);
     }
+    g_string_append(text, say_reply(told->reply));
+    const char *meaning = kerberos_error_meaning(told->reply.error_code);
+    if (told->reply.kind == REPLY_ERROR && !reply_asks_again(told->reply) && meaning != NULL) {
+        g_string_append_printf(text, ": %s", meaning);
+    }
     return g_string_free(text, FALSE);
+}
+
+char *story_say_group(const story_group *group)
+{
+    const story *told = group->slowest;
+    GString *text = g_string_new(NULL);
+    if (group->count > 1) {
+        const char *noun = told->overlaps ? "request" : "login";
+        g_string_printf(
+            text, "%s went the same way; this is the slowest. ",
+            say_count(group->count, name_is_of_kerberos(told->name) ? noun : "discovery").text);
+    }
+    if (told->overlaps) {
+        g_string_append(text, "Several programs on this host overlap, and their packets cannot be "
+                              "told apart. So each request is shown alone, without its time. ");
+    }
+    return g_strchomp(g_string_free(g_string_append(text, told->remark), FALSE));
 }
 
 char *story_say_totals(const discovery_counts *counts)
@@ -52,7 +91,7 @@ char *story_say_limits(const discovery_counts *counts)
     uint64_t others = counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP];
     bool shows_nothing = counts->verdicts[VERDICT_REACHED] + counts->verdicts[VERDICT_FAILED] == 0;
     if (shows_nothing && others > 0 &&
-        (counts->keeps_all || counts->verdicts[VERDICT_UNKNOWN] > 0)) {
+        (counts->for_trace || counts->verdicts[VERDICT_UNKNOWN] > 0)) {
         g_string_append_printf(
             text,
             "%sThe capture has %s that no URI lookup led to. Such a client has its KDC from "
@@ -84,16 +123,20 @@ static void put_findings(const story *told)
 static void put_steps(const story *told, origins *inputs)
 {
     grid rows;
-    grid_init(&rows, "rll");
+    grid_init(&rows, told->overlaps ? "ll" : "rll");
     for (guint at = 0; at < told->steps->len; at++) {
         const story_step *one = story_step_at(told, at);
         g_autofree char *place = origins_say(inputs, one->frame);
-        grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(one->offset));
+        uint64_t wait = told->overlaps ? 0 : story_step_wait(told, at);
+        if (!told->overlaps) {
+            grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(one->offset));
+        }
         grid_cell(&rows, STYLE_FAINT, "%s", place);
-        grid_cell(&rows, outcome_is_bad(one->outcome) ? STYLE_WARNING : STYLE_PLAIN, "%s",
-                  one->text);
+        grid_cell(&rows, outcome_is_bad(one->outcome) ? STYLE_WARNING : STYLE_PLAIN,
+                  wait >= 100 * MILLISECOND ? "%s (waited %s)" : "%s", one->text,
+                  say_duration(wait / MICROSECOND).text);
     }
-    grid_put(&rows, 2);
+    grid_put(&rows, told->overlaps ? 4 : 2);
 }
 
 /* A failure is mended by mending its causes. */
@@ -117,15 +160,10 @@ void story_put_text(const story_group *group, origins *inputs)
     const story *told = group->slowest;
     g_autofree char *headline = story_say_headline(told, group->several_clients);
     put_fitted(0, STYLE_HEADING, headline);
-    if (group->count > 1) {
-        g_autofree char *alike = g_strdup_printf("%s went alike; this is the slowest.",
-                                                 say_count(group->count, "discovery").text);
+    g_autofree char *remarks = story_say_group(group);
+    if (*remarks != '\0') {
         put("  ");
-        put_fitted(2, STYLE_FAINT, alike);
-    }
-    if (*told->remark != '\0') {
-        put("  ");
-        put_wrapped(2, told->remark);
+        put_wrapped(2, remarks);
     }
     put_findings(told);
     put_steps(told, inputs);
@@ -190,7 +228,7 @@ json_t *story_json(const story *told, origins *inputs)
 
 json_t *story_section_json(const discovery_counts *counts, size_t top)
 {
-    g_autoptr(GPtrArray) ranked = discovery_counts_ranked(counts);
+    g_autoptr(GPtrArray) ranked = story_groups_ranked(&counts->groups);
     json_t *section =
         json_pack("{so sb si}", "followed", json_count(discovery_counts_total(counts)), "stopped",
                   counts->stopped, "limit", LIMIT_FOLLOWED);

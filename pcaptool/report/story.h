@@ -9,6 +9,9 @@
 /* "192.0.2.10 looked for NAME, and reached nobody in 11.3 s" */
 char *story_say_headline(const story *told, bool several_clients);
 
+/* What stands under the headline: how many went the same way, and what is not known; or "". */
+char *story_say_group(const story_group *group);
+
 /* "12 discoveries: 1 failed, 10 reached a target, 1 unknown" */
 char *story_say_totals(const discovery_counts *counts);
 

@@ -26,7 +26,7 @@ char *summary_say_failures(const json_t *item);
 char *summary_say_capture(const traffic_counts *traffic);
 char *summary_say_messages(const traffic_counts *traffic);
 
-void stats_put_text(const json_t *summary, const statistics *results);
-void stats_put_html(const json_t *summary, const statistics *results);
+void stats_put_text(const json_t *summary, const statistics *results, size_t top);
+void stats_put_html(const json_t *summary, const statistics *results, size_t top);
 
 #endif

@@ -2,26 +2,38 @@
 
 #include "base/bounds.h"
 
+static void init_groups(discovery_counts *counts)
+{
+    table_init(&counts->groups, sizeof(story_group), LIMIT_STORY_BYTES);
+    table_init(&counts->logins, sizeof(story_group), LIMIT_STORY_BYTES);
+}
+
 void discovery_counts_init(discovery_counts *counts, traffic_counts *traffic)
 {
     *counts = (discovery_counts){.traffic = traffic};
-    table_init(&counts->groups, sizeof(story_group), LIMIT_STORY_BYTES);
+    init_groups(counts);
+}
+
+static void clear_groups(table *groups)
+{
+    for (size_t at = 0; at < table_count(groups); at++) {
+        story_group *group = table_at(groups, at);
+        story_free(group->slowest);
+        g_free(group->first_frames);
+    }
+    table_clear(groups);
 }
 
 void discovery_counts_clear(discovery_counts *counts)
 {
-    for (size_t at = 0; at < table_count(&counts->groups); at++) {
-        story_group *group = table_at(&counts->groups, at);
-        story_free(group->slowest);
-        g_free(group->first_frames);
-    }
-    table_clear(&counts->groups);
+    clear_groups(&counts->groups);
+    clear_groups(&counts->logins);
 }
 
 void discovery_counts_forget_groups(discovery_counts *counts)
 {
     discovery_counts_clear(counts);
-    table_init(&counts->groups, sizeof(story_group), LIMIT_STORY_BYTES);
+    init_groups(counts);
 }
 
 static void append_part(GString *key, const char *text)
@@ -64,14 +76,14 @@ static bool is_slower(const story *one, const story *other)
                                       : memcmp(&one->client, &other->client, sizeof(address)) < 0;
 }
 
-static story_group *group_for(discovery_counts *counts, const story *told)
+static story_group *group_for(table *groups, const story *told)
 {
     g_autoptr(GString) text = key_of(told);
     table_key key =
         table_key_of(told->verdict | told->findings->len << 8, text->str, text->len, NULL, 0);
-    story_group *group = table_find(&counts->groups, &key);
-    if (group == NULL && table_charge(&counts->groups, story_size(told))) {
-        group = table_get(&counts->groups, &key);
+    story_group *group = table_find(groups, &key);
+    if (group == NULL && table_charge(groups, story_size(told))) {
+        group = table_get(groups, &key);
         if (group != NULL) {
             group->size = story_size(told);
             group->first_frames = g_new0(uint64_t, told->findings->len);
@@ -80,14 +92,14 @@ static story_group *group_for(discovery_counts *counts, const story *told)
     return group;
 }
 
-void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t count,
-                                bool several_clients)
+void discovery_counts_add_group(discovery_counts *counts, table *groups, story *told,
+                                uint64_t count, bool several_clients)
 {
-    story_group *group = group_for(counts, told);
+    story_group *group = group_for(groups, told);
     for (guint at = 0; at < told->findings->len; at++) {
         const story_finding *finding = story_finding_at(told, at);
         if (group == NULL) {
-            counts->unlisted[finding->code] += count;
+            counts->unlisted[finding->code] += groups == &counts->groups ? count : 0;
         } else if (group->count == 0 || finding->frame < group->first_frames[at]) {
             group->first_frames[at] = finding->frame;
         }
@@ -102,7 +114,7 @@ void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t 
     group->several_clients |=
         several_clients || (known != NULL && !address_equal(&known->client, &told->client));
     size_t size = known == NULL || is_slower(told, known) ? story_size(told) : 0;
-    if (size > 0 && (size <= group->size || table_charge(&counts->groups, size - group->size))) {
+    if (size > 0 && (size <= group->size || table_charge(groups, size - group->size))) {
         group->size = MAX(group->size, size);
         group->slowest = told;
         told = known;
@@ -110,14 +122,35 @@ void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t 
     g_clear_pointer(&told, story_free);
 }
 
+static bool is_worth_a_group(const story *told)
+{
+    return told->verdict != VERDICT_UNKNOWN || told->findings->len > 0;
+}
+
+static void count_login(discovery_counts *counts, const GPtrArray *login)
+{
+    bool is_bare = true;
+    bool is_worth_it = counts->for_trace;
+    for (guint at = 0; at < login->len; at++) {
+        is_bare &= ((const story *)login->pdata[at])->is_bare;
+        is_worth_it |= is_worth_a_group(login->pdata[at]);
+    }
+    if (is_bare) {
+        counts->bare += login->len;
+    } else if (is_worth_it) {
+        discovery_counts_add_group(counts, &counts->logins, login_join(login), 1, false);
+    }
+}
+
 void discovery_counts_tell(GPtrArray *login, void *context)
 {
     discovery_counts *counts = context;
+    count_login(counts, login);
     while (login->len > 0) {
         story *told = g_ptr_array_steal_index(login, 0);
         counts->verdicts[told->verdict]++;
-        if (counts->keeps_all || told->verdict != VERDICT_UNKNOWN || told->findings->len > 0) {
-            discovery_counts_add_group(counts, told, 1, false);
+        if (!counts->for_trace && is_worth_a_group(told)) {
+            discovery_counts_add_group(counts, &counts->groups, told, 1, false);
         } else {
             story_free(told);
         }
@@ -140,13 +173,12 @@ uint64_t discovery_counts_total(const discovery_counts *counts)
 
 static int rank_of(const story *told)
 {
+    static const int ranks[VERDICT_COUNT] = {[VERDICT_REACHED] = 3, [VERDICT_UNKNOWN] = 4};
     if (told->verdict == VERDICT_FAILED) {
         return 0;
     }
-    bool troubled =
-        told->findings->len > 0 &&
-        uridoa_finding_describe(story_finding_at(told, 0)->code)->severity > URIDOA_NOTE;
-    return troubled ? 1 : 1 + (int)told->verdict;
+    bool refused = told->reply.kind == REPLY_ERROR && !reply_asks_again(told->reply);
+    return refused ? 1 : (story_has_trouble(told) ? 2 : ranks[told->verdict]);
 }
 
 static int compare_groups(const void *left_item, const void *right_item, void *groups)
@@ -162,10 +194,10 @@ static int compare_groups(const void *left_item, const void *right_item, void *g
     return table_compare(groups, left, right);
 }
 
-GPtrArray *discovery_counts_ranked(const discovery_counts *counts)
+GPtrArray *story_groups_ranked(const table *groups)
 {
-    GPtrArray *ranked = g_ptr_array_copy(counts->groups.values, NULL, NULL);
-    g_ptr_array_sort_with_data(ranked, compare_groups, (void *)&counts->groups);
+    GPtrArray *ranked = g_ptr_array_copy(groups->values, NULL, NULL);
+    g_ptr_array_sort_with_data(ranked, compare_groups, (void *)groups);
     return ranked;
 }
 

@@ -1,4 +1,4 @@
-/* Discoveries by their verdict, and in groups that went alike. */
+/* Discoveries by their verdict; and they and their logins in groups that went the same way. */
 #ifndef STATS_DISCOVERIES_H
 #define STATS_DISCOVERIES_H
 
@@ -16,9 +16,10 @@ typedef struct {
 typedef struct {
     uint64_t verdicts[VERDICT_COUNT];
     bool stopped;   /* at LIMIT_FOLLOWED */
-    bool keeps_all; /* also the groups of which there is nothing to tell: unknown, without findings
-                     */
-    table groups;
+    bool for_trace; /* which lists logins alone, and those whose end is unknown too */
+    uint64_t bare;  /* discoveries that are in no group of logins, since there is nothing to tell */
+    table groups;   /* of discoveries */
+    table logins;
     uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in stories that did not fit */
     traffic_counts *traffic;
 } discovery_counts;
@@ -31,9 +32,9 @@ void discovery_counts_tell(GPtrArray *login, void *context);
 
 void discovery_counts_finish(discovery_counts *counts, tracer_result result);
 
-/* Adds to the groups alone, and takes the story over. */
-void discovery_counts_add_group(discovery_counts *counts, story *told, uint64_t count,
-                                bool several_clients);
+/* Adds to `groups` alone, which is one of its tables, and takes the story over. */
+void discovery_counts_add_group(discovery_counts *counts, table *groups, story *told,
+                                uint64_t count, bool several_clients);
 
 /* Empties the groups, and keeps the rest. */
 void discovery_counts_forget_groups(discovery_counts *counts);
@@ -42,7 +43,7 @@ uint64_t discovery_counts_total(const discovery_counts *counts);
 
 /* Of story_group: failed ones first, then those with findings, and each kind by its time, slowest
  * first. The caller releases the array. */
-GPtrArray *discovery_counts_ranked(const discovery_counts *counts);
+GPtrArray *story_groups_ranked(const table *groups);
 
 /* A finding for one name and record. It borrows from the groups. */
 typedef struct {

@@ -65,8 +65,10 @@ def test_format_1_opens_whole():
 def test_format_2_opens_whole():
     """The same goes for this one, which has discoveries and the verdicts on signatures."""
     fixture = ROOT / "tests/fixtures/format-2.partial"
-    assert partial(fixture, command="merge").splitlines()[1:-1] == (
+    lines = partial(fixture, command="merge").splitlines()[1:-1]
+    assert [line for line in lines if not line.startswith(b"login ")] == (
         fixture.read_bytes().splitlines()[1:-1])
+    assert "reached nobody" in run("merge", fixture).stdout
     summary = document("merge", fixture)
     assert (summary["discovery"]["failed"], summary["discovery"]["reached"]) == (3, 4)
     assert summary["uri"]["findings"]["dnssec-bad-signature"] == 1

@@ -185,7 +185,22 @@ def test_alike_are_told_once_and_the_failed_first():
               .contact(KDC, "tcp", "replies" if host else "refuses") for host in range(50)]
     told = run("trace", capture=capture_of(*logins), status=1).stdout
     assert told.count("looked for") == 2 and "reached nobody" in told.splitlines()[0]
-    assert "49 discoveries went alike" in told
+    assert "49 logins went the same way" in told
+
+
+def test_the_requests_of_a_login_are_told_as_one():
+    healthy = SAMPLES / "login-healthy.pcap"
+    assert len(document("trace", healthy)["discoveries"]) == 2
+    for words in ["trace"], ["stats"], ["stats", "--format", "html"]:
+        told = run(*words, healthy).stdout
+        assert told.count("looked for") == told.count("got a ticket") == 1
+
+
+def test_lookups_that_nothing_follows_are_one_line():
+    logins = [Login().wait(n).find("https://a.example/", owner=f"_web._http.{n}.example.")
+              for n in range(40)]
+    told = run("trace", capture=capture_of(*logins)).stdout
+    assert "nothing after 40 lookups" in told and "looked for" not in told
 
 
 def test_no_report_gives_an_all_clear_for_a_failed_login():

@@ -26,8 +26,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     catalog_close(&results->known);
 
     g_autoptr(json_t) summary = summary_build(results, 0);
-    stats_put_text(summary, results);
-    stats_put_html(summary, results);
+    stats_put_text(summary, results, 3);
+    stats_put_html(summary, results, 3);
     audit report;
     audit_init(&report, results, plan.inputs.origins, (uridoa_finding_set){0});
     audit_put_text(&report, 0);

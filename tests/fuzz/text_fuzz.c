@@ -4,6 +4,7 @@
 #include "fuzz.h"
 #include "report/summary.h"
 #include "stats/partial/lines.h"
+#include "stats/partial/partial.h"
 #include "text/text_reader.h"
 
 static void try_paste(const GString *text, uint16_t type)
@@ -34,13 +35,13 @@ static void try_partial(const GString *text)
     g_auto(GStrv) lines = g_strsplit(text->str, "\n", 0);
     bool any = false;
     for (char **line = lines; *line != NULL; line++) {
-        any |= partial_add_line(results, records, *line, strlen(*line));
+        any |= partial_add_line(results, records, PARTIAL_FORMAT, *line, strlen(*line));
     }
     if (any) {
         catalog_close(&results->known);
         g_autoptr(json_t) summary = summary_build(results, 3);
-        stats_put_text(summary, results);
-        stats_put_html(summary, results);
+        stats_put_text(summary, results, 3);
+        stats_put_html(summary, results, 3);
     }
 }
 

@@ -198,7 +198,7 @@ static void put_inputs(const statistics *results)
     put(inputs->len > 0 ? ": " : "");
 }
 
-void stats_put_html(const json_t *summary, const statistics *results)
+void stats_put_html(const json_t *summary, const statistics *results, size_t top)
 {
     g_autofree char *capture = summary_say_capture(results->traffic);
     g_autofree char *messages = summary_say_messages(results->traffic);
@@ -208,7 +208,6 @@ void stats_put_html(const json_t *summary, const statistics *results)
     put_escaped("%s. DNS: %s.</p></header><main>\n", capture, messages);
     put_verdict(summary, results);
     /* Clients' trouble leads; where there was none, the records' does. */
-    size_t top = json_array_size(json_object_get(json_object_get(summary, "discovery"), "stories"));
     bool troubled = worst_severity(summary, true) > URIDOA_NOTE;
     if (troubled) {
         html_put_discoveries(&results->discoveries, top);

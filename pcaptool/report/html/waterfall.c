@@ -1,4 +1,4 @@
-/* Each discovery as a waterfall: a row for each step, with a bar where it stands in time. */
+/* Each login as a waterfall: a row for each step, with a bar where it stands in time. */
 #include "report/html/html.h"
 #include "report/story.h"
 
@@ -15,17 +15,14 @@ static const char *tone_of(const story_step *one)
     return one->outcome == STEP_REPLIED ? "good" : "plain";
 }
 
-/* The client waits on a step that failed until it takes the next. */
 static void put_step(const story *told, guint index)
 {
     const story_step *one = story_step_at(told, index);
-    uint64_t next =
-        index + 1 < told->steps->len ? story_step_at(told, index + 1)->offset : told->duration;
-    uint64_t end = MAX(one->offset + one->duration, outcome_is_bad(one->outcome) ? next : 0);
+    uint64_t wait = story_step_wait(told, index);
     put_escaped("<li><span>%s</span><small>%s</small><div><i class=\"%s\" "
                 "style=\"left:%.2f%%;width:%.2f%%\"></i></div></li>",
-                one->text, say_duration((end - one->offset) / MICROSECOND).text, tone_of(one),
-                percent_of(one->offset, told), percent_of(end - one->offset, told));
+                one->text, told->overlaps ? "" : say_duration(wait / MICROSECOND).text,
+                tone_of(one), percent_of(one->offset, told), percent_of(wait, told));
 }
 
 static void put_story(const story_group *group)
@@ -36,15 +33,16 @@ static void put_story(const story_group *group)
     put_escaped("<div class=\"card story\"><h3><span class=\"badge %s\">%s</span> %s <small>%s UTC",
                 tones[told->verdict], verdict_keys[told->verdict], headline,
                 say_time(told->start).text);
-    if (group->count > 1) {
-        put_escaped("; the slowest of %s that went alike", say_number(group->count).text);
-    }
-    put_escaped("</small></h3><p>%s</p>", told->remark);
+    g_autofree char *remarks = story_say_group(group);
+    put_escaped("</small></h3><p>%s</p>", remarks);
     for (guint at = 0; at < told->findings->len; at++) {
         const uridoa_finding_info *info = uridoa_finding_describe(story_finding_at(told, at)->code);
         put_escaped("<p><span class=\"badge %s\">%s</span> %s</p>",
                     uridoa_severity_name(info->severity), info->code,
                     story_finding_at(told, at)->message);
+        if (story_finding_at(told, at)->remedy != NULL) {
+            put_escaped("<p><small>%s</small></p>", story_finding_at(told, at)->remedy);
+        }
     }
     put("<ol class=\"waterfall\">");
     for (guint at = 0; at < told->steps->len; at++) {
@@ -58,11 +56,11 @@ void html_put_discoveries(const discovery_counts *counts, size_t top)
     if (discovery_counts_total(counts) == 0) {
         return;
     }
-    g_autoptr(GPtrArray) ranked = discovery_counts_ranked(counts);
+    g_autoptr(GPtrArray) ranked = story_groups_ranked(&counts->logins);
     g_autofree char *totals = story_say_totals(counts);
     g_autofree char *limits = story_say_limits(counts);
     put_escaped("<section id=\"discoveries\"><h2>How clients fared <small>%s</small></h2>", totals);
-    for (guint at = 0; at < MIN(ranked->len, top); at++) {
+    for (guint at = 0; at < ranked->len && at < top; at++) {
         put_story(ranked->pdata[at]);
     }
     if (ranked->len > top) {

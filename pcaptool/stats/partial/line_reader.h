@@ -12,6 +12,7 @@ typedef struct {
     const char *at;
     const char *end;
     bool failed;
+    unsigned format;
     statistics *results;
     GPtrArray *records;
 } reader;

@@ -256,11 +256,14 @@ static const struct {
     {"discoveries", story_lines_read_verdict},
     {"stopped", story_lines_read_stopped},
     {"story", story_lines_read_story},
+    {"login", story_lines_read_login},
 };
 
-bool partial_add_line(statistics *results, GPtrArray *records, const char *line, size_t length)
+bool partial_add_line(statistics *results, GPtrArray *records, unsigned format, const char *line,
+                      size_t length)
 {
-    reader in = {.at = line, .end = line + length, .results = results, .records = records};
+    reader in = {
+        .at = line, .end = line + length, .format = format, .results = results, .records = records};
     word tag = line_word(&in);
     for (size_t row = 0; row < G_N_ELEMENTS(line_types); row++) {
         if (word_is(tag, line_types[row].tag)) {

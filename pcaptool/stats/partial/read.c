@@ -12,6 +12,7 @@ typedef struct {
     size_t number;
     const char *line; /* without the blanks around it */
     size_t length;
+    unsigned format; /* of the partial result that it is in */
 } lines;
 
 /* Blank lines and blanks around a line, which editors and mail add, mean nothing. */
@@ -40,7 +41,7 @@ static char *after(const lines *in, const char *prefix)
     return begins ? g_strndup(in->line + length, in->length - length) : NULL;
 }
 
-static bool check_format(const lines *in, GError **error)
+static bool read_format(lines *in, GError **error)
 {
     g_autofree char *version = after(in, PARTIAL_MAGIC);
     guint64 format = 0;
@@ -49,6 +50,7 @@ static bool check_format(const lines *in, GError **error)
                     "not a partial result (line %zu); make one with: uridoa stats --format partial",
                     in->number);
     }
+    in->format = (unsigned)format;
     return format <= PARTIAL_FORMAT || fail(error,
                                             "it has format version %u, which is newer than this "
                                             "uridoa reads (up to %d); upgrade uridoa",
@@ -60,7 +62,7 @@ static bool check_one(lines *in, GPtrArray *found, GError **error)
 {
     g_autoptr(GChecksum) digest = g_checksum_new(G_CHECKSUM_SHA256);
     g_autoptr(GPtrArray) records = g_ptr_array_new();
-    if (!check_format(in, error)) {
+    if (!read_format(in, error)) {
         return false;
     }
     for (;;) {
@@ -75,7 +77,7 @@ static bool check_one(lines *in, GPtrArray *found, GError **error)
             return strcmp(stated, g_checksum_get_string(digest)) == 0 ||
                    fail(error, "damaged: its checksum does not match");
         }
-        if (!partial_add_line(NULL, records, in->line, in->length)) {
+        if (!partial_add_line(NULL, records, in->format, in->line, in->length)) {
             return fail(error, "damaged or cut off at line %zu", in->number);
         }
     }
@@ -86,8 +88,9 @@ static uint64_t add_one(lines *in, statistics *results)
 {
     g_autoptr(GPtrArray) records = g_ptr_array_new();
     uint64_t before = results->traffic->counts[COUNT_PACKETS];
+    read_format(in, NULL);
     /* The lines are sound, so the first that is refused is the last. */
-    while (next_line(in) && partial_add_line(results, records, in->line, in->length)) {
+    while (next_line(in) && partial_add_line(results, records, in->format, in->line, in->length)) {
     }
     return results->traffic->counts[COUNT_PACKETS] - before;
 }

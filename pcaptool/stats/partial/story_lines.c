@@ -1,9 +1,9 @@
 #include "stats/partial/story_lines.h"
 
-static void write_group(writer *out, const story_group *group)
+static void write_group(writer *out, const char *tag, const story_group *group)
 {
     const story *told = group->slowest;
-    line_put_word(out, "story");
+    line_put_word(out, tag);
     line_put_number(out, group->count);
     line_put_number(out, group->several_clients);
     line_put_word(out, verdict_keys[told->verdict]);
@@ -49,6 +49,14 @@ static void write_group(writer *out, const story_group *group)
     line_end(out);
 }
 
+static void write_groups(writer *out, const char *tag, const table *groups)
+{
+    g_autoptr(GPtrArray) ranked = story_groups_ranked(groups);
+    for (guint at = 0; at < ranked->len; at++) {
+        write_group(out, tag, ranked->pdata[at]);
+    }
+}
+
 void story_lines_write(writer *out, const discovery_counts *counts)
 {
     for (story_verdict each = 0; each < VERDICT_COUNT; each++) {
@@ -60,10 +68,8 @@ void story_lines_write(writer *out, const discovery_counts *counts)
         line_put_word(out, "stopped");
         line_end(out);
     }
-    g_autoptr(GPtrArray) ranked = discovery_counts_ranked(counts);
-    for (guint at = 0; at < ranked->len; at++) {
-        write_group(out, ranked->pdata[at]);
-    }
+    write_groups(out, "story", &counts->groups);
+    write_groups(out, "login", &counts->logins);
 }
 
 void story_lines_read_verdict(reader *in)
@@ -101,7 +107,7 @@ static void read_parts(reader *in, story *told)
     }
 }
 
-void story_lines_read_story(reader *in)
+static void read_group(reader *in, bool of_logins)
 {
     g_autoptr(story) told = story_new();
     uint64_t count = line_number(in, COUNT_MAX);
@@ -129,7 +135,23 @@ void story_lines_read_story(reader *in)
     read_parts(in, told);
     in->failed |= count == 0;
     if (line_counts(in)) {
-        discovery_counts_add_group(&in->results->discoveries, g_steal_pointer(&told), count,
-                                   several_clients);
+        discovery_counts *counts = &in->results->discoveries;
+        discovery_counts_add_group(counts, of_logins ? &counts->logins : &counts->groups,
+                                   g_steal_pointer(&told), count, several_clients);
     }
+}
+
+/* Format 2 has no logins, so there each discovery stands for one. */
+void story_lines_read_story(reader *in)
+{
+    reader again = *in;
+    read_group(in, false);
+    if (in->format < 3) {
+        read_group(&again, true);
+    }
+}
+
+void story_lines_read_login(reader *in)
+{
+    read_group(in, true);
 }

@@ -11,5 +11,6 @@ void story_lines_write(writer *out, const discovery_counts *counts);
 void story_lines_read_verdict(reader *in);
 void story_lines_read_stopped(reader *in);
 void story_lines_read_story(reader *in);
+void story_lines_read_login(reader *in);
 
 #endif
