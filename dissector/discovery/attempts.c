@@ -33,6 +33,16 @@ static bool is_of_attempt(const step *one, const contact *sign, bool outbound)
            address_equal(&one->peer, outbound ? &way->destination : &way->source);
 }
 
+/* A host with several addresses may reply from another. The client's socket discards that. */
+static bool is_from_stranger(const step *one, const contact *sign)
+{
+    const route *way = &sign->way;
+    return sign->kind == CONTACT_PACKET && way->transport == TRANSPORT_UDP &&
+           one->attempt.link.state == CONNECTION_UDP_SENT &&
+           one->attempt.client_port == way->destination_port &&
+           one->attempt.port == way->source_port;
+}
+
 /* ICMP may say that no DNS server listens. */
 static bool refuse_lookup(discovery *open, step *one, const contact *sign, uint64_t time)
 {
@@ -88,6 +98,8 @@ bool attempts_continue(discovery *open, const contact *sign, bool outbound, stam
                 discovery_touch(open, one, when.time);
             }
             return true;
+        } else if (!outbound && is_from_stranger(one, sign)) {
+            one->attempt.stranger = sign->way.source;
         }
     }
     return false;

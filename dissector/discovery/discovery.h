@@ -94,8 +94,9 @@ typedef struct {
             uint16_t client_port;
             transport transport;
             uint8_t target;
-            bool presumed; /* to be the target's, whose address the capture does not show */
-            bool joined;   /* without its SYN */
+            bool presumed;    /* to be the target's, whose address the capture does not show */
+            bool joined;      /* without its SYN */
+            address stranger; /* that replied in its place; else zeros */
             connection link;
         } attempt;
     };

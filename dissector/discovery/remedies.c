@@ -72,6 +72,12 @@ char *remedy_for_attempt(const discovery *open, const step *failed, recent_repli
         return g_strdup("The host takes the connection, but its service does not reply. See that "
                         "service's log, or restart it.");
     }
+    if (!address_equal(&failed->attempt.stranger, &(address){{0}})) {
+        return g_strdup_printf(
+            "A reply came from %s instead, and the client discards that. Make the "
+            "server or its NAT reply from the address that was asked.",
+            say_address(&failed->attempt.stranger).text);
+    }
     const recent_reply *reply = find_reply(open, failed, replies);
     if (reply != NULL) {
         return remedy_for_path(open, failed, reply);

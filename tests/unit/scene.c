@@ -279,6 +279,8 @@ static void take_event(stage *now, link_state *link, const char *word)
     } else if (g_str_has_prefix(word, "snap-")) {
         g_byte_array_set_size(scene_packet_at(now->packets, now->packets->len - 1)->bytes,
                               g_ascii_strtoull(word + strlen("snap-"), NULL, 10));
+    } else if (g_str_has_prefix(word, "from-")) {
+        link->way.destination = address_of(word + strlen("from-"));
     } else if (*word == '+') {
         now->time += (uint64_t)(g_ascii_strtod(word, NULL) * (double)SECOND);
     } else if (!take_kerberos(now, link, word)) {
