@@ -6,14 +6,16 @@ lab_files=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 lab_work=$(mktemp -d)
 lab_client=uridoa-$$-client
 lab_server=uridoa-$$-server
+lab_switch=uridoa-$$-switch
 lab_processes=()
 PATH=$PATH:/usr/sbin:/sbin
 
 lab_end() {
     kill "${lab_processes[@]}" 2>/dev/null || true
     wait
-    ip netns delete "$lab_client" 2>/dev/null || true
-    ip netns delete "$lab_server" 2>/dev/null || true
+    for namespace in "$lab_client" "$lab_server" "$lab_switch"; do
+        ip netns delete "$namespace" 2>/dev/null || true
+    done
     rm -rf "$lab_work"
 }
 trap lab_end EXIT
@@ -38,12 +40,21 @@ lab_await() {
     return 1
 }
 
+# lab_plug NAMESPACE NUMBER: gives it a link to the switch.
+lab_plug() {
+    ip -n "$1" link add lab0 address "00:00:5e:00:53:$2" gso_max_segs 1 type veth \
+        peer name "port$2" gso_max_segs 1 netns "$lab_switch"
+    ip -n "$lab_switch" link set "port$2" master switch up
+}
+
 # The addresses are those set aside for documentation (RFC 5737, RFC 3849).
 lab_network() {
     ip netns add "$lab_client"
     ip netns add "$lab_server"
-    ip -n "$lab_client" link add lab0 address 00:00:5e:00:53:10 gso_max_segs 1 type veth \
-        peer name lab0 address 00:00:5e:00:53:53 gso_max_segs 1 netns "$lab_server"
+    ip netns add "$lab_switch"
+    ip -n "$lab_switch" link add switch up type bridge mcast_snooping 0
+    lab_plug "$lab_client" 10
+    lab_plug "$lab_server" 53
     ip -n "$lab_client" address add 192.0.2.10/24 dev lab0
     ip -n "$lab_client" address add 2001:db8::10/64 dev lab0 nodad
     for host in 53 54 88 89 99; do
@@ -92,7 +103,6 @@ lab_bind() {
     lab_await "running$" named.log
 }
 
-
 # lab_update ZONE LINE...: has BIND change a zone.
 lab_update() {
     printf '%s\n' "server 192.0.2.53" "zone $1" "${@:2}" send | on_client nsupdate
@@ -128,12 +138,32 @@ END
 }
 
 # lab_kinit REALM [SETTING...]: logs in on the client, with these lines among the libdefaults.
+# If lab_clock is set, such as to +1h, the client's clock is wrong by that much.
 lab_kinit() {
     echo "nameserver 192.0.2.53" >resolv.conf
     printf '%s\n' '[libdefaults]' 'dns_lookup_kdc = true' "${@:2}" >krb5.conf
     # shellcheck disable=SC2016 # the inner shell expands it
     KRB5_CONFIG=krb5.conf KRB5CCNAME=MEMORY: on_client sh -c \
-        'mount --bind resolv.conf /etc/resolv.conf && kinit "user@$0"' "$1" <<<lab >/dev/null
+        'mount --bind resolv.conf /etc/resolv.conf && "$@"' sh \
+        ${lab_clock:+faketime -f "$lab_clock"} kinit "user@$1" <<<lab >/dev/null
+}
+
+# Starts a web server on the Kerberos port of 192.0.2.54.
+lab_wrong_service() {
+    lab_start "$lab_server" web.log python3 -c 'import socket, sys
+server = socket.create_server(("192.0.2.54", 88))
+print("listening", file=sys.stderr)
+while True:
+    with server.accept()[0] as client:
+        client.recv(4096)
+        client.send(b"HTTP/1.1 400 Bad Request\r\n\r\n")'
+    lab_await listening web.log
+}
+
+# The switch drops the client's full-sized segments, and tells nobody.
+lab_narrow_link() {
+    ip -n "$lab_switch" link set port10 mtu 500
+    ip -n "$lab_client" route replace 192.0.2.0/24 dev lab0 advmss 600
 }
 
 # lab_record FILE [FILTER]: captures on the client until lab_stop_recording.

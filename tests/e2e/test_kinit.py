@@ -18,7 +18,14 @@ LOGINS = {
     "stale": (["tcp:retired.corp.example.", "udp:retired.corp.example."], TCP,
               {"discovery-failed", "target-silent"}),
     "srv": ([], TCP, {"lookup-srv-fallback"}),
+    "wrong-service": (["tcp:192.0.2.54"], TCP, {"discovery-failed", "target-wrong-service"}),
+    "wrong-service-first": (["tcp:192.0.2.54", "tcp:192.0.2.88"], TCP, {"target-wrong-service"}),
+    "wrong-clock": (["tcp:ipa1.corp.example."], "kdc_timesync = 0", {"kerberos-error"}),
+    "narrow-link": (["tcp:ipa1.corp.example."], TCP, {"discovery-failed", "target-reply-lost"}),
 }
+# What changes in the lab before a login. It stays so for those after it.
+CHANGES = {"wrong-service": "lab_wrong_service", "wrong-clock": "lab_clock=+1h",
+           "narrow-link": "lab_clock=; lab_narrow_link"}
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +37,7 @@ def folder(tmp_path_factory):
                              for rank, target in enumerate(targets))
         script += f'''
             lab_publish {published}
+            {CHANGES.get(name, "")}
             lab_record "$1/{name}.pcap"
             KRB5_TRACE=/dev/stderr lab_kinit CORP.EXAMPLE "{setting}" 2>>"$1/{name}.trace" || true
             lab_stop_recording'''
@@ -46,7 +54,7 @@ def endpoints(pattern, log):
 @pytest.mark.parametrize("name", LOGINS)
 def test_the_story_is_the_one_that_kinit_tells(folder, name):
     capture, log = folder / f"{name}.pcap", (folder / f"{name}.trace").read_text()
-    failed = "Storing user@CORP.EXAMPLE -> krbtgt" not in log
+    failed = "Cannot contact any KDC" in log or "Cannot resolve" in log
     stories = document("trace", capture, status=int(failed))["discoveries"]
     assert len(stories) == log.count("Sending request")
     assert [(s["reached"]["transport"], s["reached"]["address"], s["reached"]["port"])
@@ -57,3 +65,6 @@ def test_the_story_is_the_one_that_kinit_tells(folder, name):
         assert re.search(rf"{transport} \[?{host}\]?:{port}\b", told)
     assert {f["code"] for story in stories for f in story["findings"]} == LOGINS[name][2]
     assert codes(capture) == LOGINS[name][2]
+    replies = [story["reached"]["reply"] for story in stories if story["reached"]]
+    assert ("ticket" in replies) == ("Storing user@CORP.EXAMPLE -> krbtgt" in log)
+    assert replies.count("KRB_AP_ERR_SKEW") == log.count("from KDC: -1765328347/Clock skew")
