@@ -8,8 +8,8 @@ if(NOT WIRESHARK_FOUND)
 endif()
 string(REGEX MATCH "^[0-9]+\\.[0-9]+" WIRESHARK_SERIES ${WIRESHARK_VERSION})
 
-add_library(plugin MODULE experts.c export.c fields.c graft.c locate.c media.c plugin.c statistics.c
-  summary.c tree.c)
+file(GLOB plugin_sources CONFIGURE_DEPENDS *.c)
+add_library(plugin MODULE ${plugin_sources})
 target_include_directories(plugin SYSTEM PRIVATE ${WIRESHARK_INCLUDE_DIRS})
 target_link_libraries(plugin PRIVATE decoder)
 target_link_options(plugin PRIVATE ${LINK_HIDDEN_LIBRARIES})

@@ -2,10 +2,6 @@
 #include "plugin.h"
 
 #include <epan/addr_resolv.h>
-#include <wsutil/str_util.h>
-#if !WIRESHARK_AT_LEAST(4, 2)
-#include <epan/strutil.h>
-#endif
 
 /* These are shown under one row. Programs expect them where they are in tshark's JSON, so there
  * they stay, hidden, and the rows that are shown are their twins. */
@@ -114,22 +110,6 @@ typedef struct {
     bool repeats; /* Wireshark has shown the priority, the weight and the target */
 } entry;
 
-/* Wireshark keeps the case, drops the final dot, and escapes only what it cannot print. */
-static const char *native_name(const uridoa_message *message, const uridoa_rr *rr,
-                               wmem_allocator_t *pool)
-{
-    uridoa_name name;
-    if (!uridoa_name_read(&name, message->bytes, message->end, rr->owner.offset) ||
-        name.length == 1) {
-        return "<Root>";
-    }
-    for (size_t at = 0, size = 0; at + 1 < name.length; at += size + 1) {
-        size = name.wire[at];
-        name.wire[at] = '.';
-    }
-    return format_text(pool, (const void *)(name.wire + 1), name.length - 2U);
-}
-
 static entry begin_entry(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
                          const uridoa_rr *rr, uridoa_range range)
 {
@@ -140,7 +120,7 @@ static entry begin_entry(proto_tree *parent, packet_info *pinfo, const dns_messa
     entry shown = {.seen = seen, .rr = rr, .tree = proto_item_add_subtree(item, ett_entry)};
     proto_item_set_hidden(proto_tree_add_string(
         shown.tree, hf_name, seen->source, seen->start + (int)rr->owner.offset,
-        (int)rr->owner.length, native_name(&seen->message, rr, pinfo->pool)));
+        (int)rr->owner.length, summary_of_owner(&seen->message, rr, pinfo->pool)));
     return shown;
 }
 

@@ -26,6 +26,19 @@ void locate_handoff(void)
     error_protocols[1] = proto_get_id_by_filter_name("icmpv6");
 }
 
+bool locate_has_dns(const packet_info *pinfo)
+{
+    for (wmem_list_frame_t *layer = wmem_list_tail(pinfo->layers); layer != NULL;
+         layer = wmem_list_frame_prev(layer)) {
+        int id = GPOINTER_TO_INT(wmem_list_frame_data(layer));
+        if (id == protocols[PROTOCOL_DNS] || id == protocols[PROTOCOL_MDNS] ||
+            id == protocols[PROTOCOL_LLMNR]) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool locate_is_quoted(const packet_info *pinfo)
 {
     return wmem_list_find(pinfo->layers, GINT_TO_POINTER(error_protocols[0])) != NULL ||

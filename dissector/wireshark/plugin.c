@@ -10,6 +10,8 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
+#define SHORT_NAME "URI/DOA"
+
 /* Each object adds a layer to the packet, and Wireshark takes 500 layers for a bug. */
 enum { OBJECTS_PER_PACKET_MOST = 64 };
 
@@ -56,18 +58,12 @@ static void dissect_message(dns_message *seen, packet_info *pinfo, unsigned *obj
     }
 }
 
-/* Always returns 0, which keeps a packet without our types just as it was. */
-static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+static void dissect_dns(proto_tree *tree, packet_info *pinfo)
 {
-    (void)tvb;
-    (void)data;
-    if (tree == NULL) {
-        return 0;
-    }
     tree_keep_primed(pinfo);
     wmem_list_t *dns_messages = locate_messages(tree, pinfo);
     if (dns_messages == NULL) {
-        return 0;
+        return;
     }
     unsigned objects = 0;
     for (wmem_list_frame_t *each = wmem_list_head(dns_messages); each != NULL;
@@ -81,7 +77,21 @@ static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *da
         }
     }
     graft_clear_colours(tree);
-    summary_fill_info(pinfo, dns_messages);
+}
+
+/* Always returns 0, which keeps a packet without our types just as it was. */
+static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    (void)tvb;
+    (void)data;
+    if (!locate_has_dns(pinfo)) {
+        return 0;
+    }
+    info_fill(pinfo);
+    if (tree_is_wanted(tree)) {
+        pinfo->current_proto = SHORT_NAME;
+        dissect_dns(tree, pinfo);
+    }
     return 0;
 }
 
@@ -101,7 +111,7 @@ static void register_preferences(void)
 
 static void register_protocol(void)
 {
-    protocol = proto_register_protocol("DNS URI and DOA records", "URI/DOA", "uridoa");
+    protocol = proto_register_protocol("DNS URI and DOA records", SHORT_NAME, "uridoa");
     fields_register(protocol);
     experts_register(protocol);
     media_register(protocol);
@@ -109,7 +119,12 @@ static void register_protocol(void)
     statistics_tap = statistics_register();
     export_tap = export_register(protocol);
 
-    register_postdissector(register_dissector("uridoa", dissect, protocol));
+    /* Calling one that is a protocol in name only adds no layer, and so costs other packets less.
+     */
+    int in_name_only = proto_register_protocol_in_name_only("DNS URI and DOA post-dissector",
+                                                            "URI/DOA post-dissector", "uridoa_post",
+                                                            protocol, FT_PROTOCOL);
+    register_postdissector(register_dissector("uridoa", dissect, in_name_only));
 }
 
 static void register_handoff(void)

@@ -27,14 +27,16 @@ typedef struct {
     proto_node *node; /* that of `native` */
 } dns_message;
 
-/* tree.c: has Wireshark build what we need, for every packet while the protocol is enabled */
+/* tree.c: has Wireshark build what we need, while anybody looks at what we add */
 void tree_register(const int *protocol);
+bool tree_is_wanted(proto_tree *tree);
 void tree_keep_primed(packet_info *pinfo);
 
 /* locate.c: finds DNS in the tree that Wireshark has built */
 void locate_handoff(void);
 void locate_visit_fields(void (*visit)(int field)); /* those that it needs */
-bool locate_is_quoted(const packet_info *pinfo);    /* in an ICMP error */
+bool locate_has_dns(const packet_info *pinfo);
+bool locate_is_quoted(const packet_info *pinfo); /* in an ICMP error */
 /* A list of dns_message, or NULL for none. */
 wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo);
 
@@ -45,9 +47,13 @@ proto_tree *graft_point(wmem_map_t *points, const dns_message *seen, const urido
 bool graft_has_uri_fields(proto_tree *point); /* as Wireshark's own, from 4.4 on */
 void graft_clear_colours(proto_tree *tree);   /* of the notes that graft_point() has hid */
 
-/* summary.c: a record in a few words of ASCII, and the Info column */
+/* summary.c: a record in a few words of ASCII, and its owner as Wireshark spells it */
 const char *summary_of(const uridoa_record *record, wmem_allocator_t *pool);
-void summary_fill_info(packet_info *pinfo, wmem_list_t *dns_messages);
+const char *summary_of_owner(const uridoa_message *message, const uridoa_rr *rr,
+                             wmem_allocator_t *pool);
+
+/* info.c: adds the summaries to the Info column. It needs no tree. */
+void info_fill(packet_info *pinfo);
 
 /* experts.c: the decoder's findings as Wireshark's */
 void experts_register(int protocol);

@@ -152,6 +152,18 @@ def test_the_info_column_and_the_records_row():
     assert tshark(foreign) == tshark(foreign, plugin=False)
 
 
+def test_info_has_the_right_target_where_messages_share_an_id():
+    first, second, last = (response(uri(f"https://{host}.example/")) for host in "abc")
+    other = response(rr(A, bytes(4)), kind=A)
+    stream = framed(first, second, other, last)
+    capture = pcap([ipv4(tcp(stream[:20], 1), 6), ipv4(tcp(stream[20:], 21), 6),
+                    ipv4(tcp(framed(second, first, other), 1 + len(stream)), 6)])
+    for words in [], ["-Y", "uridoa"]:
+        lines = tshark(capture, *words).splitlines()[-2:]
+        assert [re.findall(r"://(\w)", line) for line in lines][0] == ["a", "c"]
+        assert "://b" not in lines[1] and lines[1].endswith("A 0.0.0.0")
+
+
 def test_generated_rows_are_folded_and_keep_their_fields():
     entry, = (node for node in named(tree(answers(uri("ftp://a/"))), "uridoa")
               if named(node, "uridoa.rdata"))
