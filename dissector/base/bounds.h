@@ -48,6 +48,8 @@
 /* Those that are open together; and the groups of those that went alike. */
 #define LIMIT_DISCOVERY_BYTES (160 * MEBIBYTE)
 #define LIMIT_STORY_BYTES (64 * MEBIBYTE)
+/* What the plugin keeps of those that have ended. */
+#define LIMIT_PLUGIN_NOTE_BYTES (64 * MEBIBYTE)
 
 /* The records of transfers that wait for their end; and signed sets, verdicts and keys, each. */
 #define LIMIT_TRANSFER_BYTES (256 * MEBIBYTE)

@@ -239,14 +239,15 @@ bool attempts_have_tried(const discovery *open, const contact *sign)
     return false;
 }
 
-void attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when)
+const step *attempts_begin(discovery *open, const contact *sign, const watch_list *recent,
+                           stamp when)
 {
     bool presumed = false;
     uint8_t wanted = find_target(open, sign, recent, when.time, &presumed);
     step_kind kind = sign->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
     step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &sign->way, when);
     if (one == NULL) {
-        return;
+        return NULL;
     }
     one->attempt.port = sign->way.destination_port;
     one->attempt.client_port = sign->way.source_port;
@@ -264,4 +265,5 @@ void attempts_begin(discovery *open, const contact *sign, const watch_list *rece
     if (kind == STEP_CONNECTION) {
         take_packet(one, sign, true, when.time);
     }
+    return one;
 }

@@ -95,7 +95,14 @@ static followed *begin_attempt(roster *all, const contact *seen, stamp when)
         best = roster_begin_again(all, best, when.time);
     }
     clients_add_address(all->index, best, &seen->way.source);
-    attempts_begin(&best->open, seen, all->list, when);
+    const step *begun = attempts_begin(&best->open, seen, all->list, when);
+    if (all->plan.note_attempt != NULL && begun != NULL && step_is_for_target(begun)) {
+        const target *chosen = target_at(&best->open, begun->attempt.target);
+        all->plan.note_attempt(&(attempt_start){when.frame, chosen->frame, chosen->rdata,
+                                                host_at(&best->open, chosen->host)->name,
+                                                chosen->priority, begun->attempt.presumed},
+                               all->plan.context);
+    }
     return best;
 }
 

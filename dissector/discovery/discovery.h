@@ -49,6 +49,7 @@ typedef struct {
 
 typedef struct {
     char *rdata;     /* "" for an SRV record */
+    uint64_t frame;  /* of the answer that gave it */
     uint32_t scheme; /* a hash, to tell like from unlike */
     protocol speaks;
     uint16_t priority;
@@ -71,6 +72,7 @@ typedef struct {
     step_kind kind;
     step_outcome outcome;
     uint64_t frame;
+    uint64_t answer_frame; /* of a lookup that was answered; else 0 */
     uint64_t start;
     uint64_t last;
     unsigned tries;
@@ -272,8 +274,9 @@ void lookups_take_response(discovery *open, question_place place, const lookup_m
 /* attempts.c */
 /* False if the packet is of none of the attempts so far. `outbound` is true for the client's. */
 bool attempts_continue(discovery *open, const contact *sign, bool outbound, stamp when);
-/* The packet must fit. */
-void attempts_begin(discovery *open, const contact *sign, const watch_list *recent, stamp when);
+/* The packet must fit. Returns NULL beyond the limit. */
+const step *attempts_begin(discovery *open, const contact *sign, const watch_list *recent,
+                           stamp when);
 /* How well a packet fits one of its targets. */
 typedef enum { FIT_NONE, FIT_PRESUMED, FIT_KNOWN } target_fit;
 target_fit attempts_fit(const discovery *open, const contact *sign, const watch_list *recent,

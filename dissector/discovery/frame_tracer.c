@@ -30,6 +30,11 @@ frame_tracer *frame_tracer_new(const tracer_plan *plan)
     return frames;
 }
 
+port_set *frame_tracer_ports(frame_tracer *frames)
+{
+    return &frames->ports;
+}
+
 static void take_packet(frame_tracer *frames, packet found, packet_kind kind, stamp when)
 {
     tracer_take_packet(frames->clients, &found, kind, when, true);

@@ -9,6 +9,9 @@ typedef struct frame_tracer frame_tracer;
 
 frame_tracer *frame_tracer_new(const tracer_plan *plan);
 
+/* Those that it takes for DNS. The caller may add more. */
+port_set *frame_tracer_ports(frame_tracer *frames);
+
 /* `captured->offset` counts from `bytes`. */
 void frame_tracer_take(frame_tracer *frames, const frame *captured, const uint8_t *bytes);
 

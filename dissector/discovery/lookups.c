@@ -273,11 +273,15 @@ static void take_record(discovery *open, step *lookup, const lookup_message *see
         return;
     }
     open->expires = MAX(open->expires, seen->when.time + rr->ttl * SECOND);
+    size_t known = length_of(open->targets);
     bool usable = lookup->kind == STEP_URI
                       ? targets_add_uri(open, seen->message, rr)
                       : targets_add_srv(open, seen->message, rr,
                                         strstr(lookup->lookup.name, "._udp.") != NULL);
     lookup->lookup.usable = (uint16_t)(lookup->lookup.usable + usable);
+    if (length_of(open->targets) > known) {
+        target_at(open, known)->frame = seen->when.frame;
+    }
 }
 
 /* glibc takes only the addresses of the name itself. MIT's client takes any URI or SRV record. */
@@ -381,6 +385,7 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
     /* Of A and AAAA, one that gives an address is enough; and an error says more than no data. */
     if (!other_answered || outcome == STEP_ANSWERED || lookup->outcome == STEP_NEGATIVE) {
         lookup->outcome = outcome;
+        lookup->answer_frame = seen->when.frame;
         lookup->lookup.rcode = seen->message->rcode;
         lookup->lookup.answerer = seen->server;
     }

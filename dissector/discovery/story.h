@@ -69,6 +69,7 @@ typedef struct {
     uint64_t offset; /* from the story's start */
     uint64_t duration;
     char *text;
+    uint64_t answer_frame; /* of a lookup that was answered; else 0 */
 } story_step;
 
 typedef struct {

@@ -5,11 +5,22 @@
 #include "discovery/login.h"
 #include "discovery/watch_list.h"
 
+/* An attempt on a target, as it begins. The texts are borrowed. */
+typedef struct {
+    uint64_t frame;
+    uint64_t answer_frame; /* that gave the target */
+    const char *rdata;     /* "" for an SRV record */
+    const char *host;
+    uint16_t priority;
+    bool presumed; /* no lookup in the capture gave the address */
+} attempt_start;
+
 typedef struct {
     void (*tell)(GPtrArray *login, void *context); /* takes it over */
     /* May be NULL. Learns of each packet that a discovery takes; the route is NULL unless it is UDP
      * or TCP. */
     void (*keep)(const route *way, stamp when, void *context);
+    void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
     void *context;
     uint64_t most; /* discoveries to follow; 0 for all */
 } tracer_plan;

@@ -245,7 +245,8 @@ static void add_steps(story *told, const discovery *open)
                             one->frame,
                             one->start - open->start,
                             one->last - one->start,
-                            narrate_step(open, one)};
+                            narrate_step(open, one),
+                            one->answer_frame};
         g_array_append_val(told->steps, added);
         if (!outcome_is_bad(one->outcome) && (one->tries > 1 || step_is_slow(one))) {
             uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;

@@ -11,16 +11,27 @@ string(REGEX MATCH "^[0-9]+\\.[0-9]+" WIRESHARK_SERIES ${WIRESHARK_VERSION})
 file(GLOB plugin_sources CONFIGURE_DEPENDS *.c)
 add_library(plugin MODULE ${plugin_sources})
 target_include_directories(plugin SYSTEM PRIVATE ${WIRESHARK_INCLUDE_DIRS})
-target_link_libraries(plugin PRIVATE decoder)
+target_link_libraries(plugin PRIVATE core)
 target_link_options(plugin PRIVATE ${LINK_HIDDEN_LIBRARIES})
 set_target_properties(plugin PROPERTIES
   OUTPUT_NAME uridoa PREFIX "" C_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The profile, as a folder and as the zip file that Wireshark's "Import" takes.
-foreach(file colorfilters dfilter_buttons preferences recent)
+# A profile's colouring rules replace Wireshark's own, so those are put beneath ours.
+find_file(STOCK_COLOURS colorfilters PATHS ${WIRESHARK_PREFIX}/share/wireshark NO_DEFAULT_PATH)
+if(STOCK_COLOURS)
+  file(READ ${STOCK_COLOURS} STOCK_RULES)
+  string(REGEX REPLACE "^#[^\n]*\n" "" STOCK_RULES "${STOCK_RULES}")
+else()
+  message(WARNING "Wireshark's colouring rules were not found, so the profile has only ours")
+endif()
+foreach(file dfilter_buttons preferences recent)
   configure_file(profile/${file} ${PROJECT_BINARY_DIR}/profile/uridoa/${file} COPYONLY)
 endforeach()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS profile/colorfilters)
+file(READ profile/colorfilters OUR_RULES)
+file(WRITE ${PROJECT_BINARY_DIR}/profile/uridoa/colorfilters "${OUR_RULES}${STOCK_RULES}")
 execute_process(
   COMMAND ${CMAKE_COMMAND} -E tar cf ../uridoa-profile.zip --format=zip uridoa
   WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/profile COMMAND_ERROR_IS_FATAL ANY)
@@ -39,7 +50,7 @@ install(CODE "
     set(plugin_dir \"${own_dir}/wireshark/plugins/${WIRESHARK_SERIES}/epan\")
   endif()" COMPONENT plugin)
 install(TARGETS plugin LIBRARY DESTINATION "\${plugin_dir}" COMPONENT plugin)
-install(DIRECTORY profile/ DESTINATION ${PROFILE_DIR} COMPONENT plugin)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/profile/uridoa/ DESTINATION ${PROFILE_DIR} COMPONENT plugin)
 install(FILES ${PROJECT_BINARY_DIR}/uridoa-profile.zip
         DESTINATION ${CMAKE_INSTALL_DATADIR}/uridoa COMPONENT plugin)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/uridoa-install-plugin TYPE BIN COMPONENT plugin)

@@ -1,4 +1,5 @@
-/* Each finding that one message can show is a field with its remedy, and an expert item. */
+/* Each finding that one message or a discovery can show is a field with its remedy, and an expert
+ * item. */
 #include "plugin.h"
 
 #include <epan/expert.h>
@@ -30,7 +31,7 @@ static int group_of(uridoa_finding finding)
     case URIDOA_DNSSEC_NOT_YET_VALID:
         return PI_SECURITY;
     default:
-        return PI_PROTOCOL;
+        return uridoa_finding_is_of_discovery(finding) ? PI_SEQUENCE : PI_PROTOCOL;
     }
 }
 
@@ -39,7 +40,7 @@ void experts_register(int protocol)
     static hf_register_info fields[] = {
         {&hf_finding,
          {"Finding", "uridoa.finding", FT_STRING, BASE_NONE, NULL, 0,
-          "The code of something that is wrong with the record", HFILL}},
+          "The code of something that is wrong with the record or the discovery", HFILL}},
         {&hf_remedy,
          {"Remedy", "uridoa.remedy", FT_STRING, BASE_NONE, NULL, 0, "How to mend it", HFILL}},
         {&hf_reference,
@@ -51,7 +52,7 @@ void experts_register(int protocol)
     static ei_register_info experts[URIDOA_FINDING_COUNT];
     int count = 0;
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
-        if (!uridoa_finding_is_of_message(finding)) {
+        if (!uridoa_finding_is_of_message(finding) && !uridoa_finding_is_of_discovery(finding)) {
             continue;
         }
         const uridoa_finding_info *info = uridoa_finding_describe(finding);
@@ -67,23 +68,34 @@ void experts_register(int protocol)
     expert_register_field_array(expert_register_protocol(protocol), experts, count);
 }
 
+void experts_add_finding(proto_tree *tree, packet_info *pinfo, byte_span culprit,
+                         uridoa_finding finding, const char *message, const char *remedy)
+{
+    const uridoa_finding_info *info = uridoa_finding_describe(finding);
+    /* Wireshark would cut a long label within a character. */
+    g_autofree char *label = g_str_to_ascii(message, "C");
+    proto_item *item =
+        proto_tree_add_string_format_value(tree, hf_finding, culprit.source, culprit.start,
+                                           culprit.length, info->code, "%s: %s", info->code, label);
+    proto_tree *details = proto_item_add_subtree(item, ett_finding);
+    proto_item_set_generated(item);
+    proto_item_set_generated(proto_tree_add_string(details, hf_remedy, culprit.source,
+                                                   culprit.start, culprit.length, remedy));
+    proto_item_set_generated(proto_tree_add_string(details, hf_reference, culprit.source,
+                                                   culprit.start, culprit.length, info->reference));
+    expert_add_info_format(pinfo, item, &ei_findings[finding], "%s", message);
+}
+
 void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
                  const uridoa_record *record)
 {
     uridoa_finding_set findings = uridoa_record_findings(record);
     for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
-        const uridoa_finding_info *info = uridoa_finding_describe(finding);
-        int start = seen->start + (int)uridoa_record_culprit(record, finding).offset;
-        int length = (int)uridoa_record_culprit(record, finding).length;
-        proto_item *item =
-            proto_tree_add_string(tree, hf_finding, seen->source, start, length, info->code);
-        proto_tree *details = proto_item_add_subtree(item, ett_finding);
+        uridoa_range culprit = uridoa_record_culprit(record, finding);
         g_autofree char *message = uridoa_record_explain(record, finding);
-        expert_add_info_format(pinfo, item, &ei_findings[finding], "%s", message);
-        proto_item_set_generated(item);
-        proto_item_set_generated(
-            proto_tree_add_string(details, hf_remedy, seen->source, start, length, info->remedy));
-        proto_item_set_generated(proto_tree_add_string(details, hf_reference, seen->source, start,
-                                                       length, info->reference));
+        experts_add_finding(
+            tree, pinfo,
+            (byte_span){seen->source, seen->start + (int)culprit.offset, (int)culprit.length},
+            finding, message, uridoa_finding_describe(finding)->remedy);
     }
 }

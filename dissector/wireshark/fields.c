@@ -217,6 +217,7 @@ proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_
     bool repeats = parent != seen->node && graft_has_uri_fields(parent);
     entry shown = begin_entry(parent, pinfo, seen, &record->rr, range);
     shown.repeats = repeats;
+    discovery_rows_add_to_record(shown.tree, pinfo, seen, record);
     uridoa_record_fields(record, choice, add_field, &shown);
     const char *summary = summary_of(record, pinfo->pool);
     proto_item_set_hidden(proto_tree_add_string(shown.tree, hf_summary, seen->source,

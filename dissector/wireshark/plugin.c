@@ -27,8 +27,10 @@ static int export_tap;
 static uridoa_thresholds thresholds = {URIDOA_DEFAULT_LARGE_SIZE, URIDOA_DEFAULT_LARGE_TTL};
 #if WIRESHARK_AT_LEAST(4, 4)
 static bool dissect_objects = true;
+static bool follow_clients = true;
 #else
 static gboolean dissect_objects = TRUE;
+static gboolean follow_clients = TRUE;
 #endif
 
 static void dissect_message(dns_message *seen, packet_info *pinfo, unsigned *objects)
@@ -58,6 +60,11 @@ static void dissect_message(dns_message *seen, packet_info *pinfo, unsigned *obj
     }
 }
 
+static void count(packet_info *pinfo, statistics_entry entry)
+{
+    tap_queue_packet(statistics_tap, pinfo, wmem_memdup(pinfo->pool, &entry, sizeof entry));
+}
+
 static void dissect_dns(proto_tree *tree, packet_info *pinfo)
 {
     tree_keep_primed(pinfo);
@@ -72,7 +79,8 @@ static void dissect_dns(proto_tree *tree, packet_info *pinfo)
         dissect_message(seen, pinfo, &objects);
         /* One entry for each message, since the queue holds only 5000 for a packet. */
         if (!locate_is_quoted(pinfo)) {
-            tap_queue_packet(statistics_tap, pinfo, seen);
+            count(pinfo,
+                  (statistics_entry){seen, NULL, follow_clients && !PINFO_FD_VISITED(pinfo)});
             tap_queue_packet(export_tap, pinfo, seen);
         }
     }
@@ -82,15 +90,26 @@ static void dissect_dns(proto_tree *tree, packet_info *pinfo)
 /* Always returns 0, which keeps a packet without our types just as it was. */
 static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    (void)tvb;
     (void)data;
-    if (!locate_has_dns(pinfo)) {
+    bool has_dns = locate_has_dns(pinfo);
+    const GArray *endings =
+        follow_clients && !PINFO_FD_VISITED(pinfo) ? following_take(tvb, pinfo, has_dns) : NULL;
+    if (has_dns) {
+        info_fill(pinfo);
+    }
+    if (!(has_dns || follow_clients) || !tree_is_wanted(tree)) {
         return 0;
     }
-    info_fill(pinfo);
-    if (tree_is_wanted(tree)) {
-        pinfo->current_proto = SHORT_NAME;
+    pinfo->current_proto = SHORT_NAME;
+    if (has_dns) {
         dissect_dns(tree, pinfo);
+    }
+    discovery_rows_add(tree, tvb, pinfo);
+    /* A discovery counts where it begins; but on the first pass, where its end is known. */
+    const frame_notes *notes = PINFO_FD_VISITED(pinfo) ? following_notes(pinfo) : NULL;
+    endings = notes != NULL ? notes->endings : endings;
+    if (endings != NULL && endings->len > 0) {
+        count(pinfo, (statistics_entry){.endings = endings});
     }
     return 0;
 }
@@ -98,6 +117,10 @@ static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *da
 static void register_preferences(void)
 {
     module_t *module = prefs_register_protocol(protocol, NULL);
+    prefs_register_bool_preference(
+        module, "follow_clients", "Follow clients to their targets",
+        "Link each URI answer to the connections that follow it, and say why a discovery failed.",
+        &follow_clients);
     prefs_register_bool_preference(
         module, "dissect_objects", "Dissect inline DOA objects",
         "Hand JSON, XML, PNG, GIF and JPEG data to Wireshark's own dissectors.", &dissect_objects);
@@ -115,6 +138,8 @@ static void register_protocol(void)
     fields_register(protocol);
     experts_register(protocol);
     media_register(protocol);
+    following_register(protocol);
+    discovery_rows_register(protocol);
     register_preferences();
     statistics_tap = statistics_register();
     export_tap = export_register(protocol);

@@ -4,6 +4,8 @@
 #ifndef WIRESHARK_PLUGIN_H
 #define WIRESHARK_PLUGIN_H
 
+#include "notebook.h"
+
 #include <epan/packet.h>
 #include <uridoa/uridoa.h>
 #include <ws_version.h>
@@ -57,6 +59,13 @@ void info_fill(packet_info *pinfo);
 
 /* experts.c: the decoder's findings as Wireshark's */
 void experts_register(int protocol);
+typedef struct {
+    tvbuff_t *source;
+    int start;
+    int length;
+} byte_span;
+void experts_add_finding(proto_tree *tree, packet_info *pinfo, byte_span culprit,
+                         uridoa_finding finding, const char *message, const char *remedy);
 void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
                  const uridoa_record *record);
 
@@ -68,13 +77,37 @@ void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_messa
 proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
                               const uridoa_record *record, const uridoa_choice *choice);
 
+/* following.c: the tracer, behind Wireshark's passes. Frames have the notebook's numbers. */
+void following_register(int registered);
+/* For the first pass. Returns the discoveries that have just ended, as noted_ending; or NULL. */
+const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns);
+const frame_notes *following_find(uint32_t frame);
+const frame_notes *following_notes(const packet_info *pinfo);
+/* The notes on the first packet of the attempt that this packet is of, or NULL. */
+const frame_notes *following_attempt(packet_info *pinfo);
+bool following_has_forgotten(const packet_info *pinfo);
+uint32_t following_shown_number(uint32_t frame); /* Wireshark's; 0 if a read filter dropped it */
+
+/* discovery_rows.c: those notes in the tree */
+void discovery_rows_register(int parent);
+void discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo);
+void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
+                                  const uridoa_record *record);
+
 /* media.c: hands inline DOA objects to Wireshark's own dissectors. False if none fits. */
 void media_register(int protocol);
 bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *seen,
                    const uridoa_record *record);
 
-/* statistics.c, export.c: taps, whose data is a dns_message */
+/* statistics.c: a tap. Each entry has a message, or else the endings of discoveries. */
+typedef struct {
+    const dns_message *seen;
+    const GArray *endings;
+    bool misses_endings; /* as on the first pass, which ends before the last discoveries do */
+} statistics_entry;
 int statistics_register(void);
+
+/* export.c: a tap, whose data is a dns_message */
 int export_register(int protocol);
 
 #endif

@@ -72,15 +72,35 @@ static void tick_questions(stats_tree *tree, const uridoa_message *message)
     }
 }
 
-static tap_packet_status count_message(stats_tree *tree, packet_info *pinfo,
-                                       epan_dissect_t *dissection, const void *data,
-                                       tap_flags_t flags)
+static void tick_endings(stats_tree *tree, const GArray *endings)
 {
-    (void)pinfo;
+    for (guint at = 0; at < endings->len; at++) {
+        noted_ending ending = g_array_index(endings, noted_ending, at);
+        branch verdict = tick(tick((branch){tree, 0}, "Discoveries"), ending.verdict);
+        for (uridoa_finding finding; uridoa_finding_set_take(&ending.findings, &finding);) {
+            tick_leaf(verdict, uridoa_finding_describe(finding)->code);
+        }
+    }
+}
+
+static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
+                                     epan_dissect_t *dissection, const void *data,
+                                     tap_flags_t flags)
+{
     (void)dissection;
     (void)flags;
-    const dns_message *seen = data;
+    const statistics_entry *entry = data;
+    if (entry->endings != NULL) {
+        tick_endings(tree, entry->endings);
+        return TAP_PACKET_REDRAW;
+    }
+    const dns_message *seen = entry->seen;
     const uridoa_message *message = &seen->message;
+    if (entry->misses_endings && message->question_type == URIDOA_TYPE_URI) {
+        zero_stat_node(tree, "One pass misses the last discoveries; use tshark -2", 0, FALSE);
+    } else if (following_has_forgotten(pinfo)) {
+        zero_stat_node(tree, "The oldest discoveries are forgotten; use uridoa trace", 0, FALSE);
+    }
     if (message->status == URIDOA_WHOLE && message->opcode == URIDOA_OPCODE_QUERY) {
         tick_questions(tree, message);
     }
@@ -100,9 +120,9 @@ static tap_packet_status count_message(stats_tree *tree, packet_info *pinfo,
 /* These show even when they stay at 0. */
 static void create_nodes(stats_tree *tree)
 {
-    static const char *const totals[] = {"Findings",    "URI queries", "URI responses",
-                                         "URI records", "DOA queries", "DOA responses",
-                                         "DOA records"};
+    static const char *const totals[] = {"Discoveries",   "Findings",    "URI queries",
+                                         "URI responses", "URI records", "DOA queries",
+                                         "DOA responses", "DOA records"};
     for (size_t row = 0; row < G_N_ELEMENTS(totals); row++) {
         stats_tree_create_node(tree, totals[row], 0, STAT_DT_INT, TRUE);
     }
@@ -112,6 +132,6 @@ int statistics_register(void)
 {
     int tap = register_tap("uridoa");
     stats_tree_register_plugin("uridoa", "uridoa", "DNS URI and DOA", TL_REQUIRES_PROTO_TREE,
-                               count_message, create_nodes, NULL);
+                               count_entry, create_nodes, NULL);
     return tap;
 }

@@ -16,8 +16,9 @@ typedef gboolean callback_result;
 #endif
 
 /* The protocols whose fields we add, and the taps that we feed. */
-static const char *const protocol_names[] = {"uridoa", "_ws.expert", "_ws.malformed", "json",
-                                             "xml",    "png",        "image-gif",     "image-jfif"};
+static const char *const protocol_names[] = {
+    "uridoa", "uridoa.discovery", "_ws.expert", "_ws.malformed", "json", "xml",
+    "png",    "image-gif",        "image-jfif"};
 static const char *const tap_names[] = {"uridoa", "uridoa_eo", "expert"};
 
 static const int *our_protocol;

@@ -15,23 +15,12 @@ from packets import (A, DOA, answers, doa, framed, ipv4, pcap, query, response, 
                      to_server, udp, uri)
 from tool import (BUILD, KERBEROS, MISTAKES, SAMPLES, SHARED, TOUR, dig_records, document,
                   needs_shared, records, run, stats, unsanitized)
-from wireshark import TSHARK, as_user, home_with, open_folder, tshark, values
+from wireshark import (TSHARK, as_user, home_with, named, open_folder, sharkd, totals, tree, tshark,
+                       values)
 
 pytestmark = unsanitized
+NOT_FOLLOWING = ["-o", "uridoa.follow_clients:FALSE"]
 each_sample = pytest.mark.parametrize("sample", [TOUR, MISTAKES, KERBEROS], ids=lambda s: s.stem)
-
-
-def tree(capture, *words):
-    return ElementTree.fromstring(tshark(capture, "-T", "pdml", *words))
-
-
-def named(node, name):
-    return [field for field in node.iter() if field.get("name") == name]
-
-
-def totals(capture):
-    shown = tshark(capture, "-q", "-z", "uridoa,tree")
-    return {name: int(count) for name, count in re.findall(r"(?m)^ *(\S.*?) {2,}(\d+) ", shown)}
 
 
 def assert_agrees_with_the_tool(capture):
@@ -39,7 +28,7 @@ def assert_agrees_with_the_tool(capture):
     codes = [code for r in ours for code in r["findings"] if code != "rrset-changed"]
     assert values(capture, "uridoa.owner") == [r["owner"] for r in ours]
     assert values(capture, "uridoa.rdata") == [r["rdata"] for r in ours]
-    assert values(capture, "uridoa.finding") == codes
+    assert values(capture, "uridoa.finding", *NOT_FOLLOWING) == codes
     summary, counted = stats(capture), totals(capture)
     for kind in "uri", "doa":
         for key in "queries", "responses", "records":
@@ -219,15 +208,6 @@ def test_statistics_fold_case_and_the_final_dot():
     assert (counted["ftp"], counted["a.example"]) == (2, 2)
 
 
-def sharkd(capture, method, **params):
-    home = home_with(True)
-    shutil.copy(capture, home / "capture")
-    requests = [("load", {"file": str(home / "capture")}), (method, params)]
-    lines = "".join(json.dumps({"jsonrpc": "2.0", "id": 1, "method": name, "params": given}) + "\n"
-                    for name, given in requests)
-    return as_user(home, "sharkd", "-", input=lines.encode()).stdout.splitlines()[-1]
-
-
 @pytest.mark.skipif(TSHARK != "tshark", reason="only the system's Wireshark has sharkd")
 def test_sharkd_gets_what_tshark_gets():
     assert "The target is empty" in sharkd(MISTAKES, "tap", tap0="expert")
@@ -336,8 +316,8 @@ def test_thousands_of_records_in_one_message():
 def test_valgrind_finds_nothing_in_our_code():
     folder = open_folder()
     (folder / "odd").write_bytes(damaged()[0] + hostile.CAPTURE[24:])
-    subprocess.run(["mergecap", "-a", "-w", folder / "all", TOUR, MISTAKES, folder / "odd"],
-                   check=True)
+    subprocess.run(["mergecap", "-a", "-w", folder / "all", TOUR, MISTAKES, folder / "odd",
+                    *SAMPLES.glob("login-*.pcap")], check=True)
     tshark(folder / "all", "-2", "-V", "-z", "uridoa,tree", "--export-objects", f"uridoa,{folder}",
            under=["env", "WIRESHARK_DEBUG_WMEM_OVERRIDE=simple", "G_SLICE=always-malloc",
                   "valgrind", "--leak-check=full", "--show-leak-kinds=definite",
@@ -357,7 +337,7 @@ def test_the_profile():
     assert re.search(r"DNS _kerberos krb5srv:\S+,krb5srv:\S+ uri-krb5srv,uri-krb5srv Standard",
                      shown)
     rules = values(MISTAKES, "frame.coloring_rule.name", "-C", "uridoa", "--color")
-    assert len(set(rules)) == 6
+    assert len({rule for rule in rules if rule.startswith("URI or DOA")}) == 6
     buttons = re.findall(r'(?m)^"TRUE","[^"]*","([^"]*)"',
                          (profiles / "uridoa/dfilter_buttons").read_text())
     assert [bool(tshark(MISTAKES, "-Y", button.replace(r"\x22", '"'))) for button in buttons] == [

@@ -1,11 +1,13 @@
 """Runs the real tshark with the built plugin, or without it."""
 import atexit
 import functools
+import json
 import os
 import re
 import shutil
 import tempfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 from tool import BUILD, call
 
@@ -69,3 +71,26 @@ def values(capture, field, *words):
     if series() != "4.0":  # which doubles each backslash
         shown = shown.replace("\\\\", "\\")
     return [value for line in shown.split("\n") if line for value in line.split("\1")]
+
+
+def tree(capture, *words):
+    return ElementTree.fromstring(tshark(capture, "-T", "pdml", *words))
+
+
+def named(node, name):
+    return [field for field in node.iter() if field.get("name") == name]
+
+
+def totals(capture, *words):
+    shown = tshark(capture, *words, "-q", "-z", "uridoa,tree")
+    return {name: int(count) for name, count in re.findall(r"(?m)^ *(\S.*?) {2,}(\d+) ", shown)}
+
+
+def sharkd(capture, method, before=(), **params):
+    """`before` are captures that are opened first."""
+    home = home_with(True)
+    requests = [("load", {"file": str(shutil.copy(path, home / f"capture{number}"))})
+                for number, path in enumerate([*before, capture])] + [(method, params)]
+    lines = "".join(json.dumps({"jsonrpc": "2.0", "id": 1, "method": name, "params": given}) + "\n"
+                    for name, given in requests)
+    return as_user(home, "sharkd", "-", input=lines.encode()).stdout.splitlines()[-1]

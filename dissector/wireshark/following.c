@@ -1,0 +1,201 @@
+/* Hands each frame of the first pass to the tracer, and finds its notes again on any pass. */
+#include "plugin.h"
+
+#include <epan/conversation.h>
+#include <wiretap/wtap.h>
+
+enum { NANOSECONDS = 1000000000 };
+
+static int protocol;
+static notebook *book; /* NULL until a file's first frame, and while the preference is off */
+static uint32_t taken; /* the notebook's number of the latest frame */
+
+/* A read filter gives a dropped frame's number to the next. From then on, this has the notebook's
+ * number for each of Wireshark's from `first_renumbered` on. */
+static GArray *renumbered;
+static uint32_t first_renumbered;
+
+static void finish(void)
+{
+    if (book != NULL) {
+        notebook_finish(book);
+    }
+}
+
+static void forget(void)
+{
+    g_clear_pointer(&book, notebook_free);
+    g_clear_pointer(&renumbered, g_array_unref);
+    taken = 0;
+}
+
+void following_register(int registered)
+{
+    protocol = registered;
+    register_postseq_cleanup_routine(finish);
+    register_cleanup_routine(forget);
+}
+
+static uint32_t next_number(uint32_t shown)
+{
+    if (renumbered == NULL && shown <= taken) {
+        renumbered = g_array_new(FALSE, TRUE, sizeof(uint32_t));
+        first_renumbered = shown;
+    }
+    taken = MAX(taken + 1, shown);
+    if (renumbered != NULL && shown >= first_renumbered) {
+        g_array_set_size(renumbered, shown - first_renumbered + 1);
+        g_array_index(renumbered, uint32_t, shown - first_renumbered) = taken;
+    }
+    return taken;
+}
+
+static uint32_t number_of(const packet_info *pinfo)
+{
+    if (renumbered == NULL || pinfo->num < first_renumbered) {
+        return pinfo->num;
+    }
+    uint32_t index = pinfo->num - first_renumbered;
+    return index < renumbered->len ? g_array_index(renumbered, uint32_t, index) : 0;
+}
+
+static int compare_numbers(const void *left, const void *right)
+{
+    uint32_t first = *(const uint32_t *)left;
+    uint32_t second = *(const uint32_t *)right;
+    return (first > second) - (first < second);
+}
+
+uint32_t following_shown_number(uint32_t frame)
+{
+    guint index = 0;
+    if (renumbered == NULL || frame < first_renumbered) {
+        return frame;
+    }
+    return g_array_binary_search(renumbered, &frame, compare_numbers, &index)
+               ? first_renumbered + index
+               : 0;
+}
+
+static conversation_t *conversation_of(packet_info *pinfo)
+{
+    return pinfo->ptype == PT_TCP || pinfo->ptype == PT_UDP ? find_conversation_pinfo(pinfo, 0)
+                                                            : NULL;
+}
+
+/* The user may have chosen Decode As. */
+static void add_dns_port(const packet_info *pinfo)
+{
+    const uint32_t ports[] = {pinfo->srcport, pinfo->destport};
+    for (size_t at = 0; at < G_N_ELEMENTS(ports); at++) {
+        dissector_table_t table =
+            find_dissector_table(pinfo->ptype == PT_TCP ? "tcp.port" : "udp.port");
+        dissector_handle_t handle = dissector_get_uint_handle(table, ports[at]);
+        if (handle != NULL && g_strcmp0(dissector_handle_get_dissector_name(handle), "dns") == 0) {
+            notebook_add_dns_port(book, (uint16_t)ports[at]);
+        }
+    }
+}
+
+/* Wiretap keeps its own table from plugins. It has taken PPP's direction off already. */
+static uint32_t link_type_of(const packet_info *pinfo)
+{
+    static const struct {
+        int encapsulation;
+        uint32_t link_type;
+    } links[] = {
+        {WTAP_ENCAP_ETHERNET, 1},
+        {WTAP_ENCAP_SLL, 113},
+        {WTAP_ENCAP_SLL2, 276},
+        {WTAP_ENCAP_RAW_IP, 101},
+        {WTAP_ENCAP_RAW_IP4, 228},
+        {WTAP_ENCAP_RAW_IP6, 229},
+        {WTAP_ENCAP_NULL, 0},
+        {WTAP_ENCAP_LOOP, 108},
+        {WTAP_ENCAP_PPP, 9},
+        {WTAP_ENCAP_PPP_WITH_PHDR, 9},
+        {WTAP_ENCAP_PPP_ETHER, 51},
+        {WTAP_ENCAP_CHDLC, 104},
+        {WTAP_ENCAP_FDDI_BITSWAPPED, 10},
+        {WTAP_ENCAP_IEEE_802_11, 105},
+        {WTAP_ENCAP_IEEE_802_11_RADIOTAP, 127},
+        {WTAP_ENCAP_PPI, 192},
+        {WTAP_ENCAP_PFLOG, 117},
+        {WTAP_ENCAP_NFLOG, 239},
+        {WTAP_ENCAP_PKTAP, 258},
+        {WTAP_ENCAP_USER2, 149},
+        {WTAP_ENCAP_WIRESHARK_UPPER_PDU, 252},
+    };
+    for (size_t row = 0; row < G_N_ELEMENTS(links); row++) {
+        if (links[row].encapsulation == pinfo->rec->rec_header.packet_header.pkt_encap) {
+            return links[row].link_type;
+        }
+    }
+    return UINT16_MAX;
+}
+
+/* A conversation has the frame of its latest attempt. */
+static void link_conversation(packet_info *pinfo, frame_notes *notes)
+{
+    conversation_t *flow =
+        notes != NULL && notes->attempt.answer_frame != 0 ? conversation_of(pinfo) : NULL;
+    if (flow != NULL) {
+        notes->attempt.earlier = GPOINTER_TO_UINT(conversation_get_proto_data(flow, protocol));
+        conversation_add_proto_data(flow, protocol, GUINT_TO_POINTER(notes->frame));
+    }
+}
+
+const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns)
+{
+    enum { PORT_DNS = 53 };
+    book = book != NULL ? book : notebook_new();
+    if (notebook_is_finished(book) || pinfo->rec->rec_type != REC_TYPE_PACKET) {
+        return NULL;
+    }
+    if (has_dns && pinfo->srcport != PORT_DNS && pinfo->destport != PORT_DNS) {
+        add_dns_port(pinfo);
+    }
+    uint32_t captured = tvb_captured_length(tvb);
+    uint64_t time =
+        (uint64_t)MAX(pinfo->abs_ts.secs, 0) * NANOSECONDS + (uint64_t)pinfo->abs_ts.nsecs;
+    const GArray *ended =
+        notebook_take(book, &(captured_frame){next_number(pinfo->num), link_type_of(pinfo), time,
+                                              tvb_get_ptr(tvb, 0, (int)captured), captured,
+                                              tvb_reported_length(tvb)});
+    link_conversation(pinfo, notebook_find(book, taken));
+    return ended;
+}
+
+const frame_notes *following_find(uint32_t frame)
+{
+    return book != NULL ? notebook_find(book, frame) : NULL;
+}
+
+const frame_notes *following_notes(const packet_info *pinfo)
+{
+    return following_find(number_of(pinfo));
+}
+
+/* An attempt that no login has told of in the end was a port check, or the like. */
+const frame_notes *following_attempt(packet_info *pinfo)
+{
+    const frame_notes *notes = following_notes(pinfo);
+    if (book != NULL && (notes == NULL || notes->attempt.answer_frame == 0)) {
+        conversation_t *flow = conversation_of(pinfo);
+        notes = flow != NULL
+                    ? following_find(GPOINTER_TO_UINT(conversation_get_proto_data(flow, protocol)))
+                    : NULL;
+    }
+    while (notes != NULL && notes->frame > number_of(pinfo)) {
+        notes = following_find(notes->attempt.earlier);
+    }
+    return notes != NULL && notes->attempt.answer_frame != 0 &&
+                   (notes->attempt.outcome != NULL || !notebook_is_finished(book))
+               ? notes
+               : NULL;
+}
+
+bool following_has_forgotten(const packet_info *pinfo)
+{
+    return book != NULL && notebook_has_forgotten(book, number_of(pinfo));
+}
