@@ -189,6 +189,8 @@ static void add_field(const uridoa_field *field, void *context)
                 hf_fields[field->id], shown->seen, field);
     if (hf_twins[field->id] > 0 && shown->rr->section != URIDOA_QUESTION) {
         fold(shown, item, field);
+    } else if (hf_twins[field->id] > 0) {
+        proto_item_set_hidden(add_row(shown->tree, hf_twins[field->id], shown->seen, field));
     } else if (field->id == URIDOA_FIELD_DOA_TYPE) {
         proto_item_append_text(shown->tree, ", %s", field->meaning);
     } else if (shown->repeats && field->id == URIDOA_FIELD_TARGET) {
@@ -217,6 +219,7 @@ proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_
     bool repeats = parent != seen->node && graft_has_uri_fields(parent);
     entry shown = begin_entry(parent, pinfo, seen, &record->rr, range);
     shown.repeats = repeats;
+    experts_add(shown.tree, pinfo, seen, record);
     discovery_rows_add_to_record(shown.tree, pinfo, seen, record);
     uridoa_record_fields(record, choice, add_field, &shown);
     const char *summary = summary_of(record, pinfo->pool);
@@ -226,6 +229,5 @@ proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_
     if (!repeats) {
         proto_item_append_text(shown.tree, ": %s", summary);
     }
-    experts_add(shown.tree, pinfo, seen, record);
     return shown.data;
 }
