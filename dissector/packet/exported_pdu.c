@@ -24,6 +24,40 @@ static void take_address(packet *found, const uint8_t **end, cursor value)
     *end = cursor_here(&value);
 }
 
+/* A stream's PDU may hold several messages, each after its length. Wireshark exports one that it
+ * must reassemble twice: its start, and later all of it. */
+packet_kind layer_exported_message(packet *found)
+{
+    cursor rest = cursor_within(found->in.bytes, found->subframes);
+    size_t length = cursor_u16(&rest);
+    found->subframes = (uridoa_range){0};
+    if (rest.failed || length > cursor_left(&rest) + found->missing) {
+        return skip(found, SKIPPED_EXPORTED_PART);
+    }
+    found->in = rest;
+    if (cursor_skip(&rest, length)) {
+        found->subframes = range_between(rest.at, rest.end);
+    }
+    limit_to(found, length);
+    return PACKET_DATAGRAM;
+}
+
+/* The layer 4 export names a table of ports, and the others a dissector. */
+static counter why_unread(const packet *found, cursor dissector)
+{
+    if (is_named(dissector, "udp.port") || is_named(dissector, "tcp.port")) {
+        if (packet_uses_dns_port(found)) {
+            return COUNTER_COUNT;
+        }
+        return packet_uses_port(found, PORT_ENCRYPTED_DNS) ? SKIPPED_ENCRYPTED : SKIPPED_OTHER_PORT;
+    }
+    if (is_named(dissector, "dns") || is_named(dissector, "mdns")) {
+        return COUNTER_COUNT;
+    }
+    bool is_http = cursor_left(&dissector) >= 4 && memcmp(cursor_here(&dissector), "http", 4) == 0;
+    return is_http ? SKIPPED_EXPORTED_HTTP : SKIPPED_EXPORTED_OTHER;
+}
+
 packet_kind layer_exported_pdu(packet *found)
 {
     static const address none;
@@ -36,7 +70,7 @@ packet_kind layer_exported_pdu(packet *found)
     for (uint16_t tag = PDU_DISSECTOR; tag != PDU_END;) {
         tag = cursor_u16(in);
         cursor value = cursor_split(in, cursor_u16(in));
-        if (tag == PDU_DISSECTOR) {
+        if (tag == PDU_DISSECTOR || tag == PDU_DISSECTOR_TABLE) {
             dissector = value;
         } else if (tag == PDU_IPV4_SOURCE || tag == PDU_IPV6_SOURCE) {
             take_address(found, &found->source, value);
@@ -52,16 +86,17 @@ packet_kind layer_exported_pdu(packet *found)
     if (in->failed) {
         return skip_short(found);
     }
-    bool mdns = is_named(dissector, "mdns");
-    if (!mdns && !is_named(dissector, "dns")) {
-        return skip(found, SKIPPED_OTHER_PROTOCOL);
+    counter reason = why_unread(found, dissector);
+    if (reason != COUNTER_COUNT) {
+        return skip(found, reason);
     }
-    size_t stated = tcp ? cursor_u16(in) : 0;
-    if (tcp && stated != cursor_left(in) + found->missing) {
-        return skip(found, SKIPPED_BROKEN_HEADER);
-    }
-    transport carrier = tcp ? TRANSPORT_TCP : TRANSPORT_UDP;
+    transport carrier = is_named(dissector, "udp.port") ? datagram_transport(found) : TRANSPORT_UDP;
+    carrier = is_named(dissector, "mdns") ? TRANSPORT_MDNS : carrier;
     found->source_kind = SOURCE_LOG;
-    found->stated_transport = (uint8_t)(mdns ? TRANSPORT_MDNS : carrier);
-    return PACKET_DATAGRAM;
+    found->stated_transport = (uint8_t)(tcp ? TRANSPORT_TCP : carrier);
+    if (!tcp) {
+        return PACKET_DATAGRAM;
+    }
+    found->subframes = range_between(in->at, in->end);
+    return layer_exported_message(found);
 }

@@ -10,10 +10,10 @@ typedef packet_kind layer(packet *found);
 
 /* link.c, wireless.c */
 packet_kind layer_link(packet *found, uint32_t link_type);
-layer layer_wireless, layer_radio_header, layer_ppi;
+layer layer_wireless, layer_subframe, layer_radio_header, layer_ppi;
 
 /* exported_pdu.c */
-layer layer_exported_pdu;
+layer layer_exported_pdu, layer_exported_message;
 /* ethernet.c */
 packet_kind layer_ethertype(packet *found, uint16_t ethertype);
 layer layer_ethernet, layer_llc, layer_mpls, layer_ppp, layer_pppoe;

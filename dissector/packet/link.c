@@ -224,3 +224,8 @@ packet_kind packet_decode(packet *found, const frame *captured, const uint8_t *b
     return captured->link_type == LINK_TEXT ? text_message(found)
                                             : layer_link(found, captured->link_type);
 }
+
+packet_kind packet_decode_next(packet *found)
+{
+    return found->source_kind == SOURCE_LOG ? layer_exported_message(found) : layer_subframe(found);
+}

@@ -10,7 +10,13 @@
 
 #include <uridoa/message.h>
 
-enum { PORT_DNS = 53, PORT_MDNS = 5353, PORT_LLMNR = 5355, PORT_COUNT = 65536 };
+enum {
+    PORT_DNS = 53,
+    PORT_ENCRYPTED_DNS = 853,
+    PORT_MDNS = 5353,
+    PORT_LLMNR = 5355,
+    PORT_COUNT = 65536
+};
 
 typedef struct {
     uint8_t bits[PORT_COUNT / 8];
@@ -58,7 +64,7 @@ typedef struct {
     const uint8_t *source;  /* the innermost addresses */
     const uint8_t *destination;
     const uint8_t *link_source; /* the sender's Ethernet address, or NULL */
-    uridoa_range subframes;     /* those of an 802.11 aggregate that are still to be read */
+    uridoa_range subframes;     /* still to be read, of an 802.11 aggregate or an exported PDU */
     uint8_t address_size;
     uint8_t depth;    /* of tunnels */
     uint8_t protocol; /* of what is left, if that is one of those above; else 0 */
@@ -101,6 +107,12 @@ static inline bool packet_uses_port(const packet *found, uint16_t port)
 {
     /* Without a branch, since queries and responses come in no order that can be predicted. */
     return ((found->source_port == port) | (found->destination_port == port)) != 0;
+}
+
+static inline bool packet_uses_dns_port(const packet *found)
+{
+    return port_set_has(found->dns_ports, found->source_port) ||
+           port_set_has(found->dns_ports, found->destination_port);
 }
 
 static inline transport datagram_transport(const packet *found)

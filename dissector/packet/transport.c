@@ -3,7 +3,7 @@
 #include "packet/layer.h"
 #include "packet/proxy_header.h"
 
-enum { PORT_ENCRYPTED_DNS = 853, PORT_NETBIOS_NAMES = 137 };
+enum { PORT_NETBIOS_NAMES = 137 };
 
 void port_set_init(port_set *ports)
 {
@@ -11,12 +11,6 @@ void port_set_init(port_set *ports)
     port_set_add(ports, PORT_DNS);
     port_set_add(ports, PORT_MDNS);
     port_set_add(ports, PORT_LLMNR);
-}
-
-static bool uses_dns_port(const packet *found)
-{
-    return port_set_has(found->dns_ports, found->source_port) ||
-           port_set_has(found->dns_ports, found->destination_port);
 }
 
 /* Skips a packet on another port, but notes the server's port if `payload` is DNS after all. */
@@ -66,7 +60,7 @@ static packet_kind udp_off_port_53(packet *found)
     size_t length = cursor_left(&found->in) + found->missing;
     layer *to = tunnel_on_port(found->destination_port);
     uridoa_message message;
-    if (uses_dns_port(found) &&
+    if (packet_uses_dns_port(found) &&
         (to == NULL || port_set_has(found->dns_ports, found->destination_port) ||
          dns_heuristic(found->in, length, &message) == LIKE_DNS)) {
         return datagram(found);
@@ -121,7 +115,7 @@ packet_kind layer_tcp(packet *found)
         return skip_short(found);
     }
     found->protocol = PROTOCOL_TCP;
-    if (uses_dns_port(found)) {
+    if (packet_uses_dns_port(found)) {
         return PACKET_SEGMENT;
     }
     cursor payload = found->in;

@@ -19,7 +19,7 @@ enum {
     SUBFRAME_HEADER_SIZE = 14,
 };
 
-packet_kind packet_decode_next(packet *found)
+packet_kind layer_subframe(packet *found)
 {
     cursor rest = cursor_within(found->in.bytes, found->subframes);
     cursor_skip(&rest, 2 * (size_t)MAC_ADDRESS_SIZE);
@@ -57,7 +57,7 @@ packet_kind layer_wireless(packet *found)
     }
     if (aggregate && !in->failed) {
         found->subframes = range_between(in->at, in->end);
-        return packet_decode_next(found);
+        return layer_subframe(found);
     }
     /* Some drivers pad the header to a multiple of four, and not all of them say so. */
     cursor padded = *in;

@@ -59,13 +59,16 @@ static bool has_length(proto_tree *tree, const field_info *item, unsigned *next)
     return false;
 }
 
-/* False unless the message involves our types. */
-static bool open_message(dns_message *seen, bool mdns)
+/* False unless the message involves our types. Any message is exported, if that is wanted. */
+static bool open_message(dns_message *seen, bool mdns, packet_info *pinfo)
 {
     int length = seen->native->start + seen->native->length - seen->start;
     int captured = MIN(tvb_captured_length_remaining(seen->source, seen->start), length);
     if (captured <= 0) {
         return false;
+    }
+    if (export_pdus_is_wanted() && !locate_is_quoted(pinfo)) {
+        export_pdus_add(pinfo, seen, (size_t)captured, mdns);
     }
     uridoa_message_open(&seen->message, tvb_get_ptr(seen->source, seen->start, captured),
                         (size_t)captured, (size_t)captured, mdns);
@@ -95,7 +98,7 @@ wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
                                 .start = item->start + prefix,
                                 .native = item,
                                 .node = tree};
-            if (!open_message(&seen, each == PROTOCOL_MDNS)) {
+            if (!open_message(&seen, each == PROTOCOL_MDNS, pinfo)) {
                 continue;
             }
             if (dns_messages == NULL) {

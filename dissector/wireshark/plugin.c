@@ -143,6 +143,7 @@ static void register_protocol(void)
     register_preferences();
     statistics_tap = statistics_register();
     export_tap = export_register(protocol);
+    export_pdus_register();
 
     /* Calling one that is a protocol in name only adds no layer, and so costs other packets less.
      */

@@ -107,6 +107,12 @@ typedef struct {
 } statistics_entry;
 int statistics_register(void);
 
+/* export_pdus.c: a tap for all DNS */
+#define EXPORT_PDUS_TAP "dns-messages"
+void export_pdus_register(void);
+bool export_pdus_is_wanted(void);
+void export_pdus_add(packet_info *pinfo, const dns_message *seen, size_t size, bool mdns);
+
 /* export.c: a tap, whose data is a dns_message */
 int export_register(int protocol);
 

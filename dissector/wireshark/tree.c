@@ -19,7 +19,7 @@ typedef gboolean callback_result;
 static const char *const protocol_names[] = {
     "uridoa", "uridoa.discovery", "_ws.expert", "_ws.malformed", "json", "xml",
     "png",    "image-gif",        "image-jfif"};
-static const char *const tap_names[] = {"uridoa", "uridoa_eo", "expert"};
+static const char *const tap_names[] = {"uridoa", "uridoa_eo", "expert", EXPORT_PDUS_TAP};
 
 static const int *our_protocol;
 static const header_field_info *protocols[G_N_ELEMENTS(protocol_names)];

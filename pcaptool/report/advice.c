@@ -8,6 +8,9 @@
 
 enum { NAMED_MOST = 3 };
 
+#define DECRYPTING_PIPE                                                                            \
+    "tshark -n -r CAPTURE -o tls.keylog_file:KEYS -U dns-messages -w - | uridoa -"
+
 static void advise_of_pairing(GPtrArray *lines, const traffic_counts *traffic)
 {
     const uint64_t *counts = traffic->counts;
@@ -73,9 +76,10 @@ static uint64_t total_of(const number_counts *counts)
 char *advice_caveat(const traffic_counts *traffic)
 {
     static const counter unread_counters[] = {
-        DNS_MALFORMED,          DNS_CUT_SHORT,     DNS_INCOMPLETE,     SKIPPED_UNKNOWN_LINK,
-        SKIPPED_ENCRYPTED_LINK, SKIPPED_ENCRYPTED, SKIPPED_CUT_HEADER, SKIPPED_BROKEN_HEADER,
-        SKIPPED_FRAGMENT,       LOST_TCP_GAPS,     LOST_IN_KERNEL,     LOST_AT_INTERFACE};
+        DNS_MALFORMED,          DNS_CUT_SHORT,        DNS_INCOMPLETE,     SKIPPED_UNKNOWN_LINK,
+        SKIPPED_ENCRYPTED_LINK, SKIPPED_ENCRYPTED,    SKIPPED_CUT_HEADER, SKIPPED_BROKEN_HEADER,
+        SKIPPED_FRAGMENT,       LOST_TCP_GAPS,        LOST_IN_KERNEL,     LOST_AT_INTERFACE,
+        SKIPPED_EXPORTED_HTTP,  SKIPPED_EXPORTED_PART};
     uint64_t unread = total_of(&traffic->by[BY_LIKELY_PORT]) +
                       total_of(&traffic->by[BY_UNKNOWN_ETHERTYPE]) +
                       total_of(&traffic->by[BY_DOH_PORT]);
@@ -130,10 +134,15 @@ GStrv advice_for(const traffic_counts *traffic)
     }
     if (traffic->counts[SKIPPED_ENCRYPTED] > 0) {
         g_ptr_array_add(
-            lines, g_strdup_printf("Port 853 carries encrypted DNS (%s). The Wireshark plugin "
-                                   "reads it with a TLS key log: "
-                                   "tshark -o tls.keylog_file:KEYS -Y uridoa -r CAPTURE",
+            lines, g_strdup_printf("Port 853 carries encrypted DNS (%s). With the Wireshark plugin "
+                                   "and a TLS key log, read it so: " DECRYPTING_PIPE,
                                    say_count(traffic->counts[SKIPPED_ENCRYPTED], "packet").text));
+    }
+    if (traffic->counts[SKIPPED_EXPORTED_HTTP] + traffic->counts[SKIPPED_EXPORTED_PART] > 0) {
+        g_ptr_array_add(
+            lines,
+            g_strdup("This export has HTTP, or parts of DNS messages, which are not read. The "
+                     "Wireshark plugin exports every DNS message whole: " DECRYPTING_PIPE));
     }
     if (traffic->counts[DNS_CUT_SHORT] > 0) {
         g_ptr_array_add(

@@ -285,6 +285,37 @@ def test_dot_and_doh_with_a_key_log():
             rdata for _, _, rdata in dig_records(sample)}
 
 
+def exported(capture, tap, *words):
+    path = open_folder() / "exported"
+    tshark(capture, "-U", tap, "-w", path, *words)
+    return path
+
+
+def essentials(capture):
+    return [(r["time"], r["src"], r["dst"], r["owner"], r["rdata"]) for r in records(capture)]
+
+
+def test_decrypted_dns_is_handed_to_the_tool():
+    sample = SAMPLES / "encrypted.pcap"
+    keys = ["-o", f"tls.keylog_file:{shutil.copy(sample.with_suffix('.keys'), open_folder())}"]
+    whole = exported(sample, "dns-messages", *keys)
+    assert sorted(r["rdata"] for r in records(whole)) == sorted(r[2] for r in dig_records(sample))
+    assert values(whole, "uridoa.rdata") == values(sample, "uridoa.rdata", *keys)
+    assert stats(whole)["uri"]["latency_us"]["count"] == 1
+    assert "-U dns-messages" in stats(sample)["hints"][0]
+    native = exported(sample, "OSI layer 7", *keys)
+    assert "went unread" in run("audit", native).stdout
+    assert "-U dns-messages" in stats(native)["hints"][0]
+
+
+@pytest.mark.parametrize("tap", ["dns-messages", "OSI layer 4"])
+def test_an_export_has_the_records_of_its_capture(tap):
+    stream = framed(*(response(uri(f"https://{host}.example/"), ident=7) for host in "abc"))
+    batched = pcap([ipv4(tcp(stream, 1), 6)])
+    assert essentials(exported(TOUR, tap)) == essentials(TOUR)
+    assert len(records(exported(batched, tap))) == 3
+
+
 def test_dns_quoted_in_icmp_is_not_counted():
     quoted = pcap([ipv4(b"\3\3" + bytes(6) + to_client(response(uri("a:b"))), 1)])
     assert totals(quoted)["URI records"] == 0
