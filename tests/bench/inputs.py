@@ -1,8 +1,8 @@
-"""The benchmark's inputs that are no captures."""
+"""The benchmark's inputs other than captures of DNS."""
 from struct import pack
 
 from dnstap import START, STOP, entry, field
-from packets import A, query, response, rr, uri
+from packets import A, ACK, CLIENT, SERVER, SYN, ipv4, query, response, rr, tcp, uri
 
 
 def dnstap_log(exchanges):
@@ -26,3 +26,14 @@ def zone_file(lines):
     for number in range(lines):
         yield (b"host%d A 192.0.2.1\n" % number if number % 10
                else b'_ftp._tcp.site%d URI 10 1 "ftp://host%d.example/"\n' % (number, number))
+
+
+def web_traffic(connections):
+    request = b"GET /index.html HTTP/1.1\r\nHost: www.example\r\nAccept: */*\r\n\r\n"
+    reply = b"HTTP/1.1 200 OK\r\nContent-Type: text/plain\r\nContent-Length: 6\r\n\r\nhello\n"
+    for port in range(40000, 40000 + connections):
+        yield ipv4(tcp(b"", 0, SYN, port, 80), 6, CLIENT, SERVER)
+        yield ipv4(tcp(b"", 0, SYN | ACK, 80, port, 1), 6)
+        yield ipv4(tcp(request, 1, ACK, port, 80, 1), 6, CLIENT, SERVER)
+        yield ipv4(tcp(reply, 1, ACK, 80, port, 1 + len(request)), 6)
+        yield ipv4(tcp(b"", 1 + len(request), ACK, port, 80, 1 + len(reply)), 6, CLIENT, SERVER)
