@@ -69,7 +69,7 @@ enum {
     LIMIT_GAP_SEGMENTS = 16384,
     LIMIT_QUERIES = 262144,
     LIMIT_TRANSFERS = 1024,   /* at once; BIND allows ten */
-    LIMIT_SET_RECORDS = 4096, /* in resolve; as many as one message can hold */
+    LIMIT_SET_RECORDS = 4096, /* to verify or resolve; as many as one message can hold */
     LIMIT_INCLUDE_DEPTH = 8,  /* real zones nest two or three */
     LIMIT_INCLUDES = 4096,    /* in one input, since files may include each other many times over */
     LIMIT_GENERATED = 1 << 20, /* records of ours, by all $GENERATE lines of one input */
@@ -92,7 +92,10 @@ enum {
     LIMIT_SET_SIGNATURES = 8,
     LIMIT_TAG_KEYS = 4,
     LIMIT_ZONE_KEYS = 64,
-    LIMIT_FAILED_VERIFICATIONS = 20000, /* in one run; some seconds' work */
+    LIMIT_ZONE_SIGHTINGS = 1024, /* of different key sets of one zone, or of one after a pause */
+    LIMIT_SETS_IN_FORCE = 8,     /* of those, at one moment */
+    LIMIT_CHAIN_ZONES = 12,      /* real chains have three or four */
+    LIMIT_FAILED_VERIFICATIONS = 20000, /* in one run; a large set counts as several */
     LIMIT_THREADS = 16, /* reading and counting are serial, so more would only wait */
 };
 

@@ -288,6 +288,14 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
         {"kerberos-error", URIDOA_NOTE, "The KDC was reached, and refused the request",
          "RFC 4120, section 7.5.9",
          "The DNS records worked. Mend what the KDC names; its log says more."},
+    [URIDOA_DNSSEC_CHAIN_BROKEN] =
+        {"dnssec-chain-broken", URIDOA_ERROR,
+         "The zone's keys are not validly signed by a key that its DS records or the trust anchor "
+         "name",
+         "RFC 4035, section 5.2",
+         "Validating resolvers give SERVFAIL for the whole zone. Sign its DNSKEY records again, or "
+         "give the parent the DS record of the key that signs them. Check the parent's own "
+         "signatures too."},
 };
 
 const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding)
@@ -330,6 +338,7 @@ static const evidence shown_by[URIDOA_FINDING_COUNT] = {
     [URIDOA_RRSET_CHANGED] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_DNSSEC_BAD_SIGNATURE] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_DNSSEC_KEY_MISSING] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_DNSSEC_CHAIN_BROKEN] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_DISCOVERY_FAILED] = SHOWN_BY_CLIENT,
     [URIDOA_DISCOVERY_EMPTY] = SHOWN_BY_CLIENT,
     [URIDOA_LOOKUP_UNANSWERED] = SHOWN_BY_CLIENT,

@@ -172,7 +172,8 @@ void uridoa_members_check_dates(const uridoa_message *message, uridoa_member *me
     for (uridoa_member covered; next_signature(message, &position, &covered);) {
         uridoa_signature signature;
         size_t first = find_set(sorted, count, &covered);
-        if (first < count && uridoa_signature_read(&signature, message->bytes, covered.rr.rdata)) {
+        if (first < count && uridoa_signature_read(&signature, message->bytes, covered.rr.rdata) &&
+            uridoa_name_is_within(&covered.owner, &signature.signer)) {
             uridoa_findings fault = uridoa_signature_check_dates(&signature, seconds);
             dates[sorted[first]->set].faults |= fault;
             dates[sorted[first]->set].any_in_date |= fault == 0;

@@ -66,7 +66,7 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
         {TAKES_WRITE, ONE("write", 'w', call->written,
                           "Also save these packets, with findings as comments", "FILE")},
         {TAKES_KEYS,
-         MANY("keys", 0, typed->keys, "DNSKEY records to verify with; may be repeated", "FILE")},
+         MANY("keys", 0, typed->keys, "Trust these DNSKEY or DS records; may be repeated", "FILE")},
         {TAKES_TEXT, ONE("origin", 0, typed->origin, "For a zone file that names none", "DOMAIN")},
         {TAKES_CAPTURES, MANY("read", 'r', typed->files, "A capture, as for tcpdump", "FILE")},
         {TAKES_CAPTURES,

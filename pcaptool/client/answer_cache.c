@@ -18,6 +18,7 @@ struct answer_cache {
     table entries;
     matcher *pairs;
     set_collector *sets;
+    key_store *keys;
     verifier *signatures;
     uint16_t rr_class;
     const set_pattern *only;
@@ -122,12 +123,13 @@ static void take_signatures(answer_cache *cache, answer *news, const record_set 
         news->security = URIDOA_SECURITY_SIGNED;
     }
     news->signature.state = set->signature_count > 0 ? SIGNATURE_UNCHECKED : SIGNATURE_NONE;
+    news->signature.ground = GROUND_PART_OF_SET;
+    news->zone_copy = set->zone_copy;
     if (set->signature_count > 0 && set->extent == SET_WHOLE &&
         (set->message == NULL || set->message->status == URIDOA_WHOLE)) {
         news->signed_set = g_byte_array_new();
-        news->signature.findings = signed_set_pack(news->signed_set, set, signed_set_time(set));
-        news->signature.state =
-            news->signature.findings != 0 ? SIGNATURE_INVALID : SIGNATURE_UNCHECKED;
+        news->signature =
+            verdict_without_keys(signed_set_pack(news->signed_set, set, signed_set_time(set)));
     }
 }
 
@@ -159,8 +161,8 @@ static answer_credibility credibility_of(const answer_cache *cache, const record
 static void take_set(const record_set *set, void *context)
 {
     answer_cache *cache = context;
-    if (set->rr.type == URIDOA_TYPE_DNSKEY) {
-        verifier_add_keys(cache->signatures, set);
+    if (type_is_of_keys(set->rr.type)) {
+        key_store_add_set(cache->keys, set);
         return;
     }
     entry *known =
@@ -205,6 +207,7 @@ answer_cache *answer_cache_new(uint16_t rr_class, const set_pattern *only, key_s
     answer_cache *cache = g_new(answer_cache, 1);
     *cache = (answer_cache){.pairs = matcher_new(sizeof(exchange), NULL, NULL),
                             .sets = set_collector_new(true, take_set, cache, traffic->counts),
+                            .keys = keys,
                             .signatures = verifier_new(keys, traffic->counts),
                             .rr_class = rr_class,
                             .only = only,
@@ -366,6 +369,6 @@ signature_verdict answer_cache_verify(const answer_cache *cache, const answer *w
     if (word->signed_set == NULL || word->signature.state != SIGNATURE_UNCHECKED) {
         return word->signature;
     }
-    return verifier_check(cache->signatures, word->signed_set->data, word->signed_set->len,
-                          word->time / SECOND);
+    signed_set set = signed_set_unpack(word->signed_set->data, word->signed_set->len);
+    return verifier_check(cache->signatures, &set, word->time / SECOND, word->zone_copy);
 }

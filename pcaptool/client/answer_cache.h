@@ -38,7 +38,8 @@ typedef struct {
     answer_credibility credibility;
     GPtrArray *rdata; /* of GBytes: distinct, in the order of the answer, with names expanded */
     signature_verdict signature; /* as far as it goes without keys */
-    GByteArray *signed_set;      /* to be verified; or NULL */
+    uint32_t zone_copy;
+    GByteArray *signed_set; /* to be verified; or NULL */
 } answer;
 
 typedef struct answer_cache answer_cache;

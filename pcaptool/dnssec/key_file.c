@@ -12,16 +12,23 @@ bool key_file_read(key_store *keys, const char *path, const uridoa_name *origin,
     }
     const text_options options = {.origin = origin, .with_dnssec = true};
     text_reader *reader = text_reader_new(input, path, NULL, &options);
-    g_autoptr(GArray) owners = g_array_new(FALSE, FALSE, sizeof(uridoa_name));
+    g_autoptr(GPtrArray) with_keys = g_ptr_array_new();
+    bool has_any = false;
     bool fitted = true;
     bool keys_are_signed = false;
     for (text_item item; text_reader_next(reader, &item);) {
         uridoa_signature signature;
         item.owner.length = MAX(item.owner.length, 1); /* the root */
         uridoa_name_lower(&item.owner);
-        if (!item.is_message && item.rr.type == URIDOA_TYPE_DNSKEY) {
-            fitted &= key_store_add(keys, &item.owner, item.bytes, item.size);
-            g_array_append_vals(owners, &item.owner, fitted);
+        if (!item.is_message &&
+            (item.rr.type == URIDOA_TYPE_DNSKEY || item.rr.type == URIDOA_TYPE_DS)) {
+            anchor *given = key_store_add_anchor(keys, &item.owner, item.rr.type,
+                                                 cursor_over(item.bytes, item.size));
+            fitted &= given != NULL;
+            has_any = true;
+            if (given != NULL && item.rr.type == URIDOA_TYPE_DNSKEY) {
+                g_ptr_array_add(with_keys, given);
+            }
         } else if (!item.is_message && item.rr.type == URIDOA_TYPE_RRSIG) {
             keys_are_signed |= uridoa_signature_read(&signature, item.bytes, item.rr.rdata) &&
                                signature.type_covered == URIDOA_TYPE_DNSKEY;
@@ -29,13 +36,13 @@ bool key_file_read(key_store *keys, const char *path, const uridoa_name *origin,
     }
     const record_summary *summary = text_reader_summary(reader);
     for (guint at = 0;
-         at < owners->len && (summary->has_soa || summary->has_whole_answers || keys_are_signed);
+         at < with_keys->len && (summary->has_soa || summary->has_whole_answers || keys_are_signed);
          at++) {
-        key_store_mark_whole(keys, &g_array_index(owners, uridoa_name, at), 0, UINT64_MAX);
+        ((anchor *)with_keys->pdata[at])->is_whole = true;
     }
     bool read =
-        (owners->len > 0 ||
-         fail(error, "it has no DNSKEY record with its owner; dig +short leaves that out")) &&
+        (has_any ||
+         fail(error, "it has no DNSKEY or DS record with its owner; dig +short leaves that out")) &&
         text_reader_succeeded(reader, error) &&
         (fitted || fail(error, "it has more keys than the limit"));
     text_reader_free(reader);

@@ -1,4 +1,4 @@
-/* --keys: DNSKEY records as dig prints them, or as a zone or a key file has them. */
+/* --keys: DNSKEY and DS records as dig prints them, or as a zone or a key file has them. */
 #ifndef DNSSEC_KEY_FILE_H
 #define DNSSEC_KEY_FILE_H
 

@@ -1,104 +1,201 @@
 #include "dnssec/keys.h"
 
-#include "base/bounds.h"
 #include "base/table.h"
-#include "cursor.h"
 
-#include <ldns/ldns.h>
+enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
+
+/* A set that was seen again and again, from one time to another, in seconds. */
+typedef struct {
+    key_set *seen;
+    uint64_t first;
+    uint64_t last;
+    uint64_t expires; /* from caches */
+} sighting;
 
 typedef struct {
-    GPtrArray *keys;
-    uint64_t whole_from;
-    uint64_t whole_to; /* 0 if its whole set was never seen */
+    GArray *sightings;
     bool overflowed;
-} zone_keys;
+} history;
 
 struct key_store {
-    table zones;
+    table anchors;
+    table histories; /* by zone and type */
+    table sets;      /* by their packed bytes */
+    GByteArray *packed;
+    bool overflowed;
 };
 
 key_store *key_store_new(void)
 {
-    key_store *keys = g_new(key_store, 1);
-    table_init(&keys->zones, sizeof(zone_keys), LIMIT_SIGNATURE_BYTES);
+    key_store *keys = g_new0(key_store, 1);
+    table_init(&keys->anchors, sizeof(anchor), LIMIT_SIGNATURE_BYTES);
+    table_init(&keys->histories, sizeof(history), LIMIT_SIGNATURE_BYTES);
+    table_init(&keys->sets, sizeof(key_set), LIMIT_SIGNATURE_BYTES);
+    keys->packed = g_byte_array_new();
     return keys;
 }
 
 void key_store_free(key_store *keys)
 {
-    for (size_t at = 0; at < table_count(&keys->zones); at++) {
-        g_ptr_array_unref(((zone_keys *)table_at(&keys->zones, at))->keys);
+    for (size_t at = 0; at < table_count(&keys->anchors); at++) {
+        const anchor *given = table_at(&keys->anchors, at);
+        g_byte_array_unref(given->keys);
+        g_byte_array_unref(given->digests);
     }
-    table_clear(&keys->zones);
+    for (size_t at = 0; at < table_count(&keys->histories); at++) {
+        g_array_unref(((history *)table_at(&keys->histories, at))->sightings);
+    }
+    table_clear(&keys->anchors);
+    table_clear(&keys->histories);
+    table_clear(&keys->sets);
+    g_byte_array_unref(keys->packed);
     g_free(keys);
 }
 
-static zone_keys *find(const key_store *keys, const uridoa_name *owner)
+static table_key key_of(const uridoa_name *zone, uint16_t type)
 {
-    table_key key = table_key_of(0, owner->wire, owner->length, NULL, 0);
-    return table_find(&keys->zones, &key);
+    return table_key_of(type, zone->wire, zone->length, NULL, 0);
 }
 
-bool key_store_add(key_store *keys, const uridoa_name *owner, const uint8_t *rdata, size_t size)
+anchor *key_store_add_anchor(key_store *keys, const uridoa_name *zone, uint16_t type, cursor rdata)
 {
-    enum { OVERHEAD = 128 };
-    table_key key = table_key_of(0, owner->wire, owner->length, NULL, 0);
-    zone_keys *zone = table_get(&keys->zones, &key);
-    if (zone == NULL) {
-        return false;
+    table_key key = key_of(zone, 0);
+    anchor *given = table_get(&keys->anchors, &key);
+    if (given != NULL && given->keys == NULL) {
+        *given = (anchor){.keys = g_byte_array_new(), .digests = g_byte_array_new()};
     }
-    if (zone->keys == NULL) {
-        zone->keys = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    if (given == NULL || given->count++ >= LIMIT_ZONE_KEYS ||
+        !table_charge(&keys->anchors, cursor_left(&rdata))) {
+        return NULL;
     }
-    g_autoptr(GBytes) added = g_bytes_new(rdata, size);
-    if (g_ptr_array_find_with_equal_func(zone->keys, added, g_bytes_equal, NULL)) {
-        return true;
-    }
-    if (zone->keys->len == LIMIT_ZONE_KEYS || !table_charge(&keys->zones, size + OVERHEAD)) {
-        zone->overflowed = true;
-        return false;
-    }
-    g_ptr_array_add(zone->keys, g_steal_pointer(&added));
-    return true;
+    signed_set_append(type == URIDOA_TYPE_DS ? given->digests : given->keys, rdata);
+    return given;
 }
 
-void key_store_mark_whole(key_store *keys, const uridoa_name *owner, uint64_t from, uint64_t to)
+anchor *key_store_anchor(const key_store *keys, const uridoa_name *zone)
 {
-    zone_keys *zone = find(keys, owner);
-    if (zone != NULL) {
-        zone->whole_from = zone->whole_to == 0 ? from : MIN(zone->whole_from, from);
-        zone->whole_to = MAX(zone->whole_to, to);
+    table_key key = key_of(zone, 0);
+    return table_find(&keys->anchors, &key);
+}
+
+bool key_store_find_anchored_zone(const key_store *keys, uridoa_name *name)
+{
+    while (table_count(&keys->anchors) > 0 && key_store_anchor(keys, name) == NULL &&
+           name->length > 1) {
+        name_go_up(name);
     }
+    return key_store_anchor(keys, name) != NULL;
 }
 
-/* ldns would verify with a key that fails any of the first three (RFC 4034, 2.1; RFC 5011, 2.1). */
-static bool could_have_signed(GBytes *key, const uridoa_signature *signature)
+static key_set *get_set(key_store *keys, const record_set *set, uint64_t seconds)
 {
-    enum { PROTOCOL = 3 };
-    gsize size = 0;
-    const uint8_t *rdata = g_bytes_get_data(key, &size);
-    cursor in = cursor_over(rdata, size);
-    uint16_t flags = cursor_u16(&in);
-    return (flags & LDNS_KEY_ZONE_KEY) != 0 && (flags & LDNS_KEY_REVOKE_KEY) == 0 &&
-           cursor_u8(&in) == PROTOCOL && cursor_u8(&in) == signature->algorithm &&
-           cursor_left(&in) > 0 && ldns_calc_keytag_raw(rdata, size) == signature->key_tag;
+    const uridoa_message *message = set->message;
+    bool is_bad = signed_set_pack(keys->packed, set, seconds) != 0;
+    bool is_whole = set->extent == SET_WHOLE && set->count <= LIMIT_ZONE_KEYS &&
+                    (message == NULL || message->status == URIDOA_WHOLE) &&
+                    (set->rr.section == URIDOA_ANSWER || set->rr.type == URIDOA_TYPE_DS);
+    const bool marks[] = {is_bad, is_whole, message == NULL || message->dnssec_ok};
+    table_key key =
+        table_key_of(set->zone_copy, keys->packed->data, keys->packed->len, marks, sizeof marks);
+    key_set *known = set->count <= LIMIT_ZONE_KEYS ? table_get(&keys->sets, &key) : NULL;
+    if (known != NULL && known->set.type == 0) {
+        size_t size = 0;
+        *known = (key_set){
+            .set = signed_set_unpack(table_key_bytes(&keys->sets, known, &size), keys->packed->len),
+            .zone_copy = set->zone_copy,
+            .is_whole = is_whole,
+            .must_be_signed = marks[2],
+            .has_only_bad_signatures = is_bad};
+        signed_set_digest(&known->set, known->digest);
+    }
+    return known;
 }
 
-GPtrArray *key_store_find(const key_store *keys, const uridoa_signature *signature)
+/* Servers that disagree give their sets by turns, so the latest few may each go on. */
+static bool extend(GArray *sightings, const sighting *added)
 {
-    const zone_keys *zone = find(keys, &signature->signer);
-    GPtrArray *found = g_ptr_array_new();
-    for (guint at = 0; zone != NULL && at < zone->keys->len; at++) {
-        if (could_have_signed(zone->keys->pdata[at], signature)) {
-            g_ptr_array_add(found, zone->keys->pdata[at]);
+    for (guint at = sightings->len; at > 0 && sightings->len - at < LIMIT_SETS_IN_FORCE; at--) {
+        sighting *one = &g_array_index(sightings, sighting, at - 1);
+        if (one->seen == added->seen && added->first + MINUTE >= one->first &&
+            added->first <= one->expires + HOUR) {
+            one->last = MAX(one->last, added->last);
+            one->expires = MAX(one->expires, added->expires);
+            return true;
         }
     }
-    return found;
+    return false;
 }
 
-bool key_store_is_whole(const key_store *keys, const uridoa_name *owner, uint64_t seconds)
+void key_store_add_set(key_store *keys, const record_set *set)
 {
-    const zone_keys *zone = find(keys, owner);
-    return zone != NULL && !zone->overflowed && zone->whole_to != 0 &&
-           seconds >= zone->whole_from && seconds <= zone->whole_to;
+    table_key key = key_of(&set->owner, set->rr.type);
+    history *zone = set->records->deleted ? NULL : table_get(&keys->histories, &key);
+    keys->overflowed |= zone == NULL && !set->records->deleted;
+    if (zone == NULL) {
+        return;
+    }
+    zone->sightings =
+        zone->sightings != NULL ? zone->sightings : g_array_new(FALSE, FALSE, sizeof(sighting));
+    uint64_t seconds = signed_set_time(set);
+    /* Resolvers keep nothing for longer than a day or so, whatever its TTL. */
+    const sighting added = {get_set(keys, set, seconds), seconds, seconds,
+                            seconds + MIN(set->rr.ttl, 2U * DAY)};
+    if (added.seen != NULL && extend(zone->sightings, &added)) {
+        return;
+    }
+    if (added.seen == NULL || zone->sightings->len == LIMIT_ZONE_SIGHTINGS ||
+        !table_charge(&keys->histories, 4 * sizeof added)) {
+        zone->overflowed = true;
+    } else {
+        g_array_append_val(zone->sightings, added);
+    }
+}
+
+/* How much a sighting says of a moment. The last of these says most. */
+typedef enum {
+    SAYS_NOTHING,
+    SAYS_SOME_KEYS,
+    SAYS_SAME_DAY,
+    SAYS_SAME_HOUR,
+    SAYS_IN_FORCE
+} relevance;
+
+/* A resolver fetches keys just after the answer that needs them. */
+static relevance relevance_of(const sighting *one, uint64_t seconds)
+{
+    uint64_t distance =
+        seconds < one->first ? one->first - seconds : seconds - MIN(seconds, one->expires);
+    if (distance > DAY || !one->seen->is_whole) {
+        return distance > DAY ? SAYS_NOTHING : SAYS_SOME_KEYS;
+    }
+    if (distance <= MINUTE / 2) {
+        return SAYS_IN_FORCE;
+    }
+    return distance <= HOUR ? SAYS_SAME_HOUR : SAYS_SAME_DAY;
+}
+
+sets_in_force key_store_in_force(const key_store *keys, const uridoa_name *zone, uint16_t type,
+                                 uint64_t seconds, uint32_t zone_copy)
+{
+    table_key key = key_of(zone, type);
+    const history *known = table_find(&keys->histories, &key);
+    sets_in_force found = {.overflowed = known != NULL ? known->overflowed : keys->overflowed};
+    relevance best = SAYS_SOME_KEYS;
+    for (guint at = 0; known != NULL && at < known->sightings->len; at++) {
+        const sighting *one = &g_array_index(known->sightings, sighting, at);
+        relevance own = zone_copy == 0 || one->seen->zone_copy == zone_copy
+                            ? relevance_of(one, seconds)
+                            : SAYS_NOTHING;
+        if (own > best) {
+            best = own;
+            found.count = 0;
+        }
+        found.overflowed |= own == best && found.count == LIMIT_SETS_IN_FORCE;
+        if (own == best && found.count < LIMIT_SETS_IN_FORCE) {
+            found.sets[found.count] = one->seen;
+            found.seconds[found.count++] = CLAMP(seconds, one->first, one->last);
+        }
+    }
+    found.is_sure = best >= SAYS_SAME_HOUR || zone_copy != 0;
+    return found;
 }

@@ -11,6 +11,20 @@ static int compare_rdata(const void *left_item, const void *right_item)
                                      : memcmp(left->rdata, right->rdata, left->size);
 }
 
+void signed_set_append(GByteArray *list, cursor rdata)
+{
+    append_u16(list, cursor_left(&rdata));
+    g_byte_array_append(list, cursor_here(&rdata), (guint)cursor_left(&rdata));
+}
+
+/* A zone signs its own keys, and its parent signs its DS records. */
+static bool may_sign(const record_set *set, const uridoa_name *signer)
+{
+    bool is_own = uridoa_name_equal(&set->owner, signer);
+    return uridoa_name_is_within(&set->owner, signer) &&
+           (is_own ? set->rr.type != URIDOA_TYPE_DS : set->rr.type != URIDOA_TYPE_DNSKEY);
+}
+
 /* A repeated record would make a good set fail. Returns how many were left out beyond `most`. */
 static size_t append_distinct(GByteArray *packed, GPtrArray *items, size_t most)
 {
@@ -20,8 +34,7 @@ static size_t append_distinct(GByteArray *packed, GPtrArray *items, size_t most)
         const set_item *item = items->pdata[at];
         if ((at == 0 || compare_rdata(&items->pdata[at - 1], &items->pdata[at]) != 0) &&
             count++ < most) {
-            append_u16(packed, item->size);
-            g_byte_array_append(packed, item->rdata, item->size);
+            signed_set_append(packed, cursor_over(item->rdata, item->size));
         }
     }
     return count - MIN(count, most);
@@ -47,7 +60,8 @@ uridoa_findings signed_set_pack(GByteArray *packed, const record_set *set, uint6
     for (size_t at = 0; at < set->count; at++) {
         g_ptr_array_add(items, (void *)&set->records[at]);
     }
-    append_distinct(packed, items, SIZE_MAX);
+    /* ldns counts records in 16 bits, and never returns from a larger set. */
+    uint8_t has_more = append_distinct(packed, items, LIMIT_SET_RECORDS) > 0;
     uint32_t size = GUINT32_TO_BE(packed->len - size_at - (guint)sizeof size);
     memcpy(packed->data + size_at, &size, sizeof size);
 
@@ -56,7 +70,8 @@ uridoa_findings signed_set_pack(GByteArray *packed, const record_set *set, uint6
     for (const set_item *item = set->signatures; item < set->signatures + set->signature_count;
          item++) {
         uridoa_signature signature;
-        if (uridoa_signature_read(&signature, item->rdata, range_between(0, item->size))) {
+        if (uridoa_signature_read(&signature, item->rdata, range_between(0, item->size)) &&
+            may_sign(set, &signature.signer)) {
             uridoa_findings fault = uridoa_signature_check_dates(&signature, seconds);
             faults |= fault;
             if (fault == 0) {
@@ -64,9 +79,13 @@ uridoa_findings signed_set_pack(GByteArray *packed, const record_set *set, uint6
             }
         }
     }
-    uint8_t has_more = append_distinct(packed, items, LIMIT_SET_SIGNATURES) > 0;
+    has_more |= append_distinct(packed, items, LIMIT_SET_SIGNATURES) > 0;
     g_byte_array_append(packed, &has_more, 1);
-    return items->len > 0 ? 0 : uridoa_signatures_out_of_date(faults);
+    if (items->len > 0 || set->signature_count == 0) {
+        return 0;
+    }
+    return faults != 0 ? uridoa_signatures_out_of_date(faults)
+                       : uridoa_finding_bit(URIDOA_DNSSEC_BAD_SIGNATURE);
 }
 
 signed_set signed_set_unpack(const uint8_t *packed, size_t size)
@@ -80,4 +99,12 @@ signed_set signed_set_unpack(const uint8_t *packed, size_t size)
     set.records = cursor_split(&in, cursor_u32(&in));
     set.signatures = in;
     return set;
+}
+
+void signed_set_digest(const signed_set *set, uint8_t digest[SIGNED_SET_DIGEST_SIZE])
+{
+    gsize size = SIGNED_SET_DIGEST_SIZE;
+    g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
+    g_checksum_update(sum, set->signatures.bytes, (gssize)set->signatures.at);
+    g_checksum_get_digest(sum, digest, &size);
 }

@@ -1,30 +1,45 @@
 #include "dnssec/verifier.h"
 
-#include "base/bounds.h"
-#include "base/bytes.h"
 #include "base/counter.h"
-
-#include <ldns/ldns.h>
+#include "dnssec/crypto.h"
 
 const char *const signature_keys[SIGNATURE_STATE_COUNT] = {"none", "unchecked", "valid", "invalid"};
-
-typedef enum {
-    RESULT_NOT_YET,
-    RESULT_UNKNOWN,
-    RESULT_NO_KEY,
-    RESULT_FAILS,
-    RESULT_VERIFIES,
-    RESULT_COUNT
-} result;
-
-struct verifier {
-    key_store *keys;
-    uint64_t *counts;
-    table results; /* by the digest of a set and one signature */
-    unsigned failures;
+const char *const ground_keys[GROUND_COUNT] = {
+    "unknown", "part_of_set", "no_key", "gap_in_chain", "algorithm", "limit", "anchored"};
+const char *const ground_phrases[GROUND_COUNT] = {
+    [GROUND_NONE] = "an earlier release stored it so",
+    [GROUND_PART_OF_SET] = "the input does not show that the set is whole",
+    [GROUND_NO_KEY] = "the input lacks the key of that time; give it with --keys",
+    [GROUND_GAP] = "the input lacks a link in the chain from the trust anchor",
+    [GROUND_ALGORITHM] = "this system cannot check its algorithm or its size of key",
+    [GROUND_LIMIT] = "a limit was reached",
+    [GROUND_ANCHORED] = "",
 };
 
-verifier *verifier_new(key_store *keys, uint64_t *counts)
+struct verifier {
+    const key_store *keys;
+    uint64_t *counts;
+    table results; /* a crypto_result plus one, by the digest of a set, a signature and a key */
+    uint64_t wasted_work;
+    unsigned depth; /* in a chain */
+};
+
+/* A set under judgement. */
+typedef struct {
+    const signed_set *set;
+    const uint8_t *digest;
+    uint64_t seconds;
+    uint32_t zone_copy;
+} subject;
+
+typedef struct {
+    cursor rdata;
+    uridoa_signature fields;
+} one_signature;
+
+static signature_verdict judge(verifier *checks, const subject *about);
+
+verifier *verifier_new(const key_store *keys, uint64_t *counts)
 {
     verifier *checks = g_new0(verifier, 1);
     checks->keys = keys;
@@ -39,85 +54,250 @@ void verifier_free(verifier *checks)
     g_free(checks);
 }
 
-/* A set says what is published only for about as long as it may be cached. Beyond that, a key that
- * it lacks may have come or gone in a rollover. */
-void verifier_add_keys(verifier *checks, const record_set *set)
+static signature_verdict unchecked(signature_ground ground)
 {
-    enum { HOUR = 3600 };
-    for (const set_item *key = set->records; key < set->records + set->count; key++) {
-        checks->counts[DROPPED_SIGNATURES] +=
-            !key_store_add(checks->keys, &set->owner, key->rdata, key->size);
-    }
-    uint64_t seconds = signed_set_time(set);
-    uint64_t slack = MAX(set->rr.ttl, HOUR);
-    if (set->extent == SET_WHOLE && set->rr.section == URIDOA_ANSWER) {
-        key_store_mark_whole(checks->keys, &set->owner, seconds - MIN(seconds, slack),
-                             seconds + slack);
-    }
+    return (signature_verdict){.state = SIGNATURE_UNCHECKED, .ground = ground};
 }
 
-static ldns_rr *new_rr(const uridoa_name *owner, uint16_t type, uint16_t rr_class)
+static signature_verdict invalid(uridoa_finding finding)
 {
-    ldns_rr *rr = ldns_rr_new();
-    ldns_rr_set_owner(rr, ldns_dname_new_frm_data(owner->length, owner->wire));
-    ldns_rr_set_type(rr, type);
-    ldns_rr_set_class(rr, rr_class);
-    return rr;
+    return (signature_verdict){.state = SIGNATURE_INVALID, .finding = finding};
 }
 
-/* ldns needs the fields of these apart. NULL if it cannot read them. */
-static ldns_rr *read_rr(const uridoa_name *owner, uint16_t type, uint16_t rr_class,
-                        const uint8_t *rdata, size_t size)
+signature_verdict verdict_without_keys(uridoa_findings packing)
 {
-    g_autoptr(GByteArray) wire = g_byte_array_new();
-    append_u16(wire, size);
-    g_byte_array_append(wire, rdata, (guint)size);
-    ldns_rr *rr = new_rr(owner, type, rr_class);
-    size_t position = 0;
-    if (ldns_wire2rdf(rr, wire->data, wire->len, &position) != LDNS_STATUS_OK ||
-        ldns_rr_rd_count(rr) != ldns_rr_descriptor_maximum(ldns_rr_descript(type))) {
-        ldns_rr_free(rr);
-        return NULL;
+    uridoa_finding finding = 0;
+    return uridoa_findings_take(&packing, &finding) ? invalid(finding) : unchecked(GROUND_NO_KEY);
+}
+
+/* One good signature is enough, and one that is unchecked may be good. */
+static unsigned rank_of(signature_verdict verdict)
+{
+    static const unsigned ranks[SIGNATURE_STATE_COUNT] = {
+        [SIGNATURE_INVALID] = 1, [SIGNATURE_UNCHECKED] = 2, [SIGNATURE_VALID] = 3};
+    unsigned fault = verdict.finding == URIDOA_DNSSEC_CHAIN_BROKEN
+                         ? 2
+                         : verdict.finding == URIDOA_DNSSEC_BAD_SIGNATURE;
+    return ranks[verdict.state] * GROUND_COUNT +
+           (verdict.state == SIGNATURE_INVALID ? fault : verdict.ground);
+}
+
+static signature_verdict better(signature_verdict left, signature_verdict right)
+{
+    return rank_of(left) >= rank_of(right) ? left : right;
+}
+
+static bool next_signature(cursor *list, one_signature *signature)
+{
+    signature->rdata = signed_set_next(list);
+    return !list->failed &&
+           uridoa_signature_read(&signature->fields, signature->rdata.bytes,
+                                 range_between(signature->rdata.at, signature->rdata.end));
+}
+
+static cursor list_of(const GByteArray *records)
+{
+    return records->len > 0 ? cursor_over(records->data, records->len) : (cursor){0};
+}
+
+static signature_verdict verify_once(verifier *checks, const subject *about,
+                                     const one_signature *signature, cursor key)
+{
+    enum { BYTES_PER_UNIT_OF_WORK = 256 };
+    uint8_t digest[SIGNED_SET_DIGEST_SIZE];
+    gsize size = sizeof digest;
+    g_autoptr(GChecksum) all = g_checksum_new(G_CHECKSUM_SHA256);
+    g_checksum_update(all, about->digest, SIGNED_SET_DIGEST_SIZE);
+    g_checksum_update(all, cursor_here(&signature->rdata), (gssize)cursor_left(&signature->rdata));
+    g_checksum_update(all, cursor_here(&key), (gssize)cursor_left(&key));
+    g_checksum_get_digest(all, digest, &size);
+    table_key place = table_key_of((uint32_t)cursor_left(&key), digest, size, NULL, 0);
+    uint64_t *known = table_get(&checks->results, &place);
+    if (known != NULL && *known == 0 && checks->wasted_work < LIMIT_FAILED_VERIFICATIONS) {
+        *known = 1U + crypto_verify(about->set, signature->rdata, &signature->fields.signer, key);
+        checks->wasted_work += *known - 1 == CRYPTO_VERIFIES
+                                   ? 0
+                                   : 1 + cursor_left(&about->set->records) / BYTES_PER_UNIT_OF_WORK;
     }
-    return rr;
+    if (known == NULL || *known == 0 || *known - 1 == CRYPTO_CANNOT_TELL) {
+        return unchecked(known == NULL || *known == 0 ? GROUND_LIMIT : GROUND_ALGORITHM);
+    }
+    return *known - 1 == CRYPTO_VERIFIES ? (signature_verdict){.state = SIGNATURE_VALID}
+                                         : invalid(URIDOA_DNSSEC_BAD_SIGNATURE);
 }
 
-/* The records stay opaque, since ldns refuses some RDATA that can still be signed. */
-static ldns_rr_list *read_records(const signed_set *set)
+/* What vouches for a zone's keys: an anchor, or the parent's DS records. With neither, any will do.
+ */
+typedef struct {
+    cursor keys;
+    cursor digests;
+} voucher;
+
+static bool is_vouched_for(voucher by, const uridoa_name *zone, cursor key)
 {
-    ldns_rr_list *records = ldns_rr_list_new();
-    for (cursor list = set->records; cursor_left(&list) > 0;) {
-        cursor rdata = signed_set_next(&list);
-        ldns_rr *rr = new_rr(&set->owner, set->type, set->rr_class);
-        if (cursor_left(&rdata) > 0) {
-            ldns_rr_push_rdf(rr, ldns_rdf_new_frm_data(LDNS_RDF_TYPE_UNKNOWN, cursor_left(&rdata),
-                                                       cursor_here(&rdata)));
+    bool found = cursor_left(&by.keys) + cursor_left(&by.digests) == 0;
+    while (!found && cursor_left(&by.keys) > 0) {
+        cursor given = signed_set_next(&by.keys);
+        found = cursor_left(&given) == cursor_left(&key) &&
+                memcmp(cursor_here(&given), cursor_here(&key), cursor_left(&key)) == 0;
+    }
+    while (!found && cursor_left(&by.digests) > 0) {
+        found = crypto_ds_names_key(signed_set_next(&by.digests), zone, key);
+    }
+    return found;
+}
+
+static signature_verdict try_keys(verifier *checks, const subject *about,
+                                  const one_signature *signature, cursor keys, voucher by)
+{
+    signature_verdict best = invalid(URIDOA_DNSSEC_KEY_MISSING);
+    for (unsigned tries = 0; cursor_left(&keys) > 0 && best.state != SIGNATURE_VALID;) {
+        cursor key = signed_set_next(&keys);
+        if (crypto_key_fits(key, &signature->fields) &&
+            is_vouched_for(by, &signature->fields.signer, key)) {
+            best =
+                better(best, tries++ < LIMIT_TAG_KEYS ? verify_once(checks, about, signature, key)
+                                                      : unchecked(GROUND_LIMIT));
         }
-        ldns_rr_list_push_rr(records, rr);
     }
-    return records;
+    return best;
 }
 
-static result verify_with(const signed_set *set, cursor rdata, const uridoa_name *signer,
-                          GBytes *key_bytes)
+/* A DNSKEY set must be signed by one of its own keys that is vouched for. */
+static trust judge_own_signature(verifier *checks, const key_set *keys, voucher by)
 {
-    ldns_rr *signature = read_rr(&set->owner, URIDOA_TYPE_RRSIG, set->rr_class, cursor_here(&rdata),
-                                 cursor_left(&rdata));
-    ldns_rr *key = read_rr(signer, URIDOA_TYPE_DNSKEY, set->rr_class,
-                           g_bytes_get_data(key_bytes, NULL), g_bytes_get_size(key_bytes));
-    ldns_rr_list *keys = ldns_rr_list_new();
-    ldns_rr_list *records = read_records(set);
-    ldns_status status = LDNS_STATUS_CRYPTO_BOGUS;
-    if (key != NULL && ldns_rr_list_push_rr(keys, key) && signature != NULL) {
-        status = ldns_verify_rrsig_keylist_notime(records, signature, keys, NULL);
+    const signed_set *set = &keys->set;
+    bool has_voucher = cursor_left(&by.keys) + cursor_left(&by.digests) > 0;
+    if (cursor_left(&set->signatures) == 0) {
+        bool fits = false;
+        for (cursor list = set->records; cursor_left(&list) > 0;) {
+            fits |= is_vouched_for(by, &set->owner, signed_set_next(&list));
+        }
+        bool lacks_one = keys->must_be_signed && (has_voucher || keys->zone_copy != 0);
+        return fits && !lacks_one && !keys->has_only_bad_signatures ? TRUST_UNPROVEN : TRUST_BROKEN;
     }
-    ldns_rr_list_deep_free(records);
-    ldns_rr_list_deep_free(keys);
-    ldns_rr_free(signature);
-    if (status == LDNS_STATUS_CRYPTO_UNKNOWN_ALGO || status == LDNS_STATUS_CRYPTO_ALGO_NOT_IMPL) {
-        return RESULT_UNKNOWN;
+    signature_verdict best =
+        set->has_more ? unchecked(GROUND_LIMIT) : invalid(URIDOA_DNSSEC_KEY_MISSING);
+    one_signature signature;
+    for (cursor list = set->signatures;
+         best.state != SIGNATURE_VALID && next_signature(&list, &signature);) {
+        best = better(best, try_keys(checks, &(subject){.set = set, .digest = keys->digest},
+                                     &signature, set->records, by));
     }
-    return status == LDNS_STATUS_OK ? RESULT_VERIFIES : RESULT_FAILS;
+    if (best.state == SIGNATURE_INVALID) {
+        return TRUST_BROKEN;
+    }
+    return best.state == SIGNATURE_VALID && has_voucher ? TRUST_ANCHORED : TRUST_UNPROVEN;
+}
+
+static bool any_record(cursor list, bool (*test)(cursor rdata))
+{
+    bool found = false;
+    while (!found && cursor_left(&list) > 0) {
+        found = test(signed_set_next(&list));
+    }
+    return found;
+}
+
+/* A key that signs only records is no anchor for the other keys, but serves by itself. */
+static trust judge_by_anchor(verifier *checks, const key_set *keys, const anchor *given)
+{
+    voucher by = {list_of(given->keys), list_of(given->digests)};
+    trust worth = judge_own_signature(checks, keys, by);
+    bool could_vouch =
+        any_record(by.keys, crypto_is_entry_point) || any_record(by.digests, crypto_can_use_ds);
+    return worth == TRUST_BROKEN && !could_vouch ? TRUST_UNPROVEN : worth;
+}
+
+static signature_verdict judge_ds(verifier *checks, const sets_in_force *parents, size_t index)
+{
+    const key_set *ds = parents->sets[index];
+    return ds->has_only_bad_signatures
+               ? invalid(URIDOA_DNSSEC_CHAIN_BROKEN)
+               : judge(checks,
+                       &(subject){&ds->set, ds->digest, parents->seconds[index], ds->zone_copy});
+}
+
+/* DS records that nobody can check are as good as none (RFC 4035, section 5.2). */
+static trust judge_by_parent(verifier *checks, const key_set *keys, uint64_t seconds)
+{
+    sets_in_force parents =
+        key_store_in_force(checks->keys, &keys->set.owner, URIDOA_TYPE_DS, seconds, 0);
+    trust best = TRUST_BROKEN;
+    bool is_sure = parents.is_sure && !parents.overflowed && parents.count > 0;
+    for (size_t at = 0; at < parents.count; at++) {
+        const key_set *ds = parents.sets[at];
+        signature_verdict own = judge_ds(checks, &parents, at);
+        if (own.state == SIGNATURE_INVALID) {
+            continue;
+        }
+        trust worth = judge_own_signature(checks, keys, (voucher){.digests = ds->set.records});
+        best =
+            MAX(best, MIN(worth, own.ground == GROUND_ANCHORED ? TRUST_ANCHORED : TRUST_UNPROVEN));
+        is_sure &= any_record(ds->set.records, crypto_can_use_ds);
+    }
+    return is_sure ? best : MAX(best, judge_own_signature(checks, keys, (voucher){{0}, {0}}));
+}
+
+static trust judge_keys(verifier *checks, key_set *keys, uint64_t seconds)
+{
+    if (!keys->is_whole || checks->depth == LIMIT_CHAIN_ZONES) {
+        return TRUST_UNPROVEN;
+    }
+    if (keys->judged_at != seconds + 1) {
+        const anchor *given = key_store_anchor(checks->keys, &keys->set.owner);
+        checks->depth++;
+        keys->worth = given != NULL ? judge_by_anchor(checks, keys, given)
+                                    : judge_by_parent(checks, keys, seconds);
+        keys->judged_at = seconds + 1;
+        checks->depth--;
+    }
+    return keys->worth;
+}
+
+static signature_verdict verify_with(verifier *checks, const subject *about,
+                                     const one_signature *signature, cursor keys, bool is_whole,
+                                     trust worth)
+{
+    signature_verdict verdict = try_keys(checks, about, signature, keys, (voucher){{0}, {0}});
+    if (verdict.state == SIGNATURE_VALID && worth == TRUST_ANCHORED) {
+        verdict.ground = GROUND_ANCHORED;
+    }
+    return verdict.finding == URIDOA_DNSSEC_KEY_MISSING && !is_whole ? unchecked(GROUND_NO_KEY)
+                                                                     : verdict;
+}
+
+/* The zone's keys of that time decide. Where it has an anchor, they count only if that vouches for
+ * them, and otherwise the anchor's own keys serve. */
+static signature_verdict judge_signature(verifier *checks, const subject *about,
+                                         const one_signature *signature)
+{
+    const uridoa_name *zone = &signature->fields.signer;
+    const anchor *given = key_store_anchor(checks->keys, zone);
+    sets_in_force own = key_store_in_force(checks->keys, zone, URIDOA_TYPE_DNSKEY, about->seconds,
+                                           about->zone_copy);
+    signature_verdict best = own.overflowed ? unchecked(GROUND_LIMIT) : (signature_verdict){0};
+    if (about->zone_copy != 0 && own.count == 0) {
+        return better(best, invalid(URIDOA_DNSSEC_KEY_MISSING));
+    }
+    bool is_decided = false;
+    for (size_t at = 0; at < own.count; at++) {
+        trust worth = judge_keys(checks, own.sets[at], own.seconds[at]);
+        if (worth == TRUST_BROKEN && own.is_sure) {
+            best = better(best, invalid(URIDOA_DNSSEC_CHAIN_BROKEN));
+        } else if (worth == TRUST_ANCHORED || (worth == TRUST_UNPROVEN && given == NULL)) {
+            best = better(best, verify_with(checks, about, signature, own.sets[at]->set.records,
+                                            own.is_sure, worth));
+        } else {
+            continue;
+        }
+        is_decided = own.is_sure;
+    }
+    if (given != NULL && !is_decided) {
+        best = better(best, verify_with(checks, about, signature, list_of(given->keys),
+                                        given->is_whole, TRUST_ANCHORED));
+    }
+    return best.state != SIGNATURE_NONE ? best : unchecked(GROUND_NO_KEY);
 }
 
 static unsigned count_labels(const uridoa_name *name)
@@ -129,78 +309,98 @@ static unsigned count_labels(const uridoa_name *name)
     return labels;
 }
 
-static result verify(verifier *checks, const signed_set *set, cursor rdata,
-                     const uridoa_signature *signature)
+/* An anchor holds for its zone and all below it, so a signer above it counts for nothing. */
+static signature_verdict judge(verifier *checks, const subject *about)
 {
-    g_autoptr(GPtrArray) keys = key_store_find(checks->keys, signature);
-    if (keys->len == 0) {
-        return RESULT_NO_KEY;
+    const signed_set *set = about->set;
+    uridoa_name top = set->owner;
+    if (set->type == URIDOA_TYPE_DS) {
+        name_go_up(&top);
     }
-    /* ldns checks neither (RFC 4035, section 5.3.1). */
-    if (!uridoa_name_is_within(&set->owner, &signature->signer) ||
-        signature->labels > count_labels(&set->owner)) {
-        return RESULT_FAILS;
-    }
-    for (guint at = 0; at < keys->len; at++) {
-        if (at == LIMIT_TAG_KEYS || checks->failures == LIMIT_FAILED_VERIFICATIONS) {
-            checks->counts[DROPPED_SIGNATURES]++;
-            return RESULT_UNKNOWN;
+    bool has_anchor = key_store_find_anchored_zone(checks->keys, &top);
+    signature_verdict best = set->has_more ? unchecked(GROUND_LIMIT) : (signature_verdict){0};
+    one_signature signature;
+    for (cursor list = set->signatures;
+         best.ground != GROUND_ANCHORED && next_signature(&list, &signature);) {
+        /* ldns does not check the labels (RFC 4035, section 5.3.1). */
+        bool counts = (!has_anchor || uridoa_name_is_within(&signature.fields.signer, &top)) &&
+                      signature.fields.labels <= count_labels(&set->owner);
+        best = better(best, counts ? judge_signature(checks, about, &signature)
+                                   : invalid(URIDOA_DNSSEC_BAD_SIGNATURE));
+        if (best.state == SIGNATURE_VALID && !has_anchor) {
+            break;
         }
-        result found = verify_with(set, rdata, &signature->signer, keys->pdata[at]);
-        if (found != RESULT_FAILS) {
-            return found;
-        }
-        checks->failures++;
     }
-    return RESULT_FAILS;
+    return has_anchor && best.state == SIGNATURE_VALID && best.ground != GROUND_ANCHORED
+               ? unchecked(GROUND_GAP)
+               : best;
 }
 
-/* `of_set` is the digest of all that precedes the signatures. */
-static result verify_once(verifier *checks, const signed_set *set, const GChecksum *of_set,
-                          cursor rdata, const uridoa_signature *signature)
+static bool has_only_broken(verifier *checks, const uridoa_name *zone, uint16_t type,
+                            uint64_t seconds)
 {
-    enum { SHA256_SIZE = 32 };
-    uint8_t digest[SHA256_SIZE];
-    gsize size = sizeof digest;
-    g_autoptr(GChecksum) both = g_checksum_copy(of_set);
-    g_checksum_update(both, cursor_here(&rdata), (gssize)cursor_left(&rdata));
-    g_checksum_get_digest(both, digest, &size);
-    table_key key = table_key_of(0, digest, size, NULL, 0);
-    uint64_t *known = table_get(&checks->results, &key);
-    if (known == NULL) {
-        checks->counts[DROPPED_SIGNATURES]++;
-        return RESULT_UNKNOWN;
+    sets_in_force found = key_store_in_force(checks->keys, zone, type, seconds, 0);
+    bool broken = found.is_sure && !found.overflowed;
+    for (size_t at = 0; broken && at < found.count; at++) {
+        broken = type == URIDOA_TYPE_DS
+                     ? judge_ds(checks, &found, at).state == SIGNATURE_INVALID
+                     : judge_keys(checks, found.sets[at], found.seconds[at]) == TRUST_BROKEN;
     }
-    if (*known == RESULT_NOT_YET) {
-        *known = verify(checks, set, rdata, signature);
-    }
-    return (result)*known;
+    return broken;
 }
 
-signature_verdict verifier_check(verifier *checks, const uint8_t *packed, size_t size,
-                                 uint64_t seconds)
+/* A resolver stops at the first link that fails, and so never fetches the keys below it. Without an
+ * anchor, only a DS record shows that a zone depends on its parent. */
+static bool is_broken_above(verifier *checks, const signed_set *set, uint64_t seconds)
 {
-    signed_set set = signed_set_unpack(packed, size);
-    g_autoptr(GChecksum) of_set = g_checksum_new(G_CHECKSUM_SHA256);
-    g_checksum_update(of_set, packed, (gssize)set.signatures.at);
-    bool seen[RESULT_COUNT] = {false};
-    for (cursor list = set.signatures; cursor_left(&list) > 0;) {
-        cursor rdata = signed_set_next(&list);
-        uridoa_signature signature;
-        uridoa_signature_read(&signature, rdata.bytes, range_between(0, rdata.end));
-        result found = verify_once(checks, &set, of_set, rdata, &signature);
-        if (found == RESULT_VERIFIES) {
-            return (signature_verdict){SIGNATURE_VALID, 0};
+    uridoa_name top = set->owner;
+    bool has_anchor = key_store_find_anchored_zone(checks->keys, &top);
+    for (uridoa_name zone = set->owner;; name_go_up(&zone)) {
+        if (has_anchor && has_only_broken(checks, &zone, URIDOA_TYPE_DNSKEY, seconds)) {
+            return true;
         }
-        seen[found == RESULT_NO_KEY && !key_store_is_whole(checks->keys, &signature.signer, seconds)
-                 ? RESULT_UNKNOWN
-                 : found] = true;
+        if (zone.length == (has_anchor ? top.length : 1)) {
+            return false;
+        }
+        if (has_only_broken(checks, &zone, URIDOA_TYPE_DS, seconds)) {
+            return true;
+        }
     }
-    checks->counts[DROPPED_SIGNATURES] += set.has_more;
-    if (seen[RESULT_UNKNOWN] || set.has_more || !(seen[RESULT_FAILS] || seen[RESULT_NO_KEY])) {
-        return (signature_verdict){SIGNATURE_UNCHECKED, 0};
+}
+
+signature_verdict verifier_check(verifier *checks, const signed_set *set, uint64_t seconds,
+                                 uint32_t zone_copy)
+{
+    uint8_t digest[SIGNED_SET_DIGEST_SIZE];
+    signed_set_digest(set, digest);
+    signature_verdict verdict = judge(checks, &(subject){set, digest, seconds, zone_copy});
+    if ((verdict.ground == GROUND_NO_KEY || verdict.ground == GROUND_GAP) &&
+        is_broken_above(checks, set, seconds)) {
+        return invalid(URIDOA_DNSSEC_CHAIN_BROKEN);
     }
-    return (signature_verdict){SIGNATURE_INVALID,
-                               uridoa_finding_bit(seen[RESULT_FAILS] ? URIDOA_DNSSEC_BAD_SIGNATURE
-                                                                     : URIDOA_DNSSEC_KEY_MISSING)};
+    checks->counts[DROPPED_SIGNATURES] += verdict.ground == GROUND_LIMIT;
+    return verdict;
+}
+
+char *verifier_say_missing(const verifier *checks, const signed_set *set, uint64_t seconds)
+{
+    char text[URIDOA_NAME_TEXT_SIZE];
+    one_signature signature = {.fields.signer = set->owner};
+    const char *what = "DS";
+    for (cursor list = set->signatures; next_signature(&list, &signature);) {
+        const uridoa_name *zone = &signature.fields.signer;
+        sets_in_force own = key_store_in_force(checks->keys, zone, URIDOA_TYPE_DNSKEY, seconds, 0);
+        sets_in_force parents = key_store_in_force(checks->keys, zone, URIDOA_TYPE_DS, seconds, 0);
+        if (!own.is_sure || cursor_left(&own.sets[0]->set.signatures) == 0 ||
+            key_store_anchor(checks->keys, zone) != NULL) {
+            what = "DNSKEY";
+            break;
+        }
+        if (parents.count == 0 || cursor_left(&parents.sets[0]->set.signatures) == 0) {
+            break;
+        }
+        list = parents.sets[0]->set.signatures;
+    }
+    return g_strdup_printf("the signed %s records of %s", what,
+                           uridoa_name_format(&signature.fields.signer, text));
 }

@@ -1,9 +1,8 @@
-/* Verifies signatures with ldns. It does not follow the chain to a trust anchor. */
+/* Verifies signatures, and follows their keys up to a trust anchor as far as the input goes. */
 #ifndef DNSSEC_VERIFIER_H
 #define DNSSEC_VERIFIER_H
 
 #include "dnssec/keys.h"
-#include "dnssec/signed_set.h"
 
 /* Of a record that was seen in several ways, the last of these that applies stands. */
 typedef enum {
@@ -14,25 +13,46 @@ typedef enum {
     SIGNATURE_STATE_COUNT
 } signature_state;
 
+/* Why a signature is unchecked; or the last, for a valid one whose key chains to an anchor. */
+typedef enum {
+    GROUND_NONE,
+    GROUND_PART_OF_SET,
+    GROUND_NO_KEY,
+    GROUND_GAP,
+    GROUND_ALGORITHM,
+    GROUND_LIMIT,
+    GROUND_ANCHORED,
+    GROUND_COUNT
+} signature_ground;
+
+/* Their names in JSON and partial results. */
 extern const char *const signature_keys[SIGNATURE_STATE_COUNT];
+extern const char *const ground_keys[GROUND_COUNT];
+
+/* Ends the sentence "The signature is unchecked, because". */
+extern const char *const ground_phrases[GROUND_COUNT];
 
 typedef struct {
     signature_state state;
-    uridoa_findings findings;
+    signature_ground ground;
+    uridoa_finding finding; /* of an invalid one */
 } signature_verdict;
+
+/* The verdict on a signed set without any key, from what signed_set_pack() returned. */
+signature_verdict verdict_without_keys(uridoa_findings packing);
 
 typedef struct verifier verifier;
 
 /* `keys` must outlive it. `counts`, indexed by counter, takes what a limit leaves unchecked. */
-verifier *verifier_new(key_store *keys, uint64_t *counts);
+verifier *verifier_new(const key_store *keys, uint64_t *counts);
 void verifier_free(verifier *checks);
 
-/* Takes a DNSKEY set from the capture. */
-void verifier_add_keys(verifier *checks, const record_set *set);
+/* Judges a set that was seen at `seconds`. Call it when all keys are in. Each signature is verified
+ * once with each key, however often it is asked about. */
+signature_verdict verifier_check(verifier *checks, const signed_set *set, uint64_t seconds,
+                                 uint32_t zone_copy);
 
-/* Judges a packed set that was seen at `seconds`. Call it when all keys are in. Each signature over
- * each set is verified once, however often it is asked about. */
-signature_verdict verifier_check(verifier *checks, const uint8_t *packed, size_t size,
-                                 uint64_t seconds);
+/* For a set that is unchecked for want of a key or for a gap: "the DS records of example.com." */
+char *verifier_say_missing(const verifier *checks, const signed_set *set, uint64_t seconds);
 
 #endif

@@ -15,18 +15,19 @@ static void count(traffic_counts *traffic, const uridoa_message *message, bool l
     }
 }
 
-static bool bears_on_ours(const uridoa_message *message)
+/* True for a response that may be needed to judge ours, though it has none of our types. */
+static bool gives_context(const uridoa_message *message)
 {
     uint16_t type = message->question_type;
     return (message->flags & URIDOA_FLAG_QR) != 0 &&
-           (!message->has_question || message->mdns || type == URIDOA_TYPE_DNSKEY ||
+           (!message->has_question || message->mdns || message_has_keys(message) ||
             type == URIDOA_TYPE_AXFR || type == URIDOA_TYPE_IXFR ||
             (type == URIDOA_TYPE_SRV && message->counts[URIDOA_ANSWER] > 0));
 }
 
 static bool is_wanted(const interest *wanted, const uridoa_message *message)
 {
-    if (message->our_questions > 0 || message->our_records > 0 || bears_on_ours(message)) {
+    if (message->our_questions > 0 || message->our_records > 0 || gives_context(message)) {
         return true;
     }
     return wanted->with_aliases &&
@@ -154,7 +155,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     if (match != NULL) {
         if (!message_matches(match, seen)) {
             filter->traffic->counts[SKIPPED_NOT_MATCHED]++;
-            return bears_on_ours(message) && message->our_questions == 0;
+            return gives_context(message) && message->our_questions == 0;
         }
         count(filter->traffic, message, bytes->lost);
     }

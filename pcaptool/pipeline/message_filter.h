@@ -37,10 +37,18 @@ typedef struct {
 bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
                            observation *seen);
 
-/* True for a response to a query for DNSKEY records. */
+static inline bool type_is_of_keys(uint16_t type)
+{
+    return type == URIDOA_TYPE_DNSKEY || type == URIDOA_TYPE_DS;
+}
+
+/* True for a response that may hold DNSKEY or DS records. The latter also come in a referral. */
 static inline bool message_has_keys(const uridoa_message *message)
 {
-    return message->question_type == URIDOA_TYPE_DNSKEY && (message->flags & URIDOA_FLAG_QR) != 0;
+    return (message->flags & URIDOA_FLAG_QR) != 0 &&
+           (type_is_of_keys(message->question_type) ||
+            (message->has_signatures && message->authority_has_ns &&
+             message->counts[URIDOA_ANSWER] == 0));
 }
 
 /* Completes an observation that has passed the screening, and been given its route and stamp.

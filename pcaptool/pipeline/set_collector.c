@@ -3,6 +3,7 @@
 #include "base/bounds.h"
 #include "base/counter.h"
 #include "base/scratch.h"
+#include "pipeline/message_filter.h"
 
 /* The records of one message, or of one transfer so far. */
 typedef struct {
@@ -42,7 +43,7 @@ set_collector *set_collector_new(bool with_aliases, set_handler *handle, void *c
 static bool is_collected(const set_collector *sets, uint16_t type)
 {
     return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR ||
-           type == URIDOA_TYPE_DNSKEY || (type == URIDOA_TYPE_CNAME && sets->with_aliases);
+           type_is_of_keys(type) || (type == URIDOA_TYPE_CNAME && sets->with_aliases);
 }
 
 static const uint8_t *keep(pending *records, const uint8_t *bytes, size_t size)
@@ -181,8 +182,11 @@ static void end_transfer(set_collector *sets, GList *link, set_extent extent)
 {
     pending *records = link->data;
     sets->counts[DROPPED_TRANSFERS] += records->overflowed;
+    extent = records->overflowed ? SET_PART : extent;
     hand_on(sets, records,
-            (record_set){.extent = records->overflowed ? SET_PART : extent, .of_transfer = true});
+            (record_set){.extent = extent,
+                         .of_transfer = true,
+                         .zone_copy = extent == SET_WHOLE ? records->transfer : 0});
     sets->size -= records->size;
     g_hash_table_remove(sets->by_id, GUINT_TO_POINTER(records->transfer));
     g_queue_delete_link(&sets->transfers, link);
@@ -223,9 +227,12 @@ void set_collector_add(set_collector *sets, const observation *seen)
         add_to_transfer(sets, seen);
         return;
     }
-    add_message(sets, &sets->single, seen);
+    bool is_copy = add_message(sets, &sets->single, seen).phase == URIDOA_TRANSFER_COPIED;
     hand_on(sets, &sets->single,
-            (record_set){.extent = SET_WHOLE, .of_transfer = transfer, .message = &seen->message});
+            (record_set){.extent = SET_WHOLE,
+                         .of_transfer = transfer,
+                         .zone_copy = is_copy ? seen->transfer.id : 0,
+                         .message = &seen->message});
 }
 
 void set_collector_free(set_collector *sets)

@@ -35,6 +35,7 @@ typedef struct {
     size_t signature_count;
     set_extent extent;
     bool of_transfer;
+    uint32_t zone_copy; /* for a whole zone file or transfer, a number of its own; else 0 */
     const uridoa_message *message; /* NULL if it may have spanned several */
     route route;
     stamp stamp; /* of the last message */
@@ -44,8 +45,8 @@ typedef void set_handler(const record_set *set, void *context);
 
 typedef struct set_collector set_collector;
 
-/* Collects URI, DOA, NAPTR and DNSKEY sets, and CNAME too if asked. `counts`, indexed by counter,
- * takes what is dropped. */
+/* Collects URI, DOA, NAPTR, DNSKEY and DS sets, and CNAME too if asked. `counts`, indexed by
+ * counter, takes what is dropped. */
 set_collector *set_collector_new(bool with_aliases, set_handler *handle, void *context,
                                  uint64_t *counts);
 

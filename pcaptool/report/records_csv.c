@@ -42,7 +42,7 @@ static void begin(bool unique)
     for (size_t column = 0; column < G_N_ELEMENTS(columns); column++) {
         put_format(",%s", uridoa_field_describe(columns[column])->key);
     }
-    put(unique ? ",findings,file,file_frame,line,deleted,signature\r\n"
+    put(unique ? ",findings,file,file_frame,line,deleted,signature,anchored\r\n"
                : ",findings,file,file_frame,line,deleted\r\n");
 }
 
@@ -122,7 +122,8 @@ static void put_tail(const record_row *row)
     put(row->place.is_line ? "," : ",,");
     put(row->deleted ? "true" : "");
     if (row->entry != NULL) {
-        put_format(",%s", signature_keys[row->entry->signature]);
+        put_format(",%s,%s", signature_keys[row->entry->signature],
+                   catalog_is_anchored(row->entry) ? "true" : "");
     }
     put("\r\n");
 }

@@ -158,17 +158,18 @@ static const char *const obstacles[][2] = {
 static void put_security(const resolution *result)
 {
     static const char *const verdicts[SIGNATURE_STATE_COUNT] = {
-        "", "; the signature is unchecked, for want of its key", "; signature valid", ""};
-    uridoa_findings findings = result->signature.findings;
-    uridoa_finding finding = 0;
-    if (uridoa_findings_take(&findings, &finding)) {
+        "", "; the signature is unchecked, because ", "; signature valid", ""};
+    signature_verdict judged = result->signature;
+    if (judged.state == SIGNATURE_INVALID) {
         put("DNSSEC: a validating resolver would refuse this answer.\n");
-        explain_put_headline(finding, NULL);
-    } else {
-        g_autofree char *text = g_strconcat("DNSSEC: ", security_sentences[result->security],
-                                            verdicts[result->signature.state], ".", NULL);
-        put_fitted(0, STYLE_PLAIN, text);
+        explain_put_headline(judged.finding, NULL);
+        return;
     }
+    g_autofree char *text =
+        g_strconcat("DNSSEC: ", security_sentences[result->security], verdicts[judged.state],
+                    judged.state == SIGNATURE_UNCHECKED ? ground_phrases[judged.ground] : "",
+                    judged.ground == GROUND_ANCHORED ? " and anchored." : ".", NULL);
+    put_fitted(0, STYLE_PLAIN, text);
 }
 
 static const char *conclusion(const resolution *result)
@@ -275,6 +276,8 @@ void resolve_put_json(const resolution_report *report)
         candidates_json(result->rejected, report->inputs), "notes", notes);
     json_object_set_new(document, "signature",
                         json_string(signature_keys[result->signature.state]));
+    json_object_set_new(document, "anchored",
+                        json_boolean(result->signature.ground == GROUND_ANCHORED));
     json_object_set_new(
         document, "reason",
         result->verdict == RESOLVED_FOUND

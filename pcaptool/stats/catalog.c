@@ -7,27 +7,37 @@
 
 #define BIT(finding) ((uridoa_findings)1 << (finding))
 
-/* The bit of each in a member's `confirmed`. */
-static const uridoa_findings circumstance_bits[CIRCUMSTANCE_COUNT] = {
-    BIT(URIDOA_URI_WEB_WEIGHT),
-    BIT(URIDOA_URI_REDIRECT_UNSIGNED),
-    BIT(URIDOA_DOA_LARGE_TTL),
-    BIT(URIDOA_RRSET_CHANGED),
-    URIDOA_MARK_DELETED,
-    URIDOA_MARK_ALIASED,
-    URIDOA_MARK_REDIRECTS,
-    BIT(URIDOA_DNSSEC_EXPIRED),
-    BIT(URIDOA_DNSSEC_NOT_YET_VALID),
-    BIT(URIDOA_DNSSEC_BAD_SIGNATURE),
-    BIT(URIDOA_DNSSEC_KEY_MISSING),
+enum { NO_FINDING = URIDOA_FINDING_COUNT };
+
+#define WITH_BIT(finding)                                                                          \
+    {                                                                                              \
+        BIT(finding), finding                                                                      \
+    }
+
+static const struct {
+    uridoa_findings bit; /* in a member's `confirmed`; 0 for what no single message shows */
+    int finding;
+} circumstances[CIRCUMSTANCE_COUNT] = {
+    [UNDER_ALONE] = WITH_BIT(URIDOA_URI_WEB_WEIGHT),
+    [UNDER_UNSIGNED] = WITH_BIT(URIDOA_URI_REDIRECT_UNSIGNED),
+    [UNDER_LARGE] = WITH_BIT(URIDOA_DOA_LARGE_TTL),
+    [UNDER_CHANGED] = WITH_BIT(URIDOA_RRSET_CHANGED),
+    [UNDER_DELETED] = {URIDOA_MARK_DELETED, NO_FINDING},
+    [UNDER_ALIASED] = {URIDOA_MARK_ALIASED, NO_FINDING},
+    [UNDER_REDIRECTS] = {URIDOA_MARK_REDIRECTS, NO_FINDING},
+    [UNDER_EXPIRED] = WITH_BIT(URIDOA_DNSSEC_EXPIRED),
+    [UNDER_EARLY] = WITH_BIT(URIDOA_DNSSEC_NOT_YET_VALID),
+    [UNDER_BAD_SIGNATURE] = WITH_BIT(URIDOA_DNSSEC_BAD_SIGNATURE),
+    [UNDER_KEY_MISSING] = WITH_BIT(URIDOA_DNSSEC_KEY_MISSING),
+    [UNDER_CHAIN_BROKEN] = {0, URIDOA_DNSSEC_CHAIN_BROKEN},
 };
 
 #define COMMON_BITS                                                                                \
     (BIT(URIDOA_URI_WEB_WEIGHT) | BIT(URIDOA_URI_REDIRECT_UNSIGNED) | BIT(URIDOA_DOA_LARGE_TTL))
 
 const char *const circumstance_keys[CIRCUMSTANCE_COUNT] = {
-    "alone",     "unsigned", "large", "changed",       "deleted",    "aliased",
-    "redirects", "expired",  "early", "bad-signature", "key-missing"};
+    "alone",     "unsigned", "large", "changed",       "deleted",     "aliased",
+    "redirects", "expired",  "early", "bad-signature", "key-missing", "chain-broken"};
 
 const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
                                 uridoa_name *owner)
@@ -46,7 +56,9 @@ const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entr
 
 void catalog_init(catalog *known, traffic_counts *traffic)
 {
-    *known = (catalog){.members = g_ptr_array_new(), .traffic = traffic};
+    *known = (catalog){.members = g_ptr_array_new(),
+                       .missing_keys = g_ptr_array_new_with_free_func(g_free),
+                       .traffic = traffic};
     table_init(&known->records, sizeof(catalog_record), LIMIT_RECORD_BYTES);
     table_init(&known->sets, sizeof(catalog_set), LIMIT_SET_BYTES);
     table_init(&known->origins, sizeof(uint64_t), LIMIT_SET_BYTES);
@@ -58,6 +70,7 @@ void catalog_clear(catalog *known)
     table_clear(&known->sets);
     table_clear(&known->origins);
     g_ptr_array_unref(known->members);
+    g_ptr_array_unref(known->missing_keys);
     g_free(known->observed);
     scratch_clear(&known->rare);
 }
@@ -159,7 +172,7 @@ static void add_circumstances(uridoa_record *record, const catalog_record *entry
     uridoa_findings confirmed = 0;
     for (circumstance each = 0; each < (entry->rare != NULL ? CIRCUMSTANCE_COUNT : COMMON_COUNT);
          each++) {
-        confirmed |= catalog_under(entry, each).count > 0 ? circumstance_bits[each] : 0;
+        confirmed |= catalog_under(entry, each).count > 0 ? circumstances[each].bit : 0;
     }
     if (!catalog_is_deleted(entry)) {
         confirmed &= ~URIDOA_MARK_DELETED;
@@ -168,6 +181,12 @@ static void add_circumstances(uridoa_record *record, const catalog_record *entry
         confirmed &= ~URIDOA_MARK_ALIASED;
     }
     confirm(record, confirmed);
+    for (circumstance each = UNDER_CHAIN_BROKEN; entry->rare != NULL && each < CIRCUMSTANCE_COUNT;
+         each++) {
+        if (catalog_under(entry, each).count > 0) {
+            uridoa_record_add_finding(record, (uridoa_finding)circumstances[each].finding);
+        }
+    }
 }
 
 /* The budget cannot refuse this, or a finding would be lost; it then admits no new records. */
@@ -184,11 +203,26 @@ static occurrences *counts_under(catalog *known, catalog_record *entry, circumst
     return &entry->rare[each - COMMON_COUNT];
 }
 
+void catalog_note(catalog *known, catalog_record *entry, circumstance each, occurrences more)
+{
+    occurrences_add(counts_under(known, entry, each), more);
+}
+
+void catalog_note_finding(catalog *known, catalog_record *entry, uridoa_finding finding,
+                          occurrences more)
+{
+    for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+        if (circumstances[each].finding == (int)finding) {
+            catalog_note(known, entry, each, more);
+        }
+    }
+}
+
 void catalog_confirm(catalog *known, catalog_record *entry, uridoa_findings confirmed,
                      occurrences more)
 {
     for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
-        if ((confirmed & circumstance_bits[each]) != 0) {
+        if ((confirmed & circumstances[each].bit) != 0) {
             occurrences_add(counts_under(known, entry, each), more);
         }
     }
@@ -236,6 +270,7 @@ catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const ur
     entry->last_time = MAX(entry->last_time, more->last_time);
     entry->ttl = MAX(entry->ttl, more->ttl);
     entry->signature = MAX(entry->signature, more->signature);
+    entry->ground = MAX(entry->ground, more->ground);
     entry->withdrawn = more->withdrawn;
     occurrences_add(&entry->all, more->all);
     for (circumstance each = 0; each < UNDER_CHANGED; each++) {
@@ -271,7 +306,7 @@ static catalog_record *count_record(catalog *known, const observation *seen,
                            .ttl = member->rr.ttl,
                            .withdrawn = uridoa_member_is_deleted(member)};
     for (circumstance each = 0; each < UNDER_CHANGED; each++) {
-        if ((member->confirmed & circumstance_bits[each]) != 0) {
+        if ((member->confirmed & circumstances[each].bit) != 0) {
             once.under[each] = once.all;
         }
     }
@@ -399,19 +434,21 @@ void catalog_decode(const catalog *known, const catalog_record *entry, uridoa_re
 
 occurrences catalog_occurrences(const catalog_record *entry, uridoa_finding finding)
 {
-    occurrences found = entry->all;
-    uint64_t exempt = catalog_under(entry, UNDER_DELETED).count;
+    occurrences found = {0, 0};
+    bool is_of_all = true;
     for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
-        if (circumstance_bits[each] == BIT(finding)) {
-            found = catalog_under(entry, each);
-            exempt = 0;
+        if (circumstances[each].finding == (int)finding) {
+            occurrences_add(&found, catalog_under(entry, each));
+            is_of_all = false;
         }
     }
+    uint64_t exempt = is_of_all ? catalog_under(entry, UNDER_DELETED).count : 0;
+    found = is_of_all ? entry->all : found;
     if (finding == URIDOA_URI_REDIRECT_UNSIGNED) {
         occurrences_add(&found, catalog_under(entry, UNDER_REDIRECTS));
-    } else if ((BIT(finding) & URIDOA_FINDINGS_OF_LABELS) != 0) {
+    } else if ((uridoa_finding_bit(finding) & URIDOA_FINDINGS_OF_LABELS) != 0) {
         exempt += catalog_under(entry, UNDER_ALIASED).count;
     }
-    found.count -= MIN(found.count, exempt);
+    found.count = MIN(found.count - MIN(found.count, exempt), entry->all.count);
     return found;
 }

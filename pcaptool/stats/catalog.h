@@ -27,6 +27,7 @@ typedef enum {
     UNDER_EARLY,
     UNDER_BAD_SIGNATURE,
     UNDER_KEY_MISSING,
+    UNDER_CHAIN_BROKEN,
     CIRCUMSTANCE_COUNT,
 } circumstance;
 
@@ -42,6 +43,7 @@ typedef struct {
     uint64_t last_time;
     uint32_t ttl;      /* the largest, since caches count it down */
     uint8_t signature; /* a signature_state */
+    uint8_t ground;    /* a signature_ground */
     bool withdrawn;    /* the last that was seen of it was its deletion */
     occurrences under[COMMON_COUNT];
     occurrences *rare; /* NULL, or as many as there are rare circumstances */
@@ -61,6 +63,11 @@ static inline bool catalog_is_deleted(const catalog_record *entry)
     return catalog_under(entry, UNDER_DELETED).count >= entry->all.count;
 }
 
+static inline bool catalog_is_anchored(const catalog_record *entry)
+{
+    return entry->signature == SIGNATURE_VALID && entry->ground == GROUND_ANCHORED;
+}
+
 void occurrences_add(occurrences *sum, occurrences more);
 
 /* A set as one server gave it. Its key is the address, then pointers to the records, ascending. */
@@ -78,6 +85,8 @@ typedef struct {
     scratch rare;
     traffic_counts *traffic;
     uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in records that did not fit */
+    GPtrArray
+        *missing_keys; /* the first few sets for want of which signatures are unchecked, in words */
 } catalog;
 
 void catalog_init(catalog *known, traffic_counts *traffic);
@@ -105,6 +114,11 @@ catalog_record *catalog_find(const catalog *known, const uridoa_rr *rr, const ur
 /* Counts occurrences that were counted before, under the circumstances in `confirmed`. */
 void catalog_confirm(catalog *known, catalog_record *entry, uridoa_findings confirmed,
                      occurrences more);
+
+/* The same for one circumstance; and for the one that has this finding. */
+void catalog_note(catalog *known, catalog_record *entry, circumstance each, occurrences more);
+void catalog_note_finding(catalog *known, catalog_record *entry, uridoa_finding finding,
+                          occurrences more);
 
 /* Counts occurrences of a record, whose `rdata` is as long as `rr` says. NULL if it is new and the
  * table is full. `hash` is from hash_record(). */

@@ -3,15 +3,19 @@
 #include "base/bounds.h"
 #include "pipeline/message_filter.h"
 
-/* A signed set that waits for its keys. Its key is the packed set. */
+/* A signed set that waits for its keys. Its key is the packed set, its zone copy and its day. Keys
+ * change, so it is judged as it was first and last seen on that day. */
 typedef struct {
     occurrences all;
-    uint64_t seconds; /* when it was first seen */
+    uint64_t last_frame;
+    uint64_t first_seconds;
+    uint64_t last_seconds;
 } waiting_set;
 
 struct set_checks {
     catalog *known;
     set_collector *sets;
+    key_store *keys;
     verifier *signatures;
     table waiting;
     GByteArray *packed;
@@ -25,10 +29,11 @@ static catalog_record *find_entry(const set_checks *checks, const uridoa_name *o
     return catalog_find(checks->known, &rr, owner, rdata);
 }
 
-static void set_state(catalog_record *entry, signature_state state)
+static void set_state(catalog_record *entry, signature_verdict verdict)
 {
     if (entry != NULL) {
-        entry->signature = (uint8_t)MAX(entry->signature, state);
+        entry->signature = (uint8_t)MAX(entry->signature, verdict.state);
+        entry->ground = (uint8_t)MAX(entry->ground, verdict.ground);
     }
 }
 
@@ -77,6 +82,24 @@ static void compare_with_others(set_checks *checks, const record_set *set)
     }
 }
 
+static bool wait_for_keys(set_checks *checks, const record_set *set, uint64_t seconds)
+{
+    enum { DAY = 86400 };
+    const uint32_t day = (uint32_t)(seconds / DAY);
+    table_key key =
+        table_key_of(set->zone_copy, checks->packed->data, checks->packed->len, &day, sizeof day);
+    waiting_set *waiting = table_get(&checks->waiting, &key);
+    if (waiting == NULL) {
+        checks->known->traffic->counts[DROPPED_SIGNATURES]++;
+        return false;
+    }
+    waiting->first_seconds = waiting->all.count == 0 ? seconds : waiting->first_seconds;
+    waiting->last_seconds = seconds;
+    waiting->last_frame = set->records->frame;
+    occurrences_add(&waiting->all, (occurrences){1, set->records->frame});
+    return true;
+}
+
 static void keep_signed(set_checks *checks, const record_set *set)
 {
     /* A message that breaks off may have had another signature; a pasted one has no time. */
@@ -84,32 +107,26 @@ static void keep_signed(set_checks *checks, const record_set *set)
                   (set->message == NULL ||
                    (set->message->status == URIDOA_WHOLE && set->route.source_kind != SOURCE_TEXT));
     uint64_t seconds = signed_set_time(set);
-    uridoa_findings out_of_date = judged ? signed_set_pack(checks->packed, set, seconds) : 0;
+    signature_verdict verdict = {.state = SIGNATURE_UNCHECKED, .ground = GROUND_PART_OF_SET};
+    uridoa_findings faults = judged ? signed_set_pack(checks->packed, set, seconds) : 0;
+    if (faults != 0) {
+        verdict = verdict_without_keys(faults);
+    } else if (judged) {
+        verdict.ground = wait_for_keys(checks, set, seconds) ? GROUND_NONE : GROUND_LIMIT;
+    }
+    /* The decoder has seen to the dates in a message. */
+    faults &= set->message != NULL ? uridoa_finding_bit(URIDOA_DNSSEC_BAD_SIGNATURE) : faults;
     for (size_t at = 0; at < set->count; at++) {
-        set_state(checks->entries->pdata[at],
-                  out_of_date != 0 ? SIGNATURE_INVALID : SIGNATURE_UNCHECKED);
-        if (set->message == NULL) { /* else the decoder has seen to it */
-            confirm_item(checks, set, at, out_of_date);
-        }
+        set_state(checks->entries->pdata[at], verdict);
+        confirm_item(checks, set, at, faults);
     }
-    if (!judged || out_of_date != 0) {
-        return;
-    }
-    table_key key = table_key_of(0, checks->packed->data, checks->packed->len, NULL, 0);
-    waiting_set *waiting = table_get(&checks->waiting, &key);
-    if (waiting == NULL) {
-        checks->known->traffic->counts[DROPPED_SIGNATURES]++;
-        return;
-    }
-    waiting->seconds = waiting->all.count == 0 ? seconds : waiting->seconds;
-    occurrences_add(&waiting->all, (occurrences){1, set->records->frame});
 }
 
 static void take_set(const record_set *set, void *context)
 {
     set_checks *checks = context;
-    if (set->rr.type == URIDOA_TYPE_DNSKEY) {
-        verifier_add_keys(checks->signatures, set);
+    if (type_is_of_keys(set->rr.type)) {
+        key_store_add_set(checks->keys, set);
         return;
     }
     bool any = false;
@@ -140,6 +157,7 @@ set_checks *set_checks_new(catalog *known, key_store *keys)
     *checks =
         (set_checks){.known = known,
                      .sets = set_collector_new(false, take_set, checks, known->traffic->counts),
+                     .keys = keys,
                      .signatures = verifier_new(keys, known->traffic->counts),
                      .packed = g_byte_array_new(),
                      .entries = g_ptr_array_new()};
@@ -157,21 +175,54 @@ void set_checks_observe(set_checks *checks, const observation *seen)
     }
 }
 
+static void note_missing_keys(set_checks *checks, const signed_set *set, uint64_t seconds)
+{
+    enum { NAMED_MOST = 3 };
+    GPtrArray *named = checks->known->missing_keys;
+    g_autofree char *words =
+        named->len < NAMED_MOST ? verifier_say_missing(checks->signatures, set, seconds) : NULL;
+    if (words != NULL && !g_ptr_array_find_with_equal_func(named, words, g_str_equal, NULL)) {
+        g_ptr_array_add(named, g_steal_pointer(&words));
+    }
+}
+
+static void file_verdict(set_checks *checks, const signed_set *set, signature_verdict verdict,
+                         occurrences seen)
+{
+    for (cursor list = set->records; cursor_left(&list) > 0;) {
+        cursor rdata = signed_set_next(&list);
+        catalog_record *entry = find_entry(
+            checks, &set->owner, (uridoa_rr){.type = set->type, .rr_class = set->rr_class},
+            cursor_here(&rdata), cursor_left(&rdata));
+        set_state(entry, verdict);
+        if (entry != NULL && verdict.state == SIGNATURE_INVALID) {
+            catalog_note_finding(checks->known, entry, verdict.finding, seen);
+        }
+    }
+}
+
+/* Where the verdict changed within the day, only the first and the last occurrence are sure. */
 static void verify(set_checks *checks, const waiting_set *waiting)
 {
     size_t size = 0;
     const uint8_t *packed = table_key_bytes(&checks->waiting, waiting, &size);
-    signature_verdict verdict = verifier_check(checks->signatures, packed, size, waiting->seconds);
-    signed_set set = signed_set_unpack(packed, size);
-    for (cursor list = set.records; cursor_left(&list) > 0;) {
-        cursor rdata = signed_set_next(&list);
-        catalog_record *entry =
-            find_entry(checks, &set.owner, (uridoa_rr){.type = set.type, .rr_class = set.rr_class},
-                       cursor_here(&rdata), cursor_left(&rdata));
-        if (entry != NULL) {
-            set_state(entry, verdict.state);
-            catalog_confirm(checks->known, entry, verdict.findings, waiting->all);
-        }
+    signed_set set = signed_set_unpack(packed, size - sizeof(uint32_t));
+    uint32_t zone_copy = table_kind_of(waiting);
+    signature_verdict first =
+        verifier_check(checks->signatures, &set, waiting->first_seconds, zone_copy);
+    signature_verdict last =
+        waiting->last_seconds != waiting->first_seconds
+            ? verifier_check(checks->signatures, &set, waiting->last_seconds, zone_copy)
+            : first;
+    bool is_same = first.state == last.state && first.finding == last.finding;
+    file_verdict(checks, &set, first,
+                 is_same ? waiting->all : (occurrences){1, waiting->all.first_frame});
+    if (!is_same || first.ground != last.ground) {
+        file_verdict(checks, &set, last, (occurrences){!is_same, waiting->last_frame});
+    }
+    if (first.state == last.state &&
+        (first.ground == GROUND_NO_KEY || first.ground == GROUND_GAP)) {
+        note_missing_keys(checks, &set, waiting->first_seconds);
     }
 }
 

@@ -12,8 +12,11 @@ static bool covers_ours(const char *rdata)
 {
     uint16_t type = 0;
     rdata += strspn(rdata, " \t\n(");
+    if (g_str_has_prefix(rdata, "\\#")) {
+        return true;
+    }
     return uridoa_type_parse(rdata, strcspn(rdata, " \t\n"), &type) &&
-           (is_ours(type) || type == URIDOA_TYPE_DNSKEY);
+           (is_ours(type) || type == URIDOA_TYPE_DNSKEY || type == URIDOA_TYPE_DS);
 }
 
 static bool read_with_ldns(uridoa_zone_reader *reader, const char *type, const char *rdata)
@@ -45,10 +48,11 @@ static line_kind read_dnssec(uridoa_zone_reader *reader, const GString *line,
 {
     bool signature = reader->type == URIDOA_TYPE_RRSIG;
     const char *rdata = line->str + entry->rdata_offset;
+    char spare[URIDOA_MNEMONIC_SIZE];
     if (signature && !covers_ours(rdata)) {
         return LINE_OTHER;
     }
-    if (read_with_ldns(reader, signature ? "RRSIG" : "DNSKEY", rdata)) {
+    if (read_with_ldns(reader, uridoa_type_name(reader->type, spare), rdata)) {
         return LINE_RECORD;
     }
     *error = (uridoa_error){"this key or signature cannot be read", entry->rdata_offset + 1};
@@ -64,7 +68,8 @@ line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, bool
     if (error->message != NULL) {
         return is_ours(reader->type) ? LINE_BROKEN : LINE_FOREIGN;
     }
-    if (with_dnssec && (reader->type == URIDOA_TYPE_RRSIG || reader->type == URIDOA_TYPE_DNSKEY)) {
+    if (with_dnssec && (reader->type == URIDOA_TYPE_RRSIG || reader->type == URIDOA_TYPE_DNSKEY ||
+                        reader->type == URIDOA_TYPE_DS)) {
         return read_dnssec(reader, line, entry, error);
     }
     return reader->type != 0 ? LINE_OTHER : LINE_EMPTY;

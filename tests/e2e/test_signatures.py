@@ -10,6 +10,7 @@ import dns.zone
 import pytest
 
 from packets import pcap, to_client
+from signed_zones import ds_of, key, keys_of, rrset as set_of, signed as with_signatures
 from tool import call, codes, document, records, run
 
 ORIGIN = dns.name.from_text("example.")
@@ -119,3 +120,65 @@ def test_a_pile_of_signatures_is_left_unchecked(signed):
     pile = [rrsig[0].replace(inception=rrsig[0].inception - age) for age in range(1, 100)]
     capture = pcap([answer([rrset, remade(rrsig, change=lambda _: pile)])], start=int(time.time()))
     assert records("--unique", "--keys", signed[0], capture=capture)[0]["signature"] == "unchecked"
+
+
+KSK, ZSK, NEXT, FORGER = map(key, ["ksk", "zsk", "next zsk", "forger's ksk"])
+RECORD = set_of(OWNER, "URI", '10 1 "ftp://a.example/"')
+KEYS = with_signatures(keys_of("example.", KSK, ZSK), "example.", KSK)
+
+
+def judged(tmp_path, anchor, *timed_answers):
+    """The record's signature, whether that is anchored, and its findings."""
+    (tmp_path / "anchor").write_text(anchor.to_text() if anchor else "")
+    capture = pcap([(seconds, answer(sets)) for seconds, sets in timed_answers],
+                   start=int(time.time()) - 10 * DAY)
+    row, = records("--unique", *["--keys", tmp_path / "anchor"] * bool(anchor), capture=capture)
+    return row["signature"], row["anchored"], *row["findings"]
+
+
+@pytest.mark.parametrize("anchor", [keys_of("example.", KSK), ds_of("example.", KSK),
+                                    keys_of("example.", ZSK)], ids=["ksk", "ds", "zsk"])
+def test_a_forgers_key_counts_for_nothing_under_an_anchor(tmp_path, anchor):
+    true, forged = (with_signatures(RECORD, "example.", signer) for signer in (ZSK, FORGER))
+    forged_keys = with_signatures(keys_of("example.", FORGER), "example.", FORGER)
+    assert judged(tmp_path, anchor, (0, true), (1, KEYS), (2, forged_keys)) == ("valid", True)
+    assert judged(tmp_path, anchor, (0, forged), (1, forged_keys))[0] != "valid"
+    assert judged(tmp_path, None, (0, forged), (1, forged_keys)) == ("valid", False)
+
+
+def test_the_keys_of_that_time_decide(tmp_path):
+    record = with_signatures(RECORD, "example.", ZSK)
+    rolled = with_signatures(keys_of("example.", KSK, NEXT), "example.", KSK)
+    missing = ("invalid", False, "dnssec-key-missing")
+    assert judged(tmp_path, None, (0, KEYS), (100, rolled), (101, record)) == ("valid", False)
+    assert judged(tmp_path, None, (0, KEYS), (900, rolled), (901, record)) == missing
+    assert judged(tmp_path, None, (0, KEYS), (1, record), (900, rolled), (901, record)) == missing
+    for keys in KEYS, rolled:
+        assert judged(tmp_path, None, (0, keys), (4 * DAY, record), (8 * DAY, keys)) == (
+            "unchecked", False)
+
+
+def test_a_signer_that_is_no_ancestor_counts_for_nothing(tmp_path):
+    stranger = with_signatures(RECORD, "other.", FORGER)[1]
+    for fault, code in ("flipped", "dnssec-bad-signature"), ("expired", "dnssec-expired"):
+        record, signatures = with_signatures(RECORD, "example.", ZSK, fault=fault)
+        signatures.update(stranger)
+        assert judged(tmp_path, None, (9 * DAY, KEYS), (9 * DAY, [record, signatures])) == (
+            "invalid", False, code)
+
+
+def test_what_openssl_refuses_to_check_is_unchecked(signed, tmp_path, monkeypatch):
+    (tmp_path / "policy").write_text(
+        "openssl_conf = a\n[a]\nalg_section = b\n[b]\ndefault_properties = fips=yes\n")
+    monkeypatch.setenv("OPENSSL_CONF", str(tmp_path / "policy"))
+    assert {row["signature"] for row in records("--unique", signed[0])} == {"unchecked"}
+
+
+@pytest.mark.parametrize("algorithm", ["RSASHA1", "NSEC3RSASHA1", "RSASHA512", "ECDSAP384SHA384",
+                                       "ED448"])
+def test_a_bad_signature_is_found_in_the_other_algorithms_too(tmp_path, algorithm):
+    (tmp_path / "zone").write_text(ZONE)
+    call("dnssec-keygen", "-q", "-a", algorithm, "-f", "KSK", "example", cwd=tmp_path)
+    text = call("dnssec-signzone", "-q", "-S", "-z", "-f", "-", "-o", "example", "zone",
+                cwd=tmp_path).stdout
+    assert "dnssec-bad-signature" in codes(capture=text.replace("B.example", "C.example").encode())
