@@ -31,6 +31,9 @@ static void dump_message(const observation *seen, void *context)
 {
     dumping *state = context;
     catalog_observe(state->known, seen);
+    if (state->wanted != NULL) {
+        exporter_note_keys(state->wanted, seen);
+    }
     if (answers_without_question(state->pairs, seen) || seen->message.our_questions > 0 ||
         seen->member_count > 0) {
         dump_put(seen, state->known, &state->cache);

@@ -91,6 +91,8 @@ static void keep_message(const observation *seen, void *context)
     const tracing *state = context;
     if (state->wanted != NULL && (seen->question_count > 0 || seen->member_count > 0)) {
         exporter_keep_message(state->wanted, seen);
+    } else if (state->wanted != NULL) {
+        exporter_note_keys(state->wanted, seen);
     }
 }
 

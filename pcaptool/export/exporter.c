@@ -17,11 +17,19 @@ typedef struct {
     uint64_t flow; /* of that datagram, or 0 */
 } dependency;
 
+/* A response with keys of one zone. */
+typedef struct {
+    uint64_t zone; /* the hash of its name */
+    uint64_t flow;
+} key_response;
+
 struct exporter {
     const char *path;
     table frames; /* by number, each with its comment or NULL */
     table flows;  /* by a hash: TCP connections, and the UDP exchanges whose query is not ours */
+    table zones;  /* by a hash: the names at and above the signed records that are kept */
     GArray *fragments;
+    GArray *key_responses;
     bool overflowed;
 };
 
@@ -59,6 +67,8 @@ exporter *exporter_new(const char *path)
     exporter *wanted = g_new0(exporter, 1);
     wanted->path = path;
     wanted->fragments = g_array_new(FALSE, FALSE, sizeof(dependency));
+    wanted->key_responses = g_array_new(FALSE, FALSE, sizeof(key_response));
+    table_init(&wanted->zones, sizeof(char *), LIMIT_EXPORT_BYTES);
     table_init(&wanted->frames, sizeof(char *), LIMIT_EXPORT_BYTES);
     table_init(&wanted->flows, sizeof(char *), LIMIT_EXPORT_BYTES);
     return wanted;
@@ -123,6 +133,44 @@ void exporter_comment(exporter *wanted, uint64_t frame_number, uridoa_finding fi
     *comment = longer;
 }
 
+void exporter_note_keys(exporter *wanted, const observation *seen)
+{
+    uridoa_position position = {0};
+    for (uridoa_rr rr;
+         message_has_keys(&seen->message) && uridoa_message_next(&seen->message, &position, &rr);) {
+        if (rr.section != URIDOA_QUESTION && type_is_of_keys(rr.type)) {
+            uridoa_name zone;
+            uridoa_rr_owner(&seen->message, &rr, &zone);
+            int id =
+                seen->route.transport == TRANSPORT_TCP && seen->route.source_kind == SOURCE_PACKET
+                    ? NO_ID
+                    : seen->message.id;
+            const key_response noted = {hash_bytes(zone.wire, zone.length),
+                                        flow_of(&seen->route, id)};
+            wanted->overflowed |= wanted->key_responses->len > LIMIT_EXPORT_BYTES / sizeof noted;
+            g_array_append_vals(wanted->key_responses, &noted, !wanted->overflowed);
+            return;
+        }
+    }
+}
+
+static void need_keys_of(exporter *wanted, const uridoa_name *owner)
+{
+    for (size_t at = 0; at < owner->length; at += owner->wire[at] + 1U) {
+        add(wanted, &wanted->zones, hash_bytes(owner->wire + at, owner->length - at));
+    }
+}
+
+static void add_key_responses(exporter *wanted)
+{
+    for (guint at = 0; at < wanted->key_responses->len; at++) {
+        const key_response *one = &g_array_index(wanted->key_responses, key_response, at);
+        if (find(&wanted->zones, one->zone) != NULL) {
+            add(wanted, &wanted->flows, one->flow);
+        }
+    }
+}
+
 void exporter_keep_message(exporter *wanted, const observation *seen)
 {
     exporter_keep(wanted, &seen->route, seen->stamp);
@@ -133,6 +181,9 @@ void exporter_keep_message(exporter *wanted, const observation *seen)
         uridoa_record record;
         char owner[URIDOA_NAME_TEXT_SIZE];
         uridoa_member_decode(&record, &seen->message, &seen->members[at]);
+        if (seen->message.has_signatures) {
+            need_keys_of(wanted, &record.owner);
+        }
         uridoa_finding_set findings = uridoa_record_findings(&record);
         for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
             g_autofree char *explained = uridoa_record_explain(&record, finding);
@@ -205,6 +256,7 @@ static uint64_t copy_frames(const exporter *wanted, const pipeline_plan *plan, p
 static bool write_file(exporter *wanted, const pipeline_plan *plan, const traffic_counts *traffic,
                        GError **error)
 {
+    add_key_responses(wanted);
     add_fragments(wanted);
     if (wanted->overflowed) {
         return fail(error, "not written: there are too many packets to choose; narrow them with "
@@ -239,6 +291,8 @@ bool exporter_finish(exporter *wanted, const pipeline_plan *plan, const traffic_
     }
     table_clear(&wanted->frames);
     table_clear(&wanted->flows);
+    table_clear(&wanted->zones);
+    g_array_unref(wanted->key_responses);
     g_array_unref(wanted->fragments);
     g_free(wanted);
     return error == NULL;

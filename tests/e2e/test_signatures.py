@@ -182,3 +182,12 @@ def test_a_bad_signature_is_found_in_the_other_algorithms_too(tmp_path, algorith
     text = call("dnssec-signzone", "-q", "-S", "-z", "-f", "-", "-o", "example", "zone",
                 cwd=tmp_path).stdout
     assert "dnssec-bad-signature" in codes(capture=text.replace("B.example", "C.example").encode())
+
+
+def test_a_written_capture_keeps_the_keys_that_its_records_need(tmp_path):
+    others = with_signatures(keys_of("other.", FORGER), "other.", FORGER)
+    bad = with_signatures(RECORD, "example.", ZSK, fault="flipped")
+    (tmp_path / "all").write_bytes(pcap(map(answer, [KEYS, others, bad]), start=int(time.time())))
+    run("dump", "-w", tmp_path / "ours", tmp_path / "all")
+    assert codes(tmp_path / "ours") == {"dnssec-bad-signature"}
+    assert document("stats", tmp_path / "ours")["packets"] == 2
