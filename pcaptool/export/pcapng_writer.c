@@ -20,7 +20,8 @@ enum {
     OPTION_APPLICATION = 4,
     OPTION_RESOLUTION = 9,
     NANOSECONDS = 9,
-    LINK_ETHERNET = 1
+    LINK_ETHERNET = 1,
+    LINK_NFLOG = 239,
 };
 
 struct pcapng_writer {
@@ -110,6 +111,23 @@ pcapng_writer *pcapng_writer_new(const char *path, GError **error)
     return out;
 }
 
+/* NFLOG's attributes are in the byte order of their file, which may not be ours. A type is small,
+ * so its bytes tell the order. */
+static void reorder_nflog(uint8_t *bytes, size_t size)
+{
+    enum { HEADER_SIZE = 4, TYPE_MASK = 0x3fff };
+    uint16_t head[2]; /* an attribute's length and type */
+    for (size_t at = HEADER_SIZE; at + sizeof head <= size;
+         at += (MAX(head[0], sizeof head) + 3) / 4 * 4) {
+        memcpy(head, bytes + at, sizeof head);
+        if ((head[1] & TYPE_MASK) > UINT8_MAX) {
+            head[0] = GUINT16_SWAP_LE_BE(head[0]);
+            head[1] = GUINT16_SWAP_LE_BE(head[1]);
+            memcpy(bytes + at, head, sizeof head);
+        }
+    }
+}
+
 void pcapng_writer_add(pcapng_writer *out, const frame *captured, const uint8_t *bytes,
                        const char *comment)
 {
@@ -119,6 +137,9 @@ void pcapng_writer_add(pcapng_writer *out, const frame *captured, const uint8_t 
                              MAX(captured->length, captured->captured)};
     add_words(out, head, G_N_ELEMENTS(head));
     add_padded(out, bytes + captured->offset, captured->captured);
+    if (captured->link_type == LINK_NFLOG) {
+        reorder_nflog(out->block->data + sizeof head, captured->captured);
+    }
     if (comment != NULL) {
         add_only_option(out, OPTION_COMMENT, comment, strlen(comment));
     }

@@ -1,6 +1,7 @@
 """From many files to one screen: -w, --since and --until, and the habits of tcpdump."""
 import os
 import subprocess
+from struct import pack
 
 import pytest
 
@@ -76,6 +77,15 @@ def test_custom_blocks_count_as_wireshark_counts_them(tmp_path):
     path.write_bytes(section() + interface(101) + block(0xbad, b"\xd9\x7e\0\0text")
                      + enhanced(to_client(response(uri("a:b")))))
     assert records(path)[0]["frame"] == len(tshark(path, "frame.number")) == 2
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_nflog_is_written_in_the_byte_order_of_its_new_file(tmp_path, order):
+    packet = to_client(response(uri("a:b")))
+    frame = b"\2\0\0\0" + pack(order + "HHIHH", 8, 1, 0, len(packet) + 4, 9) + packet
+    (tmp_path / "in").write_bytes(pcap([frame], link=239, order=order))
+    run("dump", "-w", tmp_path / "out", tmp_path / "in")
+    assert tshark(tmp_path / "out", "dns.id") == tshark(tmp_path / "in", "dns.id") == ["0x0001"]
 
 
 def test_since_and_until():
