@@ -17,6 +17,8 @@ const counter_info counter_infos[COUNTER_COUNT] = {
     [COUNT_REQUESTS_WITHOUT_LOOKUP] = {"", "kerberos_requests_without_lookup",
                                        "Kerberos requests that no URI lookup led to"},
     [COUNT_TEXT_INPUTS] = {"", "text_inputs", "inputs that are text"},
+    [COUNT_ZONES] = {"", "zones", "zones among those"},
+    [COUNT_ZONES_WITHOUT_ORIGIN] = {"", "zones_without_origin", "zones whose name is not known"},
     [SKIPPED_OUT_OF_TIME] = {"skipped", "out_of_time", "left out by --since or --until"},
     [SKIPPED_FILTERED] = {"skipped", "filtered", "left out by -f"},
     [SKIPPED_NOT_MATCHED] = {"skipped", "not_matched", "DNS messages left out by --match"},

@@ -296,6 +296,20 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "Validating resolvers give SERVFAIL for the whole zone. Sign its DNSKEY records again, or "
          "give the parent the DS record of the key that signs them. Check the parent's own "
          "signatures too."},
+    [URIDOA_DNSSEC_UNSIGNED] = {"dnssec-unsigned", URIDOA_ERROR,
+                                "The zone is signed, but this set has no RRSIG",
+                                "RFC 4035, section 2.2",
+                                "Sign the zone again. Until then, validating resolvers give "
+                                "SERVFAIL for this name and type."},
+    [URIDOA_ZONE_RECORD_REFUSED] =
+        {"zone-record-refused", URIDOA_ERROR,
+         "No server would serve this record from the zone file", "RFC 1035, section 5",
+         "Correct the line, and check the whole zone with named-checkzone. Servers either refuse "
+         "the zone or leave the record out."},
+    [URIDOA_ZONE_RECORD_UNPORTABLE] =
+        {"zone-record-unportable", URIDOA_WARNING,
+         "Only some servers load this record from the zone file", "RFC 1035, section 5",
+         "Write the line in the standard form, so that every server loads it."},
 };
 
 const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding)
@@ -339,6 +353,9 @@ static const evidence shown_by[URIDOA_FINDING_COUNT] = {
     [URIDOA_DNSSEC_BAD_SIGNATURE] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_DNSSEC_KEY_MISSING] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_DNSSEC_CHAIN_BROKEN] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_DNSSEC_UNSIGNED] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_ZONE_RECORD_REFUSED] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_ZONE_RECORD_UNPORTABLE] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_DISCOVERY_FAILED] = SHOWN_BY_CLIENT,
     [URIDOA_DISCOVERY_EMPTY] = SHOWN_BY_CLIENT,
     [URIDOA_LOOKUP_UNANSWERED] = SHOWN_BY_CLIENT,

@@ -143,7 +143,7 @@ void lexer_put_text(lexer *lex, const char *wanted)
 {
     token word = {0};
     if (lex->entry != NULL && skip_to_word(lex) && g_ascii_isalpha(cursor_peek(&lex->in))) {
-        lex->entry->bare_target_offset = lex->in.at;
+        lex->entry->has_bare_target = true;
         word.range = scan_until(&lex->in, " \t\r\n\"");
     } else if (lexer_expect(lex, &word, wanted) && !word.quoted) {
         lexer_fail(lex, wanted, word.range.offset);
@@ -168,11 +168,19 @@ void lexer_put_string(lexer *lex, const char *wanted)
     }
 }
 
+static void note_quotes(const lexer *lex, token word)
+{
+    if (lex->entry != NULL) {
+        lex->entry->has_stray_quotes |= word.quoted;
+    }
+}
+
 void lexer_put_name(lexer *lex, const char *wanted)
 {
     token word;
     uridoa_name name;
     if (lexer_expect(lex, &word, wanted) && lexer_name_of(lex, word, &name)) {
+        note_quotes(lex, word);
         put(lex, name.wire, name.length);
     }
 }
@@ -182,6 +190,7 @@ static GString *join_words(lexer *lex, const char *alphabet, const char *wanted)
 {
     GString *joined = g_string_new(NULL);
     for (token word; lexer_next(lex, &word);) {
+        note_quotes(lex, word);
         for (size_t at = word.range.offset; at < range_end(word.range); at++) {
             if (!scan_is_one_of(lex->in.bytes[at], alphabet)) {
                 lexer_fail(lex, wanted, at);

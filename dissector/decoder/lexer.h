@@ -12,6 +12,7 @@ typedef struct {
     unsigned parentheses; /* that are open */
     size_t opened_at;
     bool single_record; /* a line break ends nothing, even outside parentheses */
+    bool never_guesses; /* whether a line has an owner */
     zone_entry *entry;  /* or NULL; only with one may a target lack its quotes */
     const uridoa_name *origin;
     uint8_t *rdata; /* room for URIDOA_RDATA_MAX bytes */

@@ -15,6 +15,9 @@ static bool parse_ttl(const uint8_t *bytes, uridoa_range range, uint32_t *ttl)
         if (!scan_number(bytes, scan_until(&in, "smhdwSMHDW"), UINT32_MAX, &number)) {
             return false;
         }
+        if (cursor_left(&in) == 0 && total > 0) {
+            return false; /* after a number with a unit, each needs one */
+        }
         int unit = cursor_left(&in) > 0 ? g_ascii_tolower((char)cursor_u8(&in)) : 's';
         total += (uint64_t)number * seconds[strchr(units, unit) - units];
         if (total > UINT32_MAX) {
@@ -23,6 +26,30 @@ static bool parse_ttl(const uint8_t *bytes, uridoa_range range, uint32_t *ttl)
     }
     *ttl = (uint32_t)total;
     return range.length > 0;
+}
+
+/* PowerDNS and Windows have types of their own, with these private numbers. */
+static bool parse_type(const lexer *lex, token word, uint16_t *type)
+{
+    static const struct {
+        const char *name;
+        uint16_t number;
+    } vendors[] = {{"ALIAS", 65401}, {"LUA", 65402}, {"WINS", 65281}, {"WINSR", 65282}};
+    for (size_t row = 0; row < G_N_ELEMENTS(vendors); row++) {
+        if (scan_equals(lex->in.bytes, word.range, vendors[row].name)) {
+            *type = vendors[row].number;
+            return true;
+        }
+    }
+    return uridoa_type_parse((const char *)lex->in.bytes + word.range.offset, word.range.length,
+                             type);
+}
+
+/* Windows puts the age of a dynamic record before its TTL. */
+static bool is_age(const char *text, size_t length)
+{
+    return length > strlen("[AGE:") && g_ascii_strncasecmp(text, "[AGE:", strlen("[AGE:")) == 0 &&
+           text[length - 1] == ']';
 }
 
 /* Reads the optional TTL and class, in either order, and the type. */
@@ -34,12 +61,18 @@ static bool read_preamble(uridoa_zone_reader *reader, lexer *lex)
     reader->ttl = reader->default_ttl;
     for (token word; lexer_expect(lex, &word, wanted);) {
         const char *text = reader->text + word.range.offset;
+        if (word.quoted) {
+            return lexer_fail(lex, wanted, word.range.offset - 1);
+        }
         if (!has_ttl && parse_ttl(lex->in.bytes, word.range, &reader->ttl)) {
             has_ttl = true;
         } else if (!has_class && uridoa_class_parse(text, word.range.length, &reader->rr_class)) {
             has_class = true;
-        } else {
-            return uridoa_type_parse(text, word.range.length, &reader->type) ||
+        } else if (!is_age(text, word.range.length)) {
+            if (lex->entry != NULL) {
+                lex->entry->has_ttl = has_ttl;
+            }
+            return parse_type(lex, word, &reader->type) ||
                    lexer_fail(lex, wanted, word.range.offset);
         }
     }
@@ -58,18 +91,28 @@ static bool read_owner_and_preamble(uridoa_zone_reader *reader, lexer *lex)
     return true;
 }
 
-/* Indentation means that the owner is left out. Pasting adds and loses indentation, so the other
- * reading is tried where that one fails. */
+/* Indentation means that the owner is left out. The other reading is tried where that one fails. */
 static bool read_head(uridoa_zone_reader *reader, lexer *lex)
 {
     bool indented = g_ascii_isspace(cursor_peek(&lex->in));
     lexer other = *lex;
+    size_t start = lex->in.at;
     if (indented ? read_preamble(reader, lex) : read_owner_and_preamble(reader, lex)) {
         return true;
     }
     bool read = indented ? read_owner_and_preamble(reader, &other) : read_preamble(reader, &other);
     if (read || other.error.offset > lex->error.offset) {
         *lex = other;
+    }
+    if (read && lex->never_guesses) {
+        return lexer_fail(
+            lex,
+            indented ? "in a zone, a line that begins with a blank has no owner; remove the blank"
+                     : "in a zone, a line without an owner must begin with a blank",
+            start);
+    }
+    if (lex->entry != NULL) {
+        lex->entry->has_guessed_owner = true;
     }
     return read;
 }
@@ -132,10 +175,12 @@ static lexer lexer_for(uridoa_zone_reader *reader, const char *text, size_t offs
                    .rdata = reader->rdata};
 }
 
-static bool read_next(uridoa_zone_reader *reader, zone_entry *entry, uridoa_error *error)
+static bool read_next(uridoa_zone_reader *reader, bool may_guess, zone_entry *entry,
+                      uridoa_error *error)
 {
     lexer lex = lexer_for(reader, reader->text, reader->offset, reader->length);
     lex.entry = entry;
+    lex.never_guesses = !may_guess;
     bool found = false;
     while (!found && cursor_left(&lex.in) > 0 && lex.error.message == NULL) {
         found = read_line(reader, &lex);
@@ -148,18 +193,18 @@ static bool read_next(uridoa_zone_reader *reader, zone_entry *entry, uridoa_erro
 
 bool uridoa_zone_next(uridoa_zone_reader *reader, uridoa_error *error)
 {
-    return read_next(reader, NULL, error);
+    return read_next(reader, true, NULL, error);
 }
 
-bool zone_read_entry(uridoa_zone_reader *reader, const char *text, size_t length, zone_entry *entry,
-                     uridoa_error *error)
+bool zone_read_entry(uridoa_zone_reader *reader, const char *text, size_t length, bool may_guess,
+                     zone_entry *entry, uridoa_error *error)
 {
     *entry = (zone_entry){0};
     reader->text = text;
     reader->length = length;
     reader->offset = 0;
     reader->type = 0;
-    return read_next(reader, entry, error);
+    return read_next(reader, may_guess, entry, error);
 }
 
 bool zone_read_rdata(uridoa_zone_reader *reader, const char *text, size_t length,

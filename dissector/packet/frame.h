@@ -4,8 +4,8 @@
 
 #include "base/stamp.h"
 
-/* In place of a link type, for a message that was read from text: a byte with its transport, and
- * the message. No file can state this number. */
+/* In place of a link type, for a message that was read from text: a byte with its transport, two
+ * of marks from its reader, and the message. No file can state this number. */
 #define LINK_TEXT UINT32_MAX
 
 typedef struct {

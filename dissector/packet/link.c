@@ -199,6 +199,7 @@ static packet_kind text_message(packet *found)
     found->source_port = found->destination_port = 0;
     found->source_kind = SOURCE_TEXT;
     found->stated_transport = cursor_u8(&found->in);
+    found->text_marks = cursor_u16(&found->in);
     return PACKET_DATAGRAM;
 }
 

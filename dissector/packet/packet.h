@@ -80,6 +80,7 @@ typedef struct {
         uint16_t unknown_ethertype;
     } skipped;
     union {
+        uint16_t text_marks; /* see LINK_TEXT */
         struct {
             uint32_t sequence;
             uint32_t acknowledged;

@@ -1,5 +1,6 @@
 #include "capture/capture_file.h"
 
+#include "base/counter.h"
 #include "capture/dnstap.h"
 #include "capture/format.h"
 #include "capture/libpcap_feed.h"
@@ -43,6 +44,14 @@ void capture_file_free(capture_file *file)
 bool capture_file_is_text(const capture_file *file)
 {
     return file->is_text;
+}
+
+void capture_file_add_counts(const capture_file *file, uint64_t *counts)
+{
+    counts[COUNT_TEXT_INPUTS] += file->is_text;
+    for (counter each = 0; file->other.counts != NULL && each < COUNTER_COUNT; each++) {
+        counts[each] += file->other.counts[each];
+    }
 }
 
 static bool read_more(capture_file *file, batch *frames)

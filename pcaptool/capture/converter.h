@@ -10,6 +10,7 @@ typedef struct {
     bool (*read)(void *state, batch *frames, GError **error);
     void (*close)(void *state);
     void *state;
+    const uint64_t *counts; /* by counter, of what makes no frame; or NULL */
 } converter;
 
 /* What makes a converter for an input that is text. `path` is as the user named it. */

@@ -184,5 +184,5 @@ converter dnstap_open(source *input)
     dnstap_log *log = g_new0(dnstap_log, 1);
     log->input = input;
     log->unread = g_byte_array_sized_new(BATCH_SIZE);
-    return (converter){read_log, close_log, log};
+    return (converter){read_log, close_log, log, NULL};
 }

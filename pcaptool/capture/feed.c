@@ -115,7 +115,7 @@ static void close_file(feed *inputs)
 {
     g_clear_pointer(&inputs->stretch_file, g_free);
     if (inputs->input != NULL) {
-        inputs->counts[COUNT_TEXT_INPUTS] += capture_file_is_text(inputs->file);
+        capture_file_add_counts(inputs->file, inputs->counts);
         inputs->finished_bytes += source_position(inputs->input);
         capture_file_free(g_steal_pointer(&inputs->file));
         source_close(g_steal_pointer(&inputs->input));

@@ -113,7 +113,7 @@ converter libpcap_open_file(source *input, GError **error)
         libpcap_close(feed);
         return (converter){0};
     }
-    return (converter){read_file, close_file, feed};
+    return (converter){read_file, close_file, feed, NULL};
 }
 
 static void add_frame(libpcap_feed *feed, const struct pcap_pkthdr *header, const uint8_t *bytes,

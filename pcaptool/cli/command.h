@@ -59,6 +59,7 @@ struct invocation {
     char **paths;  /* the inputs: those of -r, and the operands that are no filter */
     key_store *keys;
     uridoa_name origin;
+    char **include_folders;
     text_options text;
     text_opener opener;
     const char *packet_option; /* one that was given, and that means nothing for text; or NULL */

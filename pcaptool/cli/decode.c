@@ -54,7 +54,8 @@ static status decode(const invocation *call, GString *text, const char *path, ui
     if (g_ascii_strncasecmp(start, "dns:", strlen("dns:")) == 0) {
         return decode_dns_uri(start);
     }
-    const text_options options = {.type = type, .origin = call->text.origin};
+    text_options options = call->text;
+    options.type = type;
     text_reader *reader = text_reader_new(NULL, path, text->str, &options);
     decode_totals totals = {0};
     bool any = false;

@@ -134,7 +134,7 @@ static void close_nothing(void *state)
 static converter open_text(source *input, const char *path, void *options)
 {
     invocation *call = options;
-    return call->packet_option != NULL ? (converter){refuse_text, close_nothing, call}
+    return call->packet_option != NULL ? (converter){refuse_text, close_nothing, call, NULL}
                                        : text_input_open(input, path, &call->text);
 }
 
@@ -163,7 +163,7 @@ bool inputs_parse(invocation *call, const typed_options *typed)
     call->keys = key_store_new();
     for (char **path = typed->keys; path != NULL && *path != NULL; path++) {
         g_autoptr(GError) error = NULL;
-        if (!key_file_read(call->keys, *path, call->text.origin, &error)) {
+        if (!key_file_read(call->keys, *path, call->text, &error)) {
             complain("%s: %s", source_name(*path), error->message);
             call->plan.failed_before++;
         }

@@ -68,6 +68,8 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
         {TAKES_KEYS,
          MANY("keys", 0, typed->keys, "Trust these DNSKEY or DS records; may be repeated", "FILE")},
         {TAKES_TEXT, ONE("origin", 0, typed->origin, "For a zone file that names none", "DOMAIN")},
+        {TAKES_TEXT, MANY("include-dir", 0, call->include_folders,
+                          "Let $INCLUDE read from this folder too; may be repeated", "DIR")},
         {TAKES_CAPTURES, MANY("read", 'r', typed->files, "A capture, as for tcpdump", "FILE")},
         {TAKES_CAPTURES,
          ONE("interface", 'i', call->interface, "Capture live, until Ctrl-C", "INTERFACE")},
@@ -204,6 +206,7 @@ void invocation_clear(invocation *call)
     g_free(call->interface);
     g_free(call->written);
     g_strfreev(call->paths);
+    g_strfreev(call->include_folders);
     g_clear_pointer(&call->keys, key_store_free);
     g_clear_pointer(&call->plan.inputs.origins, origins_free);
 }

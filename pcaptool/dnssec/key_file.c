@@ -4,13 +4,13 @@
 #include "text/text_reader.h"
 
 /* Only a zone, dig's whole answer or a signature over the keys shows that no key is left out. */
-bool key_file_read(key_store *keys, const char *path, const uridoa_name *origin, GError **error)
+bool key_file_read(key_store *keys, const char *path, text_options options, GError **error)
 {
     g_autoptr(source) input = source_open(path, error);
     if (input == NULL) {
         return false;
     }
-    const text_options options = {.origin = origin, .with_dnssec = true};
+    options.with_dnssec = true;
     text_reader *reader = text_reader_new(input, path, NULL, &options);
     g_autoptr(GPtrArray) with_keys = g_ptr_array_new();
     bool has_any = false;

@@ -149,7 +149,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     const uridoa_message *message = &seen->message;
     const set_pattern *match = filter->wanted->match;
     seen->length = (uint32_t)bytes->length;
-    seen->question_count = seen->member_count = 0;
+    seen->question_count = seen->member_count = seen->zone_faults = 0;
     seen->questions = NULL;
     seen->members = scratch_take(&filter->memory, message->our_records * sizeof *seen->members);
     if (match != NULL) {

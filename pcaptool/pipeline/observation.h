@@ -65,6 +65,7 @@ typedef struct {
     uint32_t length; /* on the wire */
     uint16_t question_count;
     uint16_t member_count;
+    uint16_t zone_faults;      /* of a line of text: a bit for each zone_fault */
     const question *questions; /* those for URI and DOA, in a standard query or its response */
     uridoa_member *members;
     const uint64_t *member_hashes;

@@ -84,7 +84,11 @@ static bool observe_datagram(parallel_stage *parallel, const packet *found, stam
     seen->route = packet_route(found, carrier);
     seen->stamp = when;
     seen->transfer.id = 0;
-    return message_filter_observe(&parallel->filter, &message, seen);
+    wanted = message_filter_observe(&parallel->filter, &message, seen);
+    if (found->source_kind == SOURCE_TEXT) {
+        seen->zone_faults = found->text_marks;
+    }
+    return wanted;
 }
 
 static void count_skipped(traffic_counts *traffic, const packet *found)

@@ -98,7 +98,7 @@ static void put_record_entry(const audit *report, uridoa_finding finding,
     enum { LINE_SHOWN_MOST = 400 }; /* characters, all ASCII */
     uridoa_record record;
     catalog_decode(&report->results->known, entry, &record);
-    const char *problem = uridoa_record_problem(&record, finding);
+    const char *problem = catalog_problem(entry, &record, finding);
     g_autofree char *line = say_zone_line(&record);
     g_autofree char *reading = say_doa_reading(&record);
     put_line(2, STYLE_PLAIN, "%.*s%s", LINE_SHOWN_MOST, line,
@@ -216,8 +216,12 @@ static json_t *subject_json(const audit *report, uridoa_finding finding, const v
     uridoa_record record;
     char owner[URIDOA_NAME_TEXT_SIZE];
     catalog_decode(&report->results->known, entry, &record);
-    return json_pack("{so ss ss ss so}", "message",
-                     json_take_string(uridoa_record_explain(&record, finding)), "owner",
+    const char *problem = catalog_problem(entry, &record, finding);
+    char *message =
+        problem == uridoa_record_problem(&record, finding)
+            ? uridoa_record_explain(&record, finding)
+            : g_strconcat(uridoa_finding_describe(finding)->message, ": ", problem, NULL);
+    return json_pack("{so ss ss ss so}", "message", json_take_string(message), "owner",
                      uridoa_name_format(&record.owner, owner), "class",
                      say_class(record.rr.rr_class).text, "type", say_type(record.rr.type).text,
                      "rdata", json_take_string(uridoa_record_format(&record)));

@@ -11,33 +11,55 @@ enum { NO_FINDING = URIDOA_FINDING_COUNT };
 
 #define WITH_BIT(finding)                                                                          \
     {                                                                                              \
-        BIT(finding), finding                                                                      \
+        BIT(finding), finding, NULL                                                                \
     }
+#define OF_ZONE(fault, finding, problem) [UNDER_ZONE_FAULT + (fault)] = {0, finding, problem}
 
 static const struct {
     uridoa_findings bit; /* in a member's `confirmed`; 0 for what no single message shows */
     int finding;
+    const char *problem;
 } circumstances[CIRCUMSTANCE_COUNT] = {
     [UNDER_ALONE] = WITH_BIT(URIDOA_URI_WEB_WEIGHT),
     [UNDER_UNSIGNED] = WITH_BIT(URIDOA_URI_REDIRECT_UNSIGNED),
     [UNDER_LARGE] = WITH_BIT(URIDOA_DOA_LARGE_TTL),
     [UNDER_CHANGED] = WITH_BIT(URIDOA_RRSET_CHANGED),
-    [UNDER_DELETED] = {URIDOA_MARK_DELETED, NO_FINDING},
-    [UNDER_ALIASED] = {URIDOA_MARK_ALIASED, NO_FINDING},
-    [UNDER_REDIRECTS] = {URIDOA_MARK_REDIRECTS, NO_FINDING},
+    [UNDER_DELETED] = {URIDOA_MARK_DELETED, NO_FINDING, NULL},
+    [UNDER_ALIASED] = {URIDOA_MARK_ALIASED, NO_FINDING, NULL},
+    [UNDER_REDIRECTS] = {URIDOA_MARK_REDIRECTS, NO_FINDING, NULL},
     [UNDER_EXPIRED] = WITH_BIT(URIDOA_DNSSEC_EXPIRED),
     [UNDER_EARLY] = WITH_BIT(URIDOA_DNSSEC_NOT_YET_VALID),
     [UNDER_BAD_SIGNATURE] = WITH_BIT(URIDOA_DNSSEC_BAD_SIGNATURE),
     [UNDER_KEY_MISSING] = WITH_BIT(URIDOA_DNSSEC_KEY_MISSING),
-    [UNDER_CHAIN_BROKEN] = {0, URIDOA_DNSSEC_CHAIN_BROKEN},
+    [UNDER_CHAIN_BROKEN] = {0, URIDOA_DNSSEC_CHAIN_BROKEN, NULL},
+    OF_ZONE(ZONE_OUTSIDE, URIDOA_ZONE_RECORD_REFUSED,
+            "its owner is outside the zone; look for a final dot that should not be there"),
+    OF_ZONE(ZONE_BESIDE_CNAME, URIDOA_ZONE_RECORD_REFUSED,
+            "its owner has a CNAME record, and so may have no other"),
+    OF_ZONE(ZONE_OTHER_CLASS, URIDOA_ZONE_RECORD_REFUSED, "its class is not that of the zone"),
+    OF_ZONE(ZONE_HIDDEN, URIDOA_ZONE_RECORD_REFUSED,
+            "it is at or below a delegation, or below a DNAME record, where nobody is given it"),
+    OF_ZONE(ZONE_INDENTATION, URIDOA_ZONE_RECORD_REFUSED,
+            "its line must begin with a blank if it has no owner, and must not if it has one"),
+    OF_ZONE(ZONE_ODD_BLANK, URIDOA_ZONE_RECORD_REFUSED,
+            "its line has a no-break or invisible space, which is no blank to a server"),
+    OF_ZONE(ZONE_STRAY_QUOTES, URIDOA_ZONE_RECORD_REFUSED,
+            "its base64, hex or name stands in quotes"),
+    OF_ZONE(ZONE_BARE_TARGET, URIDOA_ZONE_RECORD_UNPORTABLE,
+            "its target has no quotes, which Knot and NSD accept and BIND refuses"),
+    OF_ZONE(ZONE_NO_TTL, URIDOA_ZONE_RECORD_UNPORTABLE,
+            "neither it nor a line before it gives a TTL, which BIND refuses"),
+    OF_ZONE(ZONE_UNSIGNED, URIDOA_DNSSEC_UNSIGNED, NULL),
 };
 
 #define COMMON_BITS                                                                                \
     (BIT(URIDOA_URI_WEB_WEIGHT) | BIT(URIDOA_URI_REDIRECT_UNSIGNED) | BIT(URIDOA_DOA_LARGE_TTL))
 
 const char *const circumstance_keys[CIRCUMSTANCE_COUNT] = {
-    "alone",     "unsigned", "large", "changed",       "deleted",     "aliased",
-    "redirects", "expired",  "early", "bad-signature", "key-missing", "chain-broken"};
+    "alone",        "unsigned",     "large",       "changed",       "deleted",     "aliased",
+    "redirects",    "expired",      "early",       "bad-signature", "key-missing", "chain-broken",
+    "outside-zone", "beside-cname", "other-class", "hidden",        "indentation", "odd-blank",
+    "stray-quotes", "bare-target",  "no-ttl",      "not-signed"};
 
 const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
                                 uridoa_name *owner)
@@ -430,6 +452,17 @@ void catalog_decode(const catalog *known, const catalog_record *entry, uridoa_re
     const uint8_t *key = catalog_read_key(known, entry, &rr, &owner);
     uridoa_record_decode(record, key, &rr, &owner);
     add_circumstances(record, entry);
+}
+
+const char *catalog_problem(const catalog_record *entry, const uridoa_record *record,
+                            uridoa_finding finding)
+{
+    for (circumstance each = UNDER_ZONE_FAULT; each < CIRCUMSTANCE_COUNT; each++) {
+        if (circumstances[each].finding == (int)finding && catalog_under(entry, each).count > 0) {
+            return circumstances[each].problem;
+        }
+    }
+    return uridoa_record_problem(record, finding);
 }
 
 occurrences catalog_occurrences(const catalog_record *entry, uridoa_finding finding)

@@ -5,6 +5,7 @@
 
 #include "base/scratch.h"
 #include "base/table.h"
+#include "capture/zone_fault.h"
 #include "dnssec/verifier.h"
 #include "pipeline/observation.h"
 #include "pipeline/traffic_counts.h"
@@ -28,7 +29,8 @@ typedef enum {
     UNDER_BAD_SIGNATURE,
     UNDER_KEY_MISSING,
     UNDER_CHAIN_BROKEN,
-    CIRCUMSTANCE_COUNT,
+    UNDER_ZONE_FAULT, /* and one for each of the others */
+    CIRCUMSTANCE_COUNT = UNDER_ZONE_FAULT + ZONE_FAULT_COUNT,
 } circumstance;
 
 enum { COMMON_COUNT = UNDER_DELETED, RARE_COUNT = CIRCUMSTANCE_COUNT - COMMON_COUNT };
@@ -142,6 +144,10 @@ void catalog_close(catalog *known);
 
 /* Decodes a record, with every finding that applied to any of its occurrences. */
 void catalog_decode(const catalog *known, const catalog_record *entry, uridoa_record *record);
+
+/* The same as uridoa_record_problem(), but it knows what the zone file showed too. */
+const char *catalog_problem(const catalog_record *entry, const uridoa_record *record,
+                            uridoa_finding finding);
 
 /* The occurrences of a record that had one of its findings. */
 occurrences catalog_occurrences(const catalog_record *entry, uridoa_finding finding);

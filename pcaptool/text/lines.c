@@ -24,17 +24,21 @@ const GString *lines_whole_text(line_source *lines, size_t limit)
     return lines->buffer->len <= limit ? lines->buffer : NULL;
 }
 
-void tidy_blanks(GString *text)
+bool tidy_blanks(GString *text)
 {
     static const char *const blanks[] = {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b", "\xef\xbb\xbf",
                                          "\x1a"};
     bool quoted = false;
+    bool in_comment = false;
+    bool found = false;
     for (char *at = text->str; at < text->str + text->len; at++) {
         quoted = *at != '\n' && quoted != (*at == '"');
+        in_comment = *at != '\n' && (in_comment || (!quoted && *at == ';'));
         at += *at == '\\' && at[1] == '"';
         for (size_t row = 0; !quoted && !g_ascii_isprint(*at) && row < G_N_ELEMENTS(blanks);
              row++) {
             if (strncmp(at, blanks[row], strlen(blanks[row])) == 0) {
+                found |= !in_comment && !g_ascii_iscntrl(*at);
                 memset(at, ' ', strlen(blanks[row]));
             }
         }
@@ -42,6 +46,7 @@ void tidy_blanks(GString *text)
     while (text->len > 0 && g_ascii_isspace(text->str[text->len - 1])) {
         g_string_truncate(text, text->len - 1);
     }
+    return found;
 }
 
 bool lines_next(line_source *lines)
@@ -58,7 +63,7 @@ bool lines_next(line_source *lines)
     const char *start = buffer->str + lines->next;
     size_t length = zone_entry_length(start, MIN(buffer->len - lines->next, LIMIT_LINE_BYTES));
     g_string_append_len(g_string_truncate(lines->line, 0), start, (gssize)length);
-    tidy_blanks(lines->line);
+    lines->had_odd_blanks = tidy_blanks(lines->line);
     lines->number = lines->passed + 1;
     for (const char *at = start; (at = memchr(at, '\n', length + 1 - (size_t)(at - start))) != NULL;
          at++) {

@@ -13,6 +13,7 @@ typedef struct {
     /* The line at hand, without its line break. The caller may change it. */
     GString *line;
     uint64_t number;
+    bool had_odd_blanks;
 } line_source;
 
 /* Takes a copy of `text` if there is no input. */
@@ -26,7 +27,8 @@ const GString *lines_whole_text(line_source *lines, size_t limit);
 bool lines_next(line_source *lines);
 
 /* Pages and word processors put in spaces that only look like spaces, and old editors end a file
- * with Ctrl-Z. Within quotes they are data. Each becomes as many blanks, so offsets stay true. */
-void tidy_blanks(GString *text);
+ * with Ctrl-Z. Within quotes they are data. Each becomes as many blanks, so offsets stay true.
+ * Returns whether there was such a space outside a comment. */
+bool tidy_blanks(GString *text);
 
 #endif

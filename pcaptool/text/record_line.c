@@ -3,20 +3,64 @@
 #include <ldns/ldns.h>
 #include <string.h>
 
-static bool is_ours(uint16_t type)
+/* The word of the RDATA with this index, up to the end of the line. Comments are passed over. */
+static const char *find_word(const char *rdata, unsigned index)
 {
-    return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR;
+    for (const char *at = rdata;; at += strcspn(at, " \t\n();")) {
+        for (at += strspn(at, " \t\n()"); *at == ';'; at += strspn(at, " \t\n()")) {
+            at += strcspn(at, "\n");
+        }
+        if (index-- == 0 || *at == '\0') {
+            return at;
+        }
+    }
 }
 
-static bool covers_ours(const char *rdata)
+static bool parse_type(const char *word, uint16_t *type)
+{
+    return uridoa_type_parse(word, strcspn(word, " \t\n();"), type);
+}
+
+static bool may_cover_ours(const char *word)
 {
     uint16_t type = 0;
-    rdata += strspn(rdata, " \t\n(");
-    if (g_str_has_prefix(rdata, "\\#")) {
-        return true;
+    return g_str_has_prefix(word, "\\#") ||
+           (parse_type(word, &type) &&
+            (type_is_ours(type) || type == URIDOA_TYPE_DNSKEY || type == URIDOA_TYPE_DS));
+}
+
+/* A lost line break, or a blank before an owner such as "ns", makes one of ours the RDATA of
+ * another type. */
+static const char *find_ours_within(const char *rdata)
+{
+    for (const char *at = rdata; *(at = find_word(at, 0)) != '\0';) {
+        uint16_t type = 0;
+        const char *next = find_word(at, 1);
+        if (*at == '"') {
+            for (next = at + 1; *next != '"' && *next != '\0';
+                 next += 1 + (*next == '\\' && next[1] != '\0')) {
+            }
+            next += *next == '"';
+        } else if (strchr("UuDdTt", *at) != NULL &&
+                   (g_ascii_isdigit(*next) || *next == '\\' || *next == '"') &&
+                   parse_type(at, &type) && (type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA)) {
+            return at;
+        }
+        at = next;
     }
-    return uridoa_type_parse(rdata, strcspn(rdata, " \t\n"), &type) &&
-           (is_ours(type) || type == URIDOA_TYPE_DNSKEY || type == URIDOA_TYPE_DS);
+    return NULL;
+}
+
+void record_line_read_soa(const GString *line, const zone_entry *entry, uint32_t *serial,
+                          uint32_t *minimum)
+{
+    enum { SERIAL = 2, MINIMUM = 6 };
+    const char *end = NULL;
+    const char *rdata = line->str + entry->rdata_offset;
+    *serial = (uint32_t)g_ascii_strtoull(find_word(rdata, SERIAL), NULL, 10);
+    g_autofree char *word =
+        g_strndup(find_word(rdata, MINIMUM), strcspn(find_word(rdata, MINIMUM), " \t\n();"));
+    *minimum = ldns_str2period(word, &end);
 }
 
 static bool read_with_ldns(uridoa_zone_reader *reader, const char *type, const char *rdata)
@@ -49,7 +93,7 @@ static line_kind read_dnssec(uridoa_zone_reader *reader, const GString *line,
     bool signature = reader->type == URIDOA_TYPE_RRSIG;
     const char *rdata = line->str + entry->rdata_offset;
     char spare[URIDOA_MNEMONIC_SIZE];
-    if (signature && !covers_ours(rdata)) {
+    if (signature && !may_cover_ours(find_word(rdata, 0))) {
         return LINE_OTHER;
     }
     if (read_with_ldns(reader, uridoa_type_name(reader->type, spare), rdata)) {
@@ -59,18 +103,30 @@ static line_kind read_dnssec(uridoa_zone_reader *reader, const GString *line,
     return LINE_BROKEN;
 }
 
-line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, bool with_dnssec,
+line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, line_rules rules,
                            zone_entry *entry, uridoa_error *error)
 {
-    if (zone_read_entry(reader, line->str, line->len, entry, error)) {
+    if (zone_read_entry(reader, line->str, line->len, rules.may_guess, entry, error)) {
         return LINE_RECORD;
     }
     if (error->message != NULL) {
-        return is_ours(reader->type) ? LINE_BROKEN : LINE_FOREIGN;
+        return type_is_ours(reader->type) ? LINE_BROKEN : LINE_FOREIGN;
     }
-    if (with_dnssec && (reader->type == URIDOA_TYPE_RRSIG || reader->type == URIDOA_TYPE_DNSKEY ||
-                        reader->type == URIDOA_TYPE_DS)) {
+    if (rules.with_dnssec &&
+        (reader->type == URIDOA_TYPE_RRSIG || reader->type == URIDOA_TYPE_DNSKEY ||
+         reader->type == URIDOA_TYPE_DS)) {
         return read_dnssec(reader, line, entry, error);
+    }
+    enum { TYPE_SIG = 24 };
+    bool names_types =
+        reader->type == 0 || reader->type == URIDOA_TYPE_RRSIG || reader->type == TYPE_SIG;
+    const char *within = names_types ? NULL : find_ours_within(line->str + entry->rdata_offset);
+    if (within != NULL) {
+        *error =
+            (uridoa_error){"this stands within a record of another type, so it is not checked; "
+                           "look for a blank before the owner, or a missing line break",
+                           (size_t)(within - line->str)};
+        return LINE_BROKEN;
     }
     return reader->type != 0 ? LINE_OTHER : LINE_EMPTY;
 }

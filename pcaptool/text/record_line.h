@@ -13,9 +13,18 @@ typedef enum {
     LINE_FOREIGN,
 } line_kind;
 
+typedef struct {
+    bool with_dnssec;
+    bool may_guess; /* whether the line has an owner */
+} line_rules;
+
 /* The reader keeps the origin, TTL and owner from line to line. */
-line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, bool with_dnssec,
+line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, line_rules rules,
                            zone_entry *entry, uridoa_error *error);
+
+/* For a line that has been read as an SOA record. What it lacks is 0. */
+void record_line_read_soa(const GString *line, const zone_entry *entry, uint32_t *serial,
+                          uint32_t *minimum);
 
 /* Gives LINE_RECORD or LINE_BROKEN. `type` is 0 to guess it. */
 line_kind record_line_read_rdata(uridoa_zone_reader *reader, const GString *line, uint16_t type,

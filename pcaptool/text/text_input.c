@@ -12,31 +12,35 @@ typedef struct {
     text_item item;
     bool has_item; /* that did not fit the last batch */
     bool ended;
+    uint32_t zone;
     uint16_t id; /* of its messages, to tell one zone from the next */
     char *file;  /* of the batch at hand */
     uint64_t line;
     GByteArray *message;
 } text_input;
 
-/* A response without a question. An SOA record needs only room for its serial. */
+/* A response without a question. */
 static void make_message(text_input *text, const text_item *item)
 {
-    static const uint8_t no_soa[22];
+    static const uint8_t root[1];
+    static atomic_ushort zones_so_far;
+    if (text->id == 0 || item->zone != text->zone) {
+        text->zone = item->zone;
+        text->id = (uint16_t)(item->zone != 0 ? ++zones_so_far % INT16_MAX + 2 : 1);
+    }
     const size_t header[] = {text->id, URIDOA_FLAG_QR, 0, 1, 0, 0};
-    bool soa = item->rr.type == URIDOA_TYPE_SOA;
-    size_t size = soa ? sizeof no_soa : item->size;
     const size_t fields[] = {item->rr.type, item->rr.rr_class, item->rr.ttl >> 16, item->rr.ttl,
-                             size};
+                             item->size};
     GByteArray *message = g_byte_array_set_size(text->message, 0);
     for (size_t at = 0; at < G_N_ELEMENTS(header); at++) {
         append_u16(message, header[at]);
     }
-    g_byte_array_append(message, item->owner.length > 0 ? item->owner.wire : no_soa,
+    g_byte_array_append(message, item->owner.length > 0 ? item->owner.wire : root,
                         MAX(item->owner.length, 1U));
     for (size_t at = 0; at < G_N_ELEMENTS(fields); at++) {
         append_u16(message, fields[at]);
     }
-    g_byte_array_append(message, soa ? no_soa : item->bytes, (guint)size);
+    g_byte_array_append(message, item->bytes, (guint)item->size);
 }
 
 static void add_item(text_input *text, const text_item *item, batch *frames)
@@ -48,14 +52,16 @@ static void add_item(text_input *text, const text_item *item, batch *frames)
     const uint8_t *message = item->is_message ? item->bytes : text->message->data;
     size_t size = item->is_message ? item->size : text->message->len;
     size_t start = frames->size;
-    frames->size += 1 + size;
+    const uint8_t head[] = {item->mdns ? TRANSPORT_MDNS : TRANSPORT_UDP,
+                            (uint8_t)(item->faults >> 8), (uint8_t)item->faults};
+    frames->size += sizeof head + size;
     batch_reserve(frames, MAX(frames->size, 2 * (size_t)BATCH_SIZE));
-    frames->bytes[start] = item->mdns ? TRANSPORT_MDNS : TRANSPORT_UDP;
-    memcpy(frames->bytes + start + 1, message, size);
+    memcpy(frames->bytes + start, head, sizeof head);
+    memcpy(frames->bytes + start + sizeof head, message, size);
     batch_add(frames, (frame){.stamp.frame = item->line,
                               .offset = (uint32_t)start,
-                              .captured = (uint32_t)(1 + size),
-                              .length = (uint32_t)(1 + MAX(item->length, size)),
+                              .captured = (uint32_t)(sizeof head + size),
+                              .length = (uint32_t)(sizeof head + MAX(item->length, size)),
                               .link_type = LINK_TEXT});
 }
 
@@ -67,14 +73,6 @@ static bool read_text(void *state, batch *frames, GError **error)
     while (!text->ended && frames->size < BATCH_SIZE) {
         if (!text->has_item && !text_reader_next(text->reader, &text->item)) {
             text->ended = true;
-            /* A zone with a line missing does not show that any record is alone. */
-            if (text_reader_summary(text->reader)->has_soa &&
-                text_reader_succeeded(text->reader, NULL)) {
-                add_item(text,
-                         &(text_item){.line = text->line,
-                                      .rr = {.type = URIDOA_TYPE_SOA, .rr_class = URIDOA_CLASS_IN}},
-                         frames);
-            }
             break;
         }
         bool elsewhere =
@@ -107,12 +105,10 @@ static void close_text(void *state)
 
 converter text_input_open(source *input, const char *path, void *options)
 {
-    static atomic_ushort opened;
     text_input *text = g_new0(text_input, 1);
     text->options = *(const text_options *)options;
     text->options.with_dnssec = true;
     text->reader = text_reader_new(input, path, NULL, &text->options);
-    text->id = ++opened;
     text->message = g_byte_array_new();
-    return (converter){read_text, close_text, text};
+    return (converter){read_text, close_text, text, text_reader_counts(text->reader)};
 }

@@ -16,16 +16,24 @@ typedef struct {
     uridoa_name owner; /* length 0 if the text named none */
     uridoa_rr rr;      /* its RDATA is all of the bytes */
     bool guessed;      /* its type */
+    uint16_t faults;   /* a bit for each zone_fault */
+    uint32_t zone;     /* counts the zones of its text from 1; 0 outside any */
 
     size_t length; /* of a message on the wire */
     bool mdns;
 } text_item;
 
 typedef struct {
-    uint16_t type;             /* that the user named, or 0 */
-    const uridoa_name *origin; /* for a text that names none; or NULL */
-    bool with_dnssec;          /* also give SOA, DNSKEY and RRSIG records */
+    uint16_t type;                /* that the user named, or 0 */
+    const uridoa_name *origin;    /* for a text that names none; or NULL */
+    char *const *include_folders; /* that $INCLUDE may reach, besides the zone's own; or NULL */
+    bool with_dnssec; /* also give keys and signatures, and a zone between SOA records */
 } text_options;
+
+static inline bool type_is_ours(uint16_t type)
+{
+    return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR;
+}
 
 /* The first type as which the RDATA is plausible, or 0. */
 uint16_t text_guess_type(const uint8_t *rdata, size_t length);

@@ -1,17 +1,24 @@
 #include "text/text_reader.h"
 
 #include "base/bounds.h"
+#include "base/counter.h"
 #include "base/words.h"
 #include "system/complain.h"
 #include "text/hex.h"
 #include "text/pointer.h"
 #include "text/wire_items.h"
+#include "text/zone_rules.h"
 
 struct text_reader {
     const char *path;
     const text_options *options;
     line_source lines;
     record_reader *records;
+    held_zone *zone;
+    text_record waiting; /* for the next zone, if `is_waiting` */
+    bool is_waiting;
+    bool is_giving; /* the zone's records */
+    uint64_t counts[COUNTER_COUNT];
     GString *whole; /* NULL if the text is too large to be a paste */
     wire_items wire;
     guint wire_given;
@@ -68,6 +75,7 @@ text_reader *text_reader_new(source *input, const char *path, const char *text,
     reader->counted_lines = 1;
     lines_open(&reader->lines, input, text);
     reader->records = record_reader_new(&reader->lines, path, options);
+    reader->zone = held_zone_new(options->with_dnssec, reader->counts);
     const GString *whole = lines_whole_text(&reader->lines, LIMIT_PASTE_BYTES);
     if (whole != NULL) {
         g_autoptr(GArray) runs = byte_runs_new();
@@ -83,6 +91,7 @@ text_reader *text_reader_new(source *input, const char *path, const char *text,
 void text_reader_free(text_reader *reader)
 {
     record_reader_free(reader->records);
+    held_zone_free(reader->zone);
     lines_close(&reader->lines);
     wire_items_clear(&reader->wire);
     if (reader->whole != NULL) {
@@ -94,6 +103,11 @@ void text_reader_free(text_reader *reader)
 const record_summary *text_reader_summary(const text_reader *reader)
 {
     return record_reader_summary(reader->records);
+}
+
+const uint64_t *text_reader_counts(const text_reader *reader)
+{
+    return reader->counts;
 }
 
 /* A text without any record may be bytes. One word that begins like hex is meant as that. */
@@ -135,9 +149,28 @@ static uint64_t line_at(text_reader *reader, size_t offset)
     return reader->counted_lines;
 }
 
+static bool next_record(text_reader *reader, text_item *item)
+{
+    while (!reader->is_giving || !held_zone_next(reader->zone, item)) {
+        if (reader->is_giving && !reader->is_waiting) {
+            return false;
+        }
+        reader->is_waiting =
+            reader->is_waiting || record_reader_next(reader->records, &reader->waiting);
+        while (reader->is_waiting && held_zone_add(reader->zone, &reader->waiting)) {
+            reader->is_waiting = record_reader_next(reader->records, &reader->waiting);
+        }
+        record_summary so_far = *text_reader_summary(reader);
+        so_far.faults += reader->lines.stream.fault != NULL;
+        held_zone_close(reader->zone, &so_far);
+        reader->is_giving = true;
+    }
+    return true;
+}
+
 bool text_reader_next(text_reader *reader, text_item *item)
 {
-    if (!reader->ended && record_reader_next(reader->records, item)) {
+    if (!reader->ended && next_record(reader, item)) {
         return true;
     }
     if (!reader->ended) {

@@ -17,6 +17,7 @@ bool text_reader_next(text_reader *reader, text_item *item);
 
 /* These are final only at the end. */
 const record_summary *text_reader_summary(const text_reader *reader);
+const uint64_t *text_reader_counts(const text_reader *reader); /* by counter */
 
 /* False, with `error`, if a part could not be read, or if nothing in it was DNS. */
 bool text_reader_succeeded(const text_reader *reader, GError **error);

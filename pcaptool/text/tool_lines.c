@@ -107,6 +107,18 @@ bool tool_line_is_command(const char *line)
     return groups != NULL && !g_str_has_prefix(line + strspn(line, " \t"), "\\#");
 }
 
+bool tool_line_shows_answers(const char *line)
+{
+    static const char *const headings[] = {";; ANSWER SECTION", ";; AUTHORITY SECTION", ";rrset ",
+                                           "; Cache dump"};
+    for (size_t row = 0; row < G_N_ELEMENTS(headings); row++) {
+        if (g_str_has_prefix(line, headings[row])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 char *tool_line_status(const char *line)
 {
     static GRegex *compiled;

@@ -17,6 +17,9 @@ bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines);
 /* True for a shell's prompt or a typed command, which may well name a record type. */
 bool tool_line_is_command(const char *line);
 
+/* True for a heading which shows that the text is of answers or of a cache, and so is no zone. */
+bool tool_line_shows_answers(const char *line);
+
 /* The response code in the header that dig, kdig, drill or Net::DNS print, or NULL. */
 char *tool_line_status(const char *line);
 

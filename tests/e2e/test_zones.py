@@ -1,10 +1,16 @@
 """Zone files, against named-compilezone."""
 import gzip
+import json
+import os
+import random
 import re
+import subprocess
+from collections import Counter
 
 import pytest
 
-from tool import SAMPLES, call, codes, findings, records, run
+from random_zones import ORIGIN, RandomZone
+from tool import SAMPLES, URIDOA, codes, findings, records, run
 
 HEAD = "$TTL 1h\n@ SOA ns.other. admin.other. 1 1 1 1 1\n  NS ns.other.\n"
 ZONE = HEAD + r'''
@@ -23,11 +29,14 @@ $GENERATE 8-12/2 _ssh._tcp.h${0,3,x} URI "1 0 \"ssh://h${-7}.example/\""
 
 
 def compiled(zone, origin):
-    text = call("named-compilezone", "-q", "-i", "none", "-o", "-", origin, zone.name,
-                cwd=zone.parent).stdout
-    return {(owner.lower(), int(ttl), kind, rdata.replace(" ", "")) for owner, ttl, kind, rdata in
-            re.findall(r"(?m)^(\S+)\s+(\d+)\s+IN\s+(URI|DOA|NAPTR)\s+(.*)$", text)
-            if kind != "NAPTR" or '"D"' in rdata}
+    """None if BIND refuses the zone."""
+    done = subprocess.run(["named-compilezone", "-q", "-i", "none", "-k", "ignore", "-n", "ignore",
+                           "-o", "-", origin, zone.name], cwd=zone.parent, capture_output=True,
+                          text=True)
+    found = re.findall(r"(?m)^(\S+)\s+(\d+)\s+IN\s+(URI|DOA|NAPTR)\s+(.*)$", done.stdout)
+    return None if done.returncode else {
+        (owner.lower(), int(ttl), kind, rdata.replace(" ", "")) for owner, ttl, kind, rdata in found
+        if kind != "NAPTR" or '"D"' in rdata}
 
 
 def ours(*words, **options):
@@ -95,3 +104,73 @@ def test_only_a_whole_zone_shows_that_a_record_is_alone():
 def test_an_option_for_packets_is_refused_for_text(zone, option, value):
     done = run("audit", option, value, "--origin", "example", zone, status=2)
     assert option in done.stderr and "No findings" not in done.stdout
+
+
+def judge_random_zone(seed, folder):
+    zone = RandomZone(random.Random(seed))
+    is_mistyped = seed % 3 > 0
+    if is_mistyped and re.search(r"\s(TYPE(?!256\s)\d+|SOA)\s", zone.mistype()):
+        return "no longer", "ours"
+    zone.write(folder)
+    served = compiled(folder / "zone", ORIGIN)
+    done = subprocess.run([URIDOA, "records", "--unique", "--format", "ndjson", "--origin", ORIGIN,
+                           "zone"], cwd=folder, capture_output=True, text=True)
+    rows = [json.loads(line) for line in done.stdout.splitlines()]
+    read = {(r["owner"], r["ttl"], r["type"], r["rdata"].replace(" ", "")) for r in rows}
+    objects = done.returncode == 3 or any(code.startswith("zone-") for row in rows
+                                          for code in row["findings"])
+    assert read == served or objects, (seed, zone.files, served, read)
+    assert is_mistyped or not objects, (seed, zone.files, done.stderr)
+    return ("refused" if served is None else "loaded", "objected" if objects else "passed")
+
+
+def test_random_zones_are_read_as_bind_reads_them(tmp_path):
+    """URIDOA_CASES sets how many."""
+    count = int(os.environ.get("URIDOA_CASES", 200))
+    outcomes = Counter(judge_random_zone(seed, tmp_path) for seed in range(count))
+    print(outcomes)
+    assert min(outcomes["refused", "objected"], outcomes["loaded", "passed"]) > count / 4
+
+
+@pytest.mark.parametrize("lines, code, words", [
+    ('_ftp._tcp. URI 1 1 "ftp://a/"', "zone-record-refused", "outside the zone"),
+    ('_ftp._tcp URI 1 1 "ftp://a/"\n CNAME other.', "zone-record-refused", "CNAME"),
+    ('$GENERATE 1-3 h$ CNAME other.\nh2 DOA 0 1 1 "" -', "zone-record-refused", "CNAME"),
+    ('_ftp._tcp CH URI 1 1 "ftp://a/"', "zone-record-refused", "class"),
+    ('_ftp._tcp.a URI 1 1 "ftp://a/"\na NS ns.other.', "zone-record-refused", "delegation"),
+    ("_ftp._tcp URI 1 1 ftp://a/", "zone-record-unportable", "BIND refuses"),
+])
+def test_a_zone_finding_says_what_is_wrong(lines, code, words):
+    found = findings("--origin", "example", capture=(HEAD + lines).encode())
+    assert [words in f["message"] for f in found if f["code"] == code] == [True]
+
+
+def test_the_types_of_other_servers_are_passed_over():
+    text = HEAD + """@ ALIAS a.other.\n_ftp._tcp LUA A "'192.0.2.1'"
+        [AGE:3700001] 600 URI 1 1 "ftp://a/"\n"""
+    assert ours("--origin", "example", capture=text.encode()) == {
+        ("_ftp._tcp.example.", 600, "URI", '11"ftp://a/"')}
+
+
+def test_answers_and_several_zones_are_not_taken_for_one_zone():
+    zones = [f"$ORIGIN {name}.\n{HEAD}" + '_ftp._tcp URI 1 1 "ftp://a/"\n' for name in "ab"]
+    assert codes(capture="".join(zones).encode()) == set()
+    answers = (";; AUTHORITY SECTION:\na. 1 SOA a. a. 1 1 1 1 1\na. 1 NS a.\n"
+               ';; ANSWER SECTION:\n_ftp._tcp.b. 1 URI 1 1 "ftp://a/"\n')
+    assert codes(capture=answers.encode()) == set()
+
+
+def test_an_include_from_another_folder_needs_the_option(tmp_path):
+    for name, text in ("zones/zone", HEAD + "$INCLUDE keys/more"), ("keys/more", 'a DOA 0 1 1 "" -'):
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(text)
+    words = ["records", "--origin", "example", "zones/zone"]
+    assert "--include-dir" in run(*words, cwd=tmp_path, status=3).stderr
+    assert "a.example." in run(*words, "--include-dir", "keys", cwd=tmp_path).stdout
+
+
+def test_what_an_incremental_transfer_deletes_has_no_findings():
+    old, new = (f"example. 1 SOA a. a. {serial} 1 1 1 1\n" for serial in (3, 4))
+    bad, good = (f'_ftp._tcp.example. 1 URI 1 1 "{target}"\n' for target in ("no uri", "ftp://a/"))
+    assert codes(capture=(new + old + bad + new + good + new).encode()) == set()
+    assert codes(capture=(new + old + good + new + bad + new).encode()) == {"uri-target-syntax"}
