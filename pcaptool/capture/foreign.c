@@ -4,6 +4,9 @@
 #include <string.h>
 
 #define CONVERT "; convert it with: editcap -F pcapng FILE OUT.pcapng"
+#define RAW_ZONE                                                                                   \
+    "a zone in BIND's raw format; convert it with: named-compilezone -f raw -F text -o - ZONE "    \
+    "FILE"
 #define MAGIC(text) text, sizeof(text) - 1
 
 static const struct {
@@ -30,6 +33,11 @@ static const struct {
     {257, MAGIC("ustar"), "a tar archive; unpack it, or pipe it in with: tar -xOf FILE"},
     {0, MAGIC("\x02\x21\x4c\x18"), "in lz4's legacy format; pipe it in with: lz4 -dc FILE"},
     {2, MAGIC("C-DNS"), "a C-DNS file; convert it to pcap with compactor's inspector"},
+    {0, MAGIC("\0\0\0\2\0\0\0\1"), RAW_ZONE},
+    {0, MAGIC("\0\0\0\2\0\0\0\0"), RAW_ZONE},
+    {0, MAGIC(";BIND LOG V9"),
+     "a journal of BIND; to get its zone with the changes as text, run: named-compilezone -j -o - "
+     "ZONE ZONE-FILE"},
     {0, MAGIC("uridoa partial"), "a partial result; read it with: uridoa merge"},
 };
 
@@ -40,7 +48,7 @@ static bool is_tcpdump_text(cursor head)
     g_autofree char *text = g_strndup((const char *)cursor_here(&head), cursor_left(&head));
     return g_regex_match_simple("^(\\S+ )?\\d\\d:\\d\\d:\\d\\d\\.\\d+ |^\\d+\\.\\d+ IP6? ", text,
                                 G_REGEX_MULTILINE | G_REGEX_RAW, 0) &&
-           strstr(text, "0x0000:") == NULL;
+           strstr(text, "0x0000") == NULL;
 }
 
 /* In UTF-16 and UTF-32, no more than three zeros stand together. Old editors end with Ctrl-Z. */

@@ -60,6 +60,7 @@ bool lines_next(line_source *lines)
     if (lines->next == buffer->len) {
         return false;
     }
+    lines->start = lines->next;
     const char *start = buffer->str + lines->next;
     size_t length = zone_entry_length(start, MIN(buffer->len - lines->next, LIMIT_LINE_BYTES));
     g_string_append_len(g_string_truncate(lines->line, 0), start, (gssize)length);
@@ -71,4 +72,11 @@ bool lines_next(line_source *lines)
     }
     lines->next += length + (start[length] == '\n');
     return true;
+}
+
+void lines_extend(line_source *lines, size_t length)
+{
+    for (; lines->next < lines->start + length; lines->next++) {
+        lines->passed += lines->buffer->str[lines->next] == '\n';
+    }
 }

@@ -8,6 +8,7 @@ typedef struct {
     text_stream stream;
     GString *buffer;
     size_t next;     /* where the next line begins in the buffer */
+    size_t start;    /* where the line at hand began */
     uint64_t passed; /* lines before that */
 
     /* The line at hand, without its line break. The caller may change it. */
@@ -25,6 +26,9 @@ const GString *lines_whole_text(line_source *lines, size_t limit);
 
 /* False at the end. A parenthesis that is never closed joins nothing, so it costs one line only. */
 bool lines_next(line_source *lines);
+
+/* Makes the line at hand reach to this many bytes from its start, if it does not yet. */
+void lines_extend(line_source *lines, size_t length);
 
 /* Pages and word processors put in spaces that only look like spaces, and old editors end a file
  * with Ctrl-Z. Within quotes they are data. Each becomes as many blanks, so offsets stay true.

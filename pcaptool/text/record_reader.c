@@ -6,6 +6,7 @@
 #include "system/complain.h"
 #include "text/generate.h"
 #include "text/include.h"
+#include "text/json_answers.h"
 #include "text/pointer.h"
 #include "text/record_line.h"
 #include "text/tool_lines.h"
@@ -40,6 +41,7 @@ struct record_reader {
     open_file files[LIMIT_INCLUDE_DEPTH + 1];
     size_t depth;
     unsigned includes;
+    unsigned other_json; /* objects that were no answers */
     generator generated;
     uint64_t generated_count;
     GQueue rewritten; /* lines that wait to be read */
@@ -195,6 +197,26 @@ static void warn_of_relative_owner(record_reader *reader, const GString *line)
     }
 }
 
+/* A text that is full of other JSON is tried only so often, since each try may read far. */
+static bool read_json(record_reader *reader, const GString *line)
+{
+    line_source *lines = reader->files[reader->depth].lines;
+    if (*line->str != '{' || reader->other_json == FAULTS_SHOWN_MOST) {
+        return false;
+    }
+    char spare[URIDOA_MNEMONIC_SIZE];
+    uint16_t rcode = 0;
+    size_t length = json_answer_read(lines->buffer->str + lines->start,
+                                     lines->buffer->len - lines->start, &reader->rewritten, &rcode);
+    reader->other_json += length == 0;
+    if (length > 0 && rcode != URIDOA_RCODE_NOERROR) {
+        g_free(reader->summary.status);
+        reader->summary.status = g_strdup(uridoa_rcode_name(rcode, spare));
+    }
+    lines_extend(lines, length);
+    return length > 0;
+}
+
 /* A line that is not in zone-file form. */
 static line_kind read_other_form(record_reader *reader, GString *line, line_kind kind,
                                  text_item *item, uridoa_error *error)
@@ -202,7 +224,8 @@ static line_kind read_other_form(record_reader *reader, GString *line, line_kind
     if (reader->is_zone && !reader->from_tool) {
         return LINE_BROKEN;
     }
-    if (tool_line_rewrite(&reader->tool, line->str, &reader->rewritten)) {
+    if (read_json(reader, line) ||
+        tool_line_rewrite(&reader->tool, line->str, &reader->rewritten)) {
         reader->summary.is_of_answers = true;
         return LINE_EMPTY;
     }

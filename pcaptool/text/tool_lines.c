@@ -15,8 +15,7 @@ static GStrv match(GRegex **compiled, const char *pattern, const char *line)
     return g_regex_match(*compiled, line, 0, &found) ? g_match_info_fetch_all(found) : NULL;
 }
 
-/* These tools print absolute names, some without the final dot. */
-static void add_line(GQueue *lines, const char *owner, const char *middle, const char *rdata)
+void tool_line_add(GQueue *lines, const char *owner, const char *middle, const char *rdata)
 {
     bool ends = g_str_has_suffix(owner, ".") || strcmp(owner, "@") == 0;
     g_queue_push_tail(lines, g_strconcat(owner, ends ? " " : ". ", middle, " ", rdata, NULL));
@@ -25,14 +24,14 @@ static void add_line(GQueue *lines, const char *owner, const char *middle, const
 static void add_named(tool_state *state, char **groups, GQueue *lines)
 {
     (void)state;
-    add_line(lines, groups[1], groups[2], groups[3]);
+    tool_line_add(lines, groups[1], groups[2], groups[3]);
 }
 
 static void add_numbered(tool_state *state, char **groups, GQueue *lines)
 {
     (void)state;
     g_autofree char *type = g_strconcat("TYPE", groups[2], NULL);
-    add_line(lines, groups[1], type, groups[3]);
+    tool_line_add(lines, groups[1], type, groups[3]);
 }
 
 /* FreeIPA's names are relative to a zone that it does not print, and its lists have commas. */
@@ -52,8 +51,8 @@ static void add_typed(tool_state *state, char **groups, GQueue *lines)
                                  ? g_strdup(groups[2])
                                  : g_strconcat(groups[2], ".", groups[1], NULL);
     g_autofree char *rdata = g_shell_unquote(groups[4], NULL);
-    add_line(lines, strcmp(groups[2], "@") == 0 ? groups[1] : owner, groups[3],
-             rdata != NULL ? rdata : groups[4]);
+    tool_line_add(lines, strcmp(groups[2], "@") == 0 ? groups[1] : owner, groups[3],
+                  rdata != NULL ? rdata : groups[4]);
 }
 
 static void take_owner(tool_state *state, char **groups, GQueue *lines)
@@ -61,6 +60,19 @@ static void take_owner(tool_state *state, char **groups, GQueue *lines)
     (void)lines;
     g_free(state->owner);
     state->owner = g_strdup(groups[1]);
+}
+
+static void add_nothing(tool_state *state, char **groups, GQueue *lines)
+{
+    (void)state;
+    (void)groups;
+    (void)lines;
+}
+
+static void take_cache_heading(tool_state *state, char **groups, GQueue *lines)
+{
+    (void)lines;
+    state->lists_references = strcmp(groups[1], "START") == 0;
 }
 
 bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines)
@@ -80,6 +92,14 @@ bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines)
         {"ipa dnsrecord-add\\s+(\\S+)\\s+(\\S+)\\s.*--(uri|naptr)-rec[= "
          "]('[^']*'|\"(?:[^\"\\\\]|\\\\.)*\")",
          add_typed},
+        /* resolvectl query, and dig +yaml with its question */
+        {"^\\s*(\\S+) (IN) (.*\\S)\\s+-- link: \\S+$", add_named},
+        {"^\\s+- '?(\\S+) (\\d+ IN) (.*?)'?$", add_named},
+        {"^\\s+- '?\\S+ IN \\S+$", add_nothing},
+        /* Unbound's configuration, and unbound-control dump_cache */
+        {"^\\s*local-data:\\s*(?|'(\\S+)(\\s+)(.*)'|\"(\\S+)(\\s+)(.*)\")\\s*(?:#[^'\"]*)?$",
+         add_named},
+        {"^(START|END)_MSG_CACHE$", take_cache_heading},
         /* KRB5_TRACE */
         {"Sending DNS URI query for (\\S+)$", take_owner},
         {": (URI) answer: (.*)", add_listed},
@@ -92,7 +112,7 @@ bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines)
             return true;
         }
     }
-    return false;
+    return state->lists_references;
 }
 
 bool tool_line_is_command(const char *line)

@@ -7,10 +7,14 @@
 
 /* Zero it to begin. */
 typedef struct {
-    char *owner; /* that FreeIPA named last */
+    char *owner;           /* that FreeIPA named last */
+    bool lists_references; /* to records, as the second half of Unbound's cache does */
 } tool_state;
 
-/* Rewrites a line of host, nslookup, nsupdate, FreeIPA or KRB5_TRACE as zone-file lines, which it
+/* Adds a zone-file line. These tools print absolute names, some without the final dot. */
+void tool_line_add(GQueue *lines, const char *owner, const char *middle, const char *rdata);
+
+/* Rewrites a line of one of them as zone-file lines, which it
  * adds to `lines`. A record of no known owner gets "@". False if it is none of theirs. */
 bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines);
 
