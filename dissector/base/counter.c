@@ -18,6 +18,8 @@ const counter_info counter_infos[COUNTER_COUNT] = {
                                        "Kerberos requests that no URI lookup led to"},
     [COUNT_TEXT_INPUTS] = {"", "text_inputs", "inputs that are text"},
     [COUNT_ZONES] = {"", "zones", "zones among those"},
+    [COUNT_UNREAD_LINES] = {"", "unread_lines",
+                            "lines that mention URI or DOA, and were not understood"},
     [COUNT_ZONES_WITHOUT_ORIGIN] = {"", "zones_without_origin", "zones whose name is not known"},
     [SKIPPED_OUT_OF_TIME] = {"skipped", "out_of_time", "left out by --since or --until"},
     [SKIPPED_FILTERED] = {"skipped", "filtered", "left out by -f"},
@@ -49,6 +51,7 @@ const counter_info counter_infos[COUNTER_COUNT] = {
     [LOST_TCP_BYTES] = {"lost", "tcp_bytes", "bytes missing in those gaps"},
     [LOST_TCP_UNFRAMED] = {"lost", "tcp_unframed_bytes",
                            "TCP bytes passed over to find the next message"},
+    [LOST_LOGGED_MESSAGES] = {"lost", "dnstap_messages", "dnstap entries that hold no DNS message"},
     [LOST_IN_KERNEL] = {"lost", "kernel_drops", "packets dropped by the kernel"},
     [LOST_AT_INTERFACE] = {"lost", "interface_drops", "packets dropped by the interface"},
 

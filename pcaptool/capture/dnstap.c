@@ -1,6 +1,7 @@
 #include "capture/dnstap.h"
 
 #include "base/bounds.h"
+#include "base/counter.h"
 #include "base/scratch.h"
 #include "capture/exported_pdu.h"
 #include "system/complain.h"
@@ -19,6 +20,7 @@ typedef struct {
     GError *fault;
     uint64_t entries;
     uint64_t last_time;
+    uint64_t counts[COUNTER_COUNT];
     bool started;
     bool logs_queries; /* in entries of their own */
 } dnstap_log;
@@ -108,6 +110,8 @@ static void read_entry(dnstap_log *log, cursor bytes, batch *frames)
     }
     log->entries++;
     const Dnstap__Message *logged = entry->message;
+    log->counts[LOST_LOGGED_MESSAGES] +=
+        logged == NULL || (!logged->has_query_message && !logged->has_response_message);
     if (logged != NULL && logged->has_query_message &&
         !(logged->has_response_message && log->logs_queries)) {
         log->logs_queries |= !logged->has_response_message;
@@ -184,5 +188,5 @@ converter dnstap_open(source *input)
     dnstap_log *log = g_new0(dnstap_log, 1);
     log->input = input;
     log->unread = g_byte_array_sized_new(BATCH_SIZE);
-    return (converter){read_log, close_log, log, NULL};
+    return (converter){read_log, close_log, log, log->counts};
 }

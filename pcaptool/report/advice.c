@@ -90,6 +90,15 @@ char *advice_caveat(const traffic_counts *traffic)
         return g_strdup_printf("%s could not be read in full",
                                say_count(traffic->counts[COUNT_FAILED_INPUTS], "input").text);
     }
+    if (traffic->counts[COUNT_UNREAD_LINES] > 0) {
+        return g_strdup_printf("%s with URI or DOA in the text could not be understood",
+                               say_count(traffic->counts[COUNT_UNREAD_LINES], "line").text);
+    }
+    if (traffic->counts[LOST_LOGGED_MESSAGES] > 0) {
+        return g_strdup_printf(
+            "the DNS message is missing from %s",
+            say_count(traffic->counts[LOST_LOGGED_MESSAGES], "dnstap entry").text);
+    }
     if (unread > 0) {
         return g_strdup_printf("%s that may hold DNS went unread, whole or in part",
                                say_count(unread, "packet").text);
@@ -149,6 +158,14 @@ GStrv advice_for(const traffic_counts *traffic)
             lines, g_strdup_printf(
                        "The snap length cut %s short. To capture whole packets, use: tcpdump -s 0",
                        say_count(traffic->counts[DNS_CUT_SHORT], "DNS message").text));
+    }
+    if (traffic->counts[LOST_LOGGED_MESSAGES] > 0) {
+        g_ptr_array_add(lines, g_strdup("The dnstap log has entries without their DNS message. "
+                                        "CoreDNS logs it only if its dnstap line ends with: full"));
+    }
+    if (traffic->counts[COUNT_ZONES_WITHOUT_ORIGIN] > 0) {
+        g_ptr_array_add(lines, g_strdup("The zone file does not give its own name, so an owner "
+                                        "outside the zone cannot be found. Add: --origin DOMAIN"));
     }
     advise_of_numbers(lines, traffic);
     advise_of_pairing(lines, traffic);

@@ -3,6 +3,7 @@
 #include "base/words.h"
 #include "output/output.h"
 #include "report/advice.h"
+#include "report/audit_scope.h"
 #include "report/explain.h"
 #include "report/place.h"
 #include "report/record_words.h"
@@ -171,7 +172,8 @@ static void put_conclusion(const audit *report, const uint64_t totals[URIDOA_SEV
 {
     const statistics *results = report->results;
     uint64_t followed = discovery_counts_total(&results->discoveries);
-    g_autofree char *caveat = advice_caveat(results->traffic);
+    audit_scope scope = audit_scope_of(results);
+    g_autofree char *caveat = audit_scope_caveat(&scope);
     g_autofree char *limits = story_say_limits(&results->discoveries);
     g_autofree char *checked =
         g_strconcat(say_count(table_count(&results->known.records), "distinct record").text,
@@ -180,12 +182,12 @@ static void put_conclusion(const audit *report, const uint64_t totals[URIDOA_SEV
         put_line(0, STYLE_PLAIN, "%s in %s%s%s.", say_severities(totals).text, checked,
                  caveat != NULL ? "; and " : "", caveat != NULL ? caveat : "");
     } else if (caveat != NULL) {
-        put_line(0, STYLE_WARNING,
-                 "No all-clear: %s. Nothing is wrong in the %s that could be read.", caveat,
+        put_line(0, STYLE_WARNING, "No all-clear: %s. Nothing else is wrong in %s.", caveat,
                  checked);
     } else {
         put_line(0, STYLE_PLAIN, "No findings in %s.", checked);
     }
+    audit_scope_put(&scope);
     if (limits != NULL) {
         put_wrapped(0, limits);
     }
@@ -267,7 +269,9 @@ void audit_put_json(const audit *report)
     json_t *followed = story_section_json(&results->discoveries, 1);
     json_object_del(followed, "stories");
     json_object_del(followed, "totals");
-    json_put_rest(json_pack("{so so so so}", "unlisted", left_out, "discovery", followed, "caveat",
-                            json_take_string(advice_caveat(results->traffic)), "hints",
+    audit_scope scope = audit_scope_of(results);
+    json_put_rest(json_pack("{so so so so so}", "unlisted", left_out, "discovery", followed,
+                            "checked", audit_scope_json(&scope), "caveat",
+                            json_take_string(audit_scope_caveat(&scope)), "hints",
                             advice_json(results->traffic)));
 }

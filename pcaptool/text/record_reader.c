@@ -240,6 +240,10 @@ static line_kind read_other_form(record_reader *reader, GString *line, line_kind
         return record_line_read_rdata(&reader->zone, line, reader->options->type, &item->guessed,
                                       error);
     }
+    if (kind == LINE_FOREIGN && tool_line_mentions_ours(line->str) &&
+        reader->summary.not_understood++ == 0) {
+        reader->summary.first_not_understood = reader->files[0].lines->number;
+    }
     return kind;
 }
 

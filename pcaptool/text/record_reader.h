@@ -11,6 +11,8 @@ typedef struct {
     uint64_t faults;
     uint64_t passed_over; /* lines that are no record */
     uint64_t first_passed_over;
+    uint64_t not_understood; /* those of them that mention our types */
+    uint64_t first_not_understood;
     bool has_soa;
     bool has_origin;
     bool has_directives;

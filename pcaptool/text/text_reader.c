@@ -129,9 +129,14 @@ static void end_records(text_reader *reader)
         }
         take_runs(reader, runs, &error);
     }
-    if (summary->records > 0 && summary->passed_over > 0) {
-        complain("%s%spassed over %s without a record, from line %" G_GUINT64_FORMAT,
-                 reader->path != NULL ? name_of(reader) : "", reader->path != NULL ? ": " : "",
+    g_autofree char *prefix = g_strconcat(reader->path != NULL ? name_of(reader) : "",
+                                          reader->path != NULL ? ": " : "", NULL);
+    if (summary->records > 0 && summary->not_understood > 0) {
+        reader->counts[COUNT_UNREAD_LINES] = summary->not_understood;
+        complain("%scould not understand %s with URI or DOA, from line %" G_GUINT64_FORMAT, prefix,
+                 say_count(summary->not_understood, "line").text, summary->first_not_understood);
+    } else if (summary->records > 0 && summary->passed_over > 0) {
+        complain("%spassed over %s without a record, from line %" G_GUINT64_FORMAT, prefix,
                  say_count(summary->passed_over, "line").text, summary->first_passed_over);
     }
     if (summary->status != NULL) {

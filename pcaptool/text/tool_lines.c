@@ -127,6 +127,17 @@ bool tool_line_is_command(const char *line)
     return groups != NULL && !g_str_has_prefix(line + strspn(line, " \t"), "\\#");
 }
 
+bool tool_line_mentions_ours(const char *line)
+{
+    static GRegex *compiled;
+    g_auto(GStrv) groups =
+        match(&compiled,
+              "(?<![-/._]|no "
+              ")\\b(?:(?-i:URI|DOA)(?![-.:]\\w)|TYPE25[69]|(?:uri|doa)(?=\\W{1,3}\\d))\\b|krb5srv:",
+              line);
+    return groups != NULL;
+}
+
 bool tool_line_shows_answers(const char *line)
 {
     static const char *const headings[] = {";; ANSWER SECTION", ";; AUTHORITY SECTION", ";rrset ",

@@ -21,6 +21,9 @@ bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines);
 /* True for a shell's prompt or a typed command, which may well name a record type. */
 bool tool_line_is_command(const char *line);
 
+/* True if it names one of our types, and does not just say that there are no such records. */
+bool tool_line_mentions_ours(const char *line);
+
 /* True for a heading which shows that the text is of answers or of a cache, and so is no zone. */
 bool tool_line_shows_answers(const char *line);
 

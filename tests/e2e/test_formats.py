@@ -3,7 +3,8 @@ import json
 
 import pytest
 
-from tool import call, findings, records, run
+from dnstap import field, log_of
+from tool import call, document, findings, records, run
 
 OWNER, TARGET = "_kerberos.example.", "krb5srv:m:tpc:kdc.example."
 RDATA, HEX = f'0 100 "{TARGET}"', "00000064" + TARGET.encode().hex()
@@ -40,3 +41,19 @@ def test_a_raw_zone_is_named_with_the_command_that_gives_text(tmp_path):
     command = run("audit", tmp_path / "raw", status=3).stderr.split("with: ")[1].splitlines()[0]
     words = command.replace("ZONE", "example").replace("FILE", "raw").split()
     assert records(capture=call(*words, cwd=tmp_path).stdout.encode())[0]["rdata"] == RDATA
+
+
+@pytest.mark.parametrize("line, is_clear", [
+    ("Here is what I got:", True), ("kdc.example has no URI record", True),
+    ("$ dig example URI", True), ("see https://example/uri-records", True),
+    (f"record {{ type = URI, value = {RDATA} }}", False), (f"dns-rr=a,256,{TARGET}", False),
+    ('_ftp._tcp | uri | 10 1 "ftp://a/"', False)])
+def test_a_line_about_our_types_that_is_not_understood_rules_out_an_all_clear(line, is_clear):
+    text = f'_ftp._tcp.example. 9 IN URI 1 1 "ftp://a/"\n{line}\n'.encode()
+    assert (document("audit", capture=text)["caveat"] is None) == is_clear
+    assert ("No findings" in run("audit", capture=text).stdout) == is_clear
+
+
+def test_a_log_without_messages_gets_no_all_clear():
+    report = document("audit", capture=log_of(field(1, 5) + field(8, 1800000000)))
+    assert "1 dnstap entry" in report["caveat"] and "full" in report["hints"][0]

@@ -191,3 +191,19 @@ def test_a_written_capture_keeps_the_keys_that_its_records_need(tmp_path):
     run("dump", "-w", tmp_path / "ours", tmp_path / "all")
     assert codes(tmp_path / "ours") == {"dnssec-bad-signature"}
     assert document("stats", tmp_path / "ours")["packets"] == 2
+
+
+def test_an_audit_says_what_it_could_not_check(tmp_path):
+    (tmp_path / "root").write_text(ds_of(".", FORGER).to_text())
+    record = with_signatures(RECORD, "example.", ZSK)
+    alone, with_keys = (pcap(map(answer, sets), start=int(time.time()))
+                        for sets in ([record], [record, KEYS]))
+    for words, capture, ground, missing in [
+            ([], alone, "no_key", "DNSKEY"),
+            (["--keys", tmp_path / "root"], with_keys, "gap_in_chain", "DS")]:
+        report = document("audit", *words, capture=capture)
+        assert "unchecked" in report["caveat"] and report["checked"]["unchecked"] == {ground: 1}
+        assert report["checked"]["missing"] == [f"the signed {missing} records of example."]
+        assert "No all-clear" in run("audit", *words, capture=capture).stdout
+    assert "1 valid" in run("audit", capture=with_keys).stdout
+    assert document("audit", capture=with_keys)["caveat"] is None
