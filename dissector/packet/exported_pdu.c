@@ -67,6 +67,7 @@ packet_kind layer_exported_pdu(packet *found)
     found->source = found->destination = none.bytes;
     found->address_size = IPV6_SIZE;
     found->source_port = found->destination_port = 0;
+    found->asked_at = 0;
     for (uint16_t tag = PDU_DISSECTOR; tag != PDU_END;) {
         tag = cursor_u16(in);
         cursor value = cursor_split(in, cursor_u16(in));
@@ -76,6 +77,9 @@ packet_kind layer_exported_pdu(packet *found)
             take_address(found, &found->source, value);
         } else if (tag == PDU_IPV4_DESTINATION || tag == PDU_IPV6_DESTINATION) {
             take_address(found, &found->destination, value);
+        } else if (tag == PDU_ASKED_AT) {
+            found->asked_at = (uint64_t)cursor_u32(&value) << 32;
+            found->asked_at |= cursor_u32(&value);
         } else if (tag == PDU_PORT_TYPE) {
             tcp = cursor_u32(&value) == PDU_PORT_TCP;
         } else if (tag == PDU_SOURCE_PORT || tag == PDU_DESTINATION_PORT) {

@@ -16,6 +16,7 @@ enum {
     PDU_PORT_TYPE = 24,
     PDU_SOURCE_PORT = 25,
     PDU_DESTINATION_PORT = 26,
+    PDU_ASKED_AT = 0x7501, /* our own: the time of a response's query, in nanoseconds */
 };
 enum { PDU_PORT_TCP = 2, PDU_PORT_UDP = 3 };
 

@@ -80,6 +80,7 @@ typedef struct {
         uint16_t unknown_ethertype;
     } skipped;
     union {
+        uint64_t asked_at;   /* of a logged response that has the time of its query; else 0 */
         uint16_t text_marks; /* see LINK_TEXT */
         struct {
             uint32_t sequence;

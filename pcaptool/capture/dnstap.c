@@ -4,6 +4,7 @@
 #include "base/counter.h"
 #include "base/scratch.h"
 #include "capture/exported_pdu.h"
+#include "capture/logged_queries.h"
 #include "system/complain.h"
 
 #include <dnstap.pb-c.h>
@@ -11,12 +12,14 @@
 
 enum { CONTROL_START = 2, CONTROL_STOP = 3, CONTROL_SIZE_MOST = 512, FIELD_CONTENT_TYPE = 1 };
 enum { FAMILY_INET6 = 2 };
+enum { RESOLVER_QUERY = 3, FORWARDER_QUERY = 7 }; /* the type of each one's response is the next */
 enum { SOCKET_TCP = 2, SOCKET_DOT = 3, SOCKET_DOH = 4, SOCKET_DNSCRYPT_TCP = 6 };
 
 typedef struct {
     source *input;
     GByteArray *unread;
     scratch memory; /* of the entry at hand */
+    expiring_map *upstream;
     GError *fault;
     uint64_t entries;
     uint64_t last_time;
@@ -60,29 +63,47 @@ static address address_of(const Dnstap__Message *logged, ProtobufCBinaryData byt
                         logged->socket_family == FAMILY_INET6 ? IPV6_SIZE : IPV4_SIZE);
 }
 
-static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *logged,
-                        bool response)
+static route route_of_query(const Dnstap__Message *logged)
 {
     uint32_t protocol = logged->socket_protocol;
     bool stream = protocol == SOCKET_TCP || protocol == SOCKET_DOT || protocol == SOCKET_DOH ||
                   protocol == SOCKET_DNSCRYPT_TCP;
-    const address hosts[] = {address_of(logged, logged->query_address),
-                             address_of(logged, logged->response_address)};
-    const uint16_t ports[] = {(uint16_t)logged->query_port, (uint16_t)logged->response_port};
-    route way = {hosts[response],
-                 hosts[!response],
-                 ports[response],
-                 ports[!response],
-                 stream ? TRANSPORT_TCP : TRANSPORT_UDP,
-                 SOURCE_LOG};
+    return (route){address_of(logged, logged->query_address),
+                   address_of(logged, logged->response_address),
+                   (uint16_t)logged->query_port,
+                   (uint16_t)logged->response_port,
+                   stream ? TRANSPORT_TCP : TRANSPORT_UDP,
+                   SOURCE_LOG};
+}
+
+static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *logged,
+                        bool response)
+{
+    ProtobufCBinaryData wire = response ? logged->response_message : logged->query_message;
+    const cursor message = cursor_over(wire.data, MIN(wire.len, URIDOA_MESSAGE_MAX));
+    cursor header = message;
+    logged_exchange asked = {route_of_query(logged),
+                             logged->query_time_sec * SECOND + logged->query_time_nsec,
+                             cursor_u16(&header)};
     if (logged->has_response_time_sec && (response || !logged->has_query_time_sec)) {
         log->last_time = logged->response_time_sec * SECOND + logged->response_time_nsec;
     } else if (logged->has_query_time_sec) {
-        log->last_time = logged->query_time_sec * SECOND + logged->query_time_nsec;
+        log->last_time = asked.time;
     }
-    ProtobufCBinaryData wire = response ? logged->response_message : logged->query_message;
-    size_t size = MIN(wire.len, URIDOA_MESSAGE_MAX);
-    exported_pdu_add(frames, (stamp){log->entries, log->last_time}, &way, wire.data, size, size);
+    uint32_t type = logged->type - response;
+    if ((type == RESOLVER_QUERY || type == FORWARDER_QUERY) && asked.time != 0 && !header.failed) {
+        if (response) {
+            logged_queries_correct(log->upstream, message, &asked);
+        } else {
+            logged_queries_add(log->upstream, message, &asked);
+        }
+        memcpy(wire.data, &(uint16_t){GUINT16_TO_BE(asked.id)}, sizeof asked.id);
+    }
+    const route *way = &asked.way;
+    const route back = {way->destination, way->source,    way->destination_port,
+                        way->source_port, way->transport, SOURCE_LOG};
+    exported_pdu_add(frames, (stamp){log->entries, log->last_time}, response ? &back : way, message,
+                     response ? asked.time : 0);
 }
 
 static void *take_memory(void *memory, size_t size)
@@ -179,6 +200,7 @@ static void close_log(void *state)
     dnstap_log *log = state;
     g_byte_array_unref(log->unread);
     scratch_clear(&log->memory);
+    expiring_map_free(log->upstream);
     g_clear_error(&log->fault);
     g_free(log);
 }
@@ -187,6 +209,7 @@ converter dnstap_open(source *input)
 {
     dnstap_log *log = g_new0(dnstap_log, 1);
     log->input = input;
+    log->upstream = logged_queries_new();
     log->unread = g_byte_array_sized_new(BATCH_SIZE);
     return (converter){read_log, close_log, log, log->counts};
 }

@@ -1,6 +1,6 @@
 #include "capture/exported_pdu.h"
 
-enum { OPTIONS_SIZE_MOST = 96 };
+enum { OPTIONS_SIZE_MOST = 108 };
 
 static void put_bytes(batch *frames, const void *bytes, size_t size)
 {
@@ -28,11 +28,12 @@ static void put_number_option(batch *frames, uint16_t tag, uint32_t number)
     put_option(frames, tag, &number, sizeof number);
 }
 
-void exported_pdu_add(batch *frames, stamp when, const route *way, const uint8_t *message,
-                      size_t captured, size_t length)
+void exported_pdu_add(batch *frames, stamp when, const route *way, cursor message,
+                      uint64_t asked_at)
 {
     size_t start = frames->size;
-    batch_reserve(frames, MAX(start + OPTIONS_SIZE_MOST + captured, 2 * (size_t)BATCH_SIZE));
+    batch_reserve(frames,
+                  MAX(start + OPTIONS_SIZE_MOST + cursor_left(&message), 2 * (size_t)BATCH_SIZE));
     put_option(frames, PDU_DISSECTOR, way->transport == TRANSPORT_MDNS ? "mdns" : "dns", 4);
     bool ipv4 = address_is_ipv4(&way->source) && address_is_ipv4(&way->destination);
     size_t size = ipv4 ? IPV4_SIZE : IPV6_SIZE;
@@ -44,12 +45,14 @@ void exported_pdu_add(batch *frames, stamp when, const route *way, const uint8_t
                       way->transport == TRANSPORT_TCP ? PDU_PORT_TCP : PDU_PORT_UDP);
     put_number_option(frames, PDU_SOURCE_PORT, way->source_port);
     put_number_option(frames, PDU_DESTINATION_PORT, way->destination_port);
+    if (asked_at != 0) {
+        put_option(frames, PDU_ASKED_AT, &(uint64_t){GUINT64_TO_BE(asked_at)}, sizeof asked_at);
+    }
     put_option(frames, PDU_END, NULL, 0);
     if (way->transport == TRANSPORT_TCP) {
-        put_u16(frames, length);
+        put_u16(frames, cursor_left(&message));
     }
-    put_bytes(frames, message, captured);
+    put_bytes(frames, cursor_here(&message), cursor_left(&message));
     uint32_t framed = (uint32_t)(frames->size - start);
-    batch_add(frames, (frame){when, (uint32_t)start, framed, framed + (uint32_t)(length - captured),
-                              LINKTYPE_EXPORTED_PDU});
+    batch_add(frames, (frame){when, (uint32_t)start, framed, framed, LINKTYPE_EXPORTED_PDU});
 }

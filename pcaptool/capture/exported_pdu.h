@@ -5,10 +5,11 @@
 
 #include "base/address.h"
 #include "capture/batch.h"
+#include "cursor.h"
 #include "packet/exported_pdu.h"
 
-/* Adds a frame of a DNS message, of which `captured` of `length` bytes are at hand. */
-void exported_pdu_add(batch *frames, stamp when, const route *way, const uint8_t *message,
-                      size_t captured, size_t length);
+/* Adds a frame of a DNS message. `asked_at` is the time of a response's query, or 0. */
+void exported_pdu_add(batch *frames, stamp when, const route *way, cursor message,
+                      uint64_t asked_at);
 
 #endif

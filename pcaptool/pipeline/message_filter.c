@@ -151,6 +151,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
     seen->questions = NULL;
+    seen->asked_at = 0;
     seen->members = scratch_take(&filter->memory, message->our_records * sizeof *seen->members);
     if (match != NULL) {
         if (!message_matches(match, seen)) {

@@ -61,6 +61,7 @@ typedef struct {
     uridoa_message message;
     route route;
     stamp stamp;
+    uint64_t asked_at; /* of a logged response that has the time of its query; else 0 */
     transfer_place transfer;
     uint32_t length; /* on the wire */
     uint16_t question_count;

@@ -87,6 +87,8 @@ static bool observe_datagram(parallel_stage *parallel, const packet *found, stam
     wanted = message_filter_observe(&parallel->filter, &message, seen);
     if (found->source_kind == SOURCE_TEXT) {
         seen->zone_faults = found->text_marks;
+    } else if (found->source_kind == SOURCE_LOG) {
+        seen->asked_at = found->asked_at;
     }
     return wanted;
 }

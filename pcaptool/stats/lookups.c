@@ -77,6 +77,8 @@ static void settle(statistics *results, lookup *one)
         count_latency(results, one);
     } else if (one->pair.state == EXCHANGE_WAITING) {
         sums[SUM_UNANSWERED] += one->count;
+    } else if (one->pair.first_time < one->pair.answer_time) {
+        count_latency(results, one);
     }
     if (one->name != NULL) {
         count_outcome(one->name, one, result);
@@ -150,6 +152,9 @@ static match_result pair_up(lookups *pending, const observation *seen, const que
         lookup *one = (lookup *)paired.found;
         one->count = 1;
         one->kind = asked->kind;
+        if (seen->asked_at != 0) {
+            one->pair.first_time = seen->asked_at;
+        }
         one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash);
         count_parties(pending->results, seen, asked->kind);
     }

@@ -95,3 +95,25 @@ def test_a_log_without_addresses_is_no_text(family):
     log = log_of(field(2, family) + field(8, 1790000000) + field(10, query()),
                  field(2, family) + field(12, 1790000000) + field(14, response(uri("ftp://a/"))))
     assert stats(capture=log)["discovery"]["followed"] == 1
+
+
+def logged(is_response, ident=7, port=40000, server=b"\xc0\0\2\x35", asked=100):
+    """An entry of a forwarder. A response comes two seconds after its query."""
+    fields = (field(1, 7 + is_response) + field(4, b"\xc0\0\2\1") + field(5, server)
+              + field(6, port) + field(7, 53) + field(8, asked))
+    if is_response:
+        return fields + field(12, asked + 2) + field(14, response(uri("a:b"), ident=ident))
+    return fields + field(10, query(ident=ident))
+
+
+@pytest.mark.parametrize("wrong, is_paired", [
+    ({"port": 40001}, True), ({"ident": 8}, True), ({"port": 0, "server": b""}, True),
+    ({"port": 40001, "ident": 8, "asked": 101}, False)], ids=["port", "id", "no-address", "another"])
+def test_an_upstream_response_that_is_logged_wrongly_is_paired(wrong, is_paired):
+    counted = stats(capture=log_of(logged(False), logged(True, **wrong)))["uri"]
+    assert (counted["answered"], counted["unanswered"]) == (is_paired, not is_paired)
+
+
+def test_a_response_with_both_times_gives_the_latency():
+    counted = stats(capture=log_of(logged(True)))["uri"]
+    assert (counted["queries"], counted["latency_us"]["max"]) == (0, 2000000)

@@ -1,0 +1,23 @@
+/* Servers log some upstream responses with another port, address or id than their query had. This
+ * finds the query all the same, among those with that question. */
+#ifndef CAPTURE_LOGGED_QUERIES_H
+#define CAPTURE_LOGGED_QUERIES_H
+
+#include "base/address.h"
+#include "base/expiring_map.h"
+#include "cursor.h"
+
+/* Who asked whom, as an entry has it. */
+typedef struct {
+    route way;     /* of the query */
+    uint64_t time; /* of the query */
+    uint16_t id;
+} logged_exchange;
+
+expiring_map *logged_queries_new(void);
+void logged_queries_add(expiring_map *queries, cursor message, const logged_exchange *asked);
+
+/* Replaces what a response's entry says with what its query's did, if that can be told. */
+void logged_queries_correct(expiring_map *queries, cursor message, logged_exchange *answered);
+
+#endif
