@@ -10,15 +10,17 @@ static const char well_known[] =
 /* Those that are one slip from a well-known scheme, and yet meant: first from IANA's registry,
  * then those that are common without being in it. */
 static const char lookalikes[] =
-    "acap afs aim apt ark ars bb cap cid dab dat dav dis dntp doi drm dtn dpp dweb eid ens fax "
+    "acap afs aim apt ark ars bb cap cid dab dat dav dhttp dis dnp dntp doi drm dtn dpp dweb eid "
+    "ens fax "
     "feed fido fish gg gitoid go "
-    "grd ham hcp hxxp hxxps icap info ipfs ipn ipns irc6 iris lid lpa maps mid mms mss msrp mt "
+    "grd ham hcp hxxp hxxps icap info ipfs ipn ipns irc6 iris jms lid lpa maps mid mms mss msrp mt "
     "mtqp mvn ni nih notes "
-    "oid pwid psyc res rmi rtmp rtsps rtspu sarif scp sgn shc shttp sieve skype smp snews snmp "
-    "spiffe ssb starknet steam svn "
-    "tag taler teams tip tool tv udp upt ves vnc w3 wasm wcr web3 wpid wtai xftp xri "
+    "oid pttp pwid psyc res rmi rtmp rtsps rtspu sarif scp sgn shc shttp sieve skype smp snews "
+    "snmp "
+    "spiffe ssb starknet steam svn swh "
+    "tag taler teams tip tool tv udp upn upt ves vnc w3 wasm wcr web3 wpid wtai xftp xri "
     "ftpes gits httpu httpsu imaps ldapi lmtp nntps pop3 pops sdp smb2 smb3 smtps srtp ssl telnets "
-    "nfs4 dnss";
+    "nfs4 dnss cldap ipc ntp rtp sdns";
 
 static bool is_listed(const char *list, const uint8_t *bytes, uridoa_range scheme)
 {
