@@ -43,9 +43,11 @@
 #define LIMIT_NEXT_REQUEST_WAIT (2 * SECOND)
 /* An answer is kept for its TTL, but no longer than this. */
 #define LIMIT_ANSWER_WAIT (3600 * SECOND)
-/* For those that are open when LIMIT_FOLLOWED is reached. MIT's client gives up in 18 s. */
-#define LIMIT_FOLLOWED_WAIT (20 * SECOND)
-/* Those that are open together; and the groups of those that went alike. */
+/* A lookup that nothing has followed yet is kept at least this long, even among very many. One
+ * client first connected 20 s after its answer. */
+#define LIMIT_IDLE_WAIT (30 * SECOND)
+#define LIMIT_IDLE_ANSWER_BYTES (48 * MEBIBYTE)
+/* Those that are open together; and the groups of those that went the same way. */
 #define LIMIT_DISCOVERY_BYTES (160 * MEBIBYTE)
 #define LIMIT_STORY_BYTES (64 * MEBIBYTE)
 /* What the plugin keeps of those that have ended. */
@@ -73,9 +75,9 @@ enum {
     LIMIT_INCLUDE_DEPTH = 8,  /* real zones nest two or three */
     LIMIT_INCLUDES = 4096,    /* in one input, since files may include each other many times over */
     LIMIT_GENERATED = 1 << 20, /* records of ours, by all $GENERATE lines of one input */
-    /* stats and audit follow this many discoveries: enough to show what goes wrong for a site's
-     * clients, at a cost that a resolver's capture does not feel. */
-    LIMIT_FOLLOWED = 2000,
+    /* Beyond the first, those older than LIMIT_IDLE_WAIT are let go; beyond the second, any. */
+    LIMIT_IDLE_LOOKUPS = 400000,
+    LIMIT_IDLE_LOOKUPS_MOST = 2000000,
     /* In one discovery. Twenty replicas over two transports, each resolved and tried, fit. */
     LIMIT_TARGETS = 64,
     LIMIT_HOSTS = 2 * LIMIT_TARGETS, /* of URI records, and of SRV records in their place */

@@ -24,6 +24,7 @@ struct clients {
     GHashTable *by_name;    /* a set of followed */
     GHashTable *by_address; /* a set of client_entry */
     GHashTable *by_target; /* from a target, and the asker's link address, to the latest followed */
+    size_t local_count;    /* of those whose client is on the loopback */
 };
 
 static guint hash_named(const void *item)
@@ -54,10 +55,12 @@ static gboolean same_host(const void *left, const void *right)
 clients *clients_new(watch_list *list)
 {
     clients *index = g_new(clients, 1);
-    *index = (clients){list, g_hash_table_new(g_int64_hash, g_int64_equal),
+    *index = (clients){list,
+                       g_hash_table_new(g_int64_hash, g_int64_equal),
                        g_hash_table_new(hash_named, same_named),
                        g_hash_table_new_full(hash_host, same_host, g_free, NULL),
-                       g_hash_table_new_full(hash_host, same_host, g_free, NULL)};
+                       g_hash_table_new_full(hash_host, same_host, g_free, NULL),
+                       0};
     return index;
 }
 
@@ -108,6 +111,7 @@ static void forget_name(clients *index, followed *one)
 void clients_add(clients *index, followed *one)
 {
     g_hash_table_add(index->by_serial, one);
+    index->local_count += address_is_loopback(&one->open.client);
     clients_add_address(index, one, &one->open.client);
 }
 
@@ -149,6 +153,7 @@ void clients_update(clients *index, followed *one)
 void clients_remove(clients *index, followed *one)
 {
     g_hash_table_remove(index->by_serial, one);
+    index->local_count -= address_is_loopback(&one->open.client);
     forget_name(index, one);
     for (size_t at = 0; at < one->address_count; at++) {
         client_entry *entry = entry_of(index, &one->addresses[at].host);
@@ -228,25 +233,36 @@ followed *clients_find_by_target(const clients *index, const contact *sign, uint
     return NULL;
 }
 
+bool clients_has_local(const clients *index)
+{
+    return index->local_count > 0;
+}
+
+followed *clients_find_local(const clients *index, const char *name)
+{
+    static const address loopbacks[] = {{{[10] = 0xff, 0xff, 127, 0, 0, 1}}, {{[15] = 1}}};
+    for (size_t at = 0; at < G_N_ELEMENTS(loopbacks) && index->local_count > 0; at++) {
+        followed *local = clients_find(index, &loopbacks[at], name);
+        if (local != NULL && followed_is_open(local) &&
+            discovery_last_step(&local->open, STEP_URI) != NULL) {
+            return local;
+        }
+    }
+    return NULL;
+}
+
 bool clients_is_forwarded(clients *index, const address *asker, link_sender sender,
                           const lookup_message *seen)
 {
-    static const address loopbacks[] = {{{[10] = 0xff, 0xff, 127, 0, 0, 1}}, {{[15] = 1}}};
-    for (size_t at = 0; at < G_N_ELEMENTS(loopbacks) && !address_is_loopback(asker); at++) {
-        followed *local = clients_find(index, &loopbacks[at], seen->name);
-        const step *last = local != NULL && followed_is_open(local)
-                               ? discovery_last_step(&local->open, STEP_URI)
-                               : NULL;
-        if (last == NULL) {
-            continue;
-        }
-        if (seen->response) {
-            return local->address_count > 1 && last->outcome == STEP_UNKNOWN;
-        }
-        if (last->outcome == STEP_UNKNOWN && sender.direction != DIRECTION_IN) {
-            clients_add_address(index, local, asker);
-            return true;
-        }
+    followed *local = address_is_loopback(asker) ? NULL : clients_find_local(index, seen->name);
+    if (local == NULL || discovery_last_step(&local->open, STEP_URI)->outcome != STEP_UNKNOWN) {
+        return false;
     }
-    return false;
+    if (seen->response) {
+        return local->address_count > 1;
+    }
+    if (sender.direction != DIRECTION_IN) {
+        clients_add_address(index, local, asker);
+    }
+    return sender.direction != DIRECTION_IN;
 }

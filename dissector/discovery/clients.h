@@ -79,6 +79,11 @@ size_t clients_latest(const clients *index, const address *host, uint64_t time,
 /* The discovery whose client may have sent this packet to its target from another address. */
 followed *clients_find_by_target(const clients *index, const contact *sign, uint64_t time);
 
+/* Whether any client is on the loopback; and the open discovery of such a one for `name`, or NULL.
+ */
+bool clients_has_local(const clients *index);
+followed *clients_find_local(const clients *index, const char *name);
+
 /* True for a URI lookup that a forwarder makes for a client on its own loopback. */
 bool clients_is_forwarded(clients *index, const address *asker, link_sender sender,
                           const lookup_message *seen);

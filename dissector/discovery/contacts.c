@@ -117,6 +117,7 @@ static void note_other_kerberos(roster *all, const contact *seen, uint64_t time)
     kerberos_kind kind = kerberos_read(seen->data, way->transport, false).kind;
     all->result.requests_without_lookup += kind == KERBEROS_REQUEST;
     if (kind == KERBEROS_TICKET || kind == KERBEROS_ERROR) {
+        all->has_named_kdc = true;
         recent_replies_add(all->replies, &way->destination, NAMED_KDC,
                            &(recent_reply){way->source, way->source_port, way->transport, time});
     }

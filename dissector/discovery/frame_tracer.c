@@ -27,6 +27,7 @@ frame_tracer *frame_tracer_new(const tracer_plan *plan)
     frames->datagrams = fragments_new(frames->counts);
     frames->connections = streams_new(frames->counts, take_stream_message, frames);
     port_set_init(&frames->ports);
+    tracer_watch_list(frames->clients)->last_address_frame = UINT64_MAX;
     return frames;
 }
 

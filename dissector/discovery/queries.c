@@ -162,8 +162,56 @@ static followed *take_response(roster *all, matcher *pairs, const arrival *news)
     return owner;
 }
 
-void queries_take(roster *all, matcher *pairs, const uridoa_message *message, const route *way,
-                  link_sender sender, stamp when, bool begins)
+uridoa_name queries_question_name(const uridoa_message *message)
+{
+    uridoa_name name;
+    uridoa_position position = {0};
+    uridoa_rr question;
+    uridoa_message_next(message, &position, &question);
+    uridoa_rr_owner(message, &question, &name);
+    return name;
+}
+
+static bool may_go_on_with(const followed *one, const char *name)
+{
+    const discovery *open = &one->open;
+    bool may_fall_back =
+        followed_is_open(one) && open->kerberos && length_of(open->targets) == 0 &&
+        (!g_str_has_prefix(open->sought, "_kerberos.") || strstr(open->sought, "._sites.") != NULL);
+    return may_fall_back || strcmp(open->name, name) == 0 || strcmp(open->asked, name) == 0 ||
+           strcmp(open->sought, name) == 0;
+}
+
+bool queries_stands_alone(const roster *all, const uridoa_message *message, const address *client,
+                          uint64_t time)
+{
+    if (address_is_loopback(client) ||
+        (all->has_named_kdc &&
+         recent_replies_find(all->replies, client, NAMED_KDC, time) != NULL)) {
+        return false;
+    }
+    bool has_others = watch_list_has(all->list, watch_slot_of(client));
+    if (!has_others && !clients_has_local(all->index)) {
+        return true;
+    }
+    if (has_others && (message->flags & URIDOA_FLAG_QR) != 0) {
+        return false;
+    }
+    char name[URIDOA_NAME_TEXT_SIZE];
+    uridoa_name wire = queries_question_name(message);
+    uridoa_name_format(&wire, name);
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    for (size_t left = clients_latest(all->index, client, time, latest); left > 0; left--) {
+        if (may_go_on_with(latest[left - 1], name)) {
+            return false;
+        }
+    }
+    return clients_find(all->index, client, name) == NULL &&
+           clients_find_local(all->index, name) == NULL;
+}
+
+followed *queries_take(roster *all, matcher *pairs, const uridoa_message *message, const route *way,
+                       link_sender sender, stamp when, bool begins)
 {
     bool response = (message->flags & URIDOA_FLAG_QR) != 0;
     arrival news;
@@ -181,19 +229,19 @@ void queries_take(roster *all, matcher *pairs, const uridoa_message *message, co
     news.begins = begins;
     news.count = clients_latest(all->index, news.client, when.time, news.latest);
     if ((!begins && news.count == 0) || (!response && !message->has_question)) {
-        return;
+        return NULL;
     }
     char name[URIDOA_NAME_TEXT_SIZE];
-    uridoa_position position = {0};
-    uridoa_rr question;
-    if (message->has_question && uridoa_message_next(message, &position, &question)) {
-        uridoa_name owner;
-        uridoa_rr_owner(message, &question, &owner);
+    if (message->has_question) {
+        uridoa_name owner = queries_question_name(message);
         news.seen.name = uridoa_name_format(&owner, name);
-        news.subject = hash_bytes(owner.wire, owner.length) + question.type;
+        news.subject = hash_bytes(owner.wire, owner.length) + message->question_type;
     }
     followed *one = (response ? take_response : take_query)(all, pairs, &news);
-    if (one != NULL) {
-        roster_update(all, one, way, when);
+    if (one == NULL) {
+        return NULL;
     }
+    uint64_t serial = one->serial;
+    roster_update(all, one, way, when);
+    return clients_find_by_serial(all->index, serial);
 }

@@ -146,19 +146,17 @@ static followed *first_to_go(roster *all)
     return one;
 }
 
-static void end_all(roster *all, uint64_t time)
+void roster_end_idle(roster *all, followed *one, uint64_t now)
 {
-    for (followed *one; (one = first_to_go(all)) != NULL;) {
-        let_go(all, one, ENDED_BY_CAPTURE, time);
+    if (followed_is_open(one)) {
+        end(all, one,
+            time_since(one->open.last, now) > LIMIT_IDLE_WAIT ? ENDED_BY_SILENCE : ENDED_BY_CAPTURE,
+            now);
     }
-    all->list->finished = !all->list->admits;
 }
 
 void roster_advance(roster *all, uint64_t time)
 {
-    if (all->result.stopped && time_since(all->stopped_at, time) > LIMIT_FOLLOWED_WAIT) {
-        end_all(all, time);
-    }
     for (phase each = 0; each < PHASE_COUNT; each++) {
         const GQueue *queue = &all->queues[each];
         while (queue->head != NULL) {
@@ -176,7 +174,9 @@ void roster_advance(roster *all, uint64_t time)
 void roster_finish(roster *all, uint64_t time)
 {
     roster_advance(all, time);
-    end_all(all, time);
+    for (followed *one; (one = first_to_go(all)) != NULL;) {
+        let_go(all, one, ENDED_BY_CAPTURE, time);
+    }
     clients_free(all->index);
     expiring_map_free(all->replies);
     watch_list_free(all->list);
@@ -221,12 +221,6 @@ static followed *add(roster *all, const address *client, link_sender sender, con
 followed *roster_begin(roster *all, const address *client, link_sender sender, const char *name,
                        uint64_t time)
 {
-    if (all->plan.most > 0 && all->begun >= all->plan.most) {
-        all->stopped_at = all->result.stopped ? all->stopped_at : time;
-        all->result.stopped = true;
-        all->list->admits = false;
-        return NULL;
-    }
     followed *earlier = clients_find(all->index, client, name);
     followed *one = add(all, client, sender, name, time);
     if (earlier != NULL) {

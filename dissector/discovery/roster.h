@@ -13,7 +13,7 @@ typedef struct {
     GQueue queues[PHASE_COUNT]; /* of followed, the longest silent first */
     size_t memory;
     uint64_t begun;
-    uint64_t stopped_at;
+    bool has_named_kdc; /* in `replies` */
     bool responses_captured;
     tracer_result result;
 } roster;
@@ -29,13 +29,15 @@ void roster_finish(roster *all, uint64_t time);
 /* Moves on those that have been silent for long enough by `time`. */
 void roster_advance(roster *all, uint64_t time);
 
-/* Begins a discovery, which takes the place of any earlier one of that client and name. NULL if no
- * more are to be followed. */
+/* Begins a discovery, which takes the place of any earlier one of that client and name. */
 followed *roster_begin(roster *all, const address *client, link_sender sender, const char *name,
                        uint64_t time);
 
 /* The same, for a client that uses the answer of `earlier` again, without a lookup. */
 followed *roster_begin_again(roster *all, followed *earlier, uint64_t time);
+
+/* Ends one that nothing has followed since its lookup. */
+void roster_end_idle(roster *all, followed *one, uint64_t now);
 
 /* Call it after an open discovery has taken a packet. It may end there. */
 void roster_update(roster *all, followed *one, const route *way, stamp when);

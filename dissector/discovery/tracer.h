@@ -2,6 +2,7 @@
 #ifndef DISCOVERY_TRACER_H
 #define DISCOVERY_TRACER_H
 
+#include "discovery/idle_lookups.h"
 #include "discovery/login.h"
 #include "discovery/watch_list.h"
 
@@ -22,7 +23,7 @@ typedef struct {
     void (*keep)(const route *way, stamp when, void *context);
     void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
     void *context;
-    uint64_t most; /* discoveries to follow; 0 for all */
+    bool counts_idle; /* lookups that nothing follows may then be counted, and not told */
 } tracer_plan;
 
 typedef struct tracer tracer;
@@ -39,11 +40,18 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
 void tracer_take_stream_message(tracer *trace, const uridoa_message *message, const route *way,
                                 stamp when, bool begins);
 
+/* In place of those, for a URI lookup that may begin a discovery. It costs little if nothing
+ * follows. */
+void tracer_take_lookup(tracer *trace, const uri_message *seen);
+
+/* Begins to fetch what that will need. */
+void tracer_fetch_lookup(const tracer *trace, const uri_message *coming);
+
 /* Ends the discoveries that have been silent for long enough by `time`. */
 void tracer_advance(tracer *trace, uint64_t time);
 
 typedef struct {
-    bool stopped;                     /* there were more discoveries than it was to follow */
+    uint64_t idle;                    /* lookups that were only counted; their verdict is unknown */
     uint64_t dropped;                 /* ended early, for want of room */
     uint64_t checks;                  /* for the primary KDC, which are no discoveries */
     uint64_t requests_without_lookup; /* of Kerberos */

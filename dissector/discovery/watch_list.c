@@ -6,7 +6,10 @@ watch_list *watch_list_new(void)
 {
     watch_list *list = pages_allocate(2 * (size_t)HUGE_PAGE_SIZE).bytes;
     _Static_assert(sizeof *list <= 2 * (size_t)HUGE_PAGE_SIZE, "it must fit its pages");
-    list->admits = true;
+    list->wants_addresses = true;
+    list->last_address_frame = WATCH_ADDRESS_FRAMES;
+    list->oldest_idle = 1;
+    watch_list_add_name(list, WATCH_ANY_NAME);
     return list;
 }
 
@@ -21,21 +24,16 @@ static uint32_t hash_of(const address *host)
     return watch_hash(host->bytes + IPV6_SIZE - size, size);
 }
 
-static uint32_t slot_of(const address *host)
-{
-    return hash_of(host) >> (32 - WATCH_BITS);
-}
-
 void watch_list_add(watch_list *list, const address *host)
 {
-    uint32_t slot = slot_of(host);
+    uint32_t slot = watch_slot_of(host);
     list->counts[slot]++;
     list->bits[slot / 64] |= UINT64_C(1) << slot % 64;
 }
 
 void watch_list_remove(watch_list *list, const address *host)
 {
-    uint32_t slot = slot_of(host);
+    uint32_t slot = watch_slot_of(host);
     if (--list->counts[slot] == 0) {
         list->bits[slot / 64] &= ~(UINT64_C(1) << slot % 64);
     }
@@ -43,8 +41,8 @@ void watch_list_remove(watch_list *list, const address *host)
 
 bool watch_list_has_either(const watch_list *list, const route *way)
 {
-    return watch_list_has(list, slot_of(&way->source)) ||
-           watch_list_has(list, slot_of(&way->destination));
+    return watch_list_has(list, watch_slot_of(&way->source)) ||
+           watch_list_has(list, watch_slot_of(&way->destination));
 }
 
 /* Setting one bit in each byte folds case, and does no harm to the rest. Never 0. */
@@ -58,8 +56,7 @@ static uint32_t hash_name_bytes(const uint8_t *wire, size_t length)
         } else {
             memcpy(&word, wire, length);
         }
-        hash = (hash ^ hash >> 29 ^ (word | UINT64_C(0x2020202020202020))) *
-               UINT64_C(0x9e3779b97f4a7c15);
+        hash = (hash ^ hash >> 29 ^ (word | UINT64_C(0x2020202020202020))) * WATCH_MULTIPLIER;
     }
     return (uint32_t)(hash >> 32) | 1;
 }

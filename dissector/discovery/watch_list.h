@@ -5,6 +5,7 @@
 #define DISCOVERY_WATCH_LIST_H
 
 #include "base/address.h"
+#include "base/pages.h"
 #include "base/stamp.h"
 #include "packet/contact.h"
 
@@ -18,15 +19,31 @@ enum {
     HISTORY_WAYS = 4
 };
 
-/* A frame's note is the slots of its two addresses, or one of these in place of the first. */
 enum {
-    NOTE_NOTHING = WATCH_SLOTS,
-    NOTE_ANY_HOST,   /* such as ICMP, whose addresses stand within it */
-    NOTE_URI_LOOKUP, /* which may begin a discovery; the second slot is its client's */
+    WATCH_NAME_SIZE = 8, /* of a name's first bytes, which tell its slot */
+    WATCH_NAME_BITS = 16,
+    /* A question that wakes any idle lookup, and one that wakes none. */
+    WATCH_ANY_NAME = 1 << WATCH_NAME_BITS,
+    WATCH_NO_NAME,
+    /* Addresses are remembered for this many frames after the last that was no DNS. A capture of
+     * port 53 alone has no connections to match them with. */
+    WATCH_ADDRESS_FRAMES = 50000,
 };
 
+typedef enum {
+    NOTE_DNS,        /* the slots are those of its client and its question */
+    NOTE_URI_LOOKUP, /* the first is its index among the batch's events */
+    NOTE_HOSTS,      /* the slots are those of its two addresses */
+    NOTE_ANY_HOST,   /* such as ICMP, whose addresses stand within it */
+    NOTE_NOTHING,
+} note_kind;
+
+enum { NOTE_SECOND_MOST = (1 << 28) - 1 };
+
 typedef struct {
-    uint32_t slots[2];
+    uint32_t first;
+    uint32_t second : 28;
+    uint32_t kind : 4;
 } frame_note;
 
 /* That an answer gave an address for a name; both as hashes. */
@@ -36,12 +53,15 @@ typedef struct {
 } address_note;
 
 typedef struct {
-    uint64_t bits[WATCH_SLOTS / 64 + 1];
+    uint64_t bits[WATCH_SLOTS / 64];         /* of the hosts of discoveries */
+    uint64_t names[WATCH_ANY_NAME / 64 + 1]; /* of the targets of idle lookups */
     uint32_t counts[WATCH_SLOTS];
+    uint32_t latest_idle[WATCH_SLOTS]; /* by client; see idle_lookups.c */
+    uint32_t oldest_idle;
     address_note history[HISTORY_BUCKETS][HISTORY_WAYS]; /* recent answers, the latest first */
-    /* The parallel stage reads these too. It may note more than is wanted, but never less. */
-    atomic_bool admits;   /* new discoveries */
-    atomic_bool finished; /* it admits none, and none is open */
+    uint64_t last_address_frame;                         /* to be remembered */
+    /* The parallel stage reads this too. It may be late, which costs only time. */
+    _Alignas(CACHE_LINE) atomic_bool wants_addresses;
 } watch_list;
 
 watch_list *watch_list_new(void);
@@ -51,26 +71,65 @@ void watch_list_free(watch_list *list);
 void watch_list_add(watch_list *list, const address *host);
 void watch_list_remove(watch_list *list, const address *host);
 
+#define WATCH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
+
 /* No seed: which answers the history forgets must be the same on each run. A collision only costs
  * a look at one more packet. */
 static inline uint32_t watch_hash(const uint8_t *host, size_t size)
 {
-    uint64_t words[2] = {0};
-    if (size == IPV4_SIZE) {
+    /* An IPv4 address is read four times over, since a branch on the size would be mispredicted. */
+    uint64_t mixed = 0;
+    for (size_t at = 0; at < IPV6_SIZE; at += sizeof(uint32_t)) {
         uint32_t word;
-        memcpy(&word, host, IPV4_SIZE);
-        words[0] = word;
-    } else {
-        memcpy(words, host, IPV6_SIZE);
+        memcpy(&word, host + (at & (size - 1)), sizeof word);
+        mixed += word * (WATCH_MULTIPLIER >> at | 1);
     }
-    const uint64_t golden = UINT64_C(0x9e3779b97f4a7c15);
-    uint64_t mixed = words[0] * golden + words[1];
-    return (uint32_t)((mixed ^ mixed >> 32) * golden >> 32);
+    return (uint32_t)((mixed ^ mixed >> 32) * WATCH_MULTIPLIER >> 32);
 }
 
 static inline uint32_t watch_slot(const uint8_t *host, size_t size)
 {
     return watch_hash(host, size) >> (32 - WATCH_BITS);
+}
+
+static inline uint32_t watch_slot_of(const address *host)
+{
+    size_t size = address_is_ipv4(host) ? IPV4_SIZE : IPV6_SIZE;
+    return watch_slot(host->bytes + IPV6_SIZE - size, size);
+}
+
+/* Setting one bit in each byte folds case. A search suffix changes nothing here. */
+static inline uint32_t watch_name_slot(const uint8_t wire[WATCH_NAME_SIZE])
+{
+    uint64_t word;
+    memcpy(&word, wire, sizeof word);
+    return (uint32_t)((word | UINT64_C(0x2020202020202020)) * WATCH_MULTIPLIER >>
+                      (64 - WATCH_NAME_BITS));
+}
+
+static inline uint32_t watch_question_slot(const uridoa_message *message)
+{
+    if (!message->has_question || message->question_type == URIDOA_TYPE_SRV) {
+        return WATCH_ANY_NAME;
+    }
+    return message->first_owner_size > WATCH_NAME_SIZE
+               ? watch_name_slot(message->bytes + URIDOA_HEADER_SIZE)
+               : WATCH_NO_NAME;
+}
+
+static inline void watch_list_add_name(watch_list *list, uint32_t slot)
+{
+    list->names[slot / 64] |= UINT64_C(1) << slot % 64;
+}
+
+static inline bool watch_list_has_name(const watch_list *list, uint32_t slot)
+{
+    return (list->names[slot / 64] >> slot % 64 & 1) != 0;
+}
+
+static inline bool watch_list_has_idle(const watch_list *list, uint32_t slot)
+{
+    return list->latest_idle[slot] - list->oldest_idle < INT32_MAX;
 }
 
 static inline bool watch_list_has(const watch_list *list, uint32_t slot)

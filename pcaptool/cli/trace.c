@@ -16,7 +16,7 @@ enum { TOP_STORIES = 20 };
 
 typedef struct {
     const invocation *call;
-    tracer *follower;
+    tracer *clients;
     discovery_counts counts;
     exporter *wanted; /* or NULL */
     const char *separator;
@@ -75,7 +75,7 @@ static void tick(uint64_t time, void *context)
         time_distance(state->last_time, (uint64_t)g_get_real_time() * MICROSECOND) < LIVE_LAG;
     if (state->streams && state->last_time != 0 &&
         (live || now - state->last_heard > G_USEC_PER_SEC)) {
-        tracer_advance(state->follower,
+        tracer_advance(state->clients,
                        state->last_time + (uint64_t)(now - state->last_heard) * MICROSECOND);
         put_stories(state, 0);
     }
@@ -149,8 +149,10 @@ static status run(const invocation *call)
                      .streams = may_be_live(&call->plan.inputs)};
     discovery_counts_init(&state.counts, traffic);
     state.counts.for_trace = true;
-    state.follower = tracer_new(
-        &(tracer_plan){.tell = tell, .keep = writes ? keep_packet : NULL, .context = &state});
+    state.clients = tracer_new(&(tracer_plan){.tell = tell,
+                                              .keep = writes ? keep_packet : NULL,
+                                              .context = &state,
+                                              .counts_idle = call->format == AS_TEXT && !writes});
     if (call->format == AS_JSON) {
         put_format("{\"schema\": %d, \"discoveries\": [", JSON_SCHEMA);
     }
@@ -159,14 +161,14 @@ static status run(const invocation *call)
                              .after_batch = writes ? NULL : output_flush,
                              .tick = tick,
                              .context = &state,
-                             .clients = state.follower,
+                             .clients = state.clients,
                              .reassembled = writes ? keep_fragments : NULL},
                  traffic);
     uint64_t end = traffic->last_time;
     if (call->plan.inputs.interface != NULL) {
         end = MAX(end, (uint64_t)g_get_real_time() * MICROSECOND);
     }
-    tracer_result ending = tracer_finish(state.follower, end);
+    tracer_result ending = tracer_finish(state.clients, end);
     discovery_counts_finish(&state.counts, ending);
     put_end(&state, traffic);
     if (output_flush()) {

@@ -132,6 +132,30 @@ static void hash_members(message_filter *filter, observation *seen)
     seen->member_hashes = hashes;
 }
 
+static void take_digest(observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    const uridoa_findings rare = ~(uridoa_finding_bit(URIDOA_URI_WEB_WEIGHT) |
+                                   uridoa_finding_bit(URIDOA_URI_REDIRECT_UNSIGNED) |
+                                   uridoa_finding_bit(URIDOA_DOA_LARGE_TTL));
+    uint64_t sum = seen->name_hash;
+    seen->is_one_set = seen->member_count > 0;
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        sum +=
+            hash_mix(seen->member_hashes[at], member->confirmed ^ (uint64_t)member->security << 56 ^
+                                                  (uint64_t)member->rr.section << 58);
+        seen->ttl = MAX(seen->ttl, member->rr.ttl);
+        seen->is_one_set &= member->set == 0 && member->rr.ttl == seen->members->rr.ttl &&
+                            (member->confirmed & rare) == 0 && member->rr.type != URIDOA_TYPE_NAPTR;
+    }
+    uint64_t shape = (uint64_t)message->counts[URIDOA_ANSWER] << 48 |
+                     (uint64_t)message->counts[URIDOA_ADDITIONAL] << 32 |
+                     (uint64_t)message->rcode << 16 | (message->flags & URIDOA_FLAG_AA) |
+                     (uint64_t)message->authority_has_soa << 1 | message->authority_has_ns;
+    seen->digest = hash_mix(sum, shape) | UINT64_C(1) << 63;
+}
+
 static void gather_members(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
@@ -151,7 +175,8 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
     seen->questions = NULL;
-    seen->asked_at = 0;
+    seen->asked_at = seen->digest = seen->ttl = 0;
+    seen->is_one_set = false;
     seen->members = scratch_take(&filter->memory, message->our_records * sizeof *seen->members);
     if (match != NULL) {
         if (!message_matches(match, seen)) {
@@ -171,5 +196,9 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
         seen->member_count = keep_matching(filter, seen->members, seen->member_count);
     }
     hash_members(filter, seen);
+    seen->name_hash = seen->question_count > 0 ? seen->questions->hash : 0;
+    if (seen->question_count == 1 && observation_is_response(seen)) {
+        take_digest(seen);
+    }
     return is_wanted(filter->wanted, message);
 }

@@ -62,6 +62,12 @@ typedef struct {
     route route;
     stamp stamp;
     uint64_t asked_at; /* of a logged response that has the time of its query; else 0 */
+    /* Of a response to one question. Two that say the same have the same, whatever their ids, their
+     * TTLs and the order of their records. Else 0. */
+    uint64_t digest;
+    uint64_t name_hash; /* of its first question */
+    uint32_t ttl;       /* the largest of its members' */
+    bool is_one_set;    /* with one TTL, and nothing rare about it */
     transfer_place transfer;
     uint32_t length; /* on the wire */
     uint16_t question_count;
@@ -104,6 +110,13 @@ static inline match_result observation_match(const observation *seen, const ques
     bool has_records = asked != NULL ? asked->answered : seen->member_count > 0;
     return matcher_take_response(pairs, message, &seen->route, seen->stamp.time, subject,
                                  response_classify(message, seen->route.transport, has_records));
+}
+
+/* The message must ask for URI records. */
+static inline uri_message observation_as_lookup(const observation *seen, link_sender sender)
+{
+    return (uri_message){&seen->message,  &seen->route, sender,   seen->stamp,
+                         seen->name_hash, seen->digest, seen->ttl};
 }
 
 /* An observation may have been made on another core, and so must be fetched too. */

@@ -1,6 +1,7 @@
 #include "pipeline/ordered_stage.h"
 
 #include "pipeline/transfers.h"
+#include "pipeline/watching.h"
 #include "reassembly/fragments.h"
 #include "reassembly/streams.h"
 
@@ -26,59 +27,6 @@ static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
     }
 }
 
-static void watch_frame(const ordered_stage *ordered, const batch *frames, size_t at, bool begins)
-{
-    const frame *captured = &frames->frames[at];
-    packet found;
-    packet_kind kind = packet_decode(&found, captured, frames->bytes, ordered->parallel.ports);
-    /* An aggregate's note is for several packets, so there each URI lookup counts. */
-    begins |= found.subframes.length > 0 && ordered->parallel.filter.wanted->match == NULL;
-    for (;; kind = packet_decode_next(&found)) {
-        tracer_take_packet(ordered->user.clients, &found, kind, captured->stamp, begins);
-        if (found.subframes.length == 0) {
-            break;
-        }
-    }
-}
-
-/* How far the tracer has got in a batch's notes. */
-typedef struct {
-    size_t frame;
-    size_t address;
-} note_position;
-
-/* Remembers the addresses that the frames before `end` gave. */
-static void remember_until(watch_list *list, const parallel_stage *decoded, note_position *done,
-                           size_t end)
-{
-    for (; done->address < decoded->address_count &&
-           decoded->addresses[done->address].frame < end && list->admits;
-         done->address++) {
-        watch_list_remember(list, decoded->addresses[done->address].note);
-    }
-}
-
-static void watch_until(const ordered_stage *ordered, const batch *frames,
-                        const parallel_stage *decoded, note_position *done, size_t end)
-{
-    watch_list *list = tracer_watch_list(ordered->user.clients);
-    const frame_note *notes = (const frame_note *)(void *)decoded->frame_notes->data;
-    for (size_t at = done->frame; at < end; at++) {
-        const uint32_t *slots = notes[at].slots;
-        bool begins = slots[0] == NOTE_URI_LOOKUP;
-        /* A sum takes one branch, where a chain of tests would take four. */
-        if (watch_list_has(list, slots[0]) + watch_list_has(list, slots[1]) +
-                (slots[0] == NOTE_ANY_HOST) + (begins && list->admits) ==
-            0) {
-            continue;
-        }
-        remember_until(list, decoded, done, at);
-        watch_frame(ordered, frames, at, begins);
-    }
-    done->frame = MAX(done->frame, end);
-    remember_until(list, decoded, done, end);
-}
-
 static void take_stream_message(const payload *message, const route *way, stamp when, void *context)
 {
     ordered_stage *ordered = context;
@@ -92,9 +40,11 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     if (wanted) {
         deliver(ordered, &seen, true);
     }
-    if (ordered->user.clients != NULL) {
-        tracer_take_stream_message(ordered->user.clients, &seen.message, way, when,
-                                   wanted && observation_asks_for_uri(&seen));
+    if (ordered->user.clients != NULL && wanted && observation_asks_for_uri(&seen)) {
+        uri_message lookup = observation_as_lookup(&seen, (link_sender){0});
+        tracer_take_lookup(ordered->user.clients, &lookup);
+    } else if (ordered->user.clients != NULL) {
+        tracer_take_stream_message(ordered->user.clients, &seen.message, way, when, false);
     }
     scratch_reset(&filter->memory);
 }
@@ -155,6 +105,10 @@ static void fetch_event(const ordered_stage *ordered, const event *coming)
         if (coming->seen.question_count > 0) {
             fetch_bytes(coming->seen.questions, CACHE_LINE);
         }
+        if (ordered->user.clients != NULL && observation_asks_for_uri(&coming->seen)) {
+            uri_message lookup = observation_as_lookup(&coming->seen, coming->sender);
+            tracer_fetch_lookup(ordered->user.clients, &lookup);
+        }
         if (ordered->user.follower == NULL) {
             observation_fetch_records(&coming->seen);
         }
@@ -176,8 +130,8 @@ static void prefetch(const ordered_stage *ordered, const parallel_stage *decoded
 void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_stage *decoded,
                         message_queue *kept)
 {
-    bool watching = ordered->user.clients != NULL && decoded->frame_notes->len > 0;
-    note_position watched = {0};
+    bool watching = ordered->user.clients != NULL;
+    batch_watch watch = {.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
     ordered->kept = kept;
     for (size_t at = 0; at < decoded->count; at++) {
         fetch_bytes(&decoded->events[MIN(at + 4 * FETCH_DISTANCE, decoded->count - 1)],
@@ -188,7 +142,7 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
         event *next = &decoded->events[at];
         /* Only what reassembly yields reaches the tracer from here, and must keep its place. */
         if (watching && next->kind != PACKET_DATAGRAM) {
-            watch_until(ordered, frames, decoded, &watched, next->frame + 1);
+            batch_watch_until(&watch, next->frame + 1);
         }
         while (next != NULL && next->kind == PACKET_FRAGMENT) {
             next = reassemble(ordered, next);
@@ -200,7 +154,7 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
         }
     }
     if (watching) {
-        watch_until(ordered, frames, decoded, &watched, frames->count);
+        batch_watch_until(&watch, frames->count);
     }
     if (ordered->user.tick != NULL) {
         ordered->user.tick(frames->count > 0 ? frames->frames[frames->count - 1].stamp.time : 0,

@@ -16,7 +16,6 @@ void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const
         .events = g_new(event, FIRST_ROOM),
         .room = FIRST_ROOM,
         .watched = watched,
-        .frame_notes = g_array_new(FALSE, FALSE, sizeof(frame_note)),
     };
 }
 
@@ -27,7 +26,7 @@ void parallel_stage_finish(parallel_stage *parallel, traffic_counts *total)
     scratch_clear(&parallel->filter.memory);
     g_free(parallel->events);
     g_free(parallel->addresses);
-    g_array_unref(parallel->frame_notes);
+    g_free(parallel->notes);
 }
 
 void parallel_stage_reset(parallel_stage *parallel)
@@ -112,6 +111,7 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
     event *next = &parallel->events[parallel->count];
     if (kind == PACKET_DATAGRAM) {
         if (observe_datagram(parallel, found, when, &next->seen)) {
+            next->sender = packet_link_sender(found);
             keep_event(parallel, kind);
         }
     } else if (kind == PACKET_SKIPPED) {
@@ -123,29 +123,64 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
     }
 }
 
-/* `kept` is the event that the packet gave, or NULL. */
-static frame_note note_of(const packet *found, packet_kind kind, const event *kept)
+/* `before` was the count of events before the packet. A datagram's message has been opened there.
+ */
+static frame_note note_of(const parallel_stage *parallel, const packet *found, packet_kind kind,
+                          size_t before)
 {
-    if (kind == PACKET_SKIPPED && found->protocol == 0) {
-        return (frame_note){{NOTE_NOTHING, NOTE_NOTHING}};
+    const uint8_t *const hosts[] = {found->source, found->destination};
+    if (found->subframes.length > 0) {
+        return (frame_note){.kind = NOTE_ANY_HOST};
+    }
+    if (kind == PACKET_DATAGRAM) {
+        const observation *seen = &parallel->events[before].seen;
+        if (parallel->count > before && observation_asks_for_uri(seen)) {
+            return (frame_note){.first = (uint32_t)before, .kind = NOTE_URI_LOOKUP};
+        }
+        return (frame_note){watch_slot(hosts[observation_is_response(seen)], found->address_size),
+                            watch_question_slot(&seen->message) & NOTE_SECOND_MOST, NOTE_DNS};
+    }
+    if (kind == PACKET_SEGMENT) {
+        bool from_server = !port_set_has(parallel->ports, found->destination_port);
+        return (frame_note){watch_slot(hosts[from_server], found->address_size), WATCH_NO_NAME,
+                            NOTE_DNS};
     }
     bool has_ports = found->protocol == PROTOCOL_TCP || found->protocol == PROTOCOL_UDP;
     if (kind == PACKET_SKIPPED && (!has_ports || packet_uses_port(found, KERBEROS_PORT))) {
-        return (frame_note){{NOTE_ANY_HOST, NOTE_NOTHING}};
+        return (frame_note){.kind = found->protocol == 0 ? NOTE_NOTHING : NOTE_ANY_HOST};
     }
-    frame_note note = {{watch_slot(found->source, found->address_size),
-                        watch_slot(found->destination, found->address_size)}};
-    if (kept != NULL && kind == PACKET_DATAGRAM && observation_asks_for_uri(&kept->seen)) {
-        return (frame_note){{NOTE_URI_LOOKUP, note.slots[observation_is_response(&kept->seen)]}};
+    return (frame_note){watch_slot(hosts[0], found->address_size),
+                        watch_slot(hosts[1], found->address_size) & NOTE_SECOND_MOST, NOTE_HOSTS};
+}
+
+void parallel_stage_note_addresses(parallel_stage *parallel, const batch *frames)
+{
+    parallel->notes_addresses = true;
+    for (parallel->frame = 0; parallel->frame < frames->count; parallel->frame++) {
+        packet found;
+        packet_kind kind =
+            packet_decode(&found, &frames->frames[parallel->frame], frames->bytes, parallel->ports);
+        for (;; kind = packet_decode_next(&found)) {
+            if (kind == PACKET_DATAGRAM) {
+                uridoa_message message;
+                packet_open_message(&found, &message);
+                note_addresses(parallel, &message);
+            }
+            if (found.subframes.length == 0) {
+                break;
+            }
+        }
     }
-    return note;
 }
 
 void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
 {
-    bool notes = parallel->watched != NULL && !parallel->watched->finished;
-    parallel->notes_addresses = notes && parallel->watched->admits;
-    g_array_set_size(parallel->frame_notes, notes ? (guint)frames->count : 0);
+    bool notes = parallel->watched != NULL;
+    parallel->notes_addresses = notes && parallel->watched->wants_addresses;
+    if (notes && frames->count > parallel->note_room) {
+        parallel->note_room = 2 * frames->count;
+        parallel->notes = g_renew(frame_note, parallel->notes, parallel->note_room);
+    }
     traffic_counts *traffic = parallel->filter.traffic;
     for (size_t at = 0; at < frames->count; at++) {
         const frame *captured = &frames->frames[at];
@@ -159,11 +194,7 @@ void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
         parallel->frame = (uint32_t)at;
         parallel_stage_packet(parallel, &found, kind, captured->stamp);
         if (notes) {
-            g_array_index(parallel->frame_notes, frame_note, at) =
-                found.subframes.length > 0
-                    ? (frame_note){{NOTE_ANY_HOST, NOTE_NOTHING}}
-                    : note_of(&found, kind,
-                              parallel->count > before ? &parallel->events[before] : NULL);
+            parallel->notes[at] = note_of(parallel, &found, kind, before);
         }
         while (found.subframes.length > 0) {
             kind = packet_decode_next(&found);

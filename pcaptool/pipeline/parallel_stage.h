@@ -12,8 +12,11 @@ typedef struct {
     packet_kind kind;
     uint32_t frame; /* its index in the batch */
     union {
-        observation seen; /* of a datagram */
-        struct {          /* a segment or a fragment */
+        struct { /* a datagram */
+            observation seen;
+            link_sender sender;
+        };
+        struct { /* a segment or a fragment */
             packet found;
             stamp stamp;
         };
@@ -36,7 +39,8 @@ typedef struct {
     /* For a tracer; see discovery/watch_list.h */
     const watch_list *watched; /* or NULL */
     bool notes_addresses;
-    GArray *frame_notes; /* one for each frame, or none */
+    frame_note *notes; /* one for each frame */
+    size_t note_room;
     answered_address *addresses;
     size_t address_count;
     size_t address_room;
@@ -54,6 +58,9 @@ void parallel_stage_reset(parallel_stage *parallel);
 
 /* The events borrow the batch's bytes. */
 void parallel_stage_batch(parallel_stage *parallel, const batch *frames);
+
+/* Notes the addresses of a batch that was decoded without. */
+void parallel_stage_note_addresses(parallel_stage *parallel, const batch *frames);
 
 /* Decodes one packet that has been taken apart already. It yields one event at most. */
 void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet_kind kind,

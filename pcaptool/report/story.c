@@ -83,10 +83,10 @@ char *story_say_limits(const discovery_counts *counts)
 {
     GString *text = g_string_new(NULL);
     if (counts->stopped) {
-        g_string_printf(
-            text,
-            "Only the first %s discoveries of a run are followed; uridoa trace follows them all.",
-            say_number(LIMIT_FOLLOWED).text);
+        g_string_printf(text,
+                        "A partial result is from release 1.1, which followed only the first %s "
+                        "discoveries of a run.",
+                        say_number(FOLLOWED_BY_1_1).text);
     }
     uint64_t others = counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP];
     bool shows_nothing = counts->verdicts[VERDICT_REACHED] + counts->verdicts[VERDICT_FAILED] == 0;
@@ -231,7 +231,7 @@ json_t *story_section_json(const discovery_counts *counts, size_t top)
     g_autoptr(GPtrArray) ranked = story_groups_ranked(&counts->groups);
     json_t *section =
         json_pack("{so sb si}", "followed", json_count(discovery_counts_total(counts)), "stopped",
-                  counts->stopped, "limit", LIMIT_FOLLOWED);
+                  counts->stopped, "limit", counts->stopped ? FOLLOWED_BY_1_1 : 0);
     for (story_verdict each = 0; each < VERDICT_COUNT; each++) {
         json_object_set_new(section, verdict_keys[each], json_count(counts->verdicts[each]));
     }

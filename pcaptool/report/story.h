@@ -15,7 +15,7 @@ char *story_say_group(const story_group *group);
 /* "12 discoveries: 1 failed, 10 reached a target, 1 unknown" */
 char *story_say_totals(const discovery_counts *counts);
 
-/* That stats and audit stopped following, and that the capture hides how some ended; or NULL. */
+/* Why some clients were not followed, or why their end is unknown; or NULL. */
 char *story_say_limits(const discovery_counts *counts);
 
 void story_put_text(const story_group *group, origins *inputs);

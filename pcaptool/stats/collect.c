@@ -42,12 +42,12 @@ static void fetch_records(const observation *seen, fetch_step step, void *contex
 
 static void run_with_discoveries(const pipeline_plan *plan, consumer user, statistics *results)
 {
-    tracer *follower = tracer_new(&(tracer_plan){
-        .tell = discovery_counts_tell, .context = &results->discoveries, .most = LIMIT_FOLLOWED});
-    user.clients = follower;
+    tracer *clients = tracer_new(&(tracer_plan){
+        .tell = discovery_counts_tell, .context = &results->discoveries, .counts_idle = true});
+    user.clients = clients;
     pipeline_run(plan, &user, results->traffic);
     discovery_counts_finish(&results->discoveries,
-                            tracer_finish(follower, results->traffic->last_time));
+                            tracer_finish(clients, results->traffic->last_time));
 }
 
 static void name_inputs(const feed_plan *inputs, statistics *results)

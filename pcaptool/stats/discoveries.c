@@ -160,7 +160,8 @@ void discovery_counts_tell(GPtrArray *login, void *context)
 
 void discovery_counts_finish(discovery_counts *counts, tracer_result result)
 {
-    counts->stopped = result.stopped;
+    counts->verdicts[VERDICT_UNKNOWN] += result.idle;
+    counts->bare += result.idle;
     counts->traffic->counts[DROPPED_DISCOVERIES] += result.dropped;
     counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP] += result.requests_without_lookup;
 }

@@ -13,9 +13,11 @@ typedef struct {
     size_t size;            /* that the table has been charged */
 } story_group;
 
+enum { FOLLOWED_BY_1_1 = 2000 };
+
 typedef struct {
     uint64_t verdicts[VERDICT_COUNT];
-    bool stopped;   /* at LIMIT_FOLLOWED */
+    bool stopped;   /* at that many, says a partial result of release 1.1 */
     bool for_trace; /* which lists logins alone, and those whose end is unknown too */
     uint64_t bare;  /* discoveries that are in no group of logins, since there is nothing to tell */
     table groups;   /* of discoveries */

@@ -229,11 +229,15 @@ def test_files_out_of_order_get_a_hint(tmp_path):
     assert "order" in stats(tmp_path / "ring1", tmp_path / "ring0")["hints"][0]
 
 
-def test_stats_says_when_it_stops_following():
-    logins = [Login(f"10.0.{number // 250}.{number % 250}").find(f"krb5srv::tcp:{KDC}")
-              for number in range(3000)]
-    capture = capture_of(*logins)
-    summary = stats(capture=capture)
-    assert summary["complete"] and summary["discovery"]["unknown"] == 2000
-    assert "uridoa trace" in run("audit", capture=capture).stdout
-    assert len(trace(*logins)) == 3000
+@pytest.mark.parametrize("place", ["before", "after"])
+def test_a_failed_login_is_found_among_20000_lookups(place):
+    """The crowd gets the same answer as the client, and comes before it or while it waits."""
+    target = f"krb5srv::tcp:{KDC}"
+    crowd = [Login(f"10.0.{number // 250}.{number % 250}").wait(1 + number / 10000).find(target)
+             for number in range(20000)]
+    failed = Login().wait(4 * (place == "before")).find(target).wait(4)
+    capture = capture_of(*crowd, failed.contact(KDC, "tcp", "refuses"))
+    counted = stats(capture=capture)["discovery"]
+    assert (counted["followed"], counted["unknown"], counted["failed"]) == (20001, 20000, 1)
+    assert not counted["stopped"]
+    assert {"discovery-failed", "target-refused"} <= codes(capture=capture)

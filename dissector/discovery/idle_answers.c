@@ -1,0 +1,141 @@
+#include "discovery/idle_answers.h"
+
+#include "base/bounds.h"
+#include "base/scratch.h"
+#include "base/table.h"
+#include "exchange/response.h"
+
+enum { RECENT_SLOTS = 1 << 17 };
+
+typedef struct {
+    table by_digest;
+    scratch memory;
+} generation;
+
+struct idle_answers {
+    uint64_t recent[RECENT_SLOTS]; /* digests that `current` has, and that are kept */
+    generation current;
+    generation previous;
+    watch_list *list;
+};
+
+static void generation_init(generation *kept)
+{
+    *kept = (generation){0};
+    table_init(&kept->by_digest, sizeof(idle_answer), SIZE_MAX);
+}
+
+static void generation_clear(generation *kept)
+{
+    table_clear(&kept->by_digest);
+    scratch_clear(&kept->memory);
+}
+
+idle_answers *idle_answers_new(watch_list *list)
+{
+    idle_answers *answers = g_new0(idle_answers, 1);
+    generation_init(&answers->current);
+    generation_init(&answers->previous);
+    answers->list = list;
+    return answers;
+}
+
+void idle_answers_free(idle_answers *answers)
+{
+    generation_clear(&answers->current);
+    generation_clear(&answers->previous);
+    g_free(answers);
+}
+
+void idle_answers_fetch(const idle_answers *answers, uint64_t digest)
+{
+    __builtin_prefetch(&answers->recent[digest % RECENT_SLOTS]);
+}
+
+/* False for a host that a client needs no lookup for, or whose name is too short for the list. */
+static bool watch_host(watch_list *list, const uridoa_message *response, const uridoa_rr *rr,
+                       uint64_t *hosts)
+{
+    uridoa_record record;
+    uridoa_record_decode(&record, response->bytes, rr, NULL);
+    uridoa_target parts = uridoa_target_endpoint(&record.uri.target, record.bytes);
+    g_autofree char *host = uridoa_target_host(&parts, record.bytes);
+    if (host == NULL) {
+        return true;
+    }
+    address literal;
+    uridoa_name name;
+    uridoa_error error;
+    if (address_parse(&literal, host) ||
+        !uridoa_name_parse(&name, host, strlen(host), NULL, &error) ||
+        name.length <= WATCH_NAME_SIZE) {
+        return false;
+    }
+    watch_list_add_name(list, watch_name_slot(name.wire));
+    *hosts |= idle_answer_host_bit(watch_name_slot(name.wire));
+    return true;
+}
+
+static bool allows_idleness(watch_list *list, const uridoa_message *response, transport carrier,
+                            uint64_t *hosts)
+{
+    response_kind kind =
+        response_classify(response, carrier, response_has_answer(response, URIDOA_TYPE_URI));
+    bool allows = kind == RESPONSE_RECORDS || kind == RESPONSE_NO_DATA || kind == RESPONSE_NO_NAME;
+    uridoa_position position = {0};
+    for (uridoa_rr rr; allows && uridoa_message_next(response, &position, &rr);) {
+        allows = rr.section == URIDOA_ANSWER && rr.type == URIDOA_TYPE_URI
+                     ? watch_host(list, response, &rr, hosts)
+                     : rr.type != URIDOA_TYPE_A && rr.type != URIDOA_TYPE_AAAA;
+    }
+    return allows;
+}
+
+static table_key key_of(const uint64_t *digest)
+{
+    return (table_key){0, (uint32_t)*digest, digest, sizeof *digest, NULL, 0};
+}
+
+bool idle_answers_keep(idle_answers *answers, uint64_t digest, const uridoa_message *response,
+                       transport carrier)
+{
+    if (answers->recent[digest % RECENT_SLOTS] == digest) {
+        return true;
+    }
+    generation *kept = &answers->current;
+    table_key key = key_of(&digest);
+    idle_answer *answer = table_get(&kept->by_digest, &key);
+    if (answer->size == 0) {
+        answer->size = response->end;
+        if (allows_idleness(answers->list, response, carrier, &answer->hosts)) {
+            table_charge(&kept->by_digest, answer->size);
+            answer->bytes =
+                memcpy(scratch_take(&kept->memory, answer->size), response->bytes, answer->size);
+        }
+    }
+    if (answer->bytes != NULL) {
+        answers->recent[digest % RECENT_SLOTS] = digest;
+    }
+    return answer->bytes != NULL;
+}
+
+const idle_answer *idle_answers_find(const idle_answers *answers, uint64_t digest)
+{
+    table_key key = key_of(&digest);
+    const idle_answer *found = table_find(&answers->current.by_digest, &key);
+    return found != NULL && found->bytes != NULL ? found
+                                                 : table_find(&answers->previous.by_digest, &key);
+}
+
+bool idle_answers_are_full(const idle_answers *answers)
+{
+    return answers->current.by_digest.used > LIMIT_IDLE_ANSWER_BYTES / 2;
+}
+
+void idle_answers_renew(idle_answers *answers)
+{
+    generation_clear(&answers->previous);
+    answers->previous = answers->current;
+    generation_init(&answers->current);
+    memset(answers->recent, 0, sizeof answers->recent);
+}

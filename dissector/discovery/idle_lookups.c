@@ -1,0 +1,409 @@
+#include "discovery/idle_lookups.h"
+
+#include "base/bounds.h"
+#include "base/pages.h"
+#include "discovery/idle_answers.h"
+
+/* A response that takes longer is worth a discovery. */
+#define RESPONSE_WAIT SECOND
+
+typedef enum { IDLE_WOKEN, IDLE_WAITING, IDLE_ANSWERED, IDLE_UNASKED } idle_state;
+
+/* Lookups are numbered from 1. A link is the low half of an earlier one's number. */
+typedef struct {
+    address client;
+    address server;
+    uint64_t link_address;
+    stamp asked;
+    uint64_t digest;
+    uint32_t latency;
+    uint32_t frames; /* from the query to the response */
+    uint32_t ttl;
+    uint32_t name;
+    uint32_t earlier_of_client;   /* of any with the same slot */
+    uint32_t earlier_of_exchange; /* likewise */
+    uint16_t client_port;
+    uint16_t server_port;
+    uint16_t id;
+    unsigned state : 2;
+    unsigned over_tcp : 1;
+    unsigned direction : 2;
+    unsigned source_kind : 2;
+} idle_lookup;
+
+enum {
+    BLOCK_LOOKUPS = HUGE_PAGE_SIZE / sizeof(idle_lookup),
+    BLOCKS = LIMIT_IDLE_LOOKUPS_MOST / BLOCK_LOOKUPS + 2,
+    RECENT = 4096, /* lookups whose query is still paired, and whose name is still at hand */
+    EXCHANGE_BITS = 15,
+    QUESTION_SIZE_MOST = URIDOA_HEADER_SIZE + URIDOA_NAME_MAX + 4,
+};
+
+struct idle_lookups {
+    idle_plan plan;
+    watch_list *list;
+    idle_answers *answers;
+    uint64_t next;
+    uint64_t oldest;
+    uint64_t unsettled;  /* the oldest that may still wait for its response */
+    uint64_t renewed_at; /* the first lookup since the answers were renewed */
+    idle_result result;
+    idle_lookup *blocks[BLOCKS];
+    idle_lookup *spare;
+    uint32_t latest_of_exchange[1 << EXCHANGE_BITS];
+    uint8_t queries[RECENT][QUESTION_SIZE_MOST];
+};
+
+idle_lookups *idle_lookups_new(watch_list *list, const idle_plan *plan)
+{
+    idle_lookups *idle = g_new0(idle_lookups, 1);
+    idle->plan = *plan;
+    idle->list = list;
+    idle->answers = idle_answers_new(list);
+    idle->next = idle->oldest = idle->unsettled = idle->renewed_at = 1;
+    return idle;
+}
+
+static idle_lookup *lookup_at(const idle_lookups *idle, uint64_t number)
+{
+    return &idle->blocks[number / BLOCK_LOOKUPS % BLOCKS][number % BLOCK_LOOKUPS];
+}
+
+/* The number that a link leads to from `number`, or 0 if that is before `first`. */
+static uint64_t follow(uint64_t number, uint32_t link, uint64_t first)
+{
+    uint32_t back = (uint32_t)number - link;
+    return back != 0 && number >= first + back ? number - back : 0;
+}
+
+static route route_of(const idle_lookup *one, bool is_response)
+{
+    const address hosts[] = {one->client, one->server};
+    const uint16_t ports[] = {one->client_port, one->server_port};
+    return (route){hosts[is_response],
+                   hosts[!is_response],
+                   ports[is_response],
+                   ports[!is_response],
+                   one->over_tcp ? TRANSPORT_TCP : TRANSPORT_UDP,
+                   (source_kind)one->source_kind};
+}
+
+static void set_u16(uint8_t *place, uint16_t number)
+{
+    memcpy(place, &(uint16_t){GUINT16_TO_BE(number)}, sizeof number);
+}
+
+/* Its query is the header and the question of `bytes`. */
+static void hand_on_query(const idle_lookups *idle, const idle_lookup *one, const uint8_t *bytes,
+                          size_t size, waking stage)
+{
+    uint8_t query[QUESTION_SIZE_MOST] = {[5] = 1}; /* the count of questions */
+    size = MIN(size, sizeof query);
+    set_u16(query, one->id);
+    memcpy(query + URIDOA_HEADER_SIZE, bytes + URIDOA_HEADER_SIZE, size - URIDOA_HEADER_SIZE);
+    uridoa_message message;
+    uridoa_message_open(&message, query, size, size, false);
+    route way = route_of(one, false);
+    idle->plan.take(&(uri_message){.message = &message,
+                                   .way = &way,
+                                   .sender = {one->link_address, (packet_direction)one->direction},
+                                   .when = one->asked},
+                    stage, idle->plan.context);
+}
+
+static void hand_on_response(const idle_lookups *idle, const idle_lookup *one,
+                             const idle_answer *answer, waking stage)
+{
+    enum { TTL_BEFORE_RDATA = 6 };
+    g_autofree uint8_t *bytes = g_memdup2(answer->bytes, answer->size);
+    set_u16(bytes, one->id);
+    uridoa_message message;
+    uridoa_message_open(&message, bytes, answer->size, answer->size, false);
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(&message, &position, &rr);) {
+        if (rr.section == URIDOA_ANSWER && rr.type == URIDOA_TYPE_URI) {
+            memcpy(bytes + rr.rdata.offset - TTL_BEFORE_RDATA, &(uint32_t){GUINT32_TO_BE(one->ttl)},
+                   sizeof one->ttl);
+        }
+    }
+    /* Hostile names may point into what was just changed. */
+    uridoa_message_open(&message, bytes, answer->size, answer->size, false);
+    route way = route_of(one, true);
+    idle->plan.take(
+        &(uri_message){.message = &message,
+                       .way = &way,
+                       .when = {one->asked.frame + one->frames, one->asked.time + one->latency}},
+        stage, idle->plan.context);
+}
+
+static void wake(idle_lookups *idle, uint64_t number, waking stage)
+{
+    idle_lookup *one = lookup_at(idle, number);
+    idle_state state = (idle_state)one->state;
+    one->state = IDLE_WOKEN;
+    if (state == IDLE_WAITING) {
+        hand_on_query(idle, one, idle->queries[number % RECENT], QUESTION_SIZE_MOST, stage);
+    } else if (state != IDLE_WOKEN) {
+        const idle_answer *answer = idle_answers_find(idle->answers, one->digest);
+        if (state == IDLE_ANSWERED) {
+            hand_on_query(idle, one, answer->bytes, answer->size, WOKEN_BEFORE_RESPONSE);
+        }
+        hand_on_response(idle, one, answer, stage);
+    }
+}
+
+static bool is_chosen(const idle_lookups *idle, const idle_lookup *one, wake_choice choice)
+{
+    if (choice.by == WAKE_BY_HOST) {
+        return one->state != IDLE_WAITING && (idle_answers_find(idle->answers, one->digest)->hosts &
+                                              idle_answer_host_bit((uint32_t)choice.value)) != 0;
+    }
+    return choice.by == WAKE_ALL || one->name == (uint32_t)choice.value;
+}
+
+void idle_lookups_wake(idle_lookups *idle, const address *client, wake_choice choice)
+{
+    uint64_t chosen[LIMIT_CLIENT_DISCOVERIES];
+    size_t count = 0;
+    uint64_t number =
+        follow(idle->next, idle->list->latest_idle[watch_slot_of(client)], idle->oldest);
+    for (size_t left = G_N_ELEMENTS(chosen); number != 0 && left > 0; left--) {
+        const idle_lookup *one = lookup_at(idle, number);
+        if (one->state != IDLE_WOKEN && address_equal(&one->client, client) &&
+            is_chosen(idle, one, choice)) {
+            chosen[count++] = number;
+        }
+        number = follow(number, one->earlier_of_client, idle->oldest);
+    }
+    while (count > 0) {
+        wake(idle, chosen[--count], WOKEN_TO_GO_ON);
+    }
+}
+
+static void settle_oldest(idle_lookups *idle)
+{
+    const idle_lookup *one = lookup_at(idle, idle->unsettled);
+    if (one->state == IDLE_WAITING) {
+        idle_lookups_wake(idle, &one->client, (wake_choice){WAKE_BY_NAME, one->name});
+        wake(idle, idle->unsettled, WOKEN_TO_GO_ON);
+    }
+    idle->unsettled++;
+}
+
+static void let_oldest_go(idle_lookups *idle, bool is_early)
+{
+    if (idle->unsettled == idle->oldest) {
+        settle_oldest(idle);
+    }
+    bool is_idle = lookup_at(idle, idle->oldest)->state != IDLE_WOKEN;
+    if (idle->plan.wakes_all) {
+        wake(idle, idle->oldest, WOKEN_TO_END);
+    } else {
+        idle->result.stayed_idle += is_idle;
+        idle->result.dropped += is_idle && is_early;
+    }
+    idle->list->oldest_idle = (uint32_t)++idle->oldest;
+    if (idle->oldest % BLOCK_LOOKUPS == 0) {
+        idle_lookup **block = &idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS];
+        if (idle->spare != NULL) {
+            pages_free((pages){idle->spare, HUGE_PAGE_SIZE});
+        }
+        idle->spare = g_steal_pointer(block);
+    }
+}
+
+static uint64_t age_of(const idle_lookups *idle, uint64_t number, uint64_t time)
+{
+    return time_distance(lookup_at(idle, number)->asked.time, time);
+}
+
+void idle_lookups_advance(idle_lookups *idle, uint64_t time)
+{
+    while (idle->unsettled < idle->next && (idle->next - idle->unsettled >= RECENT ||
+                                            age_of(idle, idle->unsettled, time) > RESPONSE_WAIT)) {
+        settle_oldest(idle);
+    }
+    while (idle->oldest < idle->next) {
+        uint64_t count = idle->next - idle->oldest;
+        uint64_t age = age_of(idle, idle->oldest, time);
+        uint64_t wait = idle->plan.wakes_all ? LIMIT_DISCOVERY_WAIT : LIMIT_ANSWER_WAIT;
+        if (count < LIMIT_IDLE_LOOKUPS_MOST &&
+            age <= (count < LIMIT_IDLE_LOOKUPS ? wait : LIMIT_IDLE_WAIT)) {
+            return;
+        }
+        let_oldest_go(idle, age <= LIMIT_IDLE_WAIT);
+    }
+}
+
+idle_result idle_lookups_finish(idle_lookups *idle)
+{
+    while (idle->oldest < idle->next) {
+        let_oldest_go(idle, false);
+    }
+    idle_lookup *const left[] = {idle->spare, idle->blocks[idle->oldest / BLOCK_LOOKUPS % BLOCKS]};
+    for (size_t at = 0; at < G_N_ELEMENTS(left); at++) {
+        if (left[at] != NULL) {
+            pages_free((pages){left[at], HUGE_PAGE_SIZE});
+        }
+    }
+    idle_result result = idle->result;
+    idle_answers_free(idle->answers);
+    g_free(idle);
+    return result;
+}
+
+/* A message, by its two ends. */
+typedef struct {
+    const uri_message *seen;
+    const address *client;
+    const address *server;
+    uint16_t client_port;
+    uint16_t server_port;
+    uint32_t client_slot;
+    uint32_t exchange_slot;
+    bool is_response;
+} arrival;
+
+static arrival arrival_of(const uri_message *seen)
+{
+    const route *way = seen->way;
+    bool back = (seen->message->flags & URIDOA_FLAG_QR) != 0;
+    const address *const hosts[] = {&way->source, &way->destination};
+    const uint16_t ports[] = {way->source_port, way->destination_port};
+    uint32_t slot = watch_slot_of(hosts[back]);
+    uint32_t mixed =
+        (slot ^ (uint32_t)ports[back] << 16 ^ seen->message->id ^ (uint32_t)seen->name) *
+        UINT32_C(0x9e3779b1);
+    return (arrival){seen,
+                     hosts[back],
+                     hosts[!back],
+                     ports[back],
+                     ports[!back],
+                     slot,
+                     mixed >> (32 - EXCHANGE_BITS),
+                     back};
+}
+
+void idle_lookups_fetch(const idle_lookups *idle, const uri_message *coming)
+{
+    arrival news = arrival_of(coming);
+    __builtin_prefetch(&idle->latest_of_exchange[news.exchange_slot]);
+    __builtin_prefetch(&idle->list->latest_idle[news.client_slot]);
+    idle_answers_fetch(idle->answers, coming->digest);
+}
+
+static uint64_t first_recent(const idle_lookups *idle)
+{
+    return MAX(idle->oldest, idle->next - MIN(idle->next, RECENT));
+}
+
+/* The latest with this client, port, id and name; or 0. */
+static uint64_t find_exchange(const idle_lookups *idle, const arrival *news)
+{
+    uint64_t first = first_recent(idle);
+    uint64_t number = follow(idle->next, idle->latest_of_exchange[news->exchange_slot], first);
+    for (size_t left = LIMIT_CLIENT_DISCOVERIES; number != 0 && left > 0; left--) {
+        const idle_lookup *one = lookup_at(idle, number);
+        if (one->id == news->seen->message->id && one->client_port == news->client_port &&
+            one->name == (uint32_t)news->seen->name && address_equal(&one->client, news->client)) {
+            return number;
+        }
+        number = follow(number, one->earlier_of_exchange, first);
+    }
+    return 0;
+}
+
+/* A query may be a retry of one that waits, and a response a stray one beside any. */
+static bool may_go_with_earlier(const idle_lookups *idle, const arrival *news)
+{
+    uint64_t first = first_recent(idle);
+    uint64_t number = follow(idle->next, idle->list->latest_idle[news->client_slot], first);
+    for (size_t left = LIMIT_CLIENT_DISCOVERIES; number != 0 && left > 0; left--) {
+        const idle_lookup *one = lookup_at(idle, number);
+        if (one->name == (uint32_t)news->seen->name &&
+            (one->state == IDLE_WAITING || (news->is_response && one->state == IDLE_ANSWERED))) {
+            return true;
+        }
+        number = follow(number, one->earlier_of_client, first);
+    }
+    return false;
+}
+
+static idle_lookup *append(idle_lookups *idle, const arrival *news)
+{
+    enum { AHEAD = 8 };
+    const uri_message *seen = news->seen;
+    uint64_t number = idle->next++;
+    idle_lookup **block = &idle->blocks[number / BLOCK_LOOKUPS % BLOCKS];
+    if (*block == NULL) {
+        *block = idle->spare != NULL ? g_steal_pointer(&idle->spare)
+                                     : pages_allocate(HUGE_PAGE_SIZE).bytes;
+    }
+    idle_lookup *one = lookup_at(idle, number);
+    __builtin_prefetch(*block + MIN(number % BLOCK_LOOKUPS + AHEAD, BLOCK_LOOKUPS - 1), 1);
+    *one = (idle_lookup){.client = *news->client,
+                         .server = *news->server,
+                         .link_address = seen->sender.address,
+                         .asked = seen->when,
+                         .name = (uint32_t)seen->name,
+                         .earlier_of_client = idle->list->latest_idle[news->client_slot],
+                         .earlier_of_exchange = idle->latest_of_exchange[news->exchange_slot],
+                         .client_port = news->client_port,
+                         .server_port = news->server_port,
+                         .id = seen->message->id,
+                         .state = news->is_response ? IDLE_UNASKED : IDLE_WAITING,
+                         .over_tcp = seen->way->transport == TRANSPORT_TCP,
+                         .direction = seen->sender.direction & 3U,
+                         .source_kind = seen->way->source_kind & 3U};
+    idle->list->latest_idle[news->client_slot] = idle->latest_of_exchange[news->exchange_slot] =
+        (uint32_t)number;
+    if (!news->is_response) {
+        memcpy(idle->queries[number % RECENT], seen->message->bytes,
+               MIN(seen->message->end, QUESTION_SIZE_MOST));
+    }
+    return one;
+}
+
+/* Lookups that still point to the older answers go with them. */
+static void make_room_for_answers(idle_lookups *idle, uint64_t time)
+{
+    while (idle->oldest < idle->renewed_at) {
+        let_oldest_go(idle, age_of(idle, idle->oldest, time) <= LIMIT_IDLE_WAIT);
+    }
+    idle_answers_renew(idle->answers);
+    idle->renewed_at = idle->next;
+}
+
+static bool is_answered_by(const idle_lookup *one, const arrival *news)
+{
+    const uri_message *seen = news->seen;
+    return news->is_response && one->state == IDLE_WAITING &&
+           address_equal(&one->server, news->server) &&
+           one->over_tcp == (seen->way->transport == TRANSPORT_TCP) &&
+           seen->when.time - one->asked.time <= RESPONSE_WAIT &&
+           seen->when.frame - one->asked.frame <= UINT32_MAX;
+}
+
+bool idle_lookups_take(idle_lookups *idle, const uri_message *seen, bool may_begin)
+{
+    if (idle_answers_are_full(idle->answers)) {
+        make_room_for_answers(idle, seen->when.time);
+    }
+    arrival news = arrival_of(seen);
+    uint64_t known = find_exchange(idle, &news);
+    bool fits = known != 0 ? is_answered_by(lookup_at(idle, known), &news)
+                           : may_begin && !may_go_with_earlier(idle, &news);
+    if (!fits || (news.is_response && !idle_answers_keep(idle->answers, seen->digest, seen->message,
+                                                         seen->way->transport))) {
+        return false;
+    }
+    idle_lookup *one = known != 0 ? lookup_at(idle, known) : append(idle, &news);
+    if (known != 0) {
+        one->state = IDLE_ANSWERED;
+        one->latency = (uint32_t)(seen->when.time - one->asked.time);
+        one->frames = (uint32_t)(seen->when.frame - one->asked.frame);
+    }
+    one->digest = seen->digest;
+    one->ttl = seen->ttl;
+    return true;
+}
