@@ -50,7 +50,9 @@ void message_queue_replay(message_queue *kept, message_filter *filter, const con
     const GPtrArray messages = *kept->messages;
     for (size_t at = 0; at < messages.len; at++) {
         fetch_bytes(message_at(&messages, at + 4 * FETCH_DISTANCE), sizeof(observation));
-        observation_fetch_records(message_at(&messages, at + 3 * FETCH_DISTANCE));
+        if (!message_at(&messages, at + 3 * FETCH_DISTANCE)->is_one_set) {
+            observation_fetch_records(message_at(&messages, at + 3 * FETCH_DISTANCE));
+        }
         follower->prefetch(message_at(&messages, at + 2 * FETCH_DISTANCE), FETCH_SLOT,
                            follower->context);
         follower->prefetch(message_at(&messages, at + FETCH_DISTANCE), FETCH_ENTRY,

@@ -356,7 +356,7 @@ static catalog_record *count_record(catalog *known, const observation *seen,
 }
 
 /* A transfer spreads a set over messages, and mDNS leaves out what the asker knows. */
-static bool gives_complete_sets(const observation *seen)
+bool catalog_takes_sets_of(const observation *seen)
 {
     const uridoa_message *message = &seen->message;
     return observation_is_response(seen) && message->opcode == URIDOA_OPCODE_QUERY &&
@@ -377,7 +377,7 @@ static void count_set(catalog *known, const observation *seen, const uridoa_memb
             break;
         }
     }
-    if (listed && gives_complete_sets(seen)) {
+    if (listed && catalog_takes_sets_of(seen)) {
         catalog_add_set(known, &seen->route.source, members, count,
                         (occurrences){1, seen->stamp.frame});
     }
@@ -417,7 +417,7 @@ uridoa_findings catalog_confirm_member(const catalog *known, const observation *
                                        const uridoa_member *member)
 {
     /* Nearly always, each name has had just one set from each server. */
-    if (table_count(&known->sets) == table_count(&known->origins) || !gives_complete_sets(seen)) {
+    if (table_count(&known->sets) == table_count(&known->origins) || !catalog_takes_sets_of(seen)) {
         return member->confirmed;
     }
     table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);

@@ -97,6 +97,9 @@ void catalog_clear(catalog *known);
 /* Counts the message's records and sets. */
 void catalog_observe(catalog *known, const observation *seen);
 
+/* True if the message shows whole sets, as its server gives them. */
+bool catalog_takes_sets_of(const observation *seen);
+
 /* Fetches the entries that the message will be counted in. */
 void catalog_fetch(const catalog *known, const observation *seen, fetch_step step);
 

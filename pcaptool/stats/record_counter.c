@@ -1,0 +1,182 @@
+/* The same answers come again and again. So one that was seen before is only counted, by its
+ * digest, and its records get those counts in the end. The digest has 64 bits and a random seed. */
+#include "stats/record_counter.h"
+
+#include "base/bounds.h"
+#include "stats/set_checks.h"
+
+typedef struct {
+    catalog_record *entry;
+    uridoa_findings confirmed;
+    uint32_t size;
+} known_member;
+
+/* An answer that is one set, as one server gave it. */
+typedef struct {
+    address server;
+    uridoa_security security;
+    record_kind kind;
+    size_t count;
+    known_member members[];
+} known_answer;
+
+/* Its occurrences after the first. */
+typedef struct {
+    uint64_t count;
+    uint64_t first_time;
+    uint64_t last_time;
+    uint32_t ttl;
+    record_kind kind;
+    const known_answer *answer; /* NULL if a table had no room for it */
+} repeats;
+
+struct record_counter {
+    /* The statistics' own sums share cache lines with those of the lookups, which another thread
+     * writes. */
+    _Alignas(CACHE_LINE) uint64_t counts[KIND_COUNT][URIDOA_SECURITY_COUNT];
+    statistics *results;
+    set_checks *checks;
+    table answers; /* of repeats */
+    scratch memory;
+    bool has_deletions; /* after which the order of occurrences matters */
+};
+
+record_counter *record_counter_new(statistics *results, key_store *keys)
+{
+    record_counter *records = g_aligned_alloc0(1, sizeof *records, CACHE_LINE);
+    records->results = results;
+    records->checks = set_checks_new(&results->known, keys);
+    table_init(&records->answers, sizeof(repeats), LIMIT_REPEAT_BYTES);
+    return records;
+}
+
+static void count_member(record_counter *records, record_kind which, uridoa_security security,
+                         uint32_t size, uint64_t count)
+{
+    records->counts[which][security] += count;
+    histogram_add(&records->results->kinds[which].measures[MEASURE_RDATA_SIZE], size, count);
+}
+
+static void add_repeats(record_counter *records, const repeats *seen, GPtrArray *members)
+{
+    catalog *known = &records->results->known;
+    const known_answer *answer = seen->answer;
+    const occurrences more = {seen->count, UINT64_MAX};
+    g_ptr_array_set_size(members, 0);
+    for (const known_member *member = answer->members; member < answer->members + answer->count;
+         member++) {
+        catalog_record *entry = member->entry;
+        occurrences_add(&entry->all, more);
+        entry->first_time = MIN(entry->first_time, seen->first_time);
+        entry->last_time = MAX(entry->last_time, seen->last_time);
+        entry->ttl = MAX(entry->ttl, seen->ttl);
+        catalog_confirm(known, entry, member->confirmed, more);
+        count_member(records, answer->kind, answer->security, member->size, seen->count);
+        g_ptr_array_add(members, entry);
+    }
+    catalog_add_set(known, &answer->server, (catalog_record **)members->pdata, members->len, more);
+}
+
+static uint64_t digest_of(const observation *seen)
+{
+    uint64_t halves[2];
+    memcpy(halves, &seen->route.source, sizeof halves);
+    return hash_mix(hash_mix(seen->digest, halves[0]), halves[1]);
+}
+
+static const known_answer *keep_answer(record_counter *records, const observation *seen)
+{
+    catalog_record *const *entries = records->results->known.observed;
+    size_t size = sizeof(known_answer) + seen->member_count * sizeof(known_member);
+    for (size_t at = 0; at < seen->member_count; at++) {
+        if (entries[at] == NULL) {
+            return NULL;
+        }
+    }
+    if (!table_charge(&records->answers, size)) {
+        return NULL;
+    }
+    known_answer *answer = scratch_take(&records->memory, size);
+    *answer = (known_answer){seen->route.source, seen->members->security,
+                             kind_of(seen->members->rr.type), seen->member_count};
+    for (size_t at = 0; at < seen->member_count; at++) {
+        answer->members[at] = (known_member){entries[at], seen->members[at].confirmed,
+                                             seen->members[at].rr.rdata.length};
+    }
+    return answer;
+}
+
+static void count_anew(record_counter *records, const observation *seen)
+{
+    for (const uridoa_member *member = seen->members; member < seen->members + seen->member_count;
+         member++) {
+        record_kind which = kind_of(member->rr.type);
+        count_member(records, which, member->security, member->rr.rdata.length, 1);
+        histogram_add(&records->results->kinds[which].measures[MEASURE_TTL], member->rr.ttl, 1);
+        records->has_deletions |= uridoa_member_is_deleted(member);
+    }
+    catalog_observe(&records->results->known, seen);
+}
+
+static void observe(const observation *seen, void *context)
+{
+    record_counter *records = context;
+    uint64_t digest = digest_of(seen);
+    const table_key key = {0, (uint32_t)digest, &digest, sizeof digest, NULL, 0};
+    repeats *before = seen->is_one_set && !records->has_deletions && catalog_takes_sets_of(seen)
+                          ? table_get(&records->answers, &key)
+                          : NULL;
+    if (before != NULL && before->answer != NULL) {
+        before->count++;
+        before->first_time = MIN(before->first_time, seen->stamp.time);
+        before->last_time = MAX(before->last_time, seen->stamp.time);
+        before->ttl = MAX(before->ttl, seen->ttl);
+        histogram_add(&records->results->kinds[before->kind].measures[MEASURE_TTL], seen->ttl,
+                      seen->member_count);
+    } else {
+        count_anew(records, seen);
+        if (before != NULL) {
+            *before = (repeats){.first_time = UINT64_MAX,
+                                .kind = kind_of(seen->members->rr.type),
+                                .answer = keep_answer(records, seen)};
+        }
+    }
+    set_checks_observe(records->checks, seen);
+}
+
+static void fetch(const observation *seen, fetch_step step, void *context)
+{
+    const record_counter *records = context;
+    if (seen->is_one_set) {
+        table_fetch(&records->answers, step, (uint32_t)digest_of(seen), sizeof seen->digest);
+    } else {
+        catalog_fetch(&records->results->known, seen, step);
+    }
+}
+
+consumer record_counter_consumer(record_counter *records)
+{
+    return (consumer){.observe = observe, .prefetch = fetch, .context = records};
+}
+
+void record_counter_finish(record_counter *records)
+{
+    g_autoptr(GPtrArray) members = g_ptr_array_new();
+    for (size_t at = 0; at < table_count(&records->answers); at++) {
+        const repeats *seen = table_at(&records->answers, at);
+        if (seen->count > 0) {
+            add_repeats(records, seen, members);
+        }
+    }
+    table_clear(&records->answers);
+    scratch_clear(&records->memory);
+    set_checks_finish(records->checks);
+    for (record_kind which = 0; which < KIND_COUNT; which++) {
+        uint64_t *sums = records->results->kinds[which].sums;
+        for (uridoa_security security = 0; security < URIDOA_SECURITY_COUNT; security++) {
+            sums[SUM_RECORDS] += records->counts[which][security];
+            sums[SUM_SECURITY + security] += records->counts[which][security];
+        }
+    }
+    g_aligned_free(records);
+}
