@@ -354,7 +354,7 @@ static void count_discovery_findings(record_counts *found, const discovery_count
 json_t *summary_build(const statistics *results, size_t top)
 {
     g_autofree record_counts *found = g_new(record_counts, 1);
-    record_counts_init(found, &results->known);
+    record_counts_init(found, &results->known, results->threads);
     json_t *summary = json_pack("{si sb}", "schema", JSON_SCHEMA, "complete",
                                 traffic_counts_is_complete(results->traffic));
     add_traffic_counts(summary, results->traffic, top);

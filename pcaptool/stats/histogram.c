@@ -20,6 +20,16 @@ void histogram_add(histogram *values, uint32_t value, uint64_t count)
     values->buckets[bucket].largest = MAX(values->buckets[bucket].largest, value);
 }
 
+void histogram_add_all(histogram *values, const histogram *more)
+{
+    for (size_t bucket = 0; more->total > 0 && bucket < HISTOGRAM_BUCKETS; bucket++) {
+        if (more->buckets[bucket].count > 0) {
+            histogram_add(values, more->buckets[bucket].largest, more->buckets[bucket].count);
+            values->smallest = MIN(values->smallest, more->smallest);
+        }
+    }
+}
+
 uint32_t histogram_percentile(const histogram *values, unsigned percent)
 {
     uint64_t rank = values->total / 100 * percent + (values->total % 100 * percent + 99) / 100;

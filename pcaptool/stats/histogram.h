@@ -21,6 +21,8 @@ typedef struct {
 /* `count` must not be 0. */
 void histogram_add(histogram *values, uint32_t value, uint64_t count);
 
+void histogram_add_all(histogram *values, const histogram *more);
+
 /* By nearest rank; 100 gives the largest value. The histogram must not be empty. */
 uint32_t histogram_percentile(const histogram *values, unsigned percent);
 

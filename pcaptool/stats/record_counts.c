@@ -2,6 +2,8 @@
 
 #include "base/bounds.h"
 
+#include <pthread.h>
+
 const facet_info facet_infos[FACET_COUNT] = {
     [FACET_SERVICE] = {"services", "Services", KIND_URI, false},
     [FACET_SCHEME] = {"schemes", "Schemes", KIND_URI, false},
@@ -16,12 +18,12 @@ const facet_info facet_infos[FACET_COUNT] = {
 /* The record at hand, and where its counts go. */
 typedef struct {
     record_counts *found;
-    traffic_counts *traffic;
+    uint64_t dropped; /* values that found no room */
     uint64_t count;
     uridoa_record record;
 } sample;
 
-static void count_value(const sample *one, facet which, uint32_t number, const char *text)
+static void count_value(sample *one, facet which, uint32_t number, const char *text)
 {
     table_key key = table_key_of(number, text, strlen(text), NULL, 0);
     share *part = table_get(&one->found->facets[which], &key);
@@ -29,17 +31,17 @@ static void count_value(const sample *one, facet which, uint32_t number, const c
         part->count += one->count;
         part->distinct++;
     } else {
-        one->traffic->counts[DROPPED_FACETS]++;
+        one->dropped++;
     }
 }
 
 /* NULL stands for none. */
-static void count_text(const sample *one, facet which, const char *text)
+static void count_text(sample *one, facet which, const char *text)
 {
     count_value(one, which, 0, text != NULL && *text != '\0' ? text : "(none)");
 }
 
-static void count_uri(const sample *one)
+static void count_uri(sample *one)
 {
     const uridoa_uri *uri = &one->record.uri;
     const char *bytes = (const char *)one->record.bytes;
@@ -53,7 +55,7 @@ static void count_uri(const sample *one)
     count_value(one, FACET_PRIORITY, uri->priority, "");
 }
 
-static void count_doa(const sample *one)
+static void count_doa(sample *one)
 {
     const uridoa_doa *doa = &one->record.doa;
     g_autofree char *media_type = uridoa_doa_media_essence(&one->record);
@@ -89,24 +91,98 @@ static void count_entry(sample *one, const catalog_record *entry)
     }
 }
 
-void record_counts_init(record_counts *found, const catalog *known)
+static void init_empty(record_counts *found)
 {
     *found = (record_counts){.data_sizes = g_new0(histogram, 1)};
     for (facet which = 0; which < FACET_COUNT; which++) {
         table_init(&found->facets[which], sizeof(share), LIMIT_FACET_BYTES);
     }
+}
+
+/* Some of the catalog's records, for one thread. */
+typedef struct {
+    const catalog *known;
+    size_t start;
+    size_t end;
+    record_counts *found;
+    uint64_t dropped;
+} portion;
+
+static void *count_portion(void *context)
+{
+    portion *part = context;
+    const table *records = &part->known->records;
+    sample one = {.found = part->found};
+    for (size_t at = part->start; at < part->end; at++) {
+        const catalog_record *entry = table_at(records, at);
+        fetch_bytes(table_at(records, MIN(at + FETCH_DISTANCE, part->end - 1)), 2 * sizeof *entry);
+        catalog_decode(part->known, entry, &one.record);
+        count_entry(&one, entry);
+    }
+    part->dropped = one.dropped;
+    return NULL;
+}
+
+static void add_share(share *sum, share more)
+{
+    sum->count += more.count;
+    sum->distinct += more.distinct;
+}
+
+/* Returns how many values found no room. */
+static uint64_t add_counts(record_counts *sum, const record_counts *more)
+{
+    uint64_t dropped = 0;
+    for (record_kind which = 0; which < KIND_COUNT; which++) {
+        sum->distinct[which] += more->distinct[which];
+        for (signature_state state = 0; state < SIGNATURE_STATE_COUNT; state++) {
+            sum->signatures[which][state] += more->signatures[which][state];
+        }
+        for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+            sum->findings_by_kind[which][finding] += more->findings_by_kind[which][finding];
+        }
+    }
+    for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
+        add_share(&sum->findings[finding], more->findings[finding]);
+    }
+    for (facet which = 0; which < FACET_COUNT; which++) {
+        for (size_t at = 0; at < table_count(&more->facets[which]); at++) {
+            const share *part = table_at(&more->facets[which], at);
+            table_key key = {.kind = table_kind_of(part), .hash = table_hash_of(part)};
+            key.head = table_key_bytes(&more->facets[which], part, &key.head_size);
+            share *total = table_get(&sum->facets[which], &key);
+            if (total != NULL) {
+                add_share(total, *part);
+            }
+            dropped += total == NULL ? part->distinct : 0;
+        }
+    }
+    histogram_add_all(sum->data_sizes, more->data_sizes);
+    return dropped;
+}
+
+/* There are always two halves, so that the number of threads changes no result. */
+void record_counts_init(record_counts *found, const catalog *known, unsigned threads)
+{
+    g_autofree record_counts *rest = g_new(record_counts, 1);
+    init_empty(found);
+    init_empty(rest);
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
         found->findings[finding].count = known->unlisted[finding];
     }
-    sample one = {.found = found, .traffic = known->traffic};
-    for (size_t at = 0; at < table_count(&known->records); at++) {
-        const catalog_record *entry = table_at(&known->records, at);
-        fetch_bytes(
-            table_at(&known->records, MIN(at + FETCH_DISTANCE, table_count(&known->records) - 1)),
-            2 * sizeof *entry);
-        catalog_decode(known, entry, &one.record);
-        count_entry(&one, entry);
+    size_t count = table_count(&known->records);
+    portion halves[] = {{known, 0, count / 2, found, 0}, {known, count / 2, count, rest, 0}};
+    pthread_t helper;
+    bool has_helper = threads > 1 && pthread_create(&helper, NULL, count_portion, &halves[1]) == 0;
+    count_portion(&halves[0]);
+    if (has_helper) {
+        pthread_join(helper, NULL);
+    } else {
+        count_portion(&halves[1]);
     }
+    known->traffic->counts[DROPPED_FACETS] +=
+        halves[0].dropped + halves[1].dropped + add_counts(found, rest);
+    record_counts_clear(rest);
 }
 
 char *record_counts_say_value(const record_counts *found, facet which, const share *part)

@@ -42,7 +42,7 @@ typedef struct {
 } record_counts;
 
 /* The catalog must be closed. */
-void record_counts_init(record_counts *found, const catalog *known);
+void record_counts_init(record_counts *found, const catalog *known, unsigned threads);
 void record_counts_clear(record_counts *found);
 
 /* The value that has this share, as safe text. */

@@ -85,6 +85,7 @@ typedef struct {
     table hosts[ROLE_COUNT];
     table failing_servers;
     discovery_counts discoveries;
+    unsigned threads;  /* that a report may use */
     GPtrArray *inputs; /* their names, as safe text */
     timeline activity;
     kind_counts kinds[KIND_COUNT];
