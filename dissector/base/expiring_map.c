@@ -1,6 +1,7 @@
 #include "base/expiring_map.h"
 
 #include "base/hash.h"
+#include "base/pages.h"
 #include "base/stamp.h"
 
 #include <glib.h>
@@ -43,6 +44,11 @@ struct expiring_map {
     expiring_map_release *release;
     void *context;
 };
+
+static uint32_t hash_of(const expiring_map_key *key)
+{
+    return (uint32_t)hash_bytes(key, sizeof *key);
+}
 
 static entry *entry_of(void *value)
 {
@@ -162,8 +168,13 @@ static entry *find(expiring_map *entries, const expiring_map_key *key, uint32_t 
 
 void *expiring_map_find(expiring_map *entries, const expiring_map_key *key, uint64_t now)
 {
-    entry *item = find(entries, key, (uint32_t)hash_bytes(key, sizeof *key), now);
+    entry *item = find(entries, key, hash_of(key), now);
     return item != NULL ? item->value : NULL;
+}
+
+void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key)
+{
+    __builtin_prefetch(&entries->buckets[hash_of(key) & entries->mask]);
 }
 
 static void grow(expiring_map *entries)
@@ -186,6 +197,9 @@ static void make_room(expiring_map *entries, uint64_t now)
 {
     while (entries->retired.count > RETIRED_MOST) {
         let_go(entries, entries->retired.oldest, false);
+        const entry *next = entries->retired.oldest;
+        __builtin_prefetch(&entries->buckets[next->hash & entries->mask]);
+        fetch_bytes(next->newer, sizeof *next + entries->value_size);
     }
     while (entries->active.count > SWEEP_ABOVE && is_stale(entries, entries->active.oldest, now)) {
         let_go(entries, entries->active.oldest, false);
@@ -215,7 +229,7 @@ static entry *add(expiring_map *entries, const expiring_map_key *key, uint32_t h
 
 static void *get(expiring_map *entries, const expiring_map_key *key, uint64_t now, bool renews)
 {
-    uint32_t hash = (uint32_t)hash_bytes(key, sizeof *key);
+    uint32_t hash = hash_of(key);
     entry *item = find(entries, key, hash, now);
     if (item != NULL && !renews) {
         return item->value;

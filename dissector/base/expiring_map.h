@@ -34,6 +34,9 @@ void *expiring_map_get(expiring_map *entries, const expiring_map_key *key, uint6
 /* The same, but a value that is there already grows no younger. */
 void *expiring_map_add(expiring_map *entries, const expiring_map_key *key, uint64_t now);
 
+/* Begins to fetch where the key would be found. */
+void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key);
+
 void expiring_map_remove(expiring_map *entries, void *value);
 
 /* Marks an entry as finished with: kept a little while for stragglers, and no loss when it goes. */

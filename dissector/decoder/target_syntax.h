@@ -2,6 +2,7 @@
 #ifndef URIDOA_TARGET_SYNTAX_H
 #define URIDOA_TARGET_SYNTAX_H
 
+#include "record_target.h"
 #include "scan.h"
 #include "uridoa/dns_uri.h"
 #include "uridoa/record.h"
@@ -25,9 +26,6 @@ void krb5srv_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range who
 /* Reads a target whose scheme is dns. The ranges in `uri` count from the target's start. */
 bool dns_target_read(uridoa_dns_uri *uri, const uridoa_target *target, const uint8_t *bytes,
                      uridoa_error *error);
-
-/* Reads a URI record's target by the grammar of its scheme. */
-void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);
 
 /* Looks for a known wrong encoding of the record, and sets what was meant if there is one. */
 bool legacy_recover(uridoa_record *record);

@@ -4,6 +4,7 @@
 #include "base/scratch.h"
 #include "base/table.h"
 #include "exchange/response.h"
+#include "record_target.h"
 
 enum { RECENT_SLOTS = 1 << 17 };
 
@@ -56,10 +57,15 @@ void idle_answers_fetch(const idle_answers *answers, uint64_t digest)
 static bool watch_host(watch_list *list, const uridoa_message *response, const uridoa_rr *rr,
                        uint64_t *hosts)
 {
-    uridoa_record record;
-    uridoa_record_decode(&record, response->bytes, rr, NULL);
-    uridoa_target parts = uridoa_target_endpoint(&record.uri.target, record.bytes);
-    g_autofree char *host = uridoa_target_host(&parts, record.bytes);
+    cursor rdata = cursor_within(response->bytes, rr->rdata);
+    cursor_u32(&rdata); /* the priority and the weight */
+    if (cursor_left(&rdata) == 0) {
+        return true;
+    }
+    uridoa_target whole;
+    uri_target_parse(&whole, response->bytes, cursor_range(&rdata, cursor_left(&rdata)));
+    uridoa_target parts = uridoa_target_endpoint(&whole, response->bytes);
+    g_autofree char *host = uridoa_target_host(&parts, response->bytes);
     if (host == NULL) {
         return true;
     }

@@ -15,7 +15,10 @@ typedef struct {
     address server;
     uint64_t link_address;
     stamp asked;
-    uint64_t digest;
+    union {
+        uint64_t digest;
+        uint64_t name_offset; /* while it waits */
+    };
     uint32_t latency;
     uint32_t frames; /* from the query to the response */
     uint32_t ttl;
@@ -35,8 +38,9 @@ enum {
     BLOCK_LOOKUPS = HUGE_PAGE_SIZE / sizeof(idle_lookup),
     BLOCKS = LIMIT_IDLE_LOOKUPS_MOST / BLOCK_LOOKUPS + 2,
     RECENT = 4096, /* lookups whose query is still paired, and whose name is still at hand */
-    EXCHANGE_BITS = 15,
-    QUESTION_SIZE_MOST = URIDOA_HEADER_SIZE + URIDOA_NAME_MAX + 4,
+    EXCHANGE_BITS = 14,
+    NAMES_SIZE = RECENT * (URIDOA_NAME_MAX + 1),
+    ADVANCE_EVERY = 64, /* lookups */
 };
 
 struct idle_lookups {
@@ -47,11 +51,15 @@ struct idle_lookups {
     uint64_t oldest;
     uint64_t unsettled;  /* the oldest that may still wait for its response */
     uint64_t renewed_at; /* the first lookup since the answers were renewed */
-    idle_result result;
+    uint64_t advanced_at;
+    uint64_t advanced_time;
+    uint64_t woken;
+    uint64_t dropped;
     idle_lookup *blocks[BLOCKS];
     idle_lookup *spare;
     uint32_t latest_of_exchange[1 << EXCHANGE_BITS];
-    uint8_t queries[RECENT][QUESTION_SIZE_MOST];
+    uint64_t name_bytes;                         /* so far */
+    uint8_t names[NAMES_SIZE + URIDOA_NAME_MAX]; /* a ring, of the recent queries */
 };
 
 idle_lookups *idle_lookups_new(watch_list *list, const idle_plan *plan)
@@ -93,14 +101,21 @@ static void set_u16(uint8_t *place, uint16_t number)
     memcpy(place, &(uint16_t){GUINT16_TO_BE(number)}, sizeof number);
 }
 
-/* Its query is the header and the question of `bytes`. */
-static void hand_on_query(const idle_lookups *idle, const idle_lookup *one, const uint8_t *bytes,
-                          size_t size, waking stage)
+/* `wire` begins with the name. */
+static void hand_on_query(const idle_lookups *idle, const idle_lookup *one, const uint8_t *wire,
+                          waking stage)
 {
-    uint8_t query[QUESTION_SIZE_MOST] = {[5] = 1}; /* the count of questions */
-    size = MIN(size, sizeof query);
+    uint8_t query[URIDOA_HEADER_SIZE + URIDOA_NAME_MAX + 2 * sizeof(uint16_t)] = {
+        [5] = 1}; /* one question */
+    size_t length = 1;
+    while (wire[length - 1] != 0) {
+        length += wire[length - 1] + 1U;
+    }
     set_u16(query, one->id);
-    memcpy(query + URIDOA_HEADER_SIZE, bytes + URIDOA_HEADER_SIZE, size - URIDOA_HEADER_SIZE);
+    memcpy(query + URIDOA_HEADER_SIZE, wire, length);
+    size_t size = URIDOA_HEADER_SIZE + length + 2 * sizeof(uint16_t);
+    set_u16(query + size - 2 * sizeof(uint16_t), URIDOA_TYPE_URI);
+    set_u16(query + size - sizeof(uint16_t), URIDOA_CLASS_IN);
     uridoa_message message;
     uridoa_message_open(&message, query, size, size, false);
     route way = route_of(one, false);
@@ -141,12 +156,13 @@ static void wake(idle_lookups *idle, uint64_t number, waking stage)
     idle_lookup *one = lookup_at(idle, number);
     idle_state state = (idle_state)one->state;
     one->state = IDLE_WOKEN;
+    idle->woken += state != IDLE_WOKEN;
     if (state == IDLE_WAITING) {
-        hand_on_query(idle, one, idle->queries[number % RECENT], QUESTION_SIZE_MOST, stage);
+        hand_on_query(idle, one, idle->names + one->name_offset % NAMES_SIZE, stage);
     } else if (state != IDLE_WOKEN) {
         const idle_answer *answer = idle_answers_find(idle->answers, one->digest);
         if (state == IDLE_ANSWERED) {
-            hand_on_query(idle, one, answer->bytes, answer->size, WOKEN_BEFORE_RESPONSE);
+            hand_on_query(idle, one, answer->bytes + URIDOA_HEADER_SIZE, WOKEN_BEFORE_RESPONSE);
         }
         hand_on_response(idle, one, answer, stage);
     }
@@ -190,24 +206,27 @@ static void settle_oldest(idle_lookups *idle)
     idle->unsettled++;
 }
 
+static void free_block(idle_lookup *block)
+{
+    if (block != NULL) {
+        pages_free((pages){block, HUGE_PAGE_SIZE});
+    }
+}
+
 static void let_oldest_go(idle_lookups *idle, bool is_early)
 {
     if (idle->unsettled == idle->oldest) {
         settle_oldest(idle);
     }
-    bool is_idle = lookup_at(idle, idle->oldest)->state != IDLE_WOKEN;
     if (idle->plan.wakes_all) {
         wake(idle, idle->oldest, WOKEN_TO_END);
     } else {
-        idle->result.stayed_idle += is_idle;
-        idle->result.dropped += is_idle && is_early;
+        idle->dropped += is_early && lookup_at(idle, idle->oldest)->state != IDLE_WOKEN;
     }
     idle->list->oldest_idle = (uint32_t)++idle->oldest;
     if (idle->oldest % BLOCK_LOOKUPS == 0) {
         idle_lookup **block = &idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS];
-        if (idle->spare != NULL) {
-            pages_free((pages){idle->spare, HUGE_PAGE_SIZE});
-        }
+        free_block(idle->spare);
         idle->spare = g_steal_pointer(block);
     }
 }
@@ -219,15 +238,22 @@ static uint64_t age_of(const idle_lookups *idle, uint64_t number, uint64_t time)
 
 void idle_lookups_advance(idle_lookups *idle, uint64_t time)
 {
-    while (idle->unsettled < idle->next && (idle->next - idle->unsettled >= RECENT ||
-                                            age_of(idle, idle->unsettled, time) > RESPONSE_WAIT)) {
+    if (idle->next - idle->advanced_at < ADVANCE_EVERY &&
+        time_distance(idle->advanced_time, time) < RESPONSE_WAIT / 100) {
+        return;
+    }
+    idle->advanced_at = idle->next;
+    idle->advanced_time = time;
+    while (idle->unsettled < idle->next &&
+           (idle->next - idle->unsettled >= RECENT - ADVANCE_EVERY ||
+            age_of(idle, idle->unsettled, time) > RESPONSE_WAIT)) {
         settle_oldest(idle);
     }
     while (idle->oldest < idle->next) {
         uint64_t count = idle->next - idle->oldest;
         uint64_t age = age_of(idle, idle->oldest, time);
         uint64_t wait = idle->plan.wakes_all ? LIMIT_DISCOVERY_WAIT : LIMIT_ANSWER_WAIT;
-        if (count < LIMIT_IDLE_LOOKUPS_MOST &&
+        if (count < LIMIT_IDLE_LOOKUPS_MOST - ADVANCE_EVERY &&
             age <= (count < LIMIT_IDLE_LOOKUPS ? wait : LIMIT_IDLE_WAIT)) {
             return;
         }
@@ -237,16 +263,17 @@ void idle_lookups_advance(idle_lookups *idle, uint64_t time)
 
 idle_result idle_lookups_finish(idle_lookups *idle)
 {
-    while (idle->oldest < idle->next) {
+    while (idle->unsettled < idle->next) {
+        settle_oldest(idle);
+    }
+    while (idle->plan.wakes_all && idle->oldest < idle->next) {
         let_oldest_go(idle, false);
     }
-    idle_lookup *const left[] = {idle->spare, idle->blocks[idle->oldest / BLOCK_LOOKUPS % BLOCKS]};
-    for (size_t at = 0; at < G_N_ELEMENTS(left); at++) {
-        if (left[at] != NULL) {
-            pages_free((pages){left[at], HUGE_PAGE_SIZE});
-        }
+    free_block(idle->spare);
+    for (size_t at = 0; at < BLOCKS; at++) {
+        free_block(idle->blocks[at]);
     }
-    idle_result result = idle->result;
+    idle_result result = {idle->next - 1 - idle->woken, idle->dropped};
     idle_answers_free(idle->answers);
     g_free(idle);
     return result;
@@ -264,7 +291,7 @@ typedef struct {
     bool is_response;
 } arrival;
 
-static arrival arrival_of(const uri_message *seen)
+static inline arrival arrival_of(const uri_message *seen)
 {
     const route *way = seen->way;
     bool back = (seen->message->flags & URIDOA_FLAG_QR) != 0;
@@ -289,6 +316,7 @@ void idle_lookups_fetch(const idle_lookups *idle, const uri_message *coming)
     arrival news = arrival_of(coming);
     __builtin_prefetch(&idle->latest_of_exchange[news.exchange_slot]);
     __builtin_prefetch(&idle->list->latest_idle[news.client_slot]);
+    __builtin_prefetch(&idle->list->bits[news.client_slot / 64]);
     idle_answers_fetch(idle->answers, coming->digest);
 }
 
@@ -358,8 +386,10 @@ static idle_lookup *append(idle_lookups *idle, const arrival *news)
     idle->list->latest_idle[news->client_slot] = idle->latest_of_exchange[news->exchange_slot] =
         (uint32_t)number;
     if (!news->is_response) {
-        memcpy(idle->queries[number % RECENT], seen->message->bytes,
-               MIN(seen->message->end, QUESTION_SIZE_MOST));
+        one->name_offset = idle->name_bytes;
+        memcpy(idle->names + idle->name_bytes % NAMES_SIZE, seen->question->wire,
+               seen->question->length);
+        idle->name_bytes += seen->question->length;
     }
     return one;
 }
@@ -403,7 +433,9 @@ bool idle_lookups_take(idle_lookups *idle, const uri_message *seen, bool may_beg
         one->latency = (uint32_t)(seen->when.time - one->asked.time);
         one->frames = (uint32_t)(seen->when.frame - one->asked.frame);
     }
-    one->digest = seen->digest;
-    one->ttl = seen->ttl;
+    if (news.is_response) {
+        one->digest = seen->digest;
+        one->ttl = seen->ttl;
+    }
     return true;
 }

@@ -12,7 +12,8 @@ typedef struct {
     const route *way;
     link_sender sender;
     stamp when;
-    uint64_t name;   /* hash_bytes() of its question's name, in lower case */
+    const uridoa_name *question; /* its name, in lower case */
+    uint64_t name;               /* hash_bytes() of that */
     uint64_t digest; /* of a response: equal for two that tell a client the same, but for the TTL */
     uint32_t ttl;
 } uri_message;

@@ -87,9 +87,14 @@ static inline uint32_t watch_hash(const uint8_t *host, size_t size)
     return (uint32_t)((mixed ^ mixed >> 32) * WATCH_MULTIPLIER >> 32);
 }
 
+/* Of an IPv6 address, only its subnet and its last bytes count. */
 static inline uint32_t watch_slot(const uint8_t *host, size_t size)
 {
-    return watch_hash(host, size) >> (32 - WATCH_BITS);
+    uint32_t words[2];
+    memcpy(&words[0], host + (size - 1) / 8 * 4, sizeof *words);
+    memcpy(&words[1], host + size - 4, sizeof *words);
+    return (uint32_t)(((uint64_t)words[0] << 29 ^ words[1]) * WATCH_MULTIPLIER >>
+                      (64 - WATCH_BITS));
 }
 
 static inline uint32_t watch_slot_of(const address *host)

@@ -86,6 +86,15 @@ static uint32_t bit_of(const address *server)
     return UINT32_C(1) << sum % 31;
 }
 
+void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way)
+{
+    bool back = (message->flags & URIDOA_FLAG_QR) != 0;
+    expiring_map_key key =
+        key_of(back ? &way->destination : &way->source,
+               back ? way->destination_port : way->source_port, way->transport, message->id);
+    expiring_map_fetch(pairs->exchanges, &key);
+}
+
 match_result matcher_take_query(matcher *pairs, const uridoa_message *message, const route *way,
                                 uint64_t time, uint64_t subject)
 {

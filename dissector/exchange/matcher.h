@@ -52,6 +52,9 @@ typedef struct matcher matcher;
 matcher *matcher_new(size_t size, exchange_release *release, void *context);
 void matcher_free(matcher *pairs);
 
+/* Begins to fetch what the message will need. */
+void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way);
+
 match_result matcher_take_query(matcher *pairs, const uridoa_message *message, const route *way,
                                 uint64_t time, uint64_t subject);
 

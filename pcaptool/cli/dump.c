@@ -8,8 +8,7 @@
 
 typedef struct {
     catalog *known;
-    matcher *pairs; /* to tell which errors without a question are about our types */
-    rendered cache;
+    matcher *pairs;   /* to tell which errors without a question are about our types */
     exporter *wanted; /* or NULL */
     bool any;
 } dumping;
@@ -27,28 +26,44 @@ static bool answers_without_question(matcher *pairs, const observation *seen)
            observation_match(seen, NULL, pairs).kind != MATCH_NONE;
 }
 
-static void dump_message(const observation *seen, void *context)
+/* Returns whether it is to be shown. */
+static bool take_message(const observation *seen, void *context)
 {
     dumping *state = context;
     catalog_observe(state->known, seen);
     if (state->wanted != NULL) {
         exporter_note_keys(state->wanted, seen);
     }
-    if (answers_without_question(state->pairs, seen) || seen->message.our_questions > 0 ||
-        seen->member_count > 0) {
-        dump_put(seen, state->known, &state->cache);
-        state->any = true;
-        if (state->wanted != NULL) {
-            exporter_keep_message(state->wanted, seen);
-        }
+    bool is_shown = answers_without_question(state->pairs, seen) ||
+                    seen->message.our_questions > 0 || seen->member_count > 0;
+    state->any |= is_shown;
+    if (is_shown && state->wanted != NULL) {
+        exporter_keep_message(state->wanted, seen);
     }
+    catalog_mark_changed(state->known, seen);
+    return is_shown;
 }
 
-static void fetch(const observation *seen, fetch_step step, void *context)
+static void fetch_entries(const observation *seen, fetch_step step, void *context)
 {
     const dumping *state = context;
     catalog_fetch(state->known, seen, step);
-    rendered_fetch(&state->cache, seen, step);
+    if (step == FETCH_SLOT) {
+        matcher_fetch(state->pairs, &seen->message, &seen->route);
+    }
+}
+
+static void put_message(const observation *seen, void *cache)
+{
+    dump_put(seen, cache);
+}
+
+static void fetch_texts(const observation *seen, fetch_step step, void *cache)
+{
+    if (step == FETCH_SLOT && seen->message.end > 0) {
+        fetch_bytes(seen->message.bytes, MIN(seen->message.end, CACHE_LINE));
+    }
+    rendered_fetch(cache, seen, step);
 }
 
 static void keep_fragments(const uint64_t *frames, size_t count, const packet *whole,
@@ -65,16 +80,21 @@ static status run(const invocation *call)
     dumping state = {.known = &results->known,
                      .pairs = matcher_new(sizeof(exchange), NULL, NULL),
                      .wanted = writes ? exporter_new(call->written) : NULL};
-    rendered_init(&state.cache, false);
+    rendered cache;
+    rendered_init(&cache, false);
+    const consumer writing = {.observe = put_message,
+                              .prefetch = fetch_texts,
+                              .after_batch = writes ? NULL : output_flush,
+                              .context = &cache};
     pipeline_run(&call->plan,
-                 &(consumer){.observe = dump_message,
-                             .prefetch = fetch,
-                             .after_batch = writes ? NULL : output_flush,
+                 &(consumer){.prefetch = fetch_entries,
                              .context = &state,
+                             .second = &writing,
+                             .hands_on = take_message,
                              .reassembled = writes ? keep_fragments : NULL},
                  results->traffic);
     matcher_free(state.pairs);
-    rendered_clear(&state.cache);
+    rendered_clear(&cache);
     if (output_flush()) {
         advise(results->traffic, state.any ? NULL : "URI or DOA lookups or records");
     }

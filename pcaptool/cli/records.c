@@ -15,14 +15,22 @@ typedef struct {
     rendered cache;
 } listing;
 
+static bool catalog_message(const observation *seen, void *known)
+{
+    catalog_observe(known, seen);
+    catalog_mark_changed(known, seen);
+    return seen->member_count > 0;
+}
+
+static void fetch_entries(const observation *seen, fetch_step step, void *known)
+{
+    catalog_fetch(known, seen, step);
+}
+
 static void list_message(const observation *seen, void *context)
 {
     listing *list = context;
-    catalog_observe(list->known, seen);
-    if (seen->member_count == 0) {
-        return;
-    }
-    rendered_find(&list->cache, list->known, seen);
+    rendered_find(&list->cache, seen);
     record_row row = {.seen = seen, .place = origins_find(list->inputs, seen->stamp.frame)};
     row.several_inputs = row.place.is_line || origins_are_several(list->inputs);
     for (row.member = seen->members; row.member < seen->members + seen->member_count;
@@ -38,10 +46,9 @@ static void list_message(const observation *seen, void *context)
     }
 }
 
-static void fetch(const observation *seen, fetch_step step, void *context)
+static void fetch_texts(const observation *seen, fetch_step step, void *context)
 {
     const listing *list = context;
-    catalog_fetch(list->known, seen, step);
     rendered_fetch(&list->cache, seen, step);
 }
 
@@ -83,11 +90,15 @@ static status run(const invocation *call)
         list_distinct(&list);
     } else {
         rendered_init(&list.cache, list.format->with_choice);
+        const consumer writing = {.observe = list_message,
+                                  .prefetch = fetch_texts,
+                                  .after_batch = output_flush,
+                                  .context = &list};
         pipeline_run(&call->plan,
-                     &(consumer){.observe = list_message,
-                                 .prefetch = fetch,
-                                 .after_batch = output_flush,
-                                 .context = &list},
+                     &(consumer){.prefetch = fetch_entries,
+                                 .context = list.known,
+                                 .second = &writing,
+                                 .hands_on = catalog_message},
                      results->traffic);
         rendered_clear(&list.cache);
     }

@@ -156,7 +156,9 @@ static status run(const invocation *call)
     if (call->format == AS_JSON) {
         put_format("{\"schema\": %d, \"discoveries\": [", JSON_SCHEMA);
     }
-    pipeline_run(&call->plan,
+    pipeline_plan plan = call->plan;
+    plan.wanted.counts_repeats = !writes;
+    pipeline_run(&plan,
                  &(consumer){.observe = keep_message,
                              .after_batch = writes ? NULL : output_flush,
                              .tick = tick,

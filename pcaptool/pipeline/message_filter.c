@@ -2,6 +2,8 @@
 
 #include <glib.h>
 
+enum { POINTER_TO_QUESTION = 0xc000 | URIDOA_HEADER_SIZE };
+
 static void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
 {
     if (message->status == URIDOA_WHOLE) {
@@ -100,11 +102,6 @@ static uint16_t keep_matching(message_filter *filter, uridoa_member *members, si
 static void gather_questions(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    bool answered[KIND_COUNT] = {false};
-    for (size_t at = 0; at < seen->member_count; at++) {
-        answered[kind_of(seen->members[at].rr.type)] |=
-            seen->members[at].rr.section == URIDOA_ANSWER;
-    }
     question *questions = scratch_take(&filter->memory, message->our_questions * sizeof *questions);
     seen->questions = questions;
     uridoa_position position = {0};
@@ -114,10 +111,22 @@ static void gather_questions(message_filter *filter, observation *seen)
         if (uridoa_rr_is_ours(message, &rr)) {
             question *asked = &questions[seen->question_count++];
             asked->kind = kind_of(rr.type);
-            asked->answered = answered[asked->kind];
+            asked->answered = false;
             uridoa_rr_owner(message, &rr, &asked->name);
             asked->hash = hash_name(asked->kind, &asked->name);
         }
+    }
+}
+
+static void mark_answered(observation *seen)
+{
+    bool answered[KIND_COUNT] = {false};
+    for (size_t at = 0; at < seen->member_count; at++) {
+        answered[kind_of(seen->members[at].rr.type)] |=
+            seen->members[at].rr.section == URIDOA_ANSWER;
+    }
+    for (size_t at = 0; at < seen->question_count; at++) {
+        seen->questions[at].answered = answered[seen->questions[at].kind];
     }
 }
 
@@ -132,73 +141,88 @@ static void hash_members(message_filter *filter, observation *seen)
     seen->member_hashes = hashes;
 }
 
-static void take_digest(observation *seen)
+/* Only the answer section and the header's verdict go into it. */
+static void take_digest(const interest *wanted, observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    const uridoa_findings rare = ~(uridoa_finding_bit(URIDOA_URI_WEB_WEIGHT) |
-                                   uridoa_finding_bit(URIDOA_URI_REDIRECT_UNSIGNED) |
-                                   uridoa_finding_bit(URIDOA_DOA_LARGE_TTL));
+    uridoa_position position = {0};
+    uridoa_rr asked;
+    uridoa_message_next(message, &position, &asked);
     uint64_t sum = seen->name_hash;
-    seen->is_one_set = seen->member_count > 0;
-    for (size_t at = 0; at < seen->member_count; at++) {
-        const uridoa_member *member = &seen->members[at];
-        sum +=
-            hash_mix(seen->member_hashes[at], member->confirmed ^ (uint64_t)member->security << 56 ^
-                                                  (uint64_t)member->rr.section << 58);
-        seen->ttl = MAX(seen->ttl, member->rr.ttl);
-        seen->is_one_set &= member->set == 0 && member->rr.ttl == seen->members->rr.ttl &&
-                            (member->confirmed & rare) == 0 && member->rr.type != URIDOA_TYPE_NAPTR;
+    bool is_plain = message->our_records > 0 &&
+                    message->our_records == message->counts[URIDOA_ANSWER] &&
+                    uridoa_message_is_complete(message) && !message->has_signatures &&
+                    !message->mdns && seen->route.source_kind != SOURCE_TEXT;
+    uridoa_rr rr;
+    for (size_t at = 0;
+         at < message->counts[URIDOA_ANSWER] && uridoa_message_next(message, &position, &rr);
+         at++) {
+        cursor owner = cursor_within(message->bytes, rr.owner);
+        is_plain &= cursor_u16(&owner) == POINTER_TO_QUESTION &&
+                    type_and_class(&rr) == type_and_class(&asked) &&
+                    (at == 0 || rr.ttl == seen->ttl);
+        seen->ttl = MAX(seen->ttl, rr.ttl);
+        sum += hash_more(seen->name_hash + type_and_class(&rr), message->bytes + rr.rdata.offset,
+                         rr.rdata.length);
     }
-    uint64_t shape = (uint64_t)message->counts[URIDOA_ANSWER] << 48 |
-                     (uint64_t)message->counts[URIDOA_ADDITIONAL] << 32 |
-                     (uint64_t)message->rcode << 16 | (message->flags & URIDOA_FLAG_AA) |
-                     (uint64_t)message->authority_has_soa << 1 | message->authority_has_ns;
+    uint64_t shape = (uint64_t)message->counts[URIDOA_ADDITIONAL] << 32 |
+                     (uint64_t)message->rcode << 16 |
+                     (message->flags & (URIDOA_FLAG_AA | URIDOA_FLAG_AD)) |
+                     (uint64_t)(seen->ttl > wanted->thresholds.doa_large_ttl) << 3 |
+                     (uint64_t)message->dnssec_ok << 2 | (uint64_t)message->authority_has_soa << 1 |
+                     message->authority_has_ns;
     seen->digest = hash_mix(sum, shape) | UINT64_C(1) << 63;
+    seen->is_one_set = is_plain;
 }
 
-static void gather_members(message_filter *filter, observation *seen)
+void message_filter_add_members(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    uridoa_member *members = seen->members;
+    uridoa_member *members = scratch_take(&filter->memory, message->our_records * sizeof *members);
+    seen->members = members;
     uridoa_message_members(message, &filter->wanted->thresholds, members);
     uridoa_members_check_dates(message, members, seen->stamp.time / SECOND);
     /* Pasted RDATA has no owner to find fault with, and travels under the root. */
     if (members->owner.length == 1 && seen->route.source_kind == SOURCE_TEXT) {
         members->confirmed |= URIDOA_MARK_ALIASED;
     }
+    mark_answered(seen);
+    if (filter->wanted->match != NULL) {
+        seen->member_count = keep_matching(filter, members, seen->member_count);
+    }
+    hash_members(filter, seen);
 }
 
 bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    const set_pattern *match = filter->wanted->match;
+    const interest *wanted = filter->wanted;
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
+    seen->asked_at = seen->digest = seen->name_hash = seen->ttl = 0;
+    seen->is_one_set = seen->is_copy = false;
     seen->questions = NULL;
-    seen->asked_at = seen->digest = seen->ttl = 0;
-    seen->is_one_set = false;
-    seen->members = scratch_take(&filter->memory, message->our_records * sizeof *seen->members);
-    if (match != NULL) {
-        if (!message_matches(match, seen)) {
+    seen->members = NULL;
+    if (wanted->match != NULL) {
+        if (!message_matches(wanted->match, seen)) {
             filter->traffic->counts[SKIPPED_NOT_MATCHED]++;
             return gives_context(message) && message->our_questions == 0;
         }
         count(filter->traffic, message, bytes->lost);
     }
-    if (message->our_records > 0) {
-        gather_members(filter, seen);
+    if (message->opcode == URIDOA_OPCODE_QUERY && message->our_questions > 0) {
+        gather_questions(filter, seen);
+        seen->name_hash = seen->questions->hash;
+    }
+    if (seen->question_count == 1 && message->counts[URIDOA_QUESTION] == 1 &&
+        observation_is_response(seen)) {
+        take_digest(wanted, seen);
     }
     seen->member_count = message->our_records;
-    if (message->opcode == URIDOA_OPCODE_QUERY) {
-        gather_questions(filter, seen);
+    if (seen->is_one_set && wanted->counts_repeats && wanted->match == NULL) {
+        seen->questions->answered = true;
+    } else if (message->our_records > 0) {
+        message_filter_add_members(filter, seen);
     }
-    if (match != NULL) {
-        seen->member_count = keep_matching(filter, seen->members, seen->member_count);
-    }
-    hash_members(filter, seen);
-    seen->name_hash = seen->question_count > 0 ? seen->questions->hash : 0;
-    if (seen->question_count == 1 && observation_is_response(seen)) {
-        take_digest(seen);
-    }
-    return is_wanted(filter->wanted, message);
+    return is_wanted(wanted, message);
 }

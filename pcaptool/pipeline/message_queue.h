@@ -1,5 +1,5 @@
 /* The messages of a batch that have records, in the order that they were passed on, kept for a
- * consumer's follower. */
+ * consumer's second consumer. */
 #ifndef PIPELINE_MESSAGE_QUEUE_H
 #define PIPELINE_MESSAGE_QUEUE_H
 
@@ -20,6 +20,6 @@ void message_queue_add(message_queue *kept, const observation *seen);
 void message_queue_add_copy(message_queue *kept, const observation *seen);
 
 /* Passes the messages on and forgets them. What `filter` counts has been counted before. */
-void message_queue_replay(message_queue *kept, message_filter *filter, const consumer *follower);
+void message_queue_replay(message_queue *kept, message_filter *filter, const consumer *user);
 
 #endif

@@ -66,15 +66,16 @@ typedef struct {
      * TTLs and the order of their records. Else 0. */
     uint64_t digest;
     uint64_t name_hash; /* of its first question */
-    uint32_t ttl;       /* the largest of its members' */
-    bool is_one_set;    /* with one TTL, and nothing rare about it */
+    uint32_t ttl;       /* the largest in its answer section */
+    bool is_one_set;    /* of the name and type asked for, with one TTL and no signature */
+    bool is_copy;       /* in a message_queue */
     transfer_place transfer;
     uint32_t length; /* on the wire */
     uint16_t question_count;
     uint16_t member_count;
-    uint16_t zone_faults;      /* of a line of text: a bit for each zone_fault */
-    const question *questions; /* those for URI and DOA, in a standard query or its response */
-    uridoa_member *members;
+    uint16_t zone_faults;   /* of a line of text: a bit for each zone_fault */
+    question *questions;    /* those for URI and DOA, in a standard query or its response */
+    uridoa_member *members; /* NULL for none; and see counts_repeats in message_filter.h */
     const uint64_t *member_hashes;
 } observation;
 
@@ -115,21 +116,22 @@ static inline match_result observation_match(const observation *seen, const ques
 /* The message must ask for URI records. */
 static inline uri_message observation_as_lookup(const observation *seen, link_sender sender)
 {
-    return (uri_message){&seen->message,  &seen->route, sender,   seen->stamp,
-                         seen->name_hash, seen->digest, seen->ttl};
+    return (uri_message){&seen->message,         &seen->route,    sender,       seen->stamp,
+                         &seen->questions->name, seen->name_hash, seen->digest, seen->ttl};
 }
 
 /* An observation may have been made on another core, and so must be fetched too. */
 static inline void observation_fetch_records(const observation *seen)
 {
     size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
+    if (seen->members == NULL) {
+        return;
+    }
     for (size_t at = 0; at < seen->member_count; at++) {
         __builtin_prefetch(&seen->member_hashes[at]);
         fetch_bytes(&seen->members[at], used);
     }
-    if (seen->member_count > 0) {
-        fetch_bytes(seen->message.bytes, seen->message.end);
-    }
+    fetch_bytes(seen->message.bytes, seen->message.end);
 }
 
 /* Called for one message at a time, in capture order. Those that may bear on ours are passed too:
@@ -141,11 +143,11 @@ typedef void observer(const observation *seen, void *context);
 typedef void prefetcher(const observation *seen, fetch_step step, void *context);
 
 /* How many messages pass between the steps of a fetch and its use: enough for memory to answer. */
-#define FETCH_DISTANCE ((size_t)3)
+#define FETCH_DISTANCE ((size_t)6)
 
 /* What a command does with the messages. */
 typedef struct consumer {
-    observer *observe;
+    observer *observe;         /* may be NULL if there is a second */
     prefetcher *prefetch;      /* may be NULL */
     bool (*after_batch)(void); /* may be NULL; false stops the run */
     void *context;
@@ -158,9 +160,10 @@ typedef struct consumer {
     void (*reassembled)(const uint64_t *frames, size_t count, const packet *whole, packet_kind kind,
                         stamp when, void *context);
 
-    /* May be NULL. It gets the messages that have records or keys and those of transfers, later and
-     * on another thread, so the two must share nothing. It needs a prefetcher. */
-    const struct consumer *follower;
+    /* May be NULL. It gets the messages for which `hands_on` is true just after they were observed,
+     * later and on another thread. So the two must share nothing. It needs a prefetcher. */
+    const struct consumer *second;
+    bool (*hands_on)(const observation *seen, void *context);
 } consumer;
 
 #endif

@@ -13,7 +13,7 @@ struct ordered_stage {
     streams *connections;
     transfers *zones;
     consumer user;
-    message_queue *kept; /* for the user's follower, if it has one */
+    message_queue *kept; /* for the second consumer, if it has one */
 };
 
 static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
@@ -21,8 +21,10 @@ static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
     if (uridoa_message_is_transfer(&seen->message)) {
         transfers_place(ordered->zones, seen);
     }
-    ordered->user.observe(seen, ordered->user.context);
-    if (ordered->user.follower != NULL) {
+    if (ordered->user.observe != NULL) {
+        ordered->user.observe(seen, ordered->user.context);
+    }
+    if (ordered->user.second != NULL && ordered->user.hands_on(seen, ordered->user.context)) {
         (reassembled ? message_queue_add_copy : message_queue_add)(ordered->kept, seen);
     }
 }
@@ -109,9 +111,7 @@ static void fetch_event(const ordered_stage *ordered, const event *coming)
             uri_message lookup = observation_as_lookup(&coming->seen, coming->sender);
             tracer_fetch_lookup(ordered->user.clients, &lookup);
         }
-        if (ordered->user.follower == NULL) {
-            observation_fetch_records(&coming->seen);
-        }
+        observation_fetch_records(&coming->seen);
     } else {
         __builtin_prefetch(coming->found.source);
         __builtin_prefetch(cursor_here(&coming->found.in));

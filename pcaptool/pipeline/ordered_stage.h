@@ -13,7 +13,7 @@ ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
 /* Passes on what can be saved of unfinished streams, and adds its counts to `total`. */
 void ordered_stage_finish(ordered_stage *ordered, message_queue *kept, traffic_counts *total);
 
-/* Here and above, `kept` takes the messages for the user's follower, and is unused without one. */
+/* Here and above, `kept` takes the messages for the second consumer, and is unused without one. */
 void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_stage *decoded,
                         message_queue *kept);
 

@@ -111,7 +111,8 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
     event *next = &parallel->events[parallel->count];
     if (kind == PACKET_DATAGRAM) {
         if (observe_datagram(parallel, found, when, &next->seen)) {
-            next->sender = packet_link_sender(found);
+            next->sender =
+                observation_is_response(&next->seen) ? (link_sender){0} : packet_link_sender(found);
             keep_event(parallel, kind);
         }
     } else if (kind == PACKET_SKIPPED) {

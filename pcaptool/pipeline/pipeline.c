@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     const consumer *user;
     ordered_stage *ordered;
-    message_filter follower_filter;
+    message_filter second_filter;
     frame_reader reader; /* belongs to the thread that is reading */
     job *jobs;
     size_t job_count;
@@ -35,9 +35,9 @@ typedef struct {
     /* These, and the jobs' states and order, are guarded. */
     monitor guard;
     queue to_order;
-    queue to_follow;
+    queue to_replay;
     bool reading;
-    bool following;
+    bool replaying;
     bool ended;
     bool lead_may_read;
     bool compressed; /* the last batch was, and there is a thread to spare for that */
@@ -46,9 +46,9 @@ typedef struct {
 typedef struct {
     pipeline *shared;
     pthread_t thread;
-    bool leads;  /* runs the ordered stage and the user */
-    bool second; /* decompresses, or else runs the user's follower */
-    job *jobs;   /* its own */
+    bool leads;   /* runs the ordered stage and the user */
+    bool replays; /* decompresses, or else runs the second consumer */
+    job *jobs;    /* its own */
 } worker;
 
 static void enqueue(queue *line, job *task)
@@ -56,6 +56,12 @@ static void enqueue(queue *line, job *task)
     task->next = NULL;
     *(line->oldest != NULL ? &line->newest->next : &line->oldest) = task;
     line->newest = task;
+}
+
+static void stop(pipeline *run)
+{
+    run->ended = true;
+    interrupt_now(); /* another thread may be waiting on a pipe */
 }
 
 /* These four are called with the guard held, and let go of it while they work. */
@@ -84,8 +90,9 @@ static void read_next(worker *self, job *task)
     }
     task->state = JOB_READ;
     enqueue(&run->to_order, task);
-    run->lead_may_read = run->user->after_batch == NULL || !feed_may_wait(run->reader.inputs);
-    run->compressed = !(self->leads && self->second) && feed_is_compressed(run->reader.inputs);
+    const consumer *last = run->user->second != NULL ? run->user->second : run->user;
+    run->lead_may_read = last->after_batch == NULL || !feed_may_wait(run->reader.inputs);
+    run->compressed = !(self->leads && self->replays) && feed_is_compressed(run->reader.inputs);
     if (!run->compressed) {
         monitor_announce(&run->guard);
         decode(run, task);
@@ -101,25 +108,28 @@ static void order_oldest(pipeline *run)
     monitor_enter(&run->guard);
     run->to_order.oldest = task->next;
     if (task->kept.messages->len > 0) {
-        enqueue(&run->to_follow, task);
+        enqueue(&run->to_replay, task);
     } else {
         task->state = JOB_FREE;
     }
     if (!goes_on) {
-        run->ended = true;
-        interrupt_now(); /* another thread may be waiting on a pipe */
+        stop(run);
     }
 }
 
-static void follow_oldest(pipeline *run)
+static void replay_oldest(pipeline *run)
 {
-    job *task = run->to_follow.oldest;
-    run->following = true;
+    job *task = run->to_replay.oldest;
+    run->replaying = true;
     monitor_leave(&run->guard);
-    message_queue_replay(&task->kept, &run->follower_filter, run->user->follower);
+    message_queue_replay(&task->kept, &run->second_filter, run->user->second);
+    bool goes_on = run->user->second->after_batch == NULL || run->user->second->after_batch();
     monitor_enter(&run->guard);
-    run->following = false;
-    run->to_follow.oldest = task->next;
+    if (!goes_on) {
+        stop(run);
+    }
+    run->replaying = false;
+    run->to_replay.oldest = task->next;
     task->state = JOB_FREE;
 }
 
@@ -129,7 +139,7 @@ static void follow_oldest(pipeline *run)
 static job *job_to_read(const worker *self)
 {
     const pipeline *run = self->shared;
-    if (run->ended || run->reading || (run->compressed && !self->second) ||
+    if (run->ended || run->reading || (run->compressed && !self->replays) ||
         (self->leads && !run->lead_may_read && run->to_order.oldest != NULL)) {
         return NULL;
     }
@@ -159,9 +169,9 @@ static bool do_next(worker *self)
     job *to_decode = job_to_decode(run);
     const job *due = run->to_order.oldest;
     bool decompresses = run->compressed && to_read != NULL;
-    if (!decompresses && run->to_follow.oldest != NULL && !run->following &&
-        (self->second || run->compressed)) {
-        follow_oldest(run);
+    if (!decompresses && run->to_replay.oldest != NULL && !run->replaying &&
+        (self->replays || run->compressed || !run->lead_may_read)) {
+        replay_oldest(run);
     } else if (self->leads && due != NULL && due->state == JOB_DECODED) {
         order_oldest(run);
     } else if (!decompresses && to_decode != NULL) {
@@ -179,7 +189,7 @@ static bool has_duties(const worker *self)
     const pipeline *run = self->shared;
     bool ordering = run->reading || run->to_order.oldest != NULL;
     return !run->ended || (self->leads && ordering) ||
-           (self->second && (ordering || run->to_follow.oldest != NULL));
+           (self->replays && (ordering || run->to_replay.oldest != NULL));
 }
 
 static void *work(void *context)
@@ -204,7 +214,7 @@ static void run_workers(pipeline *run)
     worker workers[LIMIT_THREADS] = {0};
     for (size_t at = 0; at < count; at++) {
         workers[at] =
-            (worker){.shared = run, .second = at == 1, .jobs = run->jobs + at * JOBS_PER_THREAD};
+            (worker){.shared = run, .replays = at == 1, .jobs = run->jobs + at * JOBS_PER_THREAD};
     }
     /* A thread that cannot be started only costs speed. */
     size_t started = 1;
@@ -213,7 +223,7 @@ static void run_workers(pipeline *run)
         started++;
     }
     workers[0].leads = true;
-    workers[0].second = started == 1;
+    workers[0].replays = started == 1;
     work(&workers[0]);
     while (--started > 0) {
         pthread_join(workers[started].thread, NULL);
@@ -226,7 +236,7 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_count
     job jobs[LIMIT_THREADS * JOBS_PER_THREAD] = {0};
     pipeline run = {.user = user,
                     .ordered = ordered_stage_new(&plan->wanted, &plan->ports, user),
-                    .follower_filter = {&plan->wanted, repeats, {0}},
+                    .second_filter = {&plan->wanted, repeats, {0}},
                     .jobs = jobs,
                     .job_count =
                         CLAMP((size_t)plan->inputs.threads, 1, LIMIT_THREADS) * JOBS_PER_THREAD,
@@ -242,8 +252,8 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_count
     total->counts[COUNT_FAILED_INPUTS] += plan->failed_before;
 
     ordered_stage_finish(run.ordered, &jobs->kept, total);
-    message_queue_replay(&jobs->kept, &run.follower_filter, user->follower);
-    scratch_clear(&run.follower_filter.memory);
+    message_queue_replay(&jobs->kept, &run.second_filter, user->second);
+    scratch_clear(&run.second_filter.memory);
     for (job *task = jobs; task < jobs + run.job_count; task++) {
         parallel_stage_finish(&task->parallel, total);
         message_queue_clear(&task->kept);

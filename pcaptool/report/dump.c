@@ -101,12 +101,12 @@ static void put_record(const uridoa_record *record, const uridoa_member *member)
     put(uridoa_member_is_deleted(member) ? " [deleted]" : "");
 }
 
-void dump_put(const observation *seen, const catalog *known, rendered *cache)
+void dump_put(const observation *seen, rendered *cache)
 {
     uridoa_name asked;
     const uridoa_name *last = &asked;
     asked.length = 0;
-    rendered_find(cache, known, seen);
+    rendered_find(cache, seen);
     put_endpoints(seen);
     put_header(seen);
     put_questions(&seen->message, &asked);

@@ -5,6 +5,6 @@
 #include "report/rendered.h"
 
 /* The catalog must have observed the message. */
-void dump_put(const observation *seen, const catalog *known, rendered *cache);
+void dump_put(const observation *seen, rendered *cache);
 
 #endif

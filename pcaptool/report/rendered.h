@@ -8,8 +8,8 @@
 typedef struct {
     table texts;
     scratch memory;
-    GArray *at_hand;  /* for each member of the last message found */
-    bool with_choice; /* the text shows a record's rank and probability */
+    GPtrArray *at_hand; /* for each member of the last message found */
+    bool with_choice;   /* the text shows a record's rank and probability */
 } rendered;
 
 void rendered_init(rendered *cache, bool with_choice);
@@ -17,15 +17,15 @@ void rendered_clear(rendered *cache);
 
 typedef void record_renderer(const uridoa_record *record, const uridoa_member *member);
 
-/* Looks up the members of the message that the catalog has just observed. */
-void rendered_find(rendered *cache, const catalog *known, const observation *seen);
+/* Looks up the members of a message. */
+void rendered_find(rendered *cache, const observation *seen);
 
 /* Puts what `render` puts for one of them. That may depend on whether it is deleted, but not on
  * its TTL. */
 void rendered_put(rendered *cache, const observation *seen, const uridoa_member *member,
                   record_renderer *render);
 
-/* Fetches what the message will need, as catalog_fetch() does. */
+/* Fetches what the message will need. */
 void rendered_fetch(const rendered *cache, const observation *seen, fetch_step step);
 
 #endif

@@ -168,8 +168,8 @@ void occurrences_add(occurrences *sum, occurrences more)
     }
 }
 
-void catalog_add_set(catalog *known, const address *server, catalog_record **members, size_t count,
-                     occurrences more)
+catalog_set *catalog_add_set(catalog *known, const address *server, catalog_record **members,
+                             size_t count, occurrences more)
 {
     catalog_set *set = get_set(known, server, members, count);
     if (set != NULL) {
@@ -177,6 +177,7 @@ void catalog_add_set(catalog *known, const address *server, catalog_record **mem
     } else {
         known->traffic->counts[DROPPED_SETS] += more.count;
     }
+    return set;
 }
 
 static void confirm(uridoa_record *record, uridoa_findings confirmed)
@@ -356,7 +357,7 @@ static catalog_record *count_record(catalog *known, const observation *seen,
 }
 
 /* A transfer spreads a set over messages, and mDNS leaves out what the asker knows. */
-bool catalog_takes_sets_of(const observation *seen)
+static bool gives_complete_sets(const observation *seen)
 {
     const uridoa_message *message = &seen->message;
     return observation_is_response(seen) && message->opcode == URIDOA_OPCODE_QUERY &&
@@ -377,9 +378,10 @@ static void count_set(catalog *known, const observation *seen, const uridoa_memb
             break;
         }
     }
-    if (listed && catalog_takes_sets_of(seen)) {
-        catalog_add_set(known, &seen->route.source, members, count,
-                        (occurrences){1, seen->stamp.frame});
+    known->observed_set = NULL;
+    if (listed && gives_complete_sets(seen)) {
+        known->observed_set = catalog_add_set(known, &seen->route.source, members, count,
+                                              (occurrences){1, seen->stamp.frame});
     }
 }
 
@@ -413,23 +415,25 @@ void catalog_fetch(const catalog *known, const observation *seen, fetch_step ste
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
 }
 
-uridoa_findings catalog_confirm_member(const catalog *known, const observation *seen,
-                                       const uridoa_member *member)
+void catalog_mark_changed(const catalog *known, const observation *seen)
 {
     /* Nearly always, each name has had just one set from each server. */
-    if (table_count(&known->sets) == table_count(&known->origins) || !catalog_takes_sets_of(seen)) {
-        return member->confirmed;
+    if (table_count(&known->sets) == table_count(&known->origins) || !gives_complete_sets(seen)) {
+        return;
     }
-    table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
-    const uint64_t *versions = table_find(&known->origins, &key);
-    return member->confirmed | (versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0);
+    for (uridoa_member *member = seen->members; member < seen->members + seen->member_count;
+         member++) {
+        table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
+        const uint64_t *versions = table_find(&known->origins, &key);
+        member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
+    }
 }
 
 void catalog_decode_member(const observation *seen, const uridoa_member *member,
-                           uridoa_findings confirmed, uridoa_record *record)
+                           uridoa_record *record)
 {
     uridoa_record_decode(record, seen->message.bytes, &member->rr, &member->owner);
-    confirm(record, confirmed);
+    confirm(record, member->confirmed);
 }
 
 void catalog_close(catalog *known)

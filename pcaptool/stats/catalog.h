@@ -84,6 +84,7 @@ typedef struct {
     table origins;             /* the counts that `versions` points to */
     GPtrArray *members;        /* for the message at hand */
     catalog_record **observed; /* the entry of each of its members, or NULL */
+    catalog_set *observed_set; /* that of its last set, or NULL */
     scratch rare;
     traffic_counts *traffic;
     uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in records that did not fit */
@@ -97,20 +98,16 @@ void catalog_clear(catalog *known);
 /* Counts the message's records and sets. */
 void catalog_observe(catalog *known, const observation *seen);
 
-/* True if the message shows whole sets, as its server gives them. */
-bool catalog_takes_sets_of(const observation *seen);
-
 /* Fetches the entries that the message will be counted in. */
 void catalog_fetch(const catalog *known, const observation *seen, fetch_step step);
 
-/* What to confirm for a record of the message just observed. That has rrset-changed if its server
- * has given more than one version of the set so far. */
-uridoa_findings catalog_confirm_member(const catalog *known, const observation *seen,
-                                       const uridoa_member *member);
+/* Confirms rrset-changed for each member of the message just observed whose server has given more
+ * than one version of its set so far. */
+void catalog_mark_changed(const catalog *known, const observation *seen);
 
-/* Decodes a member with what that gave. */
+/* Decodes a member with that. It needs no catalog. */
 void catalog_decode_member(const observation *seen, const uridoa_member *member,
-                           uridoa_findings confirmed, uridoa_record *record);
+                           uridoa_record *record);
 
 /* NULL if there is no such record. */
 catalog_record *catalog_find(const catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
@@ -131,8 +128,8 @@ catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const ur
                                    const uint8_t *rdata, uint64_t hash, const catalog_record *more);
 
 /* Counts occurrences of a set of at least one record, and sorts `members` on the way. */
-void catalog_add_set(catalog *known, const address *server, catalog_record **members, size_t count,
-                     occurrences more);
+catalog_set *catalog_add_set(catalog *known, const address *server, catalog_record **members,
+                             size_t count, occurrences more);
 
 /* Splits a record's key. The ranges in `rr` count from the result. */
 const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,

@@ -4,14 +4,26 @@
 #include "stats/lookups.h"
 #include "stats/record_counter.h"
 
-static void run_with_discoveries(const pipeline_plan *plan, consumer user, statistics *results)
+/* `first` may observe nothing. The records are counted on another thread. */
+static void run(const pipeline_plan *plan, consumer first, key_store *keys, bool with_discoveries,
+                statistics *results)
 {
-    tracer *clients = tracer_new(&(tracer_plan){
-        .tell = discovery_counts_tell, .context = &results->discoveries, .counts_idle = true});
-    user.clients = clients;
-    pipeline_run(plan, &user, results->traffic);
-    discovery_counts_finish(&results->discoveries,
-                            tracer_finish(clients, results->traffic->last_time));
+    pipeline_plan own = *plan;
+    own.wanted.counts_repeats = true;
+    record_counter *records = record_counter_new(results, &own.wanted, keys);
+    const consumer counting = record_counter_consumer(records);
+    first.second = &counting;
+    first.hands_on = record_counter_wants;
+    if (with_discoveries) {
+        first.clients = tracer_new(&(tracer_plan){
+            .tell = discovery_counts_tell, .context = &results->discoveries, .counts_idle = true});
+    }
+    pipeline_run(&own, &first, results->traffic);
+    if (with_discoveries) {
+        discovery_counts_finish(&results->discoveries,
+                                tracer_finish(first.clients, results->traffic->last_time));
+    }
+    record_counter_finish(records);
 }
 
 static void name_inputs(const feed_plan *inputs, statistics *results)
@@ -26,27 +38,16 @@ static void name_inputs(const feed_plan *inputs, statistics *results)
 
 void collect_statistics(const pipeline_plan *plan, key_store *keys, statistics *results)
 {
-    record_counter *records = record_counter_new(results, keys);
     lookups *pending = lookups_new(results);
-    consumer pairing = lookups_consumer(pending);
-    consumer counting = record_counter_consumer(records);
-    pairing.follower = &counting;
-    run_with_discoveries(plan, pairing, results);
+    run(plan, lookups_consumer(pending), keys, true, results);
     lookups_free(pending);
-    record_counter_finish(records);
     name_inputs(&plan->inputs, results);
+    results->threads = plan->inputs.threads;
 }
 
 void collect_distinct_records(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
                               statistics *results)
 {
-    record_counter *records = record_counter_new(results, keys);
-    consumer user = record_counter_consumer(records);
-    if (with_discoveries) {
-        run_with_discoveries(plan, user, results);
-    } else {
-        pipeline_run(plan, &user, results->traffic);
-    }
-    record_counter_finish(records);
+    run(plan, (consumer){0}, keys, with_discoveries, results);
     catalog_close(&results->known);
 }

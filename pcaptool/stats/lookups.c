@@ -145,7 +145,7 @@ static void count_parties(statistics *results, const observation *seen, record_k
 }
 
 /* Pairs the message, and begins a lookup if it is the first of its exchange. */
-static match_result pair_up(lookups *pending, const observation *seen, const question *asked)
+static inline match_result pair_up(lookups *pending, const observation *seen, const question *asked)
 {
     match_result paired = observation_match(seen, asked, pending->pairs);
     if (paired.kind == MATCH_QUERY || paired.kind == MATCH_UNASKED) {
@@ -287,6 +287,9 @@ static void observe(const observation *seen, void *pending)
 static void fetch(const observation *seen, fetch_step step, void *context)
 {
     const statistics *results = ((const lookups *)context)->results;
+    if (step == FETCH_SLOT && !observation_is_response(seen)) {
+        matcher_fetch(((const lookups *)context)->pairs, &seen->message, &seen->route);
+    }
     if (!observation_is_response(seen) && seen->question_count > 0) {
         const question *asked = &seen->questions[0];
         table_fetch(&results->names, step, (uint32_t)asked->hash, asked->name.length);

@@ -13,7 +13,7 @@ typedef struct {
 
 /* An answer that is one set, as one server gave it. */
 typedef struct {
-    address server;
+    catalog_set *set;
     uridoa_security security;
     record_kind kind;
     size_t count;
@@ -33,18 +33,20 @@ typedef struct {
 struct record_counter {
     /* The statistics' own sums share cache lines with those of the lookups, which another thread
      * writes. */
-    _Alignas(CACHE_LINE) uint64_t counts[KIND_COUNT][URIDOA_SECURITY_COUNT];
+    uint64_t counts[KIND_COUNT][URIDOA_SECURITY_COUNT];
     statistics *results;
     set_checks *checks;
     table answers; /* of repeats */
     scratch memory;
-    bool has_deletions; /* after which the order of occurrences matters */
+    message_filter filter; /* for the members of an answer that is new */
+    bool has_deletions;    /* after which the order of occurrences matters */
 };
 
-record_counter *record_counter_new(statistics *results, key_store *keys)
+record_counter *record_counter_new(statistics *results, const interest *wanted, key_store *keys)
 {
-    record_counter *records = g_aligned_alloc0(1, sizeof *records, CACHE_LINE);
+    record_counter *records = g_new0(record_counter, 1);
     records->results = results;
+    records->filter.wanted = wanted;
     records->checks = set_checks_new(&results->known, keys);
     table_init(&records->answers, sizeof(repeats), LIMIT_REPEAT_BYTES);
     return records;
@@ -57,12 +59,11 @@ static void count_member(record_counter *records, record_kind which, uridoa_secu
     histogram_add(&records->results->kinds[which].measures[MEASURE_RDATA_SIZE], size, count);
 }
 
-static void add_repeats(record_counter *records, const repeats *seen, GPtrArray *members)
+static void add_repeats(record_counter *records, const repeats *seen)
 {
     catalog *known = &records->results->known;
     const known_answer *answer = seen->answer;
     const occurrences more = {seen->count, UINT64_MAX};
-    g_ptr_array_set_size(members, 0);
     for (const known_member *member = answer->members; member < answer->members + answer->count;
          member++) {
         catalog_record *entry = member->entry;
@@ -72,9 +73,15 @@ static void add_repeats(record_counter *records, const repeats *seen, GPtrArray 
         entry->ttl = MAX(entry->ttl, seen->ttl);
         catalog_confirm(known, entry, member->confirmed, more);
         count_member(records, answer->kind, answer->security, member->size, seen->count);
-        g_ptr_array_add(members, entry);
     }
-    catalog_add_set(known, &answer->server, (catalog_record **)members->pdata, members->len, more);
+    occurrences_add(&answer->set->all, more);
+}
+
+static void fetch_members(const repeats *coming)
+{
+    for (size_t at = 0; coming->count > 0 && at < coming->answer->count; at++) {
+        fetch_bytes(coming->answer->members[at].entry, sizeof(catalog_record));
+    }
 }
 
 static uint64_t digest_of(const observation *seen)
@@ -88,16 +95,12 @@ static const known_answer *keep_answer(record_counter *records, const observatio
 {
     catalog_record *const *entries = records->results->known.observed;
     size_t size = sizeof(known_answer) + seen->member_count * sizeof(known_member);
-    for (size_t at = 0; at < seen->member_count; at++) {
-        if (entries[at] == NULL) {
-            return NULL;
-        }
-    }
-    if (!table_charge(&records->answers, size)) {
+    if (seen->member_count == 0 || records->results->known.observed_set == NULL ||
+        !table_charge(&records->answers, size)) {
         return NULL;
     }
     known_answer *answer = scratch_take(&records->memory, size);
-    *answer = (known_answer){seen->route.source, seen->members->security,
+    *answer = (known_answer){records->results->known.observed_set, seen->members->security,
                              kind_of(seen->members->rr.type), seen->member_count};
     for (size_t at = 0; at < seen->member_count; at++) {
         answer->members[at] = (known_member){entries[at], seen->members[at].confirmed,
@@ -123,9 +126,8 @@ static void observe(const observation *seen, void *context)
     record_counter *records = context;
     uint64_t digest = digest_of(seen);
     const table_key key = {0, (uint32_t)digest, &digest, sizeof digest, NULL, 0};
-    repeats *before = seen->is_one_set && !records->has_deletions && catalog_takes_sets_of(seen)
-                          ? table_get(&records->answers, &key)
-                          : NULL;
+    repeats *before =
+        seen->is_one_set && !records->has_deletions ? table_get(&records->answers, &key) : NULL;
     if (before != NULL && before->answer != NULL) {
         before->count++;
         before->first_time = MIN(before->first_time, seen->stamp.time);
@@ -134,11 +136,16 @@ static void observe(const observation *seen, void *context)
         histogram_add(&records->results->kinds[before->kind].measures[MEASURE_TTL], seen->ttl,
                       seen->member_count);
     } else {
-        count_anew(records, seen);
+        observation whole = *seen;
+        if (seen->members == NULL && seen->member_count > 0) {
+            scratch_reset(&records->filter.memory);
+            message_filter_add_members(&records->filter, &whole);
+        }
+        count_anew(records, &whole);
         if (before != NULL) {
             *before = (repeats){.first_time = UINT64_MAX,
-                                .kind = kind_of(seen->members->rr.type),
-                                .answer = keep_answer(records, seen)};
+                                .kind = kind_of(seen->message.question_type),
+                                .answer = keep_answer(records, &whole)};
         }
     }
     set_checks_observe(records->checks, seen);
@@ -154,6 +161,12 @@ static void fetch(const observation *seen, fetch_step step, void *context)
     }
 }
 
+bool record_counter_wants(const observation *seen, void *context)
+{
+    (void)context;
+    return seen->member_count > 0 || seen->transfer.id != 0 || message_has_keys(&seen->message);
+}
+
 consumer record_counter_consumer(record_counter *records)
 {
     return (consumer){.observe = observe, .prefetch = fetch, .context = records};
@@ -161,11 +174,12 @@ consumer record_counter_consumer(record_counter *records)
 
 void record_counter_finish(record_counter *records)
 {
-    g_autoptr(GPtrArray) members = g_ptr_array_new();
     for (size_t at = 0; at < table_count(&records->answers); at++) {
         const repeats *seen = table_at(&records->answers, at);
+        fetch_members(table_at(&records->answers,
+                               MIN(at + FETCH_DISTANCE, table_count(&records->answers) - 1)));
         if (seen->count > 0) {
-            add_repeats(records, seen, members);
+            add_repeats(records, seen);
         }
     }
     table_clear(&records->answers);
@@ -178,5 +192,6 @@ void record_counter_finish(record_counter *records)
             sums[SUM_SECURITY + security] += records->counts[which][security];
         }
     }
-    g_aligned_free(records);
+    scratch_clear(&records->filter.memory);
+    g_free(records);
 }

@@ -2,11 +2,13 @@
 #ifndef STATS_RECORD_COUNTER_H
 #define STATS_RECORD_COUNTER_H
 
+#include "pipeline/message_filter.h"
 #include "stats/statistics.h"
 
 typedef struct record_counter record_counter;
 
-record_counter *record_counter_new(statistics *results, key_store *keys);
+record_counter *record_counter_new(statistics *results, const interest *wanted, key_store *keys);
+bool record_counter_wants(const observation *seen, void *context); /* for `hands_on` */
 consumer record_counter_consumer(record_counter *records);
 
 /* Completes the statistics, and releases it. */
