@@ -11,6 +11,8 @@
 /* One pcap record or pcapng block. The largest snap length in use is 256 KiB, but blocks of
  * names or TLS secrets grow larger. */
 #define LIMIT_BLOCK_BYTES (16 * MEBIBYTE)
+/* What one unpacked dnstap entry may take beyond twice its size. */
+#define LIMIT_ENTRY_EXTRA_BYTES (MEBIBYTE / 4)
 /* A decompressor's window: twice that of xz -9, and the default of zstd --long. */
 #define LIMIT_WINDOW_LOG 27
 /* A text that is read whole: a partial result, or the input of `decode`. */
@@ -47,7 +49,7 @@
  * client first connected 20 s after its answer. */
 #define LIMIT_IDLE_WAIT (30 * SECOND)
 #define LIMIT_IDLE_ANSWER_BYTES (48 * MEBIBYTE)
-/* Those that are open together; and the groups of those that went the same way. */
+/* Those that are open together; and the groups of those that had the same result. */
 #define LIMIT_DISCOVERY_BYTES (160 * MEBIBYTE)
 #define LIMIT_STORY_BYTES (64 * MEBIBYTE)
 /* What the plugin keeps of those that have ended. */

@@ -19,6 +19,7 @@ typedef struct {
     source *input;
     GByteArray *unread;
     scratch memory; /* of the entry at hand */
+    size_t memory_left;
     expiring_map *upstream;
     GError *fault;
     uint64_t entries;
@@ -106,9 +107,15 @@ static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *l
                      response ? asked.time : 0);
 }
 
-static void *take_memory(void *memory, size_t size)
+/* protobuf-c takes memory anew for each repeat of a field, which no logger writes. */
+static void *take_memory(void *context, size_t size)
 {
-    return scratch_take(memory, size);
+    dnstap_log *log = context;
+    if (size > log->memory_left) {
+        return NULL;
+    }
+    log->memory_left -= size;
+    return scratch_take(&log->memory, size);
 }
 
 static void keep_memory(void *memory, void *bytes)
@@ -122,7 +129,8 @@ static void keep_memory(void *memory, void *bytes)
 static void read_entry(dnstap_log *log, cursor bytes, batch *frames)
 {
     scratch_reset(&log->memory);
-    ProtobufCAllocator allocator = {take_memory, keep_memory, &log->memory};
+    log->memory_left = 2 * cursor_left(&bytes) + LIMIT_ENTRY_EXTRA_BYTES;
+    ProtobufCAllocator allocator = {take_memory, keep_memory, log};
     const Dnstap__Entry *entry =
         dnstap__entry__unpack(&allocator, cursor_left(&bytes), cursor_here(&bytes));
     if (entry == NULL) {

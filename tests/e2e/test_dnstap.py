@@ -1,10 +1,11 @@
 """dnstap, as BIND and Unbound write it."""
 import gzip
 import re
+from struct import pack
 
 import pytest
 
-from dnstap import field, log_of
+from dnstap import START, entry, field, log_of
 from packets import query, response, uri
 from tool import call, in_lab, records, run, stats
 
@@ -97,6 +98,12 @@ def test_a_log_without_addresses_is_no_text(family):
     assert stats(capture=log)["discovery"]["followed"] == 1
 
 
+def test_an_entry_that_repeats_a_field_without_end_is_damage():
+    repeats = field(14, b"") * 100_000
+    log = START + entry(field(14, response(uri("a:b")))) + pack("!I", len(repeats)) + repeats
+    assert stats(capture=log, status=3)["uri"]["records"] == 1
+
+
 def logged(is_response, ident=7, port=40000, server=b"\xc0\0\2\x35", asked=100):
     """An entry of a forwarder. A response comes two seconds after its query."""
     fields = (field(1, 7 + is_response) + field(4, b"\xc0\0\2\1") + field(5, server)
@@ -108,7 +115,8 @@ def logged(is_response, ident=7, port=40000, server=b"\xc0\0\2\x35", asked=100):
 
 @pytest.mark.parametrize("wrong, is_paired", [
     ({"port": 40001}, True), ({"ident": 8}, True), ({"port": 0, "server": b""}, True),
-    ({"port": 40001, "ident": 8, "asked": 101}, False)], ids=["port", "id", "no-address", "another"])
+    ({"port": 40001, "ident": 8, "asked": 101}, False)],
+    ids=["port", "id", "no-address", "another"])
 def test_an_upstream_response_that_is_logged_wrongly_is_paired(wrong, is_paired):
     counted = stats(capture=log_of(logged(False), logged(True, **wrong)))["uri"]
     assert (counted["answered"], counted["unanswered"]) == (is_paired, not is_paired)

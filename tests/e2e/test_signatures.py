@@ -184,6 +184,25 @@ def test_a_bad_signature_is_found_in_the_other_algorithms_too(tmp_path, algorith
     assert "dnssec-bad-signature" in codes(capture=text.replace("B.example", "C.example").encode())
 
 
+@pytest.mark.parametrize("exponent_size, verdict", [(3, "invalid"), (384, "unchecked")])
+def test_an_rsa_key_that_is_slow_to_use_is_left_unchecked(tmp_path, exponent_size, verdict):
+    public = ZSK[1].replace(algorithm=8, key=b"\0" + exponent_size.to_bytes(2, "big")
+                            + b"\1" * exponent_size + b"\xff" * 384)
+    record, signatures = with_signatures(RECORD, "example.", ZSK)
+    signatures = remade(signatures, change=lambda own: [own[0].replace(
+        algorithm=8, key_tag=dns.dnssec.key_id(public), signature=b"\1" * 384)])
+    assert judged(tmp_path, keys_of("example.", (None, public)),
+                  (9 * DAY, [record, signatures]))[0] == verdict
+
+
+def test_a_set_of_65536_records_is_left_unchecked():
+    """ldns counts the records of a set in 16 bits, and would never return."""
+    lines = [f'$GENERATE 0-65535 {OWNER} 300 URI "$ 1 \\"a:b\\""',
+             *(each.to_text() for each in (with_signatures(RECORD, "example.", ZSK)[1], *KEYS))]
+    rows = records("--unique", capture="\n".join(lines).encode())
+    assert (len(rows), {row["signature"] for row in rows}) == (65536, {"unchecked"})
+
+
 def test_a_written_capture_keeps_the_keys_that_its_records_need(tmp_path):
     others = with_signatures(keys_of("other.", FORGER), "other.", FORGER)
     bad = with_signatures(RECORD, "example.", ZSK, fault="flipped")
