@@ -52,8 +52,9 @@ class RandomZone:
     def fill(self, file, count):
         lines = self.files[file]
         for _ in range(count):
-            what = self.draw.choices(["ours", "other", "blank", "origin", "ttl", "generate", "include"],
-                                     [8, 4, 1, 1, 1, 1, file == "zone"])[0]
+            what = self.draw.choices(
+                ["ours", "other", "blank", "origin", "ttl", "generate", "include"],
+                [8, 4, 1, 1, 1, 1, file == "zone"])[0]
             if what == "ours":
                 self.add_ours(file)
             elif what == "include":
@@ -81,7 +82,8 @@ class RandomZone:
         owner, rest = (line + " ").replace("\t", " ").split(" ", 1)
         typed = self.draw.choice(' .;"()\\\u00a0aS1')
         lines[index] = self.draw.choice([
-            line[:at] + line[at + 1:], line[:at] + typed + line[at:], line[:at] + typed + line[at + 1:],
+            line[:at] + line[at + 1:], line[:at] + typed + line[at:],
+            line[:at] + typed + line[at + 1:],
             line[:at] + line[at + 1:at + 2] + line[at] + line[at + 2:], " " + line, line.lstrip(),
             f"{owner}. {rest}", f"{owner} CH {rest}", line.replace('"', ""), line.replace('"', "'"),
             line.replace(" ", "\u00a0", 1), line.replace("aHR0cDov", '"aHR0cDov"'),

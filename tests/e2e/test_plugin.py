@@ -163,13 +163,15 @@ def test_generated_rows_are_folded_and_keep_their_fields():
 
 @pytest.mark.parametrize("twin, field", [
     ("service", "uri.service"), ("base_domain", "uri.base_domain"), ("dns_uri", "dns_uri"),
-    ("owner", "owner"), ("rdata", "rdata"), ("rank", "uri.rank"), ("probability", "uri.probability")])
+    ("owner", "owner"), ("rdata", "rdata"), ("rank", "uri.rank"),
+    ("probability", "uri.probability")])
 def test_twins_agree(twin, field):
     assert values(TOUR, f"uridoa.derived.{twin}") == values(TOUR, f"uridoa.{field}") != []
 
 
 def test_a_finding_is_the_first_row_and_says_what_is_wrong_while_folded():
-    entry, = (node for node in named(tree(answers(uri("krb5srv:tcp:a.", "_kerberos.example."))), "uridoa")
+    faulty = tree(answers(uri("krb5srv:tcp:a.", "_kerberos.example.")))
+    entry, = (node for node in named(faulty, "uridoa")
               if named(node, "uridoa.rdata"))
     shown = [row for row in entry if not row.get("hide")]
     assert "three colons" in shown[0].get("showname") and len(shown) <= 5

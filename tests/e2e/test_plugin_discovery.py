@@ -54,7 +54,8 @@ def test_every_scene_has_the_findings_of_trace(tmp_path):
     frames = []
     for number, scene in enumerate(scenes):
         while scene:
-            seconds, fraction, size = (int.from_bytes(scene[at:at + 4], "little") for at in (0, 4, 8))
+            seconds, fraction, size = (int.from_bytes(scene[at:at + 4], "little")
+                                       for at in (0, 4, 8))
             frames.append((number * 7200 + seconds % 3600 + fraction / 1e6, scene[16:16 + size]))
             scene = scene[16 + size:]
     (tmp_path / "all").write_bytes(pcap(frames))

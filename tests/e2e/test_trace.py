@@ -68,7 +68,8 @@ class Login:
                 self.add(tcp(b"", 0, SYN | ACK, port, self.port, 1), 6, *back)
                 self.add(tcp(b"request", 1, ACK, self.port, port, 1), 6, *out)
             if outcome == "replies":
-                self.add(tcp(pack("!I", len(TICKET)) + TICKET, 1, ACK, port, self.port, 8), 6, *back)
+                reply = pack("!I", len(TICKET)) + TICKET
+                self.add(tcp(reply, 1, ACK, port, self.port, 8), 6, *back)
         return self.wait(2 * (outcome in ("drops", "hangs")))
 
 

@@ -161,7 +161,8 @@ def test_answers_and_several_zones_are_not_taken_for_one_zone():
 
 
 def test_an_include_from_another_folder_needs_the_option(tmp_path):
-    for name, text in ("zones/zone", HEAD + "$INCLUDE keys/more"), ("keys/more", 'a DOA 0 1 1 "" -'):
+    for name, text in [("zones/zone", HEAD + "$INCLUDE keys/more"),
+                       ("keys/more", 'a DOA 0 1 1 "" -')]:
         (tmp_path / name).parent.mkdir()
         (tmp_path / name).write_text(text)
     words = ["records", "--origin", "example", "zones/zone"]

@@ -61,7 +61,8 @@ def tshark(capture, *words, plugin=True, under=()):
     copy = home / "capture"
     copy.write_bytes(capture if isinstance(capture, bytes) else capture.read_bytes())
     done = as_user(home, *under, TSHARK, "-n", "-r", copy, *words)
-    assert not re.search(r"(?i)dissector bug|warning \*\*|(?<!ssh )WARNING\]", done.stderr), done.stderr
+    complaint = r"(?i)dissector bug|warning \*\*|(?<!ssh )WARNING\]"
+    assert not re.search(complaint, done.stderr), done.stderr
     return done.stdout
 
 
