@@ -33,8 +33,8 @@ static void list_message(const observation *seen, void *context)
     rendered_find(&list->cache, seen);
     record_row row = {.seen = seen, .place = origins_find(list->inputs, seen->stamp.frame)};
     row.several_inputs = row.place.is_line || origins_are_several(list->inputs);
-    for (row.member = seen->members; row.member < seen->members + seen->member_count;
-         row.member++) {
+    for (size_t at = 0; at < seen->member_count; at++) {
+        row.member = &seen->members[at];
         row.rr = &row.member->rr;
         row.owner = &row.member->owner;
         row.deleted = uridoa_member_is_deleted(row.member);

@@ -110,8 +110,8 @@ void dump_put(const observation *seen, rendered *cache)
     put_endpoints(seen);
     put_header(seen);
     put_questions(&seen->message, &asked);
-    for (const uridoa_member *member = seen->members; member < seen->members + seen->member_count;
-         member++) {
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
         char owner[URIDOA_NAME_TEXT_SIZE];
         put(member == seen->members ? " " : ", ");
         if (member->owner.length != last->length ||

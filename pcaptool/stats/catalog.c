@@ -421,8 +421,8 @@ void catalog_mark_changed(const catalog *known, const observation *seen)
     if (table_count(&known->sets) == table_count(&known->origins) || !gives_complete_sets(seen)) {
         return;
     }
-    for (uridoa_member *member = seen->members; member < seen->members + seen->member_count;
-         member++) {
+    for (size_t at = 0; at < seen->member_count; at++) {
+        uridoa_member *member = &seen->members[at];
         table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;

@@ -235,8 +235,8 @@ static void answer_peers(lookups *pending, const observation *seen, uint64_t sub
 static void take_announcement(lookups *pending, const observation *seen)
 {
     static const uint16_t types[LOOKUP_KINDS] = {URIDOA_TYPE_URI, URIDOA_TYPE_DOA};
-    for (const uridoa_member *member = seen->members; member < seen->members + seen->member_count;
-         member++) {
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
         if (!uridoa_member_is_deleted(member)) {
             answer_peers(pending, seen, hash_name(kind_of(member->rr.type), &member->owner),
                          RESPONSE_RECORDS);

@@ -111,8 +111,8 @@ static const known_answer *keep_answer(record_counter *records, const observatio
 
 static void count_anew(record_counter *records, const observation *seen)
 {
-    for (const uridoa_member *member = seen->members; member < seen->members + seen->member_count;
-         member++) {
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
         record_kind which = kind_of(member->rr.type);
         count_member(records, which, member->security, member->rr.rdata.length, 1);
         histogram_add(&records->results->kinds[which].measures[MEASURE_TTL], member->rr.ttl, 1);

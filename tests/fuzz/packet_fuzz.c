@@ -56,20 +56,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                      lookups_new(results),
                      answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
-    tracer *follower =
+    tracer *clients =
         tracer_new(&(tracer_plan){.tell = discovery_counts_tell, .context = &results->discoveries});
     interest wanted = {.with_aliases = true};
     port_set ports;
     parallel_stage parallel;
     port_set_init(&ports);
-    parallel_stage_init(&parallel, &wanted, &ports, tracer_watch_list(follower));
+    parallel_stage_init(&parallel, &wanted, &ports, tracer_watch_list(clients));
     ordered_stage *ordered = ordered_stage_new(
-        &wanted, &ports, &(consumer){.observe = observe, .context = &all, .clients = follower});
+        &wanted, &ports, &(consumer){.observe = observe, .context = &all, .clients = clients});
     feed_frames(ordered, &parallel, cursor_over(data, size));
     ordered_stage_finish(ordered, NULL, results->traffic);
     parallel_stage_finish(&parallel, results->traffic);
     lookups_free(all.pending);
-    tracer_finish(follower, results->traffic->last_time);
+    tracer_finish(clients, results->traffic->last_time);
 
     resolution found;
     origins *inputs = origins_new(false);
