@@ -2,27 +2,27 @@
 #include "base/bounds.h"
 #include "discovery/discovery.h"
 
-static bool is_another_try(const contact *sign, bool outbound)
+static bool is_another_try(const contact *seen, bool outbound)
 {
-    return outbound && sign->kind == CONTACT_PACKET &&
-           (sign->way.transport == TRANSPORT_UDP || (sign->tcp_flags & TCP_SYN) != 0);
+    return outbound && seen->kind == CONTACT_PACKET &&
+           (seen->way.transport == TRANSPORT_UDP || (seen->tcp_flags & TCP_SYN) != 0);
 }
 
 /* Returns false if the packet adds nothing to the story. */
-static bool take_packet(step *one, const contact *sign, bool outbound, uint64_t time)
+static bool take_packet(step *one, const contact *seen, bool outbound, uint64_t time)
 {
-    if (!connection_take(&one->attempt.link, sign, outbound, time)) {
+    if (!connection_take(&one->attempt.link, seen, outbound, time)) {
         return false;
     }
-    one->tries += is_another_try(sign, outbound) && time_since(one->last, time) >= COPY_INTERVAL;
+    one->tries += is_another_try(seen, outbound) && time_since(one->last, time) >= COPY_INTERVAL;
     one->outcome = connection_outcome(&one->attempt.link, false);
     return true;
 }
 
-static bool is_of_attempt(const step *one, const contact *sign, bool outbound)
+static bool is_of_attempt(const step *one, const contact *seen, bool outbound)
 {
-    const route *way = &sign->way;
-    if (sign->kind == CONTACT_FRAGMENT && (outbound || way->source_port == 0)) {
+    const route *way = &seen->way;
+    if (seen->kind == CONTACT_FRAGMENT && (outbound || way->source_port == 0)) {
         return !outbound && one->attempt.link.state == CONNECTION_UDP_SENT &&
                address_equal(&one->peer, &way->source);
     }
@@ -34,84 +34,84 @@ static bool is_of_attempt(const step *one, const contact *sign, bool outbound)
 }
 
 /* A host with several addresses may reply from another. The client's socket discards that. */
-static bool is_from_stranger(const step *one, const contact *sign)
+static bool is_from_stranger(const step *one, const contact *seen)
 {
-    const route *way = &sign->way;
-    return sign->kind == CONTACT_PACKET && way->transport == TRANSPORT_UDP &&
+    const route *way = &seen->way;
+    return seen->kind == CONTACT_PACKET && way->transport == TRANSPORT_UDP &&
            one->attempt.link.state == CONNECTION_UDP_SENT &&
            one->attempt.client_port == way->destination_port &&
            one->attempt.port == way->source_port;
 }
 
 /* ICMP may say that no DNS server listens. */
-static bool refuse_lookup(discovery *open, step *one, const contact *sign, uint64_t time)
+static bool refuse_lookup(discovery *open, step *one, const contact *seen, uint64_t time)
 {
     bool refused = false;
     for (int each = 0; each < 2; each++) {
         step_question *question = &one->lookup.questions[each];
-        if (question->state == QUESTION_WAITING && question->port == sign->way.source_port) {
+        if (question->state == QUESTION_WAITING && question->port == seen->way.source_port) {
             question->state = QUESTION_ANSWERED;
             refused = true;
         }
     }
     if (refused && one->outcome == STEP_UNKNOWN) {
         one->outcome = STEP_REFUSED;
-        one->lookup.refusal = sign->reason;
-        one->lookup.answerer = sign->way.destination;
+        one->lookup.refusal = seen->reason;
+        one->lookup.answerer = seen->way.destination;
         discovery_touch(open, one, time);
     }
     return refused;
 }
 
 /* Any packet to a neighbour shows that it was found, even if its answer was not captured. */
-static bool continue_neighbour(discovery *open, step *one, const contact *sign, bool outbound,
+static bool continue_neighbour(discovery *open, step *one, const contact *seen, bool outbound,
                                uint64_t time)
 {
-    if (!address_equal(&one->peer, outbound ? &sign->way.destination : &sign->way.source) ||
+    if (!address_equal(&one->peer, outbound ? &seen->way.destination : &seen->way.source) ||
         one->outcome != STEP_UNKNOWN) {
         return false;
     }
-    if (sign->kind == CONTACT_WHO_HAS && outbound) {
+    if (seen->kind == CONTACT_WHO_HAS && outbound) {
         one->tries += time_since(one->last, time) >= COPY_INTERVAL;
         discovery_touch(open, one, time);
-    } else if (sign->kind != CONTACT_UNREACHABLE) {
+    } else if (seen->kind != CONTACT_UNREACHABLE) {
         one->outcome = STEP_ANSWERED;
     }
-    return contact_is_of_neighbours(sign);
+    return contact_is_of_neighbours(seen);
 }
 
-bool attempts_continue(discovery *open, const contact *sign, bool outbound, stamp when)
+bool attempts_continue(discovery *open, const contact *seen, bool outbound, stamp when)
 {
     for (size_t at = open->steps->len; at-- > 0;) {
         step *one = step_at(open, at);
         if (step_is_lookup(one)) {
-            if (sign->kind == CONTACT_UNREACHABLE && outbound &&
-                refuse_lookup(open, one, sign, when.time)) {
+            if (seen->kind == CONTACT_UNREACHABLE && outbound &&
+                refuse_lookup(open, one, seen, when.time)) {
                 return true;
             }
         } else if (one->kind == STEP_NEIGHBOUR) {
-            if (continue_neighbour(open, one, sign, outbound, when.time)) {
+            if (continue_neighbour(open, one, seen, outbound, when.time)) {
                 return true;
             }
-        } else if (!contact_is_of_neighbours(sign) && is_of_attempt(one, sign, outbound)) {
-            if (take_packet(one, sign, outbound, when.time)) {
+        } else if (!contact_is_of_neighbours(seen) && is_of_attempt(one, seen, outbound)) {
+            if (take_packet(one, seen, outbound, when.time)) {
                 discovery_touch(open, one, when.time);
             }
             return true;
-        } else if (!outbound && is_from_stranger(one, sign)) {
-            one->attempt.stranger = sign->way.source;
+        } else if (!outbound && is_from_stranger(one, seen)) {
+            one->attempt.stranger = seen->way.source;
         }
     }
     return false;
 }
 
-bool attempts_may_begin(const contact *sign)
+bool attempts_may_begin(const contact *seen)
 {
-    if (sign->kind != CONTACT_PACKET) {
-        return sign->kind == CONTACT_WHO_HAS || sign->kind == CONTACT_UNREACHABLE;
+    if (seen->kind != CONTACT_PACKET) {
+        return seen->kind == CONTACT_WHO_HAS || seen->kind == CONTACT_UNREACHABLE;
     }
-    return sign->way.transport == TRANSPORT_UDP || sign->length > 0 ||
-           (sign->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN;
+    return seen->way.transport == TRANSPORT_UDP || seen->length > 0 ||
+           (seen->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN;
 }
 
 static bool has_address(const discovery *open, uint8_t host, const address *wanted,
@@ -131,15 +131,15 @@ static bool has_address(const discovery *open, uint8_t host, const address *want
 /* The client had the address from before the capture, or from /etc/hosts. On a port that only such
  * a target uses, that is safe to presume, unless the address was given for another name. On the
  * web's, the connection must also follow at once. */
-static bool may_presume(const discovery *open, const target *one, const contact *sign,
+static bool may_presume(const discovery *open, const target *one, const contact *seen,
                         const watch_list *recent, uint64_t time)
 {
     const target_host *host = host_at(open, one->host);
-    bool opens = sign->kind != CONTACT_WHO_HAS &&
-                 (sign->length == 0 || sign->way.transport != TRANSPORT_TCP);
+    bool opens = seen->kind != CONTACT_WHO_HAS &&
+                 (seen->length == 0 || seen->way.transport != TRANSPORT_TCP);
     if (!opens || host->lookups > 0 || host_has_address(host) ||
         open->began == BEGAN_WITH_KEPT_ANSWER ||
-        watch_list_recalls(recent, &sign->way.destination, NULL)) {
+        watch_list_recalls(recent, &seen->way.destination, NULL)) {
         return false;
     }
     return !port_is_of_the_web(one->port) || (time_since(open->last, time) < SILENCE_LEAST &&
@@ -159,18 +159,18 @@ static bool was_tried_elsewhere(const discovery *open, uint8_t wanted, const add
 }
 
 /* The best target that the packet may be for, or NO_INDEX. */
-static uint8_t find_target(const discovery *open, const contact *sign, const watch_list *recent,
+static uint8_t find_target(const discovery *open, const contact *seen, const watch_list *recent,
                            uint64_t time, bool *presumed)
 {
-    const route *way = &sign->way;
+    const route *way = &seen->way;
     uint8_t best = NO_INDEX;
     unsigned best_rank = UINT_MAX;
     for (size_t at = 0; at < length_of(open->targets); at++) {
         const target *one = target_at(open, at);
-        bool fits = sign->kind == CONTACT_WHO_HAS ||
+        bool fits = seen->kind == CONTACT_WHO_HAS ||
                     (one->port == way->destination_port && target_takes(one, way->transport));
         bool known = fits && has_address(open, one->host, &way->destination, recent);
-        if (!known && !(fits && may_presume(open, one, sign, recent, time))) {
+        if (!known && !(fits && may_presume(open, one, seen, recent, time))) {
             continue;
         }
         unsigned doubt = known ? 0 : 1U + was_tried_elsewhere(open, (uint8_t)at, &way->destination);
@@ -183,15 +183,15 @@ static uint8_t find_target(const discovery *open, const contact *sign, const wat
     return best;
 }
 
-static bool is_retry_over_tcp(const discovery *open, const contact *sign)
+static bool is_retry_over_tcp(const discovery *open, const contact *seen)
 {
     for (size_t at = open->steps->len;
-         sign->way.transport == TRANSPORT_TCP && sign->length == 0 && at-- > 0;) {
+         seen->way.transport == TRANSPORT_TCP && seen->length == 0 && at-- > 0;) {
         const step *one = step_at(open, at);
         if (step_is_lookup(one)) {
             return one->outcome == STEP_TRUNCATED &&
-                   (sign->way.destination_port == PORT_DNS ||
-                    (address_equal(&one->lookup.answerer, &sign->way.destination) &&
+                   (seen->way.destination_port == PORT_DNS ||
+                    (address_equal(&one->lookup.answerer, &seen->way.destination) &&
                      one->kind == STEP_URI));
         }
     }
@@ -217,41 +217,41 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
     return discovery_add_step(open, kind, &way->destination, when);
 }
 
-target_fit attempts_fit(const discovery *open, const contact *sign, const watch_list *recent,
+target_fit attempts_fit(const discovery *open, const contact *seen, const watch_list *recent,
                         uint64_t time)
 {
     bool presumed = false;
-    if (find_target(open, sign, recent, time, &presumed) != NO_INDEX) {
+    if (find_target(open, seen, recent, time, &presumed) != NO_INDEX) {
         return presumed ? FIT_PRESUMED : FIT_KNOWN;
     }
-    return sign->kind != CONTACT_WHO_HAS && is_retry_over_tcp(open, sign) ? FIT_KNOWN : FIT_NONE;
+    return seen->kind != CONTACT_WHO_HAS && is_retry_over_tcp(open, seen) ? FIT_KNOWN : FIT_NONE;
 }
 
-bool attempts_have_tried(const discovery *open, const contact *sign)
+bool attempts_have_tried(const discovery *open, const contact *seen)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (!step_is_lookup(one) && step_is_to(one, &sign->way.destination,
-                                               sign->way.destination_port, sign->way.transport)) {
+        if (!step_is_lookup(one) && step_is_to(one, &seen->way.destination,
+                                               seen->way.destination_port, seen->way.transport)) {
             return true;
         }
     }
     return false;
 }
 
-const step *attempts_begin(discovery *open, const contact *sign, const watch_list *recent,
+const step *attempts_begin(discovery *open, const contact *seen, const watch_list *recent,
                            stamp when)
 {
     bool presumed = false;
-    uint8_t wanted = find_target(open, sign, recent, when.time, &presumed);
-    step_kind kind = sign->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
-    step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &sign->way, when);
+    uint8_t wanted = find_target(open, seen, recent, when.time, &presumed);
+    step_kind kind = seen->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
+    step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &seen->way, when);
     if (one == NULL) {
         return NULL;
     }
-    one->attempt.port = sign->way.destination_port;
-    one->attempt.client_port = sign->way.source_port;
-    one->attempt.transport = sign->way.transport;
+    one->attempt.port = seen->way.destination_port;
+    one->attempt.client_port = seen->way.source_port;
+    one->attempt.transport = seen->way.transport;
     one->attempt.target = wanted;
     one->attempt.link.speaks =
         wanted != NO_INDEX ? target_at(open, wanted)->speaks : SPEAKS_ANYTHING;
@@ -260,10 +260,10 @@ const step *attempts_begin(discovery *open, const contact *sign, const watch_lis
         open->began = BEGAN_WITH_LOOKUP; /* so this is another program's request after all */
     }
     one->attempt.presumed = presumed;
-    one->attempt.joined = sign->kind == CONTACT_PACKET && sign->way.transport == TRANSPORT_TCP &&
-                          (sign->tcp_flags & TCP_SYN) == 0;
+    one->attempt.joined = seen->kind == CONTACT_PACKET && seen->way.transport == TRANSPORT_TCP &&
+                          (seen->tcp_flags & TCP_SYN) == 0;
     if (kind == STEP_CONNECTION) {
-        take_packet(one, sign, true, when.time);
+        take_packet(one, seen, true, when.time);
     }
     return one;
 }

@@ -199,7 +199,7 @@ size_t clients_latest(const clients *index, const address *host, uint64_t time,
     return count;
 }
 
-static bool may_be_sender(const followed *one, const contact *sign, uint64_t time)
+static bool may_be_sender(const followed *one, const contact *seen, uint64_t time)
 {
     if (one == NULL || one->standing != STANDING_LATEST) {
         return false;
@@ -207,26 +207,26 @@ static bool may_be_sender(const followed *one, const contact *sign, uint64_t tim
     uint64_t quiet = time_since(one->open.last, time);
     if (address_is_loopback(&one->open.client)) {
         bool own =
-            sign->sender.direction == DIRECTION_OUT || address_is_loopback(&sign->way.source);
-        return own || (sign->sender.direction == DIRECTION_UNKNOWN && quiet < CONNECT_WAIT);
+            seen->sender.direction == DIRECTION_OUT || address_is_loopback(&seen->way.source);
+        return own || (seen->sender.direction == DIRECTION_UNKNOWN && quiet < CONNECT_WAIT);
     }
     /* It has shown its address of that version already, and this is not it. */
     for (size_t at = 1; at < one->address_count; at++) {
         if (discovery_last_step(&one->open, STEP_CONNECTION) != NULL &&
-            address_is_ipv4(&one->addresses[at].host) == address_is_ipv4(&sign->way.source)) {
+            address_is_ipv4(&one->addresses[at].host) == address_is_ipv4(&seen->way.source)) {
             return false;
         }
     }
     return quiet < (one->open.sender.address != 0 ? CONNECT_WAIT_SAME_SENDER : CONNECT_WAIT);
 }
 
-followed *clients_find_by_target(const clients *index, const contact *sign, uint64_t time)
+followed *clients_find_by_target(const clients *index, const contact *seen, uint64_t time)
 {
-    const uint64_t senders[] = {sign->sender.address, 0};
+    const uint64_t senders[] = {seen->sender.address, 0};
     for (size_t at = 0; at < G_N_ELEMENTS(senders); at++) {
         followed *one =
-            g_hash_table_lookup(index->by_target, &(host_key){sign->way.destination, senders[at]});
-        if (may_be_sender(one, sign, time)) {
+            g_hash_table_lookup(index->by_target, &(host_key){seen->way.destination, senders[at]});
+        if (may_be_sender(one, seen, time)) {
             return one;
         }
     }

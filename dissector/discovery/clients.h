@@ -14,7 +14,7 @@ typedef enum {
     PHASE_CLOSING,   /* open, but it expects nothing more */
     PHASE_PROMPTING, /* ended with a reply that asks for another request */
     PHASE_LINGERING, /* ended, but a check for the primary KDC may follow */
-    PHASE_KEPT,      /* ended and told; the client may use its answer again */
+    PHASE_KEPT,      /* ended and reported; the client may use its answer again */
     PHASE_COUNT,
 } phase;
 
@@ -28,7 +28,7 @@ typedef enum {
 typedef struct {
     uint64_t serial; /* from 1; it stands first, and so is the key of an index */
     discovery open;
-    GPtrArray *login; /* the requests so far that have not been told; see discovery/login.h */
+    GPtrArray *login; /* the requests so far that are not yet reported; see discovery/login.h */
     phase phase;
     uint64_t since; /* when it last moved in its queue */
     GList age;
@@ -77,7 +77,7 @@ size_t clients_latest(const clients *index, const address *host, uint64_t time,
                       followed *found[LIMIT_CLIENT_DISCOVERIES]);
 
 /* The discovery whose client may have sent this packet to its target from another address. */
-followed *clients_find_by_target(const clients *index, const contact *sign, uint64_t time);
+followed *clients_find_by_target(const clients *index, const contact *seen, uint64_t time);
 
 /* Whether any client is on the loopback; and the open discovery of such a one for `name`, or NULL.
  */

@@ -273,18 +273,18 @@ void lookups_take_response(discovery *open, question_place place, const lookup_m
 
 /* attempts.c */
 /* False if the packet is of none of the attempts so far. `outbound` is true for the client's. */
-bool attempts_continue(discovery *open, const contact *sign, bool outbound, stamp when);
+bool attempts_continue(discovery *open, const contact *seen, bool outbound, stamp when);
 /* The packet must fit. Returns NULL beyond the limit. */
-const step *attempts_begin(discovery *open, const contact *sign, const watch_list *recent,
+const step *attempts_begin(discovery *open, const contact *seen, const watch_list *recent,
                            stamp when);
 /* How well a packet fits one of its targets. */
 typedef enum { FIT_NONE, FIT_PRESUMED, FIT_KNOWN } target_fit;
-target_fit attempts_fit(const discovery *open, const contact *sign, const watch_list *recent,
+target_fit attempts_fit(const discovery *open, const contact *seen, const watch_list *recent,
                         uint64_t time);
 /* True if it has tried the place that the packet goes to. */
-bool attempts_have_tried(const discovery *open, const contact *sign);
+bool attempts_have_tried(const discovery *open, const contact *seen);
 /* True if a packet could be the first of an attempt. */
-bool attempts_may_begin(const contact *sign);
+bool attempts_may_begin(const contact *seen);
 
 /* progress.c: where an open discovery stands */
 /* How long ago the latest attempt that still waits for its reply began; UINT64_MAX for none. */
@@ -319,11 +319,11 @@ typedef struct {
     recent_replies *replies;
 } circumstances;
 
-/* NULL if there is nothing to tell: a connection to a kept target that shows nothing. */
+/* NULL if there is nothing to report: a connection to a kept target that shows nothing. */
 story *verdict_reach(discovery *open, circumstances end);
 
 /* findings.c: what went wrong, once the steps' outcomes and the verdict are settled */
-void findings_add(story *told, const discovery *open, recent_replies *replies);
+void findings_add(story *result, const discovery *open, recent_replies *replies);
 
 /* remedies.c: each gives NULL where the finding's usual remedy fits the evidence */
 char *remedy_for_attempt(const discovery *open, const step *failed, recent_replies *replies);

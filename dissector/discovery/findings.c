@@ -4,13 +4,13 @@
 #include "discovery/discovery.h"
 
 /* `found` has all but the message. Takes over its remedy. */
-G_GNUC_PRINTF(3, 4) static void report(story *told, story_finding found, const char *format, ...)
+G_GNUC_PRINTF(3, 4) static void report(story *result, story_finding found, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     found.message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    story_add_finding(told, &found);
+    story_add_finding(result, &found);
     g_free(found.message);
     g_free(found.remedy);
 }
@@ -23,7 +23,7 @@ static story_finding at_step(uridoa_finding code, const discovery *open, const s
 }
 
 /* True if a later lookup of the same name got an answer to go by. */
-static bool is_made_good(const discovery *open, size_t index)
+static bool is_answered_later(const discovery *open, size_t index)
 {
     const step *failed = step_at(open, index);
     for (size_t at = index + 1; at < open->steps->len; at++) {
@@ -36,7 +36,7 @@ static bool is_made_good(const discovery *open, size_t index)
     return false;
 }
 
-static void judge_lookup(story *told, const discovery *open, size_t index)
+static void judge_lookup(story *result, const discovery *open, size_t index)
 {
     const step *one = step_at(open, index);
     const char *question = narrate_question(one);
@@ -49,34 +49,34 @@ static void judge_lookup(story *told, const discovery *open, size_t index)
                       rcode == URIDOA_RCODE_FORMERR;
     if (one->outcome == STEP_SILENT) {
         bool firewall = one->kind == STEP_URI && open->server_answers_others;
-        report(told, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
+        report(result, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
                "%s never answered the query for %s of %s%s", server.text, question, name,
                firewall ? " It answered other types, so a firewall is likely" : "");
-    } else if (one->outcome == STEP_REFUSED && !is_made_good(open, index)) {
-        report(told, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
+    } else if (one->outcome == STEP_REFUSED && !is_answered_later(open, index)) {
+        report(result, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
                "The query for %s did not get to %s: %s", question, server.text,
                one->lookup.refusal);
     } else if (one->outcome == STEP_WRONG_ANSWER) {
         g_autofree char *what = narrate_wrong_answer(one);
-        report(told, at_step(URIDOA_LOOKUP_WRONG_ANSWER, open, one),
+        report(result, at_step(URIDOA_LOOKUP_WRONG_ANSWER, open, one),
                "The client asked %s for %s, but %s", server.text, question, what);
-    } else if (one->outcome == STEP_ERROR && !(negotiates && is_made_good(open, index))) {
-        report(told, at_step(URIDOA_LOOKUP_ERROR, open, one), "%s gave %s for %s of %s",
+    } else if (one->outcome == STEP_ERROR && !(negotiates && is_answered_later(open, index))) {
+        report(result, at_step(URIDOA_LOOKUP_ERROR, open, one), "%s gave %s for %s of %s",
                say_address(&one->lookup.answerer).text, uridoa_rcode_name(rcode, spare), question,
                name);
     } else if (one->tries > 1 && one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
-        report(told, at_step(URIDOA_LOOKUP_RETRIED, open, one),
+        report(result, at_step(URIDOA_LOOKUP_RETRIED, open, one),
                "%s was silent, and the answer for %s came after %s, from %s", server.text, question,
                say_duration((one->last - one->start) / MICROSECOND).text,
                say_address(&one->lookup.answerer).text);
     }
     if (one->kind == STEP_SRV && one->lookup.usable > 0 && !one->lookup.for_primary) {
-        report(told, at_step(URIDOA_LOOKUP_SRV_FALLBACK, open, one),
+        report(result, at_step(URIDOA_LOOKUP_SRV_FALLBACK, open, one),
                "Without URI records to use, the client got SRV records at %s", name);
     }
 }
 
-static void judge_attempt(story *told, const discovery *open, const step *one,
+static void judge_attempt(story *result, const discovery *open, const step *one,
                           recent_replies *replies)
 {
     static const uridoa_finding codes[STEP_OUTCOME_COUNT] = {
@@ -89,7 +89,7 @@ static void judge_attempt(story *told, const discovery *open, const step *one,
     };
     g_autofree char *outcome = narrate_outcome(one);
     if (one->kind == STEP_DNS_TCP) {
-        report(told, at_step(URIDOA_LOOKUP_TRUNCATED, open, one),
+        report(result, at_step(URIDOA_LOOKUP_TRUNCATED, open, one),
                "The answer was truncated, and over tcp %s: %s",
                say_endpoint(&one->peer, one->attempt.port).text, outcome);
         return;
@@ -98,26 +98,26 @@ static void judge_attempt(story *told, const discovery *open, const step *one,
     story_finding found = at_step(codes[one->outcome], open, one);
     found.remedy = remedy_for_attempt(open, one, replies);
     if (one->kind == STEP_NEIGHBOUR) {
-        report(told, found, "%s is not on the link: nothing answered %s", who,
+        report(result, found, "%s is not on the link: nothing answered %s", who,
                address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
     } else {
-        report(told, found, "%s, %s port %u: %s", who, transport_names[one->attempt.transport],
+        report(result, found, "%s, %s port %u: %s", who, transport_names[one->attempt.transport],
                one->attempt.port, outcome);
     }
 }
 
-static void judge_reply(story *told, const discovery *open, const step *one)
+static void judge_reply(story *result, const discovery *open, const step *one)
 {
     const connection *link = &one->attempt.link;
     g_autofree char *who = narrate_target(open, one);
     if (step_is_slow(one)) {
-        report(told, at_step(URIDOA_TARGET_SLOW, open, one), "%s, %s port %u: the reply took %s",
+        report(result, at_step(URIDOA_TARGET_SLOW, open, one), "%s, %s port %u: the reply took %s",
                who, transport_names[one->attempt.transport], one->attempt.port,
                say_duration((one->last - link->asked_at) / MICROSECOND).text);
     }
     if (link->reply.kind == REPLY_ERROR && !reply_asks_again(link->reply)) {
         g_autofree char *error = narrate_error(link->reply.error_code);
-        report(told, at_step(URIDOA_KERBEROS_ERROR, open, one), "%s refused the request: %s", who,
+        report(result, at_step(URIDOA_KERBEROS_ERROR, open, one), "%s refused the request: %s", who,
                error);
     }
 }
@@ -154,7 +154,7 @@ static bool was_tried(const discovery *open, size_t index)
 }
 
 /* A client that needs the primary KDC passes the others over, and one may know only one scheme. */
-static void judge_order(story *told, const discovery *open, const step *used)
+static void judge_order(story *result, const discovery *open, const step *used)
 {
     const target *chosen = target_at(open, used->attempt.target);
     bool is_shown =
@@ -164,7 +164,7 @@ static void judge_order(story *told, const discovery *open, const step *used)
         if (better->priority < chosen->priority && better->scheme == chosen->scheme &&
             target_takes(better, used->attempt.transport) &&
             (better->primary || !chosen->primary) && !was_tried(open, at)) {
-            report(told, at_step(URIDOA_TARGET_ORDER, open, used),
+            report(result, at_step(URIDOA_TARGET_ORDER, open, used),
                    "The client used %s at priority %u, without trying %s at %u",
                    host_at(open, chosen->host)->name, chosen->priority,
                    host_at(open, better->host)->name, better->priority);
@@ -172,15 +172,15 @@ static void judge_order(story *told, const discovery *open, const step *used)
     }
 }
 
-/* A host is told of with the first record that names it. */
-static void judge_hosts(story *told, const discovery *open)
+/* A host is reported with the first record that names it. */
+static void judge_hosts(story *result, const discovery *open)
 {
     bool judged[LIMIT_HOSTS] = {false};
     for (size_t at = 0; at < length_of(open->targets); at++) {
         const target *one = target_at(open, at);
         const target_host *host = host_at(open, one->host);
         if (host->lookups > 0 && host_has_no_address(host) && !judged[one->host]) {
-            report(told,
+            report(result,
                    (story_finding){URIDOA_TARGET_NO_ADDRESS, host->frame, NULL, one->rdata, NULL},
                    "%s %s", host->name,
                    host_is(host, ADDRESS_NO_NAME) ? "does not exist"
@@ -191,11 +191,11 @@ static void judge_hosts(story *told, const discovery *open)
 }
 
 /* The first finding about a target; or without one, the last warning. */
-static const char *cause_of_failure(const story *told)
+static const char *cause_of_failure(const story *result)
 {
     const char *cause = "";
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *one = story_finding_at(told, at);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *one = story_finding_at(result, at);
         const uridoa_finding_info *info = uridoa_finding_describe(one->code);
         if (g_str_has_prefix(info->code, "target-")) {
             return one->message;
@@ -205,42 +205,42 @@ static const char *cause_of_failure(const story *told)
     return cause;
 }
 
-static void judge_failure(story *told, const discovery *open)
+static void judge_failure(story *result, const discovery *open)
 {
     story_finding found = {URIDOA_DISCOVERY_FAILED, step_at(open, 0)->frame, NULL, "", NULL};
     if (length_of(open->targets) > 0) {
         found.rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
-        report(told, found, "The client was given %s, and reached none. %s",
+        report(result, found, "The client was given %s, and reached none. %s",
                say_count(targets_count_usable(open),
                          open->began == BEGAN_AFTER_TOO_BIG ? "TCP target" : "target")
                    .text,
-               cause_of_failure(told));
+               cause_of_failure(result));
         return;
     }
     const step *last = discovery_last_step(open, STEP_URI);
     found.code = URIDOA_DISCOVERY_EMPTY;
     found.remedy = remedy_for_emptiness(open);
-    report(told, found, "%s",
+    report(result, found, "%s",
            last != NULL && last->outcome == STEP_ANSWERED
                ? "The client could use none of the URI records, and got no SRV records"
                : "The client got neither URI nor SRV records");
 }
 
-void findings_add(story *told, const discovery *open, recent_replies *replies)
+void findings_add(story *result, const discovery *open, recent_replies *replies)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         if (step_is_lookup(one)) {
-            judge_lookup(told, open, at);
+            judge_lookup(result, open, at);
         } else if (outcome_is_bad(one->outcome)) {
-            judge_attempt(told, open, one, replies);
+            judge_attempt(result, open, one, replies);
         } else if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED) {
-            judge_reply(told, open, one);
-            judge_order(told, open, one);
+            judge_reply(result, open, one);
+            judge_order(result, open, one);
         }
     }
-    judge_hosts(told, open);
-    if (told->verdict == VERDICT_FAILED) {
-        judge_failure(told, open);
+    judge_hosts(result, open);
+    if (result->verdict == VERDICT_FAILED) {
+        judge_failure(result, open);
     }
 }

@@ -29,17 +29,17 @@ static void enqueue(roster *all, followed *one, phase next, uint64_t time)
     all->memory += one->memory;
 }
 
-static void tell(const roster *all, followed *one)
+static void take_login(const roster *all, followed *one)
 {
     if (one->login->len > 0) {
-        all->plan.tell(one->login, all->plan.context);
+        all->plan.take_login(one->login, all->plan.context);
         one->login = login_new();
     }
 }
 
 static void forget(roster *all, followed *one)
 {
-    tell(all, one);
+    take_login(all, one);
     clients_remove(all->index, one);
     g_queue_unlink(&all->queues[one->phase], &one->age);
     all->memory -= one->memory;
@@ -85,14 +85,14 @@ static void conclude(roster *all, followed *one, ending cause, uint64_t now)
     }
     request->overlaps = one->overlaps;
     if (one->login->len > 0 && !login_goes_on_with(one->login, request)) {
-        tell(all, one);
+        take_login(all, one);
     }
     g_ptr_array_add(one->login, g_steal_pointer(&request));
 }
 
 static void keep(roster *all, followed *one, uint64_t now)
 {
-    tell(all, one);
+    take_login(all, one);
     if (length_of(one->open.targets) > 0 && now < one->open.expires) {
         enqueue(all, one, PHASE_KEPT, now);
     } else {

@@ -1,4 +1,4 @@
-/* All the discoveries that a tracer holds: how each begins, ends, is told and is forgotten. */
+/* All the discoveries that a tracer holds: how each begins, ends, is reported and is forgotten. */
 #ifndef DISCOVERY_ROSTER_H
 #define DISCOVERY_ROSTER_H
 
@@ -23,7 +23,7 @@ typedef struct {
 
 void roster_init(roster *all, const tracer_plan *plan);
 
-/* Ends and tells what is left at the capture's last `time`. */
+/* Ends and reports what is left at the capture's last `time`. */
 void roster_finish(roster *all, uint64_t time);
 
 /* Moves on those that have been silent for long enough by `time`. */

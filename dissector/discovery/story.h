@@ -100,7 +100,7 @@ typedef struct {
 
 /* The caller sets the name and the remark, which the story then owns. */
 story *story_new(void);
-void story_free(story *told);
+void story_free(story *result);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(story, story_free)
 
 static inline const char *story_finding_remedy(const story_finding *finding)
@@ -110,13 +110,13 @@ static inline const char *story_finding_remedy(const story_finding *finding)
 }
 
 /* Adds a copy, unless the story has it already, and keeps the worst first. */
-void story_add_finding(story *told, const story_finding *added);
+void story_add_finding(story *result, const story_finding *added);
 
 /* How long a step held the client up. One that failed does so until the next begins. */
-uint64_t story_step_wait(const story *told, size_t index);
+uint64_t story_step_wait(const story *result, size_t index);
 
 /* True if it has a finding worse than a note. */
-bool story_has_trouble(const story *told);
+bool story_has_trouble(const story *result);
 
 /* True if its message has a time in it, and so differs between discoveries that are alike. */
 static inline bool finding_has_time(uridoa_finding code)
@@ -131,16 +131,16 @@ char *reply_name(target_reply reply);
 bool reply_asks_again(target_reply reply);
 
 /* About how many bytes it takes. */
-size_t story_size(const story *told);
+size_t story_size(const story *result);
 
-static inline const story_step *story_step_at(const story *told, size_t index)
+static inline const story_step *story_step_at(const story *result, size_t index)
 {
-    return &g_array_index(told->steps, story_step, index);
+    return &g_array_index(result->steps, story_step, index);
 }
 
-static inline const story_finding *story_finding_at(const story *told, size_t index)
+static inline const story_finding *story_finding_at(const story *result, size_t index)
 {
-    return &g_array_index(told->findings, story_finding, index);
+    return &g_array_index(result->findings, story_finding, index);
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* Follows every client that looks URI records up, and tells each login as it ends. */
+/* Follows every client that looks URI records up, and reports each login as it ends. */
 #ifndef DISCOVERY_TRACER_H
 #define DISCOVERY_TRACER_H
 
@@ -17,13 +17,13 @@ typedef struct {
 } attempt_start;
 
 typedef struct {
-    void (*tell)(GPtrArray *login, void *context); /* takes it over */
+    void (*take_login)(GPtrArray *login, void *context); /* takes it over */
     /* May be NULL. Learns of each packet that a discovery takes; the route is NULL unless it is UDP
      * or TCP. */
     void (*keep)(const route *way, stamp when, void *context);
     void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
     void *context;
-    bool counts_idle; /* lookups that nothing follows may then be counted, and not told */
+    bool counts_idle; /* lookups that nothing follows may then be counted, and not reported */
 } tracer_plan;
 
 typedef struct tracer tracer;

@@ -233,7 +233,7 @@ static bool is_worth_telling(const discovery *open, size_t index)
 }
 
 /* Time is lost in a step that failed, and in one that was retried or slow. */
-static void add_steps(story *told, const discovery *open)
+static void add_steps(story *result, const discovery *open)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
@@ -247,21 +247,22 @@ static void add_steps(story *told, const discovery *open)
                             one->last - one->start,
                             narrate_step(open, one),
                             one->answer_frame};
-        g_array_append_val(told->steps, added);
+        g_array_append_val(result->steps, added);
         if (!outcome_is_bad(one->outcome) && (one->tries > 1 || step_is_slow(one))) {
             uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
-            told->lost += time_since(one->start, MIN(one->last, next));
+            result->lost += time_since(one->start, MIN(one->last, next));
         }
     }
-    for (size_t at = 0; at < told->steps->len; at++) {
-        told->lost +=
-            outcome_is_bad(story_step_at(told, at)->outcome) ? story_step_wait(told, at) : 0;
+    for (size_t at = 0; at < result->steps->len; at++) {
+        result->lost +=
+            outcome_is_bad(story_step_at(result, at)->outcome) ? story_step_wait(result, at) : 0;
     }
-    told->lost = told->verdict == VERDICT_FAILED ? told->duration : MIN(told->lost, told->duration);
+    result->lost =
+        result->verdict == VERDICT_FAILED ? result->duration : MIN(result->lost, result->duration);
 }
 
 /* Without a lookup before it, a connection may be a monitor's, or the next of a browser's many. */
-static bool shows_something(const discovery *open, const story *told)
+static bool shows_something(const discovery *open, const story *result)
 {
     bool meant_it = false;
     for (size_t at = 0; at < open->steps->len; at++) {
@@ -269,38 +270,38 @@ static bool shows_something(const discovery *open, const story *told)
         meant_it |=
             one->kind == STEP_CONNECTION && (one->attempt.link.asked_at != 0 || one->tries > 1);
     }
-    return told->verdict == VERDICT_FAILED || (meant_it && story_has_trouble(told)) ||
-           (told->verdict == VERDICT_REACHED && open->kerberos);
+    return result->verdict == VERDICT_FAILED || (meant_it && story_has_trouble(result)) ||
+           (result->verdict == VERDICT_REACHED && open->kerberos);
 }
 
 story *verdict_reach(discovery *open, circumstances end)
 {
     settle_steps(open, end);
-    g_autoptr(story) told = story_new();
+    g_autoptr(story) result = story_new();
     const step *reply = progress_reply(open);
-    told->verdict = VERDICT_UNKNOWN;
+    result->verdict = VERDICT_UNKNOWN;
     if (reply != NULL) {
-        told->verdict = VERDICT_REACHED;
-        told->reached = reply->peer;
-        told->port = reply->attempt.port;
-        told->reply = reply->attempt.link.reply;
-        told->transport = reply->attempt.transport;
+        result->verdict = VERDICT_REACHED;
+        result->reached = reply->peer;
+        result->port = reply->attempt.port;
+        result->reply = reply->attempt.link.reply;
+        result->transport = reply->attempt.transport;
     } else if (end.cause != ENDED_BY_LIMIT && !open->overflowed &&
                (length_of(open->targets) > 0
                     ? has_failed_targets(open, end)
                     : !open->has_unfollowed && has_found_nothing(open, end))) {
-        told->verdict = VERDICT_FAILED;
+        result->verdict = VERDICT_FAILED;
     }
-    told->client = open->client;
-    told->name = g_strdup(open->name);
-    told->remark = g_strdup(told->verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "");
-    told->start = open->start;
-    told->duration = open->last - open->start;
-    add_steps(told, open);
-    findings_add(told, open, end.replies);
-    told->is_bare = told->verdict == VERDICT_UNKNOWN && !story_has_trouble(told) &&
-                    discovery_last_step(open, STEP_CONNECTION) == NULL && !may_lack_route(open);
-    return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, told)
-               ? g_steal_pointer(&told)
+    result->client = open->client;
+    result->name = g_strdup(open->name);
+    result->remark = g_strdup(result->verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "");
+    result->start = open->start;
+    result->duration = open->last - open->start;
+    add_steps(result, open);
+    findings_add(result, open, end.replies);
+    result->is_bare = result->verdict == VERDICT_UNKNOWN && !story_has_trouble(result) &&
+                      discovery_last_step(open, STEP_CONNECTION) == NULL && !may_lack_route(open);
+    return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, result)
+               ? g_steal_pointer(&result)
                : NULL;
 }

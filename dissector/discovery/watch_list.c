@@ -50,13 +50,13 @@ static uint32_t hash_name_bytes(const uint8_t *wire, size_t length)
 {
     uint64_t hash = length;
     for (size_t at = 0; at < length; at += sizeof hash) {
-        uint64_t word = 0;
-        if (length >= sizeof word) {
-            memcpy(&word, wire + MIN(at, length - sizeof word), sizeof word);
+        uint64_t chunk = 0;
+        if (length >= sizeof chunk) {
+            memcpy(&chunk, wire + MIN(at, length - sizeof chunk), sizeof chunk);
         } else {
-            memcpy(&word, wire, length);
+            memcpy(&chunk, wire, length);
         }
-        hash = (hash ^ hash >> 29 ^ (word | UINT64_C(0x2020202020202020))) * WATCH_MULTIPLIER;
+        hash = (hash ^ hash >> 29 ^ (chunk | UINT64_C(0x2020202020202020))) * WATCH_MULTIPLIER;
     }
     return (uint32_t)(hash >> 32) | 1;
 }

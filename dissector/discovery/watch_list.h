@@ -80,9 +80,9 @@ static inline uint32_t watch_hash(const uint8_t *host, size_t size)
     /* An IPv4 address is read four times over, since a branch on the size would be mispredicted. */
     uint64_t mixed = 0;
     for (size_t at = 0; at < IPV6_SIZE; at += sizeof(uint32_t)) {
-        uint32_t word;
-        memcpy(&word, host + (at & (size - 1)), sizeof word);
-        mixed += word * (WATCH_MULTIPLIER >> at | 1);
+        uint32_t chunk;
+        memcpy(&chunk, host + (at & (size - 1)), sizeof chunk);
+        mixed += chunk * (WATCH_MULTIPLIER >> at | 1);
     }
     return (uint32_t)((mixed ^ mixed >> 32) * WATCH_MULTIPLIER >> 32);
 }
@@ -106,9 +106,9 @@ static inline uint32_t watch_slot_of(const address *host)
 /* Setting one bit in each byte folds case. A search suffix changes nothing here. */
 static inline uint32_t watch_name_slot(const uint8_t wire[WATCH_NAME_SIZE])
 {
-    uint64_t word;
-    memcpy(&word, wire, sizeof word);
-    return (uint32_t)((word | UINT64_C(0x2020202020202020)) * WATCH_MULTIPLIER >>
+    uint64_t chunk;
+    memcpy(&chunk, wire, sizeof chunk);
+    return (uint32_t)((chunk | UINT64_C(0x2020202020202020)) * WATCH_MULTIPLIER >>
                       (64 - WATCH_NAME_BITS));
 }
 

@@ -38,6 +38,6 @@ static inline bool contact_is_of_neighbours(const contact *seen)
 link_sender packet_link_sender(const packet *found);
 
 /* False if the packet is none of these. */
-bool contact_read(contact *sign, const packet *found, packet_kind kind);
+bool contact_read(contact *seen, const packet *found, packet_kind kind);
 
 #endif

@@ -157,7 +157,7 @@ notebook *notebook_new(void)
 {
     notebook *book = g_new0(notebook, 1);
     book->clients = frame_tracer_new(
-        &(tracer_plan){.tell = note_login, .note_attempt = note_attempt, .context = book});
+        &(tracer_plan){.take_login = note_login, .note_attempt = note_attempt, .context = book});
     book->by_frame = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
     book->just_ended = g_array_new(FALSE, FALSE, sizeof(noted_ending));
     return book;

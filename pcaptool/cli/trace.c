@@ -25,24 +25,24 @@ typedef struct {
     int64_t last_heard; /* when that came, in monotonic microseconds */
 } tracing;
 
-static void tell(GPtrArray *login, void *context)
+static void take_login(GPtrArray *login, void *context)
 {
     tracing *state = context;
     for (guint each = 0; each < login->len; each++) {
-        const story *told = login->pdata[each];
-        for (guint at = 0; state->wanted != NULL && at < told->findings->len; at++) {
-            const story_finding *finding = story_finding_at(told, at);
+        const story *result = login->pdata[each];
+        for (guint at = 0; state->wanted != NULL && at < result->findings->len; at++) {
+            const story_finding *finding = story_finding_at(result, at);
             exporter_comment(state->wanted, finding->frame, finding->code, finding->message);
         }
         if (state->call->format == AS_JSON) {
-            state->counts.verdicts[told->verdict]++;
-            json_put_item(story_json(told, state->call->plan.inputs.origins), &state->separator);
+            state->counts.verdicts[result->verdict]++;
+            json_put_item(story_json(result, state->call->plan.inputs.origins), &state->separator);
         }
     }
     if (state->call->format == AS_JSON) {
         g_ptr_array_unref(login);
     } else {
-        discovery_counts_tell(login, &state->counts);
+        discovery_counts_take_login(login, &state->counts);
     }
 }
 
@@ -149,7 +149,7 @@ static status run(const invocation *call)
                      .streams = may_be_live(&call->plan.inputs)};
     discovery_counts_init(&state.counts, traffic);
     state.counts.for_trace = true;
-    state.clients = tracer_new(&(tracer_plan){.tell = tell,
+    state.clients = tracer_new(&(tracer_plan){.take_login = take_login,
                                               .keep = writes ? keep_packet : NULL,
                                               .context = &state,
                                               .counts_idle = call->format == AS_TEXT && !writes});

@@ -24,30 +24,31 @@ static const char *say_reply(target_reply reply)
                                    : ". The KDC refused the request";
 }
 
-char *story_say_headline(const story *told, bool several_clients)
+char *story_say_headline(const story *result, bool several_clients)
 {
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s%s looked for %s", say_address(&told->client).text,
-                    several_clients ? " and others" : "", told->name);
-    if (told->verdict == VERDICT_FAILED) {
+    g_string_printf(text, "%s%s looked for %s", say_address(&result->client).text,
+                    several_clients ? " and others" : "", result->name);
+    if (result->verdict == VERDICT_FAILED) {
         g_string_append(text, ", and reached nobody");
-    } else if (told->verdict == VERDICT_UNKNOWN) {
+    } else if (result->verdict == VERDICT_UNKNOWN) {
         g_string_append(text, "; how that ended is unknown");
     } else {
         g_string_append_printf(text, ", and %s %s %s",
-                               told->reply.kind == REPLY_TICKET ? "got a ticket from" : "reached",
-                               transport_names[told->transport],
-                               say_endpoint(&told->reached, told->port).text);
+                               result->reply.kind == REPLY_TICKET ? "got a ticket from" : "reached",
+                               transport_names[result->transport],
+                               say_endpoint(&result->reached, result->port).text);
     }
-    if (!told->overlaps && told->verdict != VERDICT_UNKNOWN) {
-        g_string_append_printf(text, " in %s", say_duration(told->duration / MICROSECOND).text);
+    if (!result->overlaps && result->verdict != VERDICT_UNKNOWN) {
+        g_string_append_printf(text, " in %s", say_duration(result->duration / MICROSECOND).text);
     }
-    if (!told->overlaps && told->verdict != VERDICT_FAILED && told->lost >= 100 * MILLISECOND) {
-        g_string_append_printf(text, " (%s lost)", say_duration(told->lost / MICROSECOND).text);
+    if (!result->overlaps && result->verdict != VERDICT_FAILED &&
+        result->lost >= 100 * MILLISECOND) {
+        g_string_append_printf(text, " (%s lost)", say_duration(result->lost / MICROSECOND).text);
     }
-    g_string_append(text, say_reply(told->reply));
-    const char *meaning = kerberos_error_meaning(told->reply.error_code);
-    if (told->reply.kind == REPLY_ERROR && !reply_asks_again(told->reply) && meaning != NULL) {
+    g_string_append(text, say_reply(result->reply));
+    const char *meaning = kerberos_error_meaning(result->reply.error_code);
+    if (result->reply.kind == REPLY_ERROR && !reply_asks_again(result->reply) && meaning != NULL) {
         g_string_append_printf(text, ": %s", meaning);
     }
     return g_string_free(text, FALSE);
@@ -55,19 +56,19 @@ char *story_say_headline(const story *told, bool several_clients)
 
 char *story_say_group(const story_group *group)
 {
-    const story *told = group->slowest;
+    const story *result = group->slowest;
     GString *text = g_string_new(NULL);
     if (group->count > 1) {
-        const char *noun = told->overlaps ? "request" : "login";
+        const char *noun = result->overlaps ? "request" : "login";
         g_string_printf(
             text, "%s went the same way; this is the slowest. ",
-            say_count(group->count, name_is_of_kerberos(told->name) ? noun : "discovery").text);
+            say_count(group->count, name_is_of_kerberos(result->name) ? noun : "discovery").text);
     }
-    if (told->overlaps) {
+    if (result->overlaps) {
         g_string_append(text, "Several programs on this host overlap, and their packets cannot be "
                               "told apart. So each request is shown alone, without its time. ");
     }
-    return g_strchomp(g_string_free(g_string_append(text, told->remark), FALSE));
+    return g_strchomp(g_string_free(g_string_append(text, result->remark), FALSE));
 }
 
 char *story_say_totals(const discovery_counts *counts)
@@ -106,12 +107,12 @@ char *story_say_limits(const discovery_counts *counts)
     return g_string_free(text, text->len == 0);
 }
 
-static void put_findings(const story *told)
+static void put_findings(const story *result)
 {
     grid rows;
     grid_init(&rows, "lll");
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *finding = story_finding_at(told, at);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *finding = story_finding_at(result, at);
         const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
         grid_cell(&rows, style_of(info->severity), "%s", uridoa_severity_name(info->severity));
         grid_cell(&rows, STYLE_HEADING, "%s", info->code);
@@ -120,15 +121,15 @@ static void put_findings(const story *told)
     grid_put(&rows, 2);
 }
 
-static void put_steps(const story *told, origins *inputs)
+static void put_steps(const story *result, origins *inputs)
 {
     grid rows;
-    grid_init(&rows, told->overlaps ? "ll" : "rll");
-    for (guint at = 0; at < told->steps->len; at++) {
-        const story_step *one = story_step_at(told, at);
+    grid_init(&rows, result->overlaps ? "ll" : "rll");
+    for (guint at = 0; at < result->steps->len; at++) {
+        const story_step *one = story_step_at(result, at);
         g_autofree char *place = origins_say(inputs, one->frame);
-        uint64_t wait = told->overlaps ? 0 : story_step_wait(told, at);
-        if (!told->overlaps) {
+        uint64_t wait = result->overlaps ? 0 : story_step_wait(result, at);
+        if (!result->overlaps) {
             grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(one->offset));
         }
         grid_cell(&rows, STYLE_FAINT, "%s", place);
@@ -136,16 +137,16 @@ static void put_steps(const story *told, origins *inputs)
                   wait >= 100 * MILLISECOND ? "%s (waited %s)" : "%s", one->text,
                   say_duration(wait / MICROSECOND).text);
     }
-    grid_put(&rows, told->overlaps ? 4 : 2);
+    grid_put(&rows, result->overlaps ? 4 : 2);
 }
 
 /* A failure is mended by mending its causes. */
-static void put_remedies(const story *told)
+static void put_remedies(const story *result)
 {
     static const char lead[] = "  Remedy: ";
     g_autoptr(GHashTable) shown = g_hash_table_new(g_str_hash, g_str_equal);
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *one = story_finding_at(told, at);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *one = story_finding_at(result, at);
         if (one->code != URIDOA_DISCOVERY_FAILED &&
             uridoa_finding_describe(one->code)->severity != URIDOA_NOTE &&
             g_hash_table_add(shown, (void *)story_finding_remedy(one))) {
@@ -157,17 +158,17 @@ static void put_remedies(const story *told)
 
 void story_put_text(const story_group *group, origins *inputs)
 {
-    const story *told = group->slowest;
-    g_autofree char *headline = story_say_headline(told, group->several_clients);
+    const story *result = group->slowest;
+    g_autofree char *headline = story_say_headline(result, group->several_clients);
     put_fitted(0, STYLE_HEADING, headline);
     g_autofree char *remarks = story_say_group(group);
     if (*remarks != '\0') {
         put("  ");
         put_wrapped(2, remarks);
     }
-    put_findings(told);
-    put_steps(told, inputs);
-    put_remedies(told);
+    put_findings(result);
+    put_steps(result, inputs);
+    put_remedies(result);
     put("\n");
 }
 
@@ -179,27 +180,27 @@ static void add_place(json_t *object, origins *inputs, uint64_t frame_number)
     }
 }
 
-static json_t *steps_json(const story *told, origins *inputs)
+static json_t *steps_json(const story *result, origins *inputs)
 {
     json_t *steps = json_array();
-    for (guint at = 0; at < told->steps->len; at++) {
-        const story_step *one = story_step_at(told, at);
+    for (guint at = 0; at < result->steps->len; at++) {
+        const story_step *one = story_step_at(result, at);
         json_t *item =
-            json_pack("{so sf sf ss ss ss}", "time", json_time(told->start + one->offset), "offset",
-                      in_seconds(one->offset), "seconds", in_seconds(one->duration), "kind",
-                      step_kind_keys[one->kind], "outcome", step_outcome_keys[one->outcome], "text",
-                      one->text);
+            json_pack("{so sf sf ss ss ss}", "time", json_time(result->start + one->offset),
+                      "offset", in_seconds(one->offset), "seconds", in_seconds(one->duration),
+                      "kind", step_kind_keys[one->kind], "outcome", step_outcome_keys[one->outcome],
+                      "text", one->text);
         add_place(item, inputs, one->frame);
         json_array_append_new(steps, item);
     }
     return steps;
 }
 
-static json_t *findings_json(const story *told, origins *inputs)
+static json_t *findings_json(const story *result, origins *inputs)
 {
     json_t *findings = json_array();
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *finding = story_finding_at(told, at);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *finding = story_finding_at(result, at);
         const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
         json_t *item = json_pack("{ss ss ss ss ss}", "code", info->code, "severity",
                                  uridoa_severity_name(info->severity), "message", finding->message,
@@ -210,20 +211,20 @@ static json_t *findings_json(const story *told, origins *inputs)
     return findings;
 }
 
-json_t *story_json(const story *told, origins *inputs)
+json_t *story_json(const story *result, origins *inputs)
 {
     json_t *reached =
-        told->verdict != VERDICT_REACHED
+        result->verdict != VERDICT_REACHED
             ? json_null()
-            : json_pack("{ss si ss so}", "address", say_address(&told->reached).text, "port",
-                        told->port, "transport", transport_names[told->transport], "reply",
-                        json_take_string(reply_name(told->reply)));
-    return json_pack("{ss ss ss so so sf sf sb ss so so}", "client",
-                     say_address(&told->client).text, "name", told->name, "verdict",
-                     verdict_keys[told->verdict], "reached", reached, "time",
-                     json_time(told->start), "seconds", in_seconds(told->duration), "seconds_lost",
-                     in_seconds(told->lost), "overlapping", told->overlaps, "remark", told->remark,
-                     "steps", steps_json(told, inputs), "findings", findings_json(told, inputs));
+            : json_pack("{ss si ss so}", "address", say_address(&result->reached).text, "port",
+                        result->port, "transport", transport_names[result->transport], "reply",
+                        json_take_string(reply_name(result->reply)));
+    return json_pack(
+        "{ss ss ss so so sf sf sb ss so so}", "client", say_address(&result->client).text, "name",
+        result->name, "verdict", verdict_keys[result->verdict], "reached", reached, "time",
+        json_time(result->start), "seconds", in_seconds(result->duration), "seconds_lost",
+        in_seconds(result->lost), "overlapping", result->overlaps, "remark", result->remark,
+        "steps", steps_json(result, inputs), "findings", findings_json(result, inputs));
 }
 
 json_t *story_section_json(const discovery_counts *counts, size_t top)

@@ -15,8 +15,9 @@ static void run(const pipeline_plan *plan, consumer first, key_store *keys, bool
     first.second = &counting;
     first.hands_on = record_counter_wants;
     if (with_discoveries) {
-        first.clients = tracer_new(&(tracer_plan){
-            .tell = discovery_counts_tell, .context = &results->discoveries, .counts_idle = true});
+        first.clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
+                                                  .context = &results->discoveries,
+                                                  .counts_idle = true});
     }
     pipeline_run(&own, &first, results->traffic);
     if (with_discoveries) {

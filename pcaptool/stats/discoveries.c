@@ -42,22 +42,22 @@ static void append_part(GString *key, const char *text)
 }
 
 /* All but the client, the times and the steps. */
-static GString *key_of(const story *told)
+static GString *key_of(const story *result)
 {
     GString *key = g_string_new(NULL);
-    append_part(key, told->name);
-    append_part(key, told->remark);
-    g_string_append(key, told->overlaps ? "overlaps" : "");
-    if (told->verdict == VERDICT_REACHED) {
-        const uint16_t numbers[] = {GUINT16_TO_BE(told->port),
-                                    GUINT16_TO_BE((uint16_t)told->transport),
-                                    GUINT16_TO_BE((uint16_t)told->reply.kind),
-                                    GUINT16_TO_BE((uint16_t)told->reply.error_code)};
-        g_string_append_len(key, (const char *)&told->reached, sizeof told->reached);
+    append_part(key, result->name);
+    append_part(key, result->remark);
+    g_string_append(key, result->overlaps ? "overlaps" : "");
+    if (result->verdict == VERDICT_REACHED) {
+        const uint16_t numbers[] = {GUINT16_TO_BE(result->port),
+                                    GUINT16_TO_BE((uint16_t)result->transport),
+                                    GUINT16_TO_BE((uint16_t)result->reply.kind),
+                                    GUINT16_TO_BE((uint16_t)result->reply.error_code)};
+        g_string_append_len(key, (const char *)&result->reached, sizeof result->reached);
         g_string_append_len(key, (const char *)numbers, sizeof numbers);
     }
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *finding = story_finding_at(told, at);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *finding = story_finding_at(result, at);
         append_part(key, uridoa_finding_describe(finding->code)->code);
         append_part(key, finding->rdata);
         append_part(key, finding->remedy != NULL ? finding->remedy : "");
@@ -76,28 +76,28 @@ static bool is_slower(const story *one, const story *other)
                                       : memcmp(&one->client, &other->client, sizeof(address)) < 0;
 }
 
-static story_group *group_for(table *groups, const story *told)
+static story_group *group_for(table *groups, const story *result)
 {
-    g_autoptr(GString) text = key_of(told);
+    g_autoptr(GString) text = key_of(result);
     table_key key =
-        table_key_of(told->verdict | told->findings->len << 8, text->str, text->len, NULL, 0);
+        table_key_of(result->verdict | result->findings->len << 8, text->str, text->len, NULL, 0);
     story_group *group = table_find(groups, &key);
-    if (group == NULL && table_charge(groups, story_size(told))) {
+    if (group == NULL && table_charge(groups, story_size(result))) {
         group = table_get(groups, &key);
         if (group != NULL) {
-            group->size = story_size(told);
-            group->first_frames = g_new0(uint64_t, told->findings->len);
+            group->size = story_size(result);
+            group->first_frames = g_new0(uint64_t, result->findings->len);
         }
     }
     return group;
 }
 
-void discovery_counts_add_group(discovery_counts *counts, table *groups, story *told,
+void discovery_counts_add_group(discovery_counts *counts, table *groups, story *result,
                                 uint64_t count, bool several_clients)
 {
-    story_group *group = group_for(groups, told);
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *finding = story_finding_at(told, at);
+    story_group *group = group_for(groups, result);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *finding = story_finding_at(result, at);
         if (group == NULL) {
             counts->unlisted[finding->code] += groups == &counts->groups ? count : 0;
         } else if (group->count == 0 || finding->frame < group->first_frames[at]) {
@@ -106,25 +106,25 @@ void discovery_counts_add_group(discovery_counts *counts, table *groups, story *
     }
     if (group == NULL) {
         counts->traffic->counts[DROPPED_STORIES] += count;
-        story_free(told);
+        story_free(result);
         return;
     }
     story *known = group->slowest;
     group->count += count;
     group->several_clients |=
-        several_clients || (known != NULL && !address_equal(&known->client, &told->client));
-    size_t size = known == NULL || is_slower(told, known) ? story_size(told) : 0;
+        several_clients || (known != NULL && !address_equal(&known->client, &result->client));
+    size_t size = known == NULL || is_slower(result, known) ? story_size(result) : 0;
     if (size > 0 && (size <= group->size || table_charge(groups, size - group->size))) {
         group->size = MAX(group->size, size);
-        group->slowest = told;
-        told = known;
+        group->slowest = result;
+        result = known;
     }
-    g_clear_pointer(&told, story_free);
+    g_clear_pointer(&result, story_free);
 }
 
-static bool is_worth_a_group(const story *told)
+static bool is_worth_a_group(const story *result)
 {
-    return told->verdict != VERDICT_UNKNOWN || told->findings->len > 0;
+    return result->verdict != VERDICT_UNKNOWN || result->findings->len > 0;
 }
 
 static void count_login(discovery_counts *counts, const GPtrArray *login)
@@ -142,17 +142,17 @@ static void count_login(discovery_counts *counts, const GPtrArray *login)
     }
 }
 
-void discovery_counts_tell(GPtrArray *login, void *context)
+void discovery_counts_take_login(GPtrArray *login, void *context)
 {
     discovery_counts *counts = context;
     count_login(counts, login);
     while (login->len > 0) {
-        story *told = g_ptr_array_steal_index(login, 0);
-        counts->verdicts[told->verdict]++;
-        if (!counts->for_trace && is_worth_a_group(told)) {
-            discovery_counts_add_group(counts, &counts->groups, told, 1, false);
+        story *result = g_ptr_array_steal_index(login, 0);
+        counts->verdicts[result->verdict]++;
+        if (!counts->for_trace && is_worth_a_group(result)) {
+            discovery_counts_add_group(counts, &counts->groups, result, 1, false);
         } else {
-            story_free(told);
+            story_free(result);
         }
     }
     g_ptr_array_unref(login);
@@ -172,14 +172,14 @@ uint64_t discovery_counts_total(const discovery_counts *counts)
            counts->verdicts[VERDICT_UNKNOWN];
 }
 
-static int rank_of(const story *told)
+static int rank_of(const story *result)
 {
     static const int ranks[VERDICT_COUNT] = {[VERDICT_REACHED] = 3, [VERDICT_UNKNOWN] = 4};
-    if (told->verdict == VERDICT_FAILED) {
+    if (result->verdict == VERDICT_FAILED) {
         return 0;
     }
-    bool refused = told->reply.kind == REPLY_ERROR && !reply_asks_again(told->reply);
-    return refused ? 1 : (story_has_trouble(told) ? 2 : ranks[told->verdict]);
+    bool refused = result->reply.kind == REPLY_ERROR && !reply_asks_again(result->reply);
+    return refused ? 1 : (story_has_trouble(result) ? 2 : ranks[result->verdict]);
 }
 
 static int compare_groups(const void *left_item, const void *right_item, void *groups)

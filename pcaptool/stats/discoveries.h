@@ -19,7 +19,7 @@ typedef struct {
     uint64_t verdicts[VERDICT_COUNT];
     bool stopped;   /* at that many, says a partial result of release 1.1 */
     bool for_trace; /* which lists logins alone, and those whose end is unknown too */
-    uint64_t bare;  /* discoveries that are in no group of logins, since there is nothing to tell */
+    uint64_t bare;  /* discoveries that are in no group of logins, since they show nothing */
     table groups;   /* of discoveries */
     table logins;
     uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in stories that did not fit */
@@ -29,13 +29,13 @@ typedef struct {
 void discovery_counts_init(discovery_counts *counts, traffic_counts *traffic);
 void discovery_counts_clear(discovery_counts *counts);
 
-/* Counts the discoveries of a login, and takes it over. Fit to be a tracer's `tell`. */
-void discovery_counts_tell(GPtrArray *login, void *context);
+/* Counts the discoveries of a login, and takes it over. Fit to be a tracer's `take_login`. */
+void discovery_counts_take_login(GPtrArray *login, void *context);
 
 void discovery_counts_finish(discovery_counts *counts, tracer_result result);
 
 /* Adds to `groups` alone, which is one of its tables, and takes the story over. */
-void discovery_counts_add_group(discovery_counts *counts, table *groups, story *told,
+void discovery_counts_add_group(discovery_counts *counts, table *groups, story *result,
                                 uint64_t count, bool several_clients);
 
 /* Empties the groups, and keeps the rest. */

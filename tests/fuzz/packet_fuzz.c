@@ -56,8 +56,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                      lookups_new(results),
                      answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
-    tracer *clients =
-        tracer_new(&(tracer_plan){.tell = discovery_counts_tell, .context = &results->discoveries});
+    tracer *clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
+                                                .context = &results->discoveries});
     interest wanted = {.with_aliases = true};
     port_set ports;
     parallel_stage parallel;

@@ -2,9 +2,9 @@
 #include "report/html/html.h"
 #include "report/story.h"
 
-static double percent_of(uint64_t time, const story *told)
+static double percent_of(uint64_t time, const story *result)
 {
-    return told->duration > 0 ? 100.0 * (double)time / (double)told->duration : 0;
+    return result->duration > 0 ? 100.0 * (double)time / (double)result->duration : 0;
 }
 
 static const char *tone_of(const story_step *one)
@@ -15,38 +15,39 @@ static const char *tone_of(const story_step *one)
     return one->outcome == STEP_REPLIED ? "good" : "plain";
 }
 
-static void put_step(const story *told, guint index)
+static void put_step(const story *result, guint index)
 {
-    const story_step *one = story_step_at(told, index);
-    uint64_t wait = story_step_wait(told, index);
+    const story_step *one = story_step_at(result, index);
+    uint64_t wait = story_step_wait(result, index);
     put_escaped("<li><span>%s</span><small>%s</small><div><i class=\"%s\" "
                 "style=\"left:%.2f%%;width:%.2f%%\"></i></div></li>",
-                one->text, told->overlaps ? "" : say_duration(wait / MICROSECOND).text,
-                tone_of(one), percent_of(one->offset, told), percent_of(wait, told));
+                one->text, result->overlaps ? "" : say_duration(wait / MICROSECOND).text,
+                tone_of(one), percent_of(one->offset, result), percent_of(wait, result));
 }
 
 static void put_story(const story_group *group)
 {
     static const char *const tones[VERDICT_COUNT] = {"error", "good", "note"};
-    const story *told = group->slowest;
-    g_autofree char *headline = story_say_headline(told, group->several_clients);
+    const story *result = group->slowest;
+    g_autofree char *headline = story_say_headline(result, group->several_clients);
     put_escaped("<div class=\"card story\"><h3><span class=\"badge %s\">%s</span> %s <small>%s UTC",
-                tones[told->verdict], verdict_keys[told->verdict], headline,
-                say_time(told->start).text);
+                tones[result->verdict], verdict_keys[result->verdict], headline,
+                say_time(result->start).text);
     g_autofree char *remarks = story_say_group(group);
     put_escaped("</small></h3><p>%s</p>", remarks);
-    for (guint at = 0; at < told->findings->len; at++) {
-        const uridoa_finding_info *info = uridoa_finding_describe(story_finding_at(told, at)->code);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const uridoa_finding_info *info =
+            uridoa_finding_describe(story_finding_at(result, at)->code);
         put_escaped("<p><span class=\"badge %s\">%s</span> %s</p>",
                     uridoa_severity_name(info->severity), info->code,
-                    story_finding_at(told, at)->message);
-        if (story_finding_at(told, at)->remedy != NULL) {
-            put_escaped("<p><small>%s</small></p>", story_finding_at(told, at)->remedy);
+                    story_finding_at(result, at)->message);
+        if (story_finding_at(result, at)->remedy != NULL) {
+            put_escaped("<p><small>%s</small></p>", story_finding_at(result, at)->remedy);
         }
     }
     put("<ol class=\"waterfall\">");
-    for (guint at = 0; at < told->steps->len; at++) {
-        put_step(told, at);
+    for (guint at = 0; at < result->steps->len; at++) {
+        put_step(result, at);
     }
     put("</ol></div>\n");
 }

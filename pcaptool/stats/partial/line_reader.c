@@ -12,33 +12,33 @@ bool line_counts(const reader *in)
     return !in->failed && in->results != NULL;
 }
 
-word line_word(reader *in)
+token line_token(reader *in)
 {
     const char *space = memchr(in->at, ' ', (size_t)(in->end - in->at));
-    word next = {in->at, (size_t)((space != NULL ? space : in->end) - in->at)};
+    token next = {in->at, (size_t)((space != NULL ? space : in->end) - in->at)};
     in->at = space != NULL ? space + 1 : in->end;
     in->failed |= next.length == 0;
     return next;
 }
 
-bool word_is(word one, const char *text)
+bool token_is(token one, const char *text)
 {
     return one.length == strlen(text) && memcmp(one.text, text, one.length) == 0;
 }
 
-bool word_is_dotted(word one, const char *group, const char *key)
+bool token_is_dotted(token one, const char *group, const char *key)
 {
     size_t length = strlen(group);
     if (length == 0) {
-        return word_is(one, key);
+        return token_is(one, key);
     }
     return one.length > length && memcmp(one.text, group, length) == 0 && one.text[length] == '.' &&
-           word_is((word){one.text + length + 1, one.length - length - 1}, key);
+           token_is((token){one.text + length + 1, one.length - length - 1}, key);
 }
 
 uint64_t line_number(reader *in, uint64_t most)
 {
-    word digits = line_word(in);
+    token digits = line_token(in);
     uint64_t value = 0;
     for (size_t at = 0; at < digits.length; at++) {
         in->failed |= !g_ascii_isdigit(digits.text[at]) ||
@@ -51,9 +51,9 @@ uint64_t line_number(reader *in, uint64_t most)
 
 size_t line_choice(reader *in, const char *const *keys, size_t count)
 {
-    word key = line_word(in);
+    token key = line_token(in);
     for (size_t at = 0; at < count; at++) {
-        if (word_is(key, keys[at])) {
+        if (token_is(key, keys[at])) {
             return at;
         }
     }
@@ -63,14 +63,14 @@ size_t line_choice(reader *in, const char *const *keys, size_t count)
 
 void line_name(reader *in, uridoa_name *name)
 {
-    word text = line_word(in);
+    token text = line_token(in);
     uridoa_error error;
     in->failed |= !uridoa_name_parse(name, text.text, text.length, NULL, &error);
 }
 
 address line_address(reader *in)
 {
-    word text = line_word(in);
+    token text = line_token(in);
     g_autofree char *copy = g_strndup(text.text, text.length);
     address host = {{0}};
     in->failed |= !address_parse(&host, copy);
@@ -79,7 +79,7 @@ address line_address(reader *in)
 
 uridoa_finding line_finding(reader *in)
 {
-    word text = line_word(in);
+    token text = line_token(in);
     g_autofree char *code = g_strndup(text.text, text.length);
     uridoa_finding finding = 0;
     in->failed |= !uridoa_finding_parse(code, &finding);
@@ -89,7 +89,7 @@ uridoa_finding line_finding(reader *in)
 bool line_accept(reader *in, const char *text)
 {
     reader ahead = *in;
-    if (!line_has_more(in) || !word_is(line_word(&ahead), text)) {
+    if (!line_has_more(in) || !token_is(line_token(&ahead), text)) {
         return false;
     }
     *in = ahead;
@@ -98,7 +98,7 @@ bool line_accept(reader *in, const char *text)
 
 char *line_text(reader *in)
 {
-    word base64 = line_word(in);
+    token base64 = line_token(in);
     int state = 0;
     guint saved = 0;
     g_autofree uint8_t *text = g_malloc(base64.length + 3);

@@ -20,10 +20,10 @@ typedef struct {
 typedef struct {
     const char *text;
     size_t length;
-} word;
+} token;
 
-bool word_is(word one, const char *text);
-bool word_is_dotted(word one, const char *group, const char *key);
+bool token_is(token one, const char *text);
+bool token_is_dotted(token one, const char *group, const char *key);
 
 bool line_has_more(const reader *in);
 
@@ -33,7 +33,7 @@ bool line_counts(const reader *in);
 /* Moves past the next word if it is `text`. */
 bool line_accept(reader *in, const char *text);
 
-word line_word(reader *in);
+token line_token(reader *in);
 uint64_t line_number(reader *in, uint64_t most);
 void line_name(reader *in, uridoa_name *name);
 address line_address(reader *in);

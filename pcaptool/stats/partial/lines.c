@@ -4,10 +4,10 @@
 
 static void read_count(reader *in)
 {
-    word key = line_word(in);
+    token key = line_token(in);
     counter each = 0;
     while (each < COUNTER_COUNT &&
-           !word_is_dotted(key, counter_infos[each].group, counter_infos[each].key)) {
+           !token_is_dotted(key, counter_infos[each].group, counter_infos[each].key)) {
         each++;
     }
     in->failed |= each == COUNTER_COUNT;
@@ -46,12 +46,12 @@ static void read_number_counts(reader *in)
 static void read_sum(reader *in)
 {
     size_t which = line_choice(in, kind_keys, KIND_COUNT);
-    word wanted = line_word(in);
+    token wanted = line_token(in);
     uint64_t count = line_number(in, COUNT_MAX);
     for (int sum = 0; sum < SUM_COUNT; sum++) {
         const char *group = NULL;
         const char *key = sum_key(sum, &group);
-        if (word_is_dotted(wanted, group, key)) {
+        if (token_is_dotted(wanted, group, key)) {
             if (line_counts(in)) {
                 in->results->kinds[which].sums[sum] += count;
             }
@@ -184,7 +184,7 @@ static void read_record(reader *in)
     catalog_record more = {.ttl = (uint32_t)line_number(in, UINT32_MAX)};
     uridoa_rr rr = {.rr_class = (uint16_t)line_number(in, UINT16_MAX)};
     rr.type = (uint16_t)line_number(in, UINT16_MAX);
-    word base64 = line_word(in);
+    token base64 = line_token(in);
     more.first_time = line_number(in, UINT64_MAX);
     more.last_time = line_number(in, UINT64_MAX);
     more.all.count = line_number(in, COUNT_MAX);
@@ -266,9 +266,9 @@ bool partial_add_line(statistics *results, GPtrArray *records, unsigned format, 
 {
     reader in = {
         .at = line, .end = line + length, .format = format, .results = results, .records = records};
-    word tag = line_word(&in);
+    token tag = line_token(&in);
     for (size_t row = 0; row < G_N_ELEMENTS(line_types); row++) {
-        if (word_is(tag, line_types[row].tag)) {
+        if (token_is(tag, line_types[row].tag)) {
             line_types[row].read(&in);
             return !in.failed && in.at == in.end;
         }

@@ -2,32 +2,32 @@
 
 static void write_group(writer *out, const char *tag, const story_group *group)
 {
-    const story *told = group->slowest;
+    const story *result = group->slowest;
     line_put_word(out, tag);
     line_put_number(out, group->count);
     line_put_number(out, group->several_clients);
-    line_put_word(out, verdict_keys[told->verdict]);
-    line_put_word(out, told->name);
-    line_put_address(out, &told->client);
-    line_put_number(out, told->start);
-    line_put_number(out, told->duration);
-    line_put_number(out, told->lost);
-    line_put_text(out, told->remark);
-    if (told->verdict == VERDICT_REACHED) {
-        line_put_address(out, &told->reached);
-        line_put_number(out, told->port);
-        line_put_word(out, transport_names[told->transport]);
+    line_put_word(out, verdict_keys[result->verdict]);
+    line_put_word(out, result->name);
+    line_put_address(out, &result->client);
+    line_put_number(out, result->start);
+    line_put_number(out, result->duration);
+    line_put_number(out, result->lost);
+    line_put_text(out, result->remark);
+    if (result->verdict == VERDICT_REACHED) {
+        line_put_address(out, &result->reached);
+        line_put_number(out, result->port);
+        line_put_word(out, transport_names[result->transport]);
     }
-    if (told->reply.kind != REPLY_OTHER) {
+    if (result->reply.kind != REPLY_OTHER) {
         line_put_word(out, "reply");
-        line_put_word(out, reply_keys[told->reply.kind]);
-        line_put_number(out, told->reply.error_code);
+        line_put_word(out, reply_keys[result->reply.kind]);
+        line_put_number(out, result->reply.error_code);
     }
-    if (told->overlaps) {
+    if (result->overlaps) {
         line_put_word(out, "overlaps");
     }
-    for (guint at = 0; at < told->steps->len; at++) {
-        const story_step *one = story_step_at(told, at);
+    for (guint at = 0; at < result->steps->len; at++) {
+        const story_step *one = story_step_at(result, at);
         line_put_word(out, "step");
         line_put_word(out, step_kind_keys[one->kind]);
         line_put_word(out, step_outcome_keys[one->outcome]);
@@ -35,8 +35,8 @@ static void write_group(writer *out, const char *tag, const story_group *group)
         line_put_number(out, one->duration);
         line_put_text(out, one->text);
     }
-    for (guint at = 0; at < told->findings->len; at++) {
-        const story_finding *one = story_finding_at(told, at);
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *one = story_finding_at(result, at);
         line_put_word(out, "finding");
         line_put_word(out, uridoa_finding_describe(one->code)->code);
         line_put_text(out, one->message);
@@ -88,56 +88,56 @@ void story_lines_read_stopped(reader *in)
     }
 }
 
-static void read_parts(reader *in, story *told)
+static void read_parts(reader *in, story *result)
 {
     while (line_accept(in, "step")) {
         story_step one = {.kind = (step_kind)line_choice(in, step_kind_keys, STEP_KIND_COUNT)};
         one.outcome = (step_outcome)line_choice(in, step_outcome_keys, STEP_OUTCOME_COUNT);
-        one.offset = line_number(in, told->duration);
-        one.duration = line_number(in, told->duration - one.offset);
+        one.offset = line_number(in, result->duration);
+        one.duration = line_number(in, result->duration - one.offset);
         one.text = line_text(in);
-        g_array_append_val(told->steps, one);
+        g_array_append_val(result->steps, one);
     }
     while (line_accept(in, "finding")) {
         story_finding one = {.code = line_finding(in)};
         one.message = line_text(in);
         one.rdata = line_text(in);
         one.remedy = line_accept(in, "remedy") ? line_text(in) : NULL;
-        g_array_append_val(told->findings, one);
+        g_array_append_val(result->findings, one);
     }
 }
 
 static void read_group(reader *in, bool of_logins)
 {
-    g_autoptr(story) told = story_new();
+    g_autoptr(story) result = story_new();
     uint64_t count = line_number(in, COUNT_MAX);
     bool several_clients = line_number(in, 1) != 0;
-    told->verdict = (story_verdict)line_choice(in, verdict_keys, VERDICT_COUNT);
+    result->verdict = (story_verdict)line_choice(in, verdict_keys, VERDICT_COUNT);
     uridoa_name name = {.length = 1};
     char text[URIDOA_NAME_TEXT_SIZE];
     line_name(in, &name);
-    told->name = g_strdup(uridoa_name_format(&name, text));
-    told->client = line_address(in);
-    told->start = line_number(in, UINT64_MAX);
-    told->duration = line_number(in, UINT64_MAX);
-    told->lost = line_number(in, UINT64_MAX);
-    told->remark = line_text(in);
-    if (told->verdict == VERDICT_REACHED) {
-        told->reached = line_address(in);
-        told->port = (uint16_t)line_number(in, UINT16_MAX);
-        told->transport = (transport)line_choice(in, transport_names, TRANSPORT_COUNT);
+    result->name = g_strdup(uridoa_name_format(&name, text));
+    result->client = line_address(in);
+    result->start = line_number(in, UINT64_MAX);
+    result->duration = line_number(in, UINT64_MAX);
+    result->lost = line_number(in, UINT64_MAX);
+    result->remark = line_text(in);
+    if (result->verdict == VERDICT_REACHED) {
+        result->reached = line_address(in);
+        result->port = (uint16_t)line_number(in, UINT16_MAX);
+        result->transport = (transport)line_choice(in, transport_names, TRANSPORT_COUNT);
     }
     if (line_accept(in, "reply")) {
-        told->reply.kind = (reply_kind)line_choice(in, reply_keys, REPLY_KIND_COUNT);
-        told->reply.error_code = (uint32_t)line_number(in, UINT32_MAX);
+        result->reply.kind = (reply_kind)line_choice(in, reply_keys, REPLY_KIND_COUNT);
+        result->reply.error_code = (uint32_t)line_number(in, UINT32_MAX);
     }
-    told->overlaps = line_accept(in, "overlaps");
-    read_parts(in, told);
+    result->overlaps = line_accept(in, "overlaps");
+    read_parts(in, result);
     in->failed |= count == 0;
     if (line_counts(in)) {
         discovery_counts *counts = &in->results->discoveries;
         discovery_counts_add_group(counts, of_logins ? &counts->logins : &counts->groups,
-                                   g_steal_pointer(&told), count, several_clients);
+                                   g_steal_pointer(&result), count, several_clients);
     }
 }
 
