@@ -28,7 +28,8 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "earlier), then load the zone again from its text."},
     [URIDOA_URI_LEGACY_8BIT] =
         {"uri-legacy-8bit", URIDOA_ERROR,
-         "Priority and weight have one byte each, so the target loses its first two",
+         "Priority and weight have one byte each, so clients lose the first two characters of the "
+         "target",
          "RFC 7553, section 4.5",
          "Upgrade what encoded the record (PowerDNS 4.0), then load the zone again from its text."},
     [URIDOA_URI_TARGET_QUOTED] =
@@ -58,7 +59,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "Publish its URI form: the host in A-labels, the rest percent-encoded."},
     [URIDOA_URI_DNS_UNKNOWN_QUERY] =
         {"uri-dns-unknown-query", URIDOA_WARNING,
-         "The dns: target has an element other than CLASS and TYPE, a possible covert channel",
+         "The dns: target has an element other than CLASS and TYPE, which may carry hidden data",
          "RFC 4501, section 6", "Remove the element, and find out what put it there."},
     [URIDOA_URI_TARGET_USERINFO] =
         {"uri-target-userinfo", URIDOA_WARNING,
@@ -76,7 +77,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "ask for exactly these labels."},
     [URIDOA_URI_OWNER_WILDCARD] =
         {"uri-owner-wildcard", URIDOA_WARNING,
-         "A * that is not the first label is no wildcard, and matches nothing",
+         "A * that is not the first label is not a wildcard, and matches nothing",
          "RFC 7553, section 3", "Publish the record under each name, or make * the first label."},
     [URIDOA_URI_SCHEME_MISMATCH] = {"uri-scheme-mismatch", URIDOA_WARNING,
                                     "The target's scheme does not fit the service",
@@ -156,11 +157,11 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                               "A large record has a long TTL, which fills resolvers' caches",
                               DOA_DRAFT "6",
                               "Lower the TTL, or publish a URI or handle in place of the object."},
-    [URIDOA_RRSET_CHANGED] = {"rrset-changed", URIDOA_NOTE,
-                              "One server gave different sets for this name, class and type",
-                              "RFC 2181, section 5",
-                              "Nothing, if the zone was edited during the capture. Otherwise look "
-                              "for servers out of step behind one address, or for forged answers."},
+    [URIDOA_RRSET_CHANGED] =
+        {"rrset-changed", URIDOA_NOTE,
+         "One server gave different sets for this name, class and type", "RFC 2181, section 5",
+         "No action is needed if the zone was edited during the capture. Otherwise look "
+         "for servers out of step behind one address, or for forged answers."},
     [URIDOA_URI_KRB5_OWNER] = {"uri-krb5-owner", URIDOA_WARNING,
                                "No Kerberos client asks for URI records at this name", MIT,
                                "Publish the record at _kerberos, _kpasswd or _kerberos-adm, "
@@ -172,7 +173,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                                      "sip:USER@HOST[:PORT] with none. A port is 1 to 65535."},
     [URIDOA_URI_SCHEME_TYPO] =
         {"uri-scheme-typo", URIDOA_WARNING,
-         "The scheme is not registered, and is one slip from a well-known one",
+         "The scheme is not registered, and looks like a typo of a well-known one",
          "RFC 7595, section 3.8", "Correct the spelling of the scheme."},
     [URIDOA_URI_TARGET_UNSAFE] =
         {"uri-target-unsafe", URIDOA_WARNING,
@@ -213,7 +214,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "key until its signatures have left the caches."},
     [URIDOA_DISCOVERY_FAILED] = {"discovery-failed", URIDOA_ERROR,
                                  "The client was given targets, and reached none", MIT,
-                                 "Mend what is wrong with the targets. If the URI targets are "
+                                 "Fix what is wrong with the targets. If the URI targets are "
                                  "dead, MIT's client does not ask for SRV records."},
     [URIDOA_DISCOVERY_EMPTY] = {"discovery-empty", URIDOA_WARNING,
                                 "The client found neither URI nor SRV records to use",
@@ -223,7 +224,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_LOOKUP_UNANSWERED] =
         {"lookup-unanswered", URIDOA_WARNING, "A lookup got no reply", "RFC 8906, section 3.1.2",
          "If the server answers other types, let type 256 through the firewall or forwarder; else "
-         "mend the server. On MIT's client, dns_uri_lookup = false avoids the wait."},
+         "fix the server. On MIT's client, dns_uri_lookup = false avoids the wait."},
     [URIDOA_LOOKUP_ERROR] =
         {"lookup-error", URIDOA_WARNING, "A server answered a lookup with an error",
          "RFC 1035, section 4.1.1; RFC 8906, section 3.1.2",
@@ -238,9 +239,10 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
         {"lookup-retried", URIDOA_WARNING, "A lookup was answered only after a wait and a retry",
          "RFC 1035, section 4.2.1",
          "Take a dead server out of the client's resolv.conf; otherwise look for packet loss."},
-    [URIDOA_LOOKUP_SRV_FALLBACK] =
-        {"lookup-srv-fallback", URIDOA_NOTE, "The client went on to SRV records, and got some", MIT,
-         "Nothing, if the domain means to use SRV alone. URI records would save a lookup or two."},
+    [URIDOA_LOOKUP_SRV_FALLBACK] = {"lookup-srv-fallback", URIDOA_NOTE,
+                                    "The client went on to SRV records, and got some", MIT,
+                                    "No action is needed if the domain means to use SRV alone. URI "
+                                    "records would save a lookup or two."},
     [URIDOA_TARGET_NO_ADDRESS] =
         {"target-no-address", URIDOA_WARNING, "A target's host has no address",
          "RFC 7553, section 4.4",
@@ -261,12 +263,12 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_TARGET_ORDER] = {"target-order", URIDOA_WARNING,
                              "The client used a target without trying a better one",
                              "RFC 7553, section 4.2",
-                             "Mend the client, unless it remembers an earlier failure: it must try "
+                             "Fix the client, unless it remembers an earlier failure: it must try "
                              "the lowest priority first."},
     [URIDOA_LOOKUP_WRONG_ANSWER] =
         {"lookup-wrong-answer", URIDOA_WARNING,
          "A lookup got only replies that a client must discard", "RFC 5452, section 9.1",
-         "Mend or bypass the forwarder, NAT or firewall that gave them. The zone is not at fault."},
+         "Fix or bypass the forwarder, NAT or firewall that gave them. The zone is not at fault."},
     [URIDOA_TARGET_WRONG_SERVICE] =
         {"target-wrong-service", URIDOA_WARNING,
          "A Kerberos target replied with something that is not Kerberos", "RFC 4120, section 7.2",
@@ -287,7 +289,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_KERBEROS_ERROR] =
         {"kerberos-error", URIDOA_NOTE, "The KDC was reached, and refused the request",
          "RFC 4120, section 7.5.9",
-         "The DNS records worked. Mend what the KDC names; its log says more."},
+         "The DNS records worked. Fix what the KDC names; its log says more."},
     [URIDOA_DNSSEC_CHAIN_BROKEN] =
         {"dnssec-chain-broken", URIDOA_ERROR,
          "The zone's keys are not validly signed by a key that its DS records or the trust anchor "
@@ -303,7 +305,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                                 "SERVFAIL for this name and type."},
     [URIDOA_ZONE_RECORD_REFUSED] =
         {"zone-record-refused", URIDOA_ERROR,
-         "No server would serve this record from the zone file", "RFC 1035, section 5",
+         "No DNS server would serve this record from the zone file", "RFC 1035, section 5",
          "Correct the line, and check the whole zone with named-checkzone. Servers either refuse "
          "the zone or leave the record out."},
     [URIDOA_ZONE_RECORD_UNPORTABLE] =

@@ -7,7 +7,7 @@ static const char well_known[] =
     "ftps sftp ssh file git ws wss imap pop smtp news nntp irc ircs rtsp rsync smb nfs telnet tftp "
     "coap coaps ipp ipps geo sms data stun stuns turn turns";
 
-/* Those that are one slip from a well-known scheme, and yet meant: first from IANA's registry,
+/* Those that are one typo away from a well-known scheme, and yet meant: first from IANA's registry,
  * then those that are common without being in it. */
 static const char lookalikes[] =
     "acap afs aim apt ark ars bb cap cid dab dat dav dhttp dis dnp dntp doi drm dtn dpp dweb eid "
@@ -50,7 +50,7 @@ static bool is_one_slip(const char *typed, size_t typed_length, const char *mean
 
 bool scheme_is_typo(const uint8_t *bytes, uridoa_range scheme)
 {
-    /* Nearly every shorter word is one slip from some scheme. */
+    /* Nearly every shorter word is one typo away from some scheme. */
     enum { SHORTEST = 3 };
     if (scheme.length < SHORTEST || scheme_is_well_known(bytes, scheme) ||
         is_listed(lookalikes, bytes, scheme)) {

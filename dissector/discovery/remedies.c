@@ -35,12 +35,12 @@ static char *remedy_for_path(const discovery *open, const step *failed, const re
     }
     bool ipv4 = address_is_ipv4(&failed->peer);
     if (ipv4 != address_is_ipv4(&reply->peer)) {
-        return g_strdup_printf("The host replied over %s, so keep its record. Mend the %s path to "
+        return g_strdup_printf("The host replied over %s, so keep its record. Fix the %s path to "
                                "it, or remove its %s record.",
                                ipv4 ? "IPv6" : "IPv4", ipv4 ? "IPv4" : "IPv6", ipv4 ? "A" : "AAAA");
     }
     if (!address_equal(&failed->peer, &reply->peer)) {
-        return g_strdup_printf("The host replied at %s. Mend the path to its other address, or "
+        return g_strdup_printf("The host replied at %s. Fix the path to its other address, or "
                                "remove that address from DNS.",
                                say_address(&reply->peer).text);
     }
@@ -103,11 +103,11 @@ char *remedy_for_emptiness(const discovery *open)
         return g_strdup(last->lookup.usable > 0
                             ? "Publish a record with a tcp target. The client needs TCP for this "
                               "request, and skips udp targets."
-                            : "Mend the URI records; uridoa audit says what is wrong with them.");
+                            : "Fix the URI records; uridoa audit says what is wrong with them.");
     }
     for (size_t at = 0; at < open->steps->len; at++) {
         if (outcome_is_bad(step_at(open, at)->outcome)) {
-            return g_strdup("Mend the lookups that failed. The records may well be there.");
+            return g_strdup("Fix the lookups that failed. The records may well be there.");
         }
     }
     return NULL;

@@ -42,7 +42,7 @@ void experts_register(int protocol)
          {"Finding", "uridoa.finding", FT_STRING, BASE_NONE, NULL, 0,
           "The code of something that is wrong with the record or the discovery", HFILL}},
         {&hf_remedy,
-         {"Remedy", "uridoa.remedy", FT_STRING, BASE_NONE, NULL, 0, "How to mend it", HFILL}},
+         {"Remedy", "uridoa.remedy", FT_STRING, BASE_NONE, NULL, 0, "How to fix it", HFILL}},
         {&hf_reference,
          {"Reference", "uridoa.reference", FT_STRING, BASE_NONE, NULL, 0, "Where the rule stands",
           HFILL}},

@@ -103,7 +103,7 @@ capture_filter *capture_filter_new(const char *expression, GError **error)
 {
     static const int families[] = {DLT_EN10MB, DLT_IEEE802_11_RADIO, DLT_LINUX_SLL2, DLT_PFLOG};
     if (!platform_forbid_name_lookups() && names_a_host(expression)) {
-        fail(error, "uridoa looks no name up; give the address");
+        fail(error, "uridoa never looks up names; give the address");
         return NULL;
     }
     compilation *trial = g_new0(compilation, 1);

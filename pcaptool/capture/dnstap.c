@@ -134,7 +134,7 @@ static void read_entry(dnstap_log *log, cursor bytes, batch *frames)
     const Dnstap__Entry *entry =
         dnstap__entry__unpack(&allocator, cursor_left(&bytes), cursor_here(&bytes));
     if (entry == NULL) {
-        fail(&log->fault, "damaged: an entry is no dnstap message");
+        fail(&log->fault, "damaged: an entry is not a dnstap message");
         return;
     }
     log->entries++;

@@ -31,7 +31,7 @@ static status run(const invocation *call)
 const command audit_command = {
     .name = "audit",
     .operands = "CAPTURE...",
-    .summary = "Say what is wrong with the records and their use, and how to mend it",
+    .summary = "Say what is wrong with the records and their use, and how to fix it",
     .examples =
         "  uridoa audit dns.pcap\n"
         "  uridoa audit --origin example.com example.com.zone\n"

@@ -49,13 +49,13 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
         unsigned group;
         GOptionEntry entry;
     } all[] = {
-        {TAKES_FORMAT,
-         ONE("format", 0, typed->format, "The output; the first is the default", chosen->formats)},
-        {TAKES_FORMAT, FLAG("json", 0, typed->json, "The format that is JSON")},
+        {TAKES_FORMAT, ONE("format", 0, typed->format,
+                           "The output format; the first is the default", chosen->formats)},
+        {TAKES_FORMAT, FLAG("json", 0, typed->json, "Print JSON")},
         {TAKES_TOP, ONE("top", 0, typed->top, "Entries in each list; 0 for all", "N")},
         {TAKES_UNIQUE,
          FLAG("unique", 0, typed->unique, "Each distinct record once, with its count and times")},
-        {TAKES_VERDICT, ONE("fail-on", 0, typed->fail_on, "The least severity that gives status 1",
+        {TAKES_VERDICT, ONE("fail-on", 0, typed->fail_on, "The lowest severity that gives status 1",
                             "error|warning|note")},
         {TAKES_VERDICT,
          MANY("ignore", 0, typed->ignored, "Leave a finding out; may be repeated", "CODE")},
@@ -67,7 +67,8 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
                           "Also save these packets, with findings as comments", "FILE")},
         {TAKES_KEYS,
          MANY("keys", 0, typed->keys, "Trust these DNSKEY or DS records; may be repeated", "FILE")},
-        {TAKES_TEXT, ONE("origin", 0, typed->origin, "For a zone file that names none", "DOMAIN")},
+        {TAKES_TEXT, ONE("origin", 0, typed->origin,
+                         "The zone's name, if the zone file does not give it", "DOMAIN")},
         {TAKES_TEXT, MANY("include-dir", 0, call->include_folders,
                           "Let $INCLUDE read from this folder too; may be repeated", "DIR")},
         {TAKES_CAPTURES, MANY("read", 'r', typed->files, "A capture, as for tcpdump", "FILE")},
@@ -119,7 +120,7 @@ static void put_help(const command *chosen, const GArray *entries)
             "input.\n"
             "Several are read as one, in the order given. A tcpdump filter may follow them.\n");
         put((chosen->options & TAKES_TEXT) != 0
-                ? "A zone file, or any text that uridoa decode takes, serves as well.\n"
+                ? "A zone file, or any text that uridoa decode takes, can be given too.\n"
                 : "");
     }
     put_format("\nExamples:\n%s", chosen->examples);

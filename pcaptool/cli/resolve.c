@@ -23,7 +23,8 @@ static bool ask_for_service(const command *about, const char *service, const cha
     if (!uridoa_service_parse(&labels, service, strlen(service)) ||
         !uridoa_name_join(&wanted->name, &labels, &wanted->name)) {
         usage_error(about,
-                    "\"%s\" makes no name with that domain; a service is like ftp/tcp, web:http or "
+                    "\"%s\" and that domain do not make a valid name; a service is like ftp/tcp, "
+                    "web:http or "
                     "kerberos",
                     service);
         return false;

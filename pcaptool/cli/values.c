@@ -81,7 +81,8 @@ bool options_parse_set(const command *about, const char *text, set_pattern *patt
     uridoa_target_port(&(uridoa_target){.port = pattern->uri.port}, (const uint8_t *)text,
                        &pattern->port);
     if (*host != '\0' && !pattern->has_server) {
-        complain("%s is not an address, and uridoa looks no name up, so every server counts", host);
+        complain("%s is not an address, and uridoa never looks up names, so every server counts",
+                 host);
     }
     return true;
 }

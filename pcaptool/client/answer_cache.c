@@ -28,10 +28,10 @@ struct answer_cache {
     answer_credibility credibility; /* of its answer section */
 };
 
-static void clear_answer(answer *word)
+static void clear_answer(answer *cached)
 {
-    g_clear_pointer(&word->rdata, g_ptr_array_unref);
-    g_clear_pointer(&word->signed_set, g_byte_array_unref);
+    g_clear_pointer(&cached->rdata, g_ptr_array_unref);
+    g_clear_pointer(&cached->signed_set, g_byte_array_unref);
 }
 
 static entry *find(const answer_cache *cache, const uridoa_name *name, uint16_t type)
@@ -62,9 +62,9 @@ static bool same_records(const GPtrArray *left, const GPtrArray *right)
     return g_hash_table_size(all) == left->len;
 }
 
-static bool is_conclusive(const answer *word)
+static bool is_conclusive(const answer *cached)
 {
-    return word->kind >= ANSWER_NO_DATA;
+    return cached->kind >= ANSWER_NO_DATA;
 }
 
 /* Files `news`, whose records it takes over, unless something stronger is known. A client gets its
@@ -355,20 +355,20 @@ const answer *answer_cache_find(const answer_cache *cache, const uridoa_name *na
         if (known == NULL) {
             continue;
         }
-        const answer *word = &known->last;
-        if (is_conclusive(word) && is_conclusive(best) ? word->frame > best->frame
-                                                       : word->kind > best->kind) {
-            best = word;
+        const answer *cached = &known->last;
+        if (is_conclusive(cached) && is_conclusive(best) ? cached->frame > best->frame
+                                                         : cached->kind > best->kind) {
+            best = cached;
         }
     }
     return best;
 }
 
-signature_verdict answer_cache_verify(const answer_cache *cache, const answer *word)
+signature_verdict answer_cache_verify(const answer_cache *cache, const answer *cached)
 {
-    if (word->signed_set == NULL || word->signature.state != SIGNATURE_UNCHECKED) {
-        return word->signature;
+    if (cached->signed_set == NULL || cached->signature.state != SIGNATURE_UNCHECKED) {
+        return cached->signature;
     }
-    signed_set set = signed_set_unpack(word->signed_set->data, word->signed_set->len);
-    return verifier_check(cache->signatures, &set, word->time / SECOND, word->zone_copy);
+    signed_set set = signed_set_unpack(cached->signed_set->data, cached->signed_set->len);
+    return verifier_check(cache->signatures, &set, cached->time / SECOND, cached->zone_copy);
 }

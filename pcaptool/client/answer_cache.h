@@ -55,11 +55,11 @@ void answer_cache_observe(const observation *seen, void *context);
 /* Call it once, after the last message. */
 void answer_cache_close(answer_cache *cache);
 
-/* The latest word on a name in lower case: its set of that type, its CNAME, or that there is
+/* The latest answer on a name in lower case: its set of that type, its CNAME, or that there is
  * none. Never NULL. */
 const answer *answer_cache_find(const answer_cache *cache, const uridoa_name *name, uint16_t type);
 
-signature_verdict answer_cache_verify(const answer_cache *cache, const answer *word);
+signature_verdict answer_cache_verify(const answer_cache *cache, const answer *cached);
 
 /* The name that a CNAME answer points to. */
 void answer_alias(const answer *alias, uridoa_name *target);

@@ -18,12 +18,12 @@ static const char *plural(size_t count)
     return count == 1 ? "" : "s";
 }
 
-static char *describe(const answer *word, uint16_t type)
+static char *describe(const answer *cached, uint16_t type)
 {
     char spare[URIDOA_MNEMONIC_SIZE];
     char text[URIDOA_NAME_TEXT_SIZE];
     uridoa_name target;
-    switch (word->kind) {
+    switch (cached->kind) {
     case ANSWER_NONE:
         return g_strdup("no such lookup is in the capture");
     case ANSWER_ASKED:
@@ -34,7 +34,8 @@ static char *describe(const answer *word, uint16_t type)
         return g_strdup(
             "the response was truncated, so the client throws it away; no other followed");
     case ANSWER_FAILED:
-        return g_strdup_printf("the server failed with %s", uridoa_rcode_name(word->rcode, spare));
+        return g_strdup_printf("the server failed with %s",
+                               uridoa_rcode_name(cached->rcode, spare));
     case ANSWER_NO_NAME:
         return g_strdup("negative answer: the name does not exist (NXDOMAIN)");
     case ANSWER_NO_DATA:
@@ -43,13 +44,13 @@ static char *describe(const answer *word, uint16_t type)
     default:
         break;
     }
-    if (word->type == URIDOA_TYPE_CNAME) {
-        answer_alias(word, &target);
+    if (cached->type == URIDOA_TYPE_CNAME) {
+        answer_alias(cached, &target);
         return g_strdup_printf("an alias (CNAME) of %s", uridoa_name_format(&target, text));
     }
-    return g_strdup_printf("%u %s record%s%s", word->rdata->len, uridoa_type_name(type, spare),
-                           plural(word->rdata->len),
-                           word->kind == ANSWER_PARTIAL ? ", and the capture may lack more" : "");
+    return g_strdup_printf("%u %s record%s%s", cached->rdata->len, uridoa_type_name(type, spare),
+                           plural(cached->rdata->len),
+                           cached->kind == ANSWER_PARTIAL ? ", and the capture may lack more" : "");
 }
 
 G_GNUC_PRINTF(2, 3) static void note(walk *client, const char *format, ...)
@@ -68,20 +69,20 @@ static void add_step(walk *client, uint64_t frame_number, const char *lookup, ch
     g_array_append_val(client->result->steps, step);
 }
 
-static void add_answer_step(walk *client, const char *lookup, const answer *word, uint16_t type)
+static void add_answer_step(walk *client, const char *lookup, const answer *cached, uint16_t type)
 {
-    g_autofree char *text = describe(word, type);
+    g_autofree char *text = describe(cached, type);
     char server[ADDRESS_TEXT_SIZE];
-    if (word->kind > ANSWER_ASKED) {
-        add_step(client, word->frame, lookup,
-                 g_strdup_printf("%s, from %s", text, address_format(&word->server, server)));
+    if (cached->kind > ANSWER_ASKED) {
+        add_step(client, cached->frame, lookup,
+                 g_strdup_printf("%s, from %s", text, address_format(&cached->server, server)));
     } else {
-        add_step(client, word->frame, lookup, g_steal_pointer(&text));
+        add_step(client, cached->frame, lookup, g_steal_pointer(&text));
     }
-    if (word->changed_from > 0) {
+    if (cached->changed_from > 0) {
         client->result->changed = true;
-        g_autofree char *before = origins_say(client->inputs, word->changed_from);
-        g_autofree char *last = origins_say(client->inputs, word->frame);
+        g_autofree char *before = origins_say(client->inputs, cached->changed_from);
+        g_autofree char *last = origins_say(client->inputs, cached->frame);
         note(client,
              "The answer for %s changed during the capture: %s had another. The last, in %s, is "
              "used.",
@@ -257,26 +258,26 @@ static void look_up(walk *client, const uridoa_name *name, uint16_t type, uridoa
     if (!may_visit(client, lookup)) {
         return;
     }
-    const answer *word = answer_cache_find(client->cache, name, type);
-    add_answer_step(client, lookup, word, type);
-    security = weaker(security, word->security);
+    const answer *cached = answer_cache_find(client->cache, name, type);
+    add_answer_step(client, lookup, cached, type);
+    security = weaker(security, cached->security);
     g_hash_table_add(client->on_path, lookup);
-    if (word->rdata != NULL && client->result->signature.state != SIGNATURE_INVALID) {
-        client->result->signature = answer_cache_verify(client->cache, word);
+    if (cached->rdata != NULL && client->result->signature.state != SIGNATURE_INVALID) {
+        client->result->signature = answer_cache_verify(client->cache, cached);
     }
-    if (word->rdata == NULL) {
-        client->result->obstacle = MAX(client->result->obstacle, word->kind);
-        if (word->kind >= ANSWER_NO_DATA) {
+    if (cached->rdata == NULL) {
+        client->result->obstacle = MAX(client->result->obstacle, cached->kind);
+        if (cached->kind >= ANSWER_NO_DATA) {
             client->result->verdict = MAX(client->result->verdict, RESOLVED_NEGATIVE);
         }
-    } else if (word->type == URIDOA_TYPE_CNAME) {
+    } else if (cached->type == URIDOA_TYPE_CNAME) {
         uridoa_name target;
-        answer_alias(word, &target);
+        answer_alias(cached, &target);
         look_up(client, &target, type, security);
     } else if (type == URIDOA_TYPE_NAPTR) {
-        follow_naptrs(client, lookup, word, name, security);
+        follow_naptrs(client, lookup, cached, name, security);
     } else {
-        take_set(client, word, name, security);
+        take_set(client, cached, name, security);
     }
     g_hash_table_remove(client->on_path, lookup);
 }
@@ -292,9 +293,9 @@ static void note_misplaced_web_records(walk *client)
         char text[URIDOA_NAME_TEXT_SIZE];
         if (uridoa_name_parse(&name, places[at], strlen(places[at]), &client->service.base,
                               &error)) {
-            const answer *word = answer_cache_find(client->cache, &name, URIDOA_TYPE_URI);
-            if (word->rdata != NULL) {
-                g_autofree char *place = origins_say(client->inputs, word->frame);
+            const answer *cached = answer_cache_find(client->cache, &name, URIDOA_TYPE_URI);
+            if (cached->rdata != NULL) {
+                g_autofree char *place = origins_say(client->inputs, cached->frame);
                 note(client,
                      "There is a record at %s (%s), but a web client asks only for _web._http.",
                      uridoa_name_format(&name, text), place);

@@ -32,7 +32,7 @@ typedef enum { RESOLVED_NOT_SEEN, RESOLVED_NEGATIVE, RESOLVED_FOUND } verdict;
 typedef struct {
     verdict verdict;
     uridoa_security security;    /* of the weakest answer on the way to the records */
-    answer_kind obstacle;        /* the strongest word that gave no records */
+    answer_kind obstacle;        /* the strongest answer that gave no records */
     signature_verdict signature; /* of the records, unless that of an alias is invalid */
     bool changed;
     bool looped;

@@ -7,7 +7,7 @@ const char *const signature_keys[SIGNATURE_STATE_COUNT] = {"none", "unchecked", 
 const char *const ground_keys[GROUND_COUNT] = {
     "unknown", "part_of_set", "no_key", "gap_in_chain", "algorithm", "limit", "anchored"};
 const char *const ground_phrases[GROUND_COUNT] = {
-    [GROUND_NONE] = "an earlier release stored it so",
+    [GROUND_NONE] = "the partial result is from an earlier release, which did not store the reason",
     [GROUND_PART_OF_SET] = "the input does not show that the set is whole",
     [GROUND_NO_KEY] = "the input lacks the key of that time; give it with --keys",
     [GROUND_GAP] = "the input lacks a link in the chain from the trust anchor",

@@ -128,7 +128,12 @@ static void put_text_entry(const audit *report, uridoa_finding finding, const vo
     }
     occurrences seen = occurrences_of(entry, finding);
     g_autofree char *place = origins_say(report->inputs, seen.first_frame);
-    put_line(4, STYLE_FAINT, "Seen %s, first in %s.", say_count(seen.count, "time").text, place);
+    if (seen.count == 1) {
+        put_line(4, STYLE_FAINT, "Seen once, in %s.", place);
+    } else {
+        put_line(4, STYLE_FAINT, "Seen %s, first in %s.", say_count(seen.count, "time").text,
+                 place);
+    }
 }
 
 static int compare_counts(const void *left_item, const void *right_item, void *finding)
@@ -162,7 +167,7 @@ static void put_finding(const audit *report, uridoa_finding finding, size_t top)
                  say_number(entries->len - shown).text);
     }
     if (unlisted(report, finding) > 0) {
-        put_line(2, STYLE_PLAIN, "Also %s, for which there was no room.",
+        put_line(2, STYLE_PLAIN, "Also %s, that did not fit in the memory limit.",
                  say_count(unlisted(report, finding), "occurrence").text);
     }
     put("\n");

@@ -14,7 +14,7 @@ static const char *const security_sentences[URIDOA_SECURITY_COUNT] = {
         "unknown; without the DO bit, a capture cannot tell whether an answer is signed",
     [URIDOA_SECURITY_UNSIGNED] =
         "unsigned; the client asked for signatures, and an answer had none",
-    [URIDOA_SECURITY_SIGNED] = "signed (RRSIG); no resolver vouched for it",
+    [URIDOA_SECURITY_SIGNED] = "signed (RRSIG); no resolver said that it validated it",
     [URIDOA_SECURITY_VALIDATED] = "validated by the resolver (AD)",
 };
 

@@ -61,7 +61,7 @@ char *story_say_group(const story_group *group)
     if (group->count > 1) {
         const char *noun = result->overlaps ? "request" : "login";
         g_string_printf(
-            text, "%s went the same way; this is the slowest. ",
+            text, "%s had the same result; this is the slowest. ",
             say_count(group->count, name_is_of_kerberos(result->name) ? noun : "discovery").text);
     }
     if (result->overlaps) {
@@ -140,7 +140,7 @@ static void put_steps(const story *result, origins *inputs)
     grid_put(&rows, result->overlaps ? 4 : 2);
 }
 
-/* A failure is mended by mending its causes. */
+/* A failure is fixed by mending its causes. */
 static void put_remedies(const story *result)
 {
     static const char lead[] = "  Remedy: ";

@@ -9,7 +9,7 @@
 /* "192.0.2.10 looked for NAME, and reached nobody in 11.3 s" */
 char *story_say_headline(const story *result, bool several_clients);
 
-/* What stands under the headline: how many went the same way, and what is not known; or "". */
+/* What stands under the headline: how many had the same result, and what is not known; or "". */
 char *story_say_group(const story_group *group);
 
 /* "12 discoveries: 1 failed, 10 reached a target, 1 unknown" */

@@ -2,7 +2,7 @@
 # Completion of uridoa for zsh. Options, formats and codes are read from the command itself.
 
 local tool=$words[1] command=stats line action
-local -a subcommands specs match mbegin mend operands=('*:file:_files')
+local -a subcommands specs match mbegin fix operands=('*:file:_files')
 
 subcommands=(${(f)"$($tool --help | sed -n '/^Commands/,/^$/s/^  \([a-z]*\)  */\1:/p')"})
 if (( CURRENT == 2 )) && [[ $PREFIX != -* ]]; then

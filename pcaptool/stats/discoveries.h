@@ -1,4 +1,4 @@
-/* Discoveries by their verdict; and they and their logins in groups that went the same way. */
+/* Discoveries by their verdict; and they and their logins in groups that had the same result. */
 #ifndef STATS_DISCOVERIES_H
 #define STATS_DISCOVERIES_H
 

@@ -156,7 +156,7 @@ static void add_lines(GArray *runs, const char *text, const GArray *lines, run_r
     }
 }
 
-/* A line with a slip in it is still hex, to be refused, not a heading to be passed over. */
+/* A line with a typo in it is still hex, to be refused, not a heading to be passed over. */
 static void keep_mostly_hex(GArray *lines, const char *text)
 {
     guint kept = 0;

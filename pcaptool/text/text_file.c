@@ -66,7 +66,8 @@ static void convert(text_stream *stream, GString *text)
     g_string_erase(stream->raw, 0, from - stream->raw->str);
     if ((broken || (stream->ended && left > 1)) && stream->fault == NULL) {
         stream->ended =
-            !fail(&stream->fault, "it begins as UTF-16 or UTF-32, and does not go on so");
+            !fail(&stream->fault,
+                  "it begins as UTF-16 or UTF-32, but the rest is not valid in that encoding");
     }
 }
 

@@ -51,15 +51,15 @@ static void take_runs(text_reader *reader, const GArray *runs, const uridoa_erro
         complain("read with each pair of bytes swapped, as od -x and hexdump print them");
     }
     if (reader->wire.other_packets > 0) {
-        complain("passed over %s without a whole DNS message",
+        complain("skipped %s without a whole DNS message",
                  say_count(reader->wire.other_packets, "packet").text);
     }
     for (guint at = 0; at < reader->wire.failures->len; at++) {
         report(reader,
-               &(uridoa_error){
-                   "these bytes are no DNS message, Ethernet frame or IP packet, nor plausible as "
-                   "URI, NAPTR or DOA; for RDATA, name its type, as in: decode URI",
-                   g_array_index(reader->wire.failures, size_t, at)});
+               &(uridoa_error){"these bytes are not a DNS message, Ethernet frame or IP packet, "
+                               "and do not look like "
+                               "URI, NAPTR or DOA; for RDATA, name its type, as in: decode URI",
+                               g_array_index(reader->wire.failures, size_t, at)});
     }
     if (error->message != NULL) {
         report(reader, error);
@@ -136,11 +136,11 @@ static void end_records(text_reader *reader)
         complain("%scould not understand %s with URI or DOA, from line %" G_GUINT64_FORMAT, prefix,
                  say_count(summary->not_understood, "line").text, summary->first_not_understood);
     } else if (summary->records > 0 && summary->passed_over > 0) {
-        complain("%spassed over %s without a record, from line %" G_GUINT64_FORMAT, prefix,
+        complain("%sskipped %s without a record, from line %" G_GUINT64_FORMAT, prefix,
                  say_count(summary->passed_over, "line").text, summary->first_passed_over);
     }
     if (summary->status != NULL) {
-        complain("the text tells of a response with %s", summary->status);
+        complain("the text shows a response with %s", summary->status);
     }
 }
 

@@ -91,7 +91,7 @@ def test_what_dns_tools_print(outputs, number):
 
 def test_a_foreign_line_costs_no_record_and_is_mentioned():
     done = run("decode", input=f"Here is what I get:\nupdate add {LINE}\n".encode())
-    assert dumped(done.stdout) == WIRE and "passed over 1 line" in done.stderr
+    assert dumped(done.stdout) == WIRE and "skipped 1 line" in done.stderr
 
 
 def test_bytes_that_fit_no_type_are_not_guessed_at():

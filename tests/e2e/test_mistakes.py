@@ -45,7 +45,7 @@ WEB = sorted(slips("https://www.example.com/", 8) | {
         "[2001:db8::1]/", "2001:db8::1/", "[2001:db8::1/", "[www.example.com]/", "192.0.2.1/",
         "user@www.example.com/", "@/", "bücher.example.com/", "www.example.com/ü",
         "*.example.com/", "www,example.com/"))})
-# What curl's parser mends or lets by, though other clients refuse it or no host has such a name.
+# What curl's parser fixes or lets by, though other clients refuse it or no host has such a name.
 CURL_FORGIVES = {"https:/www.example.com/", "https:///www.example.com/",
                  "https:/w/ww.example.com/", "https://https://www.example.com/"}
 

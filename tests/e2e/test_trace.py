@@ -181,12 +181,12 @@ def test_silence_ends_a_discovery_and_age_does_not():
     assert story["verdict"] == "reached" and story["seconds"] > 9 * 72
 
 
-def test_alike_are_told_once_and_the_failed_first():
+def test_equal_logins_are_shown_once_and_the_failed_first():
     logins = [Login(f"198.51.100.{host}").find(f"krb5srv::tcp:{KDC}")
               .contact(KDC, "tcp", "replies" if host else "refuses") for host in range(50)]
     told = run("trace", capture=capture_of(*logins), status=1).stdout
     assert told.count("looked for") == 2 and "reached nobody" in told.splitlines()[0]
-    assert "49 logins went the same way" in told
+    assert "49 logins had the same result" in told
 
 
 def test_the_requests_of_a_login_are_told_as_one():

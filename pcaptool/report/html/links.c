@@ -1,4 +1,4 @@
-/* A diagram of the commonest pairs of owner and target host. */
+/* A diagram of the most common pairs of owner and target host. */
 #include "base/bounds.h"
 #include "report/html/html.h"
 #include "report/ranking.h"
@@ -127,7 +127,7 @@ void html_put_links(const catalog *known)
         put_diagram(&pairs, links);
         put("<p class=\"legend\">A thicker line was seen more often.");
         if (list.offered > links->len) {
-            put_escaped(" These are the %u commonest of %s%s pairs.", links->len,
+            put_escaped(" These are the %u most common of %s%s pairs.", links->len,
                         all ? "" : "more than ", say_number(list.offered).text);
         }
         put("</p></div></section>\n");

@@ -9,7 +9,7 @@ enum {
     SEVERITY_SHIFT = 62,
 };
 
-/* The worst findings first, then the commonest. */
+/* The worst findings first, then the most common. */
 static uint64_t importance(const uridoa_record *record, const catalog_record *entry)
 {
     uint64_t grade = 0;

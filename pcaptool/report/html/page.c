@@ -72,8 +72,7 @@ static const char *verdict_of(const json_t *summary, bool doubtful, const char *
         return "The capture has no URI or DOA records.";
     }
     *tone = clients < 0 ? "clean" : *tone;
-    return clients < 0 ? "No findings: every record follows its specification."
-                       : verdicts[URIDOA_NOTE];
+    return clients < 0 ? "No findings in the records that were read." : verdicts[URIDOA_NOTE];
 }
 
 static void put_verdict(const json_t *summary, const statistics *results)
@@ -121,8 +120,9 @@ static void put_findings(const json_t *summary)
             put_escaped("<button data-search=\"%s\">%s</button>", info->code,
                         say_count(json_count_at(item, "distinct"), "record").text);
         }
+        uint64_t count = json_count_at(item, "count");
         put_escaped("<br><small>seen %s</small></td></tr>\n",
-                    say_count(json_count_at(item, "count"), "time").text);
+                    count == 1 ? "once" : say_count(count, "time").text);
     }
     put("</table></div></section>\n");
 }

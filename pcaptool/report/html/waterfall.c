@@ -66,7 +66,7 @@ void html_put_discoveries(const discovery_counts *counts, size_t top)
     }
     if (ranked->len > top) {
         put_escaped(
-            "<p class=\"legend\">And %s more; <code>uridoa trace</code> tells them all.</p>",
+            "<p class=\"legend\">And %s more; <code>uridoa trace</code> shows them all.</p>",
             say_number(ranked->len - top).text);
     }
     put_escaped("<p class=\"legend\">%s</p></section>\n", limits != NULL ? limits : "");
