@@ -2,7 +2,7 @@
 # GLib's assertions narrow every size to an int.
 add_compile_options(-Wno-conversion -Wno-sign-conversion)
 
-foreach(name bounds discovery dns_uri message presentation reader record)
+foreach(name bounds client discovery dns_uri dnssec message presentation reader record text)
   add_executable(${name}_test unit/${name}_test.c)
   target_link_libraries(${name}_test PRIVATE stages)
   if(NOT name STREQUAL reader) # which e2e/test_files.py runs, on the files that it makes

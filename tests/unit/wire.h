@@ -56,7 +56,7 @@ static inline void message_add(GByteArray *message, uridoa_section section, cons
 }
 
 /* `fragment` is IPv4's field of flags and offset. */
-static inline GByteArray *ip_new(const route *way, uint8_t protocol, const uint8_t *payload,
+static inline GByteArray *ip_new(const route *way, uint8_t protocol, const uint8_t *data,
                                  size_t size, uint16_t fragment)
 {
     GByteArray *bytes = g_byte_array_new();
@@ -70,21 +70,21 @@ static inline GByteArray *ip_new(const route *way, uint8_t protocol, const uint8
     }
     append_address(bytes, &way->source);
     append_address(bytes, &way->destination);
-    return g_byte_array_append(bytes, payload, size);
+    return g_byte_array_append(bytes, data, size);
 }
 
 /* With its UDP header, but none of IP. */
-static inline GByteArray *datagram_new(const route *way, const uint8_t *payload, size_t size)
+static inline GByteArray *datagram_new(const route *way, const uint8_t *data, size_t size)
 {
     GByteArray *bytes = g_byte_array_new();
     append_u32(bytes, (uint32_t)way->source_port << 16 | way->destination_port);
     append_u32(bytes, (uint32_t)(8 + size) << 16);
-    return g_byte_array_append(bytes, payload, size);
+    return g_byte_array_append(bytes, data, size);
 }
 
-static inline GByteArray *udp_new(const route *way, const uint8_t *payload, size_t size)
+static inline GByteArray *udp_new(const route *way, const uint8_t *data, size_t size)
 {
-    g_autoptr(GByteArray) datagram = datagram_new(way, payload, size);
+    g_autoptr(GByteArray) datagram = datagram_new(way, data, size);
     return ip_new(way, PROTOCOL_UDP, datagram->data, datagram->len, 0);
 }
 
