@@ -53,6 +53,9 @@ typedef struct {
 } address_note;
 
 typedef struct {
+    /* The parallel stage reads this too. It may be late, which costs only time. */
+    atomic_bool wants_addresses;
+    uint8_t rest_of_cache_line[CACHE_LINE - sizeof(atomic_bool)];
     uint64_t bits[WATCH_SLOTS / 64];         /* of the hosts of discoveries */
     uint64_t names[WATCH_ANY_NAME / 64 + 1]; /* of the targets of idle lookups */
     uint32_t counts[WATCH_SLOTS];
@@ -60,8 +63,6 @@ typedef struct {
     uint32_t oldest_idle;
     address_note history[HISTORY_BUCKETS][HISTORY_WAYS]; /* recent answers, the latest first */
     uint64_t last_address_frame;                         /* to be remembered */
-    /* The parallel stage reads this too. It may be late, which costs only time. */
-    _Alignas(CACHE_LINE) atomic_bool wants_addresses;
 } watch_list;
 
 watch_list *watch_list_new(void);

@@ -148,7 +148,7 @@ static void count_parties(statistics *results, const observation *seen, record_k
 static inline match_result pair_up(lookups *pending, const observation *seen, const question *asked)
 {
     match_result paired = observation_match(seen, asked, pending->pairs);
-    if (paired.kind == MATCH_QUERY || paired.kind == MATCH_UNASKED) {
+    if (asked != NULL && (paired.kind == MATCH_QUERY || paired.kind == MATCH_UNASKED)) {
         lookup *one = (lookup *)paired.found;
         one->count = 1;
         one->kind = asked->kind;

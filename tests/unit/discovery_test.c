@@ -149,7 +149,8 @@ static void add_other_host(GArray *packets, const scene_packet *one, GRand *rand
                            GPtrArray *owned)
 {
     g_array_append_vals(packets, one, 1);
-    const scene_packet *model = scene_packet_at(packets, g_rand_int_range(random, 0, packets->len));
+    const scene_packet *model =
+        scene_packet_at(packets, g_rand_int_range(random, 0, (int)packets->len));
     if (address_is_ipv4(&model->way.source) && model->bytes->len >= 20 &&
         model->bytes->data[9] != PROTOCOL_ICMP) {
         GByteArray *bytes =
