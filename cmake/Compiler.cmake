@@ -28,6 +28,7 @@ endif()
 
 if(URIDOA_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
+  add_compile_definitions(FOR_FUZZING)
 endif()
 if(URIDOA_SANITIZE)
   add_compile_options(-fsanitize=${URIDOA_SANITIZE} -fno-sanitize-recover=all

@@ -76,7 +76,6 @@ enum {
     LIMIT_SET_RECORDS = 4096, /* to verify or resolve; as many as one message can hold */
     LIMIT_INCLUDE_DEPTH = 8,  /* real zones nest two or three */
     LIMIT_INCLUDES = 4096,    /* in one input, since files may include each other many times over */
-    LIMIT_GENERATED = 1 << 20, /* records of ours, by all $GENERATE lines of one input */
     /* Beyond the first, those older than LIMIT_IDLE_WAIT are let go; beyond the second, any. */
     LIMIT_IDLE_LOOKUPS = 400000,
     LIMIT_IDLE_LOOKUPS_MOST = 2000000,
@@ -102,6 +101,13 @@ enum {
     LIMIT_FAILED_VERIFICATIONS = 20000, /* in one run; a large set counts as several */
     LIMIT_THREADS = 16, /* reading and counting are serial, so more would only wait */
 };
+
+/* Records of ours, by all $GENERATE lines of one input. So many would only slow a fuzzer down. */
+#ifdef FOR_FUZZING
+#define LIMIT_GENERATED 32
+#else
+#define LIMIT_GENERATED (1 << 20)
+#endif
 
 /* The tables of distinct things. Each holds a million entries or so of usual size. */
 #define LIMIT_NAME_BYTES (192 * MEBIBYTE)

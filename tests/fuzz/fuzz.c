@@ -5,7 +5,14 @@
 #include <fcntl.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <unistd.h>
+
+/* Each input makes the tables anew, and the kernel would clear a huge page for every one. */
+__attribute__((constructor)) static void refuse_huge_pages(void)
+{
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+}
 
 static void check_text(const char *text)
 {

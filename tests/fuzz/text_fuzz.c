@@ -9,12 +9,10 @@
 
 static void try_paste(const GString *text, uint16_t type)
 {
-    /* $GENERATE makes a million records of one line, which would only slow the search. */
-    enum { ITEMS_MOST = 200 };
     const text_options options = {.type = type, .with_dnssec = true};
     text_reader *reader = text_reader_new(NULL, NULL, text->str, &options);
     text_item item;
-    for (int count = 0; count < ITEMS_MOST && text_reader_next(reader, &item); count++) {
+    while (text_reader_next(reader, &item)) {
         g_assert_cmpuint(item.size, <=, URIDOA_MESSAGE_MAX);
         if (!item.is_message &&
             (item.rr.type == URIDOA_TYPE_URI || item.rr.type == URIDOA_TYPE_DOA ||
@@ -49,9 +47,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     g_autoptr(GString) text = text_file_read(memory_file(data, size), LIMIT_PASTE_BYTES, NULL);
     discard_output();
-    if (text != NULL) {
-        try_paste(text, size % 4 == 0 ? URIDOA_TYPE_DOA : 0);
+    if (text != NULL && g_str_has_prefix(text->str, "uridoa partial")) {
         try_partial(text);
+    } else if (text != NULL) {
+        try_paste(text, size % 4 == 0 ? URIDOA_TYPE_DOA : 0);
     }
     return 0;
 }
