@@ -76,6 +76,16 @@ def test_format_2_opens_whole():
     assert both["packets"] == summary["packets"] + 205
 
 
+def test_format_3_opens_whole():
+    """And for this one, which has whole logins. capinfos counts 298 packets in its captures."""
+    fixture = ROOT / "tests/fixtures/format-3.partial"
+    assert partial(fixture, command="merge").splitlines()[1:-1] == (
+        fixture.read_bytes().splitlines()[1:-1])
+    assert "got a ticket" in run("merge", fixture).stdout
+    summary = document("merge", fixture)
+    assert (summary["packets"], summary["discovery"]["failed"]) == (298, 1)
+
+
 def resealed(text):
     body = text[:text.rindex(b"end ")]
     return body + b"end " + hashlib.sha256(body).hexdigest().encode() + b"\n"
