@@ -2,6 +2,7 @@
 import ipaddress
 import itertools
 import json
+import re
 import subprocess
 from struct import pack
 
@@ -9,7 +10,7 @@ import pytest
 
 from packets import (A, AAAA, ACK, CLIENT, CNAME, RST, SERVER, SRV, SYN, URI, ipv4, ipv6, name,
                      pcap, query, response, rr, soa, tcp, udp, uri)
-from tool import SAMPLES, URIDOA, codes, document, run, stats
+from tool import SAMPLES, URIDOA, call, codes, document, run, stats
 
 REALM, KDC = "_kerberos.example.", "192.0.2.88"
 TICKET = bytes.fromhex("6b0c 300a a003020105 a10302010b")  # the start of an AS-REP
@@ -242,3 +243,12 @@ def test_a_failed_login_is_found_among_20000_lookups(place):
     assert (counted["followed"], counted["unknown"], counted["failed"]) == (20001, 20000, 1)
     assert not counted["stopped"]
     assert {"discovery-failed", "target-refused"} <= codes(capture=capture)
+
+
+def test_a_login_shows_a_repeated_lookup_once_and_every_request():
+    """tshark counts the requests in the sample."""
+    sample = SAMPLES / "login-healthy.pcap"
+    requests = call("tshark", "-n", "-r", sample, "-Y", "kerberos.as_req_element").stdout
+    shown = run("trace", sample).stdout
+    assert shown.count("for URI") == 1
+    assert len(re.findall(r"frame \d+ +(?:tcp|udp) ", shown)) == len(requests.splitlines()) > 1

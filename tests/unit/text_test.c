@@ -1,5 +1,6 @@
 /* Texts, and the records that they hold. What a zone means is from RFC 1035, section 5, and RFC
  * 2308, section 4; which records it refuses is from named-checkzone. */
+#include "base/counter.h"
 #include "capture/zone_fault.h"
 #include "support.h"
 #include "text/text_reader.h"
@@ -26,6 +27,13 @@ static const struct {
     {"parentheses", HEAD "a URI ( 1 ; one\n 2\n \"a:b\" )\nb" DATA, "a.example. 60;b.example. 60;"},
     {"generate", HEAD "$GENERATE 1-3/2 h$ URI \"1 2 \\\"a:$\\\"\"\n",
      "h1.example. 60;h3.example. 60;"},
+    {"generate-hex", HEAD "$GENERATE 171-171 ${0,3,x}.${0,0,X} URI \"1 2 \\\"a:b\\\"\"\n",
+     "0ab.AB.example. 60;"},
+    {"generate-stops-at-a-fault",
+     HEAD "$GENERATE 65535-65537 h URI \"$ 2 \\\"a:b\\\"\"\n$GENERATE 1-99999999 t$ TXT x\n",
+     "h.example. 60;error"},
+    {"added-after-a-transfer", HEAD "@ SOA ns.other. admin 1 2 3 4 5\na.other." DATA,
+     "a.other. 60 outside;"},
     {"outside", HEAD "a.other." DATA, "a.other. 60 outside;"},
     {"beside-cname", HEAD "a" DATA "A CNAME b\n", "a.example. 60 cname;"},
     {"other-class", HEAD "a CH" DATA, "a.example. 60 class;"},
@@ -71,6 +79,7 @@ static void test_text(const void *index)
     }
     g_string_append(found, text_reader_succeeded(reader, &error) ? "" : "error");
     g_assert_cmpstr(found->str, ==, texts[at].records);
+    g_assert_cmpuint(text_reader_counts(reader)[DROPPED_TRANSFERS], ==, 0);
     text_reader_free(reader);
 }
 
