@@ -25,7 +25,7 @@ static bool join_strings(GString *out, const uint8_t *bytes, uridoa_range string
     cursor in = cursor_within(bytes, strings);
     while (cursor_left(&in) > 0) {
         uridoa_range string = cursor_string(&in);
-        g_string_append_len(out, (const char *)bytes + string.offset, string.length);
+        g_string_append_len(out, (const char *)bytes + string.offset, (gssize)string.length);
     }
     return !in.failed;
 }

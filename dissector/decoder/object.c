@@ -135,7 +135,7 @@ char *uridoa_doa_media_essence(const uridoa_record *record)
     if (!media_type_parse(record->bytes, record->doa.media_type, &essence)) {
         return NULL;
     }
-    return g_ascii_strdown((const char *)record->bytes + essence.offset, essence.length);
+    return g_ascii_strdown((const char *)record->bytes + essence.offset, (gssize)essence.length);
 }
 
 static const char *ending_of(const uridoa_record *record)
@@ -165,7 +165,8 @@ char *uridoa_object_file_name(const uridoa_record *record)
 
     g_autoptr(GChecksum) digest = g_checksum_new(G_CHECKSUM_SHA256);
     g_checksum_update(digest, owner->wire, owner->length);
-    g_checksum_update(digest, record->bytes + record->rr.rdata.offset, record->rr.rdata.length);
+    g_checksum_update(digest, record->bytes + record->rr.rdata.offset,
+                      (gssize)record->rr.rdata.length);
     g_string_append_printf(name, "%.*s.%s", FILE_DIGEST_DIGITS, g_checksum_get_string(digest),
                            ending_of(record));
     return g_string_free(name, FALSE);

@@ -143,8 +143,8 @@ static protocol protocol_of(const discovery *open)
 static void take_defaults(target *added, const uridoa_record *record)
 {
     const uridoa_target *parts = &record->uri.target;
-    g_autofree char *scheme =
-        g_ascii_strdown((const char *)record->bytes + parts->scheme.offset, parts->scheme.length);
+    g_autofree char *scheme = g_ascii_strdown((const char *)record->bytes + parts->scheme.offset,
+                                              (gssize)parts->scheme.length);
     added->scheme = g_str_hash(scheme) + parts->proxied;
     added->transports = OVER_TCP | OVER_UDP;
     if (parts->kind == URIDOA_TARGET_KRB5SRV) {

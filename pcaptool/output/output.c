@@ -41,7 +41,7 @@ void output_open(void)
     if (out.terminal && ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0) {
         out.width = window.ws_col;
     } else if (columns != NULL) {
-        out.width = g_ascii_strtoull(columns, NULL, 10);
+        out.width = (size_t)g_ascii_strtoull(columns, NULL, 10);
     }
 }
 

@@ -38,8 +38,8 @@ static char *tls_name_of(const uridoa_record *record)
     static const char *const secure_schemes[] = {"https", "wss",  "ftps", "ldaps", "sips",
                                                  "imaps", "ircs", "ipps", "coaps", NULL};
     const uridoa_target *target = uridoa_record_target(record);
-    g_autofree char *scheme =
-        g_ascii_strdown((const char *)record->bytes + target->scheme.offset, target->scheme.length);
+    g_autofree char *scheme = g_ascii_strdown((const char *)record->bytes + target->scheme.offset,
+                                              (gssize)target->scheme.length);
     return target->proxied || g_strv_contains(secure_schemes, scheme)
                ? uridoa_target_host(target, record->bytes)
                : NULL;

@@ -47,7 +47,7 @@ static void count_uri(sample *one)
     const char *bytes = (const char *)one->record.bytes;
     char service[URIDOA_NAME_TEXT_SIZE];
     g_autofree char *scheme =
-        g_ascii_strdown(bytes + uri->target.scheme.offset, uri->target.scheme.length);
+        g_ascii_strdown(bytes + uri->target.scheme.offset, (gssize)uri->target.scheme.length);
     g_autofree char *host = uridoa_target_host(&uri->target, one->record.bytes);
     count_text(one, FACET_SERVICE, uridoa_service_format(&uri->service, service));
     count_text(one, FACET_SCHEME, scheme);

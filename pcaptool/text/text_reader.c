@@ -186,7 +186,7 @@ bool text_reader_next(text_reader *reader, text_item *item)
     }
     *item = g_array_index(reader->wire.items, text_item, reader->wire_given++);
     item->file = reader->path;
-    item->line = line_at(reader, item->line);
+    item->line = line_at(reader, (size_t)item->line);
     return true;
 }
 
