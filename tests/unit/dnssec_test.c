@@ -42,6 +42,8 @@ static const struct {
     {"chain", ROOT DS KEYS RECORD, "anchored"},
     {"chain-without-ds", ROOT KEYS RECORD, "gap_in_chain"},
     {"chain-with-old-ds", ROOT "e. DS old-ksk by root-ksk .\n" KEYS RECORD, "dnssec-chain-broken"},
+    {"ds-of-hours-ago-blames-nobody", "e. DS old-ksk by root-ksk .\nwait 36000\n" KEYS RECORD,
+     "valid"},
     {"ds-signed-by-its-own-zone", ROOT "e. DS ksk by zsk e.\n" KEYS RECORD, "dnssec-chain-broken"},
     {"ds-flipped-and-no-keys", ROOT "e. DS ksk by root-ksk . flipped\n" RECORD,
      "dnssec-chain-broken"},
