@@ -2,6 +2,9 @@
 
 #include <glib.h>
 #define XXH_INLINE_ALL /* so that a key of fixed size gets code for that size */
+/* Read with memcpy(). The default of xxHash 0.8.3 breaks the aliasing rules, and gcc 14 then hashes
+ * a key before it has been written. */
+#define XXH_FORCE_MEMORY_ACCESS 0
 #include <xxhash.h>
 
 /* Written once, when the program or the plugin is loaded. */
