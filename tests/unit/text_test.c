@@ -32,6 +32,7 @@ static const struct {
     {"generate-stops-at-a-fault",
      HEAD "$GENERATE 65535-65537 h URI \"$ 2 \\\"a:b\\\"\"\n$GENERATE 1-99999999 t$ TXT x\n",
      "h.example. 60;error"},
+    {"same-serial-is-the-same-zone", HEAD "a" DATA HEAD "a CNAME b\n", "a.example. 60 cname;"},
     {"added-after-a-transfer", HEAD "@ SOA ns.other. admin 1 2 3 4 5\na.other." DATA,
      "a.other. 60 outside;"},
     {"outside", HEAD "a.other." DATA, "a.other. 60 outside;"},
