@@ -76,7 +76,7 @@ def test_trace_tells_a_story_as_soon_as_it_ends():
         tool=$!
         lab_await listening tool.log
         lab_kinit CORP.EXAMPLE
-        lab_await "and reached udp" stories.txt
+        lab_await "and got a ticket from udp" stories.txt
         kill -INT $tool
         wait $tool
         cat stories.txt''', URIDOA)
