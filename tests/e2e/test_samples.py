@@ -102,8 +102,10 @@ def test_the_tour_is_clean_and_has_every_feature():
 
 
 def test_the_mistakes_are_all_that_bind_will_serve():
+    elsewhere = ("discovery-", "lookup-", "target-", "kerberos-",  # in logins
+                 "zone-", "dnssec-unsigned", "dnssec-chain-broken")  # in zone files and chains
     known = {finding["code"] for finding in document("explain")["findings"]
-             if not finding["code"].startswith(("discovery-", "lookup-", "target-"))}
+             if not finding["code"].startswith(elsewhere)}
     found = document("audit", MISTAKES, status=1)["findings"]
     assert known - {f["code"] for f in found} == {"uri-rdata-short", "doa-rdata-short",
                                                   "doa-media-overrun"}
