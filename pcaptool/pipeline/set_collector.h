@@ -9,8 +9,8 @@
 typedef struct {
     const uint8_t *owner;
     const uint8_t *rdata;
-    uridoa_rr rr; /* as it stood in its message; for a signature, with the type that it covers */
     uint64_t frame;
+    uridoa_rr rr;   /* as it stood in its message; for a signature, with the type that it covers */
     uint32_t order; /* in which they came */
     uint16_t size;  /* of the RDATA */
     uint8_t owner_size;
