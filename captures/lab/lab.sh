@@ -169,8 +169,8 @@ lab_narrow_link() {
 # lab_record FILE [FILTER]: captures on the client until lab_stop_recording.
 lab_record() {
     rm -f tcpdump.log
-    lab_start "$lab_client" tcpdump.log tcpdump -n -Z root -U --immediate-mode -i lab0 -w "$1" \
-        "${2:-not arp and not icmp6 and not ip6 multicast}"
+    lab_start "$lab_client" tcpdump.log tcpdump -n -Z root -U --immediate-mode -B 65536 \
+        -i lab0 -w "$1" "${2:-not arp and not icmp6 and not ip6 multicast}"
     lab_recorder=$!
     lab_await listening tcpdump.log
 }
