@@ -55,7 +55,7 @@ def test_every_field_is_in_the_manual():
     registered = call(*user_command(home_with(True), "tshark", "-G", "fields")).stdout
     listed = {prefix + name for prefix, names in re.findall(r"(?m)^\| `(uridoa\S*\.)` \|(.*)", page)
               for name in re.findall(r"`([\w.]+)`", names.split("|")[0])}
-    assert listed == set(re.findall(r"\t(uridoa\.(?!expert)\S+)\t", registered))
+    assert listed == set(re.findall(r"\t(uridoa\.(?!expert)\S+)\s", registered))
     assert tshark(TOUR, "-Y", " || ".join(listed))
 
 
