@@ -32,6 +32,10 @@ pages pages_allocate(size_t size)
     }
     munmap(room + before + size, HUGE_PAGE_SIZE - before);
     pages_advise_huge(room + before, size);
+    /* A huge page that is read before it is written would be split into small ones. */
+    for (size_t at = 0; at < size; at += HUGE_PAGE_SIZE) {
+        room[before + at] = 0;
+    }
     return (pages){room + before, size};
 }
 
