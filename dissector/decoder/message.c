@@ -41,17 +41,18 @@ static inline bool read_fields(cursor *in, size_t start, bool mdns, uridoa_rr *r
     return !in->failed;
 }
 
-/* Most owners are a pointer to the first question's name, which has been checked already, or
- * the root, which EDNS uses. */
+/* Most owners are a pointer to the first question's name, which has been checked already. Most
+ * others have no pointer: that name itself, and the root, which EDNS uses. */
 static inline const char *check_owner(cursor *in)
 {
     cursor ahead = *in;
-    if (cursor_u16(&ahead) == POINTER_TO_QUESTION && in->at > URIDOA_HEADER_SIZE) {
+    if (in->at > URIDOA_HEADER_SIZE && cursor_u16(&ahead) == POINTER_TO_QUESTION) {
         *in = ahead;
         return NULL;
     }
-    if (cursor_peek(in) == 0) {
-        cursor_skip(in, 1);
+    ahead = *in;
+    if (name_skip_labels(&ahead) == 0 && ahead.at - in->at <= URIDOA_NAME_MAX) {
+        *in = ahead;
         return NULL;
     }
     return name_walk(in, NULL);
@@ -203,11 +204,7 @@ bool uridoa_message_next(const uridoa_message *message, uridoa_position *positio
     if (start == URIDOA_HEADER_SIZE) {
         cursor_skip(&in, message->first_owner_size);
     } else {
-        uint8_t label = cursor_u8(&in);
-        for (; label != 0 && label <= URIDOA_LABEL_MAX; label = cursor_u8(&in)) {
-            cursor_skip(&in, label);
-        }
-        cursor_skip(&in, label != 0); /* a pointer's second byte */
+        cursor_skip(&in, name_skip_labels(&in) != 0); /* a pointer's second byte */
     }
     rr->section = (uridoa_section)position->section;
     read_fields(&in, start, message->mdns, rr);

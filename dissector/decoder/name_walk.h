@@ -18,6 +18,18 @@ enum {
 /* `wire` is a whole name without pointers, and may be the name's own. */
 void name_copy_lower(uridoa_name *name, const uint8_t *wire, uint8_t length);
 
+/* Moves `in` past plain labels and the byte after them, and returns that: 0 for the root, or the
+ * first of a pointer. */
+static inline uint8_t name_skip_labels(cursor *in)
+{
+    size_t at = in->at;
+    while (at < in->end && in->bytes[at] - 1U < URIDOA_LABEL_MAX) {
+        at += in->bytes[at] + 1U;
+    }
+    cursor_skip(in, at - in->at);
+    return cursor_u8(in);
+}
+
 /* Moves `in` past a name, and expands it into `name` unless that is NULL. Returns what is wrong
  * with it, or NULL. A name that runs past the end is no fault here: it fails the cursor. */
 static inline const char *name_walk(cursor *in, uridoa_name *name)
@@ -27,11 +39,7 @@ static inline const char *name_walk(cursor *in, uridoa_name *name)
     unsigned pointers = 0;
     for (;;) {
         size_t run = labels.at;
-        uint8_t label = cursor_u8(&labels);
-        while (label != 0 && label <= URIDOA_LABEL_MAX) {
-            cursor_skip(&labels, label);
-            label = cursor_u8(&labels);
-        }
+        uint8_t label = name_skip_labels(&labels);
         size_t run_length = labels.at - run - (label != 0);
         size_t target = label == 0 ? 0 : (label << 8 | cursor_u8(&labels)) & NAME_POINTER_MASK;
         if (pointers == 0) {

@@ -23,7 +23,8 @@ static bool read_fields(uridoa_naptr *naptr, cursor rdata)
            cursor_left(&rdata) == 0;
 }
 
-bool naptr_has_flag_d(const uint8_t *bytes, uridoa_range rdata)
+/* Inlined, its large struct would slow the walk of every message. */
+__attribute__((noinline)) bool naptr_has_flag_d(const uint8_t *bytes, uridoa_range rdata)
 {
     uridoa_naptr naptr;
     return read_fields(&naptr, cursor_within(bytes, rdata)) && naptr.flag_d;
