@@ -32,10 +32,14 @@ uridoa_range scan_until(cursor *in, const char *stops)
 
 bool scan_accept(cursor *in, const char *word)
 {
-    size_t length = strlen(word);
-    return length <= cursor_left(in) &&
-           scan_equals(in->bytes, range_between(in->at, in->at + length), word) &&
-           cursor_skip(in, length);
+    cursor ahead = *in;
+    for (; *word != '\0'; word++) {
+        if (ascii_lower(cursor_u8(&ahead)) != ascii_lower((uint8_t)*word)) {
+            return false;
+        }
+    }
+    in->at = ahead.at;
+    return true;
 }
 
 static inline bool begins_with(const char *list, const char *text, size_t length)
@@ -56,11 +60,10 @@ bool scan_equals(const uint8_t *bytes, uridoa_range range, const char *word)
 
 bool scan_is_listed(const char *list, const char *word, size_t length)
 {
-    for (const char *end = list; *end != '\0'; list = end + 1) {
-        for (end = list; *end != ' ' && *end != '\0';) {
-            end++;
-        }
-        if ((size_t)(end - list) == length && begins_with(list, word, length)) {
+    int first = length > 0 ? ascii_lower((uint8_t)*word) : '\0';
+    for (const char *at = list; first != '\0' && (at = strchr(at, first)) != NULL; at++) {
+        if ((at == list || at[-1] == ' ') && begins_with(at, word, length) &&
+            strcspn(at, " ") == length) {
             return true;
         }
     }

@@ -27,7 +27,8 @@ bool scan_accept(cursor *in, const char *word);
 /* Compares without regard to case. */
 bool scan_equals(const uint8_t *bytes, uridoa_range range, const char *word);
 
-/* True if `word` stands in `list`, whose words are separated by spaces. Ignores case. */
+/* True if `word` stands in `list`, whose words are in lower case and separated by
+ * spaces. Ignores the case of `word`. */
 bool scan_is_listed(const char *list, const char *word, size_t length);
 
 /* Reads digits, and nothing else, as a number up to `max`. */

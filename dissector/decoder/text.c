@@ -34,7 +34,8 @@ static size_t visible_character_size(const uint8_t *bytes, size_t length)
 static size_t append_plain_run(GString *out, const uint8_t *bytes, size_t length)
 {
     size_t run = 0;
-    while (run < length && g_ascii_isprint(bytes[run]) && bytes[run] != '\\' && bytes[run] != '"') {
+    while (run < length && bytes[run] >= ' ' && bytes[run] <= '~' && bytes[run] != '\\' &&
+           bytes[run] != '"') {
         run++;
     }
     g_string_append_len(out, (const char *)bytes, (gssize)run);
