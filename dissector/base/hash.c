@@ -9,10 +9,12 @@
 
 /* Written once, when the program or the plugin is loaded. */
 static uint64_t seed;
+static uint8_t secret[XXH3_SECRET_DEFAULT_SIZE];
 
 __attribute__((constructor)) static void choose_seed(void)
 {
     seed = (uint64_t)g_random_int() << 32 | g_random_int();
+    XXH3_generateSecret_fromSeed(secret, seed);
 }
 
 uint64_t hash_bytes(const void *bytes, size_t size)
@@ -22,5 +24,8 @@ uint64_t hash_bytes(const void *bytes, size_t size)
 
 uint64_t hash_more(uint64_t hash, const void *bytes, size_t size)
 {
-    return XXH3_64bits_withSeed(bytes, size, hash);
+    /* For a long input, XXH3 would first make a table of its own from each seed. */
+    return size <= XXH3_MIDSIZE_MAX
+               ? XXH3_64bits_withSeed(bytes, size, hash)
+               : hash_mix(hash, XXH3_64bits_withSecret(bytes, size, secret, sizeof secret));
 }
