@@ -21,11 +21,13 @@ static bool copy_host(char text[HOST_TEXT_SIZE], const uint8_t *bytes, uridoa_ra
     return true;
 }
 
-static bool is_host_name(const char *text)
+bool host_is_name(const uint8_t *bytes, uridoa_range host)
 {
+    const char *text = (const char *)bytes + host.offset;
+    const char *end = text + host.length - (host.length > 0 && text[host.length - 1] == '.');
     size_t length = 0;
     bool digits_only = true;
-    for (; *text != '\0'; text++) {
+    for (; text < end; text++) {
         if (*text == '.' && length > 0) {
             length = 0;
             digits_only = true;
@@ -45,8 +47,9 @@ bool host_is_usable(const uint8_t *bytes, uridoa_range host)
     char text[HOST_TEXT_SIZE];
     struct in_addr ipv4;
     struct in6_addr ipv6;
-    return copy_host(text, bytes, host) && (is_host_name(text) || inet_aton(text, &ipv4) != 0 ||
-                                            inet_pton(AF_INET6, text, &ipv6) == 1);
+    return copy_host(text, bytes, host) &&
+           (host_is_name(bytes, host) || inet_aton(text, &ipv4) != 0 ||
+            inet_pton(AF_INET6, text, &ipv6) == 1);
 }
 
 bool host_is_local(const uint8_t *bytes, uridoa_range host)

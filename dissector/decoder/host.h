@@ -4,6 +4,9 @@
 
 #include "uridoa/record.h"
 
+/* True for letters, digits, hyphens and underscores in labels, of which the last is no number. */
+bool host_is_name(const uint8_t *bytes, uridoa_range host);
+
 /* True for an address, or for a name that a client could look up. */
 bool host_is_usable(const uint8_t *bytes, uridoa_range host);
 

@@ -2,7 +2,6 @@
 #ifndef URIDOA_TARGET_SYNTAX_H
 #define URIDOA_TARGET_SYNTAX_H
 
-#include "record_target.h"
 #include "scan.h"
 #include "uridoa/dns_uri.h"
 #include "uridoa/record.h"
@@ -19,6 +18,9 @@ bool target_is_strict_uri(const char *text, size_t length, size_t *fault);
 
 /* Marks the target invalid, and returns false. */
 bool target_fail(uridoa_target *target, const char *problem, uridoa_range fault);
+
+/* As uridoa_target_parse(), but it also knows the schemes with a grammar of their own. */
+void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);
 
 /* Reads `whole`, which begins with "krb5srv:", as MIT's client does. */
 void krb5srv_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);

@@ -1,4 +1,6 @@
 /* A URI record's target, read by the grammar of its scheme. */
+#include "host.h"
+#include "record_target.h"
 #include "scheme.h"
 #include "target_syntax.h"
 
@@ -65,4 +67,20 @@ uridoa_target uridoa_target_endpoint(const uridoa_target *target, const uint8_t 
         parts.port = scan_until(&in, ";");
     }
     return parts;
+}
+
+host_form uri_target_host_name(const uint8_t *bytes, uridoa_range whole, uridoa_name *name)
+{
+    cursor in = cursor_within(bytes, whole);
+    uridoa_target target;
+    (scan_accept(&in, "krb5srv:") ? krb5srv_parse : target_split)(&target, bytes, whole);
+    uridoa_range host = uridoa_target_endpoint(&target, bytes).host;
+    uridoa_error error;
+    if (host.length == 0) {
+        return HOST_NONE;
+    }
+    return host_is_name(bytes, host) && uridoa_name_parse(name, (const char *)bytes + host.offset,
+                                                          host.length, NULL, &error)
+               ? HOST_NAME
+               : HOST_OTHER;
 }

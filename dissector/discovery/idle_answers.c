@@ -53,29 +53,17 @@ void idle_answers_fetch(const idle_answers *answers, uint64_t digest)
     __builtin_prefetch(&answers->recent[digest % RECENT_SLOTS]);
 }
 
-/* False for a host that a client needs no lookup for, or whose name is too short for the list. */
+/* False for a host that is no plain name, such as an address, or that is too short for the list. */
 static bool watch_host(watch_list *list, const uridoa_message *response, const uridoa_rr *rr,
                        uint64_t *hosts)
 {
     cursor rdata = cursor_within(response->bytes, rr->rdata);
     cursor_u32(&rdata); /* the priority and the weight */
-    if (cursor_left(&rdata) == 0) {
-        return true;
-    }
-    uridoa_target whole;
-    uri_target_parse(&whole, response->bytes, cursor_range(&rdata, cursor_left(&rdata)));
-    uridoa_target parts = uridoa_target_endpoint(&whole, response->bytes);
-    g_autofree char *host = uridoa_target_host(&parts, response->bytes);
-    if (host == NULL) {
-        return true;
-    }
-    address literal;
     uridoa_name name;
-    uridoa_error error;
-    if (address_parse(&literal, host) ||
-        !uridoa_name_parse(&name, host, strlen(host), NULL, &error) ||
-        name.length <= WATCH_NAME_SIZE) {
-        return false;
+    host_form form =
+        uri_target_host_name(response->bytes, cursor_range(&rdata, cursor_left(&rdata)), &name);
+    if (form != HOST_NAME || name.length <= WATCH_NAME_SIZE) {
+        return form == HOST_NONE;
     }
     watch_list_add_name(list, watch_name_slot(name.wire));
     *hosts |= idle_answer_host_bit(watch_name_slot(name.wire));
