@@ -38,4 +38,11 @@ elseif(CMAKE_BUILD_TYPE STREQUAL "Release")
   # A packet crosses a dozen small files, which only the linker can inline into one another.
   include(CheckIPOSupported)
   check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+  if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    # By default GCC stops inlining too early for that. It also joins the moves of small fields into
+    # wide ones, which must wait until each field has reached the cache.
+    set(tuning --param=max-inline-insns-auto=60 --param=inline-unit-growth=60 -fno-tree-vectorize)
+    add_compile_options(${tuning})
+    add_link_options(${tuning})
+  endif()
 endif()
