@@ -63,8 +63,8 @@ static inline bool address_equal(const address *left, const address *right)
 static inline bool address_is_loopback(const address *host)
 {
     static const address ipv6 = {{[IPV6_SIZE - 1] = 1}};
-    return address_is_ipv4(host) ? host->bytes[IPV6_SIZE - IPV4_SIZE] == 127
-                                 : address_equal(host, &ipv6);
+    return (host->bytes[IPV6_SIZE - IPV4_SIZE] == 127 && address_is_ipv4(host)) ||
+           address_equal(host, &ipv6);
 }
 
 static inline bool route_uses_port(const route *way, uint16_t port)

@@ -38,7 +38,7 @@ enum {
     BLOCK_LOOKUPS = HUGE_PAGE_SIZE / sizeof(idle_lookup),
     BLOCKS = LIMIT_IDLE_LOOKUPS_MOST / BLOCK_LOOKUPS + 2,
     RECENT = 4096, /* lookups whose query is still paired, and whose name is still at hand */
-    EXCHANGE_BITS = 14,
+    EXCHANGE_BITS = 16,
     NAMES_SIZE = RECENT * (URIDOA_NAME_MAX + 1),
     ADVANCE_EVERY = 64, /* lookups */
 };
@@ -325,20 +325,20 @@ static uint64_t first_recent(const idle_lookups *idle)
     return MAX(idle->oldest, idle->next - MIN(idle->next, RECENT));
 }
 
-/* The latest with this client, port, id and name; or 0. */
-static uint64_t find_exchange(const idle_lookups *idle, const arrival *news)
+/* The latest with this client, port, id and name; or NULL. */
+static idle_lookup *find_exchange(const idle_lookups *idle, const arrival *news)
 {
     uint64_t first = first_recent(idle);
     uint64_t number = follow(idle->next, idle->latest_of_exchange[news->exchange_slot], first);
     for (size_t left = LIMIT_CLIENT_DISCOVERIES; number != 0 && left > 0; left--) {
-        const idle_lookup *one = lookup_at(idle, number);
+        idle_lookup *one = lookup_at(idle, number);
         if (one->id == news->seen->message->id && one->client_port == news->client_port &&
             one->name == (uint32_t)news->seen->name && address_equal(&one->client, news->client)) {
-            return number;
+            return one;
         }
         number = follow(number, one->earlier_of_exchange, first);
     }
-    return 0;
+    return NULL;
 }
 
 /* A query may be a retry of one that waits, and a response a stray one beside any. */
@@ -414,21 +414,22 @@ static bool is_answered_by(const idle_lookup *one, const arrival *news)
            seen->when.frame - one->asked.frame <= UINT32_MAX;
 }
 
-bool idle_lookups_take(idle_lookups *idle, const uri_message *seen, bool may_begin)
+bool idle_lookups_take(idle_lookups *idle, const uri_message *seen)
 {
     if (idle_answers_are_full(idle->answers)) {
         make_room_for_answers(idle, seen->when.time);
     }
     arrival news = arrival_of(seen);
-    uint64_t known = find_exchange(idle, &news);
-    bool fits = known != 0 ? is_answered_by(lookup_at(idle, known), &news)
-                           : may_begin && !may_go_with_earlier(idle, &news);
+    idle_lookup *known = find_exchange(idle, &news);
+    bool fits = known != NULL ? is_answered_by(known, &news)
+                              : idle->plan.stands_alone(seen, idle->plan.context) &&
+                                    !may_go_with_earlier(idle, &news);
     if (!fits || (news.is_response && !idle_answers_keep(idle->answers, seen->digest, seen->message,
                                                          seen->way->transport))) {
         return false;
     }
-    idle_lookup *one = known != 0 ? lookup_at(idle, known) : append(idle, &news);
-    if (known != 0) {
+    idle_lookup *one = known != NULL ? known : append(idle, &news);
+    if (known != NULL) {
         one->state = IDLE_ANSWERED;
         one->latency = (uint32_t)(seen->when.time - one->asked.time);
         one->frames = (uint32_t)(seen->when.frame - one->asked.frame);

@@ -26,6 +26,8 @@ typedef enum {
 
 typedef struct {
     void (*take)(const uri_message *woken, waking stage, void *context);
+    /* False if the message may belong to a discovery that has begun already. */
+    bool (*stands_alone)(const uri_message *seen, void *context);
     void *context;
     bool wakes_all; /* in the end; else those that stay idle are only counted */
 } idle_plan;
@@ -45,9 +47,9 @@ idle_result idle_lookups_finish(idle_lookups *idle);
 /* Begins to fetch what idle_lookups_take() will need. */
 void idle_lookups_fetch(const idle_lookups *idle, const uri_message *coming);
 
-/* False if the message cannot be, or complete, an idle lookup. With `may_begin` false, it can only
- * complete one. */
-bool idle_lookups_take(idle_lookups *idle, const uri_message *seen, bool may_begin);
+/* False if the message cannot be, or complete, an idle lookup. Call idle_lookups_advance() first.
+ */
+bool idle_lookups_take(idle_lookups *idle, const uri_message *seen);
 
 /* Which of a client's lookups to wake: all, those of one name, or those with a target of that host.
  */
@@ -58,8 +60,7 @@ typedef struct {
 
 void idle_lookups_wake(idle_lookups *idle, const address *client, wake_choice choice);
 
-/* Wakes those whose response is overdue by `time`, and lets go of old ones. Call it before each
- * idle_lookups_take(). */
+/* Wakes those whose response is overdue by `time`, and lets go of old ones. */
 void idle_lookups_advance(idle_lookups *idle, uint64_t time);
 
 #endif

@@ -50,6 +50,13 @@ static const address *client_of(const uridoa_message *message, const route *way)
     return (message->flags & URIDOA_FLAG_QR) != 0 ? &way->destination : &way->source;
 }
 
+static bool stands_alone(const uri_message *seen, void *context)
+{
+    const tracer *trace = context;
+    return queries_stands_alone(&trace->all, seen->message, client_of(seen->message, seen->way),
+                                seen->when.time);
+}
+
 static void wake(tracer *trace, const address *client, wake_choice choice)
 {
     if (trace->idle != NULL && watch_list_has_idle(trace->all.list, watch_slot_of(client))) {
@@ -138,17 +145,15 @@ void tracer_take_lookup(tracer *trace, const uri_message *seen)
 {
     const uridoa_message *message = seen->message;
     if (trace->idle == NULL) {
-        trace->idle = idle_lookups_new(
-            trace->all.list, &(idle_plan){take_woken, trace, !trace->all.plan.counts_idle});
+        trace->idle =
+            idle_lookups_new(trace->all.list, &(idle_plan){take_woken, stands_alone, trace,
+                                                           !trace->all.plan.counts_idle});
     }
     trace->now = seen->when.time;
     /* This may wake a lookup that the message goes on with. */
     idle_lookups_advance(trace->idle, seen->when.time);
     if (is_followed(message, seen->way) && uridoa_message_is_complete(message) &&
-        message->counts[URIDOA_QUESTION] == 1 &&
-        idle_lookups_take(trace->idle, seen,
-                          queries_stands_alone(&trace->all, message, client_of(message, seen->way),
-                                               seen->when.time))) {
+        message->counts[URIDOA_QUESTION] == 1 && idle_lookups_take(trace->idle, seen)) {
         trace->all.responses_captured |= (message->flags & URIDOA_FLAG_QR) != 0;
     } else {
         take_message(trace, message, seen->way, seen->sender, seen->when, true);

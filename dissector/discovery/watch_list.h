@@ -88,20 +88,21 @@ static inline uint32_t watch_hash(const uint8_t *host, size_t size)
     return (uint32_t)((mixed ^ mixed >> 32) * WATCH_MULTIPLIER >> 32);
 }
 
-/* Of an IPv6 address, only its subnet and its last bytes count. */
+/* Of an IPv6 address, only its subnet and its last bytes count. An IPv4 address has the slot of its
+ * mapped form. */
 static inline uint32_t watch_slot(const uint8_t *host, size_t size)
 {
-    uint32_t words[2];
-    memcpy(&words[0], host + (size - 1) / 8 * 4, sizeof *words);
-    memcpy(&words[1], host + size - 4, sizeof *words);
-    return (uint32_t)(((uint64_t)words[0] << 29 ^ words[1]) * WATCH_MULTIPLIER >>
+    uint32_t subnet;
+    uint32_t last;
+    memcpy(&subnet, host + size / IPV6_SIZE * sizeof subnet, sizeof subnet);
+    memcpy(&last, host + size - sizeof last, sizeof last);
+    return (uint32_t)(((uint64_t)(size / IPV6_SIZE * subnet) << 29 ^ last) * WATCH_MULTIPLIER >>
                       (64 - WATCH_BITS));
 }
 
 static inline uint32_t watch_slot_of(const address *host)
 {
-    size_t size = address_is_ipv4(host) ? IPV4_SIZE : IPV6_SIZE;
-    return watch_slot(host->bytes + IPV6_SIZE - size, size);
+    return watch_slot(host->bytes, IPV6_SIZE);
 }
 
 /* Setting one bit in each byte folds case. A search suffix changes nothing here. */

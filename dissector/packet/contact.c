@@ -8,7 +8,9 @@ link_sender packet_link_sender(const packet *found)
 {
     link_sender sender = {.direction = (packet_direction)found->direction};
     if (found->link_source != NULL) {
-        memcpy(&sender.address, found->link_source, ETHERNET_SIZE);
+        cursor in = cursor_over(found->link_source, ETHERNET_SIZE);
+        sender.address = (uint64_t)cursor_u16(&in) << 32;
+        sender.address |= cursor_u32(&in);
     }
     return sender;
 }
