@@ -174,7 +174,7 @@ void *expiring_map_find(expiring_map *entries, const expiring_map_key *key, uint
 
 void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key)
 {
-    __builtin_prefetch(&entries->buckets[hash_of(key) & entries->mask]);
+    fetch_line(&entries->buckets[hash_of(key) & entries->mask]);
 }
 
 static void grow(expiring_map *entries)
@@ -198,7 +198,7 @@ static void make_room(expiring_map *entries, uint64_t now)
     while (entries->retired.count > RETIRED_MOST) {
         let_go(entries, entries->retired.oldest, false);
         const entry *next = entries->retired.oldest;
-        __builtin_prefetch(&entries->buckets[next->hash & entries->mask]);
+        fetch_line(&entries->buckets[next->hash & entries->mask]);
         fetch_bytes(next->newer, sizeof *next + entries->value_size);
     }
     while (entries->active.count > SWEEP_ABOVE && is_stale(entries, entries->active.oldest, now)) {

@@ -5,6 +5,9 @@
 
 #include <stddef.h>
 
+/* How far a walk through a table fetches ahead: enough entries for memory to answer. */
+#define FETCH_DISTANCE ((size_t)12)
+
 enum { CACHE_LINE = 64, HUGE_PAGE_SIZE = 2 * 1024 * 1024 };
 
 typedef struct {
@@ -19,13 +22,30 @@ void pages_advise_huge(void *bytes, size_t size);
 pages pages_allocate(size_t size);
 void pages_free(pages memory);
 
+/* Begins to fetch a cache line. Without the empty statement, GCC takes a function that only fetches
+ * for one without effect, and drops the calls to it. */
+static inline void fetch_line(const void *place)
+{
+    __builtin_prefetch(place);
+    __asm__ volatile("");
+}
+
+/* The same for bytes that are about to be written, one after another. */
+static inline void claim_bytes(const void *bytes, size_t size)
+{
+    for (size_t at = 0; at < size; at += CACHE_LINE) {
+        __builtin_prefetch((const char *)bytes + at, 1);
+    }
+    __asm__ volatile("");
+}
+
 /* Begins to fetch every cache line of some bytes, of which there must be one at least. */
 static inline void fetch_bytes(const void *bytes, size_t size)
 {
     for (size_t at = 0; at < size; at += CACHE_LINE) {
-        __builtin_prefetch((const char *)bytes + at);
+        fetch_line((const char *)bytes + at);
     }
-    __builtin_prefetch((const char *)bytes + size - 1);
+    fetch_line((const char *)bytes + size - 1);
 }
 
 #endif

@@ -25,9 +25,8 @@ void *scratch_take(scratch *memory, size_t size)
         memory->used = 0;
     }
     /* Another core has read these bytes since they were last written, and must give them up. */
-    for (size_t at = memory->used + LOOK_AHEAD;
-         at < MIN(memory->used + size + LOOK_AHEAD, memory->blocks->size); at += CACHE_LINE) {
-        __builtin_prefetch(memory->blocks->bytes + at, 1);
+    if (memory->used + size + LOOK_AHEAD <= memory->blocks->size) {
+        claim_bytes(memory->blocks->bytes + memory->used + LOOK_AHEAD, size);
     }
     memory->used += size;
     return memory->blocks->bytes + memory->used - size;

@@ -100,19 +100,17 @@ void *table_find(const table *things, const table_key *key)
 void table_fetch(const table *things, fetch_step step, uint32_t hash, size_t key_size)
 {
     if (step == FETCH_SLOT) {
-        __builtin_prefetch(&things->slots[hash & things->mask]);
+        fetch_line(&things->slots[hash & things->mask]);
         return;
     }
-    /* Nearly every entry is in its first or second slot, and most are short. Guessing so takes no
-     * branch that could be mispredicted, and a wrong guess only fetches in vain. */
-    enum { LINES_AT_ONCE = 3 };
+    /* Most entries are in their first or second slot, and choosing between those takes no branch
+     * that could be mispredicted. */
     size_t at = hash + !may_hold(things->slots[hash & things->mask], hash);
-    const uint8_t *tagged = things->slots[at & things->mask];
-    const uint8_t *entry = tagged != NULL ? tagged - sizeof(header) : (const uint8_t *)things;
-    size_t last = tagged != NULL ? sizeof(header) + things->value_size + key_size - ALIGNMENT : 0;
-    for (size_t line = 0; line <= last; line += LINES_AT_ONCE * (size_t)CACHE_LINE) {
-        for (size_t each = 0; each <= LINES_AT_ONCE; each++) {
-            __builtin_prefetch(entry + MIN(line + each * CACHE_LINE, last));
+    for (slot tagged; (tagged = things->slots[at & things->mask]) != NULL; at++) {
+        if (may_hold(tagged, hash)) {
+            fetch_bytes(header_of(tagged - tag_of(hash)),
+                        sizeof(header) + things->value_size + key_size);
+            return;
         }
     }
 }
@@ -136,7 +134,7 @@ static void grow(table *things)
     things->slots = pages_allocate(size).bytes;
     things->mask = size / sizeof(slot) - 1;
     for (size_t at = 0; at < count; at++) {
-        __builtin_prefetch(header_of(table_at(things, MIN(at + AHEAD, count - 1))));
+        fetch_line(header_of(table_at(things, MIN(at + AHEAD, count - 1))));
         place(things, table_at(things, at));
     }
 }
@@ -152,6 +150,7 @@ bool table_charge(table *things, size_t size)
 
 static uint8_t *allocate(table *things, size_t size)
 {
+    size += -size % ALIGNMENT;
     if (size > things->spare_size) {
         things->spare_size = things->used > HUGE_PAGE_SIZE / 8
                                  ? HUGE_PAGE_SIZE
@@ -166,11 +165,16 @@ static uint8_t *allocate(table *things, size_t size)
     return things->spare - size;
 }
 
-static void *insert(table *things, const table_key *key)
+void *table_take(table *things, size_t size)
+{
+    return table_charge(things, size) ? allocate(things, size) : NULL;
+}
+
+__attribute__((noinline)) static void *insert(table *things, const table_key *key)
 {
     size_t key_size = key->head_size + key->tail_size;
-    size_t size =
-        (sizeof(header) + things->value_size + key_size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    size_t size = sizeof(header) + things->value_size + key_size;
+    size += -size % ALIGNMENT;
     /* An entry's share of the index is two to four slots and a pointer or two. */
     if (!table_charge(things, size + 6 * sizeof(slot))) {
         return NULL;

@@ -35,6 +35,12 @@ typedef struct {
 table_key table_key_of(uint32_t kind, const void *head, size_t head_size, const void *tail,
                        size_t tail_size);
 
+/* For a key that is a hash already. It borrows `digest`. */
+static inline table_key table_key_of_digest(const uint64_t *digest)
+{
+    return (table_key){0, (uint32_t)*digest, digest, sizeof *digest, NULL, 0};
+}
+
 void table_init(table *things, size_t value_size, size_t budget);
 void table_clear(table *things);
 
@@ -51,6 +57,9 @@ void table_fetch(const table *things, fetch_step step, uint32_t hash, size_t key
 
 /* Takes bytes that a value owns from the budget. False if they do not fit. */
 bool table_charge(table *things, size_t size);
+
+/* The same, but it also gives that many zeroed bytes, which last as long as the table; or NULL. */
+void *table_take(table *things, size_t size);
 
 static inline size_t table_count(const table *things)
 {

@@ -1,56 +1,43 @@
 #include "discovery/idle_answers.h"
 
 #include "base/bounds.h"
-#include "base/scratch.h"
 #include "base/table.h"
 #include "exchange/response.h"
 #include "record_target.h"
 
 enum { RECENT_SLOTS = 1 << 17 };
 
-typedef struct {
-    table by_digest;
-    scratch memory;
-} generation;
-
 struct idle_answers {
     uint64_t recent[RECENT_SLOTS]; /* digests that `current` has, and that are kept */
-    generation current;
-    generation previous;
+    table current;
+    table previous;
     watch_list *list;
 };
 
-static void generation_init(generation *kept)
+static void init_generation(table *kept)
 {
-    *kept = (generation){0};
-    table_init(&kept->by_digest, sizeof(idle_answer), SIZE_MAX);
-}
-
-static void generation_clear(generation *kept)
-{
-    table_clear(&kept->by_digest);
-    scratch_clear(&kept->memory);
+    table_init(kept, sizeof(idle_answer), SIZE_MAX);
 }
 
 idle_answers *idle_answers_new(watch_list *list)
 {
     idle_answers *answers = g_new0(idle_answers, 1);
-    generation_init(&answers->current);
-    generation_init(&answers->previous);
+    init_generation(&answers->current);
+    init_generation(&answers->previous);
     answers->list = list;
     return answers;
 }
 
 void idle_answers_free(idle_answers *answers)
 {
-    generation_clear(&answers->current);
-    generation_clear(&answers->previous);
+    table_clear(&answers->current);
+    table_clear(&answers->previous);
     g_free(answers);
 }
 
 void idle_answers_fetch(const idle_answers *answers, uint64_t digest)
 {
-    __builtin_prefetch(&answers->recent[digest % RECENT_SLOTS]);
+    fetch_line(&answers->recent[digest % RECENT_SLOTS]);
 }
 
 /* False for a host that is no plain name, such as an address, or that is too short for the list. */
@@ -85,26 +72,19 @@ static bool allows_idleness(watch_list *list, const uridoa_message *response, tr
     return allows;
 }
 
-static table_key key_of(const uint64_t *digest)
-{
-    return (table_key){0, (uint32_t)*digest, digest, sizeof *digest, NULL, 0};
-}
-
 bool idle_answers_keep(idle_answers *answers, uint64_t digest, const uridoa_message *response,
                        transport carrier)
 {
     if (answers->recent[digest % RECENT_SLOTS] == digest) {
         return true;
     }
-    generation *kept = &answers->current;
-    table_key key = key_of(&digest);
-    idle_answer *answer = table_get(&kept->by_digest, &key);
+    table_key key = table_key_of_digest(&digest);
+    idle_answer *answer = table_get(&answers->current, &key);
     if (answer->size == 0) {
         answer->size = response->end;
         if (allows_idleness(answers->list, response, carrier, &answer->hosts)) {
-            table_charge(&kept->by_digest, answer->size);
             answer->bytes =
-                memcpy(scratch_take(&kept->memory, answer->size), response->bytes, answer->size);
+                memcpy(table_take(&answers->current, answer->size), response->bytes, answer->size);
         }
     }
     if (answer->bytes != NULL) {
@@ -115,21 +95,20 @@ bool idle_answers_keep(idle_answers *answers, uint64_t digest, const uridoa_mess
 
 const idle_answer *idle_answers_find(const idle_answers *answers, uint64_t digest)
 {
-    table_key key = key_of(&digest);
-    const idle_answer *found = table_find(&answers->current.by_digest, &key);
-    return found != NULL && found->bytes != NULL ? found
-                                                 : table_find(&answers->previous.by_digest, &key);
+    table_key key = table_key_of_digest(&digest);
+    const idle_answer *found = table_find(&answers->current, &key);
+    return found != NULL && found->bytes != NULL ? found : table_find(&answers->previous, &key);
 }
 
 bool idle_answers_are_full(const idle_answers *answers)
 {
-    return answers->current.by_digest.used > LIMIT_IDLE_ANSWER_BYTES / 2;
+    return answers->current.used > LIMIT_IDLE_ANSWER_BYTES / 2;
 }
 
 void idle_answers_renew(idle_answers *answers)
 {
-    generation_clear(&answers->previous);
+    table_clear(&answers->previous);
     answers->previous = answers->current;
-    generation_init(&answers->current);
+    init_generation(&answers->current);
     memset(answers->recent, 0, sizeof answers->recent);
 }

@@ -314,9 +314,9 @@ static inline arrival arrival_of(const uri_message *seen)
 void idle_lookups_fetch(const idle_lookups *idle, const uri_message *coming)
 {
     arrival news = arrival_of(coming);
-    __builtin_prefetch(&idle->latest_of_exchange[news.exchange_slot]);
-    __builtin_prefetch(&idle->list->latest_idle[news.client_slot]);
-    __builtin_prefetch(&idle->list->bits[news.client_slot / 64]);
+    fetch_line(&idle->latest_of_exchange[news.exchange_slot]);
+    fetch_line(&idle->list->latest_idle[news.client_slot]);
+    fetch_line(&idle->list->bits[news.client_slot / 64]);
     idle_answers_fetch(idle->answers, coming->digest);
 }
 
@@ -368,7 +368,7 @@ static idle_lookup *append(idle_lookups *idle, const arrival *news)
                                      : pages_allocate(HUGE_PAGE_SIZE).bytes;
     }
     idle_lookup *one = lookup_at(idle, number);
-    __builtin_prefetch(*block + MIN(number % BLOCK_LOOKUPS + AHEAD, BLOCK_LOOKUPS - 1), 1);
+    claim_bytes(*block + MIN(number % BLOCK_LOOKUPS + AHEAD, BLOCK_LOOKUPS - 1), sizeof *one);
     *one = (idle_lookup){.client = *news->client,
                          .server = *news->server,
                          .link_address = seen->sender.address,

@@ -1,5 +1,6 @@
 /* The pcap file format (draft-ietf-opsawg-pcap). */
 #include "base/bounds.h"
+#include "base/pages.h"
 #include "capture/format.h"
 #include "system/complain.h"
 
@@ -9,6 +10,7 @@
 
 enum {
     RECORD_HEADER_SIZE = 16,
+    LOOK_AHEAD = 1024,
     ZONE_ACCURACY_SNAP_SIZE = 12,
     LINK_TYPE_MASK = 0xffff, /* the bits above tell of a frame check sequence */
 };
@@ -54,6 +56,10 @@ static uint32_t read_records(const format_state state, cursor *in, batch *frames
     uint64_t number = state.frames;
     uint32_t claimed = 0;
     for (cursor ahead = rest; cursor_left(&ahead) >= RECORD_HEADER_SIZE; rest = ahead) {
+        /* Each header tells where the next is, so the processor cannot fetch ahead by itself. */
+        if (cursor_left(&ahead) > 2 * (size_t)LOOK_AHEAD) {
+            fetch_bytes(cursor_here(&ahead) + LOOK_AHEAD, 2 * (size_t)CACHE_LINE);
+        }
         cursor header = cursor_split(&ahead, RECORD_HEADER_SIZE);
         uint64_t seconds = format_u32(&state, &header);
         uint64_t fraction = (uint64_t)format_u32(&state, &header) * state.tick;

@@ -4,7 +4,7 @@
 
 enum { POINTER_TO_QUESTION = 0xc000 | URIDOA_HEADER_SIZE };
 
-static void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
+static inline void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
 {
     if (message->status == URIDOA_WHOLE) {
         traffic->counts[DNS_QUERIES + ((message->flags & URIDOA_FLAG_QR) != 0)]++;
@@ -99,7 +99,7 @@ static uint16_t keep_matching(message_filter *filter, uridoa_member *members, si
     return (uint16_t)kept;
 }
 
-static void gather_questions(message_filter *filter, observation *seen)
+__attribute__((flatten)) static void gather_questions(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     question *questions = scratch_take(&filter->memory, message->our_questions * sizeof *questions);
@@ -142,7 +142,7 @@ static void hash_members(message_filter *filter, observation *seen)
 }
 
 /* Only the answer section and the header's verdict go into it. */
-static void take_digest(const interest *wanted, observation *seen)
+__attribute__((flatten)) static void take_digest(const interest *wanted, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     uridoa_position position = {0};

@@ -47,33 +47,41 @@ void message_queue_add_copy(message_queue *kept, const observation *seen)
 
 static void observe_anew(message_copy *copy, message_filter *filter)
 {
-    scratch_reset(&filter->memory);
     message_filter_observe(filter, &(payload){.length = copy->seen.length}, &copy->seen);
     for (size_t at = 0; at < copy->count; at++) {
         copy->seen.members[at].confirmed = copy->confirmed[at];
     }
 }
 
-static observation *message_at(const GPtrArray *messages, size_t at)
+static void replay_group(void *const *group, size_t count, message_filter *filter,
+                         const consumer *user)
 {
-    return messages->pdata[MIN(at, messages->len - 1)];
+    scratch_reset(&filter->memory);
+    for (size_t at = 0; at < count; at++) {
+        fetch_bytes(group[at], sizeof(observation));
+    }
+    for (size_t at = 0; at < count; at++) {
+        if (((const observation *)group[at])->is_copy) {
+            observe_anew(group[at], filter);
+        }
+        observation_fetch_contents(group[at]);
+    }
+    for (fetch_step part = FETCH_SLOT; part <= FETCH_ENTRY; part++) {
+        for (size_t at = 0; at < count; at++) {
+            user->prefetch(group[at], part, user->context);
+        }
+    }
+    for (size_t at = 0; at < count; at++) {
+        user->observe(group[at], user->context);
+    }
 }
 
 void message_queue_replay(message_queue *kept, message_filter *filter, const consumer *user)
 {
     /* A copy, since the original shares a cache line with the queue that is being made. */
     const GPtrArray messages = *kept->messages;
-    for (size_t at = 0; at < messages.len; at++) {
-        fetch_bytes(message_at(&messages, at + 4 * FETCH_DISTANCE), sizeof(observation));
-        observation_fetch_records(message_at(&messages, at + 3 * FETCH_DISTANCE));
-        user->prefetch(message_at(&messages, at + 2 * FETCH_DISTANCE), FETCH_SLOT, user->context);
-        user->prefetch(message_at(&messages, at + FETCH_DISTANCE), FETCH_ENTRY, user->context);
-
-        observation *seen = message_at(&messages, at);
-        if (seen->is_copy) {
-            observe_anew(messages.pdata[at], filter);
-        }
-        user->observe(seen, user->context);
+    for (size_t at = 0; at < messages.len; at += FETCH_GROUP) {
+        replay_group(messages.pdata + at, MIN(FETCH_GROUP, messages.len - at), filter, user);
     }
     g_ptr_array_set_size(kept->messages, 0);
     scratch_reset(&kept->copies);

@@ -121,14 +121,17 @@ static inline uri_message observation_as_lookup(const observation *seen, link_se
 }
 
 /* An observation may have been made on another core, and so must be fetched too. */
-static inline void observation_fetch_records(const observation *seen)
+static inline void observation_fetch_contents(const observation *seen)
 {
     size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
+    if (seen->question_count > 0) {
+        fetch_bytes(seen->questions, CACHE_LINE);
+    }
     if (seen->members == NULL) {
         return;
     }
     for (size_t at = 0; at < seen->member_count; at++) {
-        __builtin_prefetch(&seen->member_hashes[at]);
+        fetch_line(&seen->member_hashes[at]);
         fetch_bytes(&seen->members[at], used);
     }
     fetch_bytes(seen->message.bytes, seen->message.end);
@@ -142,8 +145,8 @@ typedef void observer(const observation *seen, void *context);
  * need from the tables. It must change nothing. */
 typedef void prefetcher(const observation *seen, fetch_step step, void *context);
 
-/* How many messages pass between the steps of a fetch and its use: enough for memory to answer. */
-#define FETCH_DISTANCE ((size_t)6)
+/* Each step is taken for this many messages in a row, so that their waits for memory overlap. */
+#define FETCH_GROUP ((size_t)32)
 
 /* What a command does with the messages. */
 typedef struct consumer {

@@ -14,7 +14,18 @@ struct ordered_stage {
     transfers *zones;
     consumer user;
     message_queue *kept; /* for the second consumer, if it has one */
+    batch_watch watch;   /* of the batch at hand */
+    size_t frames_taken; /* of that batch, with the one at hand */
 };
+
+/* The tracer, once it has seen the frames so far; or NULL. It lags behind until it is needed. */
+static tracer *clients_now(ordered_stage *ordered)
+{
+    if (ordered->watch.clients != NULL) {
+        batch_watch_until(&ordered->watch, ordered->frames_taken);
+    }
+    return ordered->user.clients;
+}
 
 static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
 {
@@ -42,11 +53,12 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     if (wanted) {
         deliver(ordered, &seen, true);
     }
-    if (ordered->user.clients != NULL && wanted && observation_asks_for_uri(&seen)) {
+    tracer *clients = clients_now(ordered);
+    if (clients != NULL && wanted && observation_asks_for_uri(&seen)) {
         uri_message lookup = observation_as_lookup(&seen, (link_sender){0});
-        tracer_take_lookup(ordered->user.clients, &lookup);
-    } else if (ordered->user.clients != NULL) {
-        tracer_take_stream_message(ordered->user.clients, &seen.message, way, when, false);
+        tracer_take_lookup(clients, &lookup);
+    } else if (clients != NULL) {
+        tracer_take_stream_message(clients, &seen.message, way, when, false);
     }
     scratch_reset(&filter->memory);
 }
@@ -54,7 +66,7 @@ static void take_stream_message(const payload *message, const route *way, stamp 
 ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
                                  const consumer *user)
 {
-    ordered_stage *ordered = g_new(ordered_stage, 1);
+    ordered_stage *ordered = g_new0(ordered_stage, 1);
     parallel_stage_init(&ordered->parallel, wanted, ports, NULL);
     uint64_t *counts = ordered->parallel.filter.traffic->counts;
     ordered->datagrams = fragments_new(counts);
@@ -93,7 +105,7 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
         ordered->user.reassembled(parts, count, &found, kind, when, ordered->user.context);
     }
     if (ordered->user.clients != NULL) {
-        tracer_take_packet(ordered->user.clients, &found, kind, when,
+        tracer_take_packet(clients_now(ordered), &found, kind, when,
                            whole != NULL && kind == PACKET_DATAGRAM &&
                                observation_asks_for_uri(&whole->seen));
     }
@@ -104,46 +116,45 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
 static void fetch_event(const ordered_stage *ordered, const event *coming)
 {
     if (coming->kind == PACKET_DATAGRAM) {
-        if (coming->seen.question_count > 0) {
-            fetch_bytes(coming->seen.questions, CACHE_LINE);
-        }
         if (ordered->user.clients != NULL && observation_asks_for_uri(&coming->seen)) {
             uri_message lookup = observation_as_lookup(&coming->seen, coming->sender);
             tracer_fetch_lookup(ordered->user.clients, &lookup);
         }
-        observation_fetch_records(&coming->seen);
+        observation_fetch_contents(&coming->seen);
     } else {
-        __builtin_prefetch(coming->found.source);
-        __builtin_prefetch(cursor_here(&coming->found.in));
+        fetch_line(coming->found.source);
+        fetch_line(cursor_here(&coming->found.in));
     }
 }
 
-static void prefetch(const ordered_stage *ordered, const parallel_stage *decoded, size_t at,
-                     fetch_step step)
+static void fetch_group(const ordered_stage *ordered, const event *group, size_t count)
 {
-    if (ordered->user.prefetch != NULL && at < decoded->count &&
-        decoded->events[at].kind == PACKET_DATAGRAM) {
-        ordered->user.prefetch(&decoded->events[at].seen, step, ordered->user.context);
+    fetch_bytes(group, count * sizeof *group);
+    for (size_t at = 0; at < count; at++) {
+        fetch_event(ordered, &group[at]);
+    }
+    for (fetch_step part = FETCH_SLOT; part <= FETCH_ENTRY && ordered->user.prefetch != NULL;
+         part++) {
+        for (size_t at = 0; at < count; at++) {
+            if (group[at].kind == PACKET_DATAGRAM) {
+                ordered->user.prefetch(&group[at].seen, part, ordered->user.context);
+            }
+        }
     }
 }
 
 void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_stage *decoded,
                         message_queue *kept)
 {
-    bool watching = ordered->user.clients != NULL;
-    batch_watch watch = {.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
+    ordered->watch =
+        (batch_watch){.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
     ordered->kept = kept;
     for (size_t at = 0; at < decoded->count; at++) {
-        fetch_bytes(&decoded->events[MIN(at + 4 * FETCH_DISTANCE, decoded->count - 1)],
-                    sizeof(event));
-        fetch_event(ordered, &decoded->events[MIN(at + 3 * FETCH_DISTANCE, decoded->count - 1)]);
-        prefetch(ordered, decoded, at + 2 * FETCH_DISTANCE, FETCH_SLOT);
-        prefetch(ordered, decoded, at + FETCH_DISTANCE, FETCH_ENTRY);
-        event *next = &decoded->events[at];
-        /* Only what reassembly yields reaches the tracer from here, and must keep its place. */
-        if (watching && next->kind != PACKET_DATAGRAM) {
-            batch_watch_until(&watch, next->frame + 1);
+        if (at % FETCH_GROUP == 0) {
+            fetch_group(ordered, &decoded->events[at], MIN(FETCH_GROUP, decoded->count - at));
         }
+        event *next = &decoded->events[at];
+        ordered->frames_taken = next->frame + 1;
         while (next != NULL && next->kind == PACKET_FRAGMENT) {
             next = reassemble(ordered, next);
         }
@@ -153,9 +164,9 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
             streams_add(ordered->connections, &next->found, next->stamp);
         }
     }
-    if (watching) {
-        batch_watch_until(&watch, frames->count);
-    }
+    ordered->frames_taken = frames->count;
+    clients_now(ordered);
+    ordered->watch.clients = NULL;
     if (ordered->user.tick != NULL) {
         ordered->user.tick(frames->count > 0 ? frames->frames[frames->count - 1].stamp.time : 0,
                            ordered->user.context);

@@ -40,11 +40,8 @@ static void keep_event(parallel_stage *parallel, packet_kind kind)
     parallel->events[parallel->count].frame = parallel->frame;
     parallel->events[parallel->count++].kind = kind;
     /* As in scratch_take(), the memory is claimed ahead of its use. */
-    const char *coming =
-        (const char *)&parallel->events[MIN(parallel->count + LOOK_AHEAD, parallel->room - 1)];
-    for (size_t at = 0; at < sizeof(event); at += CACHE_LINE) {
-        __builtin_prefetch(coming + at, 1);
-    }
+    claim_bytes(&parallel->events[MIN(parallel->count + LOOK_AHEAD, parallel->room - 1)],
+                sizeof(event));
     if (parallel->count == parallel->room) {
         parallel->room *= 2;
         parallel->events = g_renew(event, parallel->events, parallel->room);

@@ -18,7 +18,6 @@ void rendered_clear(rendered *cache)
 {
     table_clear(&cache->texts);
     g_ptr_array_unref(cache->at_hand);
-    scratch_clear(&cache->memory);
 }
 
 /* Of all that the text depends on. It has 64 bits and a random seed. */
@@ -38,7 +37,7 @@ void rendered_find(rendered *cache, const observation *seen)
     }
     for (size_t at = 0; at < seen->member_count; at++) {
         uint64_t digest = digest_of(cache, seen, at);
-        table_key key = {0, (uint32_t)digest, &digest, sizeof digest, NULL, 0};
+        table_key key = table_key_of_digest(&digest);
         /* A NAPTR record's replacement may be compressed, so its bytes do not tell its text. */
         text *kept =
             seen->members[at].rr.type != URIDOA_TYPE_NAPTR ? table_get(&cache->texts, &key) : NULL;
@@ -63,8 +62,9 @@ void rendered_put(rendered *cache, const observation *seen, const uridoa_member 
     render(&record, member);
     size_t size = 0;
     const char *bytes = output_end_copy(&size);
-    if (kept != NULL && bytes != NULL && table_charge(&cache->texts, size)) {
-        *kept = (text){memcpy(scratch_take(&cache->memory, size), bytes, size), size};
+    char *room = kept != NULL && bytes != NULL ? table_take(&cache->texts, size) : NULL;
+    if (room != NULL) {
+        *kept = (text){memcpy(room, bytes, size), size};
     }
 }
 

@@ -7,7 +7,6 @@
 
 typedef struct {
     table texts;
-    scratch memory;
     GPtrArray *at_hand; /* for each member of the last message found */
     bool with_choice;   /* the text shows a record's rank and probability */
 } rendered;

@@ -414,6 +414,8 @@ void catalog_fetch(const catalog *known, const observation *seen, fetch_step ste
     }
     table_fetch(&known->sets, step, (uint32_t)set_hash,
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
+    table_key origin = origin_key(&seen->route.source, &seen->members->rr, &seen->members->owner);
+    table_fetch(&known->origins, step, origin.hash, origin.head_size + origin.tail_size);
 }
 
 void catalog_mark_changed(const catalog *known, const observation *seen)

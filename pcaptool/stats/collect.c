@@ -4,16 +4,46 @@
 #include "stats/lookups.h"
 #include "stats/record_counter.h"
 
-/* `first` may observe nothing. The records are counted on another thread. */
-static void run(const pipeline_plan *plan, consumer first, key_store *keys, bool with_discoveries,
+typedef struct {
+    lookups *pending; /* may be NULL */
+    record_counter *records;
+} counters;
+
+static bool is_counted(const observation *seen, void *context)
+{
+    return ((const counters *)context)->pending != NULL || record_counter_wants(seen);
+}
+
+static void count(const observation *seen, void *context)
+{
+    const counters *both = context;
+    if (both->pending != NULL) {
+        lookups_observe(both->pending, seen);
+    }
+    if (record_counter_wants(seen)) {
+        record_counter_observe(both->records, seen);
+    }
+}
+
+__attribute__((flatten)) static void fetch(const observation *seen, fetch_step part, void *context)
+{
+    const counters *both = context;
+    if (observation_is_response(seen)) {
+        record_counter_fetch(both->records, seen, part);
+    } else if (both->pending != NULL) {
+        lookups_fetch_query(both->pending, seen, part);
+    }
+}
+
+/* One thread follows the clients while another counts. */
+static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bool with_discoveries,
                 statistics *results)
 {
     pipeline_plan own = *plan;
     own.wanted.counts_repeats = true;
-    record_counter *records = record_counter_new(results, &own.wanted, keys);
-    const consumer counting = record_counter_consumer(records);
-    first.second = &counting;
-    first.hands_on = record_counter_wants;
+    counters both = {pending, record_counter_new(results, &own.wanted, keys)};
+    const consumer counting = {.observe = count, .prefetch = fetch, .context = &both};
+    consumer first = {.context = &both, .second = &counting, .hands_on = is_counted};
     if (with_discoveries) {
         first.clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
                                                   .context = &results->discoveries,
@@ -24,7 +54,7 @@ static void run(const pipeline_plan *plan, consumer first, key_store *keys, bool
         discovery_counts_finish(&results->discoveries,
                                 tracer_finish(first.clients, results->traffic->last_time));
     }
-    record_counter_finish(records);
+    record_counter_finish(both.records);
 }
 
 static void name_inputs(const feed_plan *inputs, statistics *results)
@@ -40,7 +70,7 @@ static void name_inputs(const feed_plan *inputs, statistics *results)
 void collect_statistics(const pipeline_plan *plan, key_store *keys, statistics *results)
 {
     lookups *pending = lookups_new(results);
-    run(plan, lookups_consumer(pending), keys, true, results);
+    run(plan, pending, keys, true, results);
     lookups_free(pending);
     name_inputs(&plan->inputs, results);
     results->threads = plan->inputs.threads;
@@ -49,6 +79,6 @@ void collect_statistics(const pipeline_plan *plan, key_store *keys, statistics *
 void collect_distinct_records(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
                               statistics *results)
 {
-    run(plan, (consumer){0}, keys, with_discoveries, results);
+    run(plan, NULL, keys, with_discoveries, results);
     catalog_close(&results->known);
 }

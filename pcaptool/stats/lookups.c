@@ -128,7 +128,8 @@ void lookups_free(lookups *pending)
 }
 
 /* Counts who asked whom, and how. */
-static void count_parties(statistics *results, const observation *seen, record_kind which)
+__attribute__((flatten)) static void count_parties(statistics *results, const observation *seen,
+                                                   record_kind which)
 {
     const address *parties[ROLE_COUNT] = {observation_client(seen), observation_server(seen)};
     for (role side = 0; side < ROLE_COUNT; side++) {
@@ -279,28 +280,18 @@ static void take_srv_answer(statistics *results, const uridoa_message *message)
     }
 }
 
-static void observe(const observation *seen, void *pending)
+void lookups_fetch_query(const lookups *pending, const observation *seen, fetch_step step)
 {
-    lookups_observe(pending, seen);
-}
-
-static void fetch(const observation *seen, fetch_step step, void *context)
-{
-    const statistics *results = ((const lookups *)context)->results;
-    if (step == FETCH_SLOT && !observation_is_response(seen)) {
-        matcher_fetch(((const lookups *)context)->pairs, &seen->message, &seen->route);
+    const statistics *results = pending->results;
+    if (seen->question_count == 0) {
+        return;
     }
-    if (!observation_is_response(seen) && seen->question_count > 0) {
-        const question *asked = &seen->questions[0];
-        table_fetch(&results->names, step, (uint32_t)asked->hash, asked->name.length);
-        table_fetch(&results->hosts[ROLE_CLIENT], step,
-                    (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
+    if (step == FETCH_SLOT) {
+        matcher_fetch(pending->pairs, &seen->message, &seen->route);
     }
-}
-
-consumer lookups_consumer(lookups *pending)
-{
-    return (consumer){.observe = observe, .prefetch = fetch, .context = pending};
+    table_fetch(&results->names, step, (uint32_t)seen->name_hash, seen->questions->name.length);
+    table_fetch(&results->hosts[ROLE_CLIENT], step,
+                (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
 }
 
 void lookups_observe(lookups *pending, const observation *seen)

@@ -13,7 +13,6 @@ void lookups_free(lookups *pending);
 
 void lookups_observe(lookups *pending, const observation *seen);
 
-/* What does that for each message of a run. */
-consumer lookups_consumer(lookups *pending);
-
+/* Begins to fetch what that will need for a query. */
+void lookups_fetch_query(const lookups *pending, const observation *seen, fetch_step step);
 #endif

@@ -31,13 +31,9 @@ typedef struct {
 } repeats;
 
 struct record_counter {
-    /* The statistics' own sums share cache lines with those of the lookups, which another thread
-     * writes. */
-    uint64_t counts[KIND_COUNT][URIDOA_SECURITY_COUNT];
     statistics *results;
     set_checks *checks;
-    table answers; /* of repeats */
-    scratch memory;
+    table answers;         /* of repeats */
     message_filter filter; /* for the members of an answer that is new */
     bool has_deletions;    /* after which the order of occurrences matters */
 };
@@ -55,7 +51,9 @@ record_counter *record_counter_new(statistics *results, const interest *wanted, 
 static void count_member(record_counter *records, record_kind which, uridoa_security security,
                          uint32_t size, uint64_t count)
 {
-    records->counts[which][security] += count;
+    uint64_t *sums = records->results->kinds[which].sums;
+    sums[SUM_RECORDS] += count;
+    sums[SUM_SECURITY + security] += count;
     histogram_add(&records->results->kinds[which].measures[MEASURE_RDATA_SIZE], size, count);
 }
 
@@ -79,6 +77,9 @@ static void add_repeats(record_counter *records, const repeats *seen)
 
 static void fetch_members(const repeats *coming)
 {
+    if (coming->count > 0) {
+        fetch_line(coming->answer->set);
+    }
     for (size_t at = 0; coming->count > 0 && at < coming->answer->count; at++) {
         fetch_bytes(coming->answer->members[at].entry, sizeof(catalog_record));
     }
@@ -95,11 +96,13 @@ static const known_answer *keep_answer(record_counter *records, const observatio
 {
     catalog_record *const *entries = records->results->known.observed;
     size_t size = sizeof(known_answer) + seen->member_count * sizeof(known_member);
-    if (seen->member_count == 0 || records->results->known.observed_set == NULL ||
-        !table_charge(&records->answers, size)) {
+    if (seen->member_count == 0 || records->results->known.observed_set == NULL) {
         return NULL;
     }
-    known_answer *answer = scratch_take(&records->memory, size);
+    known_answer *answer = table_take(&records->answers, size);
+    if (answer == NULL) {
+        return NULL;
+    }
     *answer = (known_answer){records->results->known.observed_set, seen->members->security,
                              kind_of(seen->members->rr.type), seen->member_count};
     for (size_t at = 0; at < seen->member_count; at++) {
@@ -121,11 +124,10 @@ static void count_anew(record_counter *records, const observation *seen)
     catalog_observe(&records->results->known, seen);
 }
 
-static void observe(const observation *seen, void *context)
+void record_counter_observe(record_counter *records, const observation *seen)
 {
-    record_counter *records = context;
     uint64_t digest = digest_of(seen);
-    const table_key key = {0, (uint32_t)digest, &digest, sizeof digest, NULL, 0};
+    const table_key key = table_key_of_digest(&digest);
     repeats *before =
         seen->is_one_set && !records->has_deletions ? table_get(&records->answers, &key) : NULL;
     if (before != NULL && before->answer != NULL) {
@@ -140,6 +142,7 @@ static void observe(const observation *seen, void *context)
         if (seen->members == NULL && seen->member_count > 0) {
             scratch_reset(&records->filter.memory);
             message_filter_add_members(&records->filter, &whole);
+            catalog_fetch(&records->results->known, &whole, FETCH_SLOT);
         }
         count_anew(records, &whole);
         if (before != NULL) {
@@ -151,9 +154,8 @@ static void observe(const observation *seen, void *context)
     set_checks_observe(records->checks, seen);
 }
 
-static void fetch(const observation *seen, fetch_step step, void *context)
+void record_counter_fetch(const record_counter *records, const observation *seen, fetch_step step)
 {
-    const record_counter *records = context;
     if (seen->is_one_set) {
         table_fetch(&records->answers, step, (uint32_t)digest_of(seen), sizeof seen->digest);
     } else {
@@ -161,15 +163,9 @@ static void fetch(const observation *seen, fetch_step step, void *context)
     }
 }
 
-bool record_counter_wants(const observation *seen, void *context)
+bool record_counter_wants(const observation *seen)
 {
-    (void)context;
     return seen->member_count > 0 || seen->transfer.id != 0 || message_has_keys(&seen->message);
-}
-
-consumer record_counter_consumer(record_counter *records)
-{
-    return (consumer){.observe = observe, .prefetch = fetch, .context = records};
 }
 
 void record_counter_finish(record_counter *records)
@@ -183,15 +179,7 @@ void record_counter_finish(record_counter *records)
         }
     }
     table_clear(&records->answers);
-    scratch_clear(&records->memory);
     set_checks_finish(records->checks);
-    for (record_kind which = 0; which < KIND_COUNT; which++) {
-        uint64_t *sums = records->results->kinds[which].sums;
-        for (uridoa_security security = 0; security < URIDOA_SECURITY_COUNT; security++) {
-            sums[SUM_RECORDS] += records->counts[which][security];
-            sums[SUM_SECURITY + security] += records->counts[which][security];
-        }
-    }
     scratch_clear(&records->filter.memory);
     g_free(records);
 }

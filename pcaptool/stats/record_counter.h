@@ -8,9 +8,13 @@
 typedef struct record_counter record_counter;
 
 record_counter *record_counter_new(statistics *results, const interest *wanted, key_store *keys);
-bool record_counter_wants(const observation *seen, void *context); /* for `hands_on` */
-consumer record_counter_consumer(record_counter *records);
 
+/* It has no use for other messages. */
+bool record_counter_wants(const observation *seen);
+void record_counter_observe(record_counter *records, const observation *seen);
+
+/* Begins to fetch what that will need. */
+void record_counter_fetch(const record_counter *records, const observation *seen, fetch_step step);
 /* Completes the statistics, and releases it. */
 void record_counter_finish(record_counter *records);
 
