@@ -49,8 +49,9 @@ struct idle_lookups {
     idle_answers *answers;
     uint64_t next;
     uint64_t oldest;
-    uint64_t unsettled;  /* the oldest that may still wait for its response */
-    uint64_t renewed_at; /* the first lookup since the answers were renewed */
+    uint64_t unsettled;   /* the oldest that may still wait for its response */
+    uint64_t renewed_at;  /* the first lookup since the answers were renewed */
+    uint64_t sweep_count; /* of lookups, from which on a sweep is worth its time */
     uint64_t advanced_at;
     uint64_t advanced_time;
     uint64_t woken;
@@ -213,6 +214,16 @@ static void free_block(idle_lookup *block)
     }
 }
 
+static void pass_oldest(idle_lookups *idle)
+{
+    idle->list->oldest_idle = (uint32_t)++idle->oldest;
+    if (idle->oldest % BLOCK_LOOKUPS == 0) {
+        idle_lookup **block = &idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS];
+        free_block(idle->spare);
+        idle->spare = g_steal_pointer(block);
+    }
+}
+
 static void let_oldest_go(idle_lookups *idle, bool is_early)
 {
     if (idle->unsettled == idle->oldest) {
@@ -223,17 +234,71 @@ static void let_oldest_go(idle_lookups *idle, bool is_early)
     } else {
         idle->dropped += is_early && lookup_at(idle, idle->oldest)->state != IDLE_WOKEN;
     }
-    idle->list->oldest_idle = (uint32_t)++idle->oldest;
-    if (idle->oldest % BLOCK_LOOKUPS == 0) {
-        idle_lookup **block = &idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS];
-        free_block(idle->spare);
-        idle->spare = g_steal_pointer(block);
-    }
+    pass_oldest(idle);
 }
 
 static uint64_t age_of(const idle_lookups *idle, uint64_t number, uint64_t time)
 {
     return time_distance(lookup_at(idle, number)->asked.time, time);
+}
+
+static uint64_t first_recent(const idle_lookups *idle)
+{
+    return MAX(idle->oldest, idle->next - MIN(idle->next, RECENT));
+}
+
+/* A client that asks again has no more use for the answer that it had. */
+static void expire_earlier_answer(idle_lookups *idle, uint64_t number, uint64_t time)
+{
+    const idle_lookup *later = lookup_at(idle, number);
+    number = follow(number, later->earlier_of_client, idle->oldest);
+    for (size_t left = LIMIT_CLIENT_DISCOVERIES; number != 0 && left > 0; left--) {
+        idle_lookup *one = lookup_at(idle, number);
+        if (one->name == later->name && address_equal(&one->client, &later->client)) {
+            one->ttl = age_of(idle, number, time) > LIMIT_DISCOVERY_WAIT ? 0 : one->ttl;
+            return;
+        }
+        number = follow(number, one->earlier_of_client, idle->oldest);
+    }
+}
+
+/* Past the wait of a discovery, a lookup matters only while its client may keep the answer. */
+static bool may_matter(const idle_lookups *idle, uint64_t number, uint64_t time)
+{
+    const idle_lookup *one = lookup_at(idle, number);
+    return one->state != IDLE_WOKEN &&
+           age_of(idle, number, time) <=
+               MAX(LIMIT_DISCOVERY_WAIT, one->ttl * SECOND + one->latency);
+}
+
+static uint32_t *latest_of_client(const idle_lookups *idle, uint64_t number)
+{
+    return &idle->list->latest_idle[watch_slot_of(&lookup_at(idle, number)->client)];
+}
+
+/* Keeps only those that may matter, so that memory grows with the clients and not with the time.
+ * They move up to the recent ones, and are linked anew. */
+static void sweep(idle_lookups *idle, uint64_t time)
+{
+    for (uint64_t number = idle->oldest; number < idle->next; number++) {
+        expire_earlier_answer(idle, number, time);
+        *latest_of_client(idle, number) = (uint32_t)idle->oldest - 1;
+    }
+    uint64_t kept = MIN(idle->unsettled, first_recent(idle));
+    for (uint64_t number = kept; number-- > idle->oldest;) {
+        if (may_matter(idle, number, time)) {
+            *lookup_at(idle, --kept) = *lookup_at(idle, number);
+        }
+        idle->renewed_at = idle->renewed_at == number ? kept : idle->renewed_at;
+    }
+    while (idle->oldest < kept) {
+        pass_oldest(idle);
+    }
+    for (uint64_t number = idle->oldest; number < idle->next; number++) {
+        lookup_at(idle, number)->earlier_of_client = *latest_of_client(idle, number);
+        *latest_of_client(idle, number) = (uint32_t)number;
+    }
+    idle->sweep_count = (idle->next - idle->oldest) * 5 / 4;
 }
 
 void idle_lookups_advance(idle_lookups *idle, uint64_t time)
@@ -248,6 +313,10 @@ void idle_lookups_advance(idle_lookups *idle, uint64_t time)
            (idle->next - idle->unsettled >= RECENT - ADVANCE_EVERY ||
             age_of(idle, idle->unsettled, time) > RESPONSE_WAIT)) {
         settle_oldest(idle);
+    }
+    if (!idle->plan.wakes_all && idle->next - idle->oldest > idle->sweep_count + RECENT &&
+        age_of(idle, idle->oldest, time) > LIMIT_DISCOVERY_WAIT) {
+        sweep(idle, time);
     }
     while (idle->oldest < idle->next) {
         uint64_t count = idle->next - idle->oldest;
@@ -318,11 +387,6 @@ void idle_lookups_fetch(const idle_lookups *idle, const uri_message *coming)
     fetch_line(&idle->list->latest_idle[news.client_slot]);
     fetch_line(&idle->list->bits[news.client_slot / 64]);
     idle_answers_fetch(idle->answers, coming->digest);
-}
-
-static uint64_t first_recent(const idle_lookups *idle)
-{
-    return MAX(idle->oldest, idle->next - MIN(idle->next, RECENT));
 }
 
 /* The latest with this client, port, id and name; or NULL. */

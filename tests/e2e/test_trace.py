@@ -245,6 +245,23 @@ def test_a_failed_login_is_found_among_20000_lookups(place):
     assert {"discovery-failed", "target-refused"} <= codes(capture=capture)
 
 
+def test_a_kept_answer_outlasts_20000_lookups_that_no_longer_matter():
+    """Each client connects after 1,000 s. It has its latest answer for the TTL, and no other."""
+    def find(login, address, ttl):
+        return login.ask(REALM, URI, uri(f"krb5srv::tcp:{address}.example", REALM, ttl=ttl))
+
+    crowd = [Login(f"10.0.0.{number}").wait(number / 100) for number in range(200)]
+    for login in crowd * 100:
+        find(login, "other", 3600).wait(10)
+    kept = find(Login("10.1.0.1"), "first", 3600).wait(1000)
+    renewed = find(find(Login("10.1.0.2"), "first", 3600).wait(300), "second", 3600).wait(700)
+    expired = find(Login("10.1.0.3"), "first", 600).wait(1000)
+    for login, host in (kept, "first"), (renewed, "second"), (expired, "first"):
+        login.look_up(f"{host}.example.", KDC).contact(KDC, "tcp", "refuses")
+    counted = stats(capture=capture_of(*crowd, kept, renewed, expired))["discovery"]
+    assert (counted["unknown"], counted["failed"]) == (20004, 2)
+
+
 def test_a_login_shows_a_repeated_lookup_once_and_every_request():
     """tshark counts the requests in the sample."""
     sample = SAMPLES / "login-healthy.pcap"
