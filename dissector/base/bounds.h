@@ -35,6 +35,8 @@
  * retransmissions take. */
 #define LIMIT_GAP_BYTES (6 * MEBIBYTE)
 #define LIMIT_GAP_WAIT (10 * SECOND)
+/* Reassembled messages that wait to be counted. One batch may release all that the streams hold. */
+#define LIMIT_QUEUE_BYTES (4 * MEBIBYTE)
 /* Resolvers give up well before this. */
 #define LIMIT_QUERY_WAIT (30 * SECOND)
 

@@ -1,5 +1,7 @@
 #include "pipeline/message_queue.h"
 
+#include "base/bounds.h"
+
 /* A message whose observation is made anew. Its bytes follow what was confirmed for its members. */
 typedef struct {
     observation seen;
@@ -7,9 +9,9 @@ typedef struct {
     uridoa_findings confirmed[];
 } message_copy;
 
-void message_queue_init(message_queue *kept)
+void message_queue_init(message_queue *kept, queue_drain *drain, void *context)
 {
-    *kept = (message_queue){.messages = g_ptr_array_new()};
+    *kept = (message_queue){.messages = g_ptr_array_new(), .drain = drain, .context = context};
 }
 
 void message_queue_clear(message_queue *kept)
@@ -23,13 +25,16 @@ void message_queue_add(message_queue *kept, const observation *seen)
     g_ptr_array_add(kept->messages, (void *)seen);
 }
 
-/* One batch may release all that the streams hold, and the members of a message can take many times
- * its size. So they are not copied. */
+/* The members of a message can take many times its size, so they are not copied. */
 void message_queue_add_copy(message_queue *kept, const observation *seen)
 {
     size_t count = seen->members != NULL ? seen->member_count : 0;
-    message_copy *copy = scratch_take(
-        &kept->copies, sizeof *copy + count * sizeof *copy->confirmed + seen->message.end);
+    size_t size = sizeof(message_copy) + count * sizeof(uridoa_findings) + seen->message.end;
+    if (kept->copied + size > LIMIT_QUEUE_BYTES) {
+        kept->drain(kept, kept->context);
+    }
+    kept->copied += size;
+    message_copy *copy = scratch_take(&kept->copies, size);
     copy->seen = (observation){.message = seen->message,
                                .route = seen->route,
                                .stamp = seen->stamp,
@@ -85,4 +90,5 @@ void message_queue_replay(message_queue *kept, message_filter *filter, const con
     }
     g_ptr_array_set_size(kept->messages, 0);
     scratch_reset(&kept->copies);
+    kept->copied = 0;
 }

@@ -1,16 +1,24 @@
-/* The messages of a batch that have records, in the order that they were passed on, kept for a
+/* The messages of a batch, in the order that they were passed on, kept for a
  * consumer's second consumer. */
 #ifndef PIPELINE_MESSAGE_QUEUE_H
 #define PIPELINE_MESSAGE_QUEUE_H
 
 #include "pipeline/message_filter.h"
 
-typedef struct {
+typedef struct message_queue message_queue;
+
+/* Must replay a queue that has grown too large to wait for the end of its batch. */
+typedef void queue_drain(message_queue *kept, void *context);
+
+struct message_queue {
     GPtrArray *messages; /* of observation */
     scratch copies;
-} message_queue;
+    size_t copied; /* bytes */
+    queue_drain *drain;
+    void *context;
+};
 
-void message_queue_init(message_queue *kept);
+void message_queue_init(message_queue *kept, queue_drain *drain, void *context);
 void message_queue_clear(message_queue *kept);
 
 /* Keeps a message that lives as long as its batch. */

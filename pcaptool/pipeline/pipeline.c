@@ -133,6 +133,23 @@ static void replay_oldest(pipeline *run)
     task->state = JOB_FREE;
 }
 
+/* Called within the ordered stage. Earlier batches go first, and no later one can come between. */
+static void drain_queue(message_queue *kept, void *context)
+{
+    pipeline *run = context;
+    monitor_enter(&run->guard);
+    while (run->to_replay.oldest != NULL) {
+        if (run->replaying) {
+            monitor_wait(&run->guard);
+        } else {
+            replay_oldest(run);
+            monitor_announce(&run->guard);
+        }
+    }
+    monitor_leave(&run->guard);
+    message_queue_replay(kept, &run->second_filter, run->user->second);
+}
+
 /* A job to read into, or NULL if it is not for this thread to read now. It is the first that is
  * free, since its memory is the likeliest to be in the cache still. The lead must not wait on a
  * pipe while batches wait on it, or output would lag behind. */
@@ -244,7 +261,7 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_count
     for (job *task = jobs; task < jobs + run.job_count; task++) {
         parallel_stage_init(&task->parallel, &plan->wanted, &plan->ports,
                             user->clients != NULL ? tracer_watch_list(user->clients) : NULL);
-        message_queue_init(&task->kept);
+        message_queue_init(&task->kept, drain_queue, &run);
     }
     frame_reader_open(&run.reader, &plan->inputs, &plan->selection);
     run_workers(&run);

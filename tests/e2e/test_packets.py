@@ -198,3 +198,15 @@ def test_what_cannot_be_read_is_named():
     request = b"POST /dns-query HTTP/1.1\r\nContent-Type: application/dns-message\r\n\r\n"
     done = run("stats", capture=pcap([ipv4(tcp(request + query(), 1, ACK, 40000, 80), 6)]))
     assert "-d tcp.port==80,http" in " ".join(done.stdout.split())
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_late_segment_releases_more_messages_than_can_wait(threads):
+    """The queries stand behind a gap. An earlier batch has a record."""
+    stream = framed(*(query(ident=number) for number in range(60000)))
+    segments = [ipv4(tcp(stream[at:at + 1000], 1 + at, ACK, 40000, 53), 6, CLIENT, SERVER)
+                for at in range(0, len(stream), 1000)]
+    frames = [to_client(response(uri("a:b"))), ipv4(tcp(b"", 0, SYN, 40000, 53), 6, CLIENT, SERVER),
+              *segments[1:], segments[0]]
+    counted = stats("-j", threads, capture=pcap((0, frame) for frame in frames))["uri"]
+    assert (counted["queries"], counted["unanswered"], counted["records"]) == (60000, 60000, 1)
