@@ -237,6 +237,9 @@ static void show_entries(hex_view *view, const uridoa_message *message,
 void decode_put_message(const uridoa_message *message, size_t size,
                         const uridoa_thresholds *thresholds, decode_totals *totals)
 {
+    static const char *const titles[] = {[URIDOA_WHOLE] = "after the message",
+                                         [URIDOA_CUT_SHORT] = "cut short",
+                                         [URIDOA_MALFORMED] = "malformed"};
     g_autofree uridoa_member *members = g_new(uridoa_member, message->our_records + 1U);
     g_autofree char *title = g_strdup_printf("DNS message, %s", say_count(size, "byte").text);
     uridoa_message_members(message, thresholds, members);
@@ -244,11 +247,13 @@ void decode_put_message(const uridoa_message *message, size_t size,
     put("\n");
     hex_view view;
     hex_view_init(&view, message->bytes, 0);
-    put_section_title(&view, "header");
-    show_header(&view, message);
+    if (message->end > 0) {
+        put_section_title(&view, "header");
+        show_header(&view, message);
+    }
     show_entries(&view, message, members);
-    if (message->end < size || message->fault != NULL) {
-        put_section_title(&view, message->fault != NULL ? "malformed" : "after the message");
+    if (message->end < size || message->status != URIDOA_WHOLE) {
+        put_section_title(&view, titles[message->status]);
         hex_view_field(&view, size, "Not read", say_count(size - message->end, "byte").text,
                        message->fault != NULL ? message->fault : "");
     }

@@ -139,3 +139,11 @@ def test_errors_point_at_the_place(text, fault):
     done = run("decode", text, status=1)
     *_, line, caret = done.stderr.splitlines()
     assert line[caret.index("^"):].startswith(fault) and done.stdout == ""
+
+
+@pytest.mark.parametrize("size", range(1, 13))
+def test_a_packet_that_is_cut_within_its_header_shows_only_the_bytes_that_are_there(size):
+    message = response(rr(URI, WIRE))
+    shown = run("decode", to_client(message)[:28 + size].hex(), status=1).stdout
+    assert dumped(shown) == message[:size]
+    assert "Cut short" in shown and ("Flags" in shown) == (size == 12)
