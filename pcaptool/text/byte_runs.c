@@ -2,6 +2,7 @@
 
 #include "cursor.h"
 #include "text/hex.h"
+#include "text/pattern.h"
 
 #include <string.h>
 
@@ -96,9 +97,9 @@ static GByteArray *read_strings(const char *text, uridoa_range range, uridoa_err
 }
 
 /* The first group of each match, as an array of uridoa_range. */
-static GArray *find_all(const char *pattern, const char *text)
+static GArray *find_all(GRegex **kept, const char *pattern, const char *text)
 {
-    g_autoptr(GRegex) compiled = g_regex_new(pattern, G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
+    const GRegex *compiled = pattern_of(kept, pattern, G_REGEX_MULTILINE);
     g_autoptr(GMatchInfo) found = NULL;
     GArray *ranges = g_array_new(FALSE, FALSE, sizeof(uridoa_range));
     for (g_regex_match(compiled, text, 0, &found); g_match_info_matches(found);
@@ -184,13 +185,17 @@ void byte_runs_read(GArray *runs, const char *text, bool (*is_whole)(const GByte
         run_reader *read;
     } forms[] = {
         {"[?&]dns=([-\\w+/]{16,})", read_base64},
-        {"\\{((?:\\s*+/[*/].*+)?\\s*+\\d(?:[^}/]++|/.*+)*+)\\}", read_array},
-        {"((?=[\"'][^\\n]{0,64}\\\\[x0])" LITERAL "(?:[\\s\\\\+b]*+" LITERAL ")*+)", read_strings},
+        {"\\{((?:\\s*+/[*/].*+)?\\s*+\\d(?:[^}/]++|/.*+)*+)(*SKIP)\\}", read_array},
+        {"(?<!\\\\)((?=[\"'][^\\n]{0,64}\\\\[x0])" LITERAL "(?:[\\s\\\\+b]*+" LITERAL ")*+)",
+         read_strings},
         {"^(?=.*\\\\x[[:xdigit:]]{2}[^\\\\\\s,:])([^\\s\"']*+)$", read_strings},
     };
+    static GRegex *compiled[G_N_ELEMENTS(forms)];
+    static GRegex *any_line;
+    static GRegex *base64_line;
     for (size_t row = 0; row < G_N_ELEMENTS(forms) && runs->len == 0 && error->message == NULL;
          row++) {
-        g_autoptr(GArray) ranges = find_all(forms[row].pattern, text);
+        g_autoptr(GArray) ranges = find_all(&compiled[row], forms[row].pattern, text);
         for (guint at = 0;
              at < ranges->len &&
              add_run(runs, text, g_array_index(ranges, uridoa_range, at), forms[row].read, error);
@@ -200,8 +205,8 @@ void byte_runs_read(GArray *runs, const char *text, bool (*is_whole)(const GByte
     if (runs->len > 0 || error->message != NULL) {
         return;
     }
-    g_autoptr(GArray) lines = find_all("^(.*\\S.*)$", text);
-    g_autoptr(GArray) base64 = find_all("^(\\h*+[-\\w+/]++={0,2}\\h*+)$", text);
+    g_autoptr(GArray) lines = find_all(&any_line, "^(.*\\S.*)$", text);
+    g_autoptr(GArray) base64 = find_all(&base64_line, "^(\\h*+[-\\w+/]++={0,2}\\h*+)$", text);
     keep_mostly_hex(lines, text);
     if (lines->len > 0 && lines->len >= base64->len) {
         add_lines(runs, text, lines, hex_read, is_whole, error);

@@ -3,6 +3,7 @@
 #include "cursor.h"
 #include "text/byte_runs.h"
 #include "text/hex.h"
+#include "text/pattern.h"
 
 #include <string.h>
 
@@ -14,9 +15,10 @@ typedef struct {
     bool swapped;     /* od and hexdump print words as a little-endian machine reads them */
 } dump_line;
 
-/* The characters stand after two or more spaces; hexdump -C has two after the eighth byte too. */
+/* The characters stand after two or more spaces; hexdump -C has two after the eighth byte too. No
+ * tool writes a longer line, and each byte of it would take memory to go back to. */
 static const char line_pattern[] =
-    "^\\h*(?:(\\*)\\h*$|(0x)?([[:xdigit:]]{4,})(:?)(?:\\h*$|(\\h+)"
+    "^(?=.{0,4096}$)\\h*(?:(\\*)\\h*$|(0x)?([[:xdigit:]]{4,})(:?)(?:\\h*$|(\\h+)"
     "((?:(?:[[:xdigit:]]{2} ){8} (?=[[:xdigit:]]{2}(?: |$)))?"
     "(?:[[:xdigit:]]{2}){1,2}(?: (?:[[:xdigit:]]{2}){1,2})*)(?=\\h\\h|\\h*$)))";
 enum { STAR = 1, PREFIX, PLACE, COLON, GAP, HEX };
@@ -125,7 +127,8 @@ static bool is_repeat(const char *text, size_t offset)
 
 void byte_runs_read_dumps(GArray *runs, const char *text, uridoa_error *error)
 {
-    g_autoptr(GRegex) pattern = g_regex_new(line_pattern, G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
+    static GRegex *compiled;
+    const GRegex *pattern = pattern_of(&compiled, line_pattern, G_REGEX_MULTILINE);
     g_autoptr(GMatchInfo) found = NULL;
     g_autoptr(GArray) lines = g_array_new(FALSE, FALSE, sizeof(dump_line));
     bool sound = true;

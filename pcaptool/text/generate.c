@@ -1,24 +1,30 @@
 #include "text/generate.h"
 
+#include "text/pattern.h"
+
 #include <string.h>
 
 enum { WIDTH_MOST = 255 };
 
 bool generator_open(generator *lines, const char *arguments)
 {
-    g_autoptr(GRegex) form = g_regex_new("^\\s+(\\d{1,10})-(\\d{1,10})(?:/"
-                                         "([1-9]\\d{0,9}))?\\s+((?:[^\\s\"]+\\s+){2,4}?)(?:\"((?:[^"
-                                         "\"\\\\]|\\\\.)*)\"\\s*(?:;.*)?$|(?=[^\"]*$)(.*))",
-                                         G_REGEX_RAW | G_REGEX_DOTALL, 0, NULL);
+    static GRegex *compiled;
+    const GRegex *form = pattern_of(
+        &compiled,
+        "^\\s+(\\d{1,10})-(\\d{1,10})(?:/([1-9]\\d{0,9}))?\\s++((?:[^\\s\"]++\\s++){2,4}?)"
+        "(?:\"((?:[^\"\\\\]|\\\\.)*+)\"\\s*(?:;.*)?$|(?=[^\"]*+$)(.*))",
+        G_REGEX_DOTALL);
     g_autoptr(GMatchInfo) found = NULL;
     if (!g_regex_match(form, arguments, 0, &found)) {
         return false;
     }
     g_auto(GStrv) groups = g_match_info_fetch_all(found);
     /* The RDATA stands in quotes if it has blanks, and so its own quotes have backslashes. */
-    GString *pattern = g_string_new(groups[g_strv_length(groups) - 1]);
-    g_string_replace(pattern, "\\\"", "\"", 0);
-    g_string_prepend(pattern, groups[4]);
+    GString *pattern = g_string_new(groups[4]);
+    for (const char *at = groups[g_strv_length(groups) - 1]; *at != '\0'; at++) {
+        at += at[0] == '\\' && at[1] == '"';
+        g_string_append_c(pattern, *at);
+    }
     *lines = (generator){g_string_free(pattern, FALSE), g_ascii_strtoull(groups[1], NULL, 10),
                          g_ascii_strtoull(groups[2], NULL, 10),
                          MAX(g_ascii_strtoull(groups[3], NULL, 10), 1)};

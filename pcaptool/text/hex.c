@@ -52,8 +52,9 @@ static bool read_run(gathered *hex, cursor *in)
     }
     g_string_append_len(hex->digits, (const char *)in->bytes + first, (gssize)count);
     hex->last = in->at - 1;
-    bool ends_line = strspn((const char *)cursor_here(in), " \t") ==
-                     strcspn((const char *)cursor_here(in), "\n");
+    const char *rest = (const char *)cursor_here(in);
+    rest += strspn(rest, " \t");
+    bool ends_line = *rest == '\n' || *rest == '\0';
     return hex->digits->len % 2 == 0 || ends_line ||
            refuse(hex, "a byte needs two hex digits", hex->last);
 }

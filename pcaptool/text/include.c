@@ -1,6 +1,7 @@
 #include "text/include.h"
 
 #include "system/complain.h"
+#include "text/pattern.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,8 +51,9 @@ static char *find_file(const char *name, const GPtrArray *folders, GError **erro
 source *include_open(const char *zone_path, char *const *allowed, const char *arguments,
                      char **path, uridoa_name *origin, GError **error)
 {
-    g_autoptr(GRegex) form = g_regex_new(
-        "^\\s+(?|\"([^\"]+)\"|([^\\s;\"]+))\\s*([^\\s;]*)\\s*(;.*)?$", G_REGEX_RAW, 0, NULL);
+    static GRegex *compiled;
+    const GRegex *form =
+        pattern_of(&compiled, "^\\s+(?|\"([^\"]+)\"|([^\\s;\"]++))\\s*+([^\\s;]*+)\\s*(;.*)?$", 0);
     g_autoptr(GMatchInfo) found = NULL;
     if (!g_regex_match(form, arguments, 0, &found)) {
         fail(error, "expected a file name, and perhaps an origin");

@@ -35,8 +35,8 @@ static const char *find_ours_within(const char *rdata)
 {
     for (const char *at = rdata; *(at = find_word(at, 0)) != '\0';) {
         uint16_t type = 0;
-        const char *next = find_word(at, 1);
-        if (*at == '"') {
+        const char *next = *at != '"' ? find_word(at, 1) : NULL;
+        if (next == NULL) {
             for (next = at + 1; *next != '"' && *next != '\0';
                  next += 1 + (*next == '\\' && next[1] != '\0')) {
             }

@@ -1,5 +1,7 @@
 #include "text/tool_lines.h"
 
+#include "text/pattern.h"
+
 #include <string.h>
 
 #define TYPES "(URI|DOA|NAPTR|TYPE256|TYPE259)"
@@ -8,11 +10,9 @@
  * NULL if it does not match. */
 static GStrv match(GRegex **compiled, const char *pattern, const char *line)
 {
-    if (*compiled == NULL) {
-        *compiled = g_regex_new(pattern, G_REGEX_RAW | G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL);
-    }
+    const GRegex *form = pattern_of(compiled, pattern, G_REGEX_CASELESS | G_REGEX_DOTALL);
     g_autoptr(GMatchInfo) found = NULL;
-    return g_regex_match(*compiled, line, 0, &found) ? g_match_info_fetch_all(found) : NULL;
+    return g_regex_match(form, line, 0, &found) ? g_match_info_fetch_all(found) : NULL;
 }
 
 void tool_line_add(GQueue *lines, const char *owner, const char *middle, const char *rdata)
@@ -89,8 +89,8 @@ bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines)
         /* ipa dnsrecord-show and dnsrecord-add */
         {"^\\s*Record name: (\\S+)$", take_owner},
         {"^\\s*(URI|NAPTR) record: (.*)", add_listed},
-        {"ipa dnsrecord-add\\s+(\\S+)\\s+(\\S+)\\s.*--(uri|naptr)-rec[= "
-         "]('[^']*'|\"(?:[^\"\\\\]|\\\\.)*\")",
+        {"ipa dnsrecord-add(*COMMIT)\\s+(\\S+)\\s+(\\S+)\\s.*--(uri|naptr)-rec[= "
+         "]('[^']*'|\"(?:[^\"\\\\]|\\\\.)*+\")",
          add_typed},
         /* resolvectl query, and dig +yaml with its question */
         {"^\\s*(\\S+) (IN) (.*\\S)\\s+-- link: \\S+$", add_named},
