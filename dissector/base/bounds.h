@@ -18,6 +18,8 @@
 /* A text that is read whole: a partial result, or the input of `decode`. */
 #define LIMIT_PARTIAL_BYTES (2048 * MEBIBYTE)
 #define LIMIT_PASTE_BYTES MEBIBYTE
+/* The bytes of all dumps in one text. A star stands for any number of equal lines. */
+#define LIMIT_DUMP_BYTES (16 * MEBIBYTE)
 
 /* One record of a zone file, with its comments: the largest RDATA, at four characters a byte. */
 #define LIMIT_LINE_BYTES MEBIBYTE
@@ -110,6 +112,8 @@ enum {
 #else
 #define LIMIT_GENERATED (1 << 20)
 #endif
+
+#define LIMIT_GENERATED_BYTES (128 * MEBIBYTE)
 
 /* The tables of distinct things. Each holds a million entries or so of usual size. */
 #define LIMIT_NAME_BYTES (192 * MEBIBYTE)

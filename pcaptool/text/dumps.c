@@ -96,7 +96,8 @@ static GByteArray *read_in_base(const char *text, const GArray *lines, unsigned 
 }
 
 /* od counts in octal, with seven digits, and hexdump in hex with as many. */
-static bool add_dump(GArray *runs, const char *text, GArray *lines, uridoa_error *error)
+static bool add_dump(GArray *runs, size_t *total, const char *text, GArray *lines,
+                     uridoa_error *error)
 {
     const dump_line *first = &g_array_index(lines, dump_line, 0);
     bool octal = first->place.length == 7 && !first->swapped;
@@ -112,7 +113,13 @@ static bool add_dump(GArray *runs, const char *text, GArray *lines, uridoa_error
         return false;
     }
     g_array_append_val(runs, run);
-    return true;
+    *total += run.bytes->len;
+    if (*total > LIMIT_DUMP_BYTES) {
+        g_array_set_size(runs, 0);
+        *error = (uridoa_error){"the dumps up to here stand for more than 16 MiB, so none is read",
+                                run.offset};
+    }
+    return *total <= LIMIT_DUMP_BYTES;
 }
 
 /* tshark shows a reassembled message again, after the packets that it came in. */
@@ -132,18 +139,19 @@ void byte_runs_read_dumps(GArray *runs, const char *text, uridoa_error *error)
     g_autoptr(GMatchInfo) found = NULL;
     g_autoptr(GArray) lines = g_array_new(FALSE, FALSE, sizeof(dump_line));
     bool sound = true;
+    size_t total = 0;
     for (g_regex_match(pattern, text, 0, &found); sound && g_match_info_matches(found);
          g_match_info_next(found, NULL)) {
         dump_line line = line_of(text, found);
         bool begins = begins_dump(text, found);
         if (begins && lines->len > 0) {
-            sound = add_dump(runs, text, lines, error);
+            sound = add_dump(runs, &total, text, lines, error);
         }
         if (begins ? !is_repeat(text, line.offset) : lines->len > 0) {
             g_array_append_val(lines, line);
         }
     }
     if (sound && lines->len > 0) {
-        add_dump(runs, text, lines, error);
+        add_dump(runs, &total, text, lines, error);
     }
 }

@@ -44,6 +44,7 @@ struct record_reader {
     unsigned other_json; /* objects that were no answers */
     generator generated;
     uint64_t generated_count;
+    uint64_t generated_bytes;
     GQueue rewritten; /* lines that wait to be read */
     tool_state tool;
     record_summary summary;
@@ -380,8 +381,10 @@ static bool read_generated(record_reader *reader, GString *line, text_record *re
     record->run = UINT64_MAX - reader->generated_count; /* each is a run of its own */
     bool matters = found && (record->is_wanted || type == URIDOA_TYPE_CNAME ||
                              type == URIDOA_TYPE_NS || type == URIDOA_TYPE_DNAME);
-    if (matters && ++reader->generated_count > LIMIT_GENERATED) {
-        report(reader, "$GENERATE is not followed beyond 1,048,576 records", 0);
+    reader->generated_bytes += matters ? line->len : 0;
+    if (matters && (++reader->generated_count > LIMIT_GENERATED ||
+                    reader->generated_bytes > LIMIT_GENERATED_BYTES)) {
+        report(reader, "$GENERATE is not followed beyond 1,048,576 records or 128 MiB", 0);
     }
     if (!matters || reader->summary.faults > faults) {
         generator_close(&reader->generated);

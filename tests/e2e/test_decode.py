@@ -147,3 +147,10 @@ def test_a_packet_that_is_cut_within_its_header_shows_only_the_bytes_that_are_th
     shown = run("decode", to_client(message)[:28 + size].hex(), status=1).stdout
     assert dumped(shown) == message[:size]
     assert "Cut short" in shown and ("Flags" in shown) == (size == 12)
+
+
+def test_dumps_cannot_stand_for_any_number_of_bytes():
+    """Each star is 128 KiB of zeros."""
+    dump = b"00000000  00 00 00 00\n*\n00020000\n"
+    assert "more than 16 MiB" not in run("decode", input=dump * 128, status=1).stderr
+    assert "more than 16 MiB" in run("decode", input=dump * 129, status=1).stderr

@@ -175,3 +175,8 @@ def test_what_an_incremental_transfer_deletes_has_no_findings():
     bad, good = (f'_ftp._tcp.example. 1 URI 1 1 "{target}"\n' for target in ("no uri", "ftp://a/"))
     assert codes(capture=(new + old + bad + new + good + new).encode()) == set()
     assert codes(capture=(new + old + good + new + bad + new).encode()) == {"uri-target-syntax"}
+
+
+def test_generate_stops_after_128_mib():
+    line = b'$GENERATE 1-1000000 _ftp._tcp.example. 300 URI "1 1 \\"a:b\\"' + b" " * 500000 + b'"\n'
+    assert "128 MiB" in run("audit", capture=line, status=3).stderr
