@@ -27,7 +27,8 @@ if(URIDOA_WERROR)
 endif()
 
 if(URIDOA_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  add_compile_options(-fsanitize=fuzzer-no-link
+    -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tests/fuzz/no-coverage.txt)
   add_compile_definitions(FOR_FUZZING)
 endif()
 if(URIDOA_SANITIZE)

@@ -8,6 +8,14 @@
 
 #define MEBIBYTE ((size_t)1 << 20)
 
+/* A fuzzer's inputs are small. With small sizes it is faster, and reaches what lies at their ends.
+ */
+#ifdef FOR_FUZZING
+#define SMALL_IF_FUZZING(usual, small) (small)
+#else
+#define SMALL_IF_FUZZING(usual, small) (usual)
+#endif
+
 /* One pcap record or pcapng block. The largest snap length in use is 256 KiB, but blocks of
  * names or TLS secrets grow larger. */
 #define LIMIT_BLOCK_BYTES (16 * MEBIBYTE)
@@ -106,13 +114,8 @@ enum {
     LIMIT_THREADS = 16, /* reading and counting are serial, so more would only wait */
 };
 
-/* Records of ours, by all $GENERATE lines of one input. So many would only slow a fuzzer down. */
-#ifdef FOR_FUZZING
-#define LIMIT_GENERATED 32
-#else
-#define LIMIT_GENERATED (1 << 20)
-#endif
-
+/* Records of ours, by all $GENERATE lines of one input. */
+#define LIMIT_GENERATED SMALL_IF_FUZZING(1 << 20, 32)
 #define LIMIT_GENERATED_BYTES (128 * MEBIBYTE)
 
 /* The tables of distinct things. Each holds a million entries or so of usual size. */

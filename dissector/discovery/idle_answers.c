@@ -5,7 +5,7 @@
 #include "exchange/response.h"
 #include "record_target.h"
 
-enum { RECENT_SLOTS = 1 << 17 };
+enum { RECENT_SLOTS = SMALL_IF_FUZZING(1 << 17, 4) };
 
 struct idle_answers {
     uint64_t recent[RECENT_SLOTS]; /* digests that `current` has, and that are kept */

@@ -37,10 +37,11 @@ typedef struct {
 enum {
     BLOCK_LOOKUPS = HUGE_PAGE_SIZE / sizeof(idle_lookup),
     BLOCKS = LIMIT_IDLE_LOOKUPS_MOST / BLOCK_LOOKUPS + 2,
-    RECENT = 4096, /* lookups whose query is still paired, and whose name is still at hand */
-    EXCHANGE_BITS = 16,
+    /* Lookups whose query is still paired, and whose name is still at hand. */
+    RECENT = SMALL_IF_FUZZING(4096, 8),
+    EXCHANGE_BITS = SMALL_IF_FUZZING(16, 2),
     NAMES_SIZE = RECENT * (URIDOA_NAME_MAX + 1),
-    ADVANCE_EVERY = 64, /* lookups */
+    ADVANCE_EVERY = RECENT / SMALL_IF_FUZZING(64, 4), /* lookups */
 };
 
 struct idle_lookups {

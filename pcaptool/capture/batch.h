@@ -2,13 +2,14 @@
 #ifndef CAPTURE_BATCH_H
 #define CAPTURE_BATCH_H
 
+#include "base/bounds.h"
 #include "packet/frame.h"
 
 #include <stddef.h>
 
 /* Large enough to make system calls and thread handovers rare, and small enough that a batch is
  * still in the processor's cache when it is decoded. */
-enum { BATCH_SIZE = 256 * 1024 };
+enum { BATCH_SIZE = SMALL_IF_FUZZING(256, 2) * 1024 };
 
 /* Zero it to begin. Its memory is used again from one filling to the next. */
 typedef struct {

@@ -6,7 +6,7 @@
 #include <errno.h>
 #include <string.h>
 
-enum { STEP = 256 * 1024, HEAD_SIZE = 4 };
+enum { STEP = SMALL_IF_FUZZING(256, 2) * 1024, HEAD_SIZE = 4 };
 
 void text_stream_clear(text_stream *stream)
 {

@@ -1,11 +1,32 @@
 /* The input is whatever `audit` takes: a capture, dnstap or text. It goes through the whole
- * pipeline, with discoveries, transfers and signatures, into every report and a partial result. */
+ * pipeline, with discoveries, transfers and signatures, into a report or a partial result. */
 #include "fuzz.h"
 #include "report/audit.h"
 #include "report/summary.h"
 #include "stats/collect.h"
 #include "stats/partial/partial.h"
 #include "text/text_input.h"
+
+enum { PARTIAL, STATS_TEXT, STATS_HTML, AUDIT, REPORT_COUNT };
+
+static void put_report(statistics *results, origins *inputs, size_t which)
+{
+    if (which == PARTIAL) {
+        partial_put(results);
+        return;
+    }
+    catalog_close(&results->known);
+    if (which == AUDIT) {
+        audit report;
+        audit_init(&report, results, inputs, (uridoa_finding_set){0});
+        audit_put_text(&report, 0);
+        audit_put_json(&report);
+        audit_clear(&report);
+    } else {
+        g_autoptr(json_t) summary = summary_build(results, 0);
+        (which == STATS_TEXT ? stats_put_text : stats_put_html)(summary, results, 3);
+    }
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -22,17 +43,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     key_store *keys = key_store_new();
     discard_output();
     collect_statistics(&plan, keys, results);
-    partial_put(results);
-    catalog_close(&results->known);
-
-    g_autoptr(json_t) summary = summary_build(results, 0);
-    stats_put_text(summary, results, 3);
-    stats_put_html(summary, results, 3);
-    audit report;
-    audit_init(&report, results, plan.inputs.origins, (uridoa_finding_set){0});
-    audit_put_text(&report, 0);
-    audit_put_json(&report);
-    audit_clear(&report);
+    /* The reports take longer than reading does, so each input gets one of them. */
+    put_report(results, plan.inputs.origins, size % REPORT_COUNT);
     key_store_free(keys);
     origins_free(plan.inputs.origins);
     return 0;

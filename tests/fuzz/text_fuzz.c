@@ -2,6 +2,7 @@
  * lines of a partial result, which are taken without their checksum. */
 #include "base/bounds.h"
 #include "fuzz.h"
+#include "report/decode.h"
 #include "report/summary.h"
 #include "stats/partial/lines.h"
 #include "stats/partial/partial.h"
@@ -12,15 +13,21 @@ static void try_paste(const GString *text, uint16_t type)
     const text_options options = {.type = type, .with_dnssec = true};
     text_reader *reader = text_reader_new(NULL, NULL, text->str, &options);
     text_item item;
-    while (text_reader_next(reader, &item)) {
+    decode_totals totals = {0};
+    for (bool is_first = true; text_reader_next(reader, &item); is_first = false) {
         g_assert_cmpuint(item.size, <=, URIDOA_MESSAGE_MAX);
-        if (!item.is_message &&
-            (item.rr.type == URIDOA_TYPE_URI || item.rr.type == URIDOA_TYPE_DOA ||
-             item.rr.type == URIDOA_TYPE_NAPTR)) {
+        if (item.is_message && is_first) {
+            uridoa_message message;
+            uridoa_message_open(&message, item.bytes, item.size, item.length, item.mdns);
+            decode_put_message(&message, item.size, &(uridoa_thresholds){0}, &totals);
+        } else if (!item.is_message && type_is_ours(item.rr.type)) {
             uridoa_record record;
             uridoa_record_decode(&record, item.bytes, &item.rr,
                                  item.owner.length > 0 ? &item.owner : NULL);
             check_record(&record, item.size);
+            if (is_first) {
+                decode_put_record(&record, &totals);
+            }
         }
     }
     text_reader_free(reader);
@@ -38,8 +45,7 @@ static void try_partial(const GString *text)
     if (any) {
         catalog_close(&results->known);
         g_autoptr(json_t) summary = summary_build(results, 3);
-        stats_put_text(summary, results, 3);
-        stats_put_html(summary, results, 3);
+        (text->len % 2 == 0 ? stats_put_text : stats_put_html)(summary, results, 3);
     }
 }
 
