@@ -67,6 +67,12 @@ static inline bool address_is_loopback(const address *host)
            address_equal(host, &ipv6);
 }
 
+static inline route route_reversed(route way)
+{
+    return (route){way.destination, way.source,    way.destination_port,
+                   way.source_port, way.transport, way.source_kind};
+}
+
 static inline bool route_uses_port(const route *way, uint16_t port)
 {
     return way->source_port == port || way->destination_port == port;

@@ -100,10 +100,8 @@ static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *l
         }
         memcpy(wire.data, &(uint16_t){GUINT16_TO_BE(asked.id)}, sizeof asked.id);
     }
-    const route *way = &asked.way;
-    const route back = {way->destination, way->source,    way->destination_port,
-                        way->source_port, way->transport, SOURCE_LOG};
-    exported_pdu_add(frames, (stamp){log->entries, log->last_time}, response ? &back : way, message,
+    const route way = response ? route_reversed(asked.way) : asked.way;
+    exported_pdu_add(frames, (stamp){log->entries, log->last_time}, &way, message,
                      response ? asked.time : 0);
 }
 

@@ -79,8 +79,7 @@ static status run(const invocation *call)
 {
     char **words = call->operands;
     uint16_t type = 0;
-    if (*words != NULL && uridoa_type_parse(*words, strlen(*words), &type) &&
-        (type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR)) {
+    if (*words != NULL && uridoa_type_parse(*words, strlen(*words), &type) && type_is_ours(type)) {
         words++;
     } else {
         type = 0;

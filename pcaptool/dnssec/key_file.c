@@ -20,8 +20,7 @@ bool key_file_read(key_store *keys, const char *path, text_options options, GErr
         uridoa_signature signature;
         item.owner.length = MAX(item.owner.length, 1); /* the root */
         uridoa_name_lower(&item.owner);
-        if (!item.is_message &&
-            (item.rr.type == URIDOA_TYPE_DNSKEY || item.rr.type == URIDOA_TYPE_DS)) {
+        if (!item.is_message && type_is_of_keys(item.rr.type)) {
             anchor *given = key_store_add_anchor(keys, &item.owner, item.rr.type,
                                                  cursor_over(item.bytes, item.size));
             fitted &= given != NULL;

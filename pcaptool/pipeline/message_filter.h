@@ -2,6 +2,7 @@
 #ifndef PIPELINE_MESSAGE_FILTER_H
 #define PIPELINE_MESSAGE_FILTER_H
 
+#include "base/record_types.h"
 #include "base/scratch.h"
 #include "packet/payload.h"
 #include "pipeline/observation.h"
@@ -37,11 +38,6 @@ typedef struct {
  * as is so for most. */
 bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
                            observation *seen);
-
-static inline bool type_is_of_keys(uint16_t type)
-{
-    return type == URIDOA_TYPE_DNSKEY || type == URIDOA_TYPE_DS;
-}
 
 /* True for a response that may hold DNSKEY or DS records. The latter also come in a referral. */
 static inline bool message_has_keys(const uridoa_message *message)

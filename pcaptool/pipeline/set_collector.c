@@ -42,8 +42,8 @@ set_collector *set_collector_new(bool with_aliases, set_handler *handle, void *c
 
 static bool is_collected(const set_collector *sets, uint16_t type)
 {
-    return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR ||
-           type_is_of_keys(type) || (type == URIDOA_TYPE_CNAME && sets->with_aliases);
+    return type_is_ours(type) || type_is_of_keys(type) ||
+           (type == URIDOA_TYPE_CNAME && sets->with_aliases);
 }
 
 static const uint8_t *keep(pending *records, const uint8_t *bytes, size_t size)

@@ -25,8 +25,7 @@ static bool may_cover_ours(const char *word)
 {
     uint16_t type = 0;
     return g_str_has_prefix(word, "\\#") ||
-           (parse_type(word, &type) &&
-            (type_is_ours(type) || type == URIDOA_TYPE_DNSKEY || type == URIDOA_TYPE_DS));
+           (parse_type(word, &type) && (type_is_ours(type) || type_is_of_keys(type)));
 }
 
 /* A lost line break, or a blank before an owner such as "ns", makes one of ours the RDATA of
@@ -112,9 +111,7 @@ line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, line
     if (error->message != NULL) {
         return type_is_ours(reader->type) ? LINE_BROKEN : LINE_FOREIGN;
     }
-    if (rules.with_dnssec &&
-        (reader->type == URIDOA_TYPE_RRSIG || reader->type == URIDOA_TYPE_DNSKEY ||
-         reader->type == URIDOA_TYPE_DS)) {
+    if (rules.with_dnssec && (reader->type == URIDOA_TYPE_RRSIG || type_is_of_keys(reader->type))) {
         return read_dnssec(reader, line, entry, error);
     }
     enum { TYPE_SIG = 24 };

@@ -2,6 +2,8 @@
 #ifndef TEXT_TEXT_ITEM_H
 #define TEXT_TEXT_ITEM_H
 
+#include "base/record_types.h"
+
 #include <glib.h>
 #include <uridoa/uridoa.h>
 
@@ -29,11 +31,6 @@ typedef struct {
     char *const *include_folders; /* that $INCLUDE may reach, besides the zone's own; or NULL */
     bool with_dnssec; /* also give keys and signatures, and a zone between SOA records */
 } text_options;
-
-static inline bool type_is_ours(uint16_t type)
-{
-    return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA || type == URIDOA_TYPE_NAPTR;
-}
 
 /* The first type as which the RDATA is plausible, or 0. */
 uint16_t text_guess_type(const uint8_t *rdata, size_t length);

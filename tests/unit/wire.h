@@ -88,10 +88,4 @@ static inline GByteArray *udp_new(const route *way, const uint8_t *data, size_t 
     return ip_new(way, PROTOCOL_UDP, datagram->data, datagram->len, 0);
 }
 
-static inline route route_reversed(route way)
-{
-    return (route){way.destination, way.source,    way.destination_port,
-                   way.source_port, way.transport, way.source_kind};
-}
-
 #endif
