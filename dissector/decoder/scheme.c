@@ -33,8 +33,8 @@ bool scheme_is_well_known(const uint8_t *bytes, uridoa_range scheme)
     return is_listed(well_known, bytes, scheme);
 }
 
-static bool is_one_slip(const char *typed, size_t typed_length, const char *meant,
-                        size_t meant_length)
+static bool is_one_typo_away(const char *typed, size_t typed_length, const char *meant,
+                             size_t meant_length)
 {
     while (typed_length > 0 && meant_length > 0 && g_ascii_tolower(*typed) == *meant) {
         typed++, meant++, typed_length--, meant_length--;
@@ -59,7 +59,7 @@ bool scheme_is_typo(const uint8_t *bytes, uridoa_range scheme)
     for (const char *meant = well_known; *meant != '\0'; meant += *meant == ' ') {
         size_t length = strcspn(meant, " ");
         if (length >= SHORTEST &&
-            is_one_slip((const char *)bytes + scheme.offset, scheme.length, meant, length)) {
+            is_one_typo_away((const char *)bytes + scheme.offset, scheme.length, meant, length)) {
             return true;
         }
         meant += length;

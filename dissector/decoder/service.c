@@ -47,14 +47,14 @@ static const char *const subtype_schemes[] = {
 typedef struct {
     const char *text;
     size_t length;
-} word;
+} service_label;
 
-static bool is(word label, const char *list)
+static bool is(service_label label, const char *list)
 {
     return list != NULL && scan_is_listed(list, label.text, label.length);
 }
 
-static const char *schemes_of_subtype(word subtype)
+static const char *schemes_of_subtype(service_label subtype)
 {
     for (size_t row = 0; row < G_N_ELEMENTS(subtype_schemes); row++) {
         if (strcspn(subtype_schemes[row], " ") == subtype.length &&
@@ -65,7 +65,7 @@ static const char *schemes_of_subtype(word subtype)
     return NULL;
 }
 
-static const char *schemes_of_enumservice(word first, word last, size_t count)
+static const char *schemes_of_enumservice(service_label first, service_label last, size_t count)
 {
     for (size_t row = 0; row < G_N_ELEMENTS(enumservices); row++) {
         if (!is(last, enumservices[row].type)) {
@@ -81,7 +81,8 @@ static const char *schemes_of_enumservice(word first, word last, size_t count)
     return NULL;
 }
 
-static uridoa_service_form classify(uridoa_service *service, word first, word last, size_t count)
+static uridoa_service_form classify(uridoa_service *service, service_label first,
+                                    service_label last, size_t count)
 {
     if (count == 0) {
         return URIDOA_SERVICE_NONE;
@@ -122,8 +123,8 @@ void uridoa_service_split(uridoa_service *service, const uridoa_name *owner)
     *labels = *owner;
     uridoa_name_lower(labels);
 
-    word first = {"", 0};
-    word last = first;
+    service_label first = {"", 0};
+    service_label last = first;
     size_t count = 0;
     cursor in = cursor_over(labels->wire, labels->length);
     for (cursor ahead = in;; in = ahead) {
@@ -131,7 +132,7 @@ void uridoa_service_split(uridoa_service *service, const uridoa_name *owner)
         if (cursor_u8(&label) != '_') {
             break;
         }
-        last = (word){(const char *)cursor_here(&label), cursor_left(&label)};
+        last = (service_label){(const char *)cursor_here(&label), cursor_left(&label)};
         first = count++ == 0 ? last : first;
     }
     service->base.length = (uint8_t)cursor_left(&in);

@@ -213,7 +213,7 @@ static const char *remark_on(const discovery *open, circumstances end)
 
 /* Leaves out what only repeats or confirms: a host resolved again, a neighbour or a server found.
  */
-static bool is_worth_telling(const discovery *open, size_t index)
+static bool is_worth_showing(const discovery *open, size_t index)
 {
     const step *one = step_at(open, index);
     if (!step_is_lookup(one)) {
@@ -237,7 +237,7 @@ static void add_steps(story *result, const discovery *open)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (!is_worth_telling(open, at)) {
+        if (!is_worth_showing(open, at)) {
             continue;
         }
         story_step added = {one->kind,
