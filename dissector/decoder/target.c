@@ -203,15 +203,16 @@ char *uridoa_target_host(const uridoa_target *target, const uint8_t *bytes)
     if (host.length > 1 && bytes[range_end(host) - 1] == '.') {
         host.length--;
     }
-    GString *out = g_string_sized_new(host.length);
-    if (target->kind != URIDOA_TARGET_IRI || is_ascii(bytes, host) ||
-        !append_a_labels(out, bytes, host)) {
-        append_safe_text(out, bytes + host.offset, host.length);
+    char *text = NULL;
+    if (target->kind == URIDOA_TARGET_IRI && !is_ascii(bytes, host)) {
+        GString *labels = g_string_new(NULL);
+        text = g_string_free(labels, !append_a_labels(labels, bytes, host));
     }
-    for (char *at = out->str; *at != '\0'; at++) {
+    text = text != NULL ? text : uridoa_text_escape(bytes + host.offset, host.length);
+    for (char *at = text; *at != '\0'; at++) {
         *at = (char)ascii_lower((uint8_t)*at);
     }
-    return g_string_free(out, FALSE);
+    return text;
 }
 
 bool uridoa_target_port(const uridoa_target *target, const uint8_t *bytes, uint16_t *port)

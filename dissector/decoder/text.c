@@ -30,14 +30,20 @@ static size_t visible_character_size(const uint8_t *bytes, size_t length)
     return breaks ? 0 : (size_t)g_unichar_to_utf8(character, NULL);
 }
 
-/* Appends the leading run that needs no escape, in quotes or out of them; returns its length. */
-static size_t append_plain_run(GString *out, const uint8_t *bytes, size_t length)
+/* The length of the leading run that needs no escape, in quotes or out of them. */
+static size_t plain_run(const uint8_t *bytes, size_t length)
 {
     size_t run = 0;
     while (run < length && bytes[run] >= ' ' && bytes[run] <= '~' && bytes[run] != '\\' &&
            bytes[run] != '"') {
         run++;
     }
+    return run;
+}
+
+static size_t append_plain_run(GString *out, const uint8_t *bytes, size_t length)
+{
+    size_t run = plain_run(bytes, length);
     g_string_append_len(out, (const char *)bytes, (gssize)run);
     return run;
 }
@@ -83,6 +89,9 @@ void append_number(GString *out, uint32_t number)
 
 char *uridoa_text_escape(const uint8_t *bytes, size_t length)
 {
+    if (length > 0 && plain_run(bytes, length) == length) {
+        return g_strndup((const char *)bytes, length);
+    }
     GString *out = g_string_sized_new(length);
     append_safe_text(out, bytes, length);
     return g_string_free(out, FALSE);
