@@ -207,7 +207,7 @@ static void make_room(expiring_map *entries, uint64_t now)
     if (expiring_map_count(entries) >= entries->most) {
         expiring_map_evict(entries);
     }
-    if (expiring_map_count(entries) > entries->mask / 4) {
+    if (expiring_map_count(entries) > entries->mask / 8) {
         grow(entries);
     }
 }
