@@ -35,14 +35,16 @@ typedef struct {
 } idle_lookup;
 
 enum {
-    BLOCK_LOOKUPS = HUGE_PAGE_SIZE / sizeof(idle_lookup),
-    BLOCKS = LIMIT_IDLE_LOOKUPS_MOST / BLOCK_LOOKUPS + 2,
+    BLOCK_LOOKUPS = 4096,
+    BLOCKS = 512,
     /* Lookups whose query is still paired, and whose name is still at hand. */
     RECENT = SMALL_IF_FUZZING(4096, 8),
     EXCHANGE_BITS = SMALL_IF_FUZZING(16, 2),
     NAMES_SIZE = RECENT * (URIDOA_NAME_MAX + 1),
     ADVANCE_EVERY = RECENT / SMALL_IF_FUZZING(64, 4), /* lookups */
 };
+
+_Static_assert((BLOCKS - 2) * BLOCK_LOOKUPS >= LIMIT_IDLE_LOOKUPS_MOST, "the ring must hold them");
 
 struct idle_lookups {
     idle_plan plan;
@@ -58,7 +60,6 @@ struct idle_lookups {
     uint64_t woken;
     uint64_t dropped;
     idle_lookup *blocks[BLOCKS];
-    idle_lookup *spare;
     uint32_t latest_of_exchange[1 << EXCHANGE_BITS];
     uint64_t name_bytes;                         /* so far */
     uint8_t names[NAMES_SIZE + URIDOA_NAME_MAX]; /* a ring, of the recent queries */
@@ -208,20 +209,11 @@ static void settle_oldest(idle_lookups *idle)
     idle->unsettled++;
 }
 
-static void free_block(idle_lookup *block)
-{
-    if (block != NULL) {
-        pages_free((pages){block, HUGE_PAGE_SIZE});
-    }
-}
-
 static void pass_oldest(idle_lookups *idle)
 {
     idle->list->oldest_idle = (uint32_t)++idle->oldest;
     if (idle->oldest % BLOCK_LOOKUPS == 0) {
-        idle_lookup **block = &idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS];
-        free_block(idle->spare);
-        idle->spare = g_steal_pointer(block);
+        g_clear_pointer(&idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS], g_free);
     }
 }
 
@@ -339,9 +331,8 @@ idle_result idle_lookups_finish(idle_lookups *idle)
     while (idle->plan.wakes_all && idle->oldest < idle->next) {
         let_oldest_go(idle, false);
     }
-    free_block(idle->spare);
     for (size_t at = 0; at < BLOCKS; at++) {
-        free_block(idle->blocks[at]);
+        g_free(idle->blocks[at]);
     }
     idle_result result = {idle->next - 1 - idle->woken, idle->dropped};
     idle_answers_free(idle->answers);
@@ -429,8 +420,7 @@ static idle_lookup *append(idle_lookups *idle, const arrival *news)
     uint64_t number = idle->next++;
     idle_lookup **block = &idle->blocks[number / BLOCK_LOOKUPS % BLOCKS];
     if (*block == NULL) {
-        *block = idle->spare != NULL ? g_steal_pointer(&idle->spare)
-                                     : pages_allocate(HUGE_PAGE_SIZE).bytes;
+        *block = g_new(idle_lookup, BLOCK_LOOKUPS);
     }
     idle_lookup *one = lookup_at(idle, number);
     claim_bytes(*block + MIN(number % BLOCK_LOOKUPS + AHEAD, BLOCK_LOOKUPS - 1), sizeof *one);
