@@ -1,4 +1,6 @@
 """The benchmark's inputs other than captures of DNS."""
+import random
+from pathlib import Path
 from struct import pack
 
 from dnstap import START, STOP, entry, field
@@ -37,3 +39,15 @@ def web_traffic(connections):
         yield ipv4(tcp(request, 1, ACK, port, 80, 1), 6, CLIENT, SERVER)
         yield ipv4(tcp(reply, 1, ACK, 80, port, 1 + len(request)), 6)
         yield ipv4(tcp(b"", 1 + len(request), ACK, port, 80, 1 + len(reply)), 6, CLIENT, SERVER)
+
+
+def stretched_texts(count):
+    """A few bytes of a sample text, repeated to 900 KB. The samples are those of the fuzzer."""
+    chance = random.Random(7553)
+    samples = sorted((Path(__file__).parent / "../fuzz/corpus/text").iterdir())
+    for sample in chance.choices(samples, k=count):
+        # Many generated lines are slow by right.
+        text = sample.read_bytes().replace(b"1-65536", b"1-9")
+        start = chance.randrange(len(text))
+        part = text[start:start + chance.choice([1, 1, 2, 3, 5, 8, 20, 60])]
+        yield text[:start] + part * (900_000 // len(part)) + text[start:]
