@@ -8,8 +8,8 @@ from struct import pack
 
 import pytest
 
-from packets import (A, AAAA, ACK, CLIENT, CNAME, RST, SERVER, SRV, SYN, URI, ipv4, ipv6, name,
-                     pcap, query, response, rr, soa, tcp, udp, uri)
+from packets import (A, AAAA, ACK, CLIENT, CNAME, OWNER, RST, SERVER, SRV, SYN, URI, ipv4, ipv6,
+                     name, pcap, query, response, rr, soa, tcp, udp, uri)
 from tool import SAMPLES, URIDOA, call, codes, document, run, stats
 
 REALM, KDC = "_kerberos.example.", "192.0.2.88"
@@ -253,13 +253,14 @@ def test_a_kept_answer_outlasts_20000_lookups_that_no_longer_matter():
     crowd = [Login(f"10.0.0.{number}").wait(number / 100) for number in range(200)]
     for login in crowd * 100:
         find(login, "other", 3600).wait(10)
-    kept = find(Login("10.1.0.1"), "first", 3600).wait(1000)
+    kept = find(Login("10.1.0.1"), "first", 3600).wait(300)
+    kept.ask(OWNER, URI, uri("ftp://files.example/", ttl=3600)).wait(700)
     renewed = find(find(Login("10.1.0.2"), "first", 3600).wait(300), "second", 3600).wait(700)
     expired = find(Login("10.1.0.3"), "first", 600).wait(1000)
     for login, host in (kept, "first"), (renewed, "second"), (expired, "first"):
         login.look_up(f"{host}.example.", KDC).contact(KDC, "tcp", "refuses")
     counted = stats(capture=capture_of(*crowd, kept, renewed, expired))["discovery"]
-    assert (counted["unknown"], counted["failed"]) == (20004, 2)
+    assert (counted["unknown"], counted["failed"]) == (20005, 2)
 
 
 def test_a_login_shows_a_repeated_lookup_once_and_every_request():
