@@ -15,12 +15,11 @@ typedef struct {
     bool swapped;     /* od and hexdump print words as a little-endian machine reads them */
 } dump_line;
 
-/* The characters stand after two or more spaces; hexdump -C has two after the eighth byte too. No
- * tool writes a longer line, and each byte of it would take memory to go back to. */
+/* The characters stand after two or more spaces; hexdump -C has two after the eighth byte too. */
 static const char line_pattern[] =
-    "^(?=.{0,4096}$)\\h*(?:(\\*)\\h*$|(0x)?([[:xdigit:]]{4,})(:?)(?:\\h*$|(\\h+)"
+    "^\\h*(?:(\\*)\\h*$|(0x)?([[:xdigit:]]{4,})(:?)(?:\\h*$|(\\h+)"
     "((?:(?:[[:xdigit:]]{2} ){8} (?=[[:xdigit:]]{2}(?: |$)))?"
-    "(?:[[:xdigit:]]{2}){1,2}(?: (?:[[:xdigit:]]{2}){1,2})*)(?=\\h\\h|\\h*$)))";
+    "(?:[[:xdigit:]]{2}){1,2}(?: (?:[[:xdigit:]]{2}){1,2})*+)(?=\\h\\h|\\h*$)))";
 enum { STAR = 1, PREFIX, PLACE, COLON, GAP, HEX };
 
 static uridoa_range group(const GMatchInfo *found, int number)

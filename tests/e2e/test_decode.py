@@ -56,6 +56,16 @@ def test_dumps_with_repeats_and_swapped_words(program):
 MESSAGE = response(rr(URI, WIRE))
 
 
+@pytest.mark.parametrize("width", [16, 2048, 65536])
+def test_a_dump_of_any_width_after_another(width):
+    large = response(*(rr(URI, WIRE + b"a" * 30000 + bytes([last])) for last in b"bc"))
+    text = "".join(call("od", "-Ax", "-tx1", "-v", f"-w{columns}", input=data).stdout
+                   for columns, data in ((16, MESSAGE), (width, large)))
+    without_last_offset = text.rsplit("\n", 2)[0]
+    for pasted in text, without_last_offset:
+        assert dumped(run("decode", input=pasted.encode()).stdout) == MESSAGE + large
+
+
 @pytest.mark.parametrize("text", [
     repr(MESSAGE), "static const unsigned char pkt[] = {" + ", ".join(map(hex, MESSAGE)) + "};",
     "https://dns.example/dns-query?dns=" + base64.urlsafe_b64encode(MESSAGE).decode().rstrip("="),
