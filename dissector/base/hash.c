@@ -8,18 +8,17 @@
 #include <xxhash.h>
 
 /* Written once, when the program or the plugin is loaded. */
-static uint64_t seed;
 static uint8_t secret[XXH3_SECRET_DEFAULT_SIZE];
 
-__attribute__((constructor)) static void choose_seed(void)
+__attribute__((constructor)) static void choose_secret(void)
 {
-    seed = (uint64_t)g_random_int() << 32 | g_random_int();
+    uint64_t seed = (uint64_t)g_random_int() << 32 | g_random_int();
     XXH3_generateSecret_fromSeed(secret, seed);
 }
 
 uint64_t hash_bytes(const void *bytes, size_t size)
 {
-    return XXH3_64bits_withSeed(bytes, size, seed);
+    return XXH3_64bits_withSecret(bytes, size, secret, sizeof secret);
 }
 
 uint64_t hash_more(uint64_t hash, const void *bytes, size_t size)
