@@ -97,22 +97,26 @@ void *table_find(const table *things, const table_key *key)
     return NULL;
 }
 
-void table_fetch(const table *things, fetch_step step, uint32_t hash, size_t key_size)
+static void fetch_entry(const table *things, coming_lookup coming)
 {
-    if (step == FETCH_SLOT) {
-        fetch_line(&things->slots[hash & things->mask]);
-        return;
-    }
     /* Most entries are in their first or second slot, and choosing between those takes no branch
      * that could be mispredicted. */
-    size_t at = hash + !may_hold(things->slots[hash & things->mask], hash);
+    size_t at = coming.hash + !may_hold(things->slots[coming.hash & things->mask], coming.hash);
     for (slot tagged; (tagged = things->slots[at & things->mask]) != NULL; at++) {
-        if (may_hold(tagged, hash)) {
-            fetch_bytes(header_of(tagged - tag_of(hash)),
-                        sizeof(header) + things->value_size + key_size);
+        if (may_hold(tagged, coming.hash)) {
+            fetch_bytes(header_of(tagged - tag_of(coming.hash)),
+                        sizeof(header) + things->value_size + coming.key_size);
             return;
         }
     }
+}
+
+void table_fetch(table *things, uint32_t hash, size_t key_size)
+{
+    coming_lookup *oldest = &things->coming[things->fetches++ % TABLE_FETCH_LAG];
+    fetch_entry(things, *oldest);
+    *oldest = (coming_lookup){hash, (uint32_t)key_size};
+    fetch_line(&things->slots[hash & things->mask]);
 }
 
 static void place(table *things, uint8_t *value)

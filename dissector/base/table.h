@@ -8,6 +8,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+enum { TABLE_FETCH_LAG = 4 };
+
+typedef struct {
+    uint32_t hash;
+    uint32_t key_size;
+} coming_lookup;
+
 typedef struct {
     uint8_t **slots;
     size_t mask;
@@ -18,6 +25,8 @@ typedef struct {
     size_t value_size;
     size_t used; /* bytes */
     size_t budget;
+    coming_lookup coming[TABLE_FETCH_LAG];
+    size_t fetches; /* so far */
 } table;
 
 /* The key is a number, and the bytes of `head` followed by those of `tail`. That saves callers from
@@ -50,10 +59,10 @@ void *table_find(const table *things, const table_key *key);
 /* Adds the key, with a zeroed value, if it is absent. NULL if that would exceed the budget. */
 void *table_get(table *things, const table_key *key);
 
-/* A large table's lookups wait on memory twice: for the slot, and then for the entry. A caller
- * who knows a hash ahead of time can have each fetched meanwhile, by one step after the other. */
-typedef enum { FETCH_SLOT, FETCH_ENTRY } fetch_step;
-void table_fetch(const table *things, fetch_step step, uint32_t hash, size_t key_size);
+/* A large table's lookups wait on memory twice: for the slot, and then for the entry. A caller who
+ * knows its hashes ahead of time can have both fetched meanwhile. This begins to fetch the slot for
+ * this hash, and the entry for the one that was given TABLE_FETCH_LAG calls before. */
+void table_fetch(table *things, uint32_t hash, size_t key_size);
 
 /* Takes bytes that a value owns from the budget. False if they do not fit. */
 bool table_charge(table *things, size_t size);

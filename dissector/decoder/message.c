@@ -173,10 +173,10 @@ __attribute__((flatten)) uridoa_status uridoa_message_open(uridoa_message *messa
 bool uridoa_message_is_transfer(const uridoa_message *message)
 {
     /* The messages after a transfer's first may leave the question out (RFC 5936, 2.2.1). */
-    return (message->flags & URIDOA_FLAG_QR) != 0 &&
-           (message->has_question ? message->question_type == URIDOA_TYPE_AXFR ||
+    return (message->has_question ? message->question_type == URIDOA_TYPE_AXFR ||
                                         message->question_type == URIDOA_TYPE_IXFR
-                                  : !message->mdns && message->counts[URIDOA_ANSWER] > 0);
+                                  : !message->mdns && message->counts[URIDOA_ANSWER] > 0) &&
+           (message->flags & URIDOA_FLAG_QR) != 0;
 }
 
 bool uridoa_message_is_referral(const uridoa_message *message)

@@ -44,13 +44,11 @@ static bool take_message(const observation *seen, void *context)
     return is_shown;
 }
 
-static void fetch_entries(const observation *seen, fetch_step step, void *context)
+static void fetch_entries(const observation *seen, void *context)
 {
     const dumping *state = context;
-    catalog_fetch(state->known, seen, step);
-    if (step == FETCH_SLOT) {
-        matcher_fetch(state->pairs, &seen->message, &seen->route);
-    }
+    catalog_fetch(state->known, seen);
+    matcher_fetch(state->pairs, &seen->message, &seen->route);
 }
 
 static void put_message(const observation *seen, void *cache)
@@ -58,12 +56,12 @@ static void put_message(const observation *seen, void *cache)
     dump_put(seen, cache);
 }
 
-static void fetch_texts(const observation *seen, fetch_step step, void *cache)
+static void fetch_texts(const observation *seen, void *cache)
 {
-    if (step == FETCH_SLOT && seen->message.end > 0) {
+    if (seen->message.end > 0) {
         fetch_bytes(seen->message.bytes, MIN(seen->message.end, CACHE_LINE));
     }
-    rendered_fetch(cache, seen, step);
+    rendered_fetch(cache, seen);
 }
 
 static void keep_fragments(const uint64_t *frames, size_t count, const packet *whole,

@@ -22,9 +22,9 @@ static bool catalog_message(const observation *seen, void *known)
     return seen->member_count > 0;
 }
 
-static void fetch_entries(const observation *seen, fetch_step step, void *known)
+static void fetch_entries(const observation *seen, void *known)
 {
-    catalog_fetch(known, seen, step);
+    catalog_fetch(known, seen);
 }
 
 static void list_message(const observation *seen, void *context)
@@ -46,10 +46,10 @@ static void list_message(const observation *seen, void *context)
     }
 }
 
-static void fetch_texts(const observation *seen, fetch_step step, void *context)
+static void fetch_texts(const observation *seen, void *context)
 {
-    const listing *list = context;
-    rendered_fetch(&list->cache, seen, step);
+    listing *list = context;
+    rendered_fetch(&list->cache, seen);
 }
 
 static void list_distinct(const listing *list)

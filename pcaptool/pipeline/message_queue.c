@@ -11,18 +11,22 @@ typedef struct {
 
 void message_queue_init(message_queue *kept, queue_drain *drain, void *context)
 {
-    *kept = (message_queue){.messages = g_ptr_array_new(), .drain = drain, .context = context};
+    *kept = (message_queue){.drain = drain, .context = context};
 }
 
 void message_queue_clear(message_queue *kept)
 {
-    g_ptr_array_unref(kept->messages);
+    g_free(kept->messages);
     scratch_clear(&kept->copies);
 }
 
-void message_queue_add(message_queue *kept, const observation *seen)
+void message_queue_add(message_queue *kept, observation *seen)
 {
-    g_ptr_array_add(kept->messages, (void *)seen);
+    if (kept->count == kept->room) {
+        kept->room = 2 * kept->room + 64;
+        kept->messages = g_renew(observation *, kept->messages, kept->room);
+    }
+    kept->messages[kept->count++] = seen;
 }
 
 /* The members of a message can take many times its size, so they are not copied. */
@@ -47,48 +51,41 @@ void message_queue_add_copy(message_queue *kept, const observation *seen)
     }
     copy->seen.message.bytes =
         memcpy(copy->confirmed + count, seen->message.bytes, seen->message.end);
-    g_ptr_array_add(kept->messages, copy);
+    message_queue_add(kept, &copy->seen);
 }
 
 static void observe_anew(message_copy *copy, message_filter *filter)
 {
+    scratch_reset(&filter->memory);
     message_filter_observe(filter, &(payload){.length = copy->seen.length}, &copy->seen);
     for (size_t at = 0; at < copy->count; at++) {
         copy->seen.members[at].confirmed = copy->confirmed[at];
     }
 }
 
-static void replay_group(void *const *group, size_t count, message_filter *filter,
-                         const consumer *user)
-{
-    scratch_reset(&filter->memory);
-    for (size_t at = 0; at < count; at++) {
-        fetch_bytes(group[at], sizeof(observation));
-    }
-    for (size_t at = 0; at < count; at++) {
-        if (((const observation *)group[at])->is_copy) {
-            observe_anew(group[at], filter);
-        }
-        observation_fetch_contents(group[at]);
-    }
-    for (fetch_step part = FETCH_SLOT; part <= FETCH_ENTRY; part++) {
-        for (size_t at = 0; at < count; at++) {
-            user->prefetch(group[at], part, user->context);
-        }
-    }
-    for (size_t at = 0; at < count; at++) {
-        user->observe(group[at], user->context);
-    }
-}
-
 void message_queue_replay(message_queue *kept, message_filter *filter, const consumer *user)
 {
-    /* A copy, since the original shares a cache line with the queue that is being made. */
-    const GPtrArray messages = *kept->messages;
-    for (size_t at = 0; at < messages.len; at += FETCH_GROUP) {
-        replay_group(messages.pdata + at, MIN(FETCH_GROUP, messages.len - at), filter, user);
+    /* Copies, since the originals share a cache line with the queue that is being made. */
+    observation *const *messages = kept->messages;
+    const ptrdiff_t count = (ptrdiff_t)kept->count;
+    for (ptrdiff_t at = -AHEAD_OBSERVATION; at < count; at++) {
+        if (is_index(at + AHEAD_OBSERVATION, count)) {
+            fetch_bytes(messages[at + AHEAD_OBSERVATION], sizeof(observation));
+        }
+        if (is_index(at + AHEAD_CONTENTS, count)) {
+            observation_fetch_contents(messages[at + AHEAD_CONTENTS]);
+        }
+        if (is_index(at + AHEAD_TABLES, count)) {
+            user->prefetch(messages[at + AHEAD_TABLES], user->context);
+        }
+        if (is_index(at, count)) {
+            if (messages[at]->is_copy) {
+                observe_anew((message_copy *)messages[at], filter);
+            }
+            user->observe(messages[at], user->context);
+        }
     }
-    g_ptr_array_set_size(kept->messages, 0);
+    kept->count = 0;
     scratch_reset(&kept->copies);
     kept->copied = 0;
 }

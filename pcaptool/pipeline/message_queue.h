@@ -11,7 +11,9 @@ typedef struct message_queue message_queue;
 typedef void queue_drain(message_queue *kept, void *context);
 
 struct message_queue {
-    GPtrArray *messages; /* of observation */
+    observation **messages;
+    size_t count;
+    size_t room;
     scratch copies;
     size_t copied; /* bytes */
     queue_drain *drain;
@@ -22,7 +24,7 @@ void message_queue_init(message_queue *kept, queue_drain *drain, void *context);
 void message_queue_clear(message_queue *kept);
 
 /* Keeps a message that lives as long as its batch. */
-void message_queue_add(message_queue *kept, const observation *seen);
+void message_queue_add(message_queue *kept, observation *seen);
 
 /* Keeps one that does not, because it came from reassembly. */
 void message_queue_add_copy(message_queue *kept, const observation *seen);

@@ -141,12 +141,18 @@ static inline void observation_fetch_contents(const observation *seen)
  * responses without a question, with keys or with SRV records, mDNS responses, and transfers. */
 typedef void observer(const observation *seen, void *context);
 
-/* Called for a message a little before it is observed, once for each step, to fetch what it will
- * need from the tables. It must change nothing. */
-typedef void prefetcher(const observation *seen, fetch_step step, void *context);
+/* Called for a message a little before it is observed, to fetch what it will need from the tables.
+ * No result may depend on it. */
+typedef void prefetcher(const observation *seen, void *context);
 
-/* Each step is taken for this many messages in a row, so that their waits for memory overlap. */
-#define FETCH_GROUP ((size_t)32)
+/* How many messages ahead of the one at hand each step of fetching is. They are taken between the
+ * work on messages, and not in a row, so that this work goes on while memory answers. */
+enum { AHEAD_OBSERVATION = 24, AHEAD_CONTENTS = 18, AHEAD_TABLES = 14 };
+
+static inline bool is_index(ptrdiff_t at, ptrdiff_t count)
+{
+    return (size_t)at < (size_t)count;
+}
 
 /* What a command does with the messages. */
 typedef struct consumer {

@@ -18,13 +18,12 @@ struct ordered_stage {
     size_t frames_taken; /* of that batch, with the one at hand */
 };
 
-/* The tracer, once it has seen the frames so far; or NULL. It lags behind until it is needed. */
-static tracer *clients_now(ordered_stage *ordered)
+/* The tracer lags behind until it is needed. This shows it the frames so far. */
+static void catch_up(ordered_stage *ordered)
 {
-    if (ordered->watch.clients != NULL) {
+    if (ordered->user.clients != NULL && ordered->watch.frame < ordered->frames_taken) {
         batch_watch_until(&ordered->watch, ordered->frames_taken);
     }
-    return ordered->user.clients;
 }
 
 static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
@@ -36,7 +35,11 @@ static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
         ordered->user.observe(seen, ordered->user.context);
     }
     if (ordered->user.second != NULL && ordered->user.hands_on(seen, ordered->user.context)) {
-        (reassembled ? message_queue_add_copy : message_queue_add)(ordered->kept, seen);
+        if (reassembled) {
+            message_queue_add_copy(ordered->kept, seen);
+        } else {
+            message_queue_add(ordered->kept, seen);
+        }
     }
 }
 
@@ -53,7 +56,8 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     if (wanted) {
         deliver(ordered, &seen, true);
     }
-    tracer *clients = clients_now(ordered);
+    catch_up(ordered);
+    tracer *clients = ordered->user.clients;
     if (clients != NULL && wanted && observation_asks_for_uri(&seen)) {
         uri_message lookup = observation_as_lookup(&seen, (link_sender){0});
         tracer_take_lookup(clients, &lookup);
@@ -105,7 +109,8 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
         ordered->user.reassembled(parts, count, &found, kind, when, ordered->user.context);
     }
     if (ordered->user.clients != NULL) {
-        tracer_take_packet(clients_now(ordered), &found, kind, when,
+        catch_up(ordered);
+        tracer_take_packet(ordered->user.clients, &found, kind, when,
                            whole != NULL && kind == PACKET_DATAGRAM &&
                                observation_asks_for_uri(&whole->seen));
     }
@@ -113,13 +118,9 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
 }
 
 /* The events were made on another core, so they too must be fetched. */
-static void fetch_event(const ordered_stage *ordered, const event *coming)
+static void fetch_contents(const event *coming)
 {
     if (coming->kind == PACKET_DATAGRAM) {
-        if (ordered->user.clients != NULL && observation_asks_for_uri(&coming->seen)) {
-            uri_message lookup = observation_as_lookup(&coming->seen, coming->sender);
-            tracer_fetch_lookup(ordered->user.clients, &lookup);
-        }
         observation_fetch_contents(&coming->seen);
     } else {
         fetch_line(coming->found.source);
@@ -127,19 +128,30 @@ static void fetch_event(const ordered_stage *ordered, const event *coming)
     }
 }
 
-static void fetch_group(const ordered_stage *ordered, const event *group, size_t count)
+static void fetch_from_tables(const ordered_stage *ordered, const event *coming)
 {
-    fetch_bytes(group, count * sizeof *group);
-    for (size_t at = 0; at < count; at++) {
-        fetch_event(ordered, &group[at]);
+    if (coming->kind != PACKET_DATAGRAM) {
+        return;
     }
-    for (fetch_step part = FETCH_SLOT; part <= FETCH_ENTRY && ordered->user.prefetch != NULL;
-         part++) {
-        for (size_t at = 0; at < count; at++) {
-            if (group[at].kind == PACKET_DATAGRAM) {
-                ordered->user.prefetch(&group[at].seen, part, ordered->user.context);
-            }
-        }
+    if (ordered->user.clients != NULL && observation_asks_for_uri(&coming->seen)) {
+        uri_message lookup = observation_as_lookup(&coming->seen, coming->sender);
+        tracer_fetch_lookup(ordered->user.clients, &lookup);
+    }
+    if (ordered->user.prefetch != NULL) {
+        ordered->user.prefetch(&coming->seen, ordered->user.context);
+    }
+}
+
+static void take_event(ordered_stage *ordered, event *first)
+{
+    event *next = first;
+    while (next != NULL && next->kind == PACKET_FRAGMENT) {
+        next = reassemble(ordered, next);
+    }
+    if (next != NULL && next->kind == PACKET_DATAGRAM) {
+        deliver(ordered, &next->seen, next != first);
+    } else if (next != NULL) {
+        streams_add(ordered->connections, &next->found, next->stamp);
     }
 }
 
@@ -148,25 +160,26 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
 {
     ordered->watch =
         (batch_watch){.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
+    event *events = decoded->events;
+    const ptrdiff_t count = (ptrdiff_t)decoded->count;
     ordered->kept = kept;
-    for (size_t at = 0; at < decoded->count; at++) {
-        if (at % FETCH_GROUP == 0) {
-            fetch_group(ordered, &decoded->events[at], MIN(FETCH_GROUP, decoded->count - at));
+    for (ptrdiff_t at = -AHEAD_OBSERVATION; at < count; at++) {
+        if (is_index(at + AHEAD_OBSERVATION, count)) {
+            fetch_bytes(&events[at + AHEAD_OBSERVATION], sizeof(event));
         }
-        event *next = &decoded->events[at];
-        ordered->frames_taken = next->frame + 1;
-        while (next != NULL && next->kind == PACKET_FRAGMENT) {
-            next = reassemble(ordered, next);
+        if (is_index(at + AHEAD_CONTENTS, count)) {
+            fetch_contents(&events[at + AHEAD_CONTENTS]);
         }
-        if (next != NULL && next->kind == PACKET_DATAGRAM) {
-            deliver(ordered, &next->seen, next != &decoded->events[at]);
-        } else if (next != NULL) {
-            streams_add(ordered->connections, &next->found, next->stamp);
+        if (is_index(at + AHEAD_TABLES, count)) {
+            fetch_from_tables(ordered, &events[at + AHEAD_TABLES]);
+        }
+        if (is_index(at, count)) {
+            ordered->frames_taken = events[at].frame + 1;
+            take_event(ordered, &events[at]);
         }
     }
     ordered->frames_taken = frames->count;
-    clients_now(ordered);
-    ordered->watch.clients = NULL;
+    catch_up(ordered);
     if (ordered->user.tick != NULL) {
         ordered->user.tick(frames->count > 0 ? frames->frames[frames->count - 1].stamp.time : 0,
                            ordered->user.context);

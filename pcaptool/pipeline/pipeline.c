@@ -107,7 +107,7 @@ static void order_oldest(pipeline *run)
     bool goes_on = run->user->after_batch == NULL || run->user->after_batch();
     monitor_enter(&run->guard);
     run->to_order.oldest = task->next;
-    if (task->kept.messages->len > 0) {
+    if (task->kept.count > 0) {
         enqueue(&run->to_replay, task);
     } else {
         task->state = JOB_FREE;

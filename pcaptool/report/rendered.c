@@ -68,9 +68,9 @@ void rendered_put(rendered *cache, const observation *seen, const uridoa_member 
     }
 }
 
-void rendered_fetch(const rendered *cache, const observation *seen, fetch_step step)
+void rendered_fetch(rendered *cache, const observation *seen)
 {
     for (size_t at = 0; at < seen->member_count; at++) {
-        table_fetch(&cache->texts, step, (uint32_t)digest_of(cache, seen, at), sizeof(uint64_t));
+        table_fetch(&cache->texts, (uint32_t)digest_of(cache, seen, at), sizeof(uint64_t));
     }
 }

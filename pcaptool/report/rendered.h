@@ -25,6 +25,6 @@ void rendered_put(rendered *cache, const observation *seen, const uridoa_member 
                   record_renderer *render);
 
 /* Fetches what the message will need. */
-void rendered_fetch(const rendered *cache, const observation *seen, fetch_step step);
+void rendered_fetch(rendered *cache, const observation *seen);
 
 #endif

@@ -399,7 +399,7 @@ void catalog_observe(catalog *known, const observation *seen)
     }
 }
 
-void catalog_fetch(const catalog *known, const observation *seen, fetch_step step)
+void catalog_fetch(catalog *known, const observation *seen)
 {
     if (seen->member_count == 0) {
         return;
@@ -408,14 +408,14 @@ void catalog_fetch(const catalog *known, const observation *seen, fetch_step ste
     uint64_t set_hash = hash_bytes(&seen->route.source, sizeof(address));
     for (size_t at = 0; at < seen->member_count; at++) {
         const uridoa_member *member = &seen->members[at];
-        table_fetch(&known->records, step, (uint32_t)seen->member_hashes[at],
+        table_fetch(&known->records, (uint32_t)seen->member_hashes[at],
                     member->owner.length + member->rr.rdata.length);
         set_hash += seen->member_hashes[at];
     }
-    table_fetch(&known->sets, step, (uint32_t)set_hash,
+    table_fetch(&known->sets, (uint32_t)set_hash,
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
     table_key origin = origin_key(&seen->route.source, &seen->members->rr, &seen->members->owner);
-    table_fetch(&known->origins, step, origin.hash, origin.head_size + origin.tail_size);
+    table_fetch(&known->origins, origin.hash, origin.head_size + origin.tail_size);
 }
 
 void catalog_mark_changed(const catalog *known, const observation *seen)

@@ -99,7 +99,7 @@ void catalog_clear(catalog *known);
 void catalog_observe(catalog *known, const observation *seen);
 
 /* Fetches the entries that the message will be counted in. */
-void catalog_fetch(const catalog *known, const observation *seen, fetch_step step);
+void catalog_fetch(catalog *known, const observation *seen);
 
 /* Confirms rrset-changed for each member of the message just observed whose server has given more
  * than one version of its set so far. */

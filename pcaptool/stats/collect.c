@@ -25,13 +25,13 @@ static void count(const observation *seen, void *context)
     }
 }
 
-__attribute__((flatten)) static void fetch(const observation *seen, fetch_step part, void *context)
+__attribute__((flatten)) static void fetch(const observation *seen, void *context)
 {
     const counters *both = context;
     if (observation_is_response(seen)) {
-        record_counter_fetch(both->records, seen, part);
+        record_counter_fetch(both->records, seen);
     } else if (both->pending != NULL) {
-        lookups_fetch_query(both->pending, seen, part);
+        lookups_fetch_query(both->pending, seen);
     }
 }
 

@@ -280,17 +280,15 @@ static void take_srv_answer(statistics *results, const uridoa_message *message)
     }
 }
 
-void lookups_fetch_query(const lookups *pending, const observation *seen, fetch_step step)
+void lookups_fetch_query(const lookups *pending, const observation *seen)
 {
-    const statistics *results = pending->results;
+    statistics *results = pending->results;
     if (seen->question_count == 0) {
         return;
     }
-    if (step == FETCH_SLOT) {
-        matcher_fetch(pending->pairs, &seen->message, &seen->route);
-    }
-    table_fetch(&results->names, step, (uint32_t)seen->name_hash, seen->questions->name.length);
-    table_fetch(&results->hosts[ROLE_CLIENT], step,
+    matcher_fetch(pending->pairs, &seen->message, &seen->route);
+    table_fetch(&results->names, (uint32_t)seen->name_hash, seen->questions->name.length);
+    table_fetch(&results->hosts[ROLE_CLIENT],
                 (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
 }
 

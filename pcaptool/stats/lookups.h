@@ -14,5 +14,5 @@ void lookups_free(lookups *pending);
 void lookups_observe(lookups *pending, const observation *seen);
 
 /* Begins to fetch what that will need for a query. */
-void lookups_fetch_query(const lookups *pending, const observation *seen, fetch_step step);
+void lookups_fetch_query(const lookups *pending, const observation *seen);
 #endif

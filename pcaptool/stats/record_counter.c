@@ -142,7 +142,7 @@ void record_counter_observe(record_counter *records, const observation *seen)
         if (seen->members == NULL && seen->member_count > 0) {
             scratch_reset(&records->filter.memory);
             message_filter_add_members(&records->filter, &whole);
-            catalog_fetch(&records->results->known, &whole, FETCH_SLOT);
+            catalog_fetch(&records->results->known, &whole);
         }
         count_anew(records, &whole);
         if (before != NULL) {
@@ -154,12 +154,12 @@ void record_counter_observe(record_counter *records, const observation *seen)
     set_checks_observe(records->checks, seen);
 }
 
-void record_counter_fetch(const record_counter *records, const observation *seen, fetch_step step)
+void record_counter_fetch(record_counter *records, const observation *seen)
 {
     if (seen->is_one_set) {
-        table_fetch(&records->answers, step, (uint32_t)digest_of(seen), sizeof seen->digest);
+        table_fetch(&records->answers, (uint32_t)digest_of(seen), sizeof seen->digest);
     } else {
-        catalog_fetch(&records->results->known, seen, step);
+        catalog_fetch(&records->results->known, seen);
     }
 }
 

@@ -14,7 +14,7 @@ bool record_counter_wants(const observation *seen);
 void record_counter_observe(record_counter *records, const observation *seen);
 
 /* Begins to fetch what that will need. */
-void record_counter_fetch(const record_counter *records, const observation *seen, fetch_step step);
+void record_counter_fetch(record_counter *records, const observation *seen);
 /* Completes the statistics, and releases it. */
 void record_counter_finish(record_counter *records);
 
