@@ -68,16 +68,37 @@ void target_split(uridoa_target *target, const uint8_t *bytes, uridoa_range whol
     }
 }
 
+static void *take_memory(UriMemoryManager *memory, size_t size)
+{
+    (void)memory;
+    return malloc(size);
+}
+
+static void *resize_memory(UriMemoryManager *memory, void *bytes, size_t size)
+{
+    (void)memory;
+    return realloc(bytes, size);
+}
+
+static void free_memory(UriMemoryManager *memory, void *bytes)
+{
+    (void)memory;
+    free(bytes);
+}
+
 bool target_is_strict_uri(const char *text, size_t length, size_t *fault)
 {
+    /* uriparser's own calls calloc(), for which glibc's threads wait on one another. */
+    UriMemoryManager memory = {
+        take_memory, uriEmulateCalloc, resize_memory, uriEmulateReallocarray, free_memory, NULL};
     UriUriA uri;
     const char *position = NULL;
-    if (uriParseSingleUriExA(&uri, text, text + length, &position) != URI_SUCCESS) {
+    if (uriParseSingleUriExMmA(&uri, text, text + length, &position, &memory) != URI_SUCCESS) {
         bool placed = position != NULL && position >= text && position < text + length;
         *fault = placed ? (size_t)(position - text) : length - 1;
         return false;
     }
-    uriFreeUriMembersA(&uri);
+    uriFreeUriMembersMmA(&uri, &memory);
     return true;
 }
 
