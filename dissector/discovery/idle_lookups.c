@@ -28,15 +28,16 @@ typedef struct {
     uint16_t client_port;
     uint16_t server_port;
     uint16_t id;
-    unsigned state : 2;
-    unsigned over_tcp : 1;
-    unsigned direction : 2;
-    unsigned source_kind : 2;
+    uint8_t state;
+    unsigned over_tcp : 2;
+    unsigned direction : 3;
+    unsigned source_kind : 3;
 } idle_lookup;
 
 enum {
-    BLOCK_LOOKUPS = 4096,
-    BLOCKS = 512,
+    BLOCK_SIZE = SMALL_IF_FUZZING(HUGE_PAGE_SIZE, 48 * 1024),
+    BLOCK_LOOKUPS = BLOCK_SIZE / sizeof(idle_lookup),
+    BLOCKS = SMALL_IF_FUZZING(128, 4096),
     /* Lookups whose query is still paired, and whose name is still at hand. */
     RECENT = SMALL_IF_FUZZING(4096, 8),
     EXCHANGE_BITS = SMALL_IF_FUZZING(16, 2),
@@ -157,7 +158,7 @@ static void hand_on_response(const idle_lookups *idle, const idle_lookup *one,
 static void wake(idle_lookups *idle, uint64_t number, waking stage)
 {
     idle_lookup *one = lookup_at(idle, number);
-    idle_state state = (idle_state)one->state;
+    idle_state state = one->state;
     one->state = IDLE_WOKEN;
     idle->woken += state != IDLE_WOKEN;
     if (state == IDLE_WAITING) {
@@ -209,11 +210,16 @@ static void settle_oldest(idle_lookups *idle)
     idle->unsettled++;
 }
 
+static void free_block(idle_lookup *block)
+{
+    pages_free((pages){block, BLOCK_SIZE});
+}
+
 static void pass_oldest(idle_lookups *idle)
 {
     idle->list->oldest_idle = (uint32_t)++idle->oldest;
     if (idle->oldest % BLOCK_LOOKUPS == 0) {
-        g_clear_pointer(&idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS], g_free);
+        g_clear_pointer(&idle->blocks[(idle->oldest - 1) / BLOCK_LOOKUPS % BLOCKS], free_block);
     }
 }
 
@@ -332,7 +338,7 @@ idle_result idle_lookups_finish(idle_lookups *idle)
         let_oldest_go(idle, false);
     }
     for (size_t at = 0; at < BLOCKS; at++) {
-        g_free(idle->blocks[at]);
+        g_clear_pointer(&idle->blocks[at], free_block);
     }
     idle_result result = {idle->next - 1 - idle->woken, idle->dropped};
     idle_answers_free(idle->answers);
@@ -420,14 +426,19 @@ static idle_lookup *append(idle_lookups *idle, const arrival *news)
     uint64_t number = idle->next++;
     idle_lookup **block = &idle->blocks[number / BLOCK_LOOKUPS % BLOCKS];
     if (*block == NULL) {
-        *block = g_new(idle_lookup, BLOCK_LOOKUPS);
+        *block = pages_allocate(BLOCK_SIZE).bytes;
     }
     idle_lookup *one = lookup_at(idle, number);
     claim_bytes(*block + MIN(number % BLOCK_LOOKUPS + AHEAD, BLOCK_LOOKUPS - 1), sizeof *one);
+    /* Every bit is named, or the compiler would call memset() first. */
     *one = (idle_lookup){.client = *news->client,
                          .server = *news->server,
                          .link_address = seen->sender.address,
                          .asked = seen->when,
+                         .digest = 0,
+                         .latency = 0,
+                         .frames = 0,
+                         .ttl = 0,
                          .name = (uint32_t)seen->name,
                          .earlier_of_client = idle->list->latest_idle[news->client_slot],
                          .earlier_of_exchange = idle->latest_of_exchange[news->exchange_slot],
