@@ -3,10 +3,13 @@
 #include "discovery/tracer.h"
 #include "stats/lookups.h"
 #include "stats/record_counter.h"
+#include "system/threads.h"
 
 typedef struct {
     lookups *pending; /* may be NULL */
     record_counter *records;
+    tracer *clients; /* may be NULL */
+    statistics *results;
 } counters;
 
 static bool is_counted(const observation *seen, void *context)
@@ -35,26 +38,41 @@ __attribute__((flatten)) static void fetch(const observation *seen, void *contex
     }
 }
 
+static void *finish_counting(void *context)
+{
+    const counters *both = context;
+    record_counter_finish(both->records);
+    return NULL;
+}
+
+static void *finish_following(void *context)
+{
+    const counters *both = context;
+    if (both->clients != NULL) {
+        discovery_counts_finish(&both->results->discoveries,
+                                tracer_finish(both->clients, both->results->traffic->last_time));
+    }
+    return NULL;
+}
+
 /* One thread follows the clients while another counts. */
 static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bool with_discoveries,
                 statistics *results)
 {
     pipeline_plan own = *plan;
     own.wanted.counts_repeats = true;
-    counters both = {pending, record_counter_new(results, &own.wanted, keys)};
+    counters both = {pending, record_counter_new(results, &own.wanted, keys), NULL, results};
     const consumer counting = {.observe = count, .prefetch = fetch, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = is_counted};
     if (with_discoveries) {
-        first.clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
-                                                  .context = &results->discoveries,
-                                                  .counts_idle = true});
+        first.clients = both.clients =
+            tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
+                                      .context = &results->discoveries,
+                                      .counts_idle = true});
     }
     pipeline_run(&own, &first, results->traffic);
-    if (with_discoveries) {
-        discovery_counts_finish(&results->discoveries,
-                                tracer_finish(first.clients, results->traffic->last_time));
-    }
-    record_counter_finish(both.records);
+    threads_run_both((thread_task){finish_following, &both}, (thread_task){finish_counting, &both},
+                     plan->inputs.threads);
 }
 
 static void name_inputs(const feed_plan *inputs, statistics *results)

@@ -1,8 +1,7 @@
 #include "stats/record_counts.h"
 
 #include "base/bounds.h"
-
-#include <pthread.h>
+#include "system/threads.h"
 
 const facet_info facet_infos[FACET_COUNT] = {
     [FACET_SERVICE] = {"services", "Services", KIND_URI, false},
@@ -175,14 +174,8 @@ void record_counts_init(record_counts *found, const catalog *known, unsigned thr
     }
     size_t count = table_count(&known->records);
     portion halves[] = {{known, 0, count / 2, found, 0}, {known, count / 2, count, rest, 0}};
-    pthread_t helper;
-    bool has_helper = threads > 1 && pthread_create(&helper, NULL, count_portion, &halves[1]) == 0;
-    count_portion(&halves[0]);
-    if (has_helper) {
-        pthread_join(helper, NULL);
-    } else {
-        count_portion(&halves[1]);
-    }
+    threads_run_both((thread_task){count_portion, &halves[0]},
+                     (thread_task){count_portion, &halves[1]}, threads);
     known->traffic->counts[DROPPED_FACETS] +=
         halves[0].dropped + halves[1].dropped + add_counts(found, rest);
     record_counts_clear(rest);
