@@ -12,25 +12,39 @@ static const uridoa_field_id columns[] = {
 
 static bool begins_formula(char character)
 {
-    return strchr("=+-@", character) != NULL;
+    return character == '=' || character == '+' || character == '-' || character == '@';
+}
+
+static bool is_passed_over(char character)
+{
+    return character == ' ' || character == '"';
 }
 
 /* A leading apostrophe marks a cell as text. Where the list separator is a semicolon, a
  * spreadsheet begins a new cell after each one, so a formula's sign there is written as \DDD. */
 static void put_cell(const char *text)
 {
-    char first = text[strspn(text, " \"")];
-    put(first != '\0' && begins_formula(first) ? "\"'" : "\"");
-    size_t plain = strcspn(text, ";\"");
-    put_bytes(text, plain);
-    text += plain;
-    for (bool after_semicolon = false; *text != '\0'; text++) {
+    const char *first = text;
+    while (is_passed_over(*first)) {
+        first++;
+    }
+    put("\"");
+    if (begins_formula(*first)) {
+        put("'");
+    }
+    for (bool after_semicolon = false;; text++) {
+        size_t plain = after_semicolon ? 0 : strcspn(text, ";\"");
+        put_bytes(text, plain);
+        text += plain;
+        if (*text == '\0') {
+            break;
+        }
         if (after_semicolon && begins_formula(*text)) {
             put_format("\\%03d", *text);
         } else {
             put_bytes(*text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
         }
-        after_semicolon = *text == ';' || (after_semicolon && (*text == ' ' || *text == '"'));
+        after_semicolon = *text == ';' || (after_semicolon && is_passed_over(*text));
     }
     put("\"");
 }
