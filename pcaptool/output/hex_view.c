@@ -92,7 +92,7 @@ void hex_view_field(hex_view *view, size_t end, const char *label, const char *v
                     const char *explanation)
 {
     hex_view_flush(view);
-    view->end = end;
+    view->end = MAX(end, view->start);
     add_fitted_note(view, STYLE_HEADING, "", label, value);
     g_auto(GStrv) lines = text_wrap(explanation, note_width() - 2);
     for (char **line = lines; *line != NULL; line++) {
