@@ -37,7 +37,8 @@ static void add_numbered(tool_state *state, char **groups, GQueue *lines)
 /* FreeIPA's names are relative to a zone that it does not print, and its lists have commas. */
 static void add_listed(tool_state *state, char **groups, GQueue *lines)
 {
-    g_auto(GStrv) records = g_regex_split_simple("(?<=\"),\\s+", groups[2], G_REGEX_RAW, 0);
+    static GRegex *comma;
+    g_auto(GStrv) records = g_regex_split(pattern_of(&comma, "(?<=\"),\\s+", 0), groups[2], 0);
     for (char **rdata = records; *rdata != NULL; rdata++) {
         g_queue_push_tail(lines, g_strjoin(" ", state->owner != NULL ? state->owner : "@",
                                            groups[1], *rdata, NULL));
