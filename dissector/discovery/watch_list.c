@@ -2,10 +2,12 @@
 
 #include "base/pages.h"
 
+#define LIST_SIZE SMALL_IF_FUZZING(2 * (size_t)HUGE_PAGE_SIZE, sizeof(watch_list))
+
 watch_list *watch_list_new(void)
 {
-    watch_list *list = pages_allocate(2 * (size_t)HUGE_PAGE_SIZE).bytes;
-    _Static_assert(sizeof *list <= 2 * (size_t)HUGE_PAGE_SIZE, "it must fit its pages");
+    watch_list *list = pages_allocate(LIST_SIZE).bytes;
+    _Static_assert(sizeof *list <= LIST_SIZE, "it must fit its pages");
     list->wants_addresses = true;
     list->last_address_frame = WATCH_ADDRESS_FRAMES;
     list->oldest_idle = 1;
@@ -15,7 +17,7 @@ watch_list *watch_list_new(void)
 
 void watch_list_free(watch_list *list)
 {
-    pages_free((pages){list, 2 * (size_t)HUGE_PAGE_SIZE});
+    pages_free((pages){list, LIST_SIZE});
 }
 
 static uint32_t hash_of(const address *host)

@@ -5,6 +5,7 @@
 #define DISCOVERY_WATCH_LIST_H
 
 #include "base/address.h"
+#include "base/bounds.h"
 #include "base/pages.h"
 #include "base/stamp.h"
 #include "packet/contact.h"
@@ -13,9 +14,9 @@
 #include <uridoa/uridoa.h>
 
 enum {
-    WATCH_BITS = 18,
+    WATCH_BITS = SMALL_IF_FUZZING(18, 8),
     WATCH_SLOTS = 1 << WATCH_BITS,
-    HISTORY_BUCKETS = 1 << 15,
+    HISTORY_BUCKETS = SMALL_IF_FUZZING(1 << 15, 1 << 4),
     HISTORY_WAYS = 4
 };
 

@@ -12,7 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { RAW_SIZE = 128 * 1024 };
+enum { RAW_SIZE = SMALL_IF_FUZZING(128, 16) * 1024 };
 
 struct source {
     int descriptor;
