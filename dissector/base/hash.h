@@ -8,7 +8,8 @@
 
 uint64_t hash_bytes(const void *bytes, size_t size);
 
-/* The hash of more bytes that follow those of `hash`. */
+/* The hash of more bytes that follow those of `hash`. Where the result stands for its input, do not
+ * add to `hash` first: a few changed bits in the bytes could cancel that. Use hash_mix(). */
 uint64_t hash_more(uint64_t hash, const void *bytes, size_t size);
 
 /* The same for a number, at less cost. */

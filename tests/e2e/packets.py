@@ -88,6 +88,14 @@ def to_client(message, port=40000, server=SERVER):
     return ipv4(udp(message, 53, port), source=server)
 
 
+def connection(*messages, port=40000):
+    frames, sequence = [ipv4(tcp(b"", 0, SYN | ACK, 53, port), 6)], 1
+    for message in messages:
+        frames.append(ipv4(tcp(framed(message), sequence, ACK, 53, port), 6))
+        sequence += len(message) + 2
+    return frames
+
+
 def by_version(packet, four, six):
     return four if packet[0] >> 4 == 4 else six
 

@@ -4,21 +4,13 @@ from struct import pack
 
 import pytest
 
-from packets import (ACK, AXFR, IXFR, SOA, SYN, framed, ipv4, name, pcap, query, response, rr, soa,
+from packets import (ACK, AXFR, IXFR, SOA, connection, ipv4, name, pcap, query, response, rr, soa,
                      tcp, to_client, to_server, udp, uri)
 from tool import codes, document, records, run, stats
 
 WEB = "_web._http.example."
 PAIR = [uri("https://a.example/", WEB, weight=1), uri("https://b.example/", WEB, weight=3)]
 BROKEN = uri("no scheme")
-
-
-def connection(*messages, port=40000):
-    frames, sequence = [ipv4(tcp(b"", 0, SYN | ACK, 53, port), 6)], 1
-    for message in messages:
-        frames.append(ipv4(tcp(framed(message), sequence, ACK, 53, port), 6))
-        sequence += len(message) + 2
-    return frames
 
 
 def transfer(*parts, kind=AXFR, ident=1):
