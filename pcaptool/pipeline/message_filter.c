@@ -1,6 +1,9 @@
 #include "pipeline/message_filter.h"
 
+#include "base/bounds.h"
+
 #include <glib.h>
+#include <stdatomic.h>
 
 enum { POINTER_TO_QUESTION = 0xc000 | URIDOA_HEADER_SIZE };
 
@@ -175,6 +178,19 @@ __attribute__((flatten)) static void take_digest(const interest *wanted, observa
     seen->is_one_set = is_plain;
 }
 
+/* A guess, on which only speed depends. So the threads may lose each other's bits. */
+static bool seems_new(uint64_t digest)
+{
+    static _Atomic uint8_t seen_bits[SMALL_IF_FUZZING(1 << 17, 1)];
+    _Atomic uint8_t *place = &seen_bits[digest / 8 % sizeof seen_bits];
+    uint8_t before = atomic_load_explicit(place, memory_order_relaxed);
+    uint8_t after = before | (uint8_t)(1 << digest % 8);
+    if (after != before) {
+        atomic_store_explicit(place, after, memory_order_relaxed);
+    }
+    return after != before;
+}
+
 void message_filter_add_members(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
@@ -200,7 +216,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
     seen->asked_at = seen->digest = seen->name_hash = seen->ttl = 0;
-    seen->is_one_set = seen->is_copy = false;
+    seen->is_one_set = seen->seems_repeated = seen->is_copy = false;
     seen->questions = NULL;
     seen->members = NULL;
     if (wanted->match != NULL) {
@@ -219,7 +235,8 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
         take_digest(wanted, seen);
     }
     seen->member_count = message->our_records;
-    if (seen->is_one_set && wanted->counts_repeats && wanted->match == NULL) {
+    seen->seems_repeated = seen->is_one_set && !seems_new(observation_answer_digest(seen));
+    if (seen->seems_repeated && wanted->counts_repeats && wanted->match == NULL) {
         seen->questions->answered = true;
     } else if (message->our_records > 0) {
         message_filter_add_members(filter, seen);

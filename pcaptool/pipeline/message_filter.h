@@ -24,7 +24,7 @@ typedef struct {
     const set_pattern *match; /* or NULL */
     uridoa_thresholds thresholds;
     bool with_aliases;   /* also pass the messages that may lead to our types: NAPTR and CNAME */
-    bool counts_repeats; /* so an observation that is one set may come without its members */
+    bool counts_repeats; /* so an observation that seems repeated comes without its members */
 } interest;
 
 /* One for each thread. */

@@ -58,7 +58,7 @@ static void observe_anew(message_copy *copy, message_filter *filter)
 {
     scratch_reset(&filter->memory);
     message_filter_observe(filter, &(payload){.length = copy->seen.length}, &copy->seen);
-    for (size_t at = 0; at < copy->count; at++) {
+    for (size_t at = 0; at < copy->count && copy->seen.members != NULL; at++) {
         copy->seen.members[at].confirmed = copy->confirmed[at];
     }
 }

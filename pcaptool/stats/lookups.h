@@ -15,4 +15,5 @@ void lookups_observe(lookups *pending, const observation *seen);
 
 /* Begins to fetch what that will need for a query. */
 void lookups_fetch_query(const lookups *pending, const observation *seen);
+
 #endif

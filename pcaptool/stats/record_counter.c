@@ -85,13 +85,6 @@ static void fetch_members(const repeats *coming)
     }
 }
 
-static uint64_t digest_of(const observation *seen)
-{
-    uint64_t halves[2];
-    memcpy(halves, &seen->route.source, sizeof halves);
-    return hash_mix(hash_mix(seen->digest, halves[0]), halves[1]);
-}
-
 static const known_answer *keep_answer(record_counter *records, const observation *seen)
 {
     catalog_record *const *entries = records->results->known.observed;
@@ -126,7 +119,7 @@ static void count_anew(record_counter *records, const observation *seen)
 
 void record_counter_observe(record_counter *records, const observation *seen)
 {
-    uint64_t digest = digest_of(seen);
+    uint64_t digest = observation_answer_digest(seen);
     const table_key key = table_key_of_digest(&digest);
     repeats *before =
         seen->is_one_set && !records->has_deletions ? table_get(&records->answers, &key) : NULL;
@@ -142,7 +135,6 @@ void record_counter_observe(record_counter *records, const observation *seen)
         if (seen->members == NULL && seen->member_count > 0) {
             scratch_reset(&records->filter.memory);
             message_filter_add_members(&records->filter, &whole);
-            catalog_fetch(&records->results->known, &whole);
         }
         count_anew(records, &whole);
         if (before != NULL) {
@@ -157,8 +149,10 @@ void record_counter_observe(record_counter *records, const observation *seen)
 void record_counter_fetch(record_counter *records, const observation *seen)
 {
     if (seen->is_one_set) {
-        table_fetch(&records->answers, (uint32_t)digest_of(seen), sizeof seen->digest);
-    } else {
+        table_fetch(&records->answers, (uint32_t)observation_answer_digest(seen),
+                    sizeof seen->digest);
+    }
+    if (!seen->seems_repeated) {
         catalog_fetch(&records->results->known, seen);
     }
 }

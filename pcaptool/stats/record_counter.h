@@ -15,6 +15,7 @@ void record_counter_observe(record_counter *records, const observation *seen);
 
 /* Begins to fetch what that will need. */
 void record_counter_fetch(record_counter *records, const observation *seen);
+
 /* Completes the statistics, and releases it. */
 void record_counter_finish(record_counter *records);
 
