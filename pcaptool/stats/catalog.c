@@ -117,9 +117,11 @@ static size_t sort_distinct(catalog_record **members, size_t count)
     return kept;
 }
 
-static table_key origin_key(const address *server, const uridoa_rr *rr, const uridoa_name *owner)
+/* It has 64 bits and a random seed. */
+static uint64_t origin_digest(const address *server, const uridoa_rr *rr, const uridoa_name *owner)
 {
-    return table_key_of(type_and_class(rr), server, sizeof *server, owner->wire, owner->length);
+    return hash_more(hash_mix(hash_bytes(server, sizeof *server), type_and_class(rr)), owner->wire,
+                     owner->length);
 }
 
 static catalog_set *get_set(catalog *known, const address *server, catalog_record **members,
@@ -140,7 +142,8 @@ static catalog_set *get_set(catalog *known, const address *server, catalog_recor
     uridoa_rr rr;
     uridoa_name owner;
     catalog_read_key(known, members[0], &rr, &owner);
-    table_key origin = origin_key(server, &rr, &owner);
+    uint64_t digest = origin_digest(server, &rr, &owner);
+    table_key origin = table_key_of_digest(&digest);
     uint64_t *versions = table_get(&known->origins, &origin);
     set = versions != NULL ? table_get(&known->sets, &key) : NULL;
     if (set != NULL) {
@@ -414,8 +417,8 @@ void catalog_fetch(catalog *known, const observation *seen)
     }
     table_fetch(&known->sets, (uint32_t)set_hash,
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
-    table_key origin = origin_key(&seen->route.source, &seen->members->rr, &seen->members->owner);
-    table_fetch(&known->origins, origin.hash, origin.head_size + origin.tail_size);
+    uint64_t origin = origin_digest(&seen->route.source, &seen->members->rr, &seen->members->owner);
+    table_fetch(&known->origins, (uint32_t)origin, sizeof origin);
 }
 
 void catalog_mark_changed(const catalog *known, const observation *seen)
@@ -426,7 +429,8 @@ void catalog_mark_changed(const catalog *known, const observation *seen)
     }
     for (size_t at = 0; at < seen->member_count; at++) {
         uridoa_member *member = &seen->members[at];
-        table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
+        uint64_t digest = origin_digest(&seen->route.source, &member->rr, &member->owner);
+        table_key key = table_key_of_digest(&digest);
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
     }
