@@ -30,7 +30,7 @@ static bool answers_without_question(matcher *pairs, const observation *seen)
 static bool take_message(const observation *seen, void *context)
 {
     dumping *state = context;
-    catalog_observe(state->known, seen);
+    catalog_note_changes(state->known, seen);
     if (state->wanted != NULL) {
         exporter_note_keys(state->wanted, seen);
     }
@@ -40,14 +40,13 @@ static bool take_message(const observation *seen, void *context)
     if (is_shown && state->wanted != NULL) {
         exporter_keep_message(state->wanted, seen);
     }
-    catalog_mark_changed(state->known, seen);
     return is_shown;
 }
 
 static void fetch_entries(const observation *seen, void *context)
 {
     const dumping *state = context;
-    catalog_fetch(state->known, seen);
+    catalog_fetch_changes(state->known, seen);
     matcher_fetch(state->pairs, &seen->message, &seen->route);
 }
 

@@ -17,14 +17,13 @@ typedef struct {
 
 static bool catalog_message(const observation *seen, void *known)
 {
-    catalog_observe(known, seen);
-    catalog_mark_changed(known, seen);
+    catalog_note_changes(known, seen);
     return seen->member_count > 0;
 }
 
 static void fetch_entries(const observation *seen, void *known)
 {
-    catalog_fetch(known, seen);
+    catalog_fetch_changes(known, seen);
 }
 
 static void list_message(const observation *seen, void *context)

@@ -85,6 +85,7 @@ void catalog_init(catalog *known, traffic_counts *traffic)
     table_init(&known->records, sizeof(catalog_record), LIMIT_RECORD_BYTES);
     table_init(&known->sets, sizeof(catalog_set), LIMIT_SET_BYTES);
     table_init(&known->origins, sizeof(uint64_t), LIMIT_SET_BYTES);
+    table_init(&known->noted, 0, LIMIT_REPEAT_BYTES);
 }
 
 void catalog_clear(catalog *known)
@@ -92,6 +93,7 @@ void catalog_clear(catalog *known)
     table_clear(&known->records);
     table_clear(&known->sets);
     table_clear(&known->origins);
+    table_clear(&known->noted);
     g_ptr_array_unref(known->members);
     g_ptr_array_unref(known->missing_keys);
     g_free(known->observed);
@@ -204,7 +206,7 @@ static void add_circumstances(uridoa_record *record, const catalog_record *entry
     if (!catalog_is_deleted(entry)) {
         confirmed &= ~URIDOA_MARK_DELETED;
     }
-    if (catalog_occurrences(entry, URIDOA_URI_OWNER_NO_SERVICE).count > 0) {
+    if (entry->rare != NULL && catalog_occurrences(entry, URIDOA_URI_OWNER_NO_SERVICE).count > 0) {
         confirmed &= ~URIDOA_MARK_ALIASED;
     }
     confirm(record, confirmed);
@@ -421,7 +423,7 @@ void catalog_fetch(catalog *known, const observation *seen)
     table_fetch(&known->origins, (uint32_t)origin, sizeof origin);
 }
 
-void catalog_mark_changed(const catalog *known, const observation *seen)
+static void mark_changed(const catalog *known, const observation *seen)
 {
     /* Nearly always, each name has had just one set from each server. */
     if (table_count(&known->sets) == table_count(&known->origins) || !gives_complete_sets(seen)) {
@@ -433,6 +435,29 @@ void catalog_mark_changed(const catalog *known, const observation *seen)
         table_key key = table_key_of_digest(&digest);
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
+    }
+}
+
+void catalog_note_changes(catalog *known, const observation *seen)
+{
+    uint64_t digest = observation_answer_digest(seen);
+    const table_key key = table_key_of_digest(&digest);
+    if (!seen->is_one_set || table_find(&known->noted, &key) == NULL) {
+        catalog_observe(known, seen);
+        if (seen->is_one_set && known->observed_set != NULL) {
+            table_get(&known->noted, &key);
+        }
+    }
+    mark_changed(known, seen);
+}
+
+void catalog_fetch_changes(catalog *known, const observation *seen)
+{
+    if (seen->is_one_set) {
+        table_fetch(&known->noted, (uint32_t)observation_answer_digest(seen), sizeof seen->digest);
+    }
+    if (!seen->seems_repeated) {
+        catalog_fetch(known, seen);
     }
 }
 

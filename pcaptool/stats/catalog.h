@@ -82,6 +82,7 @@ typedef struct {
     table records;
     table sets;
     table origins;             /* the counts that `versions` points to */
+    table noted;               /* the digests of the answers that catalog_note_changes() has seen */
     GPtrArray *members;        /* for the message at hand */
     catalog_record **observed; /* the entry of each of its members, or NULL */
     catalog_set *observed_set; /* that of its last set, or NULL */
@@ -101,9 +102,10 @@ void catalog_observe(catalog *known, const observation *seen);
 /* Fetches the entries that the message will be counted in. */
 void catalog_fetch(catalog *known, const observation *seen);
 
-/* Confirms rrset-changed for each member of the message just observed whose server has given more
- * than one version of its set so far. */
-void catalog_mark_changed(const catalog *known, const observation *seen);
+/* For a listing, in place of those two. It confirms rrset-changed for each member whose server has
+ * given more than one version of its set so far. A repeated answer is not counted again. */
+void catalog_note_changes(catalog *known, const observation *seen);
+void catalog_fetch_changes(catalog *known, const observation *seen);
 
 /* Decodes a member with that. It needs no catalog. */
 void catalog_decode_member(const observation *seen, const uridoa_member *member,
