@@ -33,7 +33,7 @@ if(URIDOA_FUZZ)
 endif()
 if(URIDOA_SANITIZE)
   add_compile_options(-fsanitize=${URIDOA_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer -g -O1)
+                      -fno-omit-frame-pointer -g $<IF:$<BOOL:${URIDOA_FUZZ}>,-O2,-O1>)
   add_link_options(-fsanitize=${URIDOA_SANITIZE})
 elseif(CMAKE_BUILD_TYPE STREQUAL "Release")
   # A packet crosses a dozen small files, which only the linker can inline into one another.

@@ -5,10 +5,10 @@
 static size_t bucket_of(uint32_t value)
 {
     size_t decades = 0;
-    for (; value >= 1000; value /= 10) {
+    for (; value >= HISTOGRAM_EXACT; value /= 10) {
         decades++;
     }
-    return 900 * decades + value;
+    return HISTOGRAM_PER_DECADE * decades + value;
 }
 
 void histogram_add(histogram *values, uint32_t value, uint64_t count)

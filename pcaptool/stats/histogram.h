@@ -2,10 +2,16 @@
 #ifndef STATS_HISTOGRAM_H
 #define STATS_HISTOGRAM_H
 
+#include "base/bounds.h"
+
 #include <stdint.h>
 
 /* One for each value under 1000, then 900 for each power of ten. */
-enum { HISTOGRAM_BUCKETS = 1000 + 7 * 900 };
+enum {
+    HISTOGRAM_EXACT = SMALL_IF_FUZZING(1000, 10),
+    HISTOGRAM_PER_DECADE = HISTOGRAM_EXACT / 10 * 9,
+    HISTOGRAM_BUCKETS = HISTOGRAM_EXACT + SMALL_IF_FUZZING(7, 9) * HISTOGRAM_PER_DECADE
+};
 
 /* A bucket stands for the largest value that it got, so a percentile is always a value that
  * occurred, and a TTL of 604800 is not shown as 604000. Zero it to begin. */
