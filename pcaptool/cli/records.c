@@ -13,6 +13,8 @@ typedef struct {
     catalog *known;
     origins *inputs;
     rendered cache;
+    char packet_text[256]; /* of the message at hand */
+    size_t packet_size;    /* 0 if that is not kept */
 } listing;
 
 static bool catalog_message(const observation *seen, void *known)
@@ -26,10 +28,27 @@ static void fetch_entries(const observation *seen, void *known)
     catalog_fetch_changes(known, seen);
 }
 
+static void put_packet(listing *list, const record_row *row)
+{
+    if (list->packet_size > 0) {
+        put_bytes(list->packet_text, list->packet_size);
+        return;
+    }
+    size_t size = 0;
+    output_begin_copy();
+    list->format->put_packet(row);
+    const char *text = output_end_copy(&size);
+    if (text != NULL && size <= sizeof list->packet_text) {
+        memcpy(list->packet_text, text, size);
+        list->packet_size = size;
+    }
+}
+
 static void list_message(const observation *seen, void *context)
 {
     listing *list = context;
     rendered_find(&list->cache, seen);
+    list->packet_size = 0;
     record_row row = {.seen = seen, .place = origins_find(list->inputs, seen->stamp.frame)};
     row.several_inputs = row.place.is_line || origins_are_several(list->inputs);
     for (size_t at = 0; at < seen->member_count; at++) {
@@ -37,6 +56,9 @@ static void list_message(const observation *seen, void *context)
         row.rr = &row.member->rr;
         row.owner = &row.member->owner;
         row.deleted = uridoa_member_is_deleted(row.member);
+        if (list->format->put_packet != NULL) {
+            put_packet(list, &row);
+        }
         list->format->put_head(&row);
         rendered_put(&list->cache, seen, row.member, list->format->put_body);
         if (list->format->put_tail != NULL) {

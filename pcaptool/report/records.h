@@ -17,10 +17,12 @@ typedef struct {
     bool deleted;
 } record_row;
 
-/* A row has three parts, of which the middle one is the same for each occurrence. Its member is
- * NULL for a distinct record. Any part may be NULL. */
+/* A row has four parts. The packet's is the same for each record of a message, and a distinct
+ * record has none. The body is the same for each occurrence, and its member is NULL for a distinct
+ * record. Any part may be NULL. */
 typedef struct {
     void (*begin)(bool unique);
+    void (*put_packet)(const record_row *row);
     void (*put_head)(const record_row *row);
     record_renderer *put_body;
     void (*put_tail)(const record_row *row);

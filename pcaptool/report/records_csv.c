@@ -88,6 +88,14 @@ static void put_address_cell(const record_row *row, const address *host)
     }
 }
 
+static void put_packet(const record_row *row)
+{
+    put_number(row->seen->stamp.frame);
+    put_time_cell(row, row->seen->stamp.time);
+    put_address_cell(row, &row->seen->route.source);
+    put_address_cell(row, &row->seen->route.destination);
+}
+
 static void put_head(const record_row *row)
 {
     char owner[URIDOA_NAME_TEXT_SIZE];
@@ -97,10 +105,6 @@ static void put_head(const record_row *row)
         put_time_cell(row, row->entry->first_time);
         put_time_cell(row, row->entry->last_time);
     } else {
-        put_number(row->seen->stamp.frame);
-        put_time_cell(row, row->seen->stamp.time);
-        put_address_cell(row, &row->seen->route.source);
-        put_address_cell(row, &row->seen->route.destination);
         put(",");
         put(uridoa_section_name(row->rr->section, row->seen->message.opcode));
     }
@@ -142,5 +146,8 @@ static void put_tail(const record_row *row)
     put("\r\n");
 }
 
-const records_format records_as_csv = {
-    .begin = begin, .put_head = put_head, .put_body = put_body, .put_tail = put_tail};
+const records_format records_as_csv = {.begin = begin,
+                                       .put_packet = put_packet,
+                                       .put_head = put_head,
+                                       .put_body = put_body,
+                                       .put_tail = put_tail};

@@ -89,11 +89,9 @@ G_ALWAYS_INLINE static inline void put_word_member(const char *key, const char *
     put("\"");
 }
 
-static void put_occurrence(const record_row *row)
+static void put_packet(const record_row *row)
 {
     const observation *seen = row->seen;
-    uridoa_findings out_of_date =
-        uridoa_finding_bit(URIDOA_DNSSEC_EXPIRED) | uridoa_finding_bit(URIDOA_DNSSEC_NOT_YET_VALID);
     put("{\"frame\":");
     put_number(seen->stamp.frame);
     if (row->place.is_line) {
@@ -104,7 +102,13 @@ static void put_occurrence(const record_row *row)
         put_end("dst", &seen->route.destination, "dst_port", seen->route.destination_port);
         put_word_member("transport", transport_names[seen->route.transport]);
     }
-    put_word_member("section", uridoa_section_name(row->rr->section, seen->message.opcode));
+}
+
+static void put_occurrence(const record_row *row)
+{
+    uridoa_findings out_of_date =
+        uridoa_finding_bit(URIDOA_DNSSEC_EXPIRED) | uridoa_finding_bit(URIDOA_DNSSEC_NOT_YET_VALID);
+    put_word_member("section", uridoa_section_name(row->rr->section, row->seen->message.opcode));
     put_word_member("security", (row->member->confirmed & out_of_date) != 0
                                     ? signature_keys[SIGNATURE_INVALID]
                                     : uridoa_security_name(row->member->security));
@@ -153,4 +157,4 @@ static void put_body(const uridoa_record *record, const uridoa_member *member)
 }
 
 const records_format records_as_ndjson = {
-    .put_head = put_head, .put_body = put_body, .with_choice = true};
+    .put_packet = put_packet, .put_head = put_head, .put_body = put_body, .with_choice = true};
