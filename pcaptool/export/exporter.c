@@ -88,12 +88,16 @@ static char **add(exporter *wanted, table *numbers, uint64_t number)
     return value;
 }
 
+static uint64_t hash_end(const address *host, uint16_t port, int id)
+{
+    return hash_mix(hash_bytes(host, sizeof *host), (uint64_t)(id + 1) << 16 | port);
+}
+
 /* The same for both directions. */
 static uint64_t flow_of(const route *way, int id)
 {
-    return hash_more((uint64_t)(id + 1) << 16 | way->source_port, &way->source, sizeof(address)) +
-           hash_more((uint64_t)(id + 1) << 16 | way->destination_port, &way->destination,
-                     sizeof(address));
+    return hash_end(&way->source, way->source_port, id) +
+           hash_end(&way->destination, way->destination_port, id);
 }
 
 /* 0 for a packet that belongs to none. */

@@ -1,11 +1,13 @@
 """From many files to one screen: -w, --since and --until, and the habits of tcpdump."""
+import itertools
 import os
 import subprocess
 from struct import pack
 
 import pytest
 
-from packets import answers, block, enhanced, interface, pcap, response, section, to_client, uri
+from packets import (answers, block, enhanced, framed, interface, ipv6, pcap, response, section,
+                     tcp, to_client, uri)
 from tool import (KERBEROS, MISTAKES, SAMPLES, SHARED, TOUR, URIDOA, call, findings,
                   needs_shared, records, run, stats, targets)
 
@@ -31,6 +33,20 @@ def test_fragments_and_segments_come_along_and_findings_are_comments(tmp_path):
     rows = tshark(written, "dns.qry.name", "frame.comment")
     assert any(row.startswith("_ftp._tcp.empty.") and "uri-target-empty" in row for row in rows)
     assert not any(row.startswith("kdc1.") for row in rows)
+
+
+def test_connections_that_differ_in_a_few_bits_stay_out(tmp_path):
+    """With a weak hash, the bits of the port cancel those in both halves of the address."""
+    def segment(payload, port=40000, first=0, second=0):
+        client = f"{0x2001 ^ first << 8:x}:db8:0:0:{second << 8:x}::1"
+        return ipv6(tcp(payload, 1, destination=port), 6, destination=client)
+
+    masks = [1, 3, 7, 15, 31, 63, 127]
+    others = [segment(b"", *case) for case in itertools.product(range(40001, 40004), masks, masks)]
+    capture, written = tmp_path / "all.pcap", tmp_path / "ours.pcapng"
+    capture.write_bytes(pcap([segment(framed(response(uri("a:1")))), *others]))
+    run("dump", "-w", written, capture)
+    assert tshark(written, "tcp.dstport") == ["40000"]
 
 
 @needs_shared
