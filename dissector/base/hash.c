@@ -23,8 +23,9 @@ uint64_t hash_bytes(const void *bytes, size_t size)
 
 uint64_t hash_more(uint64_t hash, const void *bytes, size_t size)
 {
-    /* For a long input, XXH3 would first make a table of its own from each seed. */
+    /* Between two seeds that are alike, a few changed bits in the bytes could cancel the
+     * difference. And for a long input, XXH3 would first make a table of its own from each seed. */
     return size <= XXH3_MIDSIZE_MAX
-               ? XXH3_64bits_withSeed(bytes, size, hash)
+               ? XXH3_64bits_withSeed(bytes, size, hash_mix(hash, size))
                : hash_mix(hash, XXH3_64bits_withSecret(bytes, size, secret, sizeof secret));
 }

@@ -8,8 +8,7 @@
 
 uint64_t hash_bytes(const void *bytes, size_t size);
 
-/* The hash of more bytes that follow those of `hash`. Where the result stands for its input, do not
- * add to `hash` first: a few changed bits in the bytes could cancel that. Use hash_mix(). */
+/* The hash of more bytes that follow those of `hash`, to which a number may have been added. */
 uint64_t hash_more(uint64_t hash, const void *bytes, size_t size);
 
 /* The same for a number, at less cost. */

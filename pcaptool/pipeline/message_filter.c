@@ -165,8 +165,8 @@ __attribute__((flatten)) static void take_digest(const interest *wanted, observa
                     type_and_class(&rr) == type_and_class(&asked) &&
                     (at == 0 || rr.ttl == seen->ttl);
         seen->ttl = MAX(seen->ttl, rr.ttl);
-        sum += hash_more(hash_mix(seen->name_hash, type_and_class(&rr)),
-                         message->bytes + rr.rdata.offset, rr.rdata.length);
+        sum += hash_more(seen->name_hash + type_and_class(&rr), message->bytes + rr.rdata.offset,
+                         rr.rdata.length);
     }
     uint64_t shape = (uint64_t)message->counts[URIDOA_ADDITIONAL] << 32 |
                      (uint64_t)message->rcode << 16 |

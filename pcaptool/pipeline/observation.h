@@ -39,7 +39,7 @@ static inline uint64_t hash_name(record_kind which, const uridoa_name *name)
 static inline uint64_t hash_record(const uridoa_rr *rr, const uridoa_name *owner,
                                    const uint8_t *rdata)
 {
-    uint64_t head = hash_mix(hash_bytes(owner->wire, owner->length), type_and_class(rr));
+    uint64_t head = hash_bytes(owner->wire, owner->length) + type_and_class(rr);
     return hash_more(head, rdata, rr->rdata.length);
 }
 

@@ -122,7 +122,7 @@ static size_t sort_distinct(catalog_record **members, size_t count)
 /* It has 64 bits and a random seed. */
 static uint64_t origin_digest(const address *server, const uridoa_rr *rr, const uridoa_name *owner)
 {
-    return hash_more(hash_mix(hash_bytes(server, sizeof *server), type_and_class(rr)), owner->wire,
+    return hash_more(hash_bytes(server, sizeof *server) + type_and_class(rr), owner->wire,
                      owner->length);
 }
 
