@@ -7,6 +7,8 @@
 
 enum { POINTER_TO_QUESTION = 0xc000 | URIDOA_HEADER_SIZE };
 
+#define NOT_ZERO (UINT64_C(1) << 63)
+
 static inline void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
 {
     if (message->status == URIDOA_WHOLE) {
@@ -152,18 +154,18 @@ __attribute__((flatten)) static void take_digest(const interest *wanted, observa
     uridoa_rr asked;
     uridoa_message_next(message, &position, &asked);
     uint64_t sum = seen->name_hash;
-    bool is_plain = message->our_records > 0 &&
-                    message->our_records == message->counts[URIDOA_ANSWER] &&
-                    uridoa_message_is_complete(message) && !message->has_signatures &&
-                    !message->mdns && seen->route.source_kind != SOURCE_TEXT;
+    bool is_one_set = message->our_records > 0 &&
+                      message->our_records == message->counts[URIDOA_ANSWER] &&
+                      uridoa_message_is_complete(message) && !message->has_signatures &&
+                      !message->mdns && seen->route.source_kind != SOURCE_TEXT;
     uridoa_rr rr;
     for (size_t at = 0;
          at < message->counts[URIDOA_ANSWER] && uridoa_message_next(message, &position, &rr);
          at++) {
         cursor owner = cursor_within(message->bytes, rr.owner);
-        is_plain &= cursor_u16(&owner) == POINTER_TO_QUESTION &&
-                    type_and_class(&rr) == type_and_class(&asked) &&
-                    (at == 0 || rr.ttl == seen->ttl);
+        is_one_set &= cursor_u16(&owner) == POINTER_TO_QUESTION &&
+                      type_and_class(&rr) == type_and_class(&asked) &&
+                      (at == 0 || rr.ttl == seen->ttl);
         seen->ttl = MAX(seen->ttl, rr.ttl);
         sum += hash_more(seen->name_hash + type_and_class(&rr), message->bytes + rr.rdata.offset,
                          rr.rdata.length);
@@ -174,8 +176,12 @@ __attribute__((flatten)) static void take_digest(const interest *wanted, observa
                      (uint64_t)(seen->ttl > wanted->thresholds.doa_large_ttl) << 3 |
                      (uint64_t)message->dnssec_ok << 2 | (uint64_t)message->authority_has_soa << 1 |
                      message->authority_has_ns;
-    seen->digest = hash_mix(sum, shape) | UINT64_C(1) << 63;
-    seen->is_one_set = is_plain;
+    seen->digest = hash_mix(sum, shape) | NOT_ZERO;
+    if (is_one_set) {
+        uint64_t server[2];
+        memcpy(server, &seen->route.source, sizeof server);
+        seen->set_digest = hash_mix(hash_mix(seen->digest, server[0]), server[1]) | NOT_ZERO;
+    }
 }
 
 /* A guess, on which only speed depends. So the threads may lose each other's bits. */
@@ -215,8 +221,8 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     const interest *wanted = filter->wanted;
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
-    seen->asked_at = seen->digest = seen->name_hash = seen->ttl = 0;
-    seen->is_one_set = seen->seems_repeated = seen->is_copy = false;
+    seen->asked_at = seen->digest = seen->set_digest = seen->name_hash = seen->ttl = 0;
+    seen->seems_repeated = seen->is_copy = false;
     seen->questions = NULL;
     seen->members = NULL;
     if (wanted->match != NULL) {
@@ -235,7 +241,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
         take_digest(wanted, seen);
     }
     seen->member_count = message->our_records;
-    seen->seems_repeated = seen->is_one_set && !seems_new(observation_answer_digest(seen));
+    seen->seems_repeated = seen->set_digest != 0 && !seems_new(seen->set_digest);
     if (seen->seems_repeated && wanted->counts_repeats && wanted->match == NULL) {
         seen->questions->answered = true;
     } else if (message->our_records > 0) {

@@ -65,9 +65,11 @@ typedef struct {
     /* Of a response to one question. Two that say the same have the same, whatever their ids, their
      * TTLs and the order of their records. Else 0. */
     uint64_t digest;
+    /* Of that and its server, if the answer is one set: of the name and type asked for, with one
+     * TTL and no signature. Else 0. */
+    uint64_t set_digest;
     uint64_t name_hash;  /* of its first question */
     uint32_t ttl;        /* the largest in its answer section */
-    bool is_one_set;     /* of the name and type asked for, with one TTL and no signature */
     bool seems_repeated; /* one set, which its server has probably given before */
     bool is_copy;        /* in a message_queue */
     transfer_place transfer;
@@ -98,14 +100,6 @@ static inline const address *observation_server(const observation *seen)
 static inline const address *observation_client(const observation *seen)
 {
     return observation_is_response(seen) ? &seen->route.destination : &seen->route.source;
-}
-
-/* Of the response as its server gave it. */
-static inline uint64_t observation_answer_digest(const observation *seen)
-{
-    uint64_t halves[2];
-    memcpy(halves, &seen->route.source, sizeof halves);
-    return hash_mix(hash_mix(seen->digest, halves[0]), halves[1]);
 }
 
 /* Pairs one of the message's questions; or, with NULL, a response that has none. */

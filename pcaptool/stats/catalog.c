@@ -440,11 +440,10 @@ static void mark_changed(const catalog *known, const observation *seen)
 
 void catalog_note_changes(catalog *known, const observation *seen)
 {
-    uint64_t digest = observation_answer_digest(seen);
-    const table_key key = table_key_of_digest(&digest);
-    if (!seen->is_one_set || table_find(&known->noted, &key) == NULL) {
+    const table_key key = table_key_of_digest(&seen->set_digest);
+    if (seen->set_digest == 0 || table_find(&known->noted, &key) == NULL) {
         catalog_observe(known, seen);
-        if (seen->is_one_set && known->observed_set != NULL) {
+        if (seen->set_digest != 0 && known->observed_set != NULL) {
             table_get(&known->noted, &key);
         }
     }
@@ -453,8 +452,8 @@ void catalog_note_changes(catalog *known, const observation *seen)
 
 void catalog_fetch_changes(catalog *known, const observation *seen)
 {
-    if (seen->is_one_set) {
-        table_fetch(&known->noted, (uint32_t)observation_answer_digest(seen), sizeof seen->digest);
+    if (seen->set_digest != 0) {
+        table_fetch(&known->noted, (uint32_t)seen->set_digest, sizeof seen->digest);
     }
     if (!seen->seems_repeated) {
         catalog_fetch(known, seen);

@@ -119,10 +119,10 @@ static void count_anew(record_counter *records, const observation *seen)
 
 void record_counter_observe(record_counter *records, const observation *seen)
 {
-    uint64_t digest = observation_answer_digest(seen);
-    const table_key key = table_key_of_digest(&digest);
-    repeats *before =
-        seen->is_one_set && !records->has_deletions ? table_get(&records->answers, &key) : NULL;
+    const table_key key = table_key_of_digest(&seen->set_digest);
+    repeats *before = seen->set_digest != 0 && !records->has_deletions
+                          ? table_get(&records->answers, &key)
+                          : NULL;
     if (before != NULL && before->answer != NULL) {
         before->count++;
         before->first_time = MIN(before->first_time, seen->stamp.time);
@@ -148,9 +148,8 @@ void record_counter_observe(record_counter *records, const observation *seen)
 
 void record_counter_fetch(record_counter *records, const observation *seen)
 {
-    if (seen->is_one_set) {
-        table_fetch(&records->answers, (uint32_t)observation_answer_digest(seen),
-                    sizeof seen->digest);
+    if (seen->set_digest != 0) {
+        table_fetch(&records->answers, (uint32_t)seen->set_digest, sizeof seen->digest);
     }
     if (!seen->seems_repeated) {
         catalog_fetch(&records->results->known, seen);
