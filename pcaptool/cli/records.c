@@ -23,9 +23,10 @@ static bool catalog_message(const observation *seen, void *known)
     return seen->member_count > 0;
 }
 
-static void fetch_entries(const observation *seen, void *known)
+static void fetch_entries(const observation *seen, void *context)
 {
-    catalog_fetch_changes(known, seen);
+    catalog *known = context;
+    catalog_fetch(known, &known->noted, seen);
 }
 
 static void put_packet(listing *list, const record_row *row)

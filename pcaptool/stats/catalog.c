@@ -404,9 +404,12 @@ void catalog_observe(catalog *known, const observation *seen)
     }
 }
 
-void catalog_fetch(catalog *known, const observation *seen)
+void catalog_fetch(catalog *known, table *answers, const observation *seen)
 {
-    if (seen->member_count == 0) {
+    if (seen->set_digest != 0) {
+        table_fetch(answers, (uint32_t)seen->set_digest, sizeof seen->set_digest);
+    }
+    if (seen->member_count == 0 || seen->seems_repeated) {
         return;
     }
     /* Nearly every message has just one set. For any other this fetches in vain, and no worse. */
@@ -448,16 +451,6 @@ void catalog_note_changes(catalog *known, const observation *seen)
         }
     }
     mark_changed(known, seen);
-}
-
-void catalog_fetch_changes(catalog *known, const observation *seen)
-{
-    if (seen->set_digest != 0) {
-        table_fetch(&known->noted, (uint32_t)seen->set_digest, sizeof seen->digest);
-    }
-    if (!seen->seems_repeated) {
-        catalog_fetch(known, seen);
-    }
 }
 
 void catalog_decode_member(const observation *seen, const uridoa_member *member,

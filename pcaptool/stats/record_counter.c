@@ -148,12 +148,7 @@ void record_counter_observe(record_counter *records, const observation *seen)
 
 void record_counter_fetch(record_counter *records, const observation *seen)
 {
-    if (seen->set_digest != 0) {
-        table_fetch(&records->answers, (uint32_t)seen->set_digest, sizeof seen->digest);
-    }
-    if (!seen->seems_repeated) {
-        catalog_fetch(&records->results->known, seen);
-    }
+    catalog_fetch(&records->results->known, &records->answers, seen);
 }
 
 bool record_counter_wants(const observation *seen)
