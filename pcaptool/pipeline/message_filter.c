@@ -184,13 +184,19 @@ __attribute__((flatten)) static void take_digest(const interest *wanted, observa
     }
 }
 
-/* A guess, on which only speed depends. So the threads may lose each other's bits. */
-static bool seems_new(uint64_t digest)
+/* Each answer sets a bit. A name's answers share a cache line, so that this can be fetched before
+ * their digests are known. Only speed depends on it, so the threads may lose each other's bits. */
+static _Atomic uint8_t *answer_bits_of(uint64_t name_hash)
 {
-    static _Atomic uint8_t seen_bits[SMALL_IF_FUZZING(1 << 17, 1)];
-    _Atomic uint8_t *place = &seen_bits[digest / 8 % sizeof seen_bits];
+    static _Alignas(CACHE_LINE) _Atomic uint8_t lines[SMALL_IF_FUZZING(2048, 1)][CACHE_LINE];
+    return lines[name_hash % G_N_ELEMENTS(lines)];
+}
+
+static bool seems_new(const observation *seen)
+{
+    _Atomic uint8_t *place = answer_bits_of(seen->name_hash) + seen->set_digest / 8 % CACHE_LINE;
     uint8_t before = atomic_load_explicit(place, memory_order_relaxed);
-    uint8_t after = before | (uint8_t)(1 << digest % 8);
+    uint8_t after = before | (uint8_t)(1 << seen->set_digest % 8);
     if (after != before) {
         atomic_store_explicit(place, after, memory_order_relaxed);
     }
@@ -238,10 +244,11 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     }
     if (seen->question_count == 1 && message->counts[URIDOA_QUESTION] == 1 &&
         observation_is_response(seen)) {
+        fetch_line(answer_bits_of(seen->name_hash));
         take_digest(wanted, seen);
     }
     seen->member_count = message->our_records;
-    seen->seems_repeated = seen->set_digest != 0 && !seems_new(seen->set_digest);
+    seen->seems_repeated = seen->set_digest != 0 && !seems_new(seen);
     if (seen->seems_repeated && wanted->counts_repeats && wanted->match == NULL) {
         seen->questions->answered = true;
     } else if (message->our_records > 0) {
