@@ -42,6 +42,8 @@ void message_queue_add_copy(message_queue *kept, const observation *seen)
     copy->seen = (observation){.message = seen->message,
                                .route = seen->route,
                                .stamp = seen->stamp,
+                               .set_digest = seen->set_digest,
+                               .name_hash = seen->name_hash,
                                .transfer = seen->transfer,
                                .length = seen->length,
                                .is_copy = true};

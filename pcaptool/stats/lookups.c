@@ -283,11 +283,11 @@ static void take_srv_answer(statistics *results, const uridoa_message *message)
 void lookups_fetch_query(const lookups *pending, const observation *seen)
 {
     statistics *results = pending->results;
-    if (seen->question_count == 0) {
+    if (seen->name_hash == 0) {
         return;
     }
     matcher_fetch(pending->pairs, &seen->message, &seen->route);
-    table_fetch(&results->names, (uint32_t)seen->name_hash, seen->questions->name.length);
+    table_fetch(&results->names, (uint32_t)seen->name_hash, seen->message.first_owner_size);
     table_fetch(&results->hosts[ROLE_CLIENT],
                 (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
 }
