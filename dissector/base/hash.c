@@ -24,8 +24,12 @@ uint64_t hash_bytes(const void *bytes, size_t size)
 uint64_t hash_more(uint64_t hash, const void *bytes, size_t size)
 {
     /* Between two seeds that are alike, a few changed bits in the bytes could cancel the
-     * difference. And for a long input, XXH3 would first make a table of its own from each seed. */
-    return size <= XXH3_MIDSIZE_MAX
-               ? XXH3_64bits_withSeed(bytes, size, hash_mix(hash, size))
-               : hash_mix(hash, XXH3_64bits_withSecret(bytes, size, secret, sizeof secret));
+     * difference. And for a longer part, XXH3 would first make a table of its own from the seed. */
+    enum { PART = 128 };
+    const uint8_t *part = bytes;
+    hash = hash_mix(hash, size);
+    for (; size > PART; part += PART, size -= PART) {
+        hash = XXH3_64bits_withSeed(part, PART, hash);
+    }
+    return XXH3_64bits_withSeed(part, size, hash);
 }
