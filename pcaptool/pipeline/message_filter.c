@@ -121,6 +121,10 @@ __attribute__((flatten)) static void gather_questions(message_filter *filter, ob
             asked->hash = hash_name(asked->kind, &asked->name);
         }
     }
+    /* A name has room for 255 bytes, and a batch of those would crowd the tables out of the cache.
+     */
+    const uridoa_name *last = &questions[seen->question_count - 1].name;
+    scratch_trim(&filter->memory, last->wire + last->length);
 }
 
 static void mark_answered(observation *seen)

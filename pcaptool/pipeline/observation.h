@@ -46,8 +46,8 @@ static inline uint64_t hash_record(const uridoa_rr *rr, const uridoa_name *owner
 typedef struct {
     uint64_t hash;
     record_kind kind;
-    bool answered; /* the answer section has a record of this type */
-    uridoa_name name;
+    bool answered;    /* the answer section has a record of this type */
+    uridoa_name name; /* must not be changed, since the room after its end may be in other use */
 } question;
 
 /* A message's place in a zone transfer. */
