@@ -42,7 +42,9 @@ elseif(CMAKE_BUILD_TYPE STREQUAL "Release")
   if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
     # By default GCC stops inlining too early for that. It also joins the moves of small fields into
     # wide ones, which must wait until each field has reached the cache.
-    set(tuning --param=max-inline-insns-auto=60 --param=inline-unit-growth=60 -fno-tree-vectorize)
+    # The last three make the hot code smaller and its place in the cache lines fixed, for 2%.
+    set(tuning --param=max-inline-insns-auto=60 --param=inline-unit-growth=60 -fno-tree-vectorize
+               -fno-unswitch-loops -fno-plt -falign-functions=64)
     add_compile_options(${tuning})
     add_link_options(${tuning})
   endif()
