@@ -18,8 +18,8 @@ struct ordered_stage {
     size_t frames_taken; /* of that batch, with the one at hand */
 };
 
-/* The tracer lags behind until it is needed. This shows it the frames so far. */
-static void catch_up(ordered_stage *ordered)
+/* The tracer lags behind until it is needed. */
+static void show_frames_to_tracer(ordered_stage *ordered)
 {
     if (ordered->user.clients != NULL && ordered->watch.frame < ordered->frames_taken) {
         batch_watch_until(&ordered->watch, ordered->frames_taken);
@@ -56,7 +56,7 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     if (wanted) {
         deliver(ordered, &seen, true);
     }
-    catch_up(ordered);
+    show_frames_to_tracer(ordered);
     tracer *clients = ordered->user.clients;
     if (clients != NULL && wanted && observation_asks_for_uri(&seen)) {
         uri_message lookup = observation_as_lookup(&seen, (link_sender){0});
@@ -109,7 +109,7 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
         ordered->user.reassembled(parts, count, &found, kind, when, ordered->user.context);
     }
     if (ordered->user.clients != NULL) {
-        catch_up(ordered);
+        show_frames_to_tracer(ordered);
         tracer_take_packet(ordered->user.clients, &found, kind, when,
                            whole != NULL && kind == PACKET_DATAGRAM &&
                                observation_asks_for_uri(&whole->seen));
@@ -179,7 +179,7 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
         }
     }
     ordered->frames_taken = frames->count;
-    catch_up(ordered);
+    show_frames_to_tracer(ordered);
     if (ordered->user.tick != NULL) {
         ordered->user.tick(frames->count > 0 ? frames->frames[frames->count - 1].stamp.time : 0,
                            ordered->user.context);

@@ -16,7 +16,7 @@ static void remember_until(batch_watch *watch, watch_list *list, size_t end)
 }
 
 /* The parallel stage may have learnt too late that addresses are wanted again. */
-static void catch_up(batch_watch *watch, watch_list *list, size_t at)
+static void update_wanted_addresses(batch_watch *watch, watch_list *list, size_t at)
 {
     bool wanted = watch->frames->frames[at].stamp.frame <= list->last_address_frame;
     if (wanted != list->wants_addresses) {
@@ -63,7 +63,7 @@ void batch_watch_until(batch_watch *watch, size_t end)
     watch_list *list = tracer_watch_list(watch->clients);
     const frame_note *notes = watch->decoded->notes;
     if (watch->frame == 0 && end > 0) {
-        catch_up(watch, list, 0);
+        update_wanted_addresses(watch, list, 0);
     }
     for (size_t at = watch->frame; at < end; at++) {
         frame_note note = notes[at];
@@ -80,7 +80,7 @@ void batch_watch_until(batch_watch *watch, size_t end)
         }
         if (note.kind != NOTE_DNS) {
             list->last_address_frame = watch->frames->frames[at].stamp.frame + WATCH_ADDRESS_FRAMES;
-            catch_up(watch, list, at);
+            update_wanted_addresses(watch, list, at);
         }
         if (is_wanted(list, note)) {
             show_frame(watch, at);
