@@ -24,25 +24,37 @@ const GString *lines_whole_text(line_source *lines, size_t limit)
     return lines->buffer->len <= limit ? lines->buffer : NULL;
 }
 
-bool tidy_blanks(GString *text)
+/* The bytes of the odd blank that begins here, or 0. */
+static size_t odd_blank_size(const char *at)
 {
     static const char *const blanks[] = {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b", "\xef\xbb\xbf",
                                          "\x1a"};
+    for (size_t row = 0; !g_ascii_isprint(*at) && row < G_N_ELEMENTS(blanks); row++) {
+        if (strncmp(at, blanks[row], strlen(blanks[row])) == 0) {
+            return strlen(blanks[row]);
+        }
+    }
+    return 0;
+}
+
+bool tidy_blanks(GString *text)
+{
     bool quoted = false;
     bool in_comment = false;
     bool found = false;
-    for (char *at = text->str; at < text->str + text->len; at++) {
+    char *kept = text->str;
+    for (const char *at = text->str; at < text->str + text->len;) {
         quoted = *at != '\n' && quoted != (*at == '"');
         in_comment = *at != '\n' && (in_comment || (!quoted && *at == ';'));
-        at += *at == '\\' && at[1] == '"';
-        for (size_t row = 0; !quoted && !g_ascii_isprint(*at) && row < G_N_ELEMENTS(blanks);
-             row++) {
-            if (strncmp(at, blanks[row], strlen(blanks[row])) == 0) {
-                found |= !in_comment && !g_ascii_iscntrl(*at);
-                memset(at, ' ', strlen(blanks[row]));
-            }
+        if (*at == '\\' && at[1] == '"') {
+            *kept++ = *at++;
         }
+        size_t blank = quoted ? 0 : odd_blank_size(at);
+        found |= blank > 0 && !in_comment && !g_ascii_iscntrl(*at);
+        *kept++ = (char)(blank > 0 ? ' ' : *at);
+        at += MAX(blank, 1);
     }
+    g_string_truncate(text, (size_t)(kept - text->str));
     while (text->len > 0 && g_ascii_isspace(text->str[text->len - 1])) {
         g_string_truncate(text, text->len - 1);
     }

@@ -31,7 +31,7 @@ bool lines_next(line_source *lines);
 void lines_extend(line_source *lines, size_t length);
 
 /* Pages and word processors put in spaces that only look like spaces, and old editors end a file
- * with Ctrl-Z. Within quotes they are data. Each becomes as many blanks, so offsets stay true.
+ * with Ctrl-Z. Within quotes they are data. Each becomes one blank.
  * Returns whether there was such a space outside a comment. */
 bool tidy_blanks(GString *text);
 

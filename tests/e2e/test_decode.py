@@ -50,7 +50,8 @@ def test_dumps_with_repeats_and_swapped_words(program):
     wire = WIRE + b"a" * 80
     data = response(rr(URI, wire)) if program == "base64" else wire
     text = call(*program.split(), input=data).stdout
-    assert dumped(run("decode", input=text.encode()).stdout) == data
+    for pasted in text, text.replace(" ", "\u00a0"):
+        assert dumped(run("decode", input=pasted.encode()).stdout) == data
 
 
 MESSAGE = response(rr(URI, WIRE))

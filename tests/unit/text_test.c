@@ -48,6 +48,8 @@ static const struct {
     {"bad-line", HEAD "a URI 1\nb" DATA, "b.example. 60;error"},
     {"dig", ";; ANSWER SECTION:\na.example. 5 IN" DATA, "a.example. 5;"},
     {"host", "a.example has URI record 1 2 \"a:b\"\n", "a.example. 0;"},
+    {"host-from-a-page", "a.example\u00a0has\u00a0URI\u202frecord\u00a01 2 \"a:b\"\n",
+     "a.example. 0;"},
     {"no-dns", "Dear all,\n", "error"},
 };
 
