@@ -30,24 +30,67 @@ static bool may_cover_ours(const char *word)
 
 /* A lost line break, or a blank before an owner such as "ns", makes one of ours the RDATA of
  * another type. */
-static const char *find_ours_within(const char *rdata)
+static bool begins_our_record(const char *word, const char *next)
+{
+    uint16_t type = 0;
+    return strchr("UuDdTt", *word) != NULL &&
+           (g_ascii_isdigit(*next) || *next == '\\' || *next == '"') && parse_type(word, &type) &&
+           (type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA);
+}
+
+/* A sentence reads as a record too, if one of its first words is a type such as "a" or "key". */
+static bool speaks_of_ours(const char *word, const char *next)
+{
+    (void)next;
+    return (g_str_has_prefix(word, "URI") || g_str_has_prefix(word, "DOA")) &&
+           strcspn(word + strlen("URI"), " \t\n();") <= 1 && !g_ascii_isalnum(word[strlen("URI")]);
+}
+
+/* The first word outside quotes that fits, or NULL. */
+static const char *find_within(const char *rdata, bool (*fits)(const char *word, const char *next))
 {
     for (const char *at = rdata; *(at = find_word(at, 0)) != '\0';) {
-        uint16_t type = 0;
         const char *next = *at != '"' ? find_word(at, 1) : NULL;
         if (next == NULL) {
             for (next = at + 1; *next != '"' && *next != '\0';
                  next += 1 + (*next == '\\' && next[1] != '\0')) {
             }
             next += *next == '"';
-        } else if (strchr("UuDdTt", *at) != NULL &&
-                   (g_ascii_isdigit(*next) || *next == '\\' || *next == '"') &&
-                   parse_type(at, &type) && (type == URIDOA_TYPE_URI || type == URIDOA_TYPE_DOA)) {
+        } else if (fits(at, next)) {
             return at;
         }
         at = next;
     }
     return NULL;
+}
+
+static bool lists_types(uint16_t type)
+{
+    enum { TYPE_NXT = 30, TYPE_NSEC3 = 50, TYPE_CSYNC = 62 };
+    return type == URIDOA_TYPE_NSEC || type == TYPE_NSEC3 || type == TYPE_CSYNC || type == TYPE_NXT;
+}
+
+/* For a line that has been read as a record of a type that is not ours. */
+static line_kind check_other(uint16_t type, const GString *line, const char *rdata, bool may_guess,
+                             uridoa_error *error)
+{
+    enum { TYPE_SIG = 24 };
+    if (type == URIDOA_TYPE_RRSIG || type == TYPE_SIG) {
+        return LINE_OTHER;
+    }
+    const char *within = find_within(rdata, begins_our_record);
+    line_kind kind = LINE_BROKEN;
+    if (within == NULL && may_guess && !lists_types(type)) {
+        within = find_within(rdata, speaks_of_ours);
+        kind = LINE_FOREIGN;
+    }
+    if (within == NULL) {
+        return LINE_OTHER;
+    }
+    *error = (uridoa_error){"this stands within a record of another type, so it is not checked; "
+                            "look for a blank before the owner, or a missing line break",
+                            (size_t)(within - line->str)};
+    return kind;
 }
 
 void record_line_read_soa(const GString *line, const zone_entry *entry, uint32_t *serial,
@@ -114,18 +157,9 @@ line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, line
     if (rules.with_dnssec && (reader->type == URIDOA_TYPE_RRSIG || type_is_of_keys(reader->type))) {
         return read_dnssec(reader, line, entry, error);
     }
-    enum { TYPE_SIG = 24 };
-    bool names_types =
-        reader->type == 0 || reader->type == URIDOA_TYPE_RRSIG || reader->type == TYPE_SIG;
-    const char *within = names_types ? NULL : find_ours_within(line->str + entry->rdata_offset);
-    if (within != NULL) {
-        *error =
-            (uridoa_error){"this stands within a record of another type, so it is not checked; "
-                           "look for a blank before the owner, or a missing line break",
-                           (size_t)(within - line->str)};
-        return LINE_BROKEN;
-    }
-    return reader->type != 0 ? LINE_OTHER : LINE_EMPTY;
+    return reader->type != 0 ? check_other(reader->type, line, line->str + entry->rdata_offset,
+                                           rules.may_guess, error)
+                             : LINE_EMPTY;
 }
 
 line_kind record_line_read_rdata(uridoa_zone_reader *reader, const GString *line, uint16_t type,

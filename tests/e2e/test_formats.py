@@ -47,7 +47,11 @@ def test_a_raw_zone_is_named_with_the_command_that_gives_text(tmp_path):
     ("Here is what I got:", True), ("kdc.example has no URI record", True),
     ("$ dig example URI", True), ("see https://example/uri-records", True),
     (f"record {{ type = URI, value = {RDATA} }}", False), (f"dns-rr=a,256,{TARGET}", False),
-    ('_ftp._tcp | uri | 10 1 "ftp://a/"', False)])
+    ('_ftp._tcp | uri | 10 1 "ftp://a/"', False),
+    ("In a URI record we have 10 1", False), ("In a DOA: nothing", False),
+    ("my SRV and URI, both", False), ("a.example. 9 IN NSEC b.example. A URI DOA", True),
+    ('a.example. 9 IN TXT "see the URI record"', True), ("www 9 IN CNAME URI.example.", True),
+    ("www A 192.0.2.1 ; in the URI record", True)])
 def test_a_line_about_our_types_that_is_not_understood_rules_out_an_all_clear(line, is_clear):
     text = f'_ftp._tcp.example. 9 IN URI 1 1 "ftp://a/"\n{line}\n'.encode()
     assert (document("audit", capture=text)["caveat"] is None) == is_clear
