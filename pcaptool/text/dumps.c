@@ -128,7 +128,8 @@ static bool is_repeat(const char *text, size_t offset)
     while (start > 0 && text[start - 1] != '\n') {
         start--;
     }
-    return g_str_has_prefix(text + start, "Reassembled ");
+    /* Since GLib 2.76, g_str_has_prefix() measures all the rest of the text. */
+    return strncmp(text + start, "Reassembled ", strlen("Reassembled ")) == 0;
 }
 
 void byte_runs_read_dumps(GArray *runs, const char *text, uridoa_error *error)

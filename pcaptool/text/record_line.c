@@ -42,8 +42,9 @@ static bool begins_our_record(const char *word, const char *next)
 static bool speaks_of_ours(const char *word, const char *next)
 {
     (void)next;
-    return (g_str_has_prefix(word, "URI") || g_str_has_prefix(word, "DOA")) &&
-           strcspn(word + strlen("URI"), " \t\n();") <= 1 && !g_ascii_isalnum(word[strlen("URI")]);
+    enum { LENGTH = sizeof "URI" - 1 };
+    return (strncmp(word, "URI", LENGTH) == 0 || strncmp(word, "DOA", LENGTH) == 0) &&
+           !g_ascii_isalnum(word[LENGTH]) && strcspn(word + LENGTH, " \t\n();") <= 1;
 }
 
 /* The first word outside quotes that fits, or NULL. */
