@@ -121,8 +121,7 @@ __attribute__((flatten)) static void gather_questions(message_filter *filter, ob
             asked->hash = hash_name(asked->kind, &asked->name);
         }
     }
-    /* A name has room for 255 bytes, and a batch of those would crowd the tables out of the cache.
-     */
+    /* With room for 255 bytes each, a batch's names would crowd the tables out of the cache. */
     const uridoa_name *last = &questions[seen->question_count - 1].name;
     scratch_trim(&filter->memory, last->wire + last->length);
 }

@@ -29,7 +29,8 @@ void message_queue_add(message_queue *kept, observation *seen)
     kept->messages[kept->count++] = seen;
 }
 
-/* The members of a message can take many times its size, so they are not copied. */
+/* The members of a message can take many times its size, so they are not copied. The two hashes
+ * serve only to fetch ahead. */
 void message_queue_add_copy(message_queue *kept, const observation *seen)
 {
     size_t count = seen->members != NULL ? seen->member_count : 0;

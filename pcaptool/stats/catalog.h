@@ -104,8 +104,7 @@ void catalog_observe(catalog *known, const observation *seen);
 void catalog_fetch(catalog *known, table *answers, const observation *seen);
 
 /* For a listing, in place of catalog_observe(). It confirms rrset-changed for each member whose
- * server has given more than one version of its set so far. A repeated answer is not counted again.
- */
+ * server has given more than one version of its set so far. It counts no repeated answer. */
 void catalog_note_changes(catalog *known, const observation *seen);
 
 /* Decodes a member with that. It needs no catalog. */
