@@ -64,6 +64,14 @@ void *table_get(table *things, const table_key *key);
  * this hash, and the entry for the one that was given TABLE_FETCH_LAG calls before. */
 void table_fetch(table *things, uint32_t hash, size_t key_size);
 
+/* The same for a key that is a hash already; 0 stands for none. */
+static inline void table_fetch_digest(table *things, uint64_t digest)
+{
+    if (digest != 0) {
+        table_fetch(things, (uint32_t)digest, sizeof digest);
+    }
+}
+
 /* Takes bytes that a value owns from the budget. False if they do not fit. */
 bool table_charge(table *things, size_t size);
 

@@ -23,10 +23,9 @@ static bool catalog_message(const observation *seen, void *known)
     return seen->member_count > 0;
 }
 
-static void fetch_entries(const observation *seen, void *context)
+static void fetch_entries(const observation *seen, void *known)
 {
-    catalog *known = context;
-    catalog_fetch(known, &known->noted, seen);
+    catalog_fetch_changes(known, seen);
 }
 
 static void put_packet(listing *list, const record_row *row)

@@ -404,11 +404,8 @@ void catalog_observe(catalog *known, const observation *seen)
     }
 }
 
-void catalog_fetch(catalog *known, table *answers, const observation *seen)
+void catalog_fetch(catalog *known, const observation *seen)
 {
-    if (seen->set_digest != 0) {
-        table_fetch(answers, (uint32_t)seen->set_digest, sizeof seen->set_digest);
-    }
     if (seen->member_count == 0 || seen->seems_repeated) {
         return;
     }
@@ -423,7 +420,7 @@ void catalog_fetch(catalog *known, table *answers, const observation *seen)
     table_fetch(&known->sets, (uint32_t)set_hash,
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
     uint64_t origin = origin_digest(&seen->route.source, &seen->members->rr, &seen->members->owner);
-    table_fetch(&known->origins, (uint32_t)origin, sizeof origin);
+    table_fetch_digest(&known->origins, origin);
 }
 
 static void mark_changed(const catalog *known, const observation *seen)
@@ -439,6 +436,12 @@ static void mark_changed(const catalog *known, const observation *seen)
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
     }
+}
+
+void catalog_fetch_changes(catalog *known, const observation *seen)
+{
+    table_fetch_digest(&known->noted, seen->set_digest);
+    catalog_fetch(known, seen);
 }
 
 void catalog_note_changes(catalog *known, const observation *seen)

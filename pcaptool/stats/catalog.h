@@ -99,13 +99,13 @@ void catalog_clear(catalog *known);
 /* Counts the message's records and sets. */
 void catalog_observe(catalog *known, const observation *seen);
 
-/* Fetches the entries that the message will be counted in. `answers` is keyed by set_digest, and
- * tells the caller which need not be counted anew. */
-void catalog_fetch(catalog *known, table *answers, const observation *seen);
+/* Fetches the entries that the message will be counted in, unless it seems repeated. */
+void catalog_fetch(catalog *known, const observation *seen);
 
 /* For a listing, in place of catalog_observe(). It confirms rrset-changed for each member whose
  * server has given more than one version of its set so far. It counts no repeated answer. */
 void catalog_note_changes(catalog *known, const observation *seen);
+void catalog_fetch_changes(catalog *known, const observation *seen);
 
 /* Decodes a member with that. It needs no catalog. */
 void catalog_decode_member(const observation *seen, const uridoa_member *member,

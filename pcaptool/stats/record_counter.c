@@ -148,7 +148,8 @@ void record_counter_observe(record_counter *records, const observation *seen)
 
 void record_counter_fetch(record_counter *records, const observation *seen)
 {
-    catalog_fetch(&records->results->known, &records->answers, seen);
+    table_fetch_digest(&records->answers, seen->set_digest);
+    catalog_fetch(&records->results->known, seen);
 }
 
 bool record_counter_wants(const observation *seen)
