@@ -8,7 +8,7 @@
 #include <stddef.h>
 
 enum {
-    FIRST_BUCKETS = 1024,
+    FIRST_BUCKETS = 64,
     /* Old entries are swept only from a map larger than this, so that one stray timestamp, or
      * interfaces whose clocks disagree, cost an ordinary capture nothing. */
     SWEEP_ABOVE = 1024,

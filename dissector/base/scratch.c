@@ -5,7 +5,7 @@
 #include <glib.h>
 #include <stdint.h>
 
-enum { FIRST_SIZE = 64 * 1024, LOOK_AHEAD = 2048 };
+enum { FIRST_SIZE = 4096, LOOK_AHEAD = 2048 };
 
 typedef struct scratch_block {
     struct scratch_block *smaller;

@@ -8,7 +8,7 @@
 enum {
     FIRST_SLOTS = 128,
     GROWTH = 2,
-    FIRST_CHUNK_SIZE = 16 * 1024,
+    FIRST_CHUNK_SIZE = 2048,
     TAG_BITS = _Alignof(max_align_t) >= 16 ? 4 : 3, /* on 32-bit ARM, malloc() aligns to only 8 */
     ALIGNMENT = 1 << TAG_BITS
 };

@@ -22,8 +22,7 @@ struct fragments {
     size_t memory;
     uint8_t addresses[2 * IPV6_SIZE];
     uint8_t whole[DATAGRAM_MAX];
-    size_t part_count;
-    uint64_t parts[DATAGRAM_MAX]; /* the frames of `whole`; each has a byte of it at least */
+    GArray *frames; /* of `whole` */
 };
 
 static void empty(fragments *waiting, datagram *parts)
@@ -45,8 +44,10 @@ static void give_up(const expiring_map_key *key, void *value, bool crowded, void
 
 fragments *fragments_new(uint64_t *counts)
 {
-    fragments *waiting = g_new0(fragments, 1);
+    fragments *waiting = g_new(fragments, 1);
     waiting->counts = counts;
+    waiting->memory = 0;
+    waiting->frames = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     waiting->datagrams =
         expiring_map_new(sizeof(datagram), LIMIT_DATAGRAMS, LIMIT_FRAGMENT_WAIT, give_up, waiting);
     return waiting;
@@ -55,6 +56,7 @@ fragments *fragments_new(uint64_t *counts)
 void fragments_free(fragments *waiting)
 {
     expiring_map_free(waiting->datagrams);
+    g_array_unref(waiting->frames);
     g_free(waiting);
 }
 
@@ -75,11 +77,11 @@ static void assemble(fragments *waiting, const datagram *parts, packet *found)
     /* The addresses may lie in the buffer, if this fragment came in a fragmented tunnel. */
     found->source = memmove(waiting->addresses, found->source, 2 * (size_t)found->address_size);
     found->destination = found->source + found->address_size;
-    waiting->part_count = 0;
+    g_array_set_size(waiting->frames, 0);
     size_t captured = 0;
     for (size_t index = 0; index < parts->held.count; index++) {
         const piece *run = segment_buffer_at(&parts->held, index);
-        waiting->parts[waiting->part_count++] = run->stamp.frame;
+        g_array_append_val(waiting->frames, run->stamp.frame);
         if (run->position == (int64_t)captured) {
             memcpy(waiting->whole + captured, run->bytes, run->captured);
             captured += run->captured;
@@ -91,8 +93,8 @@ static void assemble(fragments *waiting, const datagram *parts, packet *found)
 
 const uint64_t *fragments_last_frames(const fragments *waiting, size_t *count)
 {
-    *count = waiting->part_count;
-    return waiting->parts;
+    *count = waiting->frames->len;
+    return (const void *)waiting->frames->data;
 }
 
 bool fragments_add(fragments *waiting, packet *found, stamp when, uint8_t *protocol)

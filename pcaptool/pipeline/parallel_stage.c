@@ -5,7 +5,7 @@
 
 #include <glib.h>
 
-enum { FIRST_ROOM = 256, LOOK_AHEAD = 8 };
+enum { FIRST_ROOM = 16, LOOK_AHEAD = 8 };
 
 void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
                          const watch_list *watched)
