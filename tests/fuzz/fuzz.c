@@ -14,6 +14,10 @@ __attribute__((constructor)) static void refuse_huge_pages(void)
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
 }
 
+void ignore_wide_comparison(void)
+{
+}
+
 static void check_text(const char *text)
 {
     g_assert_true(g_utf8_validate(text, -1, NULL));

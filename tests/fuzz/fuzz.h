@@ -21,4 +21,9 @@ char *memory_file(const uint8_t *data, size_t size);
 /* Sends standard output nowhere, for the targets that write reports. */
 void discard_output(void);
 
+/* libFuzzer looks in the input for the values that the code compares. Ours of 64 bits are nearly
+ * all offsets and counters, which it cannot find there. So those comparisons are sent here instead.
+ */
+void ignore_wide_comparison(void);
+
 #endif
