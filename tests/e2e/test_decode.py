@@ -152,6 +152,11 @@ def test_errors_point_at_the_place(text, fault):
     assert line[caret.index("^"):].startswith(fault) and done.stdout == ""
 
 
+def test_a_no_break_space_is_one_column():
+    text = '_a._tcp.example. 9 IN URI ? 1 "a:b"'.replace(" ", "\u00a0")
+    assert f"column {text.index('?') + 1}:" in run("decode", text, status=1).stderr
+
+
 @pytest.mark.parametrize("size", range(1, 13))
 def test_a_packet_that_is_cut_within_its_header_shows_only_the_bytes_that_are_there(size):
     message = response(rr(URI, WIRE))
