@@ -1,6 +1,6 @@
 # Profile-guided optimisation, with gcc. The project is first built in the folder `training`, with
-# counters in its code, and run on generated traffic. The counts then tell gcc what to inline and
-# which branches are likely. Code that the run does not reach is compiled as usual.
+# counters in its code, and run as training/run.cmake says. The counts then tell gcc what to inline
+# and which branches are likely. Code that the run does not reach is compiled as usual.
 
 if(URIDOA_TRAINING_FOR)
   set(ENV{PKG_CONFIG_PATH} "${PKG_CONFIG_PATH}")

@@ -7,7 +7,8 @@ target_sources(uridoa PRIVATE fixed_seed.c)
 
 add_custom_command(OUTPUT trained DEPENDS uridoa generate run.cmake
   COMMAND ${CMAKE_COMMAND} -DURIDOA=$<TARGET_FILE:uridoa> -DGENERATE=$<TARGET_FILE:generate>
-          -DSAMPLES=${PROJECT_SOURCE_DIR}/captures -DFROM=${PROJECT_BINARY_DIR} -DTO=${URIDOA_TRAINING_FOR}
+          -DSAMPLES=${PROJECT_SOURCE_DIR}/captures
+          -DFROM=${PROJECT_BINARY_DIR} -DTO=${URIDOA_TRAINING_FOR}
           -P ${CMAKE_CURRENT_SOURCE_DIR}/run.cmake
   COMMAND ${CMAKE_COMMAND} -E touch trained
   VERBATIM)
