@@ -5,7 +5,7 @@
 
 #include <glib.h>
 
-enum { FIRST_ROOM = 16, LOOK_AHEAD = 8 };
+enum { FIRST_ROOM = 16, LOOK_AHEAD = 8, NOTES_AHEAD = 32 };
 
 void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
                          const watch_list *watched)
@@ -192,6 +192,9 @@ void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
         parallel->frame = (uint32_t)at;
         parallel_stage_packet(parallel, &found, kind, captured->stamp);
         if (notes) {
+            /* Another core read these notes last, and a write would wait for it. */
+            claim_bytes(&parallel->notes[MIN(at + NOTES_AHEAD, frames->count - 1)],
+                        sizeof(frame_note));
             parallel->notes[at] = note_of(parallel, &found, kind, before);
         }
         while (found.subframes.length > 0) {
