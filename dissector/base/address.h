@@ -38,14 +38,18 @@ typedef struct {
 
 static inline address address_from(const uint8_t *bytes, size_t size)
 {
-    uint32_t words[] = {0, 0, GUINT32_TO_BE(0xffff), 0};
+    /* It is written in one move, since a copy would wait for smaller ones to reach the cache. */
+    typedef uint32_t __attribute__((vector_size(IPV6_SIZE))) vector;
+    vector words;
     if (size == IPV4_SIZE) {
-        memcpy(&words[3], bytes, IPV4_SIZE);
+        uint32_t last;
+        memcpy(&last, bytes, IPV4_SIZE);
+        words = (vector){0, 0, GUINT32_TO_BE(0xffff), last};
     } else {
-        memcpy(words, bytes, IPV6_SIZE);
+        memcpy(&words, bytes, IPV6_SIZE);
     }
     address result;
-    memcpy(result.bytes, words, IPV6_SIZE);
+    memcpy(result.bytes, &words, IPV6_SIZE);
     return result;
 }
 

@@ -39,10 +39,11 @@ static uint16_t port_of(const expiring_map_key *key, int side)
 
 static outlet outlet_of(const streams *open, const expiring_map_key *key, int sender)
 {
-    outlet out = open->out;
-    out.route = (route){key->hosts[sender],    key->hosts[!sender], port_of(key, sender),
-                        port_of(key, !sender), TRANSPORT_TCP,       SOURCE_PACKET};
-    return out;
+    return (outlet){.handle = open->out.handle,
+                    .context = open->out.context,
+                    .counts = open->out.counts,
+                    .route = {key->hosts[sender], key->hosts[!sender], port_of(key, sender),
+                              port_of(key, !sender), TRANSPORT_TCP, SOURCE_PACKET}};
 }
 
 static void finish(const streams *open, const expiring_map_key *key, connection *link, int sender)
@@ -92,16 +93,14 @@ void streams_free(streams *open)
 /* Both directions have one key. Returns the index of the sender in it. */
 static int make_key(expiring_map_key *key, const packet *segment)
 {
-    address source = packet_source(segment);
-    address destination = packet_destination(segment);
     int sender = segment->source_port != segment->destination_port
                      ? segment->source_port > segment->destination_port
-                     : memcmp(&source, &destination, sizeof source) > 0;
-    *key = (expiring_map_key){0};
-    key->hosts[sender] = source;
-    key->hosts[!sender] = destination;
+                     : memcmp(segment->source, segment->destination, segment->address_size) > 0;
+    key->hosts[sender] = packet_source(segment);
+    key->hosts[!sender] = packet_destination(segment);
     key->id = (uint64_t)segment->source_port << 16 * sender;
     key->id |= (uint64_t)segment->destination_port << 16 * !sender;
+    key->detail = 0;
     return sender;
 }
 
