@@ -25,6 +25,7 @@ ExternalProject_Add(training SOURCE_DIR ${PROJECT_SOURCE_DIR} BINARY_DIR trainin
   CMAKE_CACHE_ARGS ${training_settings}
   CMAKE_ARGS -DURIDOA_TRAINING_FOR=${PROJECT_BINARY_DIR} -DBUILD_TESTING=OFF -DURIDOA_PLUGIN=OFF
   BUILD_ALWAYS ON INSTALL_COMMAND "")
+# With counts, gcc vectorises in spite of Compiler.cmake. Turning that off again gains nothing.
 add_compile_options(-fprofile-use -fprofile-partial-training -Wno-missing-profile
                     -fno-profile-values -fno-vpt # the run counts only branches
                     -fno-unroll-loops -fno-tracer -fno-split-paths) # which make our code slower
