@@ -76,14 +76,16 @@ def test_format_2_opens_whole():
     assert both["packets"] == summary["packets"] + 205
 
 
-def test_format_3_opens_whole():
-    """And for this one, which has whole logins. capinfos counts 298 packets in its captures."""
-    fixture = ROOT / "tests/fixtures/format-3.partial"
+@pytest.mark.parametrize("name, packets, failed", [("format-3", 298, 1),
+                                                   ("format-3-released", 358, 3)])
+def test_format_3_opens_whole(name, packets, failed):
+    """These have whole logins. Release 1.2.0 wrote the second. capinfos counted the packets."""
+    fixture = ROOT / f"tests/fixtures/{name}.partial"
     assert partial(fixture, command="merge").splitlines()[1:-1] == (
         fixture.read_bytes().splitlines()[1:-1])
     assert "got a ticket" in run("merge", fixture).stdout
     summary = document("merge", fixture)
-    assert (summary["packets"], summary["discovery"]["failed"]) == (298, 1)
+    assert (summary["packets"], summary["discovery"]["failed"]) == (packets, failed)
 
 
 def resealed(text):
