@@ -14,14 +14,6 @@ add_compile_options(
   -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes
   -Wmissing-prototypes -Wundef -Wvla -fstack-protector-strong -fno-semantic-interposition
   "-ffile-prefix-map=${PROJECT_SOURCE_DIR}=.")
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
-  # Prefetches for writing, which a processor without them ignores.
-  add_compile_options(-mprfchw)
-  if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-    # GCC copies a name with a string instruction, which takes longer to start than memcpy() to end.
-    add_compile_options(-mstringop-strategy=libcall)
-  endif()
-endif()
 if(URIDOA_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -39,13 +31,4 @@ elseif(CMAKE_BUILD_TYPE STREQUAL "Release")
   # A packet crosses a dozen small files, which only the linker can inline into one another.
   include(CheckIPOSupported)
   check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
-  if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-    # By default GCC stops inlining too early for that. It also joins the moves of small fields into
-    # wide ones, which must wait until each field has reached the cache.
-    # The last three make the hot code smaller and its place in the cache lines fixed, for 2%.
-    set(tuning --param=max-inline-insns-auto=60 --param=inline-unit-growth=60 -fno-tree-vectorize
-               -fno-unswitch-loops -fno-plt -falign-functions=64)
-    add_compile_options(${tuning})
-    add_link_options(${tuning})
-  endif()
 endif()

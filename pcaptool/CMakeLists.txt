@@ -32,9 +32,6 @@ target_link_libraries(stages PUBLIC core PkgConfig::TOOL_LIBRARIES BZip2::BZip2 
 
 add_executable(uridoa main.c)
 target_link_libraries(uridoa PRIVATE stages)
-if(TARGET training)
-  target_compile_options(uridoa PRIVATE -Wmissing-profile) # shows that the counts are found
-endif()
 set_target_properties(uridoa PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 install(TARGETS uridoa COMPONENT tool)

@@ -38,18 +38,12 @@ typedef struct {
 
 static inline address address_from(const uint8_t *bytes, size_t size)
 {
-    /* It is written in one move, since a copy would wait for smaller ones to reach the cache. */
-    typedef uint32_t __attribute__((vector_size(IPV6_SIZE))) vector;
-    vector words;
+    address result = {{[10] = 0xff, [11] = 0xff}};
     if (size == IPV4_SIZE) {
-        uint32_t last;
-        memcpy(&last, bytes, IPV4_SIZE);
-        words = (vector){0, 0, GUINT32_TO_BE(0xffff), last};
+        memcpy(result.bytes + IPV6_SIZE - IPV4_SIZE, bytes, IPV4_SIZE);
     } else {
-        memcpy(&words, bytes, IPV6_SIZE);
+        memcpy(result.bytes, bytes, IPV6_SIZE);
     }
-    address result;
-    memcpy(result.bytes, &words, IPV6_SIZE);
     return result;
 }
 

@@ -156,7 +156,7 @@ static bool is_stale(const expiring_map *entries, const entry *item, uint64_t no
 static entry *find(expiring_map *entries, const expiring_map_key *key, uint32_t hash, uint64_t now)
 {
     entry *item = entries->buckets[hash & entries->mask];
-    while (item != NULL && (item->hash != hash || !same_bytes(&item->key, key, sizeof *key))) {
+    while (item != NULL && (item->hash != hash || memcmp(&item->key, key, sizeof *key) != 0)) {
         item = item->chain;
     }
     if (item != NULL && is_stale(entries, item, now)) {

@@ -20,20 +20,4 @@ static inline uint64_t hash_mix(uint64_t hash, uint64_t number)
     return hash ^ hash >> 32;
 }
 
-/* For keys. Many are a few words that were only just written, and memcmp()'s wide loads would wait
- * until those had reached the cache. */
-static inline bool same_bytes(const void *left, const void *right, size_t size)
-{
-    enum { WORD = sizeof(uint64_t), WORDS_MOST = 6 };
-    if (size % WORD != 0 || size / WORD > WORDS_MOST) {
-        return memcmp(left, right, size) == 0;
-    }
-    for (size_t at = 0; at < size; at += WORD) {
-        if (memcmp((const char *)left + at, (const char *)right + at, WORD) != 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
 #endif

@@ -30,15 +30,6 @@ static inline void fetch_line(const void *place)
     __asm__ volatile("");
 }
 
-/* The same for bytes that are about to be written, one after another. */
-static inline void claim_bytes(const void *bytes, size_t size)
-{
-    for (size_t at = 0; at < size; at += CACHE_LINE) {
-        __builtin_prefetch((const char *)bytes + at, 1);
-    }
-    __asm__ volatile("");
-}
-
 /* Begins to fetch every cache line of some bytes, of which there must be one at least. */
 static inline void fetch_bytes(const void *bytes, size_t size)
 {

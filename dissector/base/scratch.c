@@ -1,11 +1,9 @@
 #include "base/scratch.h"
 
-#include "base/pages.h"
-
 #include <glib.h>
 #include <stdint.h>
 
-enum { FIRST_SIZE = 4096, LOOK_AHEAD = 2048 };
+enum { FIRST_SIZE = 4096 };
 
 typedef struct scratch_block {
     struct scratch_block *smaller;
@@ -23,10 +21,6 @@ void *scratch_take(scratch *memory, size_t size)
         memory->blocks->smaller = current;
         memory->blocks->size = grown;
         memory->used = 0;
-    }
-    /* Another core has read these bytes since they were last written, and must give them up. */
-    if (memory->used + size + LOOK_AHEAD <= memory->blocks->size) {
-        claim_bytes(memory->blocks->bytes + memory->used + LOOK_AHEAD, size);
     }
     memory->used += size;
     return memory->blocks->bytes + memory->used - size;

@@ -82,8 +82,8 @@ static bool holds(const table *things, const uint8_t *value, const table_key *ke
     const uint8_t *stored = value + things->value_size;
     return entry->hash == key->hash && entry->kind == key->kind &&
            entry->key_size == key->head_size + key->tail_size &&
-           same_bytes(stored, key->head, key->head_size) &&
-           same_bytes(stored + key->head_size, key->tail, key->tail_size);
+           memcmp(stored, key->head, key->head_size) == 0 &&
+           (key->tail_size == 0 || memcmp(stored + key->head_size, key->tail, key->tail_size) == 0);
 }
 
 void *table_find(const table *things, const table_key *key)
@@ -174,7 +174,7 @@ void *table_take(table *things, size_t size)
     return table_charge(things, size) ? allocate(things, size) : NULL;
 }
 
-__attribute__((noinline)) static void *insert(table *things, const table_key *key)
+static void *insert(table *things, const table_key *key)
 {
     size_t key_size = key->head_size + key->tail_size;
     size_t size = sizeof(header) + things->value_size + key_size;

@@ -421,7 +421,6 @@ static bool may_go_with_earlier(const idle_lookups *idle, const arrival *news)
 
 static idle_lookup *append(idle_lookups *idle, const arrival *news)
 {
-    enum { AHEAD = 8 };
     const uri_message *seen = news->seen;
     uint64_t number = idle->next++;
     idle_lookup **block = &idle->blocks[number / BLOCK_LOOKUPS % BLOCKS];
@@ -429,7 +428,6 @@ static idle_lookup *append(idle_lookups *idle, const arrival *news)
         *block = pages_allocate(BLOCK_SIZE).bytes;
     }
     idle_lookup *one = lookup_at(idle, number);
-    claim_bytes(*block + MIN(number % BLOCK_LOOKUPS + AHEAD, BLOCK_LOOKUPS - 1), sizeof *one);
     /* Every bit is named, or the compiler would call memset() first. */
     *one = (idle_lookup){.client = *news->client,
                          .server = *news->server,

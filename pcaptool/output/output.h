@@ -55,7 +55,7 @@ extern struct output_buffer {
 } output_buffer;
 void put_in_parts(const char *bytes, size_t size);
 
-G_ALWAYS_INLINE static inline void put_bytes(const char *bytes, size_t size)
+static inline void put_bytes(const char *bytes, size_t size)
 {
     size_t used = output_buffer.size;
     if (size <= OUTPUT_BUFFER_SIZE - used) {
@@ -66,7 +66,7 @@ G_ALWAYS_INLINE static inline void put_bytes(const char *bytes, size_t size)
     }
 }
 
-G_ALWAYS_INLINE static inline void put(const char *text)
+static inline void put(const char *text)
 {
     put_bytes(text, strlen(text));
 }

@@ -104,7 +104,7 @@ static uint16_t keep_matching(message_filter *filter, uridoa_member *members, si
     return (uint16_t)kept;
 }
 
-__attribute__((flatten)) static void gather_questions(message_filter *filter, observation *seen)
+static void gather_questions(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     question *questions = scratch_take(&filter->memory, message->our_questions * sizeof *questions);
@@ -150,7 +150,7 @@ static void hash_members(message_filter *filter, observation *seen)
 }
 
 /* Only the answer section and the header's verdict go into it. */
-__attribute__((flatten)) static void take_digest(const interest *wanted, observation *seen)
+static void take_digest(const interest *wanted, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     uridoa_position position = {0};

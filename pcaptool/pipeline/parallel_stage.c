@@ -5,7 +5,7 @@
 
 #include <glib.h>
 
-enum { FIRST_ROOM = 16, LOOK_AHEAD = 8, NOTES_AHEAD = 32 };
+enum { FIRST_ROOM = 16 };
 
 void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
                          const watch_list *watched)
@@ -39,9 +39,6 @@ static void keep_event(parallel_stage *parallel, packet_kind kind)
 {
     parallel->events[parallel->count].frame = parallel->frame;
     parallel->events[parallel->count++].kind = kind;
-    /* As in scratch_take(), the memory is claimed ahead of its use. */
-    claim_bytes(&parallel->events[MIN(parallel->count + LOOK_AHEAD, parallel->room - 1)],
-                sizeof(event));
     if (parallel->count == parallel->room) {
         parallel->room *= 2;
         parallel->events = g_renew(event, parallel->events, parallel->room);
@@ -192,9 +189,6 @@ void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
         parallel->frame = (uint32_t)at;
         parallel_stage_packet(parallel, &found, kind, captured->stamp);
         if (notes) {
-            /* Another core read these notes last, and a write would wait for it. */
-            claim_bytes(&parallel->notes[MIN(at + NOTES_AHEAD, frames->count - 1)],
-                        sizeof(frame_note));
             parallel->notes[at] = note_of(parallel, &found, kind, before);
         }
         while (found.subframes.length > 0) {

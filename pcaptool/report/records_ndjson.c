@@ -17,26 +17,26 @@ static void put_string(const char *text)
     put("\"");
 }
 
-G_ALWAYS_INLINE static inline void put_key(const char *key)
+static void put_key(const char *key)
 {
     put(",\"");
     put(key);
     put("\":");
 }
 
-G_ALWAYS_INLINE static inline void put_text_member(const char *key, const char *text)
+static void put_text_member(const char *key, const char *text)
 {
     put_key(key);
     put_string(text);
 }
 
-G_ALWAYS_INLINE static inline void put_number_member(const char *key, uint64_t number)
+static void put_number_member(const char *key, uint64_t number)
 {
     put_key(key);
     put_number(number);
 }
 
-G_ALWAYS_INLINE static inline void put_time_member(const char *key, uint64_t time)
+static void put_time_member(const char *key, uint64_t time)
 {
     put_key(key);
     put("\"");
@@ -71,8 +71,7 @@ static void put_field(const uridoa_field *field, void *context)
     }
 }
 
-G_ALWAYS_INLINE static inline void put_end(const char *key, const address *host,
-                                           const char *port_key, uint16_t port)
+static void put_end(const char *key, const address *host, const char *port_key, uint16_t port)
 {
     put_key(key);
     put("\"");
@@ -81,7 +80,7 @@ G_ALWAYS_INLINE static inline void put_end(const char *key, const address *host,
     put_number_member(port_key, port);
 }
 
-G_ALWAYS_INLINE static inline void put_word_member(const char *key, const char *word)
+static void put_word_member(const char *key, const char *word)
 {
     put_key(key);
     put("\"");

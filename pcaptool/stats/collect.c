@@ -28,7 +28,7 @@ static void count(const observation *seen, void *context)
     }
 }
 
-__attribute__((flatten)) static void fetch(const observation *seen, void *context)
+static void fetch(const observation *seen, void *context)
 {
     const counters *both = context;
     if (observation_is_response(seen)) {

@@ -128,8 +128,7 @@ void lookups_free(lookups *pending)
 }
 
 /* Counts who asked whom, and how. */
-__attribute__((flatten)) static void count_parties(statistics *results, const observation *seen,
-                                                   record_kind which)
+static void count_parties(statistics *results, const observation *seen, record_kind which)
 {
     const address *parties[ROLE_COUNT] = {observation_client(seen), observation_server(seen)};
     for (role side = 0; side < ROLE_COUNT; side++) {

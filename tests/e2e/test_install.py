@@ -50,11 +50,6 @@ def test_under_a_prefix(made):
         "share/uridoa/uridoa-profile.zip", "share/doc/uridoa/docs/findings.md"}
 
 
-def test_the_fixed_seed_of_the_training_run_is_in_nothing_that_is_installed(made):
-    for program in made / "prefix/bin/uridoa", next(made.glob("prefix/**/uridoa.so")):
-        assert "g_random_int" in call("nm", "-D", "--undefined-only", program).stdout.split()
-
-
 def test_destdir(made):
     assert files_in(made / "staged") == {f"opt/dns/{name}" for name in files_in(made / "prefix")}
     assert "prefix=/opt/dns\n" in next(made.glob("staged/**/uridoa.pc")).read_text()
