@@ -2,12 +2,12 @@
 
 #include "context.h"
 #include "cursor.h"
-#include "sort.h"
 #include "uridoa/registry.h"
 #include "uridoa/signature.h"
 #include "uridoa/transfer.h"
 
 #include <glib.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Up to this many records are handled on the stack. Real sets are smaller. */
@@ -35,7 +35,7 @@ static int compare_choices(const void *left_item, const void *right_item)
 
 void uridoa_select(uridoa_choice **choices, size_t count)
 {
-    sort_pointers(choices, count, compare_choices);
+    qsort(choices, count, sizeof(void *), compare_choices);
     uint32_t rank = 1;
     for (size_t first = 0, end = 0; first < count; first = end, rank++) {
         uint64_t sum = 0;
@@ -167,7 +167,7 @@ void uridoa_members_check_dates(const uridoa_message *message, uridoa_member *me
     for (size_t at = 0; at < count; at++) {
         sorted[at] = &members[at];
     }
-    sort_pointers(sorted, count, compare_members);
+    qsort(sorted, count, sizeof(void *), compare_members);
     uridoa_position position = {0};
     for (uridoa_member covered; next_signature(message, &position, &covered);) {
         uridoa_signature signature;
@@ -250,7 +250,7 @@ void uridoa_message_members(const uridoa_message *message, const uridoa_threshol
     if (message->question_type == URIDOA_TYPE_IXFR && uridoa_message_is_transfer(message)) {
         uridoa_transfer_follow(&(uridoa_transfer){0}, message, members, count);
     }
-    sort_pointers(sorted, count, compare_members);
+    qsort(sorted, count, sizeof(void *), compare_members);
     find_signatures(message, sorted, count);
     uridoa_section section = URIDOA_QUESTION;
     bool whole = false;

@@ -11,22 +11,18 @@ typedef struct {
 
 void message_queue_init(message_queue *kept, queue_drain *drain, void *context)
 {
-    *kept = (message_queue){.drain = drain, .context = context};
+    *kept = (message_queue){.messages = g_ptr_array_new(), .drain = drain, .context = context};
 }
 
 void message_queue_clear(message_queue *kept)
 {
-    g_free(kept->messages);
+    g_ptr_array_unref(kept->messages);
     scratch_clear(&kept->copies);
 }
 
 void message_queue_add(message_queue *kept, observation *seen)
 {
-    if (kept->count == kept->room) {
-        kept->room = 2 * kept->room + 64;
-        kept->messages = g_renew(observation *, kept->messages, kept->room);
-    }
-    kept->messages[kept->count++] = seen;
+    g_ptr_array_add(kept->messages, seen);
 }
 
 /* The members of a message can take many times its size, so they are not copied. The two hashes
@@ -66,29 +62,32 @@ static void observe_anew(message_copy *copy, message_filter *filter)
     }
 }
 
+/* The messages were made on another core, so each is fetched in stages before its turn. */
+static void look_ahead(observation *const *coming, size_t count, const consumer *user)
+{
+    if (count > AHEAD_OBSERVATION) {
+        fetch_bytes(coming[AHEAD_OBSERVATION], sizeof(observation));
+    }
+    if (count > AHEAD_CONTENTS) {
+        observation_fetch_contents(coming[AHEAD_CONTENTS]);
+    }
+    if (count > AHEAD_TABLES) {
+        user->prefetch(coming[AHEAD_TABLES], user->context);
+    }
+}
+
 void message_queue_replay(message_queue *kept, message_filter *filter, const consumer *user)
 {
-    /* Copies, since the originals share a cache line with the queue that is being made. */
-    observation *const *messages = kept->messages;
-    const ptrdiff_t count = (ptrdiff_t)kept->count;
-    for (ptrdiff_t at = -AHEAD_OBSERVATION; at < count; at++) {
-        if (is_index(at + AHEAD_OBSERVATION, count)) {
-            fetch_bytes(messages[at + AHEAD_OBSERVATION], sizeof(observation));
+    observation *const *messages = (observation *const *)kept->messages->pdata;
+    const size_t count = kept->messages->len;
+    for (size_t at = 0; at < count; at++) {
+        look_ahead(messages + at, count - at, user);
+        if (messages[at]->is_copy) {
+            observe_anew((message_copy *)messages[at], filter);
         }
-        if (is_index(at + AHEAD_CONTENTS, count)) {
-            observation_fetch_contents(messages[at + AHEAD_CONTENTS]);
-        }
-        if (is_index(at + AHEAD_TABLES, count)) {
-            user->prefetch(messages[at + AHEAD_TABLES], user->context);
-        }
-        if (is_index(at, count)) {
-            if (messages[at]->is_copy) {
-                observe_anew((message_copy *)messages[at], filter);
-            }
-            user->observe(messages[at], user->context);
-        }
+        user->observe(messages[at], user->context);
     }
-    kept->count = 0;
+    g_ptr_array_set_size(kept->messages, 0);
     scratch_reset(&kept->copies);
     kept->copied = 0;
 }

@@ -11,9 +11,7 @@ typedef struct message_queue message_queue;
 typedef void queue_drain(message_queue *kept, void *context);
 
 struct message_queue {
-    observation **messages;
-    size_t count;
-    size_t room;
+    GPtrArray *messages; /* of observations */
     scratch copies;
     size_t copied; /* bytes */
     queue_drain *drain;

@@ -152,11 +152,6 @@ typedef void prefetcher(const observation *seen, void *context);
  * work on messages, and not in a row, so that this work goes on while memory answers. */
 enum { AHEAD_OBSERVATION = 24, AHEAD_CONTENTS = 18, AHEAD_TABLES = 14 };
 
-static inline bool is_index(ptrdiff_t at, ptrdiff_t count)
-{
-    return (size_t)at < (size_t)count;
-}
-
 /* What a command does with the messages. */
 typedef struct consumer {
     observer *observe;         /* may be NULL if there is a second */

@@ -142,6 +142,19 @@ static void fetch_from_tables(const ordered_stage *ordered, const event *coming)
     }
 }
 
+static void look_ahead(const ordered_stage *ordered, const event *coming, size_t count)
+{
+    if (count > AHEAD_OBSERVATION) {
+        fetch_bytes(&coming[AHEAD_OBSERVATION], sizeof(event));
+    }
+    if (count > AHEAD_CONTENTS) {
+        fetch_contents(&coming[AHEAD_CONTENTS]);
+    }
+    if (count > AHEAD_TABLES) {
+        fetch_from_tables(ordered, &coming[AHEAD_TABLES]);
+    }
+}
+
 static void take_event(ordered_stage *ordered, event *first)
 {
     event *next = first;
@@ -160,23 +173,11 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
 {
     ordered->watch =
         (batch_watch){.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
-    event *events = decoded->events;
-    const ptrdiff_t count = (ptrdiff_t)decoded->count;
     ordered->kept = kept;
-    for (ptrdiff_t at = -AHEAD_OBSERVATION; at < count; at++) {
-        if (is_index(at + AHEAD_OBSERVATION, count)) {
-            fetch_bytes(&events[at + AHEAD_OBSERVATION], sizeof(event));
-        }
-        if (is_index(at + AHEAD_CONTENTS, count)) {
-            fetch_contents(&events[at + AHEAD_CONTENTS]);
-        }
-        if (is_index(at + AHEAD_TABLES, count)) {
-            fetch_from_tables(ordered, &events[at + AHEAD_TABLES]);
-        }
-        if (is_index(at, count)) {
-            ordered->frames_taken = events[at].frame + 1;
-            take_event(ordered, &events[at]);
-        }
+    for (size_t at = 0; at < decoded->count; at++) {
+        look_ahead(ordered, &decoded->events[at], decoded->count - at);
+        ordered->frames_taken = decoded->events[at].frame + 1;
+        take_event(ordered, &decoded->events[at]);
     }
     ordered->frames_taken = frames->count;
     show_frames_to_tracer(ordered);

@@ -3,26 +3,21 @@
 #include "base/bounds.h"
 #include "pipeline/ordered_stage.h"
 #include "system/interrupt.h"
-#include "system/monitor.h"
+
+#include <pthread.h>
 
 /* How far a thread may work ahead of the ordered stage. */
 enum { JOBS_PER_THREAD = 4 };
 
 typedef enum { JOB_FREE, JOB_READ, JOB_TAKEN, JOB_DECODED } job_state;
 
-typedef struct job {
+typedef struct {
     _Alignas(CACHE_LINE) batch frames; /* so that threads at different jobs share no line */
     parallel_stage parallel;
     message_queue kept;
     job_state state;
-    struct job *next; /* in its queue */
+    GList link; /* in one of the two queues */
 } job;
-
-/* Jobs in capture order. */
-typedef struct {
-    job *oldest;
-    job *newest;
-} queue;
 
 typedef struct {
     const consumer *user;
@@ -32,10 +27,11 @@ typedef struct {
     job *jobs;
     size_t job_count;
 
-    /* These, and the jobs' states and order, are guarded. */
-    monitor guard;
-    queue to_order;
-    queue to_replay;
+    /* The lock guards the rest, and the jobs' states. ThreadSanitizer cannot see into GLib's. */
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    GQueue to_order; /* of jobs, in capture order */
+    GQueue to_replay;
     bool reading;
     bool replaying;
     bool ended;
@@ -51,28 +47,21 @@ typedef struct {
     job *jobs;    /* its own */
 } worker;
 
-static void enqueue(queue *line, job *task)
-{
-    task->next = NULL;
-    *(line->oldest != NULL ? &line->newest->next : &line->oldest) = task;
-    line->newest = task;
-}
-
 static void stop(pipeline *run)
 {
     run->ended = true;
     interrupt_now(); /* another thread may be waiting on a pipe */
 }
 
-/* These four are called with the guard held, and let go of it while they work. */
+/* The next four functions are called with the lock held, and release it while they work. */
 
 static void decode(pipeline *run, job *task)
 {
     task->state = JOB_TAKEN;
-    monitor_leave(&run->guard);
+    pthread_mutex_unlock(&run->lock);
     parallel_stage_reset(&task->parallel);
     parallel_stage_batch(&task->parallel, &task->frames);
-    monitor_enter(&run->guard);
+    pthread_mutex_lock(&run->lock);
     task->state = JOB_DECODED;
 }
 
@@ -80,35 +69,35 @@ static void read_next(worker *self, job *task)
 {
     pipeline *run = self->shared;
     run->reading = true;
-    monitor_leave(&run->guard);
+    pthread_mutex_unlock(&run->lock);
     bool read = frame_reader_read(&run->reader, &task->frames);
-    monitor_enter(&run->guard);
+    pthread_mutex_lock(&run->lock);
     run->reading = false;
     if (!read) {
         run->ended = true;
         return;
     }
     task->state = JOB_READ;
-    enqueue(&run->to_order, task);
+    g_queue_push_tail_link(&run->to_order, &task->link);
     const consumer *last = run->user->second != NULL ? run->user->second : run->user;
     run->lead_may_read = last->after_batch == NULL || !feed_may_wait(run->reader.inputs);
     run->compressed = !(self->leads && self->replays) && feed_is_compressed(run->reader.inputs);
     if (!run->compressed) {
-        monitor_announce(&run->guard);
+        pthread_cond_broadcast(&run->changed);
         decode(run, task);
     }
 }
 
 static void order_oldest(pipeline *run)
 {
-    job *task = run->to_order.oldest;
-    monitor_leave(&run->guard);
+    job *task = g_queue_peek_head(&run->to_order);
+    pthread_mutex_unlock(&run->lock);
     ordered_stage_take(run->ordered, &task->frames, &task->parallel, &task->kept);
     bool goes_on = run->user->after_batch == NULL || run->user->after_batch();
-    monitor_enter(&run->guard);
-    run->to_order.oldest = task->next;
-    if (task->kept.count > 0) {
-        enqueue(&run->to_replay, task);
+    pthread_mutex_lock(&run->lock);
+    g_queue_pop_head_link(&run->to_order);
+    if (task->kept.messages->len > 0) {
+        g_queue_push_tail_link(&run->to_replay, &task->link);
     } else {
         task->state = JOB_FREE;
     }
@@ -119,17 +108,17 @@ static void order_oldest(pipeline *run)
 
 static void replay_oldest(pipeline *run)
 {
-    job *task = run->to_replay.oldest;
+    job *task = g_queue_peek_head(&run->to_replay);
     run->replaying = true;
-    monitor_leave(&run->guard);
+    pthread_mutex_unlock(&run->lock);
     message_queue_replay(&task->kept, &run->second_filter, run->user->second);
     bool goes_on = run->user->second->after_batch == NULL || run->user->second->after_batch();
-    monitor_enter(&run->guard);
+    pthread_mutex_lock(&run->lock);
     if (!goes_on) {
         stop(run);
     }
     run->replaying = false;
-    run->to_replay.oldest = task->next;
+    g_queue_pop_head_link(&run->to_replay);
     task->state = JOB_FREE;
 }
 
@@ -137,16 +126,16 @@ static void replay_oldest(pipeline *run)
 static void drain_queue(message_queue *kept, void *context)
 {
     pipeline *run = context;
-    monitor_enter(&run->guard);
-    while (run->to_replay.oldest != NULL) {
+    pthread_mutex_lock(&run->lock);
+    while (run->to_replay.length > 0) {
         if (run->replaying) {
-            monitor_wait(&run->guard);
+            pthread_cond_wait(&run->changed, &run->lock);
         } else {
             replay_oldest(run);
-            monitor_announce(&run->guard);
+            pthread_cond_broadcast(&run->changed);
         }
     }
-    monitor_leave(&run->guard);
+    pthread_mutex_unlock(&run->lock);
     message_queue_replay(kept, &run->second_filter, run->user->second);
 }
 
@@ -157,7 +146,7 @@ static job *job_to_read(const worker *self)
 {
     const pipeline *run = self->shared;
     if (run->ended || run->reading || (run->compressed && !self->replays) ||
-        (self->leads && !run->lead_may_read && run->to_order.oldest != NULL)) {
+        (self->leads && !run->lead_may_read && run->to_order.length > 0)) {
         return NULL;
     }
     job *jobs = run->compressed ? run->jobs : self->jobs;
@@ -171,11 +160,12 @@ static job *job_to_read(const worker *self)
 
 static job *job_to_decode(const pipeline *run)
 {
-    job *task = run->to_order.oldest;
-    while (task != NULL && task->state != JOB_READ) {
-        task = task->next;
+    for (const GList *link = run->to_order.head; link != NULL; link = link->next) {
+        if (((job *)link->data)->state == JOB_READ) {
+            return link->data;
+        }
     }
-    return task;
+    return NULL;
 }
 
 /* False if there is nothing for this thread to do now. */
@@ -184,9 +174,9 @@ static bool do_next(worker *self)
     pipeline *run = self->shared;
     job *to_read = job_to_read(self);
     job *to_decode = job_to_decode(run);
-    const job *due = run->to_order.oldest;
+    const job *due = g_queue_peek_head(&run->to_order);
     bool decompresses = run->compressed && to_read != NULL;
-    if (!decompresses && run->to_replay.oldest != NULL && !run->replaying &&
+    if (!decompresses && run->to_replay.length > 0 && !run->replaying &&
         (self->replays || run->compressed || !run->lead_may_read)) {
         replay_oldest(run);
     } else if (self->leads && due != NULL && due->state == JOB_DECODED) {
@@ -204,24 +194,24 @@ static bool do_next(worker *self)
 static bool has_duties(const worker *self)
 {
     const pipeline *run = self->shared;
-    bool ordering = run->reading || run->to_order.oldest != NULL;
+    bool ordering = run->reading || run->to_order.length > 0;
     return !run->ended || (self->leads && ordering) ||
-           (self->replays && (ordering || run->to_replay.oldest != NULL));
+           (self->replays && (ordering || run->to_replay.length > 0));
 }
 
 static void *work(void *context)
 {
     worker *self = context;
     pipeline *run = self->shared;
-    monitor_enter(&run->guard);
+    pthread_mutex_lock(&run->lock);
     while (has_duties(self)) {
         if (do_next(self)) {
-            monitor_announce(&run->guard);
+            pthread_cond_broadcast(&run->changed);
         } else {
-            monitor_wait(&run->guard);
+            pthread_cond_wait(&run->changed, &run->lock);
         }
     }
-    monitor_leave(&run->guard);
+    pthread_mutex_unlock(&run->lock);
     return NULL;
 }
 
@@ -257,11 +247,13 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_count
                     .jobs = jobs,
                     .job_count =
                         CLAMP((size_t)plan->inputs.threads, 1, LIMIT_THREADS) * JOBS_PER_THREAD,
-                    .guard = MONITOR_INIT};
+                    .lock = PTHREAD_MUTEX_INITIALIZER,
+                    .changed = PTHREAD_COND_INITIALIZER};
     for (job *task = jobs; task < jobs + run.job_count; task++) {
         parallel_stage_init(&task->parallel, &plan->wanted, &plan->ports,
                             user->clients != NULL ? tracer_watch_list(user->clients) : NULL);
         message_queue_init(&task->kept, drain_queue, &run);
+        task->link.data = task;
     }
     frame_reader_open(&run.reader, &plan->inputs, &plan->selection);
     run_workers(&run);

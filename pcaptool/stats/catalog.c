@@ -3,7 +3,7 @@
 #include "base/bounds.h"
 #include "cursor.h"
 
-#include "sort.h"
+#include <stdlib.h>
 
 #define BIT(finding) ((uridoa_findings)1 << (finding))
 
@@ -110,7 +110,7 @@ static int compare_addresses(const void *left_item, const void *right_item)
 /* A record that stands twice in a message is still one member of its set. Returns the count. */
 static size_t sort_distinct(catalog_record **members, size_t count)
 {
-    sort_pointers(members, count, compare_addresses);
+    qsort(members, count, sizeof(void *), compare_addresses);
     size_t kept = 1;
     for (size_t at = 1; at < count; at++) {
         members[kept] = members[at];
