@@ -28,7 +28,9 @@ typedef struct {
 
 struct streams {
     expiring_map *connections;
-    outlet out;
+    payload_handler *handle;
+    void *context;
+    uint64_t *counts;
     size_t memory;
 };
 
@@ -39,11 +41,12 @@ static uint16_t port_of(const expiring_map_key *key, int side)
 
 static outlet outlet_of(const streams *open, const expiring_map_key *key, int sender)
 {
-    return (outlet){.handle = open->out.handle,
-                    .context = open->out.context,
-                    .counts = open->out.counts,
-                    .route = {key->hosts[sender], key->hosts[!sender], port_of(key, sender),
-                              port_of(key, !sender), TRANSPORT_TCP, SOURCE_PACKET}};
+    route way = {.source = key->hosts[sender],
+                 .destination = key->hosts[!sender],
+                 .source_port = port_of(key, sender),
+                 .destination_port = port_of(key, !sender),
+                 .transport = TRANSPORT_TCP};
+    return (outlet){open->handle, open->context, open->counts, way};
 }
 
 static void finish(const streams *open, const expiring_map_key *key, connection *link, int sender)
@@ -71,14 +74,15 @@ static void forget(const expiring_map_key *key, void *value, bool crowded, void 
     connection *link = value;
     finish_both(open, key, link);
     open->memory -= link->memory;
-    open->out.counts[DROPPED_STREAMS] += crowded;
+    open->counts[DROPPED_STREAMS] += crowded;
 }
 
 streams *streams_new(uint64_t *counts, payload_handler *handle, void *context)
 {
     streams *open = g_new0(streams, 1);
-    open->out = (outlet){.handle = handle, .context = context};
-    open->out.counts = counts;
+    open->handle = handle;
+    open->context = context;
+    open->counts = counts;
     open->connections =
         expiring_map_new(sizeof(connection), LIMIT_STREAMS, LIMIT_STREAM_WAIT, forget, open);
     return open;
@@ -90,18 +94,21 @@ void streams_free(streams *open)
     g_free(open);
 }
 
-/* Both directions have one key. Returns the index of the sender in it. */
-static int make_key(expiring_map_key *key, const packet *segment)
+/* Both directions of a connection have one key, in which the end with the lower port, or else the
+ * lower address, stands first. Returns the index of the segment's sender in that key. */
+static int sender_of(const packet *segment)
 {
-    int sender = segment->source_port != segment->destination_port
-                     ? segment->source_port > segment->destination_port
-                     : memcmp(segment->source, segment->destination, segment->address_size) > 0;
-    key->hosts[sender] = packet_source(segment);
-    key->hosts[!sender] = packet_destination(segment);
-    key->id = (uint64_t)segment->source_port << 16 * sender;
-    key->id |= (uint64_t)segment->destination_port << 16 * !sender;
-    key->detail = 0;
-    return sender;
+    return segment->source_port != segment->destination_port
+               ? segment->source_port > segment->destination_port
+               : memcmp(segment->source, segment->destination, segment->address_size) > 0;
+}
+
+static expiring_map_key key_of(const packet *segment, int sender)
+{
+    route way = packet_route(segment, TRANSPORT_TCP);
+    way = sender == 0 ? way : route_reversed(way);
+    return (expiring_map_key){.hosts = {way.source, way.destination},
+                              .id = (uint64_t)way.destination_port << 16 | way.source_port};
 }
 
 static int64_t position_of(const direction *side, uint32_t sequence)
@@ -175,12 +182,12 @@ void streams_add(streams *open, const packet *segment, stamp when)
     bool reset = (flags & TCP_RST) != 0; /* whose data, if any, is a comment */
     bool has_data = !reset && cursor_left(&segment->in) + segment->missing > 0;
     bool opens = has_data || (!reset && (flags & TCP_SYN) != 0);
-    open->out.counts[SKIPPED_TCP_NO_DATA] += !has_data;
+    open->counts[SKIPPED_TCP_NO_DATA] += !has_data;
 
     while (open->memory > LIMIT_STREAM_BYTES && expiring_map_evict(open->connections)) {
     }
-    expiring_map_key key;
-    int sender = make_key(&key, segment);
+    int sender = sender_of(segment);
+    expiring_map_key key = key_of(segment, sender);
     connection *link = opens ? expiring_map_get(open->connections, &key, when.time)
                              : expiring_map_find(open->connections, &key, when.time);
     if (link == NULL) {

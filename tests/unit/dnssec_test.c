@@ -206,9 +206,5 @@ static void test_scene(const void *index)
 int main(int count, char **arguments)
 {
     g_test_init(&count, &arguments, NULL);
-    for (size_t at = 0; at < G_N_ELEMENTS(scenes); at++) {
-        g_autofree char *path = g_strconcat("/dnssec/", scenes[at].title, NULL);
-        g_test_add_data_func(path, GSIZE_TO_POINTER(at), test_scene);
-    }
-    return g_test_run();
+    return RUN_ROWS("/dnssec/", scenes, test_scene);
 }

@@ -11,6 +11,22 @@
 
 enum { SEED = 7553, RANDOM_ROUNDS = 20000 };
 
+/* Runs `test` once for each row of a table, with the row's index as its data. `title` points to the
+ * title of the first row, and the rows are `row_size` bytes apart. */
+static inline int run_rows(const char *group, const char *const *title, size_t row_size,
+                           size_t count, GTestDataFunc test)
+{
+    for (size_t at = 0; at < count; at++) {
+        const char *const *own = (const void *)((const char *)title + at * row_size);
+        g_autofree char *path = g_strconcat(group, *own, NULL);
+        g_test_add_data_func(path, GSIZE_TO_POINTER(at), test);
+    }
+    return g_test_run();
+}
+
+#define RUN_ROWS(group, rows, test)                                                                \
+    run_rows(group, &(rows)[0].title, sizeof(rows)[0], G_N_ELEMENTS(rows), test)
+
 static inline uridoa_name name_of(const char *text)
 {
     uridoa_name name;

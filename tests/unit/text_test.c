@@ -89,9 +89,5 @@ static void test_text(const void *index)
 int main(int count, char **arguments)
 {
     g_test_init(&count, &arguments, NULL);
-    for (size_t at = 0; at < G_N_ELEMENTS(texts); at++) {
-        g_autofree char *path = g_strconcat("/text/", texts[at].title, NULL);
-        g_test_add_data_func(path, GSIZE_TO_POINTER(at), test_text);
-    }
-    return g_test_run();
+    return RUN_ROWS("/text/", texts, test_text);
 }
