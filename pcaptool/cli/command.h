@@ -3,7 +3,7 @@
 #define CLI_COMMAND_H
 
 #include "stats/collect.h"
-#include "text/text_item.h"
+#include "text/files/text_item.h"
 
 /* These are promised to scripts. A later one outranks an earlier. */
 typedef enum {

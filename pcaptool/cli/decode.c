@@ -6,7 +6,7 @@
 #include "cli/command.h"
 #include "output/output.h"
 #include "system/complain.h"
-#include "text/pointer.h"
+#include "text/files/pointer.h"
 #include "text/text_reader.h"
 
 #include <unistd.h>

@@ -1,7 +1,7 @@
 /* uridoa explain */
 #include "report/explain.h"
 
-#include "cli/options.h"
+#include "cli/values.h"
 #include "output/output.h"
 
 enum { AS_TEXT, AS_JSON };
@@ -11,7 +11,7 @@ static status run(const invocation *call)
     uridoa_finding_set chosen = {0};
     for (char **code = call->operands; *code != NULL; code++) {
         uridoa_finding finding = 0;
-        if (!options_parse_code(call->command, *code, &finding)) {
+        if (!values_parse_code(call->command, *code, &finding)) {
             return STATUS_USAGE;
         }
         uridoa_finding_set_add(&chosen, finding);

@@ -1,6 +1,6 @@
-/* The options that say what to read. */
-#include "cli/options.h"
-#include "cli/typed_options.h"
+#include "cli/inputs.h"
+
+#include "cli/values.h"
 #include "dnssec/key_file.h"
 #include "export/exporter.h"
 #include "system/complain.h"
@@ -110,10 +110,10 @@ static bool parse_match(invocation *call, const char *text)
     }
     call->plan.wanted.match = &call->match;
     if (strchr(text, ':') != NULL) {
-        return options_parse_set(call->command, text, &call->match);
+        return values_parse_set(call->command, text, &call->match);
     }
     call->match.uri.rr_class = URIDOA_CLASS_ANY;
-    return options_parse_domain(call->command, text, &call->match.uri.name);
+    return values_parse_domain(call->command, text, &call->match.uri.name);
 }
 
 static bool refuse_text(void *state, batch *frames, GError **error)

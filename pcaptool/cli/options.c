@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
-#include "cli/typed_options.h"
+#include "cli/inputs.h"
+#include "cli/values.h"
 #include "output/output.h"
 #include "system/complain.h"
 
@@ -16,18 +17,6 @@ static void typed_options_clear(typed_options *typed)
     g_strfreev(typed->ports);
     g_strfreev(typed->files);
     g_strfreev(typed->keys);
-}
-
-status usage_error(const command *about, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *message = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
-    complain("%s", message);
-    complain("for help, run: uridoa %s%s--help", about != NULL ? about->name : "",
-             about != NULL ? " " : "");
-    return STATUS_USAGE;
 }
 
 /* Values are taken as file names, which is GLib's way to leave their bytes alone. */

@@ -1,6 +1,6 @@
 /* uridoa resolve */
 #include "report/resolve.h"
-#include "cli/options.h"
+#include "cli/values.h"
 #include "output/output.h"
 #include "report/advice.h"
 
@@ -17,7 +17,7 @@ static bool ask_for_service(const command *about, const char *service, const cha
                             goal *wanted)
 {
     uridoa_name labels;
-    if (!options_parse_domain(about, domain, &wanted->name)) {
+    if (!values_parse_domain(about, domain, &wanted->name)) {
         return false;
     }
     if (!uridoa_service_parse(&labels, service, strlen(service)) ||
@@ -52,7 +52,7 @@ static bool ask_for_url(const command *about, const char *url, request *asked)
 static bool ask_for_set(const command *about, const char *text, request *asked)
 {
     const uridoa_dns_uri *uri = &asked->set.uri;
-    if (!options_parse_set(about, text, &asked->set)) {
+    if (!values_parse_set(about, text, &asked->set)) {
         return false;
     }
     if (uri->type != URIDOA_TYPE_URI && uri->type != URIDOA_TYPE_DOA &&
@@ -93,7 +93,7 @@ static bool parse_request(const invocation *call, request *asked)
         return ask_for_url(about, what, asked);
     }
     if (*what == '_') {
-        return options_parse_domain(about, what, &asked->wanted.name);
+        return values_parse_domain(about, what, &asked->wanted.name);
     }
     usage_error(
         about, "cannot resolve \"%s\": give an http(s) URL, a dns: URI, or a domain with --service",

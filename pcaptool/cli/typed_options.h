@@ -27,8 +27,4 @@ typedef struct {
     gboolean help;
 } typed_options;
 
-/* values.c and inputs.c: each fills in its part of the invocation, or fails after a message. */
-bool values_parse(invocation *call, const typed_options *typed);
-bool inputs_parse(invocation *call, const typed_options *typed);
-
 #endif

@@ -1,11 +1,10 @@
-/* The values that options take. */
+#include "cli/values.h"
+
 #include "base/bounds.h"
-#include "cli/options.h"
 #include "cli/suggest.h"
-#include "cli/typed_options.h"
 #include "system/complain.h"
 #include "system/platform.h"
-#include "text/pointer.h"
+#include "text/files/pointer.h"
 
 #include <idn2.h>
 
@@ -44,7 +43,7 @@ static bool parse_choice(const command *about, const char *option, const char *t
     return false;
 }
 
-bool options_parse_code(const command *about, const char *code, uridoa_finding *finding)
+bool values_parse_code(const command *about, const char *code, uridoa_finding *finding)
 {
     if (uridoa_finding_parse(code, finding)) {
         return true;
@@ -61,7 +60,7 @@ bool options_parse_code(const command *about, const char *code, uridoa_finding *
     return false;
 }
 
-bool options_parse_set(const command *about, const char *text, set_pattern *pattern)
+bool values_parse_set(const command *about, const char *text, set_pattern *pattern)
 {
     uridoa_error error;
     if (!uridoa_dns_uri_parse(&pattern->uri, text, strlen(text), &error)) {
@@ -100,7 +99,7 @@ static bool parse_verdict(invocation *call, const typed_options *typed)
     g_auto(GStrv) codes = g_strsplit(joined, ",", 0);
     for (char **code = codes; *code != NULL; code++) {
         uridoa_finding finding = 0;
-        if (!options_parse_code(call->command, g_strstrip(*code), &finding)) {
+        if (!values_parse_code(call->command, g_strstrip(*code), &finding)) {
             return false;
         }
         uridoa_finding_set_add(&call->ignored, finding);
@@ -134,7 +133,7 @@ static bool parse_numbers(invocation *call, const typed_options *typed)
     return parsed;
 }
 
-bool options_parse_domain(const command *about, const char *text, uridoa_name *domain)
+bool values_parse_domain(const command *about, const char *text, uridoa_name *domain)
 {
     char *ascii = NULL;
     if (!g_str_is_ascii(text) &&
@@ -172,5 +171,5 @@ bool values_parse(invocation *call, const typed_options *typed)
     call->text.origin = typed->origin != NULL ? &call->origin : NULL;
     return parse_format(call, typed) && parse_verdict(call, typed) && parse_numbers(call, typed) &&
            (typed->origin == NULL ||
-            options_parse_domain(call->command, typed->origin, &call->origin));
+            values_parse_domain(call->command, typed->origin, &call->origin));
 }

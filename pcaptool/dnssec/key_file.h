@@ -3,7 +3,7 @@
 #define DNSSEC_KEY_FILE_H
 
 #include "dnssec/keys.h"
-#include "text/text_item.h"
+#include "text/files/text_item.h"
 
 bool key_file_read(key_store *keys, const char *path, text_options options, GError **error);
 

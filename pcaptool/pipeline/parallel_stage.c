@@ -1,7 +1,7 @@
 #include "pipeline/parallel_stage.h"
 
 #include "base/pages.h"
-#include "discovery/kerberos.h"
+#include "discovery/watching/kerberos.h"
 
 #include <glib.h>
 

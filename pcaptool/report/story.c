@@ -2,7 +2,8 @@
 
 #include "base/bounds.h"
 #include "base/words.h"
-#include "discovery/kerberos.h"
+#include "discovery/following/discovery.h"
+#include "discovery/watching/kerberos.h"
 #include "output/grid.h"
 #include "report/place.h"
 

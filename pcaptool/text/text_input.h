@@ -4,7 +4,7 @@
 #define TEXT_TEXT_INPUT_H
 
 #include "capture/converter.h"
-#include "text/text_item.h"
+#include "text/files/text_item.h"
 
 /* For a text_opener, whose options are a text_options. */
 converter text_input_open(source *input, const char *path, void *options);

@@ -4,10 +4,10 @@
 #include "base/counter.h"
 #include "base/words.h"
 #include "system/complain.h"
-#include "text/hex.h"
-#include "text/pointer.h"
-#include "text/wire_items.h"
-#include "text/zone_rules.h"
+#include "text/bytes/hex.h"
+#include "text/bytes/wire_items.h"
+#include "text/files/pointer.h"
+#include "text/zones/zone_rules.h"
 
 struct text_reader {
     const char *path;

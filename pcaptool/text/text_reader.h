@@ -3,7 +3,7 @@
 #ifndef TEXT_TEXT_READER_H
 #define TEXT_TEXT_READER_H
 
-#include "text/record_reader.h"
+#include "text/lines/record_reader.h"
 
 typedef struct text_reader text_reader;
 

@@ -1,4 +1,5 @@
 """Nothing that was released goes, and the folders keep their order."""
+import graphlib
 import re
 
 import promises
@@ -40,6 +41,22 @@ def test_a_folder_includes_only_from_those_beneath_it():
         own = rank["decoder" if folder.startswith("decoder") else folder]
         included = set(re.findall(r'#include "([\w/]+)/\w+\.h"', source.read_text())) - {"uridoa"}
         assert [other for other in included if rank[other] > own] == [], source
+
+
+def test_no_two_files_need_each_other():
+    """A source and its header count as one."""
+    needs = {}
+    for tree in "dissector", "pcaptool":
+        for source in ROOT.glob(f"{tree}/*/**/*.[ch]"):
+            own = str(source.relative_to(ROOT / tree).with_suffix(""))
+            included = re.findall(r'#include "([\w/]+)\.h"', source.read_text())
+            needs.setdefault(own, set()).update(set(included) - {own})
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) > 100
+
+
+def test_the_folders_of_discovery_and_text_stay_small():
+    folders = [*ROOT.glob("dissector/discovery/**"), *ROOT.glob("pcaptool/text/**")]
+    assert 0 < max(len(list(folder.glob("*.[ch]"))) for folder in folders) <= 15
 
 
 def test_the_shared_code_has_no_files_and_no_threads():

@@ -4,7 +4,7 @@
 #include "stats/partial/lines.h"
 #include "stats/partial/partial.h"
 #include "system/complain.h"
-#include "text/text_file.h"
+#include "text/files/text_file.h"
 
 typedef struct {
     const char *at;

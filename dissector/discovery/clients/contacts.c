@@ -1,0 +1,141 @@
+#include "discovery/clients/contacts.h"
+
+#include "discovery/following/attempts.h"
+#include "discovery/following/progress.h"
+/* How good a discovery's claim to a new attempt is. They are compared, and the later wins. */
+typedef enum {
+    CLAIM_NONE,
+    CLAIM_PRESUMED_BUSY,
+    CLAIM_PRESUMED,
+    CLAIM_KEPT_ANSWER, /* the attempt begins a discovery of its own */
+    CLAIM_BUSY,        /* it has tried that place, or still waits on another */
+    CLAIM_READY,
+} claim;
+
+/* The rest of an ended discovery's connections is none of another's. */
+static followed *find_continued(roster *all, const contact *seen, bool outbound, stamp when)
+{
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    size_t count = clients_latest(all->index, outbound ? &seen->way.source : &seen->way.destination,
+                                  when.time, latest);
+    for (size_t at = 0; at < count; at++) {
+        discovery *open = &latest[at]->open;
+        if (time_since(open->last, when.time) <= LIMIT_DISCOVERY_WAIT &&
+            attempts_continue(open, seen, outbound, when)) {
+            return latest[at];
+        }
+    }
+    return NULL;
+}
+
+/* Only Kerberos begins with a datagram each time. Any other is likely part of a long exchange. */
+static bool may_use_answer_again(const followed *one, const contact *seen, uint64_t time)
+{
+    bool opens = seen->way.transport == TRANSPORT_TCP ? (seen->tcp_flags & TCP_SYN) != 0
+                                                      : one->open.kerberos;
+    return seen->kind == CONTACT_PACKET && opens && one->standing == STANDING_LATEST &&
+           length_of(one->open.targets) > 0 && time < one->open.expires &&
+           seen->way.destination_port != PORT_DNS;
+}
+
+static claim claim_of(const roster *all, const followed *one, const contact *seen, uint64_t time)
+{
+    const discovery *open = &one->open;
+    target_fit fit =
+        one->standing != STANDING_SUPERSEDED ? attempts_fit(open, seen, all->list, time) : FIT_NONE;
+    if (fit == FIT_NONE) {
+        return CLAIM_NONE;
+    }
+    uint64_t quiet = time_since(open->last, time);
+    bool has_tried = attempts_have_tried(open, seen);
+    bool has_given_up = has_tried && open->kerberos &&
+                        quiet >= (progress_is_waiting(open) ? NEXT_TARGET_WAIT : SILENCE_LEAST);
+    bool may_begin_again = fit == FIT_KNOWN && may_use_answer_again(one, seen, time);
+    if (!followed_is_open(one) || (has_given_up && may_begin_again)) {
+        return may_begin_again ? CLAIM_KEPT_ANSWER : CLAIM_NONE;
+    }
+    bool is_ready = !has_tried && progress_is_ready(open, time);
+    if (one->standing == STANDING_CONCURRENT && (!is_ready || quiet > NEXT_TARGET_WAIT)) {
+        return CLAIM_NONE;
+    }
+    if (fit == FIT_PRESUMED) {
+        return is_ready ? CLAIM_PRESUMED : CLAIM_PRESUMED_BUSY;
+    }
+    return is_ready ? CLAIM_READY : CLAIM_BUSY;
+}
+
+static void mark_overlap(followed *one, followed **others, size_t count)
+{
+    for (size_t at = 0; at < count; at++) {
+        others[at]->overlaps |= followed_is_open(others[at]) &&
+                                others[at]->standing != STANDING_SUPERSEDED &&
+                                strcmp(others[at]->open.name, one->open.name) == 0;
+    }
+}
+
+static followed *begin_attempt(roster *all, const contact *seen, stamp when)
+{
+    followed *candidates[LIMIT_CLIENT_DISCOVERIES + 1];
+    size_t count = clients_latest(all->index, &seen->way.source, when.time, candidates);
+    candidates[count] = clients_find_by_target(all->index, seen, when.time);
+    count += candidates[count] != NULL;
+    followed *best = NULL;
+    claim best_claim = CLAIM_NONE;
+    for (size_t at = 0; at < count; at++) {
+        claim own = claim_of(all, candidates[at], seen, when.time);
+        if (own > best_claim) {
+            best = candidates[at];
+            best_claim = own;
+        }
+    }
+    if (best == NULL) {
+        return NULL;
+    }
+    if (best->standing == STANDING_CONCURRENT) {
+        mark_overlap(best, candidates, count);
+    } else if (best_claim == CLAIM_KEPT_ANSWER) {
+        best = roster_begin_again(all, best, when.time);
+    }
+    clients_add_address(all->index, best, &seen->way.source);
+    const step *begun = attempts_begin(&best->open, seen, all->list, when);
+    if (all->plan.note_attempt != NULL && begun != NULL && step_is_for_target(begun)) {
+        const target *chosen = target_at(&best->open, begun->attempt.target);
+        all->plan.note_attempt(&(attempt_start){when.frame, chosen->frame, chosen->rdata,
+                                                host_at(&best->open, chosen->host)->name,
+                                                chosen->priority, begun->attempt.presumed},
+                               all->plan.context);
+    }
+    return best;
+}
+
+/* A client that has its KDC from krb5.conf, or from SRV records alone, makes no URI lookup first.
+ */
+static void note_other_kerberos(roster *all, const contact *seen, uint64_t time)
+{
+    const route *way = &seen->way;
+    if (seen->kind != CONTACT_PACKET || !route_uses_port(way, KERBEROS_PORT)) {
+        return;
+    }
+    kerberos_kind kind = kerberos_read(seen->data, way->transport, false).kind;
+    all->result.requests_without_lookup += kind == KERBEROS_REQUEST;
+    if (kind == KERBEROS_TICKET || kind == KERBEROS_ERROR) {
+        all->has_named_kdc = true;
+        recent_replies_add(all->replies, &way->destination, NAMED_KDC,
+                           &(recent_reply){way->source, way->source_port, way->transport, time});
+    }
+}
+
+void contacts_take(roster *all, const contact *seen, stamp when)
+{
+    followed *one =
+        seen->kind != CONTACT_UNREACHABLE ? find_continued(all, seen, false, when) : NULL;
+    one = one != NULL ? one : find_continued(all, seen, true, when);
+    if (one == NULL && attempts_may_begin(seen)) {
+        one = begin_attempt(all, seen, when);
+    }
+    if (one == NULL) {
+        note_other_kerberos(all, seen, when.time);
+    } else if (followed_is_open(one)) {
+        roster_update(all, one, seen->kind == CONTACT_PACKET ? &seen->way : NULL, when);
+    }
+}

@@ -1,0 +1,76 @@
+#include "discovery/clients/frame_tracer.h"
+
+#include "reassembly/fragments.h"
+#include "reassembly/streams.h"
+
+struct frame_tracer {
+    tracer *clients;
+    fragments *datagrams;
+    streams *connections;
+    uint64_t last_time;
+    port_set ports;
+    uint64_t counts[COUNTER_COUNT]; /* which reassembly needs a place for */
+};
+
+static void take_stream_message(const payload *bytes, const route *way, stamp when, void *context)
+{
+    frame_tracer *frames = context;
+    uridoa_message message;
+    uridoa_message_open(&message, bytes->bytes, bytes->captured, bytes->length, false);
+    tracer_take_stream_message(frames->clients, &message, way, when, true);
+}
+
+frame_tracer *frame_tracer_new(const tracer_plan *plan)
+{
+    frame_tracer *frames = g_new0(frame_tracer, 1);
+    frames->clients = tracer_new(plan);
+    frames->datagrams = fragments_new(frames->counts);
+    frames->connections = streams_new(frames->counts, take_stream_message, frames);
+    port_set_init(&frames->ports);
+    tracer_watch_list(frames->clients)->last_address_frame = UINT64_MAX;
+    return frames;
+}
+
+port_set *frame_tracer_ports(frame_tracer *frames)
+{
+    return &frames->ports;
+}
+
+static void take_packet(frame_tracer *frames, packet found, packet_kind kind, stamp when)
+{
+    tracer_take_packet(frames->clients, &found, kind, when, true);
+    uint8_t protocol = 0;
+    if (kind == PACKET_DATAGRAM) {
+        uridoa_message message;
+        packet_open_message(&found, &message);
+        watch_list_remember_all(tracer_watch_list(frames->clients), &message);
+    } else if (kind == PACKET_SEGMENT) {
+        streams_add(frames->connections, &found, when);
+    } else if (kind == PACKET_FRAGMENT &&
+               fragments_add(frames->datagrams, &found, when, &protocol)) {
+        kind = packet_decode_payload(&found, protocol);
+        take_packet(frames, found, kind, when);
+    }
+}
+
+void frame_tracer_take(frame_tracer *frames, const frame *captured, const uint8_t *bytes)
+{
+    frames->last_time = MAX(frames->last_time, captured->stamp.time);
+    packet found;
+    for (packet_kind kind = packet_decode(&found, captured, bytes, &frames->ports);;
+         kind = packet_decode_next(&found)) {
+        take_packet(frames, found, kind, captured->stamp);
+        if (found.subframes.length == 0) {
+            return;
+        }
+    }
+}
+
+tracer_result frame_tracer_finish(frame_tracer *frames)
+{
+    fragments_free(frames->datagrams);
+    streams_free(frames->connections);
+    tracer_result result = tracer_finish(frames->clients, frames->last_time);
+    g_free(frames);
+    return result;
+}

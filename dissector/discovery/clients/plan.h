@@ -1,0 +1,35 @@
+/* What a tracer is asked to report, and what it has to say in the end. */
+#ifndef DISCOVERY_CLIENTS_PLAN_H
+#define DISCOVERY_CLIENTS_PLAN_H
+
+#include "base/stamp.h"
+#include "discovery/telling/login.h"
+
+/* An attempt on a target, as it begins. The texts are borrowed. */
+typedef struct {
+    uint64_t frame;
+    uint64_t answer_frame; /* that gave the target */
+    const char *rdata;     /* "" for an SRV record */
+    const char *host;
+    uint16_t priority;
+    bool presumed; /* no lookup in the capture gave the address */
+} attempt_start;
+
+typedef struct {
+    void (*take_login)(GPtrArray *login, void *context); /* takes it over */
+    /* May be NULL. Learns of each packet that a discovery takes; the route is NULL unless it is UDP
+     * or TCP. */
+    void (*keep)(const route *way, stamp when, void *context);
+    void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
+    void *context;
+    bool counts_idle; /* lookups that nothing follows may then be counted, and not reported */
+} tracer_plan;
+
+typedef struct {
+    uint64_t idle;                    /* lookups that were only counted; their verdict is unknown */
+    uint64_t dropped;                 /* ended early, for want of room */
+    uint64_t checks;                  /* for the primary KDC, which are no discoveries */
+    uint64_t requests_without_lookup; /* of Kerberos */
+} tracer_result;
+
+#endif

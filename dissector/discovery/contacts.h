@@ -1,9 +1,0 @@
-/* Gives each packet that is no DNS message to the discovery that it belongs to. */
-#ifndef DISCOVERY_CONTACTS_H
-#define DISCOVERY_CONTACTS_H
-
-#include "discovery/roster.h"
-
-void contacts_take(roster *all, const contact *seen, stamp when);
-
-#endif

@@ -1,0 +1,270 @@
+#include "discovery/following/attempts.h"
+
+#include "base/bounds.h"
+#include "discovery/following/targets.h"
+
+static bool is_another_try(const contact *seen, bool outbound)
+{
+    return outbound && seen->kind == CONTACT_PACKET &&
+           (seen->way.transport == TRANSPORT_UDP || (seen->tcp_flags & TCP_SYN) != 0);
+}
+
+/* Returns false if the packet adds nothing to the story. */
+static bool take_packet(step *one, const contact *seen, bool outbound, uint64_t time)
+{
+    if (!connection_take(&one->attempt.link, seen, outbound, time)) {
+        return false;
+    }
+    one->tries += is_another_try(seen, outbound) && time_since(one->last, time) >= COPY_INTERVAL;
+    one->outcome = connection_outcome(&one->attempt.link, false);
+    return true;
+}
+
+static bool is_of_attempt(const step *one, const contact *seen, bool outbound)
+{
+    const route *way = &seen->way;
+    if (seen->kind == CONTACT_FRAGMENT && (outbound || way->source_port == 0)) {
+        return !outbound && one->attempt.link.state == CONNECTION_UDP_SENT &&
+               address_equal(&one->peer, &way->source);
+    }
+    return (one->kind == STEP_CONNECTION || one->kind == STEP_DNS_TCP) &&
+           one->attempt.transport == way->transport &&
+           one->attempt.client_port == (outbound ? way->source_port : way->destination_port) &&
+           one->attempt.port == (outbound ? way->destination_port : way->source_port) &&
+           address_equal(&one->peer, outbound ? &way->destination : &way->source);
+}
+
+/* A host with several addresses may reply from another. The client's socket discards that. */
+static bool is_from_stranger(const step *one, const contact *seen)
+{
+    const route *way = &seen->way;
+    return seen->kind == CONTACT_PACKET && way->transport == TRANSPORT_UDP &&
+           one->attempt.link.state == CONNECTION_UDP_SENT &&
+           one->attempt.client_port == way->destination_port &&
+           one->attempt.port == way->source_port;
+}
+
+/* ICMP may say that no DNS server listens. */
+static bool refuse_lookup(discovery *open, step *one, const contact *seen, uint64_t time)
+{
+    bool refused = false;
+    for (int each = 0; each < 2; each++) {
+        step_question *question = &one->lookup.questions[each];
+        if (question->state == QUESTION_WAITING && question->port == seen->way.source_port) {
+            question->state = QUESTION_ANSWERED;
+            refused = true;
+        }
+    }
+    if (refused && one->outcome == STEP_UNKNOWN) {
+        one->outcome = STEP_REFUSED;
+        one->lookup.refusal = seen->reason;
+        one->lookup.answerer = seen->way.destination;
+        discovery_touch(open, one, time);
+    }
+    return refused;
+}
+
+/* Any packet to a neighbour shows that it was found, even if its answer was not captured. */
+static bool continue_neighbour(discovery *open, step *one, const contact *seen, bool outbound,
+                               uint64_t time)
+{
+    if (!address_equal(&one->peer, outbound ? &seen->way.destination : &seen->way.source) ||
+        one->outcome != STEP_UNKNOWN) {
+        return false;
+    }
+    if (seen->kind == CONTACT_WHO_HAS && outbound) {
+        one->tries += time_since(one->last, time) >= COPY_INTERVAL;
+        discovery_touch(open, one, time);
+    } else if (seen->kind != CONTACT_UNREACHABLE) {
+        one->outcome = STEP_ANSWERED;
+    }
+    return contact_is_of_neighbours(seen);
+}
+
+bool attempts_continue(discovery *open, const contact *seen, bool outbound, stamp when)
+{
+    for (size_t at = open->steps->len; at-- > 0;) {
+        step *one = step_at(open, at);
+        if (step_is_lookup(one)) {
+            if (seen->kind == CONTACT_UNREACHABLE && outbound &&
+                refuse_lookup(open, one, seen, when.time)) {
+                return true;
+            }
+        } else if (one->kind == STEP_NEIGHBOUR) {
+            if (continue_neighbour(open, one, seen, outbound, when.time)) {
+                return true;
+            }
+        } else if (!contact_is_of_neighbours(seen) && is_of_attempt(one, seen, outbound)) {
+            if (take_packet(one, seen, outbound, when.time)) {
+                discovery_touch(open, one, when.time);
+            }
+            return true;
+        } else if (!outbound && is_from_stranger(one, seen)) {
+            one->attempt.stranger = seen->way.source;
+        }
+    }
+    return false;
+}
+
+bool attempts_may_begin(const contact *seen)
+{
+    if (seen->kind != CONTACT_PACKET) {
+        return seen->kind == CONTACT_WHO_HAS || seen->kind == CONTACT_UNREACHABLE;
+    }
+    return seen->way.transport == TRANSPORT_UDP || seen->length > 0 ||
+           (seen->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN;
+}
+
+static bool has_address(const discovery *open, uint8_t host, const address *wanted,
+                        const watch_list *recent)
+{
+    if (targets_have_address(open, host, wanted)) {
+        return true;
+    }
+    const char *text = host_at(open, host)->name;
+    uridoa_name name;
+    uridoa_error error;
+    return watch_list_recalls(recent, wanted, NULL) &&
+           uridoa_name_parse(&name, text, strlen(text), NULL, &error) &&
+           watch_list_recalls(recent, wanted, &name);
+}
+
+/* The client had the address from before the capture, or from /etc/hosts. On a port that only such
+ * a target uses, that is safe to presume, unless the address was given for another name. On the
+ * web's, the connection must also follow at once. */
+static bool may_presume(const discovery *open, const target *one, const contact *seen,
+                        const watch_list *recent, uint64_t time)
+{
+    const target_host *host = host_at(open, one->host);
+    bool opens = seen->kind != CONTACT_WHO_HAS &&
+                 (seen->length == 0 || seen->way.transport != TRANSPORT_TCP);
+    if (!opens || host->lookups > 0 || host_has_address(host) ||
+        open->began == BEGAN_WITH_KEPT_ANSWER ||
+        watch_list_recalls(recent, &seen->way.destination, NULL)) {
+        return false;
+    }
+    return !port_is_of_the_web(one->port) || (time_since(open->last, time) < SILENCE_LEAST &&
+                                              discovery_last_step(open, STEP_CONNECTION) == NULL);
+}
+
+static bool was_tried_elsewhere(const discovery *open, uint8_t wanted, const address *peer)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_CONNECTION && one->attempt.target == wanted &&
+            !address_equal(&one->peer, peer)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The best target that the packet may be for, or NO_INDEX. */
+static uint8_t find_target(const discovery *open, const contact *seen, const watch_list *recent,
+                           uint64_t time, bool *presumed)
+{
+    const route *way = &seen->way;
+    uint8_t best = NO_INDEX;
+    unsigned best_rank = UINT_MAX;
+    for (size_t at = 0; at < length_of(open->targets); at++) {
+        const target *one = target_at(open, at);
+        bool fits = seen->kind == CONTACT_WHO_HAS ||
+                    (one->port == way->destination_port && target_takes(one, way->transport));
+        bool known = fits && has_address(open, one->host, &way->destination, recent);
+        if (!known && !(fits && may_presume(open, one, seen, recent, time))) {
+            continue;
+        }
+        unsigned doubt = known ? 0 : 1U + was_tried_elsewhere(open, (uint8_t)at, &way->destination);
+        if ((doubt << 16 | one->priority) < best_rank) {
+            best_rank = doubt << 16 | one->priority;
+            best = (uint8_t)at;
+            *presumed = !known;
+        }
+    }
+    return best;
+}
+
+static bool is_retry_over_tcp(const discovery *open, const contact *seen)
+{
+    for (size_t at = open->steps->len;
+         seen->way.transport == TRANSPORT_TCP && seen->length == 0 && at-- > 0;) {
+        const step *one = step_at(open, at);
+        if (step_is_lookup(one)) {
+            return one->outcome == STEP_TRUNCATED &&
+                   (seen->way.destination_port == PORT_DNS ||
+                    (address_equal(&one->lookup.answerer, &seen->way.destination) &&
+                     one->kind == STEP_URI));
+        }
+    }
+    return false;
+}
+
+/* Once there are many steps, another connection to the same place only counts as one more try. */
+static step *step_for(discovery *open, step_kind kind, const route *way, stamp when)
+{
+    for (size_t at = open->steps->len; open->steps->len >= LIMIT_STEPS / 2 && at-- > 0;) {
+        step *one = step_at(open, at);
+        if (one->kind == kind &&
+            step_is_to(one, &way->destination, way->destination_port, way->transport)) {
+            open->overflowed |= !outcome_is_bad(one->outcome);
+            one->outcome = STEP_UNKNOWN;
+            one->tries++;
+            connection_clear(&one->attempt.link);
+            memset(&one->attempt, 0, sizeof one->attempt);
+            discovery_touch(open, one, when.time);
+            return one;
+        }
+    }
+    return discovery_add_step(open, kind, &way->destination, when);
+}
+
+target_fit attempts_fit(const discovery *open, const contact *seen, const watch_list *recent,
+                        uint64_t time)
+{
+    bool presumed = false;
+    if (find_target(open, seen, recent, time, &presumed) != NO_INDEX) {
+        return presumed ? FIT_PRESUMED : FIT_KNOWN;
+    }
+    return seen->kind != CONTACT_WHO_HAS && is_retry_over_tcp(open, seen) ? FIT_KNOWN : FIT_NONE;
+}
+
+bool attempts_have_tried(const discovery *open, const contact *seen)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (!step_is_lookup(one) && step_is_to(one, &seen->way.destination,
+                                               seen->way.destination_port, seen->way.transport)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const step *attempts_begin(discovery *open, const contact *seen, const watch_list *recent,
+                           stamp when)
+{
+    bool presumed = false;
+    uint8_t wanted = find_target(open, seen, recent, when.time, &presumed);
+    step_kind kind = seen->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
+    step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &seen->way, when);
+    if (one == NULL) {
+        return NULL;
+    }
+    one->attempt.port = seen->way.destination_port;
+    one->attempt.client_port = seen->way.source_port;
+    one->attempt.transport = seen->way.transport;
+    one->attempt.target = wanted;
+    one->attempt.link.speaks =
+        wanted != NO_INDEX ? target_at(open, wanted)->speaks : SPEAKS_ANYTHING;
+    if (wanted != NO_INDEX && kind == STEP_CONNECTION &&
+        target_is_skipped(open, target_at(open, wanted))) {
+        open->began = BEGAN_WITH_LOOKUP; /* so this is another program's request after all */
+    }
+    one->attempt.presumed = presumed;
+    one->attempt.joined = seen->kind == CONTACT_PACKET && seen->way.transport == TRANSPORT_TCP &&
+                          (seen->tcp_flags & TCP_SYN) == 0;
+    if (kind == STEP_CONNECTION) {
+        take_packet(one, seen, true, when.time);
+    }
+    return one;
+}

@@ -1,0 +1,122 @@
+#include "discovery/following/discovery.h"
+
+#include "base/bounds.h"
+
+bool name_is_of_kerberos(const char *name)
+{
+    return g_str_has_prefix(name, "_kerberos.") || g_str_has_prefix(name, "_kpasswd.") ||
+           g_str_has_prefix(name, "_kerberos-adm.");
+}
+
+void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
+                    uint64_t time)
+{
+    *open = (discovery){.client = *client,
+                        .sender = sender,
+                        .name = g_strdup(name),
+                        .sought = g_strdup(name),
+                        .asked = g_strdup(name),
+                        .kerberos = name_is_of_kerberos(name),
+                        .start = time,
+                        .last = time,
+                        .text_size = 3 * strlen(name),
+                        .steps = g_array_sized_new(FALSE, FALSE, sizeof(step), 1)};
+}
+
+void discovery_take_answer(discovery *open, const discovery *earlier)
+{
+    open->began = BEGAN_WITH_KEPT_ANSWER;
+    open->expires = earlier->expires;
+    open->overflowed = earlier->overflowed;
+    open->has_queries = earlier->has_queries;
+    open->targets = g_array_copy(earlier->targets);
+    open->hosts = g_array_copy(earlier->hosts);
+    open->addresses = g_array_copy(earlier->addresses);
+    for (size_t at = 0; at < open->targets->len; at++) {
+        target_at(open, at)->rdata = g_strdup(target_at(open, at)->rdata);
+        open->text_size += strlen(target_at(open, at)->rdata);
+    }
+    for (size_t at = 0; at < open->hosts->len; at++) {
+        target_host *host = host_at(open, at);
+        host->name = g_strdup(host->name);
+        host->alias = NULL;
+        host->lookups = 0;
+        open->text_size += strlen(host->name);
+    }
+}
+
+void discovery_clear(discovery *open)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        if (step_is_lookup(step_at(open, at))) {
+            g_free(step_at(open, at)->lookup.name);
+        } else {
+            connection_clear(&step_at(open, at)->attempt.link);
+        }
+    }
+    for (size_t at = 0; at < length_of(open->hosts); at++) {
+        g_free(host_at(open, at)->name);
+        g_free(host_at(open, at)->alias);
+    }
+    for (size_t at = 0; at < length_of(open->targets); at++) {
+        g_free(target_at(open, at)->rdata);
+    }
+    g_clear_pointer(&open->steps, g_array_unref);
+    g_clear_pointer(&open->hosts, g_array_unref);
+    g_clear_pointer(&open->targets, g_array_unref);
+    g_clear_pointer(&open->addresses, g_array_unref);
+    g_free(open->name);
+    g_free(open->sought);
+    g_free(open->asked);
+}
+
+/* An array may have room for twice what it holds. */
+size_t discovery_size(const discovery *open)
+{
+    enum { OVERHEAD = 384, INDEX_ENTRY = 96 };
+    size_t replies = 0;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        replies += step_is_lookup(one) ? 0 : one->attempt.link.stream.parts.memory;
+    }
+    return OVERHEAD + open->text_size + replies +
+           2 * (open->steps->len * sizeof(step) + length_of(open->hosts) * sizeof(target_host) +
+                length_of(open->targets) * sizeof(target)) +
+           length_of(open->addresses) * INDEX_ENTRY;
+}
+
+step *discovery_add_step(discovery *open, step_kind kind, const address *peer, stamp when)
+{
+    if (open->steps->len == LIMIT_STEPS) {
+        open->overflowed = true;
+        return NULL;
+    }
+    g_array_set_size(open->steps, open->steps->len + 1);
+    step *added = step_at(open, open->steps->len - 1);
+    memset(added, 0, sizeof *added);
+    added->kind = kind;
+    added->frame = when.frame;
+    added->start = when.time;
+    added->tries = 1;
+    added->peer = *peer;
+    discovery_touch(open, added, when.time);
+    return added;
+}
+
+void discovery_touch(discovery *open, step *one, uint64_t time)
+{
+    one->start = MIN(one->start, time);
+    one->last = MAX(one->last, time);
+    open->start = MIN(open->start, time);
+    open->last = MAX(open->last, time);
+}
+
+step *discovery_last_step(const discovery *open, step_kind kind)
+{
+    for (size_t at = open->steps->len; at-- > 0;) {
+        if (step_at(open, at)->kind == kind) {
+            return step_at(open, at);
+        }
+    }
+    return NULL;
+}

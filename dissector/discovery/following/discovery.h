@@ -1,0 +1,230 @@
+/* A discovery while it is open. Only discovery/ looks inside. Names are text, in lower case and
+ * with a final dot. */
+#ifndef DISCOVERY_FOLLOWING_DISCOVERY_H
+#define DISCOVERY_FOLLOWING_DISCOVERY_H
+
+#include "base/stamp.h"
+#include "discovery/following/connection.h"
+#include "exchange/response.h"
+
+#include <uridoa/uridoa.h>
+
+/* Copies from a mirror port come within this; a client's retries never do. */
+#define COPY_INTERVAL (200 * MILLISECOND)
+/* No client gives up on a target sooner: MIT's and Linux's first timeouts are one second. */
+#define SILENCE_LEAST (900 * MILLISECOND)
+
+/* MIT's client waits 10 s on a connection that hangs before it tries the next target. */
+#define NEXT_TARGET_WAIT (12 * SECOND)
+/* MIT's client goes on to the next target after this long. */
+#define SLOW_REPLY SECOND
+
+enum { NO_INDEX = UINT8_MAX };
+enum { OVER_UDP = 1 << TRANSPORT_UDP, OVER_TCP = 1 << TRANSPORT_TCP };
+
+typedef enum {
+    HOST_ABSOLUTE,
+    HOST_RELATIVE /* so search suffixes may be added */,
+    HOST_LITERAL
+} host_form;
+
+/* What is known of a host's addresses of one IP version. */
+typedef enum { ADDRESS_UNKNOWN, ADDRESS_FOUND, ADDRESS_NO_DATA, ADDRESS_NO_NAME } address_state;
+
+enum { IP_VERSION_4, IP_VERSION_6, IP_VERSION_COUNT };
+
+/* A host that targets name. */
+typedef struct {
+    char *name;  /* or its address as text */
+    char *alias; /* that the client must ask for next, or NULL */
+    host_form form;
+    address_state versions[IP_VERSION_COUNT];
+    unsigned lookups;
+    uint64_t frame; /* of the last negative answer */
+} target_host;
+
+typedef struct {
+    address address;
+    uint8_t host;
+} host_address;
+
+typedef struct {
+    char *rdata;     /* "" for an SRV record */
+    uint64_t frame;  /* of the answer that gave it */
+    uint32_t scheme; /* a hash, to tell like from unlike */
+    protocol speaks;
+    uint16_t priority;
+    uint16_t port;
+    uint8_t host;
+    uint8_t transports; /* a bit for each */
+    bool primary;
+} target;
+
+typedef enum { QUESTION_UNASKED, QUESTION_WAITING, QUESTION_ANSWERED } question_state;
+
+/* One question of a lookup. That of a host's addresses has two, A and AAAA. */
+typedef struct {
+    question_state state;
+    uint16_t port; /* the client's */
+    uint64_t last_try;
+} step_question;
+
+typedef struct {
+    step_kind kind;
+    step_outcome outcome;
+    uint64_t frame;
+    uint64_t answer_frame; /* of a lookup that was answered; else 0 */
+    uint64_t start;
+    uint64_t last;
+    unsigned tries;
+    address peer; /* the first server asked, or the target */
+    union {
+        struct {
+            char *name;
+            step_question questions[2];
+            address answerer;
+            address stranger;    /* that replied without being asked; else zeros */
+            const char *refusal; /* by ICMP; static */
+            uint16_t rcode;
+            uint16_t records;
+            uint16_t usable;
+            uint8_t host;
+            bool over_tcp;
+            bool for_primary; /* SRV records of the primary KDC, which a realm need not have */
+        } lookup;
+        struct {
+            uint16_t port;
+            uint16_t client_port;
+            transport transport;
+            uint8_t target;
+            bool presumed;    /* to be the target's, whose address the capture does not show */
+            bool joined;      /* without its SYN */
+            address stranger; /* that replied in its place; else zeros */
+            connection link;
+        } attempt;
+    };
+} step;
+
+/* What a discovery began with. */
+typedef enum {
+    BEGAN_WITH_LOOKUP,
+    BEGAN_AFTER_TOO_BIG,    /* so that the client takes only TCP targets */
+    BEGAN_AFTER_NAMED_KDC,  /* had replied, which the client knew without a lookup */
+    BEGAN_WITH_KEPT_ANSWER, /* and an attempt */
+} beginning;
+
+typedef struct {
+    address client;
+    link_sender sender;
+    char *name;
+    char *sought; /* the name, or the one that the client has fallen back to */
+    char *asked;  /* that, or the alias that it has led to */
+    beginning began;
+    bool kerberos;
+    bool has_unfollowed; /* a target without a host and a port */
+    bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
+    bool server_answers_others;
+    bool has_queries; /* in the capture, and not only responses */
+    uint64_t start;
+    uint64_t last;
+    uint64_t expires; /* its answer, by the TTL */
+    size_t text_size;
+    GArray *steps;
+    GArray *hosts; /* these three are NULL until there is a target */
+    GArray *targets;
+    GArray *addresses;
+} discovery;
+
+#define DISCOVERY_ITEM(array, type, index) (&g_array_index(array, type, index))
+#define step_at(open, index) DISCOVERY_ITEM((open)->steps, step, index)
+#define host_at(open, index) DISCOVERY_ITEM((open)->hosts, target_host, index)
+#define target_at(open, index) DISCOVERY_ITEM((open)->targets, target, index)
+#define address_at(open, index) DISCOVERY_ITEM((open)->addresses, host_address, index)
+
+static inline size_t length_of(const GArray *array)
+{
+    return array != NULL ? array->len : 0;
+}
+
+static inline bool step_is_lookup(const step *one)
+{
+    return one->kind == STEP_URI || one->kind == STEP_SRV || one->kind == STEP_ADDRESS;
+}
+
+static inline bool step_is_for_target(const step *one)
+{
+    return one->kind == STEP_NEIGHBOUR || one->kind == STEP_CONNECTION;
+}
+
+static inline bool step_is_to(const step *one, const address *peer, uint16_t port,
+                              transport carrier)
+{
+    return one->attempt.port == port && one->attempt.transport == carrier &&
+           address_equal(&one->peer, peer);
+}
+
+static inline bool target_takes(const target *one, transport carrier)
+{
+    return (one->transports >> carrier & 1) != 0;
+}
+
+static inline bool target_is_skipped(const discovery *open, const target *one)
+{
+    return open->began == BEGAN_AFTER_TOO_BIG && !target_takes(one, TRANSPORT_TCP);
+}
+
+static inline int version_of(const address *host)
+{
+    return address_is_ipv4(host) ? IP_VERSION_4 : IP_VERSION_6;
+}
+
+static inline bool host_is(const target_host *host, address_state state)
+{
+    return host->versions[IP_VERSION_4] == state || host->versions[IP_VERSION_6] == state;
+}
+
+static inline bool host_has_address(const target_host *host)
+{
+    return host_is(host, ADDRESS_FOUND);
+}
+
+static inline bool host_has_no_address(const target_host *host)
+{
+    return !host_has_address(host) &&
+           (host_is(host, ADDRESS_NO_NAME) || (host->versions[IP_VERSION_4] == ADDRESS_NO_DATA &&
+                                               host->versions[IP_VERSION_6] == ADDRESS_NO_DATA));
+}
+
+static inline uint64_t time_since(uint64_t then, uint64_t now)
+{
+    return now > then ? now - then : 0;
+}
+
+static inline bool step_is_slow(const step *one)
+{
+    return one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
+           one->attempt.link.asked_at != 0 &&
+           time_since(one->attempt.link.asked_at, one->last) > SLOW_REPLY;
+}
+
+static inline bool port_is_of_the_web(uint16_t port)
+{
+    return port == 80 || port == 443;
+}
+
+/* True for the names at which Kerberos clients look for their servers. */
+bool name_is_of_kerberos(const char *name);
+
+void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
+                    uint64_t time);
+/* Gives it the targets and addresses that `earlier` had. */
+void discovery_take_answer(discovery *open, const discovery *earlier);
+void discovery_clear(discovery *open);
+size_t discovery_size(const discovery *open);
+/* NULL beyond the limit. */
+step *discovery_add_step(discovery *open, step_kind kind, const address *peer, stamp when);
+void discovery_touch(discovery *open, step *one, uint64_t time);
+/* The latest of a kind, or NULL. */
+step *discovery_last_step(const discovery *open, step_kind kind);
+
+#endif

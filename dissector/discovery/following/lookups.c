@@ -1,0 +1,406 @@
+#include "discovery/following/lookups.h"
+
+#include "base/bounds.h"
+#include "discovery/following/targets.h"
+
+/* After an error or a referral, a client asks the next server at once. */
+#define NEXT_SERVER_WAIT (5 * SECOND)
+
+/* How long a URI lookup in each state may be followed by another of the same discovery. */
+static const uint64_t goes_on_within[STEP_OUTCOME_COUNT] = {
+    [STEP_UNKNOWN] = LIMIT_QUERY_WAIT,    [STEP_TRUNCATED] = NEXT_SERVER_WAIT,
+    [STEP_ERROR] = NEXT_SERVER_WAIT,      [STEP_REFUSED] = NEXT_SERVER_WAIT,
+    [STEP_REDIRECTED] = NEXT_SERVER_WAIT,
+};
+
+bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
+{
+    const step *last = discovery_last_step(open, STEP_URI);
+    if (last == NULL) {
+        return true;
+    }
+    const step *later = discovery_last_step(open, STEP_SRV);
+    if (later != NULL && later > last) {
+        return true;
+    }
+    uint64_t quiet = time_since(open->last, seen->when.time);
+    /* No retry comes so soon, and no copy from another port. So another program is asking. */
+    if (last->outcome == STEP_UNKNOWN && quiet < COPY_INTERVAL && !seen->over_tcp &&
+        address_equal(&last->peer, &seen->server)) {
+        return true;
+    }
+    bool retries_over_tcp = last->outcome == STEP_TRUNCATED && seen->over_tcp;
+    return !retries_over_tcp && quiet >= goes_on_within[last->outcome];
+}
+
+/* What follows `label` and its dot at the start of `name`, or NULL. */
+static const char *after_label(const char *name, const char *label, size_t length)
+{
+    return name != NULL && strncmp(name, label, length) == 0 && name[length] == '.'
+               ? name + length + 1
+               : NULL;
+}
+
+#define AFTER(name, label) after_label(name, label, strlen(label))
+
+/* True if a client that sought the URI records of `sought` would ask for these SRV records. */
+static bool is_srv_for(const char *sought, const char *name, bool *for_primary)
+{
+    size_t length = strcspn(sought, ".");
+    const char *domain = sought + length + 1;
+    const char *rest = after_label(name, sought, length);
+    *for_primary = rest == NULL && strncmp(name, sought, length) == 0;
+    if (*for_primary) {
+        rest = AFTER(name + length, "-master") != NULL ? AFTER(name + length, "-master")
+                                                       : AFTER(name + length, "-primary");
+    } else if (AFTER(AFTER(sought, "_web"), "_http") != NULL) {
+        domain = AFTER(domain, "_http");
+        rest = AFTER(name, "_http") != NULL ? AFTER(name, "_http") : AFTER(name, "_https");
+    }
+    return strcmp(sought, name) == 0 || g_strcmp0(AFTER(rest, "_udp"), domain) == 0 ||
+           g_strcmp0(AFTER(rest, "_tcp"), domain) == 0;
+}
+
+static bool has_uri_targets(const discovery *open)
+{
+    return open->has_unfollowed ||
+           (length_of(open->targets) > 0 && *target_at(open, 0)->rdata != '\0');
+}
+
+/* MIT's client asks for SRV records when it can use none of the URI records. That is also so if it
+ * needs TCP and they are all for UDP, or if it needs the primary KDC and none is. */
+static bool would_ask_for_srv(const discovery *open, bool for_primary)
+{
+    if (!has_uri_targets(open)) {
+        return true;
+    }
+    bool is_of_no_use =
+        open->kerberos && !open->has_unfollowed && open->began != BEGAN_WITH_KEPT_ANSWER;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        is_of_no_use &= !step_is_for_target(step_at(open, at));
+    }
+    return is_of_no_use && (for_primary || targets_count_usable(open) == 0);
+}
+
+/* Without a password server, MIT's client takes the administrative one. It also asks under a
+ * site's name first, and goes on without it. */
+bool lookups_fall_back(discovery *open, const lookup_message *seen)
+{
+    static const char sites[] = "._sites.";
+    const char *site = strstr(open->sought, sites);
+    const char *domain = site != NULL ? site + strlen(sites) : AFTER(open->sought, "_kpasswd");
+    const char *next = site != NULL
+                           ? after_label(seen->name, open->sought, strcspn(open->sought, "."))
+                           : AFTER(seen->name, "_kerberos-adm");
+    if (!open->kerberos || domain == NULL || g_strcmp0(domain, next) != 0 ||
+        length_of(open->targets) > 0 ||
+        time_since(open->last, seen->when.time) > LIMIT_QUERY_WAIT) {
+        return false;
+    }
+    g_free(open->sought);
+    g_free(open->asked);
+    open->sought = g_strdup(seen->name);
+    open->asked = g_strdup(seen->name);
+    return true;
+}
+
+/* What a message is about. */
+typedef struct {
+    step_kind kind;
+    int question; /* the IP version of an address; else 0 */
+    uint8_t host;
+    bool for_primary;
+} subject;
+
+static bool find_subject(const discovery *open, const lookup_message *seen, subject *about)
+{
+    uint16_t type = seen->message->question_type;
+    *about = (subject){.question = type == URIDOA_TYPE_AAAA, .host = NO_INDEX};
+    switch (type) {
+    case URIDOA_TYPE_URI:
+        about->kind = STEP_URI;
+        return strcmp(seen->name, open->asked) == 0 || strcmp(seen->name, open->sought) == 0;
+    case URIDOA_TYPE_SRV:
+        about->kind = STEP_SRV;
+        return is_srv_for(open->sought, seen->name, &about->for_primary) &&
+               would_ask_for_srv(open, about->for_primary);
+    case URIDOA_TYPE_A:
+    case URIDOA_TYPE_AAAA:
+        about->kind = STEP_ADDRESS;
+        about->host = targets_find_host(open, seen->name);
+        return about->host != NO_INDEX;
+    default:
+        return false;
+    }
+}
+
+static step *last_lookup(const discovery *open, step_kind kind, const char *name)
+{
+    for (size_t at = open->steps->len; at-- > 0;) {
+        step *one = step_at(open, at);
+        if (one->kind == kind && strcmp(one->lookup.name, name) == 0) {
+            return one;
+        }
+    }
+    return NULL;
+}
+
+static step *add_lookup(discovery *open, const subject *about, const lookup_message *seen)
+{
+    step *added = discovery_add_step(open, about->kind, &seen->server, seen->when);
+    if (added != NULL) {
+        added->lookup.name = g_strdup(seen->name);
+        added->lookup.host = about->host;
+        added->lookup.for_primary = about->for_primary;
+        added->lookup.over_tcp = seen->over_tcp;
+        open->text_size += strlen(seen->name);
+    }
+    if (about->host != NO_INDEX) {
+        host_at(open, about->host)->lookups++;
+    }
+    return added;
+}
+
+bool lookups_would_ask(const discovery *open, const lookup_message *seen)
+{
+    subject about;
+    return find_subject(open, seen, &about);
+}
+
+bool lookups_have_asked(const discovery *open, const lookup_message *seen)
+{
+    subject about;
+    const step *known =
+        find_subject(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
+    return known != NULL && known->lookup.questions[about.question].state != QUESTION_UNASKED;
+}
+
+/* A and AAAA are retried together, which is one try. */
+static void ask(discovery *open, step *lookup, int index, const lookup_message *seen)
+{
+    step_question *question = &lookup->lookup.questions[index];
+    const step_question *other = &lookup->lookup.questions[!index];
+    uint64_t time = seen->when.time;
+    question->port = seen->client_port;
+    open->has_queries |= !seen->response;
+    discovery_touch(open, lookup, time);
+    if (question->state != QUESTION_UNASKED) {
+        if (time_since(question->last_try, time) < COPY_INTERVAL) {
+            return;
+        }
+        lookup->tries +=
+            other->state == QUESTION_UNASKED || time_since(other->last_try, time) >= COPY_INTERVAL;
+    }
+    question->state = QUESTION_WAITING;
+    question->last_try = time;
+}
+
+question_place lookups_take_query(discovery *open, const lookup_message *seen)
+{
+    subject about;
+    if (!find_subject(open, seen, &about)) {
+        return (question_place){NO_INDEX, 0};
+    }
+    step *known = last_lookup(open, about.kind, seen->name);
+    if (known == NULL || known->lookup.questions[about.question].state == QUESTION_ANSWERED ||
+        time_since(known->last, seen->when.time) > LIMIT_QUERY_WAIT) {
+        known = add_lookup(open, &about, seen);
+    }
+    if (known == NULL) {
+        return (question_place){NO_INDEX, 0};
+    }
+    if (about.kind == STEP_SRV && has_uri_targets(open)) {
+        targets_forget(open);
+    }
+    ask(open, known, about.question, seen);
+    return (question_place){(uint8_t)(known - step_at(open, 0)), (uint8_t)about.question};
+}
+
+/* After its answer it is a copy, or a retry because the answer was lost. But a client that goes on
+ * to another server after an error takes a step of its own. */
+question_place lookups_take_repeat(discovery *open, question_place place,
+                                   const lookup_message *seen)
+{
+    step *known = step_at(open, place.step);
+    if (outcome_is_bad(known->outcome) && !address_equal(&known->peer, &seen->server)) {
+        return lookups_take_query(open, seen);
+    }
+    ask(open, known, place.question, seen);
+    return place;
+}
+
+static void take_additional_address(discovery *open, const uridoa_message *message,
+                                    const uridoa_rr *rr)
+{
+    uridoa_name owner;
+    char text[URIDOA_NAME_TEXT_SIZE];
+    uridoa_rr_owner(message, rr, &owner);
+    uint8_t host = targets_find_host(open, uridoa_name_format(&owner, text));
+    if (host != NO_INDEX) {
+        targets_add_address(open, host, message, rr);
+    }
+}
+
+/* The name that the aliases in the answer lead to from that of the lookup. Servers put them in
+ * order, and glibc reads them so. */
+static uridoa_name follow_aliases(const uridoa_message *message, const char *asked)
+{
+    uridoa_name name;
+    uridoa_error error;
+    uridoa_name_parse(&name, asked, strlen(asked), NULL, &error);
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
+        uridoa_name owner;
+        if (rr.section != URIDOA_ANSWER || rr.type != URIDOA_TYPE_CNAME) {
+            continue;
+        }
+        uridoa_rr_owner(message, &rr, &owner);
+        if (uridoa_name_equal(&owner, &name) &&
+            uridoa_name_read(&owner, message->bytes, range_end(rr.rdata), rr.rdata.offset)) {
+            name = owner;
+        }
+    }
+    uridoa_name_lower(&name);
+    return name;
+}
+
+static void take_record(discovery *open, step *lookup, const lookup_message *seen,
+                        const uridoa_rr *rr)
+{
+    lookup->lookup.records++;
+    if (lookup->kind == STEP_ADDRESS) {
+        targets_add_address(open, lookup->lookup.host, seen->message, rr);
+        return;
+    }
+    open->expires = MAX(open->expires, seen->when.time + rr->ttl * SECOND);
+    size_t known = length_of(open->targets);
+    bool usable = lookup->kind == STEP_URI
+                      ? targets_add_uri(open, seen->message, rr)
+                      : targets_add_srv(open, seen->message, rr,
+                                        strstr(lookup->lookup.name, "._udp.") != NULL);
+    lookup->lookup.usable = (uint16_t)(lookup->lookup.usable + usable);
+    if (length_of(open->targets) > known) {
+        target_at(open, known)->frame = seen->when.frame;
+    }
+}
+
+/* glibc takes only the addresses of the name itself. MIT's client takes any URI or SRV record. */
+static void take_records(discovery *open, step *lookup, const lookup_message *seen, uint16_t type,
+                         const uridoa_name *last_name)
+{
+    const uridoa_message *message = seen->message;
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
+        if (rr.section == URIDOA_ADDITIONAL &&
+            (rr.type == URIDOA_TYPE_A || rr.type == URIDOA_TYPE_AAAA)) {
+            take_additional_address(open, message, &rr);
+        } else if (rr.section == URIDOA_ANSWER && rr.type == type) {
+            uridoa_name owner;
+            uridoa_rr_owner(message, &rr, &owner);
+            if (lookup->kind != STEP_ADDRESS || uridoa_name_equal(&owner, last_name)) {
+                take_record(open, lookup, seen, &rr);
+            }
+        }
+    }
+}
+
+static void follow_alias(discovery *open, const step *lookup, const char *alias)
+{
+    char **next =
+        lookup->kind == STEP_ADDRESS ? &host_at(open, lookup->lookup.host)->alias : &open->asked;
+    if (lookup->kind != STEP_SRV) {
+        open->text_size += strlen(alias);
+        g_free(*next);
+        *next = g_strdup(alias);
+    }
+}
+
+static step_outcome read_response(discovery *open, step *lookup, const lookup_message *seen,
+                                  uint16_t type)
+{
+    static const step_outcome outcomes[RESPONSE_KIND_COUNT] = {
+        [RESPONSE_RECORDS] = STEP_ANSWERED,        [RESPONSE_NO_DATA] = STEP_NEGATIVE,
+        [RESPONSE_NO_NAME] = STEP_NEGATIVE,        [RESPONSE_ALIAS] = STEP_REDIRECTED,
+        [RESPONSE_REFERRAL] = STEP_REDIRECTED,     [RESPONSE_TRUNCATED] = STEP_TRUNCATED,
+        [RESPONSE_DAMAGED] = STEP_DAMAGED,         [RESPONSE_ERROR] = STEP_ERROR,
+        [RESPONSE_OTHER_TYPE] = STEP_WRONG_ANSWER,
+    };
+    const uridoa_message *message = seen->message;
+    response_kind kind = response_classify(message, seen->over_tcp ? TRANSPORT_TCP : TRANSPORT_UDP,
+                                           response_has_answer(message, type));
+    if (kind == RESPONSE_TRUNCATED || message->rcode != URIDOA_RCODE_NOERROR) {
+        return outcomes[kind];
+    }
+    uint16_t before = lookup->lookup.records;
+    uridoa_name last_name = follow_aliases(message, lookup->lookup.name);
+    take_records(open, lookup, seen, type, &last_name);
+    if (message->status != URIDOA_WHOLE && !uridoa_section_has_whole_sets(message, URIDOA_ANSWER)) {
+        open->overflowed = true; /* there may be more targets than are known */
+        return STEP_DAMAGED;
+    }
+    /* getaddrinfo() takes it that a resolver has followed the alias to its end. */
+    if (kind == RESPONSE_ALIAS && lookup->kind == STEP_ADDRESS &&
+        (message->flags & URIDOA_FLAG_RA) != 0) {
+        return STEP_NEGATIVE;
+    }
+    if (kind == RESPONSE_RECORDS && lookup->lookup.records == before) {
+        return STEP_NEGATIVE;
+    }
+    if (kind == RESPONSE_ALIAS) {
+        char text[URIDOA_NAME_TEXT_SIZE];
+        follow_alias(open, lookup, uridoa_name_format(&last_name, text));
+    }
+    return outcomes[kind];
+}
+
+/* That a name with a search suffix does not exist says nothing of the host, unless that is the
+ * only way to ask for it. */
+static void note_no_address(discovery *open, const step *lookup, int question,
+                            const lookup_message *seen)
+{
+    target_host *host = host_at(open, lookup->lookup.host);
+    if (strcmp(lookup->lookup.name, host->name) == 0 ||
+        g_strcmp0(lookup->lookup.name, host->alias) == 0 || strchr(host->name, '.')[1] == '\0') {
+        if (host->versions[question] != ADDRESS_FOUND) {
+            host->versions[question] =
+                seen->message->rcode == URIDOA_RCODE_NXDOMAIN ? ADDRESS_NO_NAME : ADDRESS_NO_DATA;
+        }
+        host->frame = seen->when.frame;
+    }
+}
+
+static void answer(discovery *open, step *lookup, int question, const lookup_message *seen)
+{
+    static const uint16_t types[] = {
+        [STEP_URI] = URIDOA_TYPE_URI, [STEP_SRV] = URIDOA_TYPE_SRV, [STEP_ADDRESS] = URIDOA_TYPE_A};
+    bool other_answered = lookup->lookup.questions[!question].state == QUESTION_ANSWERED;
+    if (!other_answered) {
+        lookup->lookup.records = lookup->lookup.usable = 0;
+    }
+    step_outcome outcome =
+        read_response(open, lookup, seen, question == 1 ? URIDOA_TYPE_AAAA : types[lookup->kind]);
+    if (outcome == STEP_NEGATIVE && lookup->kind == STEP_ADDRESS) {
+        note_no_address(open, lookup, question, seen);
+    }
+    /* Of A and AAAA, one that gives an address is enough; and an error says more than no data. */
+    if (!other_answered || outcome == STEP_ANSWERED || lookup->outcome == STEP_NEGATIVE) {
+        lookup->outcome = outcome;
+        lookup->answer_frame = seen->when.frame;
+        lookup->lookup.rcode = seen->message->rcode;
+        lookup->lookup.answerer = seen->server;
+    }
+    lookup->lookup.questions[question].state = QUESTION_ANSWERED;
+    discovery_touch(open, lookup, seen->when.time);
+}
+
+void lookups_take_response(discovery *open, question_place place, const lookup_message *seen,
+                           bool is_copy)
+{
+    step *lookup = step_at(open, place.step);
+    bool waits = lookup->lookup.questions[place.question].state == QUESTION_WAITING;
+    bool from_earlier_server =
+        is_copy && lookup->tries == 1 && !address_equal(&lookup->peer, &seen->server);
+    if ((waits && !from_earlier_server) || (!is_copy && outcome_is_bad(lookup->outcome))) {
+        answer(open, lookup, place.question, seen);
+    }
+}

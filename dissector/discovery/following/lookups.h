@@ -1,0 +1,41 @@
+/* The lookups of a discovery: for URI records, for SRV records in their place, and for addresses.
+ */
+#ifndef DISCOVERY_FOLLOWING_LOOKUPS_H
+#define DISCOVERY_FOLLOWING_LOOKUPS_H
+
+#include "discovery/following/discovery.h"
+
+typedef struct {
+    const uridoa_message *message;
+    const char *name; /* of its question; NULL if it has none */
+    address server;
+    uint16_t client_port;
+    bool over_tcp;
+    bool response;
+    stamp when;
+} lookup_message;
+
+/* Which question of a discovery a query asked. */
+typedef struct {
+    uint8_t step; /* NO_INDEX for none */
+    uint8_t question;
+} question_place;
+
+/* True if this URI query is a new request, rather than a part of the discovery. */
+bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
+/* If the client would ask for this name after it found nothing, goes on under it. */
+bool lookups_fall_back(discovery *open, const lookup_message *seen);
+/* True if it has asked the message's question already. */
+bool lookups_have_asked(const discovery *open, const lookup_message *seen);
+/* False if the message's question is none that the discovery would ask. */
+bool lookups_would_ask(const discovery *open, const lookup_message *seen);
+/* Takes the first query of an exchange, or a response that stands for one. */
+question_place lookups_take_query(discovery *open, const lookup_message *seen);
+/* Takes a copy or a retry of the query at `place`, and returns where it stands now. */
+question_place lookups_take_repeat(discovery *open, question_place place,
+                                   const lookup_message *seen);
+/* `is_copy` is true if the exchange has had such a response before. */
+void lookups_take_response(discovery *open, question_place place, const lookup_message *seen,
+                           bool is_copy);
+
+#endif

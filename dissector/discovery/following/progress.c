@@ -1,0 +1,92 @@
+#include "discovery/following/progress.h"
+
+uint64_t progress_shortest_wait(const discovery *open, uint64_t now)
+{
+    uint64_t shortest = UINT64_MAX;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_CONNECTION && connection_is_waiting(&one->attempt.link)) {
+            shortest = MIN(shortest, time_since(one->start, now));
+        }
+    }
+    return shortest;
+}
+
+/* Without a lookup or a request, one SYN may be any program's. */
+static bool awaits_reply(const discovery *open, const step *one)
+{
+    return one->kind == STEP_CONNECTION && connection_is_waiting(&one->attempt.link) &&
+           (open->began != BEGAN_WITH_KEPT_ANSWER || one->attempt.link.asked_at != 0 ||
+            one->tries > 1);
+}
+
+static bool awaits_response(const step *one)
+{
+    return step_is_lookup(one) && (one->lookup.questions[0].state == QUESTION_WAITING ||
+                                   one->lookup.questions[1].state == QUESTION_WAITING);
+}
+
+/* A client waits for each lookup before it goes on, so only the last one counts. */
+bool progress_is_waiting(const discovery *open)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (awaits_reply(open, one) || (at + 1 == open->steps->len && awaits_response(one))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_more_to_try(const discovery *open)
+{
+    size_t attempts = 0;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        attempts += step_at(open, at)->kind == STEP_CONNECTION;
+    }
+    if (length_of(open->targets) > 0) {
+        return attempts < open->targets->len && open->began != BEGAN_WITH_KEPT_ANSWER;
+    }
+    const step *last = discovery_last_step(open, STEP_SRV);
+    return last == NULL || strstr(last->lookup.name, "._udp.") != NULL;
+}
+
+bool progress_is_under_way(const discovery *open, uint64_t now)
+{
+    uint64_t quiet = time_since(open->last, now);
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        /* Nothing shows that a client has given up on a datagram, or on its SYN. */
+        bool hangs = one->kind == STEP_CONNECTION && one->attempt.link.state == CONNECTION_ASKED;
+        if (awaits_reply(open, one) && quiet < (hangs ? NEXT_TARGET_WAIT : 2 * SECOND)) {
+            return true;
+        }
+    }
+    return quiet < COPY_INTERVAL &&
+           (progress_is_waiting(open) || (!progress_is_check(open) && has_more_to_try(open)));
+}
+
+bool progress_is_check(const discovery *open)
+{
+    bool asks_for_primary = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (step_is_for_target(one) || one->kind == STEP_ADDRESS ||
+            (one->kind == STEP_SRV && !one->lookup.for_primary)) {
+            return false;
+        }
+        asks_for_primary |= one->kind == STEP_SRV;
+    }
+    return asks_for_primary || open->began == BEGAN_AFTER_NAMED_KDC;
+}
+
+const step *progress_reply(const discovery *open)
+{
+    for (size_t at = open->steps->len; at-- > 0;) {
+        if (step_at(open, at)->kind == STEP_CONNECTION &&
+            step_at(open, at)->outcome == STEP_REPLIED) {
+            return step_at(open, at);
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,23 @@
+/* Where an open discovery stands. */
+#ifndef DISCOVERY_FOLLOWING_PROGRESS_H
+#define DISCOVERY_FOLLOWING_PROGRESS_H
+
+#include "discovery/following/discovery.h"
+
+/* How long ago the latest attempt that still waits for its reply began; UINT64_MAX for none. */
+uint64_t progress_shortest_wait(const discovery *open, uint64_t now);
+/* True unless it has an attempt that the client is still giving its first second. */
+static inline bool progress_is_ready(const discovery *open, uint64_t now)
+{
+    return progress_shortest_wait(open, now) >= SILENCE_LEAST;
+}
+/* True if a response or a reply may still come. */
+bool progress_is_waiting(const discovery *open);
+/* True if its program seems to be at it still, so that a new lookup is another program's. */
+bool progress_is_under_way(const discovery *open, uint64_t now);
+/* True if the client has only asked whether the KDC that replied was the primary. */
+bool progress_is_check(const discovery *open);
+/* The first attempt that got its reply, or NULL. */
+const step *progress_reply(const discovery *open);
+
+#endif

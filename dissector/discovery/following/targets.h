@@ -1,0 +1,20 @@
+/* Where the records of an answer send a client. */
+#ifndef DISCOVERY_FOLLOWING_TARGETS_H
+#define DISCOVERY_FOLLOWING_TARGETS_H
+
+#include "discovery/following/discovery.h"
+
+/* These two return whether a client could use the record. */
+bool targets_add_uri(discovery *open, const uridoa_message *message, const uridoa_rr *rr);
+bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp);
+/* Does nothing unless the record is A or AAAA. */
+void targets_add_address(discovery *open, uint8_t host, const uridoa_message *message,
+                         const uridoa_rr *rr);
+bool targets_have_address(const discovery *open, uint8_t host, const address *wanted);
+size_t targets_count_usable(const discovery *open);
+/* For a client that goes on to SRV records. It must not have tried any. */
+void targets_forget(discovery *open);
+/* The host that a lookup of `name` is for, or NO_INDEX. */
+uint8_t targets_find_host(const discovery *open, const char *name);
+
+#endif

@@ -1,0 +1,249 @@
+#include "discovery/judging/findings.h"
+
+#include "base/bounds.h"
+#include "base/words.h"
+#include "discovery/following/targets.h"
+#include "discovery/judging/remedies.h"
+#include "discovery/telling/narration.h"
+
+/* `found` has all but the message. Takes over its remedy. */
+G_GNUC_PRINTF(3, 4) static void report(story *result, story_finding found, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    found.message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    story_add_finding(result, &found);
+    g_free(found.message);
+    g_free(found.remedy);
+}
+
+static story_finding at_step(uridoa_finding code, const discovery *open, const step *one)
+{
+    bool has_record = step_is_for_target(one) && !one->attempt.presumed;
+    return (story_finding){code, one->frame, NULL,
+                           has_record ? target_at(open, one->attempt.target)->rdata : "", NULL};
+}
+
+/* True if a later lookup of the same name got an answer to go by. */
+static bool is_answered_later(const discovery *open, size_t index)
+{
+    const step *failed = step_at(open, index);
+    for (size_t at = index + 1; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == failed->kind && strcmp(one->lookup.name, failed->lookup.name) == 0 &&
+            one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void judge_lookup(story *result, const discovery *open, size_t index)
+{
+    const step *one = step_at(open, index);
+    const char *question = narrate_question(one);
+    const char *name = one->lookup.name;
+    phrase server = say_address(&one->peer);
+    uint16_t rcode = one->lookup.rcode;
+    char spare[URIDOA_MNEMONIC_SIZE];
+    /* With these a server only tells the client how to ask. */
+    bool negotiates = rcode == URIDOA_RCODE_BADCOOKIE || rcode == URIDOA_RCODE_BADVERS ||
+                      rcode == URIDOA_RCODE_FORMERR;
+    if (one->outcome == STEP_SILENT) {
+        bool firewall = one->kind == STEP_URI && open->server_answers_others;
+        report(result, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
+               "%s never answered the query for %s of %s%s", server.text, question, name,
+               firewall ? " It answered other types, so a firewall is likely" : "");
+    } else if (one->outcome == STEP_REFUSED && !is_answered_later(open, index)) {
+        report(result, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
+               "The query for %s did not get to %s: %s", question, server.text,
+               one->lookup.refusal);
+    } else if (one->outcome == STEP_WRONG_ANSWER) {
+        g_autofree char *what = narrate_wrong_answer(one);
+        report(result, at_step(URIDOA_LOOKUP_WRONG_ANSWER, open, one),
+               "The client asked %s for %s, but %s", server.text, question, what);
+    } else if (one->outcome == STEP_ERROR && !(negotiates && is_answered_later(open, index))) {
+        report(result, at_step(URIDOA_LOOKUP_ERROR, open, one), "%s gave %s for %s of %s",
+               say_address(&one->lookup.answerer).text, uridoa_rcode_name(rcode, spare), question,
+               name);
+    } else if (one->tries > 1 && one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
+        report(result, at_step(URIDOA_LOOKUP_RETRIED, open, one),
+               "%s was silent, and the answer for %s came after %s, from %s", server.text, question,
+               say_duration((one->last - one->start) / MICROSECOND).text,
+               say_address(&one->lookup.answerer).text);
+    }
+    if (one->kind == STEP_SRV && one->lookup.usable > 0 && !one->lookup.for_primary) {
+        report(result, at_step(URIDOA_LOOKUP_SRV_FALLBACK, open, one),
+               "Without URI records to use, the client got SRV records at %s", name);
+    }
+}
+
+static void judge_attempt(story *result, const discovery *open, const step *one,
+                          recent_replies *replies)
+{
+    static const uridoa_finding codes[STEP_OUTCOME_COUNT] = {
+        [STEP_SILENT] = URIDOA_TARGET_SILENT,
+        [STEP_REFUSED] = URIDOA_TARGET_REFUSED,
+        [STEP_ALERT] = URIDOA_TARGET_TLS_ALERT,
+        [STEP_WRONG_SERVICE] = URIDOA_TARGET_WRONG_SERVICE,
+        [STEP_UNAVAILABLE] = URIDOA_TARGET_UNAVAILABLE,
+        [STEP_REPLY_LOST] = URIDOA_TARGET_REPLY_LOST,
+    };
+    g_autofree char *outcome = narrate_outcome(one);
+    if (one->kind == STEP_DNS_TCP) {
+        report(result, at_step(URIDOA_LOOKUP_TRUNCATED, open, one),
+               "The answer was truncated, and over tcp %s: %s",
+               say_endpoint(&one->peer, one->attempt.port).text, outcome);
+        return;
+    }
+    g_autofree char *who = narrate_target(open, one);
+    story_finding found = at_step(codes[one->outcome], open, one);
+    found.remedy = remedy_for_attempt(open, one, replies);
+    if (one->kind == STEP_NEIGHBOUR) {
+        report(result, found, "%s is not on the link: nothing answered %s", who,
+               address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
+    } else {
+        report(result, found, "%s, %s port %u: %s", who, transport_names[one->attempt.transport],
+               one->attempt.port, outcome);
+    }
+}
+
+static void judge_reply(story *result, const discovery *open, const step *one)
+{
+    const connection *link = &one->attempt.link;
+    g_autofree char *who = narrate_target(open, one);
+    if (step_is_slow(one)) {
+        report(result, at_step(URIDOA_TARGET_SLOW, open, one), "%s, %s port %u: the reply took %s",
+               who, transport_names[one->attempt.transport], one->attempt.port,
+               say_duration((one->last - link->asked_at) / MICROSECOND).text);
+    }
+    if (link->reply.kind == REPLY_ERROR && !reply_asks_again(link->reply)) {
+        g_autofree char *error = narrate_error(link->reply.error_code);
+        report(result, at_step(URIDOA_KERBEROS_ERROR, open, one), "%s refused the request: %s", who,
+               error);
+    }
+}
+
+static bool was_contacted(const discovery *open, uint8_t host)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (step_is_for_target(one) &&
+            (one->attempt.presumed || target_at(open, one->attempt.target)->host == host)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool was_tried(const discovery *open, size_t index)
+{
+    const target *wanted = target_at(open, index);
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (step_is_for_target(one) &&
+            (one->attempt.presumed || one->attempt.target == index ||
+             (one->kind == STEP_NEIGHBOUR &&
+              target_at(open, one->attempt.target)->host == wanted->host))) {
+            return true;
+        }
+    }
+    /* The client may have no route to it, which leaves no packet. */
+    const target_host *host = host_at(open, wanted->host);
+    return (host->lookups > 0 || (host->form == HOST_LITERAL &&
+                                  host->versions[version_of(&open->client)] != ADDRESS_FOUND)) &&
+           !was_contacted(open, wanted->host);
+}
+
+/* A client that needs the primary KDC passes the others over, and one may know only one scheme. */
+static void judge_order(story *result, const discovery *open, const step *used)
+{
+    const target *chosen = target_at(open, used->attempt.target);
+    bool is_shown =
+        !used->attempt.joined && !open->overflowed && open->began != BEGAN_WITH_KEPT_ANSWER;
+    for (size_t at = 0; is_shown && at < open->targets->len; at++) {
+        const target *better = target_at(open, at);
+        if (better->priority < chosen->priority && better->scheme == chosen->scheme &&
+            target_takes(better, used->attempt.transport) &&
+            (better->primary || !chosen->primary) && !was_tried(open, at)) {
+            report(result, at_step(URIDOA_TARGET_ORDER, open, used),
+                   "The client used %s at priority %u, without trying %s at %u",
+                   host_at(open, chosen->host)->name, chosen->priority,
+                   host_at(open, better->host)->name, better->priority);
+        }
+    }
+}
+
+/* A host is reported with the first record that names it. */
+static void judge_hosts(story *result, const discovery *open)
+{
+    bool judged[LIMIT_HOSTS] = {false};
+    for (size_t at = 0; at < length_of(open->targets); at++) {
+        const target *one = target_at(open, at);
+        const target_host *host = host_at(open, one->host);
+        if (host->lookups > 0 && host_has_no_address(host) && !judged[one->host]) {
+            report(result,
+                   (story_finding){URIDOA_TARGET_NO_ADDRESS, host->frame, NULL, one->rdata, NULL},
+                   "%s %s", host->name,
+                   host_is(host, ADDRESS_NO_NAME) ? "does not exist"
+                                                  : "has neither an A nor an AAAA record");
+        }
+        judged[one->host] = true;
+    }
+}
+
+/* The first finding about a target; or without one, the last warning. */
+static const char *cause_of_failure(const story *result)
+{
+    const char *cause = "";
+    for (guint at = 0; at < result->findings->len; at++) {
+        const story_finding *one = story_finding_at(result, at);
+        const uridoa_finding_info *info = uridoa_finding_describe(one->code);
+        if (g_str_has_prefix(info->code, "target-")) {
+            return one->message;
+        }
+        cause = info->severity != URIDOA_NOTE ? one->message : cause;
+    }
+    return cause;
+}
+
+static void judge_failure(story *result, const discovery *open)
+{
+    story_finding found = {URIDOA_DISCOVERY_FAILED, step_at(open, 0)->frame, NULL, "", NULL};
+    if (length_of(open->targets) > 0) {
+        found.rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
+        report(result, found, "The client was given %s, and reached none. %s",
+               say_count(targets_count_usable(open),
+                         open->began == BEGAN_AFTER_TOO_BIG ? "TCP target" : "target")
+                   .text,
+               cause_of_failure(result));
+        return;
+    }
+    const step *last = discovery_last_step(open, STEP_URI);
+    found.code = URIDOA_DISCOVERY_EMPTY;
+    found.remedy = remedy_for_emptiness(open);
+    report(result, found, "%s",
+           last != NULL && last->outcome == STEP_ANSWERED
+               ? "The client could use none of the URI records, and got no SRV records"
+               : "The client got neither URI nor SRV records");
+}
+
+void findings_add(story *result, const discovery *open, recent_replies *replies)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (step_is_lookup(one)) {
+            judge_lookup(result, open, at);
+        } else if (outcome_is_bad(one->outcome)) {
+            judge_attempt(result, open, one, replies);
+        } else if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED) {
+            judge_reply(result, open, one);
+            judge_order(result, open, one);
+        }
+    }
+    judge_hosts(result, open);
+    if (result->verdict == VERDICT_FAILED) {
+        judge_failure(result, open);
+    }
+}

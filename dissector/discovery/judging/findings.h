@@ -1,0 +1,12 @@
+/* What went wrong in a discovery, as findings of the decoder's table. */
+#ifndef DISCOVERY_JUDGING_FINDINGS_H
+#define DISCOVERY_JUDGING_FINDINGS_H
+
+#include "discovery/following/discovery.h"
+#include "discovery/judging/recent_replies.h"
+#include "discovery/telling/story.h"
+
+/* The steps' outcomes and the verdict must be settled. */
+void findings_add(story *result, const discovery *open, recent_replies *replies);
+
+#endif

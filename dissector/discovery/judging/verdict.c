@@ -1,0 +1,311 @@
+#include "discovery/judging/verdict.h"
+
+#include "discovery/following/progress.h"
+#include "discovery/following/targets.h"
+#include "discovery/judging/findings.h"
+#include "discovery/telling/narration.h"
+
+/* A resolver may take this long over an answer; a client that has not asked again is no sign. */
+#define LOOKUP_PATIENCE (5 * SECOND)
+
+static bool is_unanswered(const discovery *open, size_t index, circumstances end)
+{
+    const step *one = step_at(open, index);
+    /* Without any response, only one direction may have been captured. A retry shows it even so. */
+    if (one->tries > 1 &&
+        (end.responses_captured || time_since(one->start, one->last) >= SILENCE_LEAST)) {
+        return time_since(one->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_CAPTURE;
+    }
+    if (index + 1 < open->steps->len) {
+        const step *next = step_at(open, index + 1);
+        if (next->kind == STEP_SRV && one->kind != STEP_ADDRESS) {
+            return time_since(one->start, next->start) >= SILENCE_LEAST;
+        }
+    }
+    return end.responses_captured && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
+}
+
+static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t now)
+{
+    const connection *link = &one->attempt.link;
+    if (link->gave_up_at != 0) {
+        now = link->gave_up_at;
+    } else if (link->state == CONNECTION_UDP_RECEIVING) {
+        /* A port filter drops later fragments too. Only the client's next packet shows a loss. */
+        now = open->last;
+    }
+    return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST;
+}
+
+static void settle_attempt(const discovery *open, step *one, circumstances end)
+{
+    bool waited = has_waited_in_vain(open, one, end.now);
+    if (one->kind != STEP_NEIGHBOUR) {
+        one->outcome = connection_outcome(&one->attempt.link, waited);
+    } else if (one->outcome == STEP_UNKNOWN && one->tries > 1 && waited) {
+        one->outcome = STEP_SILENT;
+    }
+    bool may_be_another_site = one->attempt.presumed && port_is_of_the_web(one->attempt.port);
+    if (may_be_another_site && outcome_is_bad(one->outcome)) {
+        one->outcome = STEP_UNKNOWN;
+    }
+}
+
+static void settle_steps(discovery *open, circumstances end)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        step *one = step_at(open, at);
+        if (!step_is_lookup(one)) {
+            settle_attempt(open, one, end);
+        } else if (one->outcome == STEP_UNKNOWN && end.cause != ENDED_BY_LIMIT &&
+                   is_unanswered(open, at, end)) {
+            one->outcome = address_equal(&one->lookup.stranger, &(address){{0}})
+                               ? STEP_SILENT
+                               : STEP_WRONG_ANSWER;
+        }
+    }
+}
+
+/* A port check from the same host makes a handshake, and closes it without data. */
+static bool is_port_check(const step *one)
+{
+    const connection *link = &one->attempt.link;
+    return link->asked_at == 0 && link->gave_up_at != 0 && one->outcome == STEP_ACCEPTED;
+}
+
+static bool is_attempt(const step *one)
+{
+    return one->kind == STEP_CONNECTION
+               ? !one->attempt.joined && !is_port_check(one)
+               : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
+}
+
+/* A client sends one request to each place. Once that has failed, a connection there without a
+ * request is another program's, and says nothing. */
+static bool repeats_failure(const discovery *open, const step *one)
+{
+    for (const step *other = step_at(open, 0); one->attempt.link.asked_at == 0 && other < one;
+         other++) {
+        if (other->kind == STEP_CONNECTION && outcome_is_bad(other->outcome) &&
+            step_is_to(other, &one->peer, one->attempt.port, one->attempt.transport)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* MIT's client takes any datagram for the answer, and tries no other target. */
+static bool has_stopped_client(const step *one)
+{
+    return one->outcome == STEP_WRONG_SERVICE && one->attempt.transport == TRANSPORT_UDP;
+}
+
+/* True if the host has no address, or every lookup of it failed. */
+static bool is_unresolved(const discovery *open, uint8_t index)
+{
+    const target_host *host = host_at(open, index);
+    bool failed = host->lookups > 0 && !host_has_address(host);
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        failed &=
+            one->kind != STEP_ADDRESS || one->lookup.host != index || outcome_is_bad(one->outcome);
+    }
+    return failed || host_has_no_address(host);
+}
+
+/* A host that was looked up and never contacted is one that the client has no route to. */
+static bool is_untried(const discovery *open, size_t index)
+{
+    uint8_t host = target_at(open, index)->host;
+
+    bool contacted = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (is_attempt(one) && target_at(open, one->attempt.target)->host == host) {
+            if (one->kind == STEP_NEIGHBOUR || one->attempt.target == index) {
+                return false;
+            }
+            contacted = true;
+        }
+    }
+    return contacted || host_at(open, host)->lookups == 0;
+}
+
+static bool has_failed_targets(const discovery *open, circumstances end)
+{
+    size_t attempts = 0;
+    bool stopped = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        attempts += is_attempt(one);
+        stopped |= has_stopped_client(one);
+        bool may_yet_reply =
+            is_attempt(one) && !outcome_is_bad(one->outcome) && !repeats_failure(open, one);
+        bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN;
+        if (may_yet_reply || may_yet_resolve) {
+            return false;
+        }
+    }
+    bool cut_short = end.cause == ENDED_BY_CAPTURE && open->kerberos &&
+                     time_since(open->last, end.now) < NEXT_TARGET_WAIT;
+    bool interrupted = !stopped && (cut_short || end.cause == ENDED_BY_LOOKUP ||
+                                    open->began == BEGAN_WITH_KEPT_ANSWER);
+    for (size_t at = 0; at < open->targets->len; at++) {
+        if (target_is_skipped(open, target_at(open, at))) {
+            continue;
+        }
+        /* Without an attempt, the capture may just not hold the connections. */
+        bool may_be_next = attempts == 0 || (interrupted && is_untried(open, at));
+        if (may_be_next && !is_unresolved(open, target_at(open, at)->host)) {
+            return false;
+        }
+    }
+    return attempts > 0 || (!open->has_unfollowed && targets_count_usable(open) > 0);
+}
+
+/* MIT's client asks under a site's name first, and goes on without it. */
+static bool has_found_nothing(const discovery *open, circumstances end)
+{
+    const step *last = NULL;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_SRV && !one->lookup.for_primary) {
+            if (one->outcome != STEP_NEGATIVE && one->outcome != STEP_ANSWERED &&
+                !outcome_is_bad(one->outcome)) {
+                return false;
+            }
+            last = one;
+        }
+        last = one->kind == STEP_URI ? NULL : last;
+    }
+    return last != NULL && strstr(open->sought, "._sites.") == NULL &&
+           (strstr(last->lookup.name, "._udp.") == NULL || !open->kerberos ||
+            time_since(last->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_LOOKUP);
+}
+
+static bool may_lack_route(const discovery *open)
+{
+    bool ipv4 = false;
+    bool ipv6 = false;
+    for (size_t at = 0; at < length_of(open->hosts); at++) {
+        ipv4 |= host_at(open, at)->versions[IP_VERSION_4] == ADDRESS_FOUND;
+        ipv6 |= host_at(open, at)->versions[IP_VERSION_6] == ADDRESS_FOUND;
+    }
+    return ipv6 && !ipv4 && address_is_ipv4(&open->client);
+}
+
+static const char *remark_on(const discovery *open, circumstances end)
+{
+    if (end.cause == ENDED_BY_LIMIT || open->overflowed) {
+        return "A limit or a damaged answer hides a part of it.";
+    }
+    if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
+        return end.cause == ENDED_BY_LOOKUP ? "A new lookup began while it was under way."
+                                            : "The capture does not show how its attempts ended.";
+    }
+    if (progress_is_check(open)) {
+        return "It only checked whether a KDC that it knew already is the primary.";
+    }
+    if (may_lack_route(open)) {
+        return "No connection follows. Its targets have only IPv6 addresses, and it asked over "
+               "IPv4: it may have no route to them.";
+    }
+    return length_of(open->targets) > 0
+               ? "No connection follows in the capture."
+               : "It got no target to connect to, and is not seen to look further.";
+}
+
+/* Leaves out what only repeats or confirms: a host resolved again, a neighbour or a server found.
+ */
+static bool is_worth_showing(const discovery *open, size_t index)
+{
+    const step *one = step_at(open, index);
+    if (!step_is_lookup(one)) {
+        return one->kind == STEP_CONNECTION
+                   ? is_attempt(one) || one->outcome == STEP_REPLIED
+                   : outcome_is_bad(one->outcome) ||
+                         (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
+    }
+    for (size_t at = 0; one->kind == STEP_ADDRESS && one->tries == 1 && at < index; at++) {
+        const step *earlier = step_at(open, at);
+        if (earlier->kind == STEP_ADDRESS && earlier->outcome == one->outcome &&
+            !outcome_is_bad(one->outcome) && strcmp(earlier->lookup.name, one->lookup.name) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Time is lost in a step that failed, and in one that was retried or slow. */
+static void add_steps(story *result, const discovery *open)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (!is_worth_showing(open, at)) {
+            continue;
+        }
+        story_step added = {one->kind,
+                            one->outcome,
+                            one->frame,
+                            one->start - open->start,
+                            one->last - one->start,
+                            narrate_step(open, one),
+                            one->answer_frame};
+        g_array_append_val(result->steps, added);
+        if (!outcome_is_bad(one->outcome) && (one->tries > 1 || step_is_slow(one))) {
+            uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
+            result->lost += time_since(one->start, MIN(one->last, next));
+        }
+    }
+    for (size_t at = 0; at < result->steps->len; at++) {
+        result->lost +=
+            outcome_is_bad(story_step_at(result, at)->outcome) ? story_step_wait(result, at) : 0;
+    }
+    result->lost =
+        result->verdict == VERDICT_FAILED ? result->duration : MIN(result->lost, result->duration);
+}
+
+/* Without a lookup before it, a connection may be a monitor's, or the next of a browser's many. */
+static bool shows_something(const discovery *open, const story *result)
+{
+    bool meant_it = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        meant_it |=
+            one->kind == STEP_CONNECTION && (one->attempt.link.asked_at != 0 || one->tries > 1);
+    }
+    return result->verdict == VERDICT_FAILED || (meant_it && story_has_trouble(result)) ||
+           (result->verdict == VERDICT_REACHED && open->kerberos);
+}
+
+story *verdict_reach(discovery *open, circumstances end)
+{
+    settle_steps(open, end);
+    g_autoptr(story) result = story_new();
+    const step *reply = progress_reply(open);
+    result->verdict = VERDICT_UNKNOWN;
+    if (reply != NULL) {
+        result->verdict = VERDICT_REACHED;
+        result->reached = reply->peer;
+        result->port = reply->attempt.port;
+        result->reply = reply->attempt.link.reply;
+        result->transport = reply->attempt.transport;
+    } else if (end.cause != ENDED_BY_LIMIT && !open->overflowed &&
+               (length_of(open->targets) > 0
+                    ? has_failed_targets(open, end)
+                    : !open->has_unfollowed && has_found_nothing(open, end))) {
+        result->verdict = VERDICT_FAILED;
+    }
+    result->client = open->client;
+    result->name = g_strdup(open->name);
+    result->remark = g_strdup(result->verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "");
+    result->start = open->start;
+    result->duration = open->last - open->start;
+    add_steps(result, open);
+    findings_add(result, open, end.replies);
+    result->is_bare = result->verdict == VERDICT_UNKNOWN && !story_has_trouble(result) &&
+                      discovery_last_step(open, STEP_CONNECTION) == NULL && !may_lack_route(open);
+    return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, result)
+               ? g_steal_pointer(&result)
+               : NULL;
+}

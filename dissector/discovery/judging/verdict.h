@@ -1,0 +1,27 @@
+/* Ends a discovery, and claims only what the capture shows. */
+#ifndef DISCOVERY_JUDGING_VERDICT_H
+#define DISCOVERY_JUDGING_VERDICT_H
+
+#include "discovery/following/discovery.h"
+#include "discovery/judging/recent_replies.h"
+#include "discovery/telling/story.h"
+
+typedef enum {
+    ENDED_BY_REPLY,
+    ENDED_BY_SILENCE,
+    ENDED_BY_LOOKUP, /* a new one, which takes the packets that follow */
+    ENDED_BY_CAPTURE,
+    ENDED_BY_LIMIT,
+} ending;
+
+typedef struct {
+    ending cause;
+    uint64_t now;
+    bool responses_captured; /* for any client */
+    recent_replies *replies;
+} circumstances;
+
+/* NULL if there is nothing to report: a connection to a kept target that shows nothing. */
+story *verdict_reach(discovery *open, circumstances end);
+
+#endif

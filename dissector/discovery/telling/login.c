@@ -1,0 +1,135 @@
+#include "discovery/telling/login.h"
+
+#include "base/bounds.h"
+#include "discovery/following/discovery.h"
+#include "discovery/watching/kerberos.h"
+
+GPtrArray *login_new(void)
+{
+    return g_ptr_array_new_with_free_func((GDestroyNotify)story_free);
+}
+
+static bool follows_within(const story *before, uint64_t time, uint64_t wait)
+{
+    return time >= before->start && time <= before->start + before->duration + wait;
+}
+
+static bool has_error(const story *request, uint32_t code)
+{
+    return request->reply.kind == REPLY_ERROR && request->reply.error_code == code;
+}
+
+bool login_goes_on_with(const GPtrArray *login, const story *next)
+{
+    const story *last = login_last(login);
+    if (!name_is_of_kerberos(last->name) || last->overlaps || next->overlaps ||
+        login->len == LIMIT_LOGIN_REQUESTS || last->reply.kind == REPLY_TICKET) {
+        return false;
+    }
+    /* The user may be typing the password. If the KDC asks for it twice, that was another login. */
+    if (reply_asks_again(last->reply)) {
+        return follows_within(last, next->start, LIMIT_DISCOVERY_WAIT) &&
+               !(has_error(last, KDC_ERR_PREAUTH_REQUIRED) &&
+                 has_error(next, KDC_ERR_PREAUTH_REQUIRED));
+    }
+    /* After a refusal the client tries the primary KDC. A success must not hide a failure. */
+    return follows_within(last, next->start, SECOND / 2) &&
+           (last->verdict != VERDICT_FAILED || next->verdict == VERDICT_FAILED);
+}
+
+/* After a reply that is too big for UDP, MIT's client never returns to it. */
+bool login_needs_tcp(const GPtrArray *login, uint64_t time)
+{
+    bool too_big = false;
+    for (guint at = 0; at < login->len; at++) {
+        too_big |= has_error(login->pdata[at], KRB_ERR_RESPONSE_TOO_BIG);
+    }
+    return too_big && reply_asks_again(login_last(login)->reply) &&
+           follows_within(login_last(login), time, LIMIT_DISCOVERY_WAIT);
+}
+
+static bool is_troubled(const story *whole, const story_step *one)
+{
+    (void)whole;
+    return outcome_is_bad(one->outcome) || one->duration >= SECOND / 2;
+}
+
+static void append_story(story *whole, const story *part,
+                         bool (*wanted)(const story *whole, const story_step *one))
+{
+    for (guint at = 0; at < part->steps->len; at++) {
+        story_step one = *story_step_at(part, at);
+        if (wanted(whole, &one)) {
+            one.offset += part->start - whole->start;
+            one.text = g_strdup(one.text);
+            g_array_append_val(whole->steps, one);
+        }
+    }
+    for (guint at = 0; at < part->findings->len; at++) {
+        story_add_finding(whole, story_finding_at(part, at));
+    }
+    whole->duration = MAX(whole->duration, part->start - whole->start + part->duration);
+    whole->lost = MIN(whole->lost + part->lost, whole->duration);
+}
+
+bool login_add_check(GPtrArray *login, const story *check)
+{
+    story *last = login_last(login);
+    if (last == NULL || !follows_within(last, check->start, LIMIT_NEXT_REQUEST_WAIT) ||
+        last->steps->len > LIMIT_STEPS) {
+        return false;
+    }
+    story_step summary = {.kind = STEP_SRV,
+                          .outcome = STEP_ANSWERED,
+                          .frame = story_step_at(check, 0)->frame,
+                          .offset = check->start - last->start,
+                          .duration = story_has_trouble(check) ? 0 : check->duration,
+                          .text = g_strdup("asks DNS which KDC is the primary")};
+    g_array_append_val(last->steps, summary);
+    append_story(last, check, is_troubled);
+    return true;
+}
+
+static bool is_news(const story *whole, const story_step *one)
+{
+    for (guint at = 0;
+         one->kind != STEP_CONNECTION && !is_troubled(whole, one) && at < whole->steps->len; at++) {
+        if (strcmp(story_step_at(whole, at)->text, one->text) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+story *login_join(const GPtrArray *login)
+{
+    const story *last = login_last(login);
+    story *whole = story_new();
+    whole->verdict = last->verdict;
+    whole->client = last->client;
+    whole->name = g_strdup(last->name);
+    whole->remark = g_strdup(last->remark);
+    whole->start = ((const story *)login->pdata[0])->start;
+    whole->reached = last->reached;
+    whole->port = last->port;
+    whole->transport = last->transport;
+    whole->reply = last->reply;
+    whole->overlaps = last->overlaps;
+    for (guint at = 0; at < login->len; at++) {
+        const story *request = login->pdata[at];
+        const story *before = login->pdata[at - (at > 0)];
+        uint64_t pause = request->start - MIN(request->start, before->start + before->duration);
+        if (pause >= SECOND && before->verdict == VERDICT_REACHED) {
+            story_step waiting = {
+                .kind = STEP_CONNECTION,
+                .outcome = STEP_UNKNOWN,
+                .frame = story_step_at(request, 0)->frame,
+                .offset = whole->duration,
+                .duration = request->start - whole->start - whole->duration,
+                .text = g_strdup("the client pauses, as it does while the password is typed")};
+            g_array_append_val(whole->steps, waiting);
+        }
+        append_story(whole, request, is_news);
+    }
+    return whole;
+}

@@ -1,0 +1,29 @@
+/* A Kerberos login is a client's consecutive requests, each with a discovery of its own. It is an
+ * array of their stories. Any other discovery is a login of one. */
+#ifndef DISCOVERY_TELLING_LOGIN_H
+#define DISCOVERY_TELLING_LOGIN_H
+
+#include "discovery/telling/story.h"
+
+/* The array owns its stories. */
+GPtrArray *login_new(void);
+
+static inline story *login_last(const GPtrArray *login)
+{
+    return login->len > 0 ? login->pdata[login->len - 1] : NULL;
+}
+
+/* True if `next` is a further request of this login, which must not be empty. */
+bool login_goes_on_with(const GPtrArray *login, const story *next);
+
+/* True if the client would take only TCP targets for a request at `time`. */
+bool login_needs_tcp(const GPtrArray *login, uint64_t time);
+
+/* All its requests as one story, without the lookups that only repeat an earlier one. */
+story *login_join(const GPtrArray *login);
+
+/* Adds the check for the primary KDC to the request before it. False if there was none just then.
+ */
+bool login_add_check(GPtrArray *login, const story *check);
+
+#endif

@@ -1,0 +1,182 @@
+#include "discovery/telling/narration.h"
+
+#include "base/words.h"
+#include "discovery/telling/story.h"
+
+enum { ADDRESSES_NAMED_MOST = 3 };
+
+const char *narrate_question(const step *lookup)
+{
+    static const char *const questions[] = {
+        [STEP_URI] = "URI", [STEP_SRV] = "SRV", [STEP_ADDRESS] = "addresses"};
+    return questions[lookup->kind];
+}
+
+char *narrate_target(const discovery *open, const step *attempt)
+{
+    const target_host *host = host_at(open, target_at(open, attempt->attempt.target)->host);
+    if (host->form == HOST_LITERAL || attempt->attempt.presumed) {
+        return g_strdup(say_address(&attempt->peer).text);
+    }
+    return g_strdup_printf("%s (%s)", host->name, say_address(&attempt->peer).text);
+}
+
+char *narrate_error(uint32_t code)
+{
+    g_autofree char *name = kerberos_error_name(code);
+    const char *meaning = kerberos_error_meaning(code);
+    return meaning != NULL ? g_strdup_printf("%s (%s)", meaning, name) : g_steal_pointer(&name);
+}
+
+static char *narrate_reply(target_reply reply)
+{
+    static const char *const plain[REPLY_KIND_COUNT] = {
+        [REPLY_OTHER] = "replied",
+        [REPLY_TICKET] = "replied with a ticket",
+        [REPLY_ENCRYPTED] = "replied over TLS, so the content is encrypted",
+    };
+    if (reply.kind != REPLY_ERROR) {
+        return g_strdup(plain[reply.kind]);
+    }
+    if (reply_asks_again(reply)) {
+        return g_strconcat("replied; ", kerberos_error_meaning(reply.error_code), NULL);
+    }
+    g_autofree char *error = narrate_error(reply.error_code);
+    return g_strconcat("replied with an error: ", error, NULL);
+}
+
+char *narrate_outcome(const step *attempt)
+{
+    const connection *link = &attempt->attempt.link;
+    switch (attempt->outcome) {
+    case STEP_REPLIED:
+        return narrate_reply(link->reply);
+    case STEP_REFUSED:
+        return g_strdup_printf("refused (%s)", link->reason);
+    case STEP_ALERT:
+        return g_strdup_printf("the %s sent a fatal TLS alert (%s)",
+                               link->state == CONNECTION_CLIENT_ALERT ? "client" : "server",
+                               link->reason);
+    case STEP_WRONG_SERVICE:
+        return g_strdup_printf("replied with %s, not %s",
+                               link->reason != NULL ? link->reason : "something else",
+                               link->speaks == SPEAKS_TLS ? "TLS" : "Kerberos");
+    case STEP_UNAVAILABLE:
+        return g_strdup("replied that it is not available (KDC_ERR_SVC_UNAVAILABLE)");
+    case STEP_REPLY_LOST:
+        return g_strdup(link->state == CONNECTION_REPLY_CUT ? "closed in the middle of its reply"
+                                                            : "only a part of its reply arrived");
+    case STEP_SILENT:
+        return g_strdup(connection_was_accepted(link) ? "accepted, but never replied" : "no reply");
+    default:
+        break;
+    }
+    if (link->state == CONNECTION_REPLY_NOT_SHOWN || link->state == CONNECTION_UDP_RECEIVING) {
+        return g_strdup("replied, but the capture has too little of the reply to judge it");
+    }
+    return g_strdup(attempt->outcome == STEP_ACCEPTED ? "accepted; no reply is in the capture"
+                                                      : "no reply is in the capture");
+}
+
+char *narrate_wrong_answer(const step *lookup)
+{
+    return lookup->lookup.questions[0].state == QUESTION_ANSWERED ||
+                   lookup->lookup.questions[1].state == QUESTION_ANSWERED
+               ? g_strdup("the answer had only records of another type")
+               : g_strdup_printf("the reply came from %s, so the client discards it",
+                                 say_address(&lookup->lookup.stranger).text);
+}
+
+static void append_addresses(GString *text, const discovery *open, uint8_t host)
+{
+    size_t count = 0;
+    for (size_t at = 0; at < open->addresses->len; at++) {
+        if (address_at(open, at)->host == host && count++ < ADDRESSES_NAMED_MOST) {
+            g_string_append_printf(text, "%s%s", count > 1 ? ", " : "",
+                                   say_address(&address_at(open, at)->address).text);
+        }
+    }
+    if (count > ADDRESSES_NAMED_MOST) {
+        g_string_append_printf(text, " and %zu more", count - ADDRESSES_NAMED_MOST);
+    }
+}
+
+static void append_result(GString *text, const discovery *open, const step *one)
+{
+    static const char *const plain[STEP_OUTCOME_COUNT] = {
+        [STEP_UNKNOWN] = "no response is in the capture",
+        [STEP_REDIRECTED] = "an alias or a referral",
+        [STEP_TRUNCATED] = "truncated",
+        [STEP_DAMAGED] = "the response is cut short or malformed",
+        [STEP_SILENT] = "no reply",
+    };
+    char spare[URIDOA_MNEMONIC_SIZE];
+    if (one->outcome == STEP_ANSWERED && one->kind == STEP_ADDRESS) {
+        append_addresses(text, open, one->lookup.host);
+    } else if (one->outcome == STEP_ANSWERED) {
+        g_string_append(text, say_count(one->lookup.records, "record").text);
+        if (one->lookup.usable < one->lookup.records) {
+            g_string_append_printf(text, ", %s usable",
+                                   one->lookup.usable > 0 ? say_number(one->lookup.usable).text
+                                                          : "none");
+        }
+    } else if (one->outcome == STEP_NEGATIVE) {
+        g_string_append(text,
+                        one->lookup.rcode == URIDOA_RCODE_NXDOMAIN ? "no such name" : "no records");
+    } else if (one->outcome == STEP_WRONG_ANSWER) {
+        g_autofree char *what = narrate_wrong_answer(one);
+        g_string_append(text, what);
+    } else if (one->outcome == STEP_ERROR) {
+        g_string_append(text, uridoa_rcode_name(one->lookup.rcode, spare));
+    } else {
+        g_string_append(text,
+                        one->outcome == STEP_REFUSED ? one->lookup.refusal : plain[one->outcome]);
+    }
+}
+
+static void append_lookup(GString *text, const discovery *open, const step *one)
+{
+    bool answered = one->outcome != STEP_UNKNOWN && one->outcome != STEP_SILENT &&
+                    one->outcome != STEP_WRONG_ANSWER;
+    bool elsewhere = answered && !address_equal(&one->peer, &one->lookup.answerer);
+    if (one->kind == STEP_ADDRESS && one->outcome == STEP_ANSWERED) {
+        g_string_append_printf(text, "%s is ", one->lookup.name);
+    } else {
+        g_string_append_printf(text, "asks %s%s for %s", say_address(&one->peer).text,
+                               one->lookup.over_tcp ? " over TCP" : "", narrate_question(one));
+        if (one->kind != STEP_URI || strcmp(one->lookup.name, open->name) != 0) {
+            g_string_append_printf(text, " of %s", one->lookup.name);
+        }
+        g_string_append(text, ": ");
+    }
+    append_result(text, open, one);
+    if (one->tries > 1) {
+        g_string_append_printf(text, ", after %u tries", one->tries);
+    }
+    if (elsewhere && one->tries > 1) {
+        g_string_append_printf(text, ", from %s", say_address(&one->lookup.answerer).text);
+    }
+}
+
+char *narrate_step(const discovery *open, const step *one)
+{
+    GString *text = g_string_new(NULL);
+    if (step_is_lookup(one)) {
+        append_lookup(text, open, one);
+        return g_string_free(text, FALSE);
+    }
+    if (one->kind == STEP_NEIGHBOUR) {
+        g_string_append_printf(text, "%s for %s",
+                               address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery",
+                               say_address(&one->peer).text);
+    } else {
+        g_string_append_printf(text, "%s %s", transport_names[one->attempt.transport],
+                               say_endpoint(&one->peer, one->attempt.port).text);
+    }
+    g_string_append(text, one->attempt.presumed ? ", presumably a target: " : ": ");
+    if (one->tries > 1) {
+        g_string_append_printf(text, "%u attempts, ", one->tries);
+    }
+    g_autofree char *outcome = narrate_outcome(one);
+    return g_string_free(g_string_append(text, outcome), FALSE);
+}

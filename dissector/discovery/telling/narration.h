@@ -1,0 +1,19 @@
+/* The steps of a discovery in words, once their outcomes are settled. */
+#ifndef DISCOVERY_TELLING_NARRATION_H
+#define DISCOVERY_TELLING_NARRATION_H
+
+#include "discovery/following/discovery.h"
+
+char *narrate_step(const discovery *open, const step *one);
+/* "kdc.example.com. (192.0.2.88)" */
+char *narrate_target(const discovery *open, const step *attempt);
+/* "the password is wrong (KDC_ERR_PREAUTH_FAILED)" */
+char *narrate_error(uint32_t code);
+/* "no reply", "refused" or the like */
+char *narrate_outcome(const step *attempt);
+/* "192.0.2.54 answered" or the like */
+char *narrate_wrong_answer(const step *lookup);
+/* "URI", "SRV" or "addresses" */
+const char *narrate_question(const step *lookup);
+
+#endif

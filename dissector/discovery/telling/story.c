@@ -1,0 +1,127 @@
+#include "discovery/telling/story.h"
+
+#include "base/bounds.h"
+#include "discovery/watching/kerberos.h"
+
+const char *const verdict_keys[VERDICT_COUNT] = {"failed", "reached", "unknown"};
+const char *const step_kind_keys[STEP_KIND_COUNT] = {"uri",     "srv",       "address",
+                                                     "dns-tcp", "neighbour", "connection"};
+const char *const step_outcome_keys[STEP_OUTCOME_COUNT] = {
+    "unknown",      "answered",      "replied",     "accepted",  "negative", "redirected",
+    "truncated",    "damaged",       "error",       "silent",    "refused",  "tls-alert",
+    "wrong-answer", "wrong-service", "unavailable", "reply-lost"};
+const char *const reply_keys[REPLY_KIND_COUNT] = {"other", "ticket", "error", "encrypted"};
+
+static void clear_step(void *item)
+{
+    g_free(((story_step *)item)->text);
+}
+
+static void clear_finding(void *item)
+{
+    story_finding *finding = item;
+    g_free(finding->message);
+    g_free(finding->rdata);
+    g_free(finding->remedy);
+}
+
+story *story_new(void)
+{
+    story *result = g_new0(story, 1);
+    result->steps = g_array_new(FALSE, FALSE, sizeof(story_step));
+    result->findings = g_array_new(FALSE, FALSE, sizeof(story_finding));
+    g_array_set_clear_func(result->steps, clear_step);
+    g_array_set_clear_func(result->findings, clear_finding);
+    return result;
+}
+
+void story_free(story *result)
+{
+    g_array_unref(result->steps);
+    g_array_unref(result->findings);
+    g_free(result->name);
+    g_free(result->remark);
+    g_free(result);
+}
+
+/* A lookup's finding is reported once, and a target's for each place that its message names. */
+static bool is_repeat(const story_finding *known, const story_finding *added)
+{
+    bool by_message = g_str_has_prefix(uridoa_finding_describe(added->code)->code, "target-") &&
+                      !finding_has_time(added->code);
+    return known->code == added->code && strcmp(known->rdata, added->rdata) == 0 &&
+           (!by_message || strcmp(known->message, added->message) == 0);
+}
+
+/* That the discovery failed comes first, whatever its severity. */
+static int weight_of(uridoa_finding code)
+{
+    return code == URIDOA_DISCOVERY_EMPTY ? URIDOA_ERROR
+                                          : (int)uridoa_finding_describe(code)->severity;
+}
+
+void story_add_finding(story *result, const story_finding *added)
+{
+    guint place = 0;
+    for (guint at = 0; at < result->findings->len; at++) {
+        if (is_repeat(story_finding_at(result, at), added)) {
+            return;
+        }
+        place += weight_of(story_finding_at(result, at)->code) >= weight_of(added->code);
+    }
+    story_finding copy = {added->code, added->frame, g_strdup(added->message),
+                          g_strdup(added->rdata), g_strdup(added->remedy)};
+    g_array_insert_val(result->findings, place, copy);
+}
+
+uint64_t story_step_wait(const story *result, size_t index)
+{
+    const story_step *one = story_step_at(result, index);
+    if (!outcome_is_bad(one->outcome)) {
+        return one->duration;
+    }
+    /* A client may resolve its next target while it waits. */
+    const story_step *next = one + 1;
+    const story_step *end = story_step_at(result, result->steps->len);
+    while (next < end && next->kind == STEP_ADDRESS && next->duration < SECOND / 2 &&
+           !outcome_is_bad(next->outcome)) {
+        next++;
+    }
+    uint64_t until = next < end ? next->offset : result->duration;
+    return until > one->offset ? until - one->offset : one->duration;
+}
+
+bool story_has_trouble(const story *result)
+{
+    return result->findings->len > 0 &&
+           uridoa_finding_describe(story_finding_at(result, 0)->code)->severity != URIDOA_NOTE;
+}
+
+char *reply_name(target_reply reply)
+{
+    if (reply.kind == REPLY_ERROR) {
+        return kerberos_error_name(reply.error_code);
+    }
+    return reply.kind != REPLY_OTHER ? g_strdup(reply_keys[reply.kind]) : NULL;
+}
+
+bool reply_asks_again(target_reply reply)
+{
+    return reply.kind == REPLY_ERROR && kerberos_error_asks_again(reply.error_code);
+}
+
+size_t story_size(const story *result)
+{
+    enum { OVERHEAD = 96 }; /* of an item in its array, and of the allocator */
+    size_t size =
+        sizeof *result + 2 * (size_t)OVERHEAD + strlen(result->name) + strlen(result->remark);
+    for (guint at = 0; at < result->steps->len; at++) {
+        size += OVERHEAD + strlen(story_step_at(result, at)->text);
+    }
+    for (guint at = 0; at < result->findings->len; at++) {
+        size += OVERHEAD + strlen(story_finding_at(result, at)->message) +
+                strlen(story_finding_remedy(story_finding_at(result, at))) +
+                strlen(story_finding_at(result, at)->rdata);
+    }
+    return size;
+}

@@ -1,0 +1,101 @@
+/* How one discovery went: a client's way from a URI lookup to the connections that it tried. */
+#ifndef DISCOVERY_TELLING_STORY_H
+#define DISCOVERY_TELLING_STORY_H
+
+#include "base/address.h"
+#include "discovery/following/outcome.h"
+
+#include <uridoa/finding.h>
+
+/* Worst first. */
+typedef enum { VERDICT_FAILED, VERDICT_REACHED, VERDICT_UNKNOWN, VERDICT_COUNT } story_verdict;
+
+/* The names that JSON and partial results give these. */
+extern const char *const verdict_keys[VERDICT_COUNT];
+extern const char *const reply_keys[REPLY_KIND_COUNT];
+extern const char *const step_kind_keys[STEP_KIND_COUNT];
+extern const char *const step_outcome_keys[STEP_OUTCOME_COUNT];
+
+/* Times are nanoseconds. Every text is safe to show. A frame is 0 in a partial result. */
+typedef struct {
+    step_kind kind;
+    step_outcome outcome;
+    uint64_t frame;
+    uint64_t offset; /* from the story's start */
+    uint64_t duration;
+    char *text;
+    uint64_t answer_frame; /* of a lookup that was answered; else 0 */
+} story_step;
+
+typedef struct {
+    uridoa_finding code;
+    uint64_t frame;
+    char *message;
+    char *rdata;  /* of the URI record concerned, or "" */
+    char *remedy; /* NULL, unless the evidence calls for another than the usual one */
+} story_finding;
+
+typedef struct {
+    story_verdict verdict;
+    address client;
+    char *name;
+    char *remark; /* why the verdict is unknown; else "" */
+    uint64_t start;
+    uint64_t duration;
+    uint64_t lost;   /* in waiting for what failed, or had to be retried */
+    address reached; /* these four only if the verdict is that */
+    uint16_t port;
+    transport transport;
+    target_reply reply;
+    bool overlaps; /* another discovery of the same client and name, so its times are not sure */
+    bool is_bare;  /* the capture shows nothing but its lookups, and nothing wrong with them */
+    GArray *steps;
+    GArray *findings; /* worst first */
+} story;
+
+/* The caller sets the name and the remark, which the story then owns. */
+story *story_new(void);
+void story_free(story *result);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(story, story_free)
+
+static inline const char *story_finding_remedy(const story_finding *finding)
+{
+    return finding->remedy != NULL ? finding->remedy
+                                   : uridoa_finding_describe(finding->code)->remedy;
+}
+
+/* Adds a copy, unless the story has it already, and keeps the worst first. */
+void story_add_finding(story *result, const story_finding *added);
+
+/* How long a step held the client up. One that failed does so until the next begins. */
+uint64_t story_step_wait(const story *result, size_t index);
+
+/* True if it has a finding worse than a note. */
+bool story_has_trouble(const story *result);
+
+/* True if its message has a time in it, and so differs between discoveries that are alike. */
+static inline bool finding_has_time(uridoa_finding code)
+{
+    return code == URIDOA_LOOKUP_RETRIED || code == URIDOA_TARGET_SLOW;
+}
+
+/* "ticket", "encrypted", or the name of a KRB-ERROR; NULL for another reply. */
+char *reply_name(target_reply reply);
+
+/* True if the reply only asks the client for another request. */
+bool reply_asks_again(target_reply reply);
+
+/* About how many bytes it takes. */
+size_t story_size(const story *result);
+
+static inline const story_step *story_step_at(const story *result, size_t index)
+{
+    return &g_array_index(result->steps, story_step, index);
+}
+
+static inline const story_finding *story_finding_at(const story *result, size_t index)
+{
+    return &g_array_index(result->findings, story_finding, index);
+}
+
+#endif

@@ -1,0 +1,94 @@
+#include "text/files/lines.h"
+
+#include "base/bounds.h"
+#include "zone_text.h"
+
+#include <string.h>
+
+void lines_open(line_source *lines, source *input, const char *text)
+{
+    *lines = (line_source){
+        .stream.input = input, .buffer = g_string_new(text), .line = g_string_new(NULL)};
+}
+
+void lines_close(line_source *lines)
+{
+    text_stream_clear(&lines->stream);
+    g_string_free(lines->buffer, TRUE);
+    g_string_free(lines->line, TRUE);
+}
+
+const GString *lines_whole_text(line_source *lines, size_t limit)
+{
+    text_stream_fill(&lines->stream, lines->buffer, limit + 1);
+    return lines->buffer->len <= limit ? lines->buffer : NULL;
+}
+
+/* The bytes of the odd blank that begins here, or 0. */
+static size_t odd_blank_size(const char *at)
+{
+    static const char *const blanks[] = {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b", "\xef\xbb\xbf",
+                                         "\x1a"};
+    for (size_t row = 0; !g_ascii_isprint(*at) && row < G_N_ELEMENTS(blanks); row++) {
+        if (strncmp(at, blanks[row], strlen(blanks[row])) == 0) {
+            return strlen(blanks[row]);
+        }
+    }
+    return 0;
+}
+
+bool tidy_blanks(GString *text)
+{
+    bool quoted = false;
+    bool in_comment = false;
+    bool found = false;
+    char *kept = text->str;
+    for (const char *at = text->str; at < text->str + text->len;) {
+        quoted = *at != '\n' && quoted != (*at == '"');
+        in_comment = *at != '\n' && (in_comment || (!quoted && *at == ';'));
+        if (*at == '\\' && at[1] == '"') {
+            *kept++ = *at++;
+        }
+        size_t blank = quoted ? 0 : odd_blank_size(at);
+        found |= blank > 0 && !in_comment && !g_ascii_iscntrl(*at);
+        *kept++ = (char)(blank > 0 ? ' ' : *at);
+        at += MAX(blank, 1);
+    }
+    g_string_truncate(text, (size_t)(kept - text->str));
+    while (text->len > 0 && g_ascii_isspace(text->str[text->len - 1])) {
+        g_string_truncate(text, text->len - 1);
+    }
+    return found;
+}
+
+bool lines_next(line_source *lines)
+{
+    GString *buffer = lines->buffer;
+    if (buffer->len - lines->next < LIMIT_LINE_BYTES && !lines->stream.ended) {
+        g_string_erase(buffer, 0, (gssize)lines->next);
+        lines->next = 0;
+        text_stream_fill(&lines->stream, buffer, 2 * LIMIT_LINE_BYTES);
+    }
+    if (lines->next == buffer->len) {
+        return false;
+    }
+    lines->start = lines->next;
+    const char *start = buffer->str + lines->next;
+    size_t length = zone_entry_length(start, MIN(buffer->len - lines->next, LIMIT_LINE_BYTES));
+    g_string_append_len(g_string_truncate(lines->line, 0), start, (gssize)length);
+    lines->had_odd_blanks = tidy_blanks(lines->line);
+    lines->number = lines->passed + 1;
+    for (const char *at = start; (at = memchr(at, '\n', length + 1 - (size_t)(at - start))) != NULL;
+         at++) {
+        lines->passed++;
+    }
+    lines->next += length + (start[length] == '\n');
+    return true;
+}
+
+void lines_extend(line_source *lines, size_t length)
+{
+    for (; lines->next < lines->start + length; lines->next++) {
+        lines->passed += lines->buffer->str[lines->next] == '\n';
+    }
+}
