@@ -41,6 +41,8 @@
 #define LIMIT_FRAGMENT_WAIT (30 * SECOND)
 #define LIMIT_STREAM_BYTES (128 * MEBIBYTE)
 #define LIMIT_STREAM_WAIT (120 * SECOND)
+/* A closed connection is kept to tell its retransmissions, which Linux sends five times in this. */
+#define LIMIT_CLOSED_STREAM_WAIT (7 * SECOND)
 /* What one direction holds behind a gap: a full default TCP window, for as long as several
  * retransmissions take. */
 #define LIMIT_GAP_BYTES (6 * MEBIBYTE)
@@ -49,6 +51,10 @@
 #define LIMIT_QUEUE_BYTES (4 * MEBIBYTE)
 /* Resolvers give up well before this. */
 #define LIMIT_QUERY_WAIT (30 * SECOND)
+/* An exchange that has had all its responses is kept to tell their copies. */
+#define LIMIT_LATE_PACKET_WAIT (SECOND / 2)
+/* A client that finds no URI records asks for SRV records at once, and waits 5 s twice. */
+#define LIMIT_SRV_WAIT (10 * SECOND)
 
 /* A discovery ends after this much silence. Linux waits 64 s after its last SYN, and a client may
  * then sit through a lookup's timeouts too. */
@@ -57,12 +63,13 @@
 #define LIMIT_NEXT_REQUEST_WAIT (2 * SECOND)
 /* An answer is kept for its TTL, but no longer than this. */
 #define LIMIT_ANSWER_WAIT (3600 * SECOND)
-/* A lookup that nothing has followed yet is kept at least this long, even among very many. One
- * client first connected 20 s after its answer. */
+/* A lookup that nothing has followed is a loss if it must go sooner than this. One client first
+ * connected 20 s after its answer. */
 #define LIMIT_IDLE_WAIT (30 * SECOND)
-#define LIMIT_IDLE_ANSWER_BYTES (48 * MEBIBYTE)
-/* Those that are open together; and the groups of those that had the same result. */
-#define LIMIT_DISCOVERY_BYTES (160 * MEBIBYTE)
+/* The addresses that answers gave, and the hosts that replied: some 100,000 of each. */
+#define LIMIT_HISTORY_BYTES SMALL_IF_FUZZING(32 * MEBIBYTE, 2048)
+/* The discoveries that are open together; and the groups of those that had the same result. */
+#define LIMIT_DISCOVERY_BYTES SMALL_IF_FUZZING(288 * MEBIBYTE, 16384)
 #define LIMIT_STORY_BYTES (64 * MEBIBYTE)
 /* What the plugin keeps of those that have ended. */
 #define LIMIT_PLUGIN_NOTE_BYTES (64 * MEBIBYTE)
@@ -84,24 +91,20 @@ enum {
     LIMIT_STREAMS = 262144,
     LIMIT_GAP_SEGMENTS = 16384,
     LIMIT_QUERIES = 262144,
-    LIMIT_TRANSFERS = 1024,   /* at once; BIND allows ten */
-    LIMIT_SET_RECORDS = 4096, /* to verify or resolve; as many as one message can hold */
-    LIMIT_INCLUDE_DEPTH = 8,  /* real zones nest two or three */
-    LIMIT_INCLUDES = 4096,    /* in one input, since files may include each other many times over */
-    /* Beyond the first, those older than LIMIT_IDLE_WAIT are let go; beyond the second, any. */
-    LIMIT_IDLE_LOOKUPS = 400000,
-    LIMIT_IDLE_LOOKUPS_MOST = 2000000,
+    LIMIT_EXCHANGE_SERVERS = 16, /* asked with one port and id; resolv.conf may name three */
+    LIMIT_TRANSFERS = 1024,      /* at once; BIND allows ten */
+    LIMIT_SET_RECORDS = 4096,    /* to verify or resolve; as many as one message can hold */
+    LIMIT_INCLUDE_DEPTH = 8,     /* real zones nest two or three */
+    LIMIT_INCLUDES = 4096, /* in one input, since files may include each other many times over */
+    LIMIT_ADDRESS_FRAMES = 10000, /* of nothing but DNS, after which addresses are not kept */
     /* In one discovery. Twenty replicas over two transports, each resolved and tried, fit. */
     LIMIT_TARGETS = 64,
     LIMIT_HOSTS = 2 * LIMIT_TARGETS, /* of URI records, and of SRV records in their place */
     LIMIT_STEPS = 192,
     LIMIT_TARGET_ADDRESSES = 128,
-    LIMIT_REPLY_SEGMENTS =
-        64, /* of a KDC's reply; beyond them, the client's acknowledgements tell */
-    LIMIT_CLIENT_DISCOVERIES = 32,
-    /* a client's latest, to which its next packet may belong */
-    LIMIT_LOGIN_REQUESTS = 16, /* kinit makes eight at most */
-    LIMIT_RECENT_REPLIES = 65536,
+    LIMIT_REPLY_SEGMENTS = 64,      /* of a KDC's reply; beyond them, acknowledgements tell */
+    LIMIT_CLIENT_DISCOVERIES = 128, /* a client's latest, to which its next packet may belong */
+    LIMIT_LOGIN_REQUESTS = 16,      /* kinit makes eight at most */
     /* Against piles of signatures and colliding key tags (CVE-2023-50387). Validators allow as few.
      */
     LIMIT_SET_SIGNATURES = 8,

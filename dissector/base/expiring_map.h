@@ -1,5 +1,5 @@
 /* State that waits for more packets: datagrams, streams and queries. Entries are bounded in
- * number and age by capture time, and their memory is used again rather than freed. */
+ * number, and in age by capture time. */
 #ifndef BASE_EXPIRING_MAP_H
 #define BASE_EXPIRING_MAP_H
 
@@ -19,8 +19,16 @@ typedef void expiring_map_release(const expiring_map_key *key, void *value, bool
 
 typedef struct expiring_map expiring_map;
 
-expiring_map *expiring_map_new(size_t value_size, size_t most, uint64_t patience,
-                               expiring_map_release *release, void *context);
+typedef struct {
+    size_t value_size;
+    size_t most;
+    uint64_t patience;
+    uint64_t retired_patience;
+    expiring_map_release *release; /* may be NULL */
+    void *context;
+} expiring_map_plan;
+
+expiring_map *expiring_map_new(expiring_map_plan plan);
 
 /* Releases every entry that is left, oldest first. */
 void expiring_map_free(expiring_map *entries);
@@ -39,8 +47,9 @@ void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key
 
 void expiring_map_remove(expiring_map *entries, void *value);
 
-/* Marks an entry as finished with: kept a little while for stragglers, and no loss when it goes. */
-void expiring_map_retire(expiring_map *entries, void *value);
+/* Marks an entry as finished with. It is kept for `retired_patience`, for the sake of late packets.
+ */
+void expiring_map_retire(expiring_map *entries, void *value, uint64_t now);
 
 /* Pushes the oldest entry out. False if there is none. */
 bool expiring_map_evict(expiring_map *entries);

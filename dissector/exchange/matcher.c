@@ -7,6 +7,7 @@ struct matcher {
     expiring_map *exchanges;
     exchange_release *release;
     void *context;
+    uint64_t dropped;
     uint64_t shared_until; /* while an exchange may be filed under its subject */
 };
 
@@ -32,84 +33,115 @@ static const transition on_response[] = {
 static void let_go(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
     (void)key;
-    const matcher *pairs = context;
+    matcher *pairs = context;
+    exchange *one = value;
+    pairs->dropped += crowded && one->state == EXCHANGE_WAITING;
     if (pairs->release != NULL) {
-        pairs->release(value, crowded, pairs->context);
+        pairs->release(one, pairs->context);
     }
+    g_clear_pointer(&one->other_servers, g_array_unref);
 }
 
 matcher *matcher_new(size_t size, exchange_release *release, void *context)
 {
     matcher *pairs = g_new(matcher, 1);
-    *pairs = (matcher){expiring_map_new(size, LIMIT_QUERIES, LIMIT_QUERY_WAIT, let_go, pairs),
-                       release, context, 0};
+    *pairs =
+        (matcher){expiring_map_new((expiring_map_plan){.value_size = size,
+                                                       .most = LIMIT_QUERIES,
+                                                       .patience = LIMIT_QUERY_WAIT,
+                                                       .retired_patience = LIMIT_LATE_PACKET_WAIT,
+                                                       .release = let_go,
+                                                       .context = pairs}),
+                  release, context, 0, 0};
     return pairs;
 }
 
-void matcher_free(matcher *pairs)
+uint64_t matcher_free(matcher *pairs)
 {
     expiring_map_free(pairs->exchanges);
+    uint64_t dropped = pairs->dropped;
     g_free(pairs);
+    return dropped;
 }
 
-static expiring_map_key key_of(const address *client, uint64_t port, transport carrier, uint16_t id)
+static expiring_map_key key_of(const uridoa_message *message, const route *way)
 {
-    return (expiring_map_key){.hosts = {*client}, .id = port << 32 | (uint64_t)carrier << 16 | id};
-}
-
-/* An exchange is filed under its client and id, so that an error without a question finds it. If
- * another question holds that place, it is filed under its subject as well. */
-static exchange *find_or_add(matcher *pairs, expiring_map_key *key, uint64_t subject, uint64_t time)
-{
-    /* The other question may have left the place since. */
-    key->detail = subject;
-    if (time >= pairs->shared_until || expiring_map_find(pairs->exchanges, key, time) == NULL) {
-        key->detail = 0;
-    }
-    exchange *one = expiring_map_add(pairs->exchanges, key, time);
-    if (one->state != EXCHANGE_NEW && one->subject != subject) {
-        key->detail = subject;
-        pairs->shared_until = time + 4 * LIMIT_QUERY_WAIT;
-        one = expiring_map_add(pairs->exchanges, key, time);
-    }
-    one->subject = subject;
-    return one;
-}
-
-/* No seed, so that the result is the same on each run. Neighbours get different bits. */
-static uint32_t bit_of(const address *server)
-{
-    unsigned sum = 0;
-    for (size_t at = 0; at < IPV6_SIZE; at++) {
-        sum = sum * 3 + server->bytes[at];
-    }
-    return UINT32_C(1) << sum % 31;
+    bool back = (message->flags & URIDOA_FLAG_QR) != 0;
+    uint64_t port = back ? way->destination_port : way->source_port;
+    return (expiring_map_key){.hosts = {back ? way->destination : way->source},
+                              .id = port << 32 | (uint64_t)way->transport << 16 | message->id};
 }
 
 void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way)
 {
-    bool back = (message->flags & URIDOA_FLAG_QR) != 0;
-    expiring_map_key key =
-        key_of(back ? &way->destination : &way->source,
-               back ? way->destination_port : way->source_port, way->transport, message->id);
+    expiring_map_key key = key_of(message, way);
     expiring_map_fetch(pairs->exchanges, &key);
 }
 
-match_result matcher_take_query(matcher *pairs, const uridoa_message *message, const route *way,
-                                uint64_t time, uint64_t subject)
+/* An exchange is filed under its client and id, so that an error without a question finds it. If
+ * another question holds that place, it is filed under its subject's hash as well. */
+static exchange *find_or_add(matcher *pairs, expiring_map_key *key, const dns_question *asked,
+                             uint64_t time)
 {
-    expiring_map_key key = key_of(&way->source, way->source_port, way->transport, message->id);
-    exchange *one = find_or_add(pairs, &key, subject, time);
+    const uint64_t own_detail = (asked->hash + asked->type) << 8 | 1;
+    /* The other question may have left the place since. */
+    key->detail = own_detail;
+    if (time >= pairs->shared_until || expiring_map_find(pairs->exchanges, key, time) == NULL) {
+        key->detail = 0;
+    }
+    exchange *one = expiring_map_add(pairs->exchanges, key, time);
+    while (one->state != EXCHANGE_NEW && !exchange_is_about(one, asked)) {
+        key->detail = key->detail == 0 ? own_detail : key->detail + 1;
+        pairs->shared_until = time + 4 * LIMIT_QUERY_WAIT;
+        one = expiring_map_add(pairs->exchanges, key, time);
+    }
+    if (one->state == EXCHANGE_NEW) {
+        one->type = asked->type;
+        one->name_hash = asked->hash;
+        one->name.length = asked->name->length;
+        memcpy(one->name.wire, asked->name->wire, asked->name->length);
+    }
+    return one;
+}
+
+/* An exchange with more servers than the limit takes a response from any. */
+static bool was_asked(const exchange *one, const address *server)
+{
+    for (guint at = 0; one->other_servers != NULL && at < one->other_servers->len; at++) {
+        if (at + 1 == LIMIT_EXCHANGE_SERVERS ||
+            address_equal(&g_array_index(one->other_servers, address, at), server)) {
+            return true;
+        }
+    }
+    return address_equal(&one->server, server);
+}
+
+static void add_server(exchange *one, const address *server)
+{
+    if (!was_asked(one, server)) {
+        if (one->other_servers == NULL) {
+            one->other_servers = g_array_new(FALSE, FALSE, sizeof(address));
+        }
+        g_array_append_vals(one->other_servers, server, 1);
+    }
+}
+
+static match_result take_query(matcher *pairs, expiring_map_key *key, const route *way,
+                               uint64_t time, const dns_question *asked)
+{
+    exchange *one = find_or_add(pairs, key, asked, time);
     transition move = on_query[one->state];
     one->state = move.next;
     if (move.kind == MATCH_QUERY) {
         one->server = way->destination;
-    } else {
-        one->other_servers |=
-            bit_of(&way->destination) * !address_equal(&one->server, &way->destination);
     }
+    add_server(one, &way->destination);
     if (move.kind != MATCH_REPEAT) {
         one->first_time = time;
+    } else if (one->other_servers != NULL ||
+               time_distance(one->first_time, time) >= COPY_INTERVAL) {
+        one->was_repeated = true;
+        expiring_map_get(pairs->exchanges, key, one->first_time);
     }
     return (match_result){move.kind, one, NULL};
 }
@@ -120,8 +152,7 @@ static bool is_from_stranger(const exchange *one, const route *way)
 {
     return (one->state == EXCHANGE_WAITING || one->state == EXCHANGE_ANSWERED) &&
            way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR &&
-           !address_equal(&one->server, &way->source) &&
-           (one->other_servers & bit_of(&way->source)) == 0;
+           !was_asked(one, &way->source);
 }
 
 /* A client that has an error goes on to the next server, and takes what that says. */
@@ -133,43 +164,45 @@ static match_result take_result(matcher *pairs, exchange *one, const uridoa_mess
         (one->result != RESPONSE_ERROR || one->rcode == message->rcode)) {
         return (match_result){MATCH_COPY, one, NULL};
     }
+    address before = one->server;
+    one->server = way->source;
     if (move.kind == MATCH_UNASKED) {
         one->first_time = time;
-    } else if (!address_equal(&one->server, &way->source)) {
-        one->other_servers |= bit_of(&one->server);
+    } else {
+        add_server(one, &before);
     }
     one->state = move.next;
     one->answer_time = time;
     one->result = result;
     one->rcode = message->rcode;
-    one->server = way->source;
-    expiring_map_retire(pairs->exchanges, one);
+    if (!one->was_repeated) {
+        expiring_map_retire(pairs->exchanges, one, time);
+    }
     return (match_result){move.kind == MATCH_COPY ? MATCH_ANSWER : move.kind, one, NULL};
 }
 
-match_result matcher_take_response(matcher *pairs, const uridoa_message *message, const route *way,
-                                   uint64_t time, uint64_t subject, response_kind result)
+match_result matcher_take(matcher *pairs, const uridoa_message *message, const route *way,
+                          uint64_t time, const dns_question *asked, bool has_records)
 {
-    expiring_map_key key =
-        key_of(&way->destination, way->destination_port, way->transport, message->id);
-    exchange *one = message->has_question ? find_or_add(pairs, &key, subject, time)
-                                          : expiring_map_find(pairs->exchanges, &key, time);
+    expiring_map_key key = key_of(message, way);
+    if ((message->flags & URIDOA_FLAG_QR) == 0) {
+        return take_query(pairs, &key, way, time, asked);
+    }
+    response_kind result = response_classify(message, way->transport, has_records);
+    exchange *one = asked != NULL ? find_or_add(pairs, &key, asked, time)
+                                  : expiring_map_find(pairs->exchanges, &key, time);
     if (one != NULL && !is_from_stranger(one, way)) {
         return take_result(pairs, one, message, way, time, result);
     }
-    if (!message->has_question) {
+    if (asked == NULL) {
         return (match_result){MATCH_NONE, NULL, NULL};
     }
     expiring_map_key own = key;
     own.hosts[1] = way->source;
-    match_result stray =
-        take_result(pairs, find_or_add(pairs, &own, subject, time), message, way, time, result);
+    one = find_or_add(pairs, &own, asked, time);
+    one->was_repeated = true; /* the client will ask again, and the stranger answer again */
+    match_result stray = take_result(pairs, one, message, way, time, result);
     one = expiring_map_find(pairs->exchanges, &key, time); /* which may have had to make room */
     stray.still_waiting = one != NULL && one->state == EXCHANGE_WAITING ? one : NULL;
     return stray;
-}
-
-void matcher_expect_nothing(matcher *pairs, exchange *one)
-{
-    expiring_map_retire(pairs->exchanges, one);
 }

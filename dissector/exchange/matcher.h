@@ -3,7 +3,11 @@
 #ifndef EXCHANGE_MATCHER_H
 #define EXCHANGE_MATCHER_H
 
+#include "base/stamp.h"
 #include "exchange/response.h"
+
+/* Copies from a mirror port come within this; a client's retries never do. */
+#define COPY_INTERVAL (200 * MILLISECOND)
 
 typedef enum {
     EXCHANGE_NEW,
@@ -12,18 +16,40 @@ typedef enum {
     EXCHANGE_UNASKED, /* a response whose query has not been seen */
 } exchange_state;
 
+/* What a query asks for. The name is in lower case. */
+typedef struct {
+    const uridoa_name *name;
+    uint64_t hash; /* of the name */
+    uint16_t type;
+} dns_question;
+
 /* The queries of one client address, port, id and question, whatever server they went to. It stays
  * a little while after its answer, so that copies find it. */
 typedef struct {
     uint64_t first_time;
     uint64_t answer_time;
-    uint64_t subject;       /* a hash of the name and type asked for */
-    address server;         /* the first asked, or the one that answered */
-    uint32_t other_servers; /* a bit for each, by a hash of its address */
+    address server;        /* the first asked, or the one that answered */
+    GArray *other_servers; /* of addresses; NULL while only one was asked */
     exchange_state state;
     response_kind result;
     uint16_t rcode;
+    uint16_t type;
+    bool was_repeated; /* so that more responses may come */
+    struct { /* the question of a discovery that it asks; see discovery/clients/queries.c */
+        uint8_t step;
+        uint8_t question;
+        uint32_t serial;
+        void *owner;
+    } traced;
+    uint64_t name_hash;
+    uridoa_name name;
 } exchange;
+
+static inline bool exchange_is_about(const exchange *one, const dns_question *asked)
+{
+    return one->type == asked->type && one->name.length == asked->name->length &&
+           memcmp(one->name.wire, asked->name->wire, one->name.length) == 0;
+}
 
 typedef enum {
     MATCH_NONE, /* a response without a question, to no query that is known */
@@ -42,25 +68,25 @@ typedef struct {
     exchange *still_waiting; /* which it would answer, if only it came from the server; or NULL */
 } match_result;
 
-/* Called for each exchange as it is forgotten. `crowded` is true if that is for want of room. */
-typedef void exchange_release(exchange *one, bool crowded, void *context);
+/* Called for each exchange as it is forgotten. */
+typedef void exchange_release(exchange *one, void *context);
 
 typedef struct matcher matcher;
 
 /* Each exchange is the first member of a struct of `size` bytes, whose rest is the caller's and
  * begins as zeros. `release` may be NULL. */
 matcher *matcher_new(size_t size, exchange_release *release, void *context);
-void matcher_free(matcher *pairs);
+
+/* Returns how many exchanges it had to forget while they waited, for want of room. */
+uint64_t matcher_free(matcher *pairs);
 
 /* Begins to fetch what the message will need. */
 void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way);
 
-match_result matcher_take_query(matcher *pairs, const uridoa_message *message, const route *way,
-                                uint64_t time, uint64_t subject);
-
-/* `subject` is not looked at if the response has no question. */
-match_result matcher_take_response(matcher *pairs, const uridoa_message *message, const route *way,
-                                   uint64_t time, uint64_t subject, response_kind result);
+/* Takes a query or a response. `asked` is NULL for a response without a question. `has_records` is
+ * true for a response whose answer section has the type that was asked for. */
+match_result matcher_take(matcher *pairs, const uridoa_message *message, const route *way,
+                          uint64_t time, const dns_question *asked, bool has_records);
 
 /* Between full mDNS peers, answers have no id or question, and go to everyone (RFC 6762). So they
  * cannot be paired here. */
@@ -68,8 +94,5 @@ static inline bool route_is_among_peers(const route *way)
 {
     return way->transport == TRANSPORT_MDNS && way->source_port == way->destination_port;
 }
-
-/* For a query that no response will be paired with: it is kept only to tell its repeats. */
-void matcher_expect_nothing(matcher *pairs, exchange *one);
 
 #endif

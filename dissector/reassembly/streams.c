@@ -84,7 +84,12 @@ streams *streams_new(uint64_t *counts, payload_handler *handle, void *context)
     open->context = context;
     open->counts = counts;
     open->connections =
-        expiring_map_new(sizeof(connection), LIMIT_STREAMS, LIMIT_STREAM_WAIT, forget, open);
+        expiring_map_new((expiring_map_plan){.value_size = sizeof(connection),
+                                             .most = LIMIT_STREAMS,
+                                             .patience = LIMIT_STREAM_WAIT,
+                                             .retired_patience = LIMIT_CLOSED_STREAM_WAIT,
+                                             .release = forget,
+                                             .context = open});
     return open;
 }
 
@@ -207,6 +212,6 @@ void streams_add(streams *open, const packet *segment, stamp when)
     link->memory = flow_memory(&link->sides[0].stream) + flow_memory(&link->sides[1].stream);
     open->memory += link->memory;
     if (is_over(link)) {
-        expiring_map_retire(open->connections, link);
+        expiring_map_retire(open->connections, link, when.time);
     }
 }

@@ -22,8 +22,11 @@ static void release(const expiring_map_key *key, void *value, bool crowded, void
 
 expiring_map *logged_queries_new(void)
 {
-    return expiring_map_new(sizeof(question_entry), LIMIT_QUERIES / 16, LIMIT_QUERY_WAIT, release,
-                            NULL);
+    return expiring_map_new((expiring_map_plan){.value_size = sizeof(question_entry),
+                                                .most = LIMIT_QUERIES / 16,
+                                                .patience = LIMIT_QUERY_WAIT,
+                                                .release = release,
+                                                .context = NULL});
 }
 
 static expiring_map_key key_of(cursor message)

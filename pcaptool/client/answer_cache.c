@@ -218,6 +218,7 @@ answer_cache *answer_cache_new(uint16_t rr_class, const set_pattern *only, key_s
 
 void answer_cache_close(answer_cache *cache)
 {
+    cache->traffic->counts[DROPPED_QUERIES] += matcher_free(cache->pairs);
     set_collector_free(g_steal_pointer(&cache->sets));
 }
 
@@ -227,7 +228,6 @@ void answer_cache_free(answer_cache *cache)
         clear_answer(&((entry *)table_at(&cache->entries, at))->last);
     }
     table_clear(&cache->entries);
-    matcher_free(cache->pairs);
     verifier_free(cache->signatures);
     g_free(cache);
 }

@@ -106,21 +106,14 @@ static inline const address *observation_client(const observation *seen)
 static inline match_result observation_match(const observation *seen, const question *asked,
                                              matcher *pairs)
 {
-    const uridoa_message *message = &seen->message;
-    uint64_t subject = asked != NULL ? asked->hash : 0;
-    if (!observation_is_response(seen)) {
-        return matcher_take_query(pairs, message, &seen->route, seen->stamp.time, subject);
+    if (asked == NULL) {
+        return matcher_take(pairs, &seen->message, &seen->route, seen->stamp.time, NULL,
+                            seen->member_count > 0);
     }
-    bool has_records = asked != NULL ? asked->answered : seen->member_count > 0;
-    return matcher_take_response(pairs, message, &seen->route, seen->stamp.time, subject,
-                                 response_classify(message, seen->route.transport, has_records));
-}
-
-/* The message must ask for URI records. */
-static inline uri_message observation_as_lookup(const observation *seen, link_sender sender)
-{
-    return (uri_message){&seen->message,         &seen->route,    sender,       seen->stamp,
-                         &seen->questions->name, seen->name_hash, seen->digest, seen->ttl};
+    const dns_question about = {&asked->name, asked->hash,
+                                asked->kind == KIND_URI ? URIDOA_TYPE_URI : URIDOA_TYPE_DOA};
+    return matcher_take(pairs, &seen->message, &seen->route, seen->stamp.time, &about,
+                        asked->answered);
 }
 
 /* An observation may have been made on another core, and so must be fetched too. */
@@ -161,7 +154,12 @@ typedef struct consumer {
     /* May be NULL. After each batch: its last frame's time, or 0 if the input was idle. */
     void (*tick)(uint64_t time, void *context);
 
-    tracer *clients; /* may be NULL */
+    /* May be NULL. Pairs each query for our types with its response, once for all who need that. */
+    matcher *pairs;
+    /* May be NULL. Learns what `pairs` made of a question; `asked` is NULL if there was none. */
+    void (*take_pair)(const observation *seen, const question *asked, match_result paired,
+                      void *context);
+    tracer *clients; /* may be NULL; its plan must have the same matcher */
 
     /* May be NULL. Learns the frames of each datagram that was put together, and what it held. */
     void (*reassembled)(const uint64_t *frames, size_t count, const packet *whole, packet_kind kind,

@@ -14,20 +14,51 @@ struct ordered_stage {
     transfers *zones;
     consumer user;
     message_queue *kept; /* for the second consumer, if it has one */
-    batch_watch watch;   /* of the batch at hand */
-    size_t frames_taken; /* of that batch, with the one at hand */
 };
 
-/* The tracer lags behind until it is needed. */
-static void show_frames_to_tracer(ordered_stage *ordered)
+static void show_to_tracer(const ordered_stage *ordered, const observation *seen,
+                           link_sender sender, const match_result *paired)
 {
-    if (ordered->user.clients != NULL && ordered->watch.frame < ordered->frames_taken) {
-        batch_watch_until(&ordered->watch, ordered->frames_taken);
+    if (ordered->user.clients != NULL) {
+        tracer_take_message(ordered->user.clients,
+                            &(traced_message){&seen->message, &seen->route, sender, seen->stamp,
+                                              observation_asks_for_uri(seen), paired});
     }
 }
 
-static void deliver(ordered_stage *ordered, observation *seen, bool reassembled)
+static match_result pair_question(const ordered_stage *ordered, const observation *seen,
+                                  const question *asked)
 {
+    match_result paired = observation_match(seen, asked, ordered->user.pairs);
+    if (ordered->user.take_pair != NULL) {
+        ordered->user.take_pair(seen, asked, paired, ordered->user.context);
+    }
+    return paired;
+}
+
+/* The tracer goes by a message's first question. That one is paired last, so that its result is
+ * still good. */
+static void pair_up(const ordered_stage *ordered, const observation *seen, link_sender sender)
+{
+    bool response = observation_is_response(seen);
+    bool has_none = response && !seen->message.has_question;
+    bool is_paired = ordered->user.pairs != NULL && (seen->question_count > 0 || has_none) &&
+                     !(response && route_is_among_peers(&seen->route));
+    if (!is_paired) {
+        show_to_tracer(ordered, seen, sender, NULL);
+        return;
+    }
+    for (size_t at = 1; at < seen->question_count; at++) {
+        pair_question(ordered, seen, &seen->questions[at]);
+    }
+    match_result paired = pair_question(ordered, seen, seen->questions);
+    show_to_tracer(ordered, seen, sender,
+                   has_none || observation_asks_for_uri(seen) ? &paired : NULL);
+}
+
+static void deliver(ordered_stage *ordered, observation *seen, link_sender sender, bool reassembled)
+{
+    pair_up(ordered, seen, sender);
     if (uridoa_message_is_transfer(&seen->message)) {
         transfers_place(ordered->zones, seen);
     }
@@ -54,15 +85,10 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     bool wanted = message_filter_screen(filter, message, false, &seen) &&
                   message_filter_observe(filter, message, &seen);
     if (wanted) {
-        deliver(ordered, &seen, true);
-    }
-    show_frames_to_tracer(ordered);
-    tracer *clients = ordered->user.clients;
-    if (clients != NULL && wanted && observation_asks_for_uri(&seen)) {
-        uri_message lookup = observation_as_lookup(&seen, (link_sender){0});
-        tracer_take_lookup(clients, &lookup);
-    } else if (clients != NULL) {
-        tracer_take_stream_message(clients, &seen.message, way, when, false);
+        deliver(ordered, &seen, (link_sender){0}, true);
+    } else if (ordered->user.clients != NULL) {
+        tracer_take_message(ordered->user.clients,
+                            &(traced_message){.message = &seen.message, .way = way, .when = when});
     }
     scratch_reset(&filter->memory);
 }
@@ -71,7 +97,7 @@ ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
                                  const consumer *user)
 {
     ordered_stage *ordered = g_new0(ordered_stage, 1);
-    parallel_stage_init(&ordered->parallel, wanted, ports, NULL);
+    parallel_stage_init(&ordered->parallel, wanted, ports, false);
     uint64_t *counts = ordered->parallel.filter.traffic->counts;
     ordered->datagrams = fragments_new(counts);
     ordered->connections = streams_new(counts, take_stream_message, ordered);
@@ -108,40 +134,44 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
         const uint64_t *parts = fragments_last_frames(ordered->datagrams, &count);
         ordered->user.reassembled(parts, count, &found, kind, when, ordered->user.context);
     }
-    if (ordered->user.clients != NULL) {
-        show_frames_to_tracer(ordered);
-        tracer_take_packet(ordered->user.clients, &found, kind, when,
-                           whole != NULL && kind == PACKET_DATAGRAM &&
-                               observation_asks_for_uri(&whole->seen));
+    if (ordered->user.clients != NULL && whole == NULL) {
+        tracer_take_packet(ordered->user.clients, &found, kind, when, false);
     }
     return whole;
 }
 
-/* The events were made on another core, so they too must be fetched. */
+static bool is_observation(const event *one)
+{
+    return one->kind == PACKET_DATAGRAM && !one->is_for_tracer_alone;
+}
+
 static void fetch_contents(const event *coming)
 {
-    if (coming->kind == PACKET_DATAGRAM) {
-        observation_fetch_contents(&coming->seen);
-    } else {
-        fetch_line(coming->found.source);
+    if (!is_observation(coming)) {
         fetch_line(cursor_here(&coming->found.in));
+    } else if (coming->seen.question_count > 0) {
+        fetch_line(coming->seen.questions);
     }
 }
 
-static void fetch_from_tables(const ordered_stage *ordered, const event *coming)
+static void fetch_from_tables(const ordered_stage *ordered, const observation *coming)
 {
-    if (coming->kind != PACKET_DATAGRAM) {
-        return;
+    if (ordered->user.pairs != NULL) {
+        matcher_fetch(ordered->user.pairs, &coming->message, &coming->route);
     }
-    if (ordered->user.clients != NULL && observation_asks_for_uri(&coming->seen)) {
-        uri_message lookup = observation_as_lookup(&coming->seen, coming->sender);
-        tracer_fetch_lookup(ordered->user.clients, &lookup);
+    if (ordered->user.clients != NULL && observation_asks_for_uri(coming)) {
+        if (observation_is_response(coming)) {
+            fetch_bytes(coming->message.bytes, coming->message.end);
+        } else {
+            tracer_fetch(ordered->user.clients, &coming->route.source, coming->name_hash);
+        }
     }
     if (ordered->user.prefetch != NULL) {
-        ordered->user.prefetch(&coming->seen, ordered->user.context);
+        ordered->user.prefetch(coming, ordered->user.context);
     }
 }
 
+/* The events may have been made on another core, so each is fetched in stages before its turn. */
 static void look_ahead(const ordered_stage *ordered, const event *coming, size_t count)
 {
     if (count > AHEAD_OBSERVATION) {
@@ -150,37 +180,46 @@ static void look_ahead(const ordered_stage *ordered, const event *coming, size_t
     if (count > AHEAD_CONTENTS) {
         fetch_contents(&coming[AHEAD_CONTENTS]);
     }
-    if (count > AHEAD_TABLES) {
-        fetch_from_tables(ordered, &coming[AHEAD_TABLES]);
+    if (count > AHEAD_TABLES && is_observation(&coming[AHEAD_TABLES])) {
+        fetch_from_tables(ordered, &coming[AHEAD_TABLES].seen);
     }
 }
 
-static void take_event(ordered_stage *ordered, event *first)
+static void take_event(ordered_stage *ordered, event *one, bool reassembled)
 {
-    event *next = first;
-    while (next != NULL && next->kind == PACKET_FRAGMENT) {
-        next = reassemble(ordered, next);
+    if (is_observation(one)) {
+        deliver(ordered, &one->seen, one->sender, reassembled);
+        return;
     }
-    if (next != NULL && next->kind == PACKET_DATAGRAM) {
-        deliver(ordered, &next->seen, next != first);
-    } else if (next != NULL) {
-        streams_add(ordered->connections, &next->found, next->stamp);
+    if (ordered->user.clients != NULL) {
+        tracer_take_packet(ordered->user.clients, &one->found, one->kind, one->stamp, false);
+    }
+    if (one->kind == PACKET_SEGMENT) {
+        streams_add(ordered->connections, &one->found, one->stamp);
+    }
+    event *whole = one->kind == PACKET_FRAGMENT ? reassemble(ordered, one) : NULL;
+    if (whole != NULL) {
+        take_event(ordered, whole, true);
     }
 }
 
 void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_stage *decoded,
                         message_queue *kept)
 {
-    ordered->watch =
-        (batch_watch){.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
+    batch_watch watch = {.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
     ordered->kept = kept;
     for (size_t at = 0; at < decoded->count; at++) {
-        look_ahead(ordered, &decoded->events[at], decoded->count - at);
-        ordered->frames_taken = decoded->events[at].frame + 1;
-        take_event(ordered, &decoded->events[at]);
+        event *one = &decoded->events[at];
+        look_ahead(ordered, one, decoded->count - at);
+        if (watch.clients != NULL && watch.frame < one->frame) {
+            batch_watch_until(&watch, one->frame);
+        }
+        watch.frame = one->frame + 1;
+        take_event(ordered, one, false);
     }
-    ordered->frames_taken = frames->count;
-    show_frames_to_tracer(ordered);
+    if (watch.clients != NULL) {
+        batch_watch_until(&watch, frames->count);
+    }
     if (ordered->user.tick != NULL) {
         ordered->user.tick(frames->count > 0 ? frames->frames[frames->count - 1].stamp.time : 0,
                            ordered->user.context);

@@ -8,14 +8,14 @@
 enum { FIRST_ROOM = 16 };
 
 void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
-                         const watch_list *watched)
+                         bool takes_notes)
 {
     *parallel = (parallel_stage){
         .filter = {.wanted = wanted, .traffic = traffic_counts_new()},
         .ports = ports,
         .events = g_new(event, FIRST_ROOM),
         .room = FIRST_ROOM,
-        .watched = watched,
+        .takes_notes = takes_notes,
     };
 }
 
@@ -25,38 +25,23 @@ void parallel_stage_finish(parallel_stage *parallel, traffic_counts *total)
     traffic_counts_free(parallel->filter.traffic);
     scratch_clear(&parallel->filter.memory);
     g_free(parallel->events);
-    g_free(parallel->addresses);
     g_free(parallel->notes);
 }
 
 void parallel_stage_reset(parallel_stage *parallel)
 {
-    parallel->count = parallel->address_count = 0;
+    parallel->count = 0;
     scratch_reset(&parallel->filter.memory);
 }
 
 static void keep_event(parallel_stage *parallel, packet_kind kind)
 {
     parallel->events[parallel->count].frame = parallel->frame;
+    parallel->events[parallel->count].is_for_tracer_alone = false;
     parallel->events[parallel->count++].kind = kind;
     if (parallel->count == parallel->room) {
         parallel->room *= 2;
         parallel->events = g_renew(event, parallel->events, parallel->room);
-    }
-}
-
-static void note_addresses(parallel_stage *parallel, const uridoa_message *message)
-{
-    address_note notes[ADDRESS_NOTES_MOST];
-    size_t count = watch_note_addresses(message, notes);
-    if (parallel->address_count + count > parallel->address_room) {
-        parallel->address_room = MAX(2 * parallel->address_room, FIRST_ROOM);
-        parallel->addresses =
-            g_renew(answered_address, parallel->addresses, parallel->address_room);
-    }
-    for (size_t at = 0; at < count; at++) {
-        parallel->addresses[parallel->address_count++] =
-            (answered_address){notes[at], parallel->frame};
     }
 }
 
@@ -68,9 +53,6 @@ static bool observe_datagram(parallel_stage *parallel, const packet *found, stam
     transport carrier = datagram_transport(found);
     bool wanted =
         message_filter_screen(&parallel->filter, &message, carrier == TRANSPORT_MDNS, seen);
-    if (parallel->notes_addresses) {
-        note_addresses(parallel, &seen->message);
-    }
     if (!wanted) {
         return false;
     }
@@ -118,61 +100,46 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
     }
 }
 
-/* `before` was the count of events before the packet. A datagram's message has been opened there.
- */
-static frame_note note_of(const parallel_stage *parallel, const packet *found, packet_kind kind,
-                          size_t before)
+/* The packet has made no event. A datagram's message has been opened where the next event goes. */
+static frame_note note_of(const parallel_stage *parallel, const packet *found, packet_kind kind)
 {
     const uint8_t *const hosts[] = {found->source, found->destination};
-    if (found->subframes.length > 0) {
-        return (frame_note){.kind = NOTE_ANY_HOST};
-    }
     if (kind == PACKET_DATAGRAM) {
-        const observation *seen = &parallel->events[before].seen;
-        if (parallel->count > before && observation_asks_for_uri(seen)) {
-            return (frame_note){.first = (uint32_t)before, .kind = NOTE_URI_LOOKUP};
-        }
+        const observation *seen = &parallel->events[parallel->count].seen;
         return (frame_note){watch_slot(hosts[observation_is_response(seen)], found->address_size),
-                            watch_question_slot(&seen->message) & NOTE_SECOND_MOST, NOTE_DNS};
-    }
-    if (kind == PACKET_SEGMENT) {
-        bool from_server = !port_set_has(parallel->ports, found->destination_port);
-        return (frame_note){watch_slot(hosts[from_server], found->address_size), WATCH_NO_NAME,
-                            NOTE_DNS};
+                            watch_question_slot(&seen->message) & NOTE_SECOND_MOST,
+                            message_gives_addresses(&seen->message) ? NOTE_ADDRESSES : NOTE_DNS};
     }
     bool has_ports = found->protocol == PROTOCOL_TCP || found->protocol == PROTOCOL_UDP;
-    if (kind == PACKET_SKIPPED && (!has_ports || packet_uses_port(found, KERBEROS_PORT))) {
+    if (!has_ports || packet_uses_port(found, KERBEROS_PORT)) {
         return (frame_note){.kind = found->protocol == 0 ? NOTE_NOTHING : NOTE_ANY_HOST};
     }
     return (frame_note){watch_slot(hosts[0], found->address_size),
                         watch_slot(hosts[1], found->address_size) & NOTE_SECOND_MOST, NOTE_HOSTS};
 }
 
-void parallel_stage_note_addresses(parallel_stage *parallel, const batch *frames)
+/* One note cannot stand for the several packets of an aggregate, so a tracer gets each as an event.
+ */
+static void take_aggregate(parallel_stage *parallel, packet *found, packet_kind kind, stamp when)
 {
-    parallel->notes_addresses = true;
-    for (parallel->frame = 0; parallel->frame < frames->count; parallel->frame++) {
-        packet found;
-        packet_kind kind =
-            packet_decode(&found, &frames->frames[parallel->frame], frames->bytes, parallel->ports);
-        for (;; kind = packet_decode_next(&found)) {
-            if (kind == PACKET_DATAGRAM) {
-                uridoa_message message;
-                packet_open_message(&found, &message);
-                note_addresses(parallel, &message);
-            }
-            if (found.subframes.length == 0) {
-                break;
-            }
+    for (;; kind = packet_decode_next(found)) {
+        size_t before = parallel->count;
+        parallel_stage_packet(parallel, found, kind, when);
+        if (parallel->takes_notes && parallel->count == before) {
+            parallel->events[before].found = *found;
+            parallel->events[before].stamp = when;
+            keep_event(parallel, kind);
+            parallel->events[before].is_for_tracer_alone = true;
+        }
+        if (found->subframes.length == 0) {
+            return;
         }
     }
 }
 
 void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
 {
-    bool notes = parallel->watched != NULL;
-    parallel->notes_addresses = notes && parallel->watched->wants_addresses;
-    if (notes && frames->count > parallel->note_room) {
+    if (parallel->takes_notes && frames->count > parallel->note_room) {
         parallel->note_room = 2 * frames->count;
         parallel->notes = g_renew(frame_note, parallel->notes, parallel->note_room);
     }
@@ -187,13 +154,14 @@ void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
         }
         size_t before = parallel->count;
         parallel->frame = (uint32_t)at;
-        parallel_stage_packet(parallel, &found, kind, captured->stamp);
-        if (notes) {
-            parallel->notes[at] = note_of(parallel, &found, kind, before);
-        }
-        while (found.subframes.length > 0) {
-            kind = packet_decode_next(&found);
+        if (found.subframes.length > 0) {
+            take_aggregate(parallel, &found, kind, captured->stamp);
+        } else {
             parallel_stage_packet(parallel, &found, kind, captured->stamp);
+        }
+        if (parallel->takes_notes) {
+            parallel->notes[at] = parallel->count == before ? note_of(parallel, &found, kind)
+                                                            : (frame_note){.kind = NOTE_NOTHING};
         }
     }
 }

@@ -10,7 +10,8 @@
 /* What the parallel stage leaves to be done in capture order. */
 typedef struct {
     packet_kind kind;
-    uint32_t frame; /* its index in the batch */
+    bool is_for_tracer_alone; /* one of several packets in a frame, of any kind */
+    uint32_t frame;           /* its index in the batch */
     union {
         struct { /* a datagram */
             observation seen;
@@ -24,11 +25,6 @@ typedef struct {
 } event;
 
 typedef struct {
-    address_note note;
-    uint32_t frame; /* its index in the batch */
-} answered_address;
-
-typedef struct {
     message_filter filter;
     const port_set *ports;
     event *events;
@@ -36,19 +32,14 @@ typedef struct {
     size_t room;
     uint32_t frame; /* the index of the one at hand */
 
-    /* For a tracer; see discovery/watch_list.h */
-    const watch_list *watched; /* or NULL */
-    bool notes_addresses;
+    /* For a tracer, which is told of a frame by its events or else by its note. */
+    bool takes_notes;
     frame_note *notes; /* one for each frame */
     size_t note_room;
-    answered_address *addresses;
-    size_t address_count;
-    size_t address_room;
 } parallel_stage;
 
-/* `watched` may be NULL. */
 void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
-                         const watch_list *watched);
+                         bool takes_notes);
 
 /* Adds its counts to `total` and releases it. */
 void parallel_stage_finish(parallel_stage *parallel, traffic_counts *total);
@@ -58,9 +49,6 @@ void parallel_stage_reset(parallel_stage *parallel);
 
 /* The events borrow the batch's bytes. */
 void parallel_stage_batch(parallel_stage *parallel, const batch *frames);
-
-/* Notes the addresses of a batch that was decoded without. */
-void parallel_stage_note_addresses(parallel_stage *parallel, const batch *frames);
 
 /* Decodes one packet that has been taken apart already. It yields one event at most. */
 void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet_kind kind,

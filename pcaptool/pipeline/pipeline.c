@@ -250,8 +250,7 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_count
                     .lock = PTHREAD_MUTEX_INITIALIZER,
                     .changed = PTHREAD_COND_INITIALIZER};
     for (job *task = jobs; task < jobs + run.job_count; task++) {
-        parallel_stage_init(&task->parallel, &plan->wanted, &plan->ports,
-                            user->clients != NULL ? tracer_watch_list(user->clients) : NULL);
+        parallel_stage_init(&task->parallel, &plan->wanted, &plan->ports, user->clients != NULL);
         message_queue_init(&task->kept, drain_queue, &run);
         task->link.data = task;
     }

@@ -1,4 +1,5 @@
-/* Shows a tracer those frames of a batch that it has a use for, in their order. */
+/* Shows a tracer those frames of a batch that made no event, and that it has a use for, in their
+ * order. */
 #ifndef PIPELINE_WATCHING_H
 #define PIPELINE_WATCHING_H
 
@@ -8,9 +9,8 @@
 typedef struct {
     tracer *clients;
     const batch *frames;
-    parallel_stage *decoded;
+    const parallel_stage *decoded;
     size_t frame; /* the next */
-    size_t address;
 } batch_watch;
 
 /* Goes on to just before the frame with the index `end`. */

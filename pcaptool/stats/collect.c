@@ -12,30 +12,38 @@ typedef struct {
     statistics *results;
 } counters;
 
-static bool is_counted(const observation *seen, void *context)
+static void take_pair(const observation *seen, const question *asked, match_result paired,
+                      void *context)
 {
-    return ((const counters *)context)->pending != NULL || record_counter_wants(seen);
+    lookups_take_pair(((const counters *)context)->pending, seen, asked, paired);
 }
 
-static void count(const observation *seen, void *context)
+static void count_lookup(const observation *seen, void *context)
 {
-    const counters *both = context;
-    if (both->pending != NULL) {
-        lookups_observe(both->pending, seen);
-    }
-    if (record_counter_wants(seen)) {
-        record_counter_observe(both->records, seen);
+    lookups_observe(((const counters *)context)->pending, seen);
+}
+
+static void fetch_for_lookup(const observation *seen, void *context)
+{
+    if (!observation_is_response(seen)) {
+        lookups_fetch_query(((const counters *)context)->pending, seen);
     }
 }
 
-static void fetch(const observation *seen, void *context)
+static bool has_records(const observation *seen, void *context)
 {
-    const counters *both = context;
-    if (observation_is_response(seen)) {
-        record_counter_fetch(both->records, seen);
-    } else if (both->pending != NULL) {
-        lookups_fetch_query(both->pending, seen);
-    }
+    (void)context;
+    return record_counter_wants(seen);
+}
+
+static void count_records(const observation *seen, void *records)
+{
+    record_counter_observe(records, seen);
+}
+
+static void fetch_for_records(const observation *seen, void *records)
+{
+    record_counter_fetch(records, seen);
 }
 
 static void *finish_counting(void *context)
@@ -55,19 +63,27 @@ static void *finish_following(void *context)
     return NULL;
 }
 
-/* One thread follows the clients while another counts. */
+/* One thread pairs the lookups and follows the clients, while another counts the records. */
 static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bool with_discoveries,
                 statistics *results)
 {
     pipeline_plan own = *plan;
     own.wanted.counts_repeats = true;
     counters both = {pending, record_counter_new(results, &own.wanted, keys), NULL, results};
-    const consumer counting = {.observe = count, .prefetch = fetch, .context = &both};
-    consumer first = {.context = &both, .second = &counting, .hands_on = is_counted};
+    const consumer counting = {
+        .observe = count_records, .prefetch = fetch_for_records, .context = both.records};
+    consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
+    if (pending != NULL) {
+        first.pairs = lookups_matcher(pending);
+        first.take_pair = take_pair;
+        first.observe = count_lookup;
+        first.prefetch = fetch_for_lookup;
+    }
     if (with_discoveries) {
         first.clients = both.clients =
             tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
                                       .context = &results->discoveries,
+                                      .pairs = first.pairs,
                                       .counts_idle = true});
     }
     pipeline_run(&own, &first, results->traffic);

@@ -3,20 +3,35 @@
 #include "base/bounds.h"
 #include "base/expiring_map.h"
 
+/* A lookup that has ended. */
+typedef struct {
+    outcome_counts *name; /* NULL if the table was full */
+    address server;
+    uint64_t time;
+    uint64_t count; /* 1; among mDNS peers, all who waited for one answer */
+    record_kind kind;
+    outcome result;
+    uint16_t rcode;
+} ended_lookup;
+
 /* A failure is counted only when its exchange is forgotten, since a retransmission may yet be
- * answered, or SRV records turn out to serve. */
+ * answered. */
 typedef struct {
     exchange pair;
-    uint64_t count;       /* 1; among mDNS peers, all who wait for one answer. 0 once counted. */
+    uint64_t count;       /* as in ended_lookup; 0 once counted, or if it is not for our types */
     outcome_counts *name; /* NULL if the table was full */
     record_kind kind;
+    bool is_ours;
+    bool has_query;    /* which was captured whole */
     bool knows_answer; /* mDNS: the query lists it (RFC 6762, section 7.1) */
 } lookup;
 
 struct lookups {
     statistics *results;
     matcher *pairs;
-    expiring_map *among_peers; /* those who wait for an mDNS answer, by their question */
+    expiring_map *among_peers; /* of lookup: those who wait for an mDNS answer, by their question */
+    expiring_map *negative; /* of ended_lookup: those that SRV records may yet turn out to serve */
+    uint64_t negative_count;
 };
 
 static outcome outcome_of(const lookup *one)
@@ -40,12 +55,46 @@ static outcome outcome_of(const lookup *one)
                : outcomes[pair->result];
 }
 
-static void count_outcome(outcome_counts *counts, const lookup *one, outcome result)
+static void count_outcome(outcome_counts *counts, const ended_lookup *one)
 {
-    counts->outcomes[result] += one->count;
-    if (result == OUTCOME_OTHER_ERROR && one->pair.rcode < 32) {
-        counts->other_rcodes |= UINT32_C(1) << one->pair.rcode;
+    counts->outcomes[one->result] += one->count;
+    if (one->result == OUTCOME_OTHER_ERROR && one->rcode < 32) {
+        counts->other_rcodes |= UINT32_C(1) << one->rcode;
     }
+}
+
+static void count_ended(statistics *results, const ended_lookup *one)
+{
+    timeline_step step = {.failed = outcome_is_failure(one->result) ? one->count : 0};
+    step.lookups[one->kind] = one->count;
+    timeline_add(&results->activity, one->time, 0, &step);
+    results->kinds[one->kind].sums[SUM_OUTCOME + one->result] += one->count;
+    if (one->name != NULL) {
+        count_outcome(one->name, one);
+    } else {
+        results->traffic->counts[DROPPED_NAMES] += one->count;
+    }
+    if (outcome_is_failure(one->result)) {
+        outcome_counts *server = statistics_get_failing_server(results, one->kind, &one->server);
+        if (server != NULL) {
+            count_outcome(server, one);
+        } else {
+            results->traffic->counts[DROPPED_ADDRESSES] += one->count;
+        }
+    }
+}
+
+static void count_negative(const expiring_map_key *key, void *value, bool crowded, void *context)
+{
+    (void)key;
+    statistics *results = context;
+    ended_lookup *one = value;
+    if (one->name->srv_time != 0 && one->name->srv_time <= one->time + LIMIT_SRV_WAIT) {
+        one->result = OUTCOME_SRV;
+    } else {
+        results->traffic->counts[DROPPED_QUERIES] += crowded ? one->count : 0;
+    }
+    count_ended(results, one);
 }
 
 static void count_latency(statistics *results, const lookup *one)
@@ -57,74 +106,75 @@ static void count_latency(statistics *results, const lookup *one)
     }
 }
 
-static void settle(statistics *results, lookup *one)
+static void settle(lookups *pending, lookup *one)
 {
     if (one->count == 0) {
         return;
     }
-    outcome result = outcome_of(one);
-    if ((result == OUTCOME_EMPTY || result == OUTCOME_NXDOMAIN) && one->name != NULL &&
-        one->name->has_srv) {
-        result = OUTCOME_SRV;
-    }
-    timeline_step step = {.failed = outcome_is_failure(result) ? one->count : 0};
-    step.lookups[one->kind] = one->count;
-    timeline_add(&results->activity, one->pair.first_time, 0, &step);
+    statistics *results = pending->results;
     uint64_t *sums = results->kinds[one->kind].sums;
-    sums[SUM_OUTCOME + result] += one->count;
-    if (one->pair.state == EXCHANGE_ANSWERED) {
-        sums[SUM_ANSWERED] += one->count;
-        count_latency(results, one);
-    } else if (one->pair.state == EXCHANGE_WAITING) {
-        sums[SUM_UNANSWERED] += one->count;
-    } else if (one->pair.first_time < one->pair.answer_time) {
+    if (one->has_query) {
+        sums[one->pair.state == EXCHANGE_WAITING ? SUM_UNANSWERED : SUM_ANSWERED] += one->count;
+    }
+    if (one->pair.state == EXCHANGE_ANSWERED ||
+        (one->pair.state == EXCHANGE_UNASKED && one->pair.first_time < one->pair.answer_time)) {
         count_latency(results, one);
     }
-    if (one->name != NULL) {
-        count_outcome(one->name, one, result);
-    } else {
-        results->traffic->counts[DROPPED_NAMES] += one->count;
-    }
-    if (outcome_is_failure(result)) {
-        outcome_counts *server =
-            statistics_get_failing_server(results, one->kind, &one->pair.server);
-        if (server != NULL) {
-            count_outcome(server, one, result);
-        } else {
-            results->traffic->counts[DROPPED_ADDRESSES] += one->count;
-        }
-    }
+    ended_lookup ended = {one->name, one->pair.server, one->pair.first_time, one->count,
+                          one->kind, outcome_of(one),  one->pair.rcode};
     one->count = 0;
+    if ((ended.result == OUTCOME_EMPTY || ended.result == OUTCOME_NXDOMAIN) &&
+        ended.kind == KIND_URI && ended.name != NULL) {
+        expiring_map_key key = {.id = pending->negative_count++};
+        *(ended_lookup *)expiring_map_add(pending->negative, &key, ended.time) = ended;
+    } else {
+        count_ended(results, &ended);
+    }
 }
 
-static void let_go(exchange *pair, bool crowded, void *context)
+static void let_go(exchange *pair, void *pending)
 {
-    statistics *results = context;
-    lookup *one = (lookup *)pair;
-    results->traffic->counts[DROPPED_QUERIES] += crowded ? one->count : 0;
-    settle(results, one);
+    settle(pending, (lookup *)pair);
 }
 
 static void let_peers_go(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
     (void)key;
-    let_go(value, crowded, context);
+    lookups *pending = context;
+    pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? ((lookup *)value)->count : 0;
+    settle(pending, value);
 }
 
 lookups *lookups_new(statistics *results)
 {
-    lookups *pending = g_new(lookups, 1);
-    *pending = (lookups){
-        results, matcher_new(sizeof(lookup), let_go, results),
-        expiring_map_new(sizeof(lookup), LIMIT_QUERIES, LIMIT_QUERY_WAIT, let_peers_go, results)};
+    lookups *pending = g_new0(lookups, 1);
+    pending->results = results;
+    pending->pairs = matcher_new(sizeof(lookup), let_go, pending);
+    pending->among_peers = expiring_map_new((expiring_map_plan){.value_size = sizeof(lookup),
+                                                                .most = LIMIT_QUERIES,
+                                                                .patience = LIMIT_QUERY_WAIT,
+                                                                .release = let_peers_go,
+                                                                .context = pending});
+    pending->negative = expiring_map_new((expiring_map_plan){.value_size = sizeof(ended_lookup),
+                                                             .most = 2 * (size_t)LIMIT_QUERIES,
+                                                             .patience = LIMIT_SRV_WAIT,
+                                                             .release = count_negative,
+                                                             .context = results});
     return pending;
 }
 
 void lookups_free(lookups *pending)
 {
-    matcher_free(pending->pairs);
+    uint64_t dropped = matcher_free(pending->pairs);
+    pending->results->traffic->counts[DROPPED_QUERIES] += dropped;
     expiring_map_free(pending->among_peers);
+    expiring_map_free(pending->negative);
     g_free(pending);
+}
+
+matcher *lookups_matcher(const lookups *pending)
+{
+    return pending->pairs;
 }
 
 /* Counts who asked whom, and how. */
@@ -144,49 +194,54 @@ static void count_parties(statistics *results, const observation *seen, record_k
     sums[address_is_ipv4(&seen->route.source) ? SUM_IPV4 : SUM_IPV6]++;
 }
 
-/* Pairs the message, and begins a lookup if it is the first of its exchange. */
-static inline match_result pair_up(lookups *pending, const observation *seen, const question *asked)
+static void begin_lookup(lookups *pending, lookup *one, const observation *seen,
+                         const question *asked)
 {
-    match_result paired = observation_match(seen, asked, pending->pairs);
-    if (asked != NULL && (paired.kind == MATCH_QUERY || paired.kind == MATCH_UNASKED)) {
-        lookup *one = (lookup *)paired.found;
-        one->count = 1;
-        one->kind = asked->kind;
-        if (seen->asked_at != 0) {
-            one->pair.first_time = seen->asked_at;
-        }
-        one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash);
-        count_parties(pending->results, seen, asked->kind);
+    one->is_ours = true;
+    one->count = 1;
+    one->kind = asked->kind;
+    if (seen->asked_at != 0) {
+        one->pair.first_time = seen->asked_at;
     }
-    return paired;
+    one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash);
+    count_parties(pending->results, seen, asked->kind);
 }
 
-static expiring_map_key key_among_peers(uint64_t subject, bool knows_answer)
+/* The peers who wait for the answer to a question, or NULL. Sets `key` to where they belong. */
+static lookup *find_peers(lookups *pending, const dns_question *asked, bool knows_answer,
+                          uint64_t time, expiring_map_key *key)
 {
-    return (expiring_map_key){.id = knows_answer, .detail = subject};
+    for (*key = (expiring_map_key){.id = knows_answer, .detail = asked->hash};; key->id += 2) {
+        lookup *all = expiring_map_find(pending->among_peers, key, time);
+        if (all == NULL || exchange_is_about(&all->pair, asked)) {
+            return all;
+        }
+    }
 }
 
 static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
 {
-    expiring_map_key key = key_among_peers(one->pair.subject, one->knows_answer);
-    lookup *all = expiring_map_add(pending->among_peers, &key, time);
-    if (all->count > 0) {
+    expiring_map_key key;
+    lookup *all =
+        find_peers(pending, &(dns_question){&one->pair.name, one->pair.name_hash, one->pair.type},
+                   one->knows_answer, time, &key);
+    if (all != NULL) {
         all->count++;
     } else {
-        *all = *one;
+        *(lookup *)expiring_map_add(pending->among_peers, &key, time) = *one;
     }
     one->count = 0;
-    matcher_expect_nothing(pending->pairs, &one->pair);
 }
 
-static void take_query(lookups *pending, const observation *seen, const question *asked)
+static void take_query(lookups *pending, const observation *seen, const question *asked,
+                       match_result paired)
 {
-    match_result paired = pair_up(pending, seen, asked);
+    lookup *one = (lookup *)paired.found;
     uint64_t *sums = pending->results->kinds[asked->kind].sums;
     sums[SUM_QUERIES]++;
-    sums[SUM_REPEATS] += paired.kind == MATCH_REPEAT;
+    sums[SUM_REPEATS] += one->has_query;
+    one->has_query = true;
     if (paired.kind == MATCH_QUERY && seen->route.transport == TRANSPORT_MDNS) {
-        lookup *one = (lookup *)paired.found;
         one->knows_answer = asked->answered;
         if (route_is_among_peers(&seen->route)) {
             wait_with_peers(pending, one, seen->stamp.time);
@@ -202,31 +257,40 @@ static void count_response(statistics *results, const observation *seen, record_
     histogram_add(&results->kinds[which].measures[MEASURE_RESPONSE_SIZE], seen->length, 1);
 }
 
-/* `asked` is NULL for a response without a question. */
-static void take_response(lookups *pending, const observation *seen, const question *asked)
+void lookups_take_pair(lookups *pending, const observation *seen, const question *asked,
+                       match_result paired)
 {
-    lookup *one = (lookup *)pair_up(pending, seen, asked).found;
-    if (one == NULL) {
+    lookup *one = (lookup *)paired.found;
+    bool response = observation_is_response(seen);
+    if (one == NULL || (!response && seen->message.status != URIDOA_WHOLE)) {
         return;
     }
-    count_response(pending->results, seen, one->kind);
-    if (one->pair.state == EXCHANGE_ANSWERED && !outcome_is_failure(outcome_of(one))) {
-        settle(pending->results, one);
+    if (!one->is_ours && asked != NULL) {
+        begin_lookup(pending, one, seen, asked);
+    }
+    if (!response && asked != NULL) {
+        take_query(pending, seen, asked, paired);
+    } else if (one->is_ours) {
+        count_response(pending->results, seen, one->kind);
+        if (one->pair.state == EXCHANGE_ANSWERED && !outcome_is_failure(outcome_of(one))) {
+            settle(pending, one);
+        }
     }
 }
 
-static void answer_peers(lookups *pending, const observation *seen, uint64_t subject,
-                         response_kind result)
+static void answer_peers(lookups *pending, const observation *seen, uint16_t type,
+                         const uridoa_name *name, response_kind result)
 {
+    const dns_question asked = {name, hash_name(kind_of(type), name), type};
     for (int knows_answer = 0; knows_answer < 2; knows_answer++) {
-        expiring_map_key key = key_among_peers(subject, knows_answer);
-        lookup *all = expiring_map_find(pending->among_peers, &key, seen->stamp.time);
+        expiring_map_key key;
+        lookup *all = find_peers(pending, &asked, knows_answer, seen->stamp.time, &key);
         if (all != NULL) {
             all->pair.state = EXCHANGE_ANSWERED;
             all->pair.answer_time = seen->stamp.time;
             all->pair.result = result;
             all->pair.server = seen->route.source;
-            settle(pending->results, all);
+            settle(pending, all);
             expiring_map_remove(pending->among_peers, all);
         }
     }
@@ -238,8 +302,7 @@ static void take_announcement(lookups *pending, const observation *seen)
     for (size_t at = 0; at < seen->member_count; at++) {
         const uridoa_member *member = &seen->members[at];
         if (!uridoa_member_is_deleted(member)) {
-            answer_peers(pending, seen, hash_name(kind_of(member->rr.type), &member->owner),
-                         RESPONSE_RECORDS);
+            answer_peers(pending, seen, member->rr.type, &member->owner, RESPONSE_RECORDS);
         }
     }
     uridoa_position position = {0};
@@ -248,7 +311,7 @@ static void take_announcement(lookups *pending, const observation *seen)
             if (uridoa_rr_denies(&seen->message, &rr, types[which])) {
                 uridoa_name owner;
                 uridoa_rr_owner(&seen->message, &rr, &owner);
-                answer_peers(pending, seen, hash_name(which, &owner), RESPONSE_NO_DATA);
+                answer_peers(pending, seen, types[which], &owner, RESPONSE_NO_DATA);
             }
         }
     }
@@ -256,7 +319,7 @@ static void take_announcement(lookups *pending, const observation *seen)
 
 /* The URI records of _ftp._tcp.X would stand at the same name, and those of _kerberos._udp.X at
  * _kerberos.X. */
-static void take_srv_answer(statistics *results, const uridoa_message *message)
+static void take_srv_answer(statistics *results, const uridoa_message *message, uint64_t time)
 {
     uridoa_position position = {0};
     uridoa_rr asked;
@@ -271,8 +334,8 @@ static void take_srv_answer(statistics *results, const uridoa_message *message)
         table_key key = {
             KIND_URI, (uint32_t)hash_name(KIND_URI, &name), name.wire, name.length, NULL, 0};
         outcome_counts *counts = table_find(&results->names, &key);
-        if (counts != NULL) {
-            counts->has_srv = true;
+        if (counts != NULL && counts->srv_time == 0) {
+            counts->srv_time = MAX(time, 1);
         }
         memmove(name.wire + service_size, cursor_here(&in), cursor_left(&in));
         name.length = (uint8_t)(service_size + cursor_left(&in));
@@ -285,7 +348,6 @@ void lookups_fetch_query(const lookups *pending, const observation *seen)
     if (seen->name_hash == 0) {
         return;
     }
-    matcher_fetch(pending->pairs, &seen->message, &seen->route);
     table_fetch(&results->names, (uint32_t)seen->name_hash, seen->message.first_owner_size);
     table_fetch(&results->hosts[ROLE_CLIENT],
                 (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
@@ -294,24 +356,16 @@ void lookups_fetch_query(const lookups *pending, const observation *seen)
 void lookups_observe(lookups *pending, const observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    bool response = observation_is_response(seen);
-    bool among_peers = route_is_among_peers(&seen->route);
-    for (size_t at = 0; at < seen->question_count; at++) {
-        const question *asked = &seen->questions[at];
-        if (response && among_peers) {
-            count_response(pending->results, seen, asked->kind);
-        } else if (response) {
-            take_response(pending, seen, asked);
-        } else if (message->status == URIDOA_WHOLE) {
-            take_query(pending, seen, asked);
-        }
+    if (!observation_is_response(seen)) {
+        return;
     }
-    if (response && among_peers) {
+    if (route_is_among_peers(&seen->route)) {
+        for (size_t at = 0; at < seen->question_count; at++) {
+            count_response(pending->results, seen, seen->questions[at].kind);
+        }
         take_announcement(pending, seen);
-    } else if (response && !message->has_question) {
-        take_response(pending, seen, NULL);
-    } else if (response && message->question_type == URIDOA_TYPE_SRV &&
+    } else if (message->question_type == URIDOA_TYPE_SRV &&
                response_has_answer(message, URIDOA_TYPE_SRV)) {
-        take_srv_answer(pending->results, message);
+        take_srv_answer(pending->results, message, seen->stamp.time);
     }
 }

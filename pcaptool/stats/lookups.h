@@ -11,9 +11,15 @@ lookups *lookups_new(statistics *results);
 /* Counts the queries that still wait as unanswered. */
 void lookups_free(lookups *pending);
 
+/* The matcher that must pair the messages, and what takes its results. */
+matcher *lookups_matcher(const lookups *pending);
+void lookups_take_pair(lookups *pending, const observation *seen, const question *asked,
+                       match_result paired);
+
+/* Takes every message, for what is not paired: mDNS announcements, and SRV answers. */
 void lookups_observe(lookups *pending, const observation *seen);
 
-/* Begins to fetch what that will need for a query. */
+/* Begins to fetch what a query will need. */
 void lookups_fetch_query(const lookups *pending, const observation *seen);
 
 #endif

@@ -70,7 +70,8 @@ typedef enum { ROLE_CLIENT, ROLE_SERVER, ROLE_COUNT } role;
 typedef struct {
     uint64_t outcomes[OUTCOME_COUNT];
     uint32_t other_rcodes; /* a bit for each response code under 32 that made an other_error */
-    bool has_srv;          /* known only while counting */
+    uint64_t
+        srv_time; /* of the first SRV answer for its service, or 0; known only while counting */
 } outcome_counts;
 
 /* The lookups of a client or a server. The key is its address. */

@@ -26,6 +26,12 @@ static void observe(const observation *seen, void *context)
     }
 }
 
+static void take_pair(const observation *seen, const question *asked, match_result paired,
+                      void *context)
+{
+    lookups_take_pair(((listeners *)context)->pending, seen, asked, paired);
+}
+
 static void feed_frames(ordered_stage *ordered, parallel_stage *parallel, cursor in)
 {
     for (stamp when = {1, 1000 * SECOND}; cursor_left(&in) > 0; when.frame++) {
@@ -57,14 +63,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                      answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
     tracer *clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
-                                                .context = &results->discoveries});
+                                                .context = &results->discoveries,
+                                                .pairs = lookups_matcher(all.pending),
+                                                .counts_idle = size % 2 == 0});
     interest wanted = {.with_aliases = true};
     port_set ports;
     parallel_stage parallel;
     port_set_init(&ports);
-    parallel_stage_init(&parallel, &wanted, &ports, tracer_watch_list(clients));
-    ordered_stage *ordered = ordered_stage_new(
-        &wanted, &ports, &(consumer){.observe = observe, .context = &all, .clients = clients});
+    parallel_stage_init(&parallel, &wanted, &ports, true);
+    ordered_stage *ordered = ordered_stage_new(&wanted, &ports,
+                                               &(consumer){.observe = observe,
+                                                           .context = &all,
+                                                           .pairs = lookups_matcher(all.pending),
+                                                           .take_pair = take_pair,
+                                                           .clients = clients});
     feed_frames(ordered, &parallel, cursor_over(data, size));
     ordered_stage_finish(ordered, NULL, results->traffic);
     parallel_stage_finish(&parallel, results->traffic);

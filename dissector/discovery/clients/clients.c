@@ -8,166 +8,248 @@
 #define CONNECT_WAIT (2 * SECOND)
 #define CONNECT_WAIT_SAME_SENDER (12 * SECOND)
 
-/* Each table's key begins with a host. */
 typedef struct {
     address host;
     uint64_t link_address;
-} host_key;
+} target_key;
 
 typedef struct {
-    host_key key;
-    GQueue discoveries;
-} client_entry;
+    const address *client;
+    const uridoa_name *name;
+} name_key;
 
-struct clients {
-    watch_list *list;
-    GHashTable *by_serial;  /* a set of followed */
-    GHashTable *by_name;    /* a set of followed */
-    GHashTable *by_address; /* a set of client_entry */
-    GHashTable *by_target; /* from a target, and the asker's link address, to the latest followed */
-    size_t local_count;    /* of those whose client is on the loopback */
-};
-
-static guint hash_named(const void *item)
+static uint64_t hash_address(const address *host)
 {
-    const followed *one = item;
-    return (guint)hash_more(hash_bytes(&one->open.client, sizeof(address)), one->indexed_name,
-                            strlen(one->indexed_name));
+    return hash_bytes(host, sizeof *host);
 }
 
-static gboolean same_named(const void *left_item, const void *right_item)
+static guint hash_target(const void *key)
 {
-    const followed *left = left_item;
-    const followed *right = right_item;
-    return address_equal(&left->open.client, &right->open.client) &&
-           strcmp(left->indexed_name, right->indexed_name) == 0;
+    return (guint)hash_bytes(key, sizeof(target_key));
 }
 
-static guint hash_host(const void *key)
+static gboolean same_target(const void *left, const void *right)
 {
-    return (guint)hash_bytes(key, sizeof(host_key));
+    return memcmp(left, right, sizeof(target_key)) == 0;
 }
 
-static gboolean same_host(const void *left, const void *right)
+void clients_init(clients *index)
 {
-    return memcmp(left, right, sizeof(host_key)) == 0;
+    *index = (clients){.list = g_new0(watch_list, 1),
+                       .by_target = g_hash_table_new_full(hash_target, same_target, g_free, NULL)};
+    watch_list_add_name(index->list, WATCH_ANY_NAME);
+    byte_store_init(&index->names);
+    hash_index_init(&index->by_name);
+    hash_index_init(&index->by_address);
+    pool_init(&index->entries, sizeof(client_entry));
 }
 
-clients *clients_new(watch_list *list)
+void clients_clear(clients *index)
 {
-    clients *index = g_new(clients, 1);
-    *index = (clients){list,
-                       g_hash_table_new(g_int64_hash, g_int64_equal),
-                       g_hash_table_new(hash_named, same_named),
-                       g_hash_table_new_full(hash_host, same_host, g_free, NULL),
-                       g_hash_table_new_full(hash_host, same_host, g_free, NULL),
-                       0};
-    return index;
-}
-
-void clients_free(clients *index)
-{
-    g_hash_table_unref(index->by_serial);
-    g_hash_table_unref(index->by_name);
-    g_hash_table_unref(index->by_address);
+    byte_store_clear(&index->names);
+    hash_index_clear(&index->by_name);
+    hash_index_clear(&index->by_address);
+    pool_clear(&index->entries);
     g_hash_table_unref(index->by_target);
-    g_free(index);
+    g_free(index->list);
 }
 
-static client_entry *entry_of(const clients *index, const address *host)
+size_t clients_memory(const clients *index)
 {
-    return g_hash_table_lookup(index->by_address, &(host_key){*host, 0});
+    return index->names.memory + index->by_address.count * sizeof(client_entry) +
+           (index->by_name.count + index->by_address.count) * 2 * sizeof(index_slot);
+}
+
+void clients_fetch(const clients *index, const address *client, uint64_t name_hash)
+{
+    uint64_t hash = hash_address(client);
+    hash_index_fetch(&index->by_address, hash);
+    hash_index_fetch(&index->by_name, hash + name_hash);
+    hash_index_fetch(&index->names.index, name_hash);
+    fetch_line(&index->list->counts[watch_slot_of(client)]);
+}
+
+static bool has_address(const void *entry, const void *host)
+{
+    return address_equal(&((const client_entry *)entry)->host, host);
+}
+
+client_entry *clients_find_address(const clients *index, const address *host)
+{
+    return hash_index_find(&index->by_address, hash_address(host), has_address, host);
+}
+
+static void add_place(clients *index, client_place *place, followed *owner, const address *host)
+{
+    client_entry *entry = clients_find_address(index, host);
+    if (entry == NULL) {
+        entry = pool_take(&index->entries);
+        *entry = (client_entry){.host = *host};
+        hash_index_add(&index->by_address, hash_address(host), entry);
+        watch_list_count(index->list, host, 1);
+    }
+    *place = (client_place){.entry = entry, .owner = owner};
+    LIST_INSERT_HEAD(&entry->places, place, link);
+    entry->opened += owner->detail != NULL;
+    watch_list_count_closely(index->list, host, 1);
+}
+
+static void remove_place(clients *index, client_place *place)
+{
+    client_entry *entry = place->entry;
+    LIST_REMOVE(place, link);
+    entry->opened -= place->owner->detail != NULL;
+    if (!followed_is_idle(place->owner)) {
+        watch_list_count_closely(index->list, &entry->host, -1);
+    }
+    if (LIST_EMPTY(&entry->places)) {
+        watch_list_count(index->list, &entry->host, -1);
+        hash_index_remove(&index->by_address, hash_address(&entry->host), entry);
+        pool_give(&index->entries, entry);
+    }
+}
+
+static void put_first(client_place *place)
+{
+    if (LIST_FIRST(&place->entry->places) != place) {
+        LIST_REMOVE(place, link);
+        LIST_INSERT_HEAD(&place->entry->places, place, link);
+    }
 }
 
 void clients_add_address(clients *index, followed *one, const address *host)
 {
-    for (size_t at = 0; at < one->address_count; at++) {
-        if (address_equal(&one->addresses[at].host, host)) {
-            return;
-        }
+    followed_detail *detail = one->detail;
+    bool is_known = address_equal(followed_client(one), host);
+    for (size_t at = 0; at < detail->place_count; at++) {
+        is_known |= address_equal(&detail->places[at].entry->host, host);
     }
-    if (one->address_count == CLIENT_ADDRESSES_MOST) {
-        return;
+    if (!is_known && detail->place_count < G_N_ELEMENTS(detail->places)) {
+        add_place(index, &detail->places[detail->place_count++], one, host);
     }
-    client_entry *entry = entry_of(index, host);
-    if (entry == NULL) {
-        entry = g_new0(client_entry, 1);
-        entry->key.host = *host;
-        g_hash_table_add(index->by_address, entry);
-    }
-    one->addresses[one->address_count].host = *host;
-    one->addresses[one->address_count].link.data = one;
-    g_queue_push_head_link(&entry->discoveries, &one->addresses[one->address_count++].link);
-    watch_list_add(index->list, host);
+}
+
+static bool has_name(const void *item, const void *key)
+{
+    const followed *one = item;
+    const name_key *wanted = key;
+    return address_equal(followed_client(one), wanted->client) &&
+           one->name->size == wanted->name->length &&
+           memcmp(one->name->bytes, wanted->name->wire, one->name->size) == 0;
+}
+
+followed *clients_find(const clients *index, const address *client, const dns_question *asked)
+{
+    return hash_index_find(&index->by_name, hash_address(client) + asked->hash, has_name,
+                           &(name_key){client, asked->name});
 }
 
 static void forget_name(clients *index, followed *one)
 {
-    if (one->indexed_name != NULL && g_hash_table_lookup(index->by_name, one) == one) {
-        g_hash_table_remove(index->by_name, one);
+    if (one->is_named) {
+        hash_index_remove(&index->by_name, hash_address(followed_client(one)) + one->name->hash,
+                          one);
+        one->is_named = false;
     }
-    g_clear_pointer(&one->indexed_name, g_free);
 }
 
-void clients_add(clients *index, followed *one)
+/* It takes the place of any other discovery of its client with that name. */
+static void give_name(clients *index, followed *one, const dns_question *asked)
 {
-    g_hash_table_add(index->by_serial, one);
-    index->local_count += address_is_loopback(&one->open.client);
-    clients_add_address(index, one, &one->open.client);
+    followed *holder = clients_find(index, followed_client(one), asked);
+    if (holder == one) {
+        return;
+    }
+    if (holder != NULL) {
+        forget_name(index, holder);
+    }
+    forget_name(index, one);
+    byte_store_release(&index->names, one->name);
+    one->name = byte_store_hold(&index->names, asked->name->wire, asked->name->length, asked->hash);
+    hash_index_add(&index->by_name, hash_address(followed_client(one)) + asked->hash, one);
+    one->is_named = true;
+}
+
+void clients_add(clients *index, followed *one, const address *client, const dns_question *asked)
+{
+    index->local_count += address_is_loopback(client);
+    add_place(index, &one->place, one, client);
+    give_name(index, one, asked);
+}
+
+void clients_note_answer(clients *index, followed *one)
+{
+    watch_list_count_closely(index->list, followed_client(one), -1);
+}
+
+void clients_note_opening(clients *index, followed *one)
+{
+    one->place.entry->opened++;
+    if (followed_is_idle(one)) {
+        watch_list_count_closely(index->list, followed_client(one), 1);
+    }
 }
 
 /* False for a target that the client would reach from the address that it asked from. */
-static bool key_for_target(const followed *one, size_t index, host_key *key)
+static bool key_for_target(const discovery *open, size_t index, target_key *key)
 {
-    const discovery *open = &one->open;
     bool local = address_is_loopback(&open->client);
-    *key = (host_key){address_at(open, index)->address, local ? 0 : open->sender.address};
+    *key = (target_key){address_at(open, index)->address, local ? 0 : open->sender.address};
     return local || address_is_ipv4(&key->host) != address_is_ipv4(&open->client);
+}
+
+static void update_name(clients *index, followed *one)
+{
+    const char *text = one->detail->open.asked;
+    uridoa_name name;
+    uridoa_error error;
+    if (one->standing == STANDING_LATEST &&
+        uridoa_name_parse(&name, text, strlen(text), NULL, &error)) {
+        give_name(index, one, &(dns_question){&name, hash_bytes(name.wire, name.length), 0});
+    } else {
+        forget_name(index, one);
+    }
 }
 
 void clients_update(clients *index, followed *one)
 {
-    if (one->standing != STANDING_LATEST || g_strcmp0(one->indexed_name, one->open.asked) != 0) {
-        forget_name(index, one);
+    followed_detail *detail = one->detail;
+    if (detail != NULL) {
+        update_name(index, one);
     }
     if (one->standing == STANDING_SUPERSEDED) {
         return;
     }
-    if (one->indexed_name == NULL && one->standing == STANDING_LATEST) {
-        one->indexed_name = g_strdup(one->open.asked);
-        g_hash_table_add(index->by_name, one);
+    put_first(&one->place);
+    if (detail == NULL) {
+        return;
     }
-    for (size_t at = 0; at < one->address_count; at++) {
-        GQueue *line = &entry_of(index, &one->addresses[at].host)->discoveries;
-        g_queue_unlink(line, &one->addresses[at].link);
-        g_queue_push_head_link(line, &one->addresses[at].link);
+    for (size_t at = 0; at < detail->place_count; at++) {
+        put_first(&detail->places[at]);
     }
-    for (host_key key; one->targets_indexed < length_of(one->open.addresses);
-         one->targets_indexed++) {
-        if (key_for_target(one, one->targets_indexed, &key)) {
+    for (target_key key; detail->targets_indexed < length_of(detail->open.addresses);
+         detail->targets_indexed++) {
+        if (key_for_target(&detail->open, detail->targets_indexed, &key)) {
             g_hash_table_insert(index->by_target, g_memdup2(&key, sizeof key), one);
-            watch_list_add(index->list, &key.host);
+            watch_list_count(index->list, &key.host, 1);
         }
     }
 }
 
 void clients_remove(clients *index, followed *one)
 {
-    g_hash_table_remove(index->by_serial, one);
-    index->local_count -= address_is_loopback(&one->open.client);
+    followed_detail *detail = one->detail;
+    index->local_count -= address_is_loopback(followed_client(one));
     forget_name(index, one);
-    for (size_t at = 0; at < one->address_count; at++) {
-        client_entry *entry = entry_of(index, &one->addresses[at].host);
-        g_queue_unlink(&entry->discoveries, &one->addresses[at].link);
-        watch_list_remove(index->list, &one->addresses[at].host);
-        if (entry->discoveries.length == 0) {
-            g_hash_table_remove(index->by_address, entry);
-        }
+    byte_store_release(&index->names, one->name);
+    remove_place(index, &one->place);
+    for (size_t at = 0; detail != NULL && at < detail->place_count; at++) {
+        remove_place(index, &detail->places[at]);
     }
-    for (size_t at = 0; at < one->targets_indexed; at++) {
-        host_key key;
-        if (key_for_target(one, at, &key)) {
-            watch_list_remove(index->list, &key.host);
+    for (size_t at = 0; detail != NULL && at < detail->targets_indexed; at++) {
+        target_key key;
+        if (key_for_target(&detail->open, at, &key)) {
+            watch_list_count(index->list, &key.host, -1);
             if (g_hash_table_lookup(index->by_target, &key) == one) {
                 g_hash_table_remove(index->by_target, &key);
             }
@@ -175,95 +257,38 @@ void clients_remove(clients *index, followed *one)
     }
 }
 
-followed *clients_find(const clients *index, const address *client, const char *name)
-{
-    followed wanted = {.open.client = *client, .indexed_name = (char *)name};
-    return g_hash_table_lookup(index->by_name, &wanted);
-}
-
-followed *clients_find_by_serial(const clients *index, uint64_t serial)
-{
-    return g_hash_table_lookup(index->by_serial, &serial);
-}
-
-size_t clients_latest(const clients *index, const address *host, uint64_t time,
-                      followed *found[LIMIT_CLIENT_DISCOVERIES])
-{
-    const client_entry *entry = entry_of(index, host);
-    size_t count = 0;
-    const GList *link = entry != NULL ? entry->discoveries.head : NULL;
-    for (size_t left = LIMIT_CLIENT_DISCOVERIES; link != NULL && left > 0;
-         link = link->next, left--) {
-        found[count] = link->data;
-        count += time_since(time, found[count]->open.start) < SILENCE_LEAST;
-    }
-    return count;
-}
-
 static bool may_be_sender(const followed *one, const contact *seen, uint64_t time)
 {
     if (one == NULL || one->standing != STANDING_LATEST) {
         return false;
     }
-    uint64_t quiet = time_since(one->open.last, time);
-    if (address_is_loopback(&one->open.client)) {
+    const discovery *open = &one->detail->open;
+    uint64_t quiet = time_since(open->last, time);
+    if (address_is_loopback(&open->client)) {
         bool own =
             seen->sender.direction == DIRECTION_OUT || address_is_loopback(&seen->way.source);
         return own || (seen->sender.direction == DIRECTION_UNKNOWN && quiet < CONNECT_WAIT);
     }
-    /* It has shown its address of that version already, and this is not it. */
-    for (size_t at = 1; at < one->address_count; at++) {
-        if (discovery_last_step(&one->open, STEP_CONNECTION) != NULL &&
-            address_is_ipv4(&one->addresses[at].host) == address_is_ipv4(&seen->way.source)) {
+    /* The client has shown its address of that IP version already, and the sender is another. */
+    for (size_t at = 0; at < one->detail->place_count; at++) {
+        if (discovery_last_step(open, STEP_CONNECTION) != NULL &&
+            address_is_ipv4(&one->detail->places[at].entry->host) ==
+                address_is_ipv4(&seen->way.source)) {
             return false;
         }
     }
-    return quiet < (one->open.sender.address != 0 ? CONNECT_WAIT_SAME_SENDER : CONNECT_WAIT);
+    return quiet < (open->sender.address != 0 ? CONNECT_WAIT_SAME_SENDER : CONNECT_WAIT);
 }
 
 followed *clients_find_by_target(const clients *index, const contact *seen, uint64_t time)
 {
     const uint64_t senders[] = {seen->sender.address, 0};
     for (size_t at = 0; at < G_N_ELEMENTS(senders); at++) {
-        followed *one =
-            g_hash_table_lookup(index->by_target, &(host_key){seen->way.destination, senders[at]});
+        followed *one = g_hash_table_lookup(index->by_target,
+                                            &(target_key){seen->way.destination, senders[at]});
         if (may_be_sender(one, seen, time)) {
             return one;
         }
     }
     return NULL;
-}
-
-bool clients_has_local(const clients *index)
-{
-    return index->local_count > 0;
-}
-
-followed *clients_find_local(const clients *index, const char *name)
-{
-    static const address loopbacks[] = {{{[10] = 0xff, 0xff, 127, 0, 0, 1}}, {{[15] = 1}}};
-    for (size_t at = 0; at < G_N_ELEMENTS(loopbacks) && index->local_count > 0; at++) {
-        followed *local = clients_find(index, &loopbacks[at], name);
-        if (local != NULL && followed_is_open(local) &&
-            discovery_last_step(&local->open, STEP_URI) != NULL) {
-            return local;
-        }
-    }
-    return NULL;
-}
-
-bool clients_is_forwarded(clients *index, const address *asker, link_sender sender,
-                          const lookup_message *seen)
-{
-    followed *local = address_is_loopback(asker) ? NULL : clients_find_local(index, seen->name);
-    if (local == NULL || discovery_last_step(&local->open, STEP_URI)->outcome != STEP_UNKNOWN) {
-        return false;
-    }
-    if (seen->response) {
-        return local->address_count > 1;
-    }
-    if (sender.direction != DIRECTION_IN) {
-        clients_add_address(index, local, asker);
-    }
-    return sender.direction != DIRECTION_IN;
 }

@@ -16,10 +16,10 @@ typedef enum {
 static followed *find_continued(roster *all, const contact *seen, bool outbound, stamp when)
 {
     followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count = clients_latest(all->index, outbound ? &seen->way.source : &seen->way.destination,
-                                  when.time, latest);
+    size_t count = roster_latest(all, outbound ? &seen->way.source : &seen->way.destination, 0,
+                                 when.time, latest);
     for (size_t at = 0; at < count; at++) {
-        discovery *open = &latest[at]->open;
+        discovery *open = &latest[at]->detail->open;
         if (time_since(open->last, when.time) <= LIMIT_DISCOVERY_WAIT &&
             attempts_continue(open, seen, outbound, when)) {
             return latest[at];
@@ -32,17 +32,18 @@ static followed *find_continued(roster *all, const contact *seen, bool outbound,
 static bool may_use_answer_again(const followed *one, const contact *seen, uint64_t time)
 {
     bool opens = seen->way.transport == TRANSPORT_TCP ? (seen->tcp_flags & TCP_SYN) != 0
-                                                      : one->open.kerberos;
+                                                      : one->detail->open.kerberos;
     return seen->kind == CONTACT_PACKET && opens && one->standing == STANDING_LATEST &&
-           length_of(one->open.targets) > 0 && time < one->open.expires &&
+           length_of(one->detail->open.targets) > 0 && time < one->detail->open.expires &&
            seen->way.destination_port != PORT_DNS;
 }
 
 static claim claim_of(const roster *all, const followed *one, const contact *seen, uint64_t time)
 {
-    const discovery *open = &one->open;
-    target_fit fit =
-        one->standing != STANDING_SUPERSEDED ? attempts_fit(open, seen, all->list, time) : FIT_NONE;
+    const discovery *open = &one->detail->open;
+    target_fit fit = one->standing != STANDING_SUPERSEDED
+                         ? attempts_fit(open, seen, &all->history, time)
+                         : FIT_NONE;
     if (fit == FIT_NONE) {
         return CLAIM_NONE;
     }
@@ -67,17 +68,17 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
 static void mark_overlap(followed *one, followed **others, size_t count)
 {
     for (size_t at = 0; at < count; at++) {
-        others[at]->overlaps |= followed_is_open(others[at]) &&
-                                others[at]->standing != STANDING_SUPERSEDED &&
-                                strcmp(others[at]->open.name, one->open.name) == 0;
+        others[at]->detail->overlaps |=
+            followed_is_open(others[at]) && others[at]->standing != STANDING_SUPERSEDED &&
+            strcmp(others[at]->detail->open.name, one->detail->open.name) == 0;
     }
 }
 
 static followed *begin_attempt(roster *all, const contact *seen, stamp when)
 {
     followed *candidates[LIMIT_CLIENT_DISCOVERIES + 1];
-    size_t count = clients_latest(all->index, &seen->way.source, when.time, candidates);
-    candidates[count] = clients_find_by_target(all->index, seen, when.time);
+    size_t count = roster_latest(all, &seen->way.source, 0, when.time, candidates);
+    candidates[count] = clients_find_by_target(&all->index, seen, when.time);
     count += candidates[count] != NULL;
     followed *best = NULL;
     claim best_claim = CLAIM_NONE;
@@ -94,14 +95,19 @@ static followed *begin_attempt(roster *all, const contact *seen, stamp when)
     if (best->standing == STANDING_CONCURRENT) {
         mark_overlap(best, candidates, count);
     } else if (best_claim == CLAIM_KEPT_ANSWER) {
-        best = roster_begin_again(all, best, when.time);
+        best = roster_begin_again(all, best, when);
     }
-    clients_add_address(all->index, best, &seen->way.source);
-    const step *begun = attempts_begin(&best->open, seen, all->list, when);
+    clients_add_address(&all->index, best, &seen->way.source);
+    const step *begun = attempts_begin(&best->detail->open, seen, &all->history, when);
+    /* The answer that tied this address to a name may have been forgotten. */
+    if (begun != NULL && begun->attempt.presumed && address_history_has_gaps(&all->history)) {
+        all->result.dropped += !best->detail->open.overflowed;
+        best->detail->open.overflowed = true;
+    }
     if (all->plan.note_attempt != NULL && begun != NULL && step_is_for_target(begun)) {
-        const target *chosen = target_at(&best->open, begun->attempt.target);
+        const target *chosen = target_at(&best->detail->open, begun->attempt.target);
         all->plan.note_attempt(&(attempt_start){when.frame, chosen->frame, chosen->rdata,
-                                                host_at(&best->open, chosen->host)->name,
+                                                host_at(&best->detail->open, chosen->host)->name,
                                                 chosen->priority, begun->attempt.presumed},
                                all->plan.context);
     }
@@ -119,14 +125,18 @@ static void note_other_kerberos(roster *all, const contact *seen, uint64_t time)
     kerberos_kind kind = kerberos_read(seen->data, way->transport, false).kind;
     all->result.requests_without_lookup += kind == KERBEROS_REQUEST;
     if (kind == KERBEROS_TICKET || kind == KERBEROS_ERROR) {
-        all->has_named_kdc = true;
-        recent_replies_add(all->replies, &way->destination, NAMED_KDC,
+        recent_replies_add(&all->replies, &way->destination, NAMED_KDC,
                            &(recent_reply){way->source, way->source_port, way->transport, time});
     }
 }
 
-void contacts_take(roster *all, const contact *seen, stamp when)
+void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp when)
 {
+    if (!on_dns_port && attempts_may_begin(seen)) {
+        followed *opened[LIMIT_CLIENT_DISCOVERIES];
+        roster_latest(all, &seen->way.source, CONCERNS_ANY | CONCERNS_UNANSWERED, when.time,
+                      opened);
+    }
     followed *one =
         seen->kind != CONTACT_UNREACHABLE ? find_continued(all, seen, false, when) : NULL;
     one = one != NULL ? one : find_continued(all, seen, true, when);

@@ -4,6 +4,6 @@
 
 #include "discovery/clients/roster.h"
 
-void contacts_take(roster *all, const contact *seen, stamp when);
+void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp when);
 
 #endif

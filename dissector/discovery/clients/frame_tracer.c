@@ -17,7 +17,9 @@ static void take_stream_message(const payload *bytes, const route *way, stamp wh
     frame_tracer *frames = context;
     uridoa_message message;
     uridoa_message_open(&message, bytes->bytes, bytes->captured, bytes->length, false);
-    tracer_take_stream_message(frames->clients, &message, way, when, true);
+    tracer_take_message(
+        frames->clients,
+        &(traced_message){.message = &message, .way = way, .when = when, .begins = true});
 }
 
 frame_tracer *frame_tracer_new(const tracer_plan *plan)
@@ -27,7 +29,6 @@ frame_tracer *frame_tracer_new(const tracer_plan *plan)
     frames->datagrams = fragments_new(frames->counts);
     frames->connections = streams_new(frames->counts, take_stream_message, frames);
     port_set_init(&frames->ports);
-    tracer_watch_list(frames->clients)->last_address_frame = UINT64_MAX;
     return frames;
 }
 
@@ -40,11 +41,7 @@ static void take_packet(frame_tracer *frames, packet found, packet_kind kind, st
 {
     tracer_take_packet(frames->clients, &found, kind, when, true);
     uint8_t protocol = 0;
-    if (kind == PACKET_DATAGRAM) {
-        uridoa_message message;
-        packet_open_message(&found, &message);
-        watch_list_remember_all(tracer_watch_list(frames->clients), &message);
-    } else if (kind == PACKET_SEGMENT) {
+    if (kind == PACKET_SEGMENT) {
         streams_add(frames->connections, &found, when);
     } else if (kind == PACKET_FRAGMENT &&
                fragments_add(frames->datagrams, &found, when, &protocol)) {

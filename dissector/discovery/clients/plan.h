@@ -4,6 +4,8 @@
 
 #include "base/stamp.h"
 #include "discovery/telling/login.h"
+#include "exchange/matcher.h"
+#include "packet/contact.h"
 
 /* An attempt on a target, as it begins. The texts are borrowed. */
 typedef struct {
@@ -22,8 +24,19 @@ typedef struct {
     void (*keep)(const route *way, stamp when, void *context);
     void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
     void *context;
+    matcher *pairs;   /* which the caller uses too; NULL for one of the tracer's own */
     bool counts_idle; /* lookups that nothing follows may then be counted, and not reported */
 } tracer_plan;
+
+/* A DNS message, as a tracer takes it. */
+typedef struct {
+    const uridoa_message *message;
+    const route *way;
+    link_sender sender;
+    stamp when;
+    bool begins;                /* a URI lookup in it may begin a discovery */
+    const match_result *paired; /* for its first question; NULL if the caller has not paired it */
+} traced_message;
 
 typedef struct {
     uint64_t idle;                    /* lookups that were only counted; their verdict is unknown */

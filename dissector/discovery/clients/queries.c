@@ -1,37 +1,57 @@
 #include "discovery/clients/queries.h"
 
 #include "base/hash.h"
-#include "discovery/following/lookups.h"
 #include "discovery/following/progress.h"
 
-/* An exchange, and the question of a discovery that it asks. */
+/* The message at hand, and the exchange that it is of. */
 typedef struct {
-    exchange pair;
-    uint64_t serial; /* of the discovery; 0 for none */
-    question_place place;
-} asking;
-
-/* The message at hand. */
-typedef struct {
-    lookup_message seen;
+    const traced_message *taken;
     const address *client;
-    const route *way;
-    link_sender sender;
-    uint64_t subject;
-    bool begins;
-    size_t count;
-    followed *latest[LIMIT_CLIENT_DISCOVERIES]; /* of the client */
+    const address *server;
+    bool response;
+    exchange *pair;
+    dns_question asked;
+    lookup_message seen; /* see lookup_of() */
+    char name[URIDOA_NAME_TEXT_SIZE];
 } arrival;
 
-matcher *queries_new_matcher(void)
+/* The message as the rules of a discovery take it. Most messages never need this. */
+static const lookup_message *lookup_of(arrival *news)
 {
-    return matcher_new(sizeof(asking), NULL, NULL);
+    const traced_message *taken = news->taken;
+    if (news->seen.name == NULL) {
+        news->seen = (lookup_message){
+            .message = taken->message,
+            .name = uridoa_name_format(news->asked.name, news->name),
+            .type = news->asked.type,
+            .ttl = news->response ? answer_ttl(taken->message, news->asked.type) : 0,
+            .server = *news->server,
+            .client_port = news->response ? taken->way->destination_port : taken->way->source_port,
+            .over_tcp = taken->way->transport == TRANSPORT_TCP,
+            .response = news->response,
+            .when = taken->when};
+    }
+    return &news->seen;
 }
 
-static followed *owner_of(const roster *all, const exchange *pair)
+static followed *owner_of(const exchange *pair)
 {
-    followed *owner = clients_find_by_serial(all->index, ((const asking *)pair)->serial);
-    return owner != NULL && followed_is_open(owner) ? owner : NULL;
+    followed *owner = pair->traced.owner;
+    return owner != NULL && owner->serial == pair->traced.serial && followed_is_open(owner) ? owner
+                                                                                            : NULL;
+}
+
+static question_place place_of(const exchange *pair)
+{
+    return (question_place){pair->traced.step, pair->traced.question};
+}
+
+static void set_owner(exchange *pair, followed *owner, question_place place)
+{
+    pair->traced.owner = place.step != NO_INDEX ? owner : NULL;
+    pair->traced.serial = owner->serial;
+    pair->traced.step = place.step;
+    pair->traced.question = place.question;
 }
 
 static bool is_current(const followed *one)
@@ -39,42 +59,82 @@ static bool is_current(const followed *one)
     return followed_is_open(one) && one->standing == STANDING_LATEST;
 }
 
-static followed *owner_of_uri_lookup(roster *all, const arrival *news)
+/* The client's discoveries that a message of this type and name may belong to. */
+static size_t find_latest(roster *all, const arrival *news,
+                          followed *found[LIMIT_CLIENT_DISCOVERIES])
 {
-    const lookup_message *seen = &news->seen;
-    followed *one = clients_find(all->index, news->client, seen->name);
-    if (one != NULL && is_current(one) && !lookups_begin_anew(&one->open, seen)) {
-        return one;
+    uint64_t concerns = 0;
+    if (news->asked.type == URIDOA_TYPE_SRV) {
+        concerns = CONCERNS_ANY | CONCERNS_UNANSWERED;
+    } else if (news->asked.type != URIDOA_TYPE_URI && news->asked.name->length > WATCH_NAME_SIZE) {
+        concerns = concerns_host(watch_name_slot(news->asked.name->wire));
     }
-    for (size_t at = 0; at < news->count; at++) {
-        if (is_current(news->latest[at]) && lookups_fall_back(&news->latest[at]->open, seen)) {
-            return news->latest[at];
-        }
-    }
-    if (!news->begins ||
-        (one == NULL && clients_is_forwarded(all->index, news->client, news->sender, seen))) {
-        return NULL;
-    }
-    return roster_begin(all, news->client, seen->response ? (link_sender){0} : news->sender,
-                        seen->name, seen->when.time);
+    return roster_latest(all, news->client, concerns, news->taken->when.time, found);
 }
 
-/* Of several at once, each gets its own. What a local forwarder asks on a client's behalf is not
- * the client's own. */
-static followed *owner_of_other_lookup(const arrival *news)
+/* True for a URI lookup that a forwarder makes for a client on its own loopback. */
+static bool is_forwarded(roster *all, const arrival *news)
 {
-    followed *best = NULL;
-    for (size_t at = 0; at < news->count; at++) {
-        followed *one = news->latest[at];
-        bool own = address_equal(news->client, &one->open.client) ||
-                   !address_is_loopback(&one->open.client);
-        if (!own || !followed_is_open(one) || one->standing == STANDING_SUPERSEDED ||
-            one->open.began == BEGAN_WITH_KEPT_ANSWER ||
-            !lookups_would_ask(&one->open, &news->seen)) {
+    static const address loopbacks[] = {{{[10] = 0xff, 0xff, 127, 0, 0, 1}}, {{[15] = 1}}};
+    if (all->index.local_count == 0 || address_is_loopback(news->client)) {
+        return false;
+    }
+    for (size_t at = 0; at < G_N_ELEMENTS(loopbacks); at++) {
+        followed *local = clients_find(&all->index, &loopbacks[at], &news->asked);
+        const step *last = local != NULL && followed_is_open(local)
+                               ? discovery_last_step(roster_open(all, local), STEP_URI)
+                               : NULL;
+        if (last == NULL || last->outcome != STEP_UNKNOWN) {
             continue;
         }
-        if (!lookups_have_asked(&one->open, &news->seen) &&
-            progress_is_ready(&one->open, news->seen.when.time)) {
+        if (!news->response && news->taken->sender.direction != DIRECTION_IN) {
+            clients_add_address(&all->index, local, news->client);
+            return true;
+        }
+        return news->response && local->detail->place_count > 0;
+    }
+    return false;
+}
+
+static followed *owner_of_uri_lookup(roster *all, arrival *news)
+{
+    followed *one = clients_find(&all->index, news->client, &news->asked);
+    if (one != NULL && is_current(one) && !followed_is_idle(one) &&
+        !lookups_begin_anew(roster_open(all, one), lookup_of(news))) {
+        return one;
+    }
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
+        if (is_current(latest[at]) &&
+            lookups_fall_back(&latest[at]->detail->open, lookup_of(news))) {
+            return latest[at];
+        }
+    }
+    if (!news->taken->begins || (one == NULL && is_forwarded(all, news))) {
+        return NULL;
+    }
+    return roster_begin(all, one, news->client,
+                        news->response ? (link_sender){0} : news->taken->sender, &news->asked,
+                        news->taken->when);
+}
+
+/* Of several discoveries at once, each gets its own lookup. What a local forwarder asks on a
+ * client's behalf is not the client's own. */
+static followed *owner_of_other_lookup(roster *all, arrival *news)
+{
+    followed *best = NULL;
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
+        followed *one = latest[at];
+        const discovery *open = &one->detail->open;
+        bool own =
+            address_equal(news->client, &open->client) || !address_is_loopback(&open->client);
+        if (!own || !followed_is_open(one) || one->standing == STANDING_SUPERSEDED ||
+            open->began == BEGAN_WITH_KEPT_ANSWER || !lookups_would_ask(open, lookup_of(news))) {
+            continue;
+        }
+        if (!lookups_have_asked(open, lookup_of(news)) &&
+            progress_is_ready(open, news->taken->when.time)) {
             return one;
         }
         best = best == NULL && one->standing == STANDING_LATEST ? one : best;
@@ -83,167 +143,141 @@ static followed *owner_of_other_lookup(const arrival *news)
 }
 
 /* Finds the discovery that a new exchange belongs to, and gives it its question there. */
-static followed *adopt(roster *all, asking *one, const arrival *news)
+static followed *adopt(roster *all, arrival *news)
 {
-    followed *owner = news->seen.message->question_type == URIDOA_TYPE_URI
-                          ? owner_of_uri_lookup(all, news)
-                          : owner_of_other_lookup(news);
-    one->place = owner != NULL ? lookups_take_query(&owner->open, &news->seen)
-                               : (question_place){NO_INDEX, 0};
-    one->serial = one->place.step != NO_INDEX ? owner->serial : 0;
+    followed *owner = news->asked.type == URIDOA_TYPE_URI ? owner_of_uri_lookup(all, news)
+                                                          : owner_of_other_lookup(all, news);
+    if (owner != NULL && owner->detail != NULL) {
+        set_owner(news->pair, owner, lookups_take_query(&owner->detail->open, lookup_of(news)));
+    } else if (owner != NULL) {
+        const route *way = news->taken->way;
+        owner->first.server = *news->server;
+        owner->first.client_port = news->response ? way->destination_port : way->source_port;
+        owner->first.over_tcp = way->transport == TRANSPORT_TCP;
+        owner->first.has_query = !news->response;
+        set_owner(news->pair, owner, (question_place){0, 0});
+    }
     return owner;
 }
 
-static followed *take_query(roster *all, matcher *pairs, const arrival *news)
+static followed *take_query(roster *all, arrival *news, match_kind kind)
 {
-    const lookup_message *seen = &news->seen;
-    match_result paired =
-        matcher_take_query(pairs, seen->message, news->way, seen->when.time, news->subject);
-    asking *one = (asking *)paired.found;
-    followed *owner = owner_of(all, paired.found);
-    if (owner != NULL) {
-        one->place = lookups_take_repeat(&owner->open, one->place, seen);
-        one->serial = one->place.step != NO_INDEX ? owner->serial : 0;
-        return owner;
+    followed *owner = owner_of(news->pair);
+    bool is_copy = kind == MATCH_REPEAT &&
+                   time_distance(news->pair->first_time, news->taken->when.time) < COPY_INTERVAL;
+    if (owner == NULL) {
+        return is_copy ? NULL : adopt(all, news);
     }
-    bool is_copy = paired.kind == MATCH_REPEAT &&
-                   time_distance(one->pair.first_time, seen->when.time) < COPY_INTERVAL;
-    return is_copy ? NULL : adopt(all, one, news);
+    if (!is_copy || news->pair->other_servers != NULL) {
+        set_owner(
+            news->pair, owner,
+            lookups_take_repeat(roster_open(all, owner), place_of(news->pair), lookup_of(news)));
+    }
+    return owner;
 }
 
 /* A response without its query stands for both, unless the client's queries are in the capture. */
-static bool is_stray(const arrival *news)
+static bool is_stray(roster *all, arrival *news)
 {
-    for (size_t at = 0; at < news->count; at++) {
-        const discovery *open = &news->latest[at]->open;
-        if (open->has_queries && time_since(open->last, news->seen.when.time) < LIMIT_QUERY_WAIT &&
-            lookups_would_ask(open, &news->seen)) {
+    uint64_t time = news->taken->when.time;
+    followed *same = clients_find(&all->index, news->client, &news->asked);
+    if (same != NULL && same->first.has_query && time_since(same->since, time) < LIMIT_QUERY_WAIT) {
+        roster_open(all, same);
+    }
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
+        const discovery *open = &latest[at]->detail->open;
+        if (open->has_queries && time_since(open->last, time) < LIMIT_QUERY_WAIT &&
+            lookups_would_ask(open, lookup_of(news))) {
             return true;
         }
     }
     return false;
 }
 
-static void note_answering_server(const arrival *news)
+static followed *take_response(roster *all, arrival *news, const match_result *paired)
 {
-    for (size_t at = 0; at < news->count; at++) {
-        discovery *open = &news->latest[at]->open;
-        open->server_answers_others |= address_equal(&step_at(open, 0)->peer, &news->seen.server);
-    }
-}
-
-static followed *take_response(roster *all, matcher *pairs, const arrival *news)
-{
-    const lookup_message *seen = &news->seen;
-    const uridoa_message *message = seen->message;
-    response_kind result = response_classify(message, news->way->transport,
-                                             response_has_answer(message, message->question_type));
-    match_result paired =
-        matcher_take_response(pairs, message, news->way, seen->when.time, news->subject, result);
-    all->responses_captured = true;
-    if (message->has_question && message->question_type != URIDOA_TYPE_URI) {
-        note_answering_server(news);
-    }
-    if (paired.still_waiting != NULL) {
-        followed *owner = owner_of(all, paired.still_waiting);
+    if (paired->still_waiting != NULL) {
+        followed *owner = owner_of(paired->still_waiting);
         if (owner != NULL) {
-            step_at(&owner->open, ((asking *)paired.still_waiting)->place.step)->lookup.stranger =
-                seen->server;
+            step_at(roster_open(all, owner), paired->still_waiting->traced.step)->lookup.stranger =
+                *news->server;
         }
         return owner;
     }
-    if (paired.kind == MATCH_NONE || (paired.kind == MATCH_UNASKED && is_stray(news))) {
+    if (paired->kind == MATCH_UNASKED && is_stray(all, news)) {
         return NULL;
     }
-    asking *one = (asking *)paired.found;
-    followed *owner =
-        paired.kind == MATCH_UNASKED ? adopt(all, one, news) : owner_of(all, paired.found);
-    if (owner != NULL && one->serial != 0) {
-        lookups_take_response(&owner->open, one->place, seen, paired.kind == MATCH_COPY);
+    followed *owner = paired->kind == MATCH_UNASKED ? adopt(all, news) : owner_of(news->pair);
+    if (owner == NULL || news->pair->traced.owner == NULL ||
+        (paired->kind == MATCH_COPY && followed_is_idle(owner)) ||
+        roster_hold_answer(all, owner, news->pair, news->taken)) {
+        return owner;
     }
+    discovery *open = roster_open(all, owner);
+    question_place place =
+        open->steps->len > 0 ? place_of(news->pair) : lookups_take_query(open, lookup_of(news));
+    lookups_take_response(open, place, lookup_of(news), paired->kind == MATCH_COPY);
     return owner;
 }
 
-uridoa_name queries_question_name(const uridoa_message *message)
+static void note_answering_server(roster *all, const arrival *news)
 {
-    uridoa_name name;
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    size_t count =
+        roster_latest(all, news->client, CONCERNS_UNANSWERED, news->taken->when.time, latest);
+    for (size_t at = 0; at < count; at++) {
+        discovery *open = &latest[at]->detail->open;
+        open->server_answers_others |= address_equal(&step_at(open, 0)->peer, news->server);
+    }
+}
+
+static bool is_of_discovery(uint16_t type)
+{
+    return type == URIDOA_TYPE_URI || type == URIDOA_TYPE_SRV || type == URIDOA_TYPE_A ||
+           type == URIDOA_TYPE_AAAA;
+}
+
+static match_result pair_up(matcher *pairs, const traced_message *taken)
+{
+    const uridoa_message *message = taken->message;
     uridoa_position position = {0};
     uridoa_rr question;
-    uridoa_message_next(message, &position, &question);
+    if (!message->has_question || !uridoa_message_next(message, &position, &question)) {
+        return matcher_take(pairs, message, taken->way, taken->when.time, NULL, false);
+    }
+    uridoa_name name;
     uridoa_rr_owner(message, &question, &name);
-    return name;
+    return matcher_take(pairs, message, taken->way, taken->when.time,
+                        &(dns_question){&name, hash_bytes(name.wire, name.length), question.type},
+                        response_has_answer(message, question.type));
 }
 
-static bool may_go_on_with(const followed *one, const char *name)
+void queries_take(roster *all, const traced_message *taken)
 {
-    const discovery *open = &one->open;
-    bool may_fall_back =
-        followed_is_open(one) && open->kerberos && length_of(open->targets) == 0 &&
-        (!g_str_has_prefix(open->sought, "_kerberos.") || strstr(open->sought, "._sites.") != NULL);
-    return may_fall_back || strcmp(open->name, name) == 0 || strcmp(open->asked, name) == 0 ||
-           strcmp(open->sought, name) == 0;
-}
-
-bool queries_stands_alone(const roster *all, const uridoa_message *message, const address *client,
-                          uint64_t time)
-{
-    if (address_is_loopback(client) ||
-        (all->has_named_kdc &&
-         recent_replies_find(all->replies, client, NAMED_KDC, time) != NULL)) {
-        return false;
-    }
-    bool has_others = watch_list_has(all->list, watch_slot_of(client));
-    if (!has_others && !clients_has_local(all->index)) {
-        return true;
-    }
-    if (has_others && (message->flags & URIDOA_FLAG_QR) != 0) {
-        return false;
-    }
-    char name[URIDOA_NAME_TEXT_SIZE];
-    uridoa_name wire = queries_question_name(message);
-    uridoa_name_format(&wire, name);
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    for (size_t left = clients_latest(all->index, client, time, latest); left > 0; left--) {
-        if (may_go_on_with(latest[left - 1], name)) {
-            return false;
-        }
-    }
-    return clients_find(all->index, client, name) == NULL &&
-           clients_find_local(all->index, name) == NULL;
-}
-
-followed *queries_take(roster *all, matcher *pairs, const uridoa_message *message, const route *way,
-                       link_sender sender, stamp when, bool begins)
-{
-    bool response = (message->flags & URIDOA_FLAG_QR) != 0;
+    const uridoa_message *message = taken->message;
     arrival news;
-    news.seen = (lookup_message){message,
-                                 NULL,
-                                 response ? way->source : way->destination,
-                                 response ? way->destination_port : way->source_port,
-                                 way->transport == TRANSPORT_TCP,
-                                 response,
-                                 when};
-    news.client = response ? &way->destination : &way->source;
-    news.way = way;
-    news.sender = sender;
-    news.subject = 0;
-    news.begins = begins;
-    news.count = clients_latest(all->index, news.client, when.time, news.latest);
-    if ((!begins && news.count == 0) || (!response && !message->has_question)) {
-        return NULL;
+    news.taken = taken;
+    news.response = (message->flags & URIDOA_FLAG_QR) != 0;
+    news.client = news.response ? &taken->way->destination : &taken->way->source;
+    news.server = news.response ? &taken->way->source : &taken->way->destination;
+    news.seen.name = NULL;
+    all->responses_captured |= news.response;
+    if (news.response && message->has_question && message->question_type != URIDOA_TYPE_URI) {
+        note_answering_server(all, &news);
     }
-    char name[URIDOA_NAME_TEXT_SIZE];
-    if (message->has_question) {
-        uridoa_name owner = queries_question_name(message);
-        news.seen.name = uridoa_name_format(&owner, name);
-        news.subject = hash_bytes(owner.wire, owner.length) + message->question_type;
+    if (message->has_question ? !is_of_discovery(message->question_type) : !news.response) {
+        return;
     }
-    followed *one = (response ? take_response : take_query)(all, pairs, &news);
-    if (one == NULL) {
-        return NULL;
+    match_result paired = taken->paired != NULL ? *taken->paired : pair_up(all->plan.pairs, taken);
+    if (paired.kind == MATCH_NONE) {
+        return;
     }
-    uint64_t serial = one->serial;
-    roster_update(all, one, way, when);
-    return clients_find_by_serial(all->index, serial);
+    news.pair = paired.found;
+    news.asked = (dns_question){&news.pair->name, news.pair->name_hash, news.pair->type};
+    followed *one =
+        news.response ? take_response(all, &news, &paired) : take_query(all, &news, paired.kind);
+    if (one != NULL) {
+        roster_update(all, one, taken->way, taken->when);
+    }
 }

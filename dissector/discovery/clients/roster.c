@@ -1,5 +1,6 @@
 #include "discovery/clients/roster.h"
 
+#include "base/hash.h"
 #include "base/words.h"
 #include "discovery/following/progress.h"
 #include "discovery/judging/verdict.h"
@@ -13,54 +14,135 @@ static const uint64_t waits[PHASE_COUNT] = {
 
 void roster_init(roster *all, const tracer_plan *plan)
 {
-    *all = (roster){.plan = *plan, .list = watch_list_new(), .replies = recent_replies_new()};
-    all->index = clients_new(all->list);
+    *all = (roster){.plan = *plan};
+    clients_init(&all->index);
+    pool_init(&all->discoveries, sizeof(followed));
+    byte_store_init(&all->answers);
+    address_history_init(&all->history);
+    recent_table_init(&all->replies, sizeof(recent_reply), LIMIT_HISTORY_BYTES);
+    for (phase each = 0; each < PHASE_COUNT; each++) {
+        TAILQ_INIT(&all->queues[each]);
+    }
+}
+
+static void measure(roster *all, followed_detail *detail)
+{
+    all->memory -= detail->memory;
+    detail->memory = sizeof *detail + discovery_size(&detail->open);
+    for (guint at = 0; at < detail->login->len; at++) {
+        detail->memory += story_size(detail->login->pdata[at]);
+    }
+    all->memory += detail->memory;
+}
+
+discovery *roster_open(roster *all, followed *one)
+{
+    if (one->detail == NULL) {
+        clients_note_opening(&all->index, one);
+        followed_open(one);
+        byte_store_release(&all->answers, g_steal_pointer(&one->first.answer));
+        measure(all, one->detail);
+    }
+    return &one->detail->open;
+}
+
+bool roster_hold_answer(roster *all, followed *one, const exchange *pair,
+                        const traced_message *response)
+{
+    first_lookup *first = &one->first;
+    uint64_t delay = response->when.time - first->began.time;
+    uint64_t frames = response->when.frame - first->began.frame;
+    bool is_plain = pair->result == RESPONSE_RECORDS || pair->result == RESPONSE_NO_DATA ||
+                    pair->result == RESPONSE_NO_NAME;
+    if (one->detail != NULL || first->answer != NULL || !is_plain || delay > UINT32_MAX ||
+        frames > UINT32_MAX || !uridoa_message_is_complete(response->message) ||
+        !response->message->has_question ||
+        !address_equal(&first->server, &response->way->source)) {
+        return false;
+    }
+    first->answer =
+        kept_answers_hold(&all->answers, all->index.list, response->message, &first->ttl);
+    if (first->answer == NULL) {
+        return false;
+    }
+    first->answer_delay = (uint32_t)delay;
+    first->answer_frames = (uint32_t)frames;
+    clients_note_answer(&all->index, one);
+    return true;
+}
+
+size_t roster_latest(roster *all, const address *host, uint64_t concerns, uint64_t time,
+                     followed *found[LIMIT_CLIENT_DISCOVERIES])
+{
+    client_entry *entry = clients_find_address(&all->index, host);
+    if (entry == NULL || (concerns == 0 && entry->opened == 0)) {
+        return 0;
+    }
+    size_t count = 0;
+    const client_place *place = LIST_FIRST(&entry->places);
+    for (size_t left = LIMIT_CLIENT_DISCOVERIES; place != NULL && left > 0;
+         place = LIST_NEXT(place, link), left--) {
+        followed *one = place->owner;
+        uint64_t own = one->first.answer != NULL ? one->first.answer->note : CONCERNS_UNANSWERED;
+        if (one->detail != NULL || (own & concerns) != 0) {
+            found[count] = one;
+            count += time_since(time, roster_open(all, one)->start) < SILENCE_LEAST;
+        }
+    }
+    if (place != NULL && (concerns & CONCERNS_ANY) != 0 && !entry->is_crowded) {
+        entry->is_crowded = true;
+        all->result.dropped++;
+    }
+    return count;
 }
 
 static void enqueue(roster *all, followed *one, phase next, uint64_t time)
 {
-    g_queue_unlink(&all->queues[one->phase], &one->age);
-    g_queue_push_tail_link(&all->queues[next], &one->age);
-    one->phase = next;
+    TAILQ_REMOVE(&all->queues[one->phase], one, age);
+    TAILQ_INSERT_TAIL(&all->queues[next], one, age);
+    one->phase = (uint8_t)next;
     one->since = time;
-    all->memory -= one->memory;
-    one->memory = sizeof *one + discovery_size(&one->open);
-    for (guint at = 0; at < one->login->len; at++) {
-        one->memory += story_size(one->login->pdata[at]);
+    if (one->detail != NULL) {
+        measure(all, one->detail);
     }
-    all->memory += one->memory;
 }
 
 static void take_login(const roster *all, followed *one)
 {
-    if (one->login->len > 0) {
-        all->plan.take_login(one->login, all->plan.context);
-        one->login = login_new();
+    if (one->detail != NULL && one->detail->login->len > 0) {
+        all->plan.take_login(one->detail->login, all->plan.context);
+        one->detail->login = login_new();
     }
 }
 
 static void forget(roster *all, followed *one)
 {
     take_login(all, one);
-    clients_remove(all->index, one);
-    g_queue_unlink(&all->queues[one->phase], &one->age);
-    all->memory -= one->memory;
-    discovery_clear(&one->open);
-    g_ptr_array_unref(one->login);
-    g_free(one);
+    clients_remove(&all->index, one);
+    TAILQ_REMOVE(&all->queues[one->phase], one, age);
+    byte_store_release(&all->answers, one->first.answer);
+    if (one->detail != NULL) {
+        all->memory -= one->detail->memory;
+        discovery_clear(&one->detail->open);
+        g_ptr_array_unref(one->detail->login);
+        g_free(one->detail);
+    }
+    all->memory -= sizeof *one;
+    one->serial = 0;
+    pool_give(&all->discoveries, one);
 }
 
-static void note_reply(const roster *all, const discovery *open)
+static void note_reply(roster *all, const discovery *open)
 {
     const step *one = progress_reply(open);
     if (one == NULL) {
         return;
     }
     const recent_reply reply = {one->peer, one->attempt.port, one->attempt.transport, one->last};
-    recent_replies_add(all->replies, &open->client, say_address(&one->peer).text, &reply);
+    recent_replies_add(&all->replies, &open->client, say_address(&one->peer).text, &reply);
     if (!one->attempt.presumed) {
         const target_host *host = host_at(open, target_at(open, one->attempt.target)->host);
-        recent_replies_add(all->replies, &open->client, host->name, &reply);
+        recent_replies_add(&all->replies, &open->client, host->name, &reply);
     }
 }
 
@@ -68,37 +150,71 @@ static void note_reply(const roster *all, const discovery *open)
  * and there is no request to add that to. */
 static void conclude(roster *all, followed *one, ending cause, uint64_t now)
 {
+    if (followed_is_idle(one) && all->plan.counts_idle) {
+        all->result.idle++;
+        return;
+    }
     if (one->standing != STANDING_LATEST &&
         (cause == ENDED_BY_SILENCE || cause == ENDED_BY_CAPTURE)) {
         cause = ENDED_BY_LOOKUP;
     }
-    note_reply(all, &one->open);
-    g_autoptr(story) request =
-        verdict_reach(&one->open, (circumstances){cause, MAX(now, one->open.last),
-                                                  all->responses_captured, all->replies});
+    discovery *open = roster_open(all, one);
+    note_reply(all, open);
+    g_autoptr(story) request = verdict_reach(
+        open, (circumstances){cause, MAX(now, open->last), all->responses_captured, &all->replies});
     if (request == NULL) {
         return;
     }
-    if (progress_is_check(&one->open)) {
+    if (progress_is_check(open)) {
         all->result.checks++;
-        if (login_add_check(one->login, request) || !story_has_trouble(request)) {
+        if (login_add_check(one->detail->login, request) || !story_has_trouble(request)) {
             return;
         }
     }
-    request->overlaps = one->overlaps;
-    if (one->login->len > 0 && !login_goes_on_with(one->login, request)) {
+    request->overlaps = one->detail->overlaps;
+    if (one->detail->login->len > 0 && !login_goes_on_with(one->detail->login, request)) {
         take_login(all, one);
     }
-    g_ptr_array_add(one->login, g_steal_pointer(&request));
+    g_ptr_array_add(one->detail->login, g_steal_pointer(&request));
+}
+
+/* True while the client may use the targets of its answer without a new lookup. */
+static bool has_live_answer(const followed *one, uint64_t now)
+{
+    if (one->detail == NULL) {
+        return now < followed_last_time(one) + one->first.ttl * SECOND;
+    }
+    return length_of(one->detail->open.targets) > 0 && now < one->detail->open.expires;
 }
 
 static void keep(roster *all, followed *one, uint64_t now)
 {
     take_login(all, one);
-    if (length_of(one->open.targets) > 0 && now < one->open.expires) {
+    if (has_live_answer(one, now)) {
         enqueue(all, one, PHASE_KEPT, now);
     } else {
         forget(all, one);
+    }
+}
+
+/* A name in wire form. The text must be one that uridoa_name_format() wrote. */
+static dns_question question_of(const char *text, uridoa_name *name)
+{
+    uridoa_error error;
+    uridoa_name_parse(name, text, strlen(text), NULL, &error);
+    return (dns_question){name, hash_bytes(name->wire, name->length), URIDOA_TYPE_URI};
+}
+
+/* The client's next request begins with the name that this one began with. */
+static void return_to_first_name(roster *all, followed *one)
+{
+    discovery *open = &one->detail->open;
+    uridoa_name name;
+    dns_question asked = question_of(open->name, &name);
+    g_free(open->asked);
+    open->asked = g_strdup(open->name);
+    if (clients_find(&all->index, &open->client, &asked) == NULL) {
+        clients_update(&all->index, one);
     }
 }
 
@@ -109,13 +225,11 @@ static void end(roster *all, followed *one, ending cause, uint64_t now)
         forget(all, one);
         return;
     }
-    /* The client's next request begins with the name that this one began with. */
-    g_free(one->open.asked);
-    one->open.asked = g_strdup(one->open.name);
-    if (clients_find(all->index, &one->open.client, one->open.name) == NULL) {
-        clients_update(all->index, one);
+    const story *last = NULL;
+    if (one->detail != NULL) {
+        return_to_first_name(all, one);
+        last = login_last(one->detail->login);
     }
-    const story *last = login_last(one->login);
     if (last != NULL && reply_asks_again(last->reply)) {
         enqueue(all, one, PHASE_PROMPTING, now);
     } else if (cause == ENDED_BY_REPLY) {
@@ -136,33 +250,14 @@ static void let_go(roster *all, followed *one, ending cause, uint64_t now)
     }
 }
 
-/* Those that have ended go first. */
-static followed *first_to_go(roster *all)
-{
-    static const phase order[PHASE_COUNT] = {PHASE_KEPT, PHASE_LINGERING, PHASE_PROMPTING,
-                                             PHASE_CLOSING, PHASE_OPEN};
-    followed *one = NULL;
-    for (size_t at = 0; at < PHASE_COUNT && one == NULL; at++) {
-        one = g_queue_peek_head(&all->queues[order[at]]);
-    }
-    return one;
-}
-
-void roster_end_idle(roster *all, followed *one, uint64_t now)
-{
-    if (followed_is_open(one)) {
-        end(all, one,
-            time_since(one->open.last, now) > LIMIT_IDLE_WAIT ? ENDED_BY_SILENCE : ENDED_BY_CAPTURE,
-            now);
-    }
-}
+/* The order in which the queues give way. Discoveries that have ended go first. */
+static const phase first_to_go[PHASE_COUNT] = {PHASE_KEPT, PHASE_LINGERING, PHASE_PROMPTING,
+                                               PHASE_CLOSING, PHASE_OPEN};
 
 void roster_advance(roster *all, uint64_t time)
 {
     for (phase each = 0; each < PHASE_COUNT; each++) {
-        const GQueue *queue = &all->queues[each];
-        while (queue->head != NULL) {
-            followed *oldest = queue->head->data;
+        for (followed *oldest; (oldest = TAILQ_FIRST(&all->queues[each])) != NULL;) {
             /* Where time leaps back, another capture begins, and the first has ended. */
             bool leaps_back = time_since(time, oldest->since) > LIMIT_DISCOVERY_WAIT;
             if (!leaps_back && time_since(oldest->since, time) <= waits[each]) {
@@ -176,85 +271,150 @@ void roster_advance(roster *all, uint64_t time)
 void roster_finish(roster *all, uint64_t time)
 {
     roster_advance(all, time);
-    for (followed *one; (one = first_to_go(all)) != NULL;) {
-        let_go(all, one, ENDED_BY_CAPTURE, time);
+    for (size_t at = 0; at < PHASE_COUNT; at++) {
+        followed *next = TAILQ_FIRST(&all->queues[first_to_go[at]]);
+        for (followed *one; (one = next) != NULL;) {
+            next = TAILQ_NEXT(one, age);
+            if (followed_is_open(one)) {
+                conclude(all, one, ENDED_BY_CAPTURE, time);
+            }
+            /* A discovery in its first state has no memory but that of the stores. */
+            if (one->detail != NULL) {
+                forget(all, one);
+            }
+        }
     }
-    clients_free(all->index);
-    expiring_map_free(all->replies);
-    watch_list_free(all->list);
+    all->result.dropped += all->history.last_frame > all->evicted_at ? all->evicted : 0;
+    clients_clear(&all->index);
+    pool_clear(&all->discoveries);
+    byte_store_clear(&all->answers);
+    address_history_clear(&all->history);
+    recent_table_clear(&all->replies);
 }
 
 /* Two programs on one host may be at it together. Then `earlier` goes on beside `next`, and each
  * has its own login. Otherwise `next` may be a further request of the earlier one's. */
 static void take_place_of(roster *all, followed *earlier, followed *next, uint64_t now)
 {
-    const discovery *open = &earlier->open;
-    bool under_way = followed_is_open(earlier) && progress_is_under_way(open, now);
-    if (under_way || (followed_is_open(earlier) && progress_is_waiting(open))) {
+    bool may_go_on = followed_is_open(earlier) &&
+                     !(followed_is_idle(earlier) &&
+                       time_since(followed_last_time(earlier), now) >= COPY_INTERVAL);
+    const discovery *open = may_go_on ? roster_open(all, earlier) : NULL;
+    bool under_way = may_go_on && progress_is_under_way(open, now);
+    if (under_way || (may_go_on && progress_is_waiting(open))) {
         earlier->standing = under_way ? STANDING_CONCURRENT : STANDING_SUPERSEDED;
-        next->overlaps = under_way && progress_shortest_wait(open, now) != UINT64_MAX;
-        earlier->overlaps |= next->overlaps;
-        clients_update(all->index, earlier);
+        if (under_way && progress_shortest_wait(open, now) != UINT64_MAX) {
+            roster_open(all, next);
+            next->detail->overlaps = earlier->detail->overlaps = true;
+        }
+        clients_update(&all->index, earlier);
         return;
     }
     if (followed_is_open(earlier)) {
         conclude(all, earlier, ENDED_BY_LOOKUP, now);
     }
-    GPtrArray *none = next->login;
-    next->login = earlier->login;
-    earlier->login = none;
+    const story *last = earlier->detail != NULL ? login_last(earlier->detail->login) : NULL;
+    if (last != NULL && !last->is_bare) {
+        roster_open(all, next);
+        GPtrArray *none = next->detail->login;
+        next->detail->login = earlier->detail->login;
+        earlier->detail->login = none;
+    }
     forget(all, earlier);
 }
 
-static followed *add(roster *all, const address *client, link_sender sender, const char *name,
-                     uint64_t time)
+static followed *add(roster *all, const address *client, link_sender sender,
+                     const dns_question *asked, stamp when)
 {
-    followed *one = g_new0(followed, 1);
-    one->serial = ++all->begun;
-    one->login = login_new();
-    one->since = time;
-    discovery_init(&one->open, client, sender, name, time);
-    one->age.data = one;
-    g_queue_push_tail_link(&all->queues[PHASE_OPEN], &one->age);
-    clients_add(all->index, one);
+    followed *one = pool_take(&all->discoveries);
+    all->begun += all->begun < UINT32_MAX ? 1 : 2;
+    *one = (followed){.since = when.time,
+                      .first = {.began = when,
+                                .link_address = sender.address,
+                                .direction = (uint8_t)sender.direction},
+                      .serial = all->begun};
+    all->memory += sizeof *one;
+    TAILQ_INSERT_TAIL(&all->queues[PHASE_OPEN], one, age);
+    clients_add(&all->index, one, client, asked);
     return one;
 }
 
-followed *roster_begin(roster *all, const address *client, link_sender sender, const char *name,
-                       uint64_t time)
+/* The note of a shared name. */
+enum { NAME_IS_PLAIN = 1, NAME_MAY_FALL_BACK };
+
+/* A lookup of another name may go on with such a discovery, and looks only among the opened. */
+static bool may_fall_back(shared_bytes *held, const uridoa_name *name)
 {
-    followed *earlier = clients_find(all->index, client, name);
-    followed *one = add(all, client, sender, name, time);
+    if (held->note == 0) {
+        char text[URIDOA_NAME_TEXT_SIZE];
+        held->note = lookups_may_fall_back(uridoa_name_format(name, text)) ? NAME_MAY_FALL_BACK
+                                                                           : NAME_IS_PLAIN;
+    }
+    return held->note == NAME_MAY_FALL_BACK;
+}
+
+followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
+                       const dns_question *asked, stamp when)
+{
+    followed *one = add(all, client, sender, asked, when);
     if (earlier != NULL) {
-        take_place_of(all, earlier, one, time);
+        take_place_of(all, earlier, one, when.time);
     }
     const recent_reply *named =
-        one->open.kerberos ? recent_replies_find(all->replies, client, NAMED_KDC, time) : NULL;
-    if (login_needs_tcp(one->login, time)) {
-        one->open.began = BEGAN_AFTER_TOO_BIG;
-    } else if (named != NULL && time_distance(named->time, time) < COPY_INTERVAL) {
-        one->open.began = BEGAN_AFTER_NAMED_KDC;
+        table_count(&all->replies.current) > 0
+            ? recent_replies_find(&all->replies, client, NAMED_KDC, when.time)
+            : NULL;
+    if (one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
+        one->detail->open.began = BEGAN_AFTER_TOO_BIG;
+    } else if (named != NULL && time_distance(named->time, when.time) < COPY_INTERVAL &&
+               roster_open(all, one)->kerberos) {
+        one->detail->open.began = BEGAN_AFTER_NAMED_KDC;
+    } else if (may_fall_back(one->name, asked->name)) {
+        roster_open(all, one);
     }
     return one;
 }
 
-followed *roster_begin_again(roster *all, followed *earlier, uint64_t time)
+followed *roster_begin_again(roster *all, followed *earlier, stamp when)
 {
-    followed *one = add(all, &earlier->open.client, earlier->open.sender, earlier->open.name, time);
-    discovery_take_answer(&one->open, &earlier->open);
-    for (size_t at = 0; at < earlier->address_count; at++) {
-        clients_add_address(all->index, one, &earlier->addresses[at].host);
+    const followed_detail *before = earlier->detail;
+    uridoa_name name;
+    dns_question asked = question_of(before->open.name, &name);
+    followed *one = add(all, &before->open.client, before->open.sender, &asked, when);
+    discovery_take_answer(roster_open(all, one), &before->open);
+    for (size_t at = 0; at < before->place_count; at++) {
+        clients_add_address(&all->index, one, &before->places[at].entry->host);
     }
-    take_place_of(all, earlier, one, time);
+    take_place_of(all, earlier, one, when.time);
     return one;
 }
 
 static bool expects_nothing(const followed *one)
 {
-    const discovery *open = &one->open;
+    const discovery *open = &one->detail->open;
     return (one->standing != STANDING_LATEST || open->began == BEGAN_WITH_KEPT_ANSWER ||
             progress_is_check(open)) &&
            progress_shortest_wait(open, open->last) == UINT64_MAX && !progress_is_waiting(open);
+}
+
+static void make_room(roster *all, uint64_t now)
+{
+    for (size_t at = 0;
+         at < PHASE_COUNT &&
+         all->memory + all->answers.memory + clients_memory(&all->index) > LIMIT_DISCOVERY_BYTES;) {
+        followed *oldest = TAILQ_FIRST(&all->queues[first_to_go[at]]);
+        if (oldest == NULL) {
+            at++;
+            continue;
+        }
+        if (!followed_is_open(oldest) ||
+            (followed_is_idle(oldest) && time_since(oldest->since, now) > LIMIT_IDLE_WAIT)) {
+            all->evicted_at = all->evicted++ == 0 ? all->history.last_frame : all->evicted_at;
+        } else {
+            all->result.dropped++;
+        }
+        let_go(all, oldest, ENDED_BY_LIMIT, now);
+    }
 }
 
 void roster_update(roster *all, followed *one, const route *way, stamp when)
@@ -262,15 +422,12 @@ void roster_update(roster *all, followed *one, const route *way, stamp when)
     if (all->plan.keep != NULL) {
         all->plan.keep(way, when, all->plan.context);
     }
-    clients_update(all->index, one);
-    if (progress_reply(&one->open) != NULL) {
+    clients_update(&all->index, one);
+    if (one->detail != NULL && progress_reply(&one->detail->open) != NULL) {
         end(all, one, ENDED_BY_REPLY, when.time);
     } else {
-        enqueue(all, one, expects_nothing(one) ? PHASE_CLOSING : PHASE_OPEN, one->open.last);
+        enqueue(all, one, one->detail != NULL && expects_nothing(one) ? PHASE_CLOSING : PHASE_OPEN,
+                followed_last_time(one));
     }
-    while (all->memory > LIMIT_DISCOVERY_BYTES) {
-        followed *oldest = first_to_go(all);
-        all->result.dropped += followed_is_open(oldest);
-        let_go(all, oldest, ENDED_BY_LIMIT, when.time);
-    }
+    make_room(all, when.time);
 }

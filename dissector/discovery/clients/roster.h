@@ -5,17 +5,24 @@
 #include "discovery/clients/clients.h"
 #include "discovery/clients/plan.h"
 #include "discovery/judging/recent_replies.h"
+#include "discovery/watching/address_history.h"
+#include "discovery/watching/kept_answers.h"
 
 typedef struct {
     tracer_plan plan;
-    clients *index;
-    watch_list *list;
-    recent_replies *replies;
-    GQueue queues[PHASE_COUNT]; /* of followed, the longest silent first */
+    clients index;
+    pool discoveries;
+    byte_store answers;
+    address_history history;
+    recent_replies replies;
+    TAILQ_HEAD(, followed) queues[PHASE_COUNT]; /* the longest silent first */
     size_t memory;
-    uint64_t begun;
-    bool has_named_kdc; /* in `replies` */
+    uint32_t begun;
     bool responses_captured;
+    /* Idle lookups and kept answers that had to go early, and the history's last frame just then.
+     * They are a loss only if the capture goes on with packets that are no DNS. */
+    uint64_t evicted;
+    uint64_t evicted_at;
     tracer_result result;
 } roster;
 
@@ -30,17 +37,29 @@ void roster_finish(roster *all, uint64_t time);
 /* Moves on those that have been silent for long enough by `time`. */
 void roster_advance(roster *all, uint64_t time);
 
-/* Begins a discovery, which takes the place of any earlier one of that client and name. */
-followed *roster_begin(roster *all, const address *client, link_sender sender, const char *name,
-                       uint64_t time);
+/* Begins a discovery in place of `earlier`, which has the same client and name or is NULL. */
+followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
+                       const dns_question *asked, stamp when);
 
-/* The same, for a client that uses the answer of `earlier` again, without a lookup. */
-followed *roster_begin_again(roster *all, followed *earlier, uint64_t time);
+/* Begins one for a client that uses the answer of `earlier` again, without a lookup. */
+followed *roster_begin_again(roster *all, followed *earlier, stamp when);
 
-/* Ends one that nothing has followed since its lookup. */
-void roster_end_idle(roster *all, followed *one, uint64_t now);
+/* Opens a discovery that is still in its first state, and returns its steps. */
+discovery *roster_open(roster *all, followed *one);
 
-/* Call it after an open discovery has taken a packet. It may end there. */
+/* Lets a discovery in its first state hold the response to its lookup. False if the response calls
+ * for more than that, and so must be taken as a step. */
+bool roster_hold_answer(roster *all, followed *one, const exchange *pair,
+                        const traced_message *response);
+
+/* Fills `found` with the latest discoveries of the client that has this address, the very latest
+ * first, and returns their number. Those in their first state are opened if they have any of
+ * `concerns`, and else left out. Files may be given out of order, so those that had not begun by
+ * `time` are left out too. */
+size_t roster_latest(roster *all, const address *host, uint64_t concerns, uint64_t time,
+                     followed *found[LIMIT_CLIENT_DISCOVERIES]);
+
+/* Call it after a discovery that has not ended has taken a packet. It may end there. */
 void roster_update(roster *all, followed *one, const route *way, stamp when);
 
 #endif

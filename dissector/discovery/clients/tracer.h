@@ -3,29 +3,25 @@
 #define DISCOVERY_CLIENTS_TRACER_H
 
 #include "discovery/clients/plan.h"
-#include "discovery/watching/idle_lookups.h"
+#include "discovery/watching/address_history.h"
 #include "discovery/watching/watch_list.h"
 
 typedef struct tracer tracer;
 
 tracer *tracer_new(const tracer_plan *plan);
 
-/* Tells which packets it has a use for, and learns the addresses that answers give. */
-watch_list *tracer_watch_list(tracer *trace);
+/* A caller may leave out the packets that neither of these two has a use for. */
+const watch_list *tracer_watch_list(const tracer *trace);
+address_history *tracer_address_history(tracer *trace);
 
-/* These two take traffic in capture order. `begins` is true if a URI lookup in it may begin a
- * discovery. The first takes any packet, and the second a DNS message from a TCP stream. */
+/* These two take traffic in capture order: any packet, or else the DNS message in it. A message
+ * from a TCP stream comes after its packet. `begins` is as in traced_message. */
 void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, stamp when,
                         bool begins);
-void tracer_take_stream_message(tracer *trace, const uridoa_message *message, const route *way,
-                                stamp when, bool begins);
+void tracer_take_message(tracer *trace, const traced_message *taken);
 
-/* In place of those, for a URI lookup that may begin a discovery. It costs little if nothing
- * follows. */
-void tracer_take_lookup(tracer *trace, const uri_message *seen);
-
-/* Begins to fetch what that will need. */
-void tracer_fetch_lookup(const tracer *trace, const uri_message *coming);
+/* Begins to fetch what a URI query will need. `name_hash` is hash_bytes() of its name. */
+void tracer_fetch(const tracer *trace, const address *client, uint64_t name_hash);
 
 /* Ends the discoveries that have been silent for long enough by `time`. */
 void tracer_advance(tracer *trace, uint64_t time);

@@ -116,7 +116,7 @@ bool attempts_may_begin(const contact *seen)
 }
 
 static bool has_address(const discovery *open, uint8_t host, const address *wanted,
-                        const watch_list *recent)
+                        const address_history *history)
 {
     if (targets_have_address(open, host, wanted)) {
         return true;
@@ -124,23 +124,23 @@ static bool has_address(const discovery *open, uint8_t host, const address *want
     const char *text = host_at(open, host)->name;
     uridoa_name name;
     uridoa_error error;
-    return watch_list_recalls(recent, wanted, NULL) &&
+    return address_history_has(history, wanted, NULL) &&
            uridoa_name_parse(&name, text, strlen(text), NULL, &error) &&
-           watch_list_recalls(recent, wanted, &name);
+           address_history_has(history, wanted, &name);
 }
 
 /* The client had the address from before the capture, or from /etc/hosts. On a port that only such
  * a target uses, that is safe to presume, unless the address was given for another name. On the
  * web's, the connection must also follow at once. */
 static bool may_presume(const discovery *open, const target *one, const contact *seen,
-                        const watch_list *recent, uint64_t time)
+                        const address_history *history, uint64_t time)
 {
     const target_host *host = host_at(open, one->host);
     bool opens = seen->kind != CONTACT_WHO_HAS &&
                  (seen->length == 0 || seen->way.transport != TRANSPORT_TCP);
     if (!opens || host->lookups > 0 || host_has_address(host) ||
         open->began == BEGAN_WITH_KEPT_ANSWER ||
-        watch_list_recalls(recent, &seen->way.destination, NULL)) {
+        address_history_has(history, &seen->way.destination, NULL)) {
         return false;
     }
     return !port_is_of_the_web(one->port) || (time_since(open->last, time) < SILENCE_LEAST &&
@@ -160,8 +160,8 @@ static bool was_tried_elsewhere(const discovery *open, uint8_t wanted, const add
 }
 
 /* The best target that the packet may be for, or NO_INDEX. */
-static uint8_t find_target(const discovery *open, const contact *seen, const watch_list *recent,
-                           uint64_t time, bool *presumed)
+static uint8_t find_target(const discovery *open, const contact *seen,
+                           const address_history *history, uint64_t time, bool *presumed)
 {
     const route *way = &seen->way;
     uint8_t best = NO_INDEX;
@@ -170,8 +170,8 @@ static uint8_t find_target(const discovery *open, const contact *seen, const wat
         const target *one = target_at(open, at);
         bool fits = seen->kind == CONTACT_WHO_HAS ||
                     (one->port == way->destination_port && target_takes(one, way->transport));
-        bool known = fits && has_address(open, one->host, &way->destination, recent);
-        if (!known && !(fits && may_presume(open, one, seen, recent, time))) {
+        bool known = fits && has_address(open, one->host, &way->destination, history);
+        if (!known && !(fits && may_presume(open, one, seen, history, time))) {
             continue;
         }
         unsigned doubt = known ? 0 : 1U + was_tried_elsewhere(open, (uint8_t)at, &way->destination);
@@ -218,11 +218,11 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
     return discovery_add_step(open, kind, &way->destination, when);
 }
 
-target_fit attempts_fit(const discovery *open, const contact *seen, const watch_list *recent,
+target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,
                         uint64_t time)
 {
     bool presumed = false;
-    if (find_target(open, seen, recent, time, &presumed) != NO_INDEX) {
+    if (find_target(open, seen, history, time, &presumed) != NO_INDEX) {
         return presumed ? FIT_PRESUMED : FIT_KNOWN;
     }
     return seen->kind != CONTACT_WHO_HAS && is_retry_over_tcp(open, seen) ? FIT_KNOWN : FIT_NONE;
@@ -240,11 +240,11 @@ bool attempts_have_tried(const discovery *open, const contact *seen)
     return false;
 }
 
-const step *attempts_begin(discovery *open, const contact *seen, const watch_list *recent,
+const step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
                            stamp when)
 {
     bool presumed = false;
-    uint8_t wanted = find_target(open, seen, recent, when.time, &presumed);
+    uint8_t wanted = find_target(open, seen, history, when.time, &presumed);
     step_kind kind = seen->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
     step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &seen->way, when);
     if (one == NULL) {

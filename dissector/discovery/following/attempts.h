@@ -3,16 +3,16 @@
 #define DISCOVERY_FOLLOWING_ATTEMPTS_H
 
 #include "discovery/following/discovery.h"
-#include "discovery/watching/watch_list.h"
+#include "discovery/watching/address_history.h"
 
 /* False if the packet is of none of the attempts so far. `outbound` is true for the client's. */
 bool attempts_continue(discovery *open, const contact *seen, bool outbound, stamp when);
 /* The packet must fit. Returns NULL beyond the limit. */
-const step *attempts_begin(discovery *open, const contact *seen, const watch_list *recent,
+const step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
                            stamp when);
 /* How well a packet fits one of its targets. */
 typedef enum { FIT_NONE, FIT_PRESUMED, FIT_KNOWN } target_fit;
-target_fit attempts_fit(const discovery *open, const contact *seen, const watch_list *recent,
+target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,
                         uint64_t time);
 /* True if it has tried the place that the packet goes to. */
 bool attempts_have_tried(const discovery *open, const contact *seen);

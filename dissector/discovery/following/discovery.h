@@ -5,12 +5,10 @@
 
 #include "base/stamp.h"
 #include "discovery/following/connection.h"
-#include "exchange/response.h"
+#include "exchange/matcher.h"
 
 #include <uridoa/uridoa.h>
 
-/* Copies from a mirror port come within this; a client's retries never do. */
-#define COPY_INTERVAL (200 * MILLISECOND)
 /* No client gives up on a target sooner: MIT's and Linux's first timeouts are one second. */
 #define SILENCE_LEAST (900 * MILLISECOND)
 
@@ -49,9 +47,8 @@ typedef struct {
 } host_address;
 
 typedef struct {
-    char *rdata;     /* "" for an SRV record */
-    uint64_t frame;  /* of the answer that gave it */
-    uint32_t scheme; /* a hash, to tell like from unlike */
+    char *rdata;    /* "" for an SRV record */
+    uint64_t frame; /* of the answer that gave it */
     protocol speaks;
     uint16_t priority;
     uint16_t port;

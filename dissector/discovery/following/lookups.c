@@ -82,6 +82,11 @@ static bool would_ask_for_srv(const discovery *open, bool for_primary)
     return is_of_no_use && (for_primary || targets_count_usable(open) == 0);
 }
 
+bool lookups_may_fall_back(const char *sought)
+{
+    return strstr(sought, "._sites.") != NULL || g_str_has_prefix(sought, "_kpasswd.");
+}
+
 /* Without a password server, MIT's client takes the administrative one. It also asks under a
  * site's name first, and goes on without it. */
 bool lookups_fall_back(discovery *open, const lookup_message *seen)
@@ -110,12 +115,12 @@ typedef struct {
     int question; /* the IP version of an address; else 0 */
     uint8_t host;
     bool for_primary;
-} subject;
+} topic;
 
-static bool find_subject(const discovery *open, const lookup_message *seen, subject *about)
+static bool find_topic(const discovery *open, const lookup_message *seen, topic *about)
 {
-    uint16_t type = seen->message->question_type;
-    *about = (subject){.question = type == URIDOA_TYPE_AAAA, .host = NO_INDEX};
+    uint16_t type = seen->type;
+    *about = (topic){.question = type == URIDOA_TYPE_AAAA, .host = NO_INDEX};
     switch (type) {
     case URIDOA_TYPE_URI:
         about->kind = STEP_URI;
@@ -145,7 +150,7 @@ static step *last_lookup(const discovery *open, step_kind kind, const char *name
     return NULL;
 }
 
-static step *add_lookup(discovery *open, const subject *about, const lookup_message *seen)
+static step *add_lookup(discovery *open, const topic *about, const lookup_message *seen)
 {
     step *added = discovery_add_step(open, about->kind, &seen->server, seen->when);
     if (added != NULL) {
@@ -163,15 +168,15 @@ static step *add_lookup(discovery *open, const subject *about, const lookup_mess
 
 bool lookups_would_ask(const discovery *open, const lookup_message *seen)
 {
-    subject about;
-    return find_subject(open, seen, &about);
+    topic about;
+    return find_topic(open, seen, &about);
 }
 
 bool lookups_have_asked(const discovery *open, const lookup_message *seen)
 {
-    subject about;
+    topic about;
     const step *known =
-        find_subject(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
+        find_topic(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
     return known != NULL && known->lookup.questions[about.question].state != QUESTION_UNASKED;
 }
 
@@ -197,8 +202,8 @@ static void ask(discovery *open, step *lookup, int index, const lookup_message *
 
 question_place lookups_take_query(discovery *open, const lookup_message *seen)
 {
-    subject about;
-    if (!find_subject(open, seen, &about)) {
+    topic about;
+    if (!find_topic(open, seen, &about)) {
         return (question_place){NO_INDEX, 0};
     }
     step *known = last_lookup(open, about.kind, seen->name);
@@ -272,7 +277,7 @@ static void take_record(discovery *open, step *lookup, const lookup_message *see
         targets_add_address(open, lookup->lookup.host, seen->message, rr);
         return;
     }
-    open->expires = MAX(open->expires, seen->when.time + rr->ttl * SECOND);
+    open->expires = MAX(open->expires, seen->when.time + seen->ttl * SECOND);
     size_t known = length_of(open->targets);
     bool usable = lookup->kind == STEP_URI
                       ? targets_add_uri(open, seen->message, rr)

@@ -6,8 +6,10 @@
 #include "discovery/following/discovery.h"
 
 typedef struct {
-    const uridoa_message *message;
-    const char *name; /* of its question; NULL if it has none */
+    const uridoa_message *message; /* only that of a response is read */
+    const char *name;              /* that was asked for */
+    uint16_t type;
+    uint32_t ttl; /* of a response's records of that type */
     address server;
     uint16_t client_port;
     bool over_tcp;
@@ -25,6 +27,8 @@ typedef struct {
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
 /* If the client would ask for this name after it found nothing, goes on under it. */
 bool lookups_fall_back(discovery *open, const lookup_message *seen);
+/* True for a name from which lookups_fall_back() may lead on. */
+bool lookups_may_fall_back(const char *sought);
 /* True if it has asked the message's question already. */
 bool lookups_have_asked(const discovery *open, const lookup_message *seen);
 /* False if the message's question is none that the discovery would ask. */

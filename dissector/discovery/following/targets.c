@@ -145,7 +145,6 @@ static void take_defaults(target *added, const uridoa_record *record)
     const uridoa_target *parts = &record->uri.target;
     g_autofree char *scheme = g_ascii_strdown((const char *)record->bytes + parts->scheme.offset,
                                               (gssize)parts->scheme.length);
-    added->scheme = g_str_hash(scheme) + parts->proxied;
     added->transports = OVER_TCP | OVER_UDP;
     if (parts->kind == URIDOA_TARGET_KRB5SRV) {
         added->transports = g_ascii_tolower((char)record->bytes[parts->transport.offset]) == 'u'

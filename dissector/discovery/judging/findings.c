@@ -156,6 +156,15 @@ static bool was_tried(const discovery *open, size_t index)
            !was_contacted(open, wanted->host);
 }
 
+/* A KDC behind a proxy counts as another scheme. */
+static bool has_same_scheme(const target *one, const target *other)
+{
+    const char *text = one->rdata + strcspn(one->rdata, "\"");
+    return one->speaks == other->speaks &&
+           g_ascii_strncasecmp(text, other->rdata + strcspn(other->rdata, "\""),
+                               strcspn(text, ":") + 1) == 0;
+}
+
 /* A client that needs the primary KDC passes the others over, and one may know only one scheme. */
 static void judge_order(story *result, const discovery *open, const step *used)
 {
@@ -164,7 +173,7 @@ static void judge_order(story *result, const discovery *open, const step *used)
         !used->attempt.joined && !open->overflowed && open->began != BEGAN_WITH_KEPT_ANSWER;
     for (size_t at = 0; is_shown && at < open->targets->len; at++) {
         const target *better = target_at(open, at);
-        if (better->priority < chosen->priority && better->scheme == chosen->scheme &&
+        if (better->priority < chosen->priority && has_same_scheme(better, chosen) &&
             target_takes(better, used->attempt.transport) &&
             (better->primary || !chosen->primary) && !was_tried(open, at)) {
             report(result, at_step(URIDOA_TARGET_ORDER, open, used),

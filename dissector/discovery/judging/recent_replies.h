@@ -2,7 +2,8 @@
 #ifndef DISCOVERY_JUDGING_RECENT_REPLIES_H
 #define DISCOVERY_JUDGING_RECENT_REPLIES_H
 
-#include "base/expiring_map.h"
+#include "base/address.h"
+#include "base/recent_table.h"
 
 typedef struct {
     address peer;
@@ -11,9 +12,7 @@ typedef struct {
     uint64_t time;
 } recent_reply;
 
-typedef expiring_map recent_replies;
-
-recent_replies *recent_replies_new(void);
+typedef recent_table recent_replies; /* of recent_reply */
 
 /* `host` is a name, or an address as text. */
 void recent_replies_add(recent_replies *all, const address *client, const char *host,

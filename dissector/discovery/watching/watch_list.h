@@ -1,41 +1,29 @@
-/* Picks out the few packets that belong to a client which is being followed. The parallel stage
- * cannot know those clients, so it leaves a short note on each frame, and the ordered stage takes
- * a frame apart again only if its note is on the list. */
+/* Picks out the few packets that may belong to a client which is being followed. The parallel
+ * stage cannot know those clients, so it leaves a short note on each frame, and the ordered stage
+ * takes a frame apart again only if its note is on the list. Hosts and names that share a slot
+ * only cost a look at more packets. */
 #ifndef DISCOVERY_WATCHING_WATCH_LIST_H
 #define DISCOVERY_WATCHING_WATCH_LIST_H
 
 #include "base/address.h"
 #include "base/bounds.h"
-#include "base/pages.h"
-#include "base/stamp.h"
-#include "packet/contact.h"
-
-#include <stdatomic.h>
 #include <uridoa/uridoa.h>
 
 enum {
     WATCH_BITS = SMALL_IF_FUZZING(18, 8),
     WATCH_SLOTS = 1 << WATCH_BITS,
-    HISTORY_BUCKETS = SMALL_IF_FUZZING(1 << 15, 1 << 4),
-    HISTORY_WAYS = 4
-};
-
-enum {
-    WATCH_NAME_SIZE = 8, /* of a name's first bytes, which tell its slot */
+    WATCH_NAME_SIZE = 8, /* the first bytes of a name, which decide its slot */
     WATCH_NAME_BITS = 16,
-    /* A question that wakes any idle lookup, and one that wakes none. */
+    /* The slots of a question that may concern any lookup, and of one that concerns none. */
     WATCH_ANY_NAME = 1 << WATCH_NAME_BITS,
     WATCH_NO_NAME,
-    /* Addresses are remembered for this many frames after the last that was no DNS. A capture of
-     * port 53 alone has no connections to match them with. */
-    WATCH_ADDRESS_FRAMES = 50000,
 };
 
 typedef enum {
-    NOTE_DNS,        /* the slots are those of its client and its question */
-    NOTE_URI_LOOKUP, /* the first is its index among the batch's events */
-    NOTE_HOSTS,      /* the slots are those of its two addresses */
-    NOTE_ANY_HOST,   /* such as ICMP, whose addresses stand within it */
+    NOTE_DNS,       /* the slots are those of its client and its question */
+    NOTE_ADDRESSES, /* the same, for a response that gives addresses */
+    NOTE_HOSTS,     /* the slots are those of its two addresses */
+    NOTE_ANY_HOST,  /* such as ICMP, whose addresses stand within it */
     NOTE_NOTHING,
 } note_kind;
 
@@ -47,47 +35,17 @@ typedef struct {
     uint32_t kind : 4;
 } frame_note;
 
-/* That an answer gave an address for a name; both as hashes. */
+/* Zero it, and add WATCH_ANY_NAME. */
 typedef struct {
-    uint32_t address;
-    uint32_t name;
-} address_note;
-
-typedef struct {
-    /* The parallel stage reads this too. It may be late, which costs only time. */
-    atomic_bool wants_addresses;
-    uint8_t rest_of_cache_line[CACHE_LINE - sizeof(atomic_bool)];
-    uint64_t bits[WATCH_SLOTS / 64];         /* of the hosts of discoveries */
-    uint64_t names[WATCH_ANY_NAME / 64 + 1]; /* of the targets of idle lookups */
-    uint32_t counts[WATCH_SLOTS];
-    uint32_t latest_idle[WATCH_SLOTS]; /* by client; see idle_lookups.c */
-    uint32_t oldest_idle;
-    address_note history[HISTORY_BUCKETS][HISTORY_WAYS]; /* recent answers, the latest first */
-    uint64_t last_address_frame;                         /* to be remembered */
+    uint64_t closely[WATCH_SLOTS / 64];      /* a bit for each slot with a close watch */
+    uint64_t names[WATCH_ANY_NAME / 64 + 1]; /* the hosts in the answers of waiting lookups */
+    struct {
+        uint32_t hosts;   /* whose connections matter, and whose lookups of those names */
+        uint32_t closely; /* of those, the hosts whose every DNS message matters */
+    } counts[WATCH_SLOTS];
 } watch_list;
 
-watch_list *watch_list_new(void);
-void watch_list_free(watch_list *list);
-
-/* A host may be added several times, and stays until it has been removed as often. */
-void watch_list_add(watch_list *list, const address *host);
-void watch_list_remove(watch_list *list, const address *host);
-
 #define WATCH_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
-
-/* No seed: which answers the history forgets must be the same on each run. A collision only costs
- * a look at one more packet. */
-static inline uint32_t watch_hash(const uint8_t *host, size_t size)
-{
-    /* An IPv4 address is read four times over, since a branch on the size would be mispredicted. */
-    uint64_t mixed = 0;
-    for (size_t at = 0; at < IPV6_SIZE; at += sizeof(uint32_t)) {
-        uint32_t chunk;
-        memcpy(&chunk, host + (at & (size - 1)), sizeof chunk);
-        mixed += chunk * (WATCH_MULTIPLIER >> at | 1);
-    }
-    return (uint32_t)((mixed ^ mixed >> 32) * WATCH_MULTIPLIER >> 32);
-}
 
 /* Of an IPv6 address, only its subnet and its last bytes count. An IPv4 address has the slot of its
  * mapped form. */
@@ -135,27 +93,31 @@ static inline bool watch_list_has_name(const watch_list *list, uint32_t slot)
     return (list->names[slot / 64] >> slot % 64 & 1) != 0;
 }
 
-static inline bool watch_list_has_idle(const watch_list *list, uint32_t slot)
+/* These two take a `change` of 1 or -1. A host stays until it has been removed as often as added.
+ */
+static inline void watch_list_count(watch_list *list, const address *host, int change)
 {
-    return list->latest_idle[slot] - list->oldest_idle < INT32_MAX;
+    list->counts[watch_slot_of(host)].hosts += (uint32_t)change;
+}
+
+static inline void watch_list_count_closely(watch_list *list, const address *host, int change)
+{
+    uint32_t slot = watch_slot_of(host);
+    uint64_t is_watched = (list->counts[slot].closely += (uint32_t)change) > 0;
+    list->closely[slot / 64] =
+        (list->closely[slot / 64] & ~(UINT64_C(1) << slot % 64)) | is_watched << slot % 64;
 }
 
 static inline bool watch_list_has(const watch_list *list, uint32_t slot)
 {
-    return (list->bits[slot / 64] >> slot % 64 & 1) != 0;
+    return list->counts[slot].hosts > 0;
 }
 
-bool watch_list_has_either(const watch_list *list, const route *way);
-
-/* Fills `notes` from a response to an A or AAAA query, and returns how many it made. */
-enum { ADDRESS_NOTES_MOST = 16 };
-size_t watch_note_addresses(const uridoa_message *message, address_note notes[ADDRESS_NOTES_MOST]);
-void watch_list_remember(watch_list *list, address_note note);
-
-/* Both of those at once. */
-void watch_list_remember_all(watch_list *list, const uridoa_message *message);
-
-/* True if a recent answer gave this address for `name`; or, with NULL, for any name. */
-bool watch_list_recalls(const watch_list *list, const address *host, const uridoa_name *name);
+/* True if a DNS message of this client, with a question in this slot, may matter. */
+static inline bool watch_list_wants_message(const watch_list *list, uint32_t client, uint32_t name)
+{
+    return (list->closely[client / 64] >> client % 64 & 1) != 0 ||
+           (watch_list_has_name(list, name) && watch_list_has(list, client));
+}
 
 #endif

@@ -1,0 +1,47 @@
+/* Finds items by a hash. It holds only pointers, and the caller's comparison proves a match. It is
+ * our own because GLib's table cannot be fetched ahead of use. */
+#ifndef BASE_HASH_INDEX_H
+#define BASE_HASH_INDEX_H
+
+#include "base/pages.h"
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    void *item; /* NULL in an empty slot */
+    uint64_t hash;
+} index_slot;
+
+typedef struct {
+    index_slot *slots;
+    size_t mask;
+    size_t count;
+} hash_index;
+
+void hash_index_init(hash_index *index);
+void hash_index_clear(hash_index *index);
+void hash_index_add(hash_index *index, uint64_t hash, void *item);
+
+/* The item must be in the index, under this hash. */
+void hash_index_remove(hash_index *index, uint64_t hash, const void *item);
+
+/* The item with this hash for which `matches` is true, or NULL. */
+static inline void *hash_index_find(const hash_index *index, uint64_t hash,
+                                    bool (*matches)(const void *item, const void *key),
+                                    const void *key)
+{
+    for (size_t at = hash; index->slots[at & index->mask].item != NULL; at++) {
+        const index_slot *slot = &index->slots[at & index->mask];
+        if (slot->hash == hash && matches(slot->item, key)) {
+            return slot->item;
+        }
+    }
+    return NULL;
+}
+
+static inline void hash_index_fetch(const hash_index *index, uint64_t hash)
+{
+    fetch_line(&index->slots[hash & index->mask]);
+}
+
+#endif

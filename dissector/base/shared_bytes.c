@@ -1,0 +1,56 @@
+#include "base/shared_bytes.h"
+
+#include <glib.h>
+#include <string.h>
+
+enum { OVERHEAD = sizeof(shared_bytes) + 3 * sizeof(index_slot) };
+
+typedef struct {
+    const uint8_t *bytes;
+    size_t size;
+} wanted_bytes;
+
+void byte_store_init(byte_store *store)
+{
+    hash_index_init(&store->index);
+    store->memory = 0;
+}
+
+void byte_store_clear(byte_store *store)
+{
+    for (size_t at = 0; at <= store->index.mask; at++) {
+        g_free(store->index.slots[at].item);
+    }
+    hash_index_clear(&store->index);
+}
+
+static bool has_bytes(const void *item, const void *key)
+{
+    const shared_bytes *held = item;
+    const wanted_bytes *wanted = key;
+    return held->size == wanted->size && memcmp(held->bytes, wanted->bytes, held->size) == 0;
+}
+
+shared_bytes *byte_store_hold(byte_store *store, const uint8_t *bytes, size_t size, uint64_t hash)
+{
+    shared_bytes *held =
+        hash_index_find(&store->index, hash, has_bytes, &(wanted_bytes){bytes, size});
+    if (held == NULL) {
+        held = g_malloc(sizeof *held + size);
+        *held = (shared_bytes){.hash = hash, .size = (uint32_t)size};
+        memcpy(held->bytes, bytes, size);
+        hash_index_add(&store->index, hash, held);
+        store->memory += OVERHEAD + size;
+    }
+    held->holders++;
+    return held;
+}
+
+void byte_store_release(byte_store *store, shared_bytes *held)
+{
+    if (held != NULL && --held->holders == 0) {
+        hash_index_remove(&store->index, held->hash, held);
+        store->memory -= OVERHEAD + held->size;
+        g_free(held);
+    }
+}

@@ -1,0 +1,31 @@
+/* Byte strings that many holders have in common. Each is kept once, for as long as any holds it. */
+#ifndef BASE_SHARED_BYTES_H
+#define BASE_SHARED_BYTES_H
+
+#include "base/hash_index.h"
+
+typedef struct {
+    uint64_t hash;
+    uint64_t note; /* the holders' own; 0 at first */
+    uint32_t holders;
+    uint32_t size;
+    uint8_t bytes[];
+} shared_bytes;
+
+typedef struct {
+    hash_index index;
+    size_t memory;
+} byte_store;
+
+void byte_store_init(byte_store *store);
+
+/* Frees the strings that are still held, too. */
+void byte_store_clear(byte_store *store);
+
+/* Finds or adds the string, and holds it once more. Equal strings must have equal hashes. */
+shared_bytes *byte_store_hold(byte_store *store, const uint8_t *bytes, size_t size, uint64_t hash);
+
+/* Does nothing for NULL. */
+void byte_store_release(byte_store *store, shared_bytes *held);
+
+#endif

@@ -1,0 +1,39 @@
+#include "discovery/clients/followed.h"
+
+#include "discovery/telling/login.h"
+
+void followed_open(followed *one)
+{
+    const first_lookup *first = &one->first;
+    uridoa_name wire;
+    char name[URIDOA_NAME_TEXT_SIZE];
+    uridoa_name_read(&wire, one->name->bytes, one->name->size, 0);
+    one->detail = g_new0(followed_detail, 1);
+    one->detail->login = login_new();
+    discovery *open = &one->detail->open;
+    discovery_init(open, followed_client(one),
+                   (link_sender){first->link_address, (packet_direction)first->direction},
+                   uridoa_name_format(&wire, name), first->began.time);
+    if (!first->has_query && first->answer == NULL) {
+        return;
+    }
+    lookup_message seen = {.name = name,
+                           .type = URIDOA_TYPE_URI,
+                           .ttl = first->ttl,
+                           .server = first->server,
+                           .client_port = first->client_port,
+                           .over_tcp = first->over_tcp,
+                           .response = !first->has_query,
+                           .when = first->began};
+    question_place place = lookups_take_query(open, &seen);
+    if (first->answer != NULL) {
+        uridoa_message answer;
+        uridoa_message_open(&answer, first->answer->bytes, first->answer->size, first->answer->size,
+                            false);
+        seen.message = &answer;
+        seen.response = true;
+        seen.when = (stamp){first->began.frame + first->answer_frames,
+                            first->began.time + first->answer_delay};
+        lookups_take_response(open, place, &seen, false);
+    }
+}

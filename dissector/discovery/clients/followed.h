@@ -1,0 +1,110 @@
+/* A discovery as the tracer holds it. In its first state it is one lookup, in a few bytes: at a
+ * server, nearly all end there. When another packet may concern it, it is opened, and the rules of
+ * discovery/following take that lookup as its first step. */
+#ifndef DISCOVERY_CLIENTS_FOLLOWED_H
+#define DISCOVERY_CLIENTS_FOLLOWED_H
+
+#include "base/shared_bytes.h"
+#include "discovery/following/lookups.h"
+#include <sys/queue.h>
+
+enum { CLIENT_ADDRESSES_MOST = 4 };
+
+/* Each has a queue, and its own time of silence after which a discovery moves on. */
+typedef enum {
+    PHASE_OPEN,
+    PHASE_CLOSING,   /* open, but it expects nothing more */
+    PHASE_PROMPTING, /* ended with a reply that asks for another request */
+    PHASE_LINGERING, /* ended, but a check for the primary KDC may follow */
+    PHASE_KEPT,      /* ended and reported; the client may use its answer again */
+    PHASE_COUNT,
+} phase;
+
+typedef enum {
+    STANDING_LATEST,     /* of its client and name */
+    STANDING_CONCURRENT, /* a later one began while it was under way */
+    STANDING_SUPERSEDED, /* it takes only the replies that it waits for */
+} standing;
+
+typedef struct followed followed;
+
+/* One address of a client, and its discoveries, the latest first. */
+typedef struct {
+    LIST_HEAD(, client_place) places;
+    address host;
+    uint32_t opened; /* how many of those are past their first state */
+    bool is_crowded; /* it has had more than are looked at */
+} client_entry;
+
+typedef struct client_place {
+    LIST_ENTRY(client_place) link;
+    client_entry *entry;
+    followed *owner;
+} client_place;
+
+/* A URI query and its response. One of the two may be missing. */
+typedef struct {
+    address server;
+    stamp began;
+    uint64_t link_address;
+    shared_bytes *answer; /* see discovery/watching/kept_answers.h; NULL until it has come */
+    uint32_t answer_delay;
+    uint32_t answer_frames; /* after `began` */
+    uint32_t ttl;
+    uint16_t client_port;
+    uint8_t direction;
+    bool over_tcp : 1;
+    bool has_query : 1;
+} first_lookup;
+
+/* What a discovery has once it is opened. */
+typedef struct {
+    discovery open;
+    GPtrArray *login; /* the requests so far that are not yet reported */
+    size_t memory;
+    bool overlaps;
+    client_place places[CLIENT_ADDRESSES_MOST - 1]; /* at the client's other addresses */
+    size_t place_count;
+    size_t targets_indexed; /* of the addresses of its targets */
+} followed_detail;
+
+struct followed {
+    TAILQ_ENTRY(followed) age;
+    client_place place;
+    shared_bytes *name;      /* in wire form; the one that its next URI query would have */
+    followed_detail *detail; /* NULL in the first state */
+    uint64_t since;          /* when it last moved in its queue */
+    first_lookup first;
+    uint32_t serial; /* never 0 while it lives, so that an exchange can tell when it has gone */
+    uint8_t phase;
+    uint8_t standing;
+    bool is_named; /* it can be found by its client and name */
+};
+
+static inline bool followed_is_open(const followed *one)
+{
+    return one->phase == PHASE_OPEN || one->phase == PHASE_CLOSING;
+}
+
+static inline const address *followed_client(const followed *one)
+{
+    return &one->place.entry->host;
+}
+
+/* True for a lookup that got its answer, and that nothing has followed. Its verdict is unknown, and
+ * it has no finding. */
+static inline bool followed_is_idle(const followed *one)
+{
+    return one->detail == NULL && one->first.answer != NULL;
+}
+
+static inline uint64_t followed_last_time(const followed *one)
+{
+    return one->detail != NULL ? one->detail->open.last
+                               : one->first.began.time + one->first.answer_delay;
+}
+
+/* Gives it its detail, with the first lookup, if it has had one, as the first step. */
+void followed_open(followed *one);
+
+#endif

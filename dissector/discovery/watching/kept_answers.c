@@ -1,0 +1,75 @@
+#include "discovery/watching/kept_answers.h"
+
+#include "base/hash.h"
+#include "cursor.h"
+#include "record_target.h"
+
+enum { TTL_BEFORE_RDATA = 6, ADDITIONAL_COUNT_OFFSET = 10 };
+
+uint32_t answer_ttl(const uridoa_message *response, uint16_t type)
+{
+    uint32_t ttl = 0;
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(response, &position, &rr);) {
+        ttl = rr.section == URIDOA_ANSWER && rr.type == type ? MAX(ttl, rr.ttl) : ttl;
+    }
+    return ttl;
+}
+
+/* What may concern the client that got this answer. Returns 0 if a target's host is no plain name,
+ * such as an address, or is too short to have a slot. */
+static uint64_t watch_hosts(watch_list *list, const uridoa_message *response)
+{
+    uint64_t concerns = CONCERNS_ANY;
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(response, &position, &rr);) {
+        if (rr.section != URIDOA_ANSWER || rr.type != URIDOA_TYPE_URI) {
+            continue;
+        }
+        cursor rdata = cursor_within(response->bytes, rr.rdata);
+        cursor_u32(&rdata); /* the priority and the weight */
+        uridoa_name name;
+        host_form form =
+            uri_target_host_name(response->bytes, cursor_range(&rdata, cursor_left(&rdata)), &name);
+        if (form == HOST_NAME && name.length > WATCH_NAME_SIZE) {
+            watch_list_add_name(list, watch_name_slot(name.wire));
+            concerns |= concerns_host(watch_name_slot(name.wire));
+        } else if (form != HOST_NONE) {
+            return 0;
+        }
+    }
+    return concerns;
+}
+
+shared_bytes *kept_answers_hold(byte_store *answers, watch_list *list,
+                                const uridoa_message *response, uint32_t *ttl)
+{
+    uint8_t copy[URIDOA_MESSAGE_MAX];
+    if (response->end > sizeof copy) {
+        return NULL;
+    }
+    memcpy(copy, response->bytes, response->end);
+    memset(copy, 0, sizeof response->id);
+    memset(copy + ADDITIONAL_COUNT_OFFSET, 0, sizeof *response->counts);
+    size_t size = 0;
+    *ttl = 0;
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(response, &position, &rr);) {
+        if (rr.section != URIDOA_QUESTION) {
+            memset(copy + rr.rdata.offset - TTL_BEFORE_RDATA, 0, sizeof rr.ttl);
+        }
+        if (rr.section != URIDOA_ADDITIONAL) {
+            size = range_end(rr.whole);
+        } else if (rr.type == URIDOA_TYPE_A || rr.type == URIDOA_TYPE_AAAA) {
+            return NULL;
+        }
+        *ttl = rr.section == URIDOA_ANSWER && rr.type == URIDOA_TYPE_URI ? MAX(*ttl, rr.ttl) : *ttl;
+    }
+    shared_bytes *kept = byte_store_hold(answers, copy, size, hash_bytes(copy, size));
+    kept->note = kept->note != 0 ? kept->note : watch_hosts(list, response);
+    if (kept->note == 0) {
+        byte_store_release(answers, kept);
+        return NULL;
+    }
+    return kept;
+}

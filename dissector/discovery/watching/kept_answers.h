@@ -1,0 +1,27 @@
+/* The answers that waiting lookups hold. Clients that were told the same share one copy. */
+#ifndef DISCOVERY_WATCHING_KEPT_ANSWERS_H
+#define DISCOVERY_WATCHING_KEPT_ANSWERS_H
+
+#include "base/shared_bytes.h"
+#include "discovery/watching/watch_list.h"
+
+/* What a packet may concern, as bits. A kept answer's note has those of the packets that may
+ * concern its client: CONCERNS_ANY, and one for the host of each of its targets. */
+#define CONCERNS_UNANSWERED (UINT64_C(1) << 63)
+#define CONCERNS_ANY (UINT64_C(1) << 62)
+
+static inline uint64_t concerns_host(uint32_t name_slot)
+{
+    return UINT64_C(1) << name_slot % 62;
+}
+
+/* The longest TTL of the answer's records of this type. */
+uint32_t answer_ttl(const uridoa_message *response, uint16_t type);
+
+/* Holds a copy of a response to a URI query, without its id, its TTLs and its additional section,
+ * and adds its targets' hosts to `list`. Sets `ttl` as answer_ttl() would. Returns NULL for a
+ * response that gives an address, since another host's packets may then belong to its client. */
+shared_bytes *kept_answers_hold(byte_store *answers, watch_list *list,
+                                const uridoa_message *response, uint32_t *ttl);
+
+#endif
