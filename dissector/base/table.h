@@ -45,12 +45,6 @@ typedef struct {
 table_key table_key_of(uint32_t kind, const void *head, size_t head_size, const void *tail,
                        size_t tail_size);
 
-/* For a key that is a hash already. It borrows `digest`. */
-static inline table_key table_key_of_digest(const uint64_t *digest)
-{
-    return (table_key){0, (uint32_t)*digest, digest, sizeof *digest, NULL, 0};
-}
-
 void table_init(table *things, size_t value_size, size_t budget);
 void table_clear(table *things);
 
@@ -65,11 +59,11 @@ void *table_get(table *things, const table_key *key);
  * this hash, and the entry for the one that was given TABLE_FETCH_LAG calls before. */
 void table_fetch(table *things, uint32_t hash, size_t key_size);
 
-/* The same for a key that is a hash already; 0 stands for none. */
-static inline void table_fetch_digest(table *things, uint64_t digest)
+/* Calls table_fetch() for a key, unless its `head` is NULL. */
+static inline void table_fetch_key(table *things, const table_key *key)
 {
-    if (digest != 0) {
-        table_fetch(things, (uint32_t)digest, sizeof digest);
+    if (key->head != NULL) {
+        table_fetch(things, key->hash, key->head_size + key->tail_size);
     }
 }
 

@@ -10,40 +10,50 @@ enum { OPEN_MOST = 4 };
 
 typedef struct {
     logged_exchange open[OPEN_MOST]; /* the latest first; a time of 0 for none */
+    size_t size;
+    uint8_t question[URIDOA_NAME_MAX + sizeof(uint16_t)];
 } question_entry;
-
-static void release(const expiring_map_key *key, void *value, bool crowded, void *context)
-{
-    (void)key;
-    (void)value;
-    (void)crowded;
-    (void)context;
-}
 
 expiring_map *logged_queries_new(void)
 {
     return expiring_map_new((expiring_map_plan){.value_size = sizeof(question_entry),
                                                 .most = LIMIT_QUERIES / 16,
-                                                .patience = LIMIT_QUERY_WAIT,
-                                                .release = release,
-                                                .context = NULL});
+                                                .patience = LIMIT_QUERY_WAIT});
 }
 
-static expiring_map_key key_of(cursor message)
+/* The name and type that a message asks for; empty if they cannot be read. */
+static cursor question_of(cursor message)
 {
     cursor_skip(&message, URIDOA_HEADER_SIZE);
     cursor question = message;
     while (cursor_string(&message).length > 0) {
     }
-    cursor_u16(&message); /* the type */
-    return (expiring_map_key){
-        .id = message.failed ? 0 : hash_bytes(cursor_here(&question), message.at - question.at)};
+    cursor_u16(&message);
+    size_t size = message.at - question.at;
+    return cursor_split(&question,
+                        message.failed || size > URIDOA_NAME_MAX + sizeof(uint16_t) ? 0 : size);
+}
+
+static expiring_map_key key_of(cursor question)
+{
+    return (expiring_map_key){.id = hash_bytes(cursor_here(&question), cursor_left(&question))};
+}
+
+static bool is_about(const question_entry *entry, cursor question)
+{
+    return entry != NULL && entry->size > 0 && entry->size == cursor_left(&question) &&
+           memcmp(entry->question, cursor_here(&question), entry->size) == 0;
 }
 
 void logged_queries_add(expiring_map *queries, cursor message, const logged_exchange *asked)
 {
-    expiring_map_key key = key_of(message);
+    cursor question = question_of(message);
+    expiring_map_key key = key_of(question);
     question_entry *entry = expiring_map_get(queries, &key, asked->time);
+    if (!is_about(entry, question)) {
+        *entry = (question_entry){.size = cursor_left(&question)};
+        memcpy(entry->question, cursor_here(&question), entry->size);
+    }
     memmove(entry->open + 1, entry->open, sizeof entry->open - sizeof *entry->open);
     entry->open[0] = *asked;
 }
@@ -64,11 +74,12 @@ static unsigned agreement(const logged_exchange *left, const logged_exchange *ri
 void logged_queries_correct(expiring_map *queries, cursor message, logged_exchange *answered)
 {
     enum { ENOUGH = 3 }; /* two of the three, or one of them and the time */
-    expiring_map_key key = key_of(message);
-    question_entry *entry = key.id != 0 ? expiring_map_find(queries, &key, answered->time) : NULL;
+    cursor question = question_of(message);
+    expiring_map_key key = key_of(question);
+    question_entry *entry = expiring_map_find(queries, &key, answered->time);
     logged_exchange *best = NULL;
     unsigned most = ENOUGH - 1;
-    for (size_t at = 0; entry != NULL && at < OPEN_MOST; at++) {
+    for (size_t at = 0; is_about(entry, question) && at < OPEN_MOST; at++) {
         logged_exchange *one = &entry->open[at];
         bool may_be = one->time != 0 && time_distance(one->time, answered->time) < SECOND;
         if (may_be && agreement(one, answered) > most) {

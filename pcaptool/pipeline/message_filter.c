@@ -5,9 +5,7 @@
 #include <glib.h>
 #include <stdatomic.h>
 
-enum { POINTER_TO_QUESTION = 0xc000 | URIDOA_HEADER_SIZE };
-
-#define NOT_ZERO (UINT64_C(1) << 63)
+enum { POINTER_TO_QUESTION = 0xc000 | URIDOA_HEADER_SIZE, KEY_RECORDS_MOST = 64 };
 
 static inline void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
 {
@@ -149,46 +147,69 @@ static void hash_members(message_filter *filter, observation *seen)
     seen->member_hashes = hashes;
 }
 
-/* Only the answer section and the header's verdict go into it. */
-static void take_digest(const interest *wanted, observation *seen)
+static bool may_be_one_set(const observation *seen)
 {
     const uridoa_message *message = &seen->message;
+    return observation_is_response(seen) && seen->question_count == 1 &&
+           message->counts[URIDOA_QUESTION] == 1 && message->our_records > 0 &&
+           message->our_records == message->counts[URIDOA_ANSWER] &&
+           message->our_records <= KEY_RECORDS_MOST && uridoa_message_is_complete(message) &&
+           !message->has_signatures && !message->mdns && seen->route.source_kind != SOURCE_TEXT;
+}
+
+static bool is_before(const uint8_t *bytes, uridoa_range one, uridoa_range other)
+{
+    return one.length != other.length
+               ? one.length < other.length
+               : memcmp(bytes + one.offset, bytes + other.offset, one.length) < 0;
+}
+
+static uint8_t *append(uint8_t *end, const void *bytes, size_t size)
+{
+    return (uint8_t *)memcpy(end, bytes, size) + size;
+}
+
+/* The key has the server, the name, and each RDATA with its length. A cache lets the records take
+ * turns at being first, so the key begins with the least of them. */
+static void make_set_key(message_filter *filter, observation *seen)
+{
+    const uridoa_message *message = &seen->message;
+    const size_t count = message->our_records;
+    uridoa_range records[KEY_RECORDS_MOST];
+    size_t least = 0;
     uridoa_position position = {0};
     uridoa_rr asked;
     uridoa_message_next(message, &position, &asked);
-    uint64_t sum = seen->name_hash;
-    bool is_one_set = message->our_records > 0 &&
-                      message->our_records == message->counts[URIDOA_ANSWER] &&
-                      uridoa_message_is_complete(message) && !message->has_signatures &&
-                      !message->mdns && seen->route.source_kind != SOURCE_TEXT;
-    uridoa_rr rr;
-    for (size_t at = 0;
-         at < message->counts[URIDOA_ANSWER] && uridoa_message_next(message, &position, &rr);
-         at++) {
+    for (size_t at = 0; at < count; at++) {
+        uridoa_rr rr;
+        uridoa_message_next(message, &position, &rr);
         cursor owner = cursor_within(message->bytes, rr.owner);
-        is_one_set &= cursor_u16(&owner) == POINTER_TO_QUESTION &&
-                      type_and_class(&rr) == type_and_class(&asked) &&
-                      (at == 0 || rr.ttl == seen->ttl);
-        seen->ttl = MAX(seen->ttl, rr.ttl);
-        sum += hash_more(seen->name_hash + type_and_class(&rr), message->bytes + rr.rdata.offset,
-                         rr.rdata.length);
+        if (cursor_u16(&owner) != POINTER_TO_QUESTION ||
+            type_and_class(&rr) != type_and_class(&asked) || (at > 0 && rr.ttl != seen->ttl)) {
+            return;
+        }
+        seen->ttl = rr.ttl;
+        records[at] = range_between(rr.rdata.offset - sizeof(uint16_t), range_end(rr.rdata));
+        least = at > 0 && is_before(message->bytes, records[at], records[least]) ? at : least;
     }
-    uint64_t shape = (uint64_t)message->counts[URIDOA_ADDITIONAL] << 32 |
-                     (uint64_t)message->rcode << 16 |
-                     (message->flags & (URIDOA_FLAG_AA | URIDOA_FLAG_AD)) |
-                     (uint64_t)(seen->ttl > wanted->thresholds.doa_large_ttl) << 3 |
-                     (uint64_t)message->dnssec_ok << 2 | (uint64_t)message->authority_has_soa << 1 |
-                     message->authority_has_ns;
-    seen->digest = hash_mix(sum, shape) | NOT_ZERO;
-    if (is_one_set) {
-        uint64_t server[2];
-        memcpy(server, &seen->route.source, sizeof server);
-        seen->set_digest = hash_mix(hash_mix(seen->digest, server[0]), server[1]) | NOT_ZERO;
+    const uint16_t verdict[] = {message->rcode,
+                                (uint16_t)((message->flags & (URIDOA_FLAG_AA | URIDOA_FLAG_AD)) |
+                                           message->dnssec_ok << 1 |
+                                           (seen->ttl > filter->wanted->thresholds.doa_large_ttl))};
+    uint8_t *key = scratch_take(&filter->memory, sizeof(address) + message->end);
+    uint8_t *end = append(key, &seen->route.source, sizeof(address));
+    end = append(end, verdict, sizeof verdict);
+    end = append(end, seen->questions->name.wire, seen->questions->name.length);
+    for (size_t at = least; at < least + count; at++) {
+        uridoa_range record = records[at < count ? at : at - count];
+        end = append(end, message->bytes + record.offset, record.length);
     }
+    scratch_trim(&filter->memory, end);
+    seen->set_key = table_key_of(type_and_class(&asked), key, (size_t)(end - key), NULL, 0);
 }
 
 /* Each answer sets a bit. A name's answers share a cache line, so that this can be fetched before
- * their digests are known. Only speed depends on it, so the threads may lose each other's bits. */
+ * their keys are known. Only speed depends on it, so the threads may lose each other's bits. */
 static _Atomic uint8_t *answer_bits_of(uint64_t name_hash)
 {
     static _Alignas(CACHE_LINE) _Atomic uint8_t lines[SMALL_IF_FUZZING(2048, 1)][CACHE_LINE];
@@ -197,9 +218,9 @@ static _Atomic uint8_t *answer_bits_of(uint64_t name_hash)
 
 static bool seems_new(const observation *seen)
 {
-    _Atomic uint8_t *place = answer_bits_of(seen->name_hash) + seen->set_digest / 8 % CACHE_LINE;
+    _Atomic uint8_t *place = answer_bits_of(seen->name_hash) + seen->set_key.hash / 8 % CACHE_LINE;
     uint8_t before = atomic_load_explicit(place, memory_order_relaxed);
-    uint8_t after = before | (uint8_t)(1 << seen->set_digest % 8);
+    uint8_t after = before | (uint8_t)(1 << seen->set_key.hash % 8);
     if (after != before) {
         atomic_store_explicit(place, after, memory_order_relaxed);
     }
@@ -230,7 +251,8 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     const interest *wanted = filter->wanted;
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
-    seen->asked_at = seen->digest = seen->set_digest = seen->name_hash = seen->ttl = 0;
+    seen->asked_at = seen->name_hash = seen->ttl = 0;
+    seen->set_key.head = NULL;
     seen->seems_repeated = seen->is_copy = false;
     seen->questions = NULL;
     seen->members = NULL;
@@ -245,13 +267,12 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
         gather_questions(filter, seen);
         seen->name_hash = seen->questions->hash;
     }
-    if (seen->question_count == 1 && message->counts[URIDOA_QUESTION] == 1 &&
-        observation_is_response(seen)) {
+    if (may_be_one_set(seen)) {
         fetch_line(answer_bits_of(seen->name_hash));
-        take_digest(wanted, seen);
+        make_set_key(filter, seen);
     }
     seen->member_count = message->our_records;
-    seen->seems_repeated = seen->set_digest != 0 && !seems_new(seen);
+    seen->seems_repeated = seen->set_key.head != NULL && !seems_new(seen);
     if (seen->seems_repeated && wanted->counts_repeats && wanted->match == NULL) {
         seen->questions->answered = true;
     } else if (message->our_records > 0) {

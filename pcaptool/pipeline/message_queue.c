@@ -25,8 +25,7 @@ void message_queue_add(message_queue *kept, observation *seen)
     g_ptr_array_add(kept->messages, seen);
 }
 
-/* The members of a message can take many times its size, so they are not copied. The two hashes
- * serve only to fetch ahead. */
+/* The members of a message can take many times its size, so they are not copied. */
 void message_queue_add_copy(message_queue *kept, const observation *seen)
 {
     size_t count = seen->members != NULL ? seen->member_count : 0;
@@ -39,8 +38,6 @@ void message_queue_add_copy(message_queue *kept, const observation *seen)
     copy->seen = (observation){.message = seen->message,
                                .route = seen->route,
                                .stamp = seen->stamp,
-                               .set_digest = seen->set_digest,
-                               .name_hash = seen->name_hash,
                                .transfer = seen->transfer,
                                .length = seen->length,
                                .is_copy = true};

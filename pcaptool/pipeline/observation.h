@@ -62,14 +62,11 @@ typedef struct {
     route route;
     stamp stamp;
     uint64_t asked_at; /* of a logged response that has the time of its query; else 0 */
-    /* Of a response to one question. Two that say the same have the same, whatever their ids, their
-     * TTLs and the order of their records. Else 0. */
-    uint64_t digest;
-    /* Of that and its server, if the answer is one set: of the name and type asked for, with one
-     * TTL and no signature. Else 0. */
-    uint64_t set_digest;
+    /* If the answer is one set, of the name and type asked for, with one TTL and no signature: all
+     * that its counts depend on but for that TTL, as a table's key. Else `head` is NULL. */
+    table_key set_key;
     uint64_t name_hash;  /* of its first question */
-    uint32_t ttl;        /* the largest in its answer section */
+    uint32_t ttl;        /* of that set */
     bool seems_repeated; /* one set, which its server has probably given before */
     bool is_copy;        /* in a message_queue */
     transfer_place transfer;
@@ -120,8 +117,8 @@ static inline match_result observation_match(const observation *seen, const ques
 static inline void observation_fetch_contents(const observation *seen)
 {
     size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
-    if (seen->question_count > 0) {
-        fetch_bytes(seen->questions, CACHE_LINE);
+    if (seen->set_key.head != NULL) {
+        fetch_bytes(seen->set_key.head, seen->set_key.head_size);
     }
     if (seen->members == NULL) {
         return;

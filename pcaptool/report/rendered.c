@@ -20,14 +20,36 @@ void rendered_clear(rendered *cache)
     g_ptr_array_unref(cache->at_hand);
 }
 
-/* Of all that the text depends on. It has 64 bits and a random seed. */
-static uint64_t digest_of(const rendered *cache, const observation *seen, size_t index)
+/* The fields that a rendered text depends on, besides its record's type, class and RDATA. */
+typedef struct {
+    uridoa_findings confirmed;
+    double probability;
+    uint32_t rank;
+    uint8_t owner[URIDOA_NAME_MAX];
+} text_key;
+
+static uint32_t hash_of(const rendered *cache, const observation *seen, size_t index)
 {
     const uridoa_member *member = &seen->members[index];
-    uint64_t digest = hash_mix(seen->member_hashes[index], member->confirmed);
-    uint64_t odds = 0;
-    memcpy(&odds, &member->choice.probability, sizeof odds);
-    return cache->with_choice ? hash_mix(hash_mix(digest, odds), member->choice.rank) : digest;
+    uint64_t hash = hash_mix(seen->member_hashes[index], member->confirmed);
+    uint64_t odds = (uint64_t)(member->choice.probability * UINT32_MAX);
+    return (uint32_t)(cache->with_choice ? hash_mix(hash, odds << 16 ^ member->choice.rank) : hash);
+}
+
+static table_key key_of(const rendered *cache, const observation *seen, size_t index,
+                        text_key *head)
+{
+    const uridoa_member *member = &seen->members[index];
+    head->confirmed = member->confirmed;
+    head->probability = cache->with_choice ? member->choice.probability : 0;
+    head->rank = cache->with_choice ? member->choice.rank : 0;
+    memcpy(head->owner, member->owner.wire, member->owner.length);
+    return (table_key){type_and_class(&member->rr),
+                       hash_of(cache, seen, index),
+                       head,
+                       offsetof(text_key, owner) + member->owner.length,
+                       seen->message.bytes + member->rr.rdata.offset,
+                       member->rr.rdata.length};
 }
 
 void rendered_find(rendered *cache, const observation *seen)
@@ -36,8 +58,8 @@ void rendered_find(rendered *cache, const observation *seen)
         g_ptr_array_set_size(cache->at_hand, seen->member_count);
     }
     for (size_t at = 0; at < seen->member_count; at++) {
-        uint64_t digest = digest_of(cache, seen, at);
-        table_key key = table_key_of_digest(&digest);
+        text_key head;
+        table_key key = key_of(cache, seen, at, &head);
         /* A NAPTR record's replacement may be compressed, so its bytes do not tell its text. */
         text *kept =
             seen->members[at].rr.type != URIDOA_TYPE_NAPTR ? table_get(&cache->texts, &key) : NULL;
@@ -71,6 +93,8 @@ void rendered_put(rendered *cache, const observation *seen, const uridoa_member 
 void rendered_fetch(rendered *cache, const observation *seen)
 {
     for (size_t at = 0; at < seen->member_count; at++) {
-        table_fetch(&cache->texts, (uint32_t)digest_of(cache, seen, at), sizeof(uint64_t));
+        table_fetch(&cache->texts, hash_of(cache, seen, at),
+                    offsetof(text_key, owner) + seen->members[at].owner.length +
+                        seen->members[at].rr.rdata.length);
     }
 }

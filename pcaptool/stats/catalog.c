@@ -119,11 +119,9 @@ static size_t sort_distinct(catalog_record **members, size_t count)
     return kept;
 }
 
-/* It has 64 bits and a random seed. */
-static uint64_t origin_digest(const address *server, const uridoa_rr *rr, const uridoa_name *owner)
+static table_key origin_key(const address *server, const uridoa_rr *rr, const uridoa_name *owner)
 {
-    return hash_more(hash_bytes(server, sizeof *server) + type_and_class(rr), owner->wire,
-                     owner->length);
+    return table_key_of(type_and_class(rr), server, sizeof *server, owner->wire, owner->length);
 }
 
 static catalog_set *get_set(catalog *known, const address *server, catalog_record **members,
@@ -144,8 +142,7 @@ static catalog_set *get_set(catalog *known, const address *server, catalog_recor
     uridoa_rr rr;
     uridoa_name owner;
     catalog_read_key(known, members[0], &rr, &owner);
-    uint64_t digest = origin_digest(server, &rr, &owner);
-    table_key origin = table_key_of_digest(&digest);
+    table_key origin = origin_key(server, &rr, &owner);
     uint64_t *versions = table_get(&known->origins, &origin);
     set = versions != NULL ? table_get(&known->sets, &key) : NULL;
     if (set != NULL) {
@@ -419,8 +416,6 @@ void catalog_fetch(catalog *known, const observation *seen)
     }
     table_fetch(&known->sets, (uint32_t)set_hash,
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
-    uint64_t origin = origin_digest(&seen->route.source, &seen->members->rr, &seen->members->owner);
-    table_fetch_digest(&known->origins, origin);
 }
 
 static void mark_changed(const catalog *known, const observation *seen)
@@ -431,8 +426,7 @@ static void mark_changed(const catalog *known, const observation *seen)
     }
     for (size_t at = 0; at < seen->member_count; at++) {
         uridoa_member *member = &seen->members[at];
-        uint64_t digest = origin_digest(&seen->route.source, &member->rr, &member->owner);
-        table_key key = table_key_of_digest(&digest);
+        table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
     }
@@ -440,17 +434,17 @@ static void mark_changed(const catalog *known, const observation *seen)
 
 void catalog_fetch_changes(catalog *known, const observation *seen)
 {
-    table_fetch_digest(&known->noted, seen->set_digest);
+    table_fetch_key(&known->noted, &seen->set_key);
     catalog_fetch(known, seen);
 }
 
 void catalog_note_changes(catalog *known, const observation *seen)
 {
-    const table_key key = table_key_of_digest(&seen->set_digest);
-    if (seen->set_digest == 0 || table_find(&known->noted, &key) == NULL) {
+    bool has_key = seen->set_key.head != NULL;
+    if (!has_key || table_find(&known->noted, &seen->set_key) == NULL) {
         catalog_observe(known, seen);
-        if (seen->set_digest != 0 && known->observed_set != NULL) {
-            table_get(&known->noted, &key);
+        if (has_key && known->observed_set != NULL) {
+            table_get(&known->noted, &seen->set_key);
         }
     }
     mark_changed(known, seen);

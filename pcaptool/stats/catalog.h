@@ -82,7 +82,7 @@ typedef struct {
     table records;
     table sets;
     table origins;             /* the counts that `versions` points to */
-    table noted;               /* the digests of the answers that catalog_note_changes() has seen */
+    table noted;               /* the keys of the answers that catalog_note_changes() has seen */
     GPtrArray *members;        /* for the message at hand */
     catalog_record **observed; /* the entry of each of its members, or NULL */
     catalog_set *observed_set; /* that of its last set, or NULL */

@@ -1,5 +1,5 @@
-/* The same answers come again and again. So one that was seen before is only counted, by its
- * digest, and its records get those counts in the end. The digest has 64 bits and a random seed. */
+/* The same answers come again and again. So one that was seen before is only counted, and its
+ * records get those counts in the end. */
 #include "stats/record_counter.h"
 
 #include "base/bounds.h"
@@ -119,9 +119,8 @@ static void count_anew(record_counter *records, const observation *seen)
 
 void record_counter_observe(record_counter *records, const observation *seen)
 {
-    const table_key key = table_key_of_digest(&seen->set_digest);
-    repeats *before = seen->set_digest != 0 && !records->has_deletions
-                          ? table_get(&records->answers, &key)
+    repeats *before = seen->set_key.head != NULL && !records->has_deletions
+                          ? table_get(&records->answers, &seen->set_key)
                           : NULL;
     if (before != NULL && before->answer != NULL) {
         before->count++;
@@ -148,7 +147,7 @@ void record_counter_observe(record_counter *records, const observation *seen)
 
 void record_counter_fetch(record_counter *records, const observation *seen)
 {
-    table_fetch_digest(&records->answers, seen->set_digest);
+    table_fetch_key(&records->answers, &seen->set_key);
     catalog_fetch(&records->results->known, seen);
 }
 

@@ -1,4 +1,4 @@
-"""An answer that comes again is known by a digest. That must change no result."""
+"""An answer that comes again is only counted. That must change no result."""
 import itertools
 
 import pytest
@@ -13,7 +13,7 @@ def answer(*targets, **more):
 
 
 def test_records_that_differ_in_a_few_bits_stay_apart():
-    """With a weak digest, the bits of the class cancel those in both halves of the RDATA."""
+    """With a weak hash, the bits of the class cancel those in both halves of the RDATA."""
     masks = [1, 3, 7, 15, 31]
     sent = [(1, 0, "a:bc@efghijk")] + [
         (rr_class, first << 8, f"a:bc{chr(ord('@') ^ second)}efghijk")
