@@ -52,7 +52,7 @@
 /* Resolvers give up well before this. */
 #define LIMIT_QUERY_WAIT (30 * SECOND)
 /* An exchange that has had all its responses is kept to tell their copies. */
-#define LIMIT_LATE_PACKET_WAIT (SECOND / 2)
+#define LIMIT_LATE_PACKET_WAIT (SECOND / 5)
 /* A client that finds no URI records asks for SRV records at once, and waits 5 s twice. */
 #define LIMIT_SRV_WAIT (10 * SECOND)
 

@@ -5,7 +5,6 @@
 #include "base/pool.h"
 #include "base/stamp.h"
 
-#include <stddef.h>
 #include <sys/queue.h>
 
 /* Old entries are swept only from a queue longer than this, so that one stray timestamp, or
@@ -20,7 +19,7 @@ typedef struct entry {
     uint64_t hash;
     standing standing;
     expiring_map_key key;
-    uint64_t value[];
+    /* The value follows. */
 } entry;
 
 struct expiring_map {
@@ -38,7 +37,7 @@ static uint64_t hash_of(const expiring_map_key *key)
 
 static entry *entry_of(void *value)
 {
-    return (entry *)((char *)value - offsetof(entry, value));
+    return (entry *)value - 1;
 }
 
 static void enqueue(expiring_map *entries, entry *item, standing next, uint64_t now)
@@ -60,7 +59,7 @@ expiring_map *expiring_map_new(expiring_map_plan plan)
     expiring_map *entries = g_new0(expiring_map, 1);
     entries->plan = plan;
     hash_index_init(&entries->index);
-    pool_init(&entries->entries, sizeof(entry) + plan.value_size);
+    pool_init(&entries->entries, sizeof(entry) + plan.value_size + plan.extra_size);
     TAILQ_INIT(&entries->queues[ACTIVE]);
     TAILQ_INIT(&entries->queues[RETIRED]);
     return entries;
@@ -77,10 +76,10 @@ void expiring_map_remove(expiring_map *entries, void *value)
 static void let_go(expiring_map *entries, entry *item, bool crowded)
 {
     if (entries->plan.release != NULL) {
-        entries->plan.release(&item->key, item->value, crowded && item->standing == ACTIVE,
+        entries->plan.release(&item->key, item + 1, crowded && item->standing == ACTIVE,
                               entries->plan.context);
     }
-    expiring_map_remove(entries, item->value);
+    expiring_map_remove(entries, item + 1);
 }
 
 static entry *oldest(const expiring_map *entries)
@@ -131,12 +130,12 @@ static entry *find(expiring_map *entries, const expiring_map_key *key, uint64_t 
 void *expiring_map_find(expiring_map *entries, const expiring_map_key *key, uint64_t now)
 {
     entry *item = find(entries, key, hash_of(key), now);
-    return item != NULL ? item->value : NULL;
+    return item != NULL ? item + 1 : NULL;
 }
 
 void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key)
 {
-    hash_index_fetch(&entries->index, hash_of(key));
+    hash_index_fetch_slot(&entries->index, hash_of(key));
 }
 
 static void make_room(expiring_map *entries, uint64_t now)
@@ -145,6 +144,10 @@ static void make_room(expiring_map *entries, uint64_t now)
         while (entries->counts[each] > SWEEP_ABOVE &&
                is_stale(entries, TAILQ_FIRST(&entries->queues[each]), now)) {
             let_go(entries, TAILQ_FIRST(&entries->queues[each]), false);
+            const entry *next = TAILQ_FIRST(&entries->queues[each]);
+            hash_index_fetch_slot(&entries->index, next->hash);
+            fetch_bytes(TAILQ_NEXT(next, age),
+                        sizeof *next + entries->plan.value_size + CACHE_LINE);
         }
     }
     if (entries->index.count >= entries->plan.most) {
@@ -157,7 +160,7 @@ static void *get(expiring_map *entries, const expiring_map_key *key, uint64_t no
     uint64_t hash = hash_of(key);
     entry *item = find(entries, key, hash, now);
     if (item != NULL && !renews) {
-        return item->value;
+        return item + 1;
     }
     if (item != NULL) {
         dequeue(entries, item);
@@ -166,11 +169,11 @@ static void *get(expiring_map *entries, const expiring_map_key *key, uint64_t no
         item = pool_take(&entries->entries);
         item->hash = hash;
         item->key = *key;
-        memset(item->value, 0, entries->plan.value_size);
+        memset(item + 1, 0, entries->plan.value_size);
         hash_index_add(&entries->index, hash, item);
     }
     enqueue(entries, item, ACTIVE, now);
-    return item->value;
+    return item + 1;
 }
 
 void *expiring_map_get(expiring_map *entries, const expiring_map_key *key, uint64_t now)
@@ -187,4 +190,10 @@ void expiring_map_retire(expiring_map *entries, void *value, uint64_t now)
 {
     dequeue(entries, entry_of(value));
     enqueue(entries, entry_of(value), RETIRED, now);
+}
+
+void expiring_map_renew(expiring_map *entries, void *value, uint64_t time)
+{
+    dequeue(entries, entry_of(value));
+    enqueue(entries, entry_of(value), ACTIVE, time);
 }

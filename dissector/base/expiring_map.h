@@ -21,6 +21,7 @@ typedef struct expiring_map expiring_map;
 
 typedef struct {
     size_t value_size;
+    size_t extra_size; /* of room after each value, which is not zeroed */
     size_t most;
     uint64_t patience;
     uint64_t retired_patience;
@@ -50,6 +51,9 @@ void expiring_map_remove(expiring_map *entries, void *value);
 /* Marks an entry as finished with. It is kept for `retired_patience`, for the sake of late packets.
  */
 void expiring_map_retire(expiring_map *entries, void *value, uint64_t now);
+
+/* Makes an entry as good as one that was added at `time`, even if it was retired. */
+void expiring_map_renew(expiring_map *entries, void *value, uint64_t time);
 
 /* Pushes the oldest entry out. False if there is none. */
 bool expiring_map_evict(expiring_map *entries);

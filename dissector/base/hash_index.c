@@ -4,8 +4,8 @@ enum { FIRST_SLOTS = 64 };
 
 void hash_index_init(hash_index *index)
 {
-    *index =
-        (hash_index){pages_allocate(FIRST_SLOTS * sizeof(index_slot)).bytes, FIRST_SLOTS - 1, 0};
+    *index = (hash_index){.slots = pages_allocate(FIRST_SLOTS * sizeof(index_slot)).bytes,
+                          .mask = FIRST_SLOTS - 1};
 }
 
 void hash_index_clear(hash_index *index)
@@ -60,4 +60,17 @@ void hash_index_remove(hash_index *index, uint64_t hash, const void *item)
     }
     slots[gap & mask].item = NULL;
     index->count--;
+}
+
+void hash_index_fetch(hash_index *index, uint64_t hash, size_t size)
+{
+    uint64_t *earlier = &index->coming[index->fetches++ % INDEX_FETCH_LAG];
+    for (size_t at = *earlier; index->slots[at & index->mask].item != NULL; at++) {
+        if (index->slots[at & index->mask].hash == *earlier) {
+            fetch_bytes(index->slots[at & index->mask].item, size);
+            break;
+        }
+    }
+    *earlier = hash;
+    hash_index_fetch_slot(index, hash);
 }

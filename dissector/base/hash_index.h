@@ -7,6 +7,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+enum { INDEX_FETCH_LAG = 2 };
+
 typedef struct {
     void *item; /* NULL in an empty slot */
     uint64_t hash;
@@ -16,6 +18,8 @@ typedef struct {
     index_slot *slots;
     size_t mask;
     size_t count;
+    uint64_t coming[INDEX_FETCH_LAG]; /* the hashes whose slots are being fetched */
+    size_t fetches;
 } hash_index;
 
 void hash_index_init(hash_index *index);
@@ -39,9 +43,13 @@ static inline void *hash_index_find(const hash_index *index, uint64_t hash,
     return NULL;
 }
 
-static inline void hash_index_fetch(const hash_index *index, uint64_t hash)
+static inline void hash_index_fetch_slot(const hash_index *index, uint64_t hash)
 {
     fetch_line(&index->slots[hash & index->mask]);
 }
+
+/* Begins to fetch the slot for this hash, and the first `size` bytes of the item for the hash that
+ * was given INDEX_FETCH_LAG calls before. */
+void hash_index_fetch(hash_index *index, uint64_t hash, size_t size);
 
 #endif

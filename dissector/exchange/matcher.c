@@ -7,6 +7,7 @@ struct matcher {
     expiring_map *exchanges;
     exchange_release *release;
     void *context;
+    size_t size;
     uint64_t dropped;
     uint64_t shared_until; /* while an exchange may be filed under its subject */
 };
@@ -47,12 +48,17 @@ matcher *matcher_new(size_t size, exchange_release *release, void *context)
     matcher *pairs = g_new(matcher, 1);
     *pairs =
         (matcher){expiring_map_new((expiring_map_plan){.value_size = size,
+                                                       .extra_size = sizeof(uridoa_name),
                                                        .most = LIMIT_QUERIES,
                                                        .patience = LIMIT_QUERY_WAIT,
                                                        .retired_patience = LIMIT_LATE_PACKET_WAIT,
                                                        .release = let_go,
                                                        .context = pairs}),
-                  release, context, 0, 0};
+                  release,
+                  context,
+                  size,
+                  0,
+                  0};
     return pairs;
 }
 
@@ -97,9 +103,10 @@ static exchange *find_or_add(matcher *pairs, expiring_map_key *key, const dns_qu
     }
     if (one->state == EXCHANGE_NEW) {
         one->type = asked->type;
+        one->name = (uridoa_name *)((char *)one + pairs->size);
         one->name_hash = asked->hash;
-        one->name.length = asked->name->length;
-        memcpy(one->name.wire, asked->name->wire, asked->name->length);
+        one->name->length = asked->name->length;
+        memcpy(one->name->wire, asked->name->wire, asked->name->length);
     }
     return one;
 }
@@ -141,7 +148,7 @@ static match_result take_query(matcher *pairs, expiring_map_key *key, const rout
     } else if (one->other_servers != NULL ||
                time_distance(one->first_time, time) >= COPY_INTERVAL) {
         one->was_repeated = true;
-        expiring_map_get(pairs->exchanges, key, one->first_time);
+        expiring_map_renew(pairs->exchanges, one, one->first_time);
     }
     return (match_result){move.kind, one, NULL};
 }

@@ -42,13 +42,13 @@ typedef struct {
         void *owner;
     } traced;
     uint64_t name_hash;
-    uridoa_name name;
+    uridoa_name *name; /* in the room after the caller's struct */
 } exchange;
 
 static inline bool exchange_is_about(const exchange *one, const dns_question *asked)
 {
-    return one->type == asked->type && one->name.length == asked->name->length &&
-           memcmp(one->name.wire, asked->name->wire, one->name.length) == 0;
+    return one->type == asked->type && one->name->length == asked->name->length &&
+           memcmp(one->name->wire, asked->name->wire, one->name->length) == 0;
 }
 
 typedef enum {

@@ -252,7 +252,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
     seen->asked_at = seen->name_hash = seen->ttl = 0;
-    seen->set_key.head = NULL;
+    seen->set_key.head = seen->answer.bytes = NULL;
     seen->seems_repeated = seen->is_copy = false;
     seen->questions = NULL;
     seen->members = NULL;

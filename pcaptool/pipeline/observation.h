@@ -65,6 +65,7 @@ typedef struct {
     /* If the answer is one set, of the name and type asked for, with one TTL and no signature: all
      * that its counts depend on but for that TTL, as a table's key. Else `head` is NULL. */
     table_key set_key;
+    bare_answer answer;  /* of a response to a URI query, if there is a tracer */
     uint64_t name_hash;  /* of its first question */
     uint32_t ttl;        /* of that set */
     bool seems_repeated; /* one set, which its server has probably given before */

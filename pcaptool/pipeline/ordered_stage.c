@@ -22,7 +22,8 @@ static void show_to_tracer(const ordered_stage *ordered, const observation *seen
     if (ordered->user.clients != NULL) {
         tracer_take_message(ordered->user.clients,
                             &(traced_message){&seen->message, &seen->route, sender, seen->stamp,
-                                              observation_asks_for_uri(seen), paired});
+                                              observation_asks_for_uri(seen), paired,
+                                              seen->answer.bytes != NULL ? &seen->answer : NULL});
     }
 }
 
@@ -160,10 +161,11 @@ static void fetch_from_tables(const ordered_stage *ordered, const observation *c
         matcher_fetch(ordered->user.pairs, &coming->message, &coming->route);
     }
     if (ordered->user.clients != NULL && observation_asks_for_uri(coming)) {
-        if (observation_is_response(coming)) {
-            fetch_bytes(coming->message.bytes, coming->message.end);
+        if (coming->answer.bytes != NULL) {
+            tracer_fetch_for_answer(ordered->user.clients, &coming->answer);
         } else {
-            tracer_fetch(ordered->user.clients, &coming->route.source, coming->name_hash);
+            tracer_fetch_for_query(ordered->user.clients, observation_client(coming),
+                                   coming->name_hash);
         }
     }
     if (ordered->user.prefetch != NULL) {

@@ -60,6 +60,10 @@ static bool observe_datagram(parallel_stage *parallel, const packet *found, stam
     seen->stamp = when;
     seen->transfer.id = 0;
     wanted = message_filter_observe(&parallel->filter, &message, seen);
+    if (parallel->takes_notes && observation_is_response(seen) && observation_asks_for_uri(seen)) {
+        seen->answer =
+            answer_strip(&seen->message, scratch_take(&parallel->filter.memory, seen->message.end));
+    }
     if (found->source_kind == SOURCE_TEXT) {
         seen->zone_faults = found->text_marks;
     } else if (found->source_kind == SOURCE_LOG) {

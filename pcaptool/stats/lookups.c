@@ -151,6 +151,7 @@ lookups *lookups_new(statistics *results)
     pending->results = results;
     pending->pairs = matcher_new(sizeof(lookup), let_go, pending);
     pending->among_peers = expiring_map_new((expiring_map_plan){.value_size = sizeof(lookup),
+                                                                .extra_size = sizeof(uridoa_name),
                                                                 .most = LIMIT_QUERIES,
                                                                 .patience = LIMIT_QUERY_WAIT,
                                                                 .release = let_peers_go,
@@ -223,12 +224,14 @@ static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
 {
     expiring_map_key key;
     lookup *all =
-        find_peers(pending, &(dns_question){&one->pair.name, one->pair.name_hash, one->pair.type},
+        find_peers(pending, &(dns_question){one->pair.name, one->pair.name_hash, one->pair.type},
                    one->knows_answer, time, &key);
     if (all != NULL) {
         all->count++;
     } else {
-        *(lookup *)expiring_map_add(pending->among_peers, &key, time) = *one;
+        all = expiring_map_add(pending->among_peers, &key, time);
+        *all = *one;
+        all->pair.name = memcpy(all + 1, one->pair.name, sizeof(uridoa_name));
     }
     one->count = 0;
 }

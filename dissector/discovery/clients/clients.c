@@ -60,12 +60,12 @@ size_t clients_memory(const clients *index)
            (index->by_name.count + index->by_address.count) * 2 * sizeof(index_slot);
 }
 
-void clients_fetch(const clients *index, const address *client, uint64_t name_hash)
+void clients_fetch(clients *index, const address *client, uint64_t name_hash)
 {
     uint64_t hash = hash_address(client);
-    hash_index_fetch(&index->by_address, hash);
-    hash_index_fetch(&index->by_name, hash + name_hash);
-    hash_index_fetch(&index->names.index, name_hash);
+    hash_index_fetch(&index->by_address, hash, sizeof(client_entry));
+    hash_index_fetch_slot(&index->by_name, hash + name_hash);
+    hash_index_fetch(&index->names.index, name_hash, CACHE_LINE);
     fetch_line(&index->list->counts[watch_slot_of(client)]);
 }
 

@@ -22,7 +22,7 @@ void clients_clear(clients *index);
 size_t clients_memory(const clients *index);
 
 /* Begins to fetch what a new lookup will need. */
-void clients_fetch(const clients *index, const address *client, uint64_t name_hash);
+void clients_fetch(clients *index, const address *client, uint64_t name_hash);
 
 /* Adds a discovery in its first state, watched closely until clients_note_answer(). */
 void clients_add(clients *index, followed *one, const address *client, const dns_question *asked);

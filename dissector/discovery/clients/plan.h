@@ -4,6 +4,7 @@
 
 #include "base/stamp.h"
 #include "discovery/telling/login.h"
+#include "discovery/watching/kept_answers.h"
 #include "exchange/matcher.h"
 #include "packet/contact.h"
 
@@ -36,6 +37,7 @@ typedef struct {
     stamp when;
     bool begins;                /* a URI lookup in it may begin a discovery */
     const match_result *paired; /* for its first question; NULL if the caller has not paired it */
+    const bare_answer *answer;  /* of a URI response; NULL if the caller has not made it */
 } traced_message;
 
 typedef struct {

@@ -274,7 +274,7 @@ void queries_take(roster *all, const traced_message *taken)
         return;
     }
     news.pair = paired.found;
-    news.asked = (dns_question){&news.pair->name, news.pair->name_hash, news.pair->type};
+    news.asked = (dns_question){news.pair->name, news.pair->name_hash, news.pair->type};
     followed *one =
         news.response ? take_response(all, &news, &paired) : take_query(all, &news, paired.kind);
     if (one != NULL) {

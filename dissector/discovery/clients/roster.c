@@ -55,13 +55,15 @@ bool roster_hold_answer(roster *all, followed *one, const exchange *pair,
     bool is_plain = pair->result == RESPONSE_RECORDS || pair->result == RESPONSE_NO_DATA ||
                     pair->result == RESPONSE_NO_NAME;
     if (one->detail != NULL || first->answer != NULL || !is_plain || delay > UINT32_MAX ||
-        frames > UINT32_MAX || !uridoa_message_is_complete(response->message) ||
-        !response->message->has_question ||
-        !address_equal(&first->server, &response->way->source)) {
+        frames > UINT32_MAX || !address_equal(&first->server, &response->way->source)) {
         return false;
     }
+    g_autofree uint8_t *room = response->answer == NULL ? g_malloc(response->message->end) : NULL;
+    bare_answer answer =
+        response->answer != NULL ? *response->answer : answer_strip(response->message, room);
     first->answer =
-        kept_answers_hold(&all->answers, all->index.list, response->message, &first->ttl);
+        answer.bytes != NULL ? kept_answers_hold(&all->answers, all->index.list, &answer) : NULL;
+    first->ttl = answer.ttl;
     if (first->answer == NULL) {
         return false;
     }

@@ -33,9 +33,15 @@ void tracer_advance(tracer *trace, uint64_t time)
     roster_advance(&trace->all, time);
 }
 
-void tracer_fetch(const tracer *trace, const address *client, uint64_t name_hash)
+void tracer_fetch_for_query(tracer *trace, const address *client, uint64_t name_hash)
 {
     clients_fetch(&trace->all.index, client, name_hash);
+}
+
+void tracer_fetch_for_answer(tracer *trace, const bare_answer *answer)
+{
+    hash_index_fetch(&trace->all.answers.index, answer->hash, 4 * (size_t)CACHE_LINE);
+    fetch_bytes(answer->bytes, answer->size);
 }
 
 void tracer_take_message(tracer *trace, const traced_message *taken)
@@ -78,7 +84,7 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
         route way = packet_route(found, datagram_transport(found));
         packet_open_message(found, &message);
         tracer_take_message(trace, &(traced_message){&message, &way, packet_link_sender(found),
-                                                     when, begins, NULL});
+                                                     when, begins, NULL, NULL});
         return;
     }
     if (kind == PACKET_SKIPPED && found->protocol != 0) {

@@ -20,8 +20,9 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
                         bool begins);
 void tracer_take_message(tracer *trace, const traced_message *taken);
 
-/* Begins to fetch what a URI query will need. `name_hash` is hash_bytes() of its name. */
-void tracer_fetch(const tracer *trace, const address *client, uint64_t name_hash);
+/* These two begin to fetch what a URI lookup will need. `name_hash` is hash_bytes() of its name. */
+void tracer_fetch_for_query(tracer *trace, const address *client, uint64_t name_hash);
+void tracer_fetch_for_answer(tracer *trace, const bare_answer *answer);
 
 /* Ends the discoveries that have been silent for long enough by `time`. */
 void tracer_advance(tracer *trace, uint64_t time);

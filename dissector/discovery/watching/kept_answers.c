@@ -41,32 +41,42 @@ static uint64_t watch_hosts(watch_list *list, const uridoa_message *response)
     return concerns;
 }
 
-shared_bytes *kept_answers_hold(byte_store *answers, watch_list *list,
-                                const uridoa_message *response, uint32_t *ttl)
+bare_answer answer_strip(const uridoa_message *response, uint8_t *room)
 {
-    uint8_t copy[URIDOA_MESSAGE_MAX];
-    if (response->end > sizeof copy) {
-        return NULL;
+    bare_answer answer = {0};
+    if (!uridoa_message_is_complete(response) || !response->has_question) {
+        return answer;
     }
-    memcpy(copy, response->bytes, response->end);
-    memset(copy, 0, sizeof response->id);
-    memset(copy + ADDITIONAL_COUNT_OFFSET, 0, sizeof *response->counts);
-    size_t size = 0;
-    *ttl = 0;
+    memcpy(room, response->bytes, response->end);
+    memset(room, 0, sizeof response->id);
+    memset(room + ADDITIONAL_COUNT_OFFSET, 0, sizeof *response->counts);
     uridoa_position position = {0};
     for (uridoa_rr rr; uridoa_message_next(response, &position, &rr);) {
         if (rr.section != URIDOA_QUESTION) {
-            memset(copy + rr.rdata.offset - TTL_BEFORE_RDATA, 0, sizeof rr.ttl);
+            memset(room + rr.rdata.offset - TTL_BEFORE_RDATA, 0, sizeof rr.ttl);
         }
         if (rr.section != URIDOA_ADDITIONAL) {
-            size = range_end(rr.whole);
+            answer.size = (uint32_t)range_end(rr.whole);
         } else if (rr.type == URIDOA_TYPE_A || rr.type == URIDOA_TYPE_AAAA) {
-            return NULL;
+            return answer;
         }
-        *ttl = rr.section == URIDOA_ANSWER && rr.type == URIDOA_TYPE_URI ? MAX(*ttl, rr.ttl) : *ttl;
+        if (rr.section == URIDOA_ANSWER && rr.type == URIDOA_TYPE_URI) {
+            answer.ttl = MAX(answer.ttl, rr.ttl);
+        }
     }
-    shared_bytes *kept = byte_store_hold(answers, copy, size, hash_bytes(copy, size));
-    kept->note = kept->note != 0 ? kept->note : watch_hosts(list, response);
+    answer.bytes = room;
+    answer.hash = hash_bytes(room, answer.size);
+    return answer;
+}
+
+shared_bytes *kept_answers_hold(byte_store *answers, watch_list *list, const bare_answer *answer)
+{
+    shared_bytes *kept = byte_store_hold(answers, answer->bytes, answer->size, answer->hash);
+    if (kept->note == 0) {
+        uridoa_message response;
+        uridoa_message_open(&response, kept->bytes, kept->size, kept->size, false);
+        kept->note = watch_hosts(list, &response);
+    }
     if (kept->note == 0) {
         byte_store_release(answers, kept);
         return NULL;
