@@ -20,10 +20,36 @@ typedef struct {
     discovery_counts counts;
     exporter *wanted; /* or NULL */
     const char *separator;
+    FILE *without_uri;  /* holds that array of the JSON until the first has ended; or NULL */
     bool streams;       /* the input may be live, so stories are not kept to its end */
     uint64_t last_time; /* of a packet */
     int64_t last_heard; /* when that came, in monotonic microseconds */
 } tracing;
+
+static void put_aside(tracing *state, json_t *item)
+{
+    const char *separator = state->without_uri != NULL ? ",\n" : "\n";
+    state->without_uri = state->without_uri != NULL ? state->without_uri : tmpfile();
+    char *text = json_format_item(item);
+    if (state->without_uri == NULL || fprintf(state->without_uri, "%s  %s", separator, text) < 0) {
+        state->counts.traffic->counts[DROPPED_STORIES]++;
+    }
+    free(text);
+}
+
+static void put_set_aside(tracing *state)
+{
+    put("\n], \"without_uri\": [");
+    if (state->without_uri == NULL) {
+        return;
+    }
+    state->counts.traffic->counts[DROPPED_STORIES] += fseek(state->without_uri, 0, SEEK_SET) != 0;
+    char bytes[BUFSIZ];
+    for (size_t size; (size = fread(bytes, 1, sizeof bytes, state->without_uri)) > 0;) {
+        put_bytes(bytes, size);
+    }
+    fclose(state->without_uri);
+}
 
 static void take_login(GPtrArray *login, void *context)
 {
@@ -35,8 +61,13 @@ static void take_login(GPtrArray *login, void *context)
             exporter_comment(state->wanted, finding->frame, finding->code, finding->message);
         }
         if (state->call->format == AS_JSON) {
-            state->counts.verdicts[result->verdict]++;
-            json_put_item(story_json(result, state->call->plan.inputs.origins), &state->separator);
+            json_t *item = story_json(result, state->call->plan.inputs.origins);
+            discovery_counts_add_verdict(&state->counts, result);
+            if (result->without_uri) {
+                put_aside(state, item);
+            } else {
+                json_put_item(item, &state->separator);
+            }
         }
     }
     if (state->call->format == AS_JSON) {
@@ -113,6 +144,9 @@ static bool may_be_live(const feed_plan *inputs)
 
 static void put_end(tracing *state, const traffic_counts *traffic)
 {
+    if (state->call->format == AS_JSON) {
+        put_set_aside(state);
+    }
     g_autofree char *limits = story_say_limits(&state->counts);
     g_autofree char *caveat = advice_caveat(traffic);
     if (state->call->format == AS_JSON) {
@@ -131,7 +165,11 @@ static void put_end(tracing *state, const traffic_counts *traffic)
                             say_count(state->counts.bare, "lookup").text);
         put_fitted(0, STYLE_PLAIN, bare);
     }
-    g_autofree char *totals = story_say_totals(&state->counts);
+    if (verdicts_total(state->counts.without_uri) > 0) {
+        g_autofree char *others = story_say_totals(state->counts.without_uri, "Kerberos request");
+        put_format("Without a URI lookup, %s.\n", others);
+    }
+    g_autofree char *totals = story_say_totals(state->counts.verdicts, "discovery");
     g_autofree char *line = g_strconcat(totals, caveat != NULL ? "; but " : ".", caveat, ".", NULL);
     put_fitted(0, STYLE_PLAIN, line);
     if (limits != NULL) {
@@ -152,6 +190,7 @@ static status run(const invocation *call)
     state.clients = tracer_new(&(tracer_plan){.take_login = take_login,
                                               .keep = writes ? keep_packet : NULL,
                                               .context = &state,
+                                              .tells_all = true,
                                               .counts_idle = call->format == AS_TEXT && !writes});
     if (call->format == AS_JSON) {
         put_format("{\"schema\": %d, \"discoveries\": [", JSON_SCHEMA);
@@ -174,10 +213,16 @@ static status run(const invocation *call)
     discovery_counts_finish(&state.counts, ending);
     put_end(&state, traffic);
     if (output_flush()) {
-        advise(traffic,
-               discovery_counts_total(&state.counts) + ending.checks == 0 ? "URI lookups" : NULL);
+        advise(traffic, discovery_counts_total(&state.counts) + ending.checks +
+                                    ending.requests_without_lookup ==
+                                0
+                            ? "URI lookups or Kerberos requests"
+                            : NULL);
     }
-    status result = state.counts.verdicts[VERDICT_FAILED] > 0 ? STATUS_NOT_GOOD : STATUS_DONE;
+    status result =
+        state.counts.verdicts[VERDICT_FAILED] + state.counts.without_uri[VERDICT_FAILED] > 0
+            ? STATUS_NOT_GOOD
+            : STATUS_DONE;
     discovery_counts_clear(&state.counts);
     return writes && !exporter_finish(state.wanted, &call->plan, traffic)
                ? STATUS_IO
@@ -187,7 +232,7 @@ static status run(const invocation *call)
 const command trace_command = {
     .name = "trace",
     .operands = "CAPTURE...",
-    .summary = "Follow each client from its URI lookup to a server, and say why it failed",
+    .summary = "Follow each URI lookup or Kerberos login to a server, and say why it failed",
     .examples = "  uridoa trace login.pcap\n"
                 "  sudo uridoa trace -i any\n"
                 "  uridoa trace --match _kerberos.example.com -w logins.pcapng rotated/*.pcap.gz\n",

@@ -26,6 +26,13 @@ void json_put_item(json_t *item, const char **separator)
     *separator = ",\n";
 }
 
+char *json_format_item(json_t *item)
+{
+    char *text = json_dumps(item, JSON_REAL_PRECISION(15));
+    json_decref(item);
+    return text;
+}
+
 void json_put_rest(json_t *members)
 {
     put("\n], ");

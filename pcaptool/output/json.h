@@ -17,6 +17,9 @@ void json_put(const json_t *document);
  * `separator`, which begins as "\n". The second closes the list, and puts the members that follow.
  * Both release what they are given. */
 void json_put_item(json_t *item, const char **separator);
+
+/* The text of such an item, which the caller releases with free(). It takes the item over. */
+char *json_format_item(json_t *item);
 void json_put_rest(json_t *members);
 
 json_t *json_count(uint64_t count);

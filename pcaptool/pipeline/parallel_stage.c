@@ -110,12 +110,16 @@ static frame_note note_of(const parallel_stage *parallel, const packet *found, p
     const uint8_t *const hosts[] = {found->source, found->destination};
     if (kind == PACKET_DATAGRAM) {
         const observation *seen = &parallel->events[parallel->count].seen;
+        if (message_seeks_kdc(&seen->message)) {
+            return (frame_note){.kind = NOTE_ANY_HOST};
+        }
         return (frame_note){watch_slot(hosts[observation_is_response(seen)], found->address_size),
                             watch_question_slot(&seen->message) & NOTE_SECOND_MOST,
                             message_gives_addresses(&seen->message) ? NOTE_ADDRESSES : NOTE_DNS};
     }
     bool has_ports = found->protocol == PROTOCOL_TCP || found->protocol == PROTOCOL_UDP;
-    if (!has_ports || packet_uses_port(found, KERBEROS_PORT)) {
+    if (!has_ports || port_is_of_kerberos(found->source_port) ||
+        port_is_of_kerberos(found->destination_port)) {
         return (frame_note){.kind = found->protocol == 0 ? NOTE_NOTHING : NOTE_ANY_HOST};
     }
     return (frame_note){watch_slot(hosts[0], found->address_size),

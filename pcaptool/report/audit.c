@@ -273,6 +273,8 @@ void audit_put_json(const audit *report)
     }
     json_t *followed = story_section_json(&results->discoveries, 1);
     json_object_del(followed, "stories");
+    json_object_set_new(followed, "left_to_trace",
+                        json_count(results->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP]));
     json_object_del(followed, "totals");
     audit_scope scope = audit_scope_of(results);
     json_put_rest(json_pack("{so so so so so}", "unlisted", left_out, "discovery", followed,

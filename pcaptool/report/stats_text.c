@@ -204,7 +204,7 @@ static void put_discoveries(const discovery_counts *counts, size_t top)
         return;
     }
     g_autoptr(GPtrArray) ranked = story_groups_ranked(&counts->logins);
-    g_autofree char *totals = story_say_totals(counts);
+    g_autofree char *totals = story_say_totals(counts->verdicts, "discovery");
     g_autofree char *limits = story_say_limits(counts);
     g_autofree char *heading = g_strconcat(totals, "; uridoa trace shows each one", NULL);
     put_heading("Clients", heading);

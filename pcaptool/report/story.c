@@ -2,7 +2,6 @@
 
 #include "base/bounds.h"
 #include "base/words.h"
-#include "discovery/following/discovery.h"
 #include "discovery/watching/kerberos.h"
 #include "output/grid.h"
 #include "report/place.h"
@@ -28,8 +27,9 @@ static const char *say_reply(target_reply reply)
 char *story_say_headline(const story *result, bool several_clients)
 {
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s%s looked for %s", say_address(&result->client).text,
-                    several_clients ? " and others" : "", result->name);
+    g_string_printf(
+        text, "%s%s %s%s", say_address(&result->client).text, several_clients ? " and others" : "",
+        *result->name != '\0' ? "looked for " : "used Kerberos without a lookup", result->name);
     if (result->verdict == VERDICT_FAILED) {
         g_string_append(text, ", and reached nobody");
     } else if (result->verdict == VERDICT_UNKNOWN) {
@@ -63,7 +63,7 @@ char *story_say_group(const story_group *group)
         const char *noun = result->overlaps ? "request" : "login";
         g_string_printf(
             text, "%s had the same result; this is the slowest. ",
-            say_count(group->count, name_is_of_kerberos(result->name) ? noun : "discovery").text);
+            say_count(group->count, story_is_of_kerberos(result) ? noun : "discovery").text);
     }
     if (result->overlaps) {
         g_string_append(text, "Several programs on this host overlap, and their packets cannot be "
@@ -72,13 +72,12 @@ char *story_say_group(const story_group *group)
     return g_strchomp(g_string_free(g_string_append(text, result->remark), FALSE));
 }
 
-char *story_say_totals(const discovery_counts *counts)
+char *story_say_totals(const uint64_t verdicts[VERDICT_COUNT], const char *noun)
 {
-    return g_strdup_printf("%s: %s failed, %s reached a target, %s unknown",
-                           say_count(discovery_counts_total(counts), "discovery").text,
-                           say_number(counts->verdicts[VERDICT_FAILED]).text,
-                           say_number(counts->verdicts[VERDICT_REACHED]).text,
-                           say_number(counts->verdicts[VERDICT_UNKNOWN]).text);
+    return g_strdup_printf(
+        "%s: %s failed, %s reached a target, %s unknown",
+        say_count(verdicts_total(verdicts), noun).text, say_number(verdicts[VERDICT_FAILED]).text,
+        say_number(verdicts[VERDICT_REACHED]).text, say_number(verdicts[VERDICT_UNKNOWN]).text);
 }
 
 char *story_say_limits(const discovery_counts *counts)
@@ -87,25 +86,30 @@ char *story_say_limits(const discovery_counts *counts)
     if (counts->stopped) {
         g_string_printf(text,
                         "A partial result is from release 1.1, which followed only the first %s "
-                        "discoveries of a run.",
+                        "discoveries of a run. ",
                         say_number(FOLLOWED_BY_1_1).text);
     }
     uint64_t others = counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP];
-    bool shows_nothing = counts->verdicts[VERDICT_REACHED] + counts->verdicts[VERDICT_FAILED] == 0;
-    if (shows_nothing && others > 0 &&
-        (counts->for_trace || counts->verdicts[VERDICT_UNKNOWN] > 0)) {
+    if (others > 0 && !counts->for_trace) {
         g_string_append_printf(
             text,
-            "%sThe capture has %s that no URI lookup led to. Such a client has its KDC from "
-            "krb5.conf, from SRV records alone or from a cache, and is not followed.",
-            text->len > 0 ? " " : "", say_count(others, "Kerberos request").text);
-    } else if (shows_nothing && counts->verdicts[VERDICT_UNKNOWN] > 0) {
-        g_string_append(text, text->len > 0 ? " " : "");
+            "The capture has %s that no URI lookup led to; uridoa trace tells how that went. ",
+            say_count(others, "Kerberos request").text);
+    }
+    if (counts->first_without_uri != 0 &&
+        counts->first_without_uri - counts->traffic->first_time < SECOND) {
+        g_string_append(text, "A request without a URI lookup is at the very start of the capture. "
+                              "Its lookup may have "
+                              "come before the capture began, or a filter may have left it out. ");
+    }
+    uint64_t unknown = counts->verdicts[VERDICT_UNKNOWN];
+    if ((unknown > 0 && unknown == discovery_counts_total(counts)) ||
+        (counts->for_trace && counts->unknown_with_attempts > 0)) {
         g_string_append(
             text, "The capture does not show whether clients reached their targets. To see that, "
                   "capture on the client, without a port filter: tcpdump -n -i any -w FILE");
     }
-    return g_string_free(text, text->len == 0);
+    return g_string_free(text, *g_strchomp(text->str) == '\0');
 }
 
 static void put_findings(const story *result)

@@ -13,7 +13,7 @@ char *story_say_headline(const story *result, bool several_clients);
 char *story_say_group(const story_group *group);
 
 /* "12 discoveries: 1 failed, 10 reached a target, 1 unknown" */
-char *story_say_totals(const discovery_counts *counts);
+char *story_say_totals(const uint64_t verdicts[VERDICT_COUNT], const char *noun);
 
 /* Why some clients were not followed, or why their end is unknown; or NULL. */
 char *story_say_limits(const discovery_counts *counts);

@@ -142,13 +142,23 @@ static void count_login(discovery_counts *counts, const GPtrArray *login)
     }
 }
 
+void discovery_counts_add_verdict(discovery_counts *counts, const story *result)
+{
+    (result->without_uri ? counts->without_uri : counts->verdicts)[result->verdict]++;
+    counts->unknown_with_attempts += result->verdict == VERDICT_UNKNOWN && !result->is_bare;
+    if (result->without_uri &&
+        (counts->first_without_uri == 0 || result->start < counts->first_without_uri)) {
+        counts->first_without_uri = result->start;
+    }
+}
+
 void discovery_counts_take_login(GPtrArray *login, void *context)
 {
     discovery_counts *counts = context;
     count_login(counts, login);
     while (login->len > 0) {
         story *result = g_ptr_array_steal_index(login, 0);
-        counts->verdicts[result->verdict]++;
+        discovery_counts_add_verdict(counts, result);
         if (!counts->for_trace && is_worth_a_group(result)) {
             discovery_counts_add_group(counts, &counts->groups, result, 1, false);
         } else {
@@ -168,8 +178,7 @@ void discovery_counts_finish(discovery_counts *counts, tracer_result result)
 
 uint64_t discovery_counts_total(const discovery_counts *counts)
 {
-    return counts->verdicts[VERDICT_FAILED] + counts->verdicts[VERDICT_REACHED] +
-           counts->verdicts[VERDICT_UNKNOWN];
+    return verdicts_total(counts->verdicts);
 }
 
 static int rank_of(const story *result)

@@ -17,7 +17,10 @@ enum { FOLLOWED_BY_1_1 = 2000 };
 
 typedef struct {
     uint64_t verdicts[VERDICT_COUNT];
-    bool stopped;   /* at that many, says a partial result of release 1.1 */
+    uint64_t without_uri[VERDICT_COUNT]; /* Kerberos requests; only `trace` tells of them */
+    uint64_t first_without_uri;          /* when the earliest of those began; 0 for none */
+    uint64_t unknown_with_attempts;      /* or with trouble; known only while counting */
+    bool stopped;                        /* at that many, says a partial result of release 1.1 */
     bool for_trace; /* which lists logins alone, and those whose end is unknown too */
     uint64_t bare;  /* discoveries that are in no group of logins, since they show nothing */
     table groups;   /* of discoveries */
@@ -32,6 +35,9 @@ void discovery_counts_clear(discovery_counts *counts);
 /* Counts the discoveries of a login, and takes it over. Fit to be a tracer's `take_login`. */
 void discovery_counts_take_login(GPtrArray *login, void *context);
 
+/* Counts one discovery by its verdict alone. */
+void discovery_counts_add_verdict(discovery_counts *counts, const story *result);
+
 void discovery_counts_finish(discovery_counts *counts, tracer_result result);
 
 /* Adds to `groups` alone, which is one of its tables, and takes the story over. */
@@ -40,6 +46,11 @@ void discovery_counts_add_group(discovery_counts *counts, table *groups, story *
 
 /* Empties the groups, and keeps the rest. */
 void discovery_counts_forget_groups(discovery_counts *counts);
+
+static inline uint64_t verdicts_total(const uint64_t verdicts[VERDICT_COUNT])
+{
+    return verdicts[VERDICT_FAILED] + verdicts[VERDICT_REACHED] + verdicts[VERDICT_UNKNOWN];
+}
 
 uint64_t discovery_counts_total(const discovery_counts *counts);
 

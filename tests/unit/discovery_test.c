@@ -36,6 +36,7 @@ static void describe(const story *one, account *all)
         g_string_append_printf(all->words, "%s\n", story_step_at(one, at)->text);
     }
     g_string_append_printf(all->words, "%s\n%.0f s lost\n", one->remark, (double)one->lost / 1e9);
+    g_string_append(line, one->without_uri ? " without-uri" : "");
     g_string_append(line, one->overlaps ? " overlaps" : "");
     g_ptr_array_add(all->lines, g_string_free(line, FALSE));
 }
@@ -62,8 +63,8 @@ static char *trace(const GArray *packets, size_t count, GString *words)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
     account all = {lines, words};
-    frame_tracer *frames =
-        frame_tracer_new(&(tracer_plan){.take_login = take_login, .context = &all});
+    frame_tracer *frames = frame_tracer_new(
+        &(tracer_plan){.take_login = take_login, .context = &all, .tells_all = true});
     for (size_t at = 0; at < count; at++) {
         const scene_packet *one = scene_packet_at(packets, at);
         frame captured = {{at + 1, one->time}, 0, one->bytes->len, UINT16_MAX, LINKTYPE_RAW};
@@ -166,8 +167,9 @@ static void add_other_host(GArray *packets, const scene_packet *one, GRand *rand
 static bool has_two_addresses(const scene *one)
 {
     const address *first = &scene_packet_at(one->packets, 0)->way.source;
-    bool two = address_is_loopback(first);
+    bool two = false;
     for (guint at = 0; at < one->packets->len; at++) {
+        two |= address_is_loopback(&scene_packet_at(one->packets, at)->way.source);
         two |= address_is_ipv4(&scene_packet_at(one->packets, at)->way.source) !=
                address_is_ipv4(first);
     }

@@ -177,7 +177,8 @@ static GByteArray *kerberos_new(const link_state *link, uint8_t kind, int code)
     g_byte_array_append(bytes, filling, sizeof filling);
     wrap(bytes, 0x30);
     wrap(bytes, 0x60 | kind);
-    if (kind == 15) { /* an AP-REP, behind kpasswd's header (RFC 3244, section 2) */
+    if (kind == 14 ||
+        kind == 15) { /* an AP-REQ or AP-REP, behind kpasswd's header (RFC 3244, section 2) */
         uint16_t size = bytes->len;
         g_byte_array_prepend(
             bytes, (const uint8_t[]){(size + 6) >> 8, size + 6, 0, 1, size >> 8, size}, 6);
@@ -221,8 +222,8 @@ static bool take_kerberos(stage *now, link_state *link, const char *word)
     static const struct {
         const char *word;
         uint8_t kind;
-    } kinds[] = {
-        {"request", 10}, {"ticket", 11}, {"service-ticket", 13}, {"changed", 15}, {"error", 30}};
+    } kinds[] = {{"request", 10}, {"ticket", 11}, {"service-ticket", 13},
+                 {"changed", 15}, {"change", 14}, {"error", 30}};
     for (size_t row = 0; row < G_N_ELEMENTS(kinds); row++) {
         if (g_str_has_prefix(word, kinds[row].word)) {
             const char *rest = word + strlen(kinds[row].word);
@@ -232,7 +233,8 @@ static bool take_kerberos(stage *now, link_state *link, const char *word)
             if (strchr(rest, '/') != NULL) {
                 send_parts(now, link, bytes, strchr(rest, '/') + 1);
             } else {
-                send_data(now, link, row == 0, TCP_ACK, bytes->data, bytes->len);
+                send_data(now, link, kinds[row].kind == 10 || kinds[row].kind == 14, TCP_ACK,
+                          bytes->data, bytes->len);
             }
             return true;
         }

@@ -190,11 +190,23 @@ void clients_note_opening(clients *index, followed *one)
     }
 }
 
+/* What stands for every address of one IP version. */
+static address any_address(bool ipv4)
+{
+    static const uint8_t zeros[IPV6_SIZE];
+    return address_from(zeros, ipv4 ? IPV4_SIZE : IPV6_SIZE);
+}
+
 /* False for a target that the client would reach from the address that it asked from. */
 static bool key_for_target(const discovery *open, size_t index, target_key *key)
 {
     bool local = address_is_loopback(&open->client);
     *key = (target_key){address_at(open, index)->address, local ? 0 : open->sender.address};
+    /* A client without a lookup may go on to any address of the other version. */
+    if (open->seeks == SOUGHT_NOWHERE) {
+        key->host = any_address(!address_is_ipv4(&open->client));
+        return index == 0 && !local;
+    }
     return local || address_is_ipv4(&key->host) != address_is_ipv4(&open->client);
 }
 
@@ -282,10 +294,12 @@ static bool may_be_sender(const followed *one, const contact *seen, uint64_t tim
 
 followed *clients_find_by_target(const clients *index, const contact *seen, uint64_t time)
 {
-    const uint64_t senders[] = {seen->sender.address, 0};
-    for (size_t at = 0; at < G_N_ELEMENTS(senders); at++) {
-        followed *one = g_hash_table_lookup(index->by_target,
-                                            &(target_key){seen->way.destination, senders[at]});
+    const target_key keys[] = {
+        {seen->way.destination, seen->sender.address},
+        {seen->way.destination, 0},
+        {any_address(address_is_ipv4(&seen->way.destination)), seen->sender.address}};
+    for (size_t at = 0; at < G_N_ELEMENTS(keys); at++) {
+        followed *one = g_hash_table_lookup(index->by_target, &keys[at]);
         if (may_be_sender(one, seen, time)) {
             return one;
         }

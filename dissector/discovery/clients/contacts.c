@@ -8,6 +8,7 @@ typedef enum {
     CLAIM_PRESUMED_BUSY,
     CLAIM_PRESUMED,
     CLAIM_KEPT_ANSWER, /* the attempt begins a discovery of its own */
+    CLAIM_UNLISTED,    /* its client is in the middle of trying KDCs that no answer gave */
     CLAIM_BUSY,        /* it has tried that place, or still waits on another */
     CLAIM_READY,
 } claim;
@@ -44,7 +45,9 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
     target_fit fit = one->standing != STANDING_SUPERSEDED
                          ? attempts_fit(open, seen, &all->history, time)
                          : FIT_NONE;
-    if (fit == FIT_NONE) {
+    /* After its check for the primary, the client goes back to the KDCs that it had. */
+    if (fit == FIT_NONE ||
+        (address_equal(&open->named_kdc, &seen->way.destination) && progress_is_check(open))) {
         return CLAIM_NONE;
     }
     uint64_t quiet = time_since(open->last, time);
@@ -58,6 +61,12 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
     bool is_ready = !has_tried && progress_is_ready(open, time);
     if (one->standing == STANDING_CONCURRENT && (!is_ready || quiet > NEXT_TARGET_WAIT)) {
         return CLAIM_NONE;
+    }
+    /* A client without a lookup makes each request anew, unless it is still trying. */
+    if (fit == FIT_UNLISTED || (open->seeks == SOUGHT_NOWHERE && has_tried)) {
+        bool is_trying = has_tried ? progress_is_waiting(open) && quiet < NEXT_TARGET_WAIT
+                                   : quiet < 2 * SILENCE_LEAST || progress_is_waiting(open);
+        return is_trying && progress_is_ready(open, time) ? CLAIM_UNLISTED : CLAIM_NONE;
     }
     if (fit == FIT_PRESUMED) {
         return is_ready ? CLAIM_PRESUMED : CLAIM_PRESUMED_BUSY;
@@ -89,10 +98,12 @@ static followed *begin_attempt(roster *all, const contact *seen, stamp when)
             best_claim = own;
         }
     }
-    if (best == NULL) {
+    if (best == NULL && !attempts_may_be_on_kdc(seen)) {
         return NULL;
     }
-    if (best->standing == STANDING_CONCURRENT) {
+    if (best == NULL) {
+        best = roster_begin_without_lookup(all, seen, when);
+    } else if (best->standing == STANDING_CONCURRENT) {
         mark_overlap(best, candidates, count);
     } else if (best_claim == CLAIM_KEPT_ANSWER) {
         best = roster_begin_again(all, best, when);
@@ -104,7 +115,8 @@ static followed *begin_attempt(roster *all, const contact *seen, stamp when)
         all->result.dropped += !best->detail->open.overflowed;
         best->detail->open.overflowed = true;
     }
-    if (all->plan.note_attempt != NULL && begun != NULL && step_is_for_target(begun)) {
+    if (all->plan.note_attempt != NULL && begun != NULL && step_is_for_target(begun) &&
+        best->detail->open.seeks == SOUGHT_BY_URI) {
         const target *chosen = target_at(&best->detail->open, begun->attempt.target);
         all->plan.note_attempt(&(attempt_start){when.frame, chosen->frame, chosen->rdata,
                                                 host_at(&best->detail->open, chosen->host)->name,
@@ -112,22 +124,6 @@ static followed *begin_attempt(roster *all, const contact *seen, stamp when)
                                all->plan.context);
     }
     return best;
-}
-
-/* A client that has its KDC from krb5.conf, or from SRV records alone, makes no URI lookup first.
- */
-static void note_other_kerberos(roster *all, const contact *seen, uint64_t time)
-{
-    const route *way = &seen->way;
-    if (seen->kind != CONTACT_PACKET || !route_uses_port(way, KERBEROS_PORT)) {
-        return;
-    }
-    kerberos_kind kind = kerberos_read(seen->data, way->transport, false).kind;
-    all->result.requests_without_lookup += kind == KERBEROS_REQUEST;
-    if (kind == KERBEROS_TICKET || kind == KERBEROS_ERROR) {
-        recent_replies_add(&all->replies, &way->destination, NAMED_KDC,
-                           &(recent_reply){way->source, way->source_port, way->transport, time});
-    }
 }
 
 void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp when)
@@ -143,9 +139,7 @@ void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp whe
     if (one == NULL && attempts_may_begin(seen)) {
         one = begin_attempt(all, seen, when);
     }
-    if (one == NULL) {
-        note_other_kerberos(all, seen, when.time);
-    } else if (followed_is_open(one)) {
+    if (one != NULL && followed_is_open(one)) {
         roster_update(all, one, seen->kind == CONTACT_PACKET ? &seen->way : NULL, when);
     }
 }

@@ -25,7 +25,8 @@ typedef struct {
     void (*keep)(const route *way, stamp when, void *context);
     void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
     void *context;
-    matcher *pairs;   /* which the caller uses too; NULL for one of the tracer's own */
+    matcher *pairs; /* which the caller uses too; NULL for one of the tracer's own */
+    bool tells_all; /* else Kerberos requests without a URI lookup are counted, and not reported */
     bool counts_idle; /* lookups that nothing follows may then be counted, and not reported */
 } tracer_plan;
 

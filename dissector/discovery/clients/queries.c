@@ -72,7 +72,7 @@ static size_t find_latest(roster *all, const arrival *news,
     return roster_latest(all, news->client, concerns, news->taken->when.time, found);
 }
 
-/* True for a URI lookup that a forwarder makes for a client on its own loopback. */
+/* True for a lookup that a forwarder makes for a client on its own loopback. */
 static bool is_forwarded(roster *all, const arrival *news)
 {
     static const address loopbacks[] = {{{[10] = 0xff, 0xff, 127, 0, 0, 1}}, {{[15] = 1}}};
@@ -81,9 +81,11 @@ static bool is_forwarded(roster *all, const arrival *news)
     }
     for (size_t at = 0; at < G_N_ELEMENTS(loopbacks); at++) {
         followed *local = clients_find(&all->index, &loopbacks[at], &news->asked);
-        const step *last = local != NULL && followed_is_open(local)
-                               ? discovery_last_step(roster_open(all, local), STEP_URI)
-                               : NULL;
+        const step *last =
+            local != NULL && followed_is_open(local)
+                ? discovery_last_step(roster_open(all, local),
+                                      news->asked.type == URIDOA_TYPE_URI ? STEP_URI : STEP_SRV)
+                : NULL;
         if (last == NULL || last->outcome != STEP_UNKNOWN) {
             continue;
         }
@@ -133,13 +135,21 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
             open->began == BEGAN_WITH_KEPT_ANSWER || !lookups_would_ask(open, lookup_of(news))) {
             continue;
         }
+        if (news->asked.type == URIDOA_TYPE_SRV && lookups_begin_anew(open, lookup_of(news))) {
+            continue;
+        }
         if (!lookups_have_asked(open, lookup_of(news)) &&
             progress_is_ready(open, news->taken->when.time)) {
             return one;
         }
         best = best == NULL && one->standing == STANDING_LATEST ? one : best;
     }
-    return best;
+    if (best != NULL || !message_seeks_kdc(news->taken->message) || is_forwarded(all, news)) {
+        return best;
+    }
+    return roster_begin(all, clients_find(&all->index, news->client, &news->asked), news->client,
+                        news->response ? (link_sender){0} : news->taken->sender, &news->asked,
+                        news->taken->when);
 }
 
 /* Finds the discovery that a new exchange belongs to, and gives it its question there. */

@@ -130,6 +130,7 @@ static void forget(roster *all, followed *one)
         g_free(one->detail);
     }
     all->memory -= sizeof *one;
+    all->last_named = all->last_named != one ? all->last_named : NULL;
     one->serial = 0;
     pool_give(&all->discoveries, one);
 }
@@ -162,6 +163,14 @@ static void conclude(roster *all, followed *one, ending cause, uint64_t now)
     }
     discovery *open = roster_open(all, one);
     note_reply(all, open);
+    if (open->seeks != SOUGHT_BY_URI) {
+        bool is_login = verdict_has_login(open);
+        all->result.requests_without_lookup += is_login;
+        all->last_named = cause == ENDED_BY_REPLY ? one : all->last_named;
+        if (!is_login || !all->plan.tells_all) {
+            return;
+        }
+    }
     g_autoptr(story) request = verdict_reach(
         open, (circumstances){cause, MAX(now, open->last), all->responses_captured, &all->replies});
     if (request == NULL) {
@@ -355,6 +364,58 @@ static bool may_fall_back(shared_bytes *held, const uridoa_name *name)
     return held->note == NAME_MAY_FALL_BACK;
 }
 
+/* The client's latest discovery, if it has been opened; or NULL. */
+static followed *latest_opened(roster *all, const address *client, const followed *other_than,
+                               uint64_t time)
+{
+    followed *latest[LIMIT_CLIENT_DISCOVERIES];
+    size_t count = roster_latest(all, client, 0, time, latest);
+    size_t first = count > 0 && latest[0] == other_than;
+    return first < count ? latest[first] : NULL;
+}
+
+/* The discovery that the client of a new one may have made just before, or NULL. A client may ask
+ * from its loopback, or over the other version of IP than it connects by. */
+static followed *request_before(roster *all, const followed *one, uint64_t time)
+{
+    const address *client = followed_client(one);
+    const discovery *named = all->last_named != NULL ? &all->last_named->detail->open : NULL;
+    if (named != NULL && time_distance(named->last, time) < COPY_INTERVAL &&
+        (address_is_loopback(client) ||
+         (address_is_ipv4(client) != address_is_ipv4(&named->client) &&
+          one->first.link_address == named->sender.address))) {
+        return all->last_named;
+    }
+    return one->place.entry->opened > 0 ? latest_opened(all, client, one, time) : NULL;
+}
+
+/* After a reply from a KDC that it had without URI records, MIT's client looks those up, to learn
+ * whether that KDC was the primary. The lookup then goes on with the login of that request. */
+static void follow_named_kdc(roster *all, followed *before, followed *one, uint64_t time)
+{
+    const discovery *named = &before->detail->open;
+    const step *reply =
+        named->seeks != SOUGHT_BY_URI && !followed_is_open(before) ? progress_reply(named) : NULL;
+    if (reply == NULL || time_since(reply->last, time) >= COPY_INTERVAL ||
+        !roster_open(all, one)->kerberos) {
+        return;
+    }
+    one->detail->open.began = BEGAN_AFTER_NAMED_KDC;
+    if (!reply_is_refusal(reply->attempt.link.reply)) {
+        for (const step *each = reply; each >= step_at(named, 0); each--) {
+            one->detail->open.named_kdc =
+                step_is_for_target(each) ? each->peer : one->detail->open.named_kdc;
+        }
+    }
+    clients_add_address(&all->index, one, &named->client);
+    for (size_t at = 0; at < before->detail->place_count; at++) {
+        clients_add_address(&all->index, one, &before->detail->places[at].entry->host);
+    }
+    if (named->seeks == SOUGHT_NOWHERE) {
+        take_place_of(all, before, one, time);
+    }
+}
+
 followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
                        const dns_question *asked, stamp when)
 {
@@ -362,19 +423,33 @@ followed *roster_begin(roster *all, followed *earlier, const address *client, li
     if (earlier != NULL) {
         take_place_of(all, earlier, one, when.time);
     }
-    const recent_reply *named =
-        table_count(&all->replies.current) > 0
-            ? recent_replies_find(&all->replies, client, NAMED_KDC, when.time)
-            : NULL;
-    if (one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
+    followed *before = request_before(all, one, when.time);
+    if (asked->type != URIDOA_TYPE_URI) {
+        roster_open(all, one)->seeks =
+            asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
+    } else if (one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
         one->detail->open.began = BEGAN_AFTER_TOO_BIG;
-    } else if (named != NULL && time_distance(named->time, when.time) < COPY_INTERVAL &&
-               roster_open(all, one)->kerberos) {
-        one->detail->open.began = BEGAN_AFTER_NAMED_KDC;
-    } else if (may_fall_back(one->name, asked->name)) {
+    } else if (before != NULL) {
+        follow_named_kdc(all, before, one, when.time);
+    }
+    if (may_fall_back(one->name, asked->name)) {
         roster_open(all, one);
     }
     return one;
+}
+
+followed *roster_begin_without_lookup(roster *all, const contact *seen, stamp when)
+{
+    uridoa_name name;
+    dns_question service =
+        question_of(seen->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
+    service.type = 0;
+    followed *earlier = latest_opened(all, &seen->way.source, NULL, when.time);
+    if (earlier == NULL || earlier->detail->open.began != BEGAN_AFTER_NAMED_KDC ||
+        !progress_is_check(&earlier->detail->open)) {
+        earlier = clients_find(&all->index, &seen->way.source, &service);
+    }
+    return roster_begin(all, earlier, &seen->way.source, seen->sender, &service, when);
 }
 
 followed *roster_begin_again(roster *all, followed *earlier, stamp when)
@@ -399,6 +474,19 @@ static bool expects_nothing(const followed *one)
            progress_shortest_wait(open, open->last) == UINT64_MAX && !progress_is_waiting(open);
 }
 
+static void count_eviction(roster *all, const followed *one, uint64_t now)
+{
+    if (one->detail != NULL && one->detail->open.seeks != SOUGHT_BY_URI && !all->plan.tells_all) {
+        return;
+    }
+    if (!followed_is_open(one) ||
+        (followed_is_idle(one) && time_since(one->since, now) > LIMIT_IDLE_WAIT)) {
+        all->evicted_at = all->evicted++ == 0 ? all->history.last_frame : all->evicted_at;
+    } else {
+        all->result.dropped++;
+    }
+}
+
 static void make_room(roster *all, uint64_t now)
 {
     for (size_t at = 0;
@@ -409,12 +497,7 @@ static void make_room(roster *all, uint64_t now)
             at++;
             continue;
         }
-        if (!followed_is_open(oldest) ||
-            (followed_is_idle(oldest) && time_since(oldest->since, now) > LIMIT_IDLE_WAIT)) {
-            all->evicted_at = all->evicted++ == 0 ? all->history.last_frame : all->evicted_at;
-        } else {
-            all->result.dropped++;
-        }
+        count_eviction(all, oldest, now);
         let_go(all, oldest, ENDED_BY_LIMIT, now);
     }
 }

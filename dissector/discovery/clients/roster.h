@@ -18,6 +18,7 @@ typedef struct {
     TAILQ_HEAD(, followed) queues[PHASE_COUNT]; /* the longest silent first */
     size_t memory;
     uint32_t begun;
+    followed *last_named; /* the latest to get a reply without a URI lookup, while it lives */
     bool responses_captured;
     /* Idle lookups and kept answers that had to go early, and the history's last frame just then.
      * They are a loss only if the capture goes on with packets that are no DNS. */
@@ -25,9 +26,6 @@ typedef struct {
     uint64_t evicted_at;
     tracer_result result;
 } roster;
-
-/* The name under which `replies` notes a KDC that no lookup led to. */
-#define NAMED_KDC ""
 
 void roster_init(roster *all, const tracer_plan *plan);
 
@@ -40,6 +38,9 @@ void roster_advance(roster *all, uint64_t time);
 /* Begins a discovery in place of `earlier`, which has the same client and name or is NULL. */
 followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
                        const dns_question *asked, stamp when);
+
+/* Begins one for a Kerberos client that is about to make the attempt `seen`. */
+followed *roster_begin_without_lookup(roster *all, const contact *seen, stamp when);
 
 /* Begins one for a client that uses the answer of `earlier` again, without a lookup. */
 followed *roster_begin_again(roster *all, followed *earlier, stamp when);

@@ -57,6 +57,7 @@ void tracer_take_message(tracer *trace, const traced_message *taken)
         (message->flags & URIDOA_FLAG_QR) != 0 ? &way->destination : &way->source;
     address_history_take(&trace->all.history, message, taken->when.frame);
     if ((taken->begins && message->question_type == URIDOA_TYPE_URI) ||
+        message_seeks_kdc(message) ||
         watch_list_wants_message(trace->all.index.list, watch_slot_of(client),
                                  watch_question_slot(message))) {
         roster_advance(&trace->all, taken->when.time);
@@ -72,7 +73,7 @@ static bool is_wanted(const watch_list *list, const contact *seen, bool on_dns_p
         return watch_list_wants_message(list, source, WATCH_NO_NAME) ||
                watch_list_wants_message(list, destination, WATCH_NO_NAME);
     }
-    return route_uses_port(&seen->way, KERBEROS_PORT) || watch_list_has(list, source) ||
+    return port_is_of_kerberos(seen->way.destination_port) || watch_list_has(list, source) ||
            watch_list_has(list, destination);
 }
 

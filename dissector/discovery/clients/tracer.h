@@ -1,4 +1,5 @@
-/* Follows every client that looks URI records up, and reports each login as it ends. */
+/* Follows every client that looks URI records up or speaks Kerberos, and reports each login as it
+ * ends. */
 #ifndef DISCOVERY_CLIENTS_TRACER_H
 #define DISCOVERY_CLIENTS_TRACER_H
 

@@ -10,8 +10,10 @@ static bool is_another_try(const contact *seen, bool outbound)
 }
 
 /* Returns false if the packet adds nothing to the story. */
-static bool take_packet(step *one, const contact *seen, bool outbound, uint64_t time)
+static bool take_packet(discovery *open, step *one, const contact *seen, bool outbound,
+                        uint64_t time)
 {
+    open->has_request |= outbound && open->kerberos && kerberos_is_request(seen);
     if (!connection_take(&one->attempt.link, seen, outbound, time)) {
         return false;
     }
@@ -95,7 +97,7 @@ bool attempts_continue(discovery *open, const contact *seen, bool outbound, stam
                 return true;
             }
         } else if (!contact_is_of_neighbours(seen) && is_of_attempt(one, seen, outbound)) {
-            if (take_packet(one, seen, outbound, when.time)) {
+            if (take_packet(open, one, seen, outbound, when.time)) {
                 discovery_touch(open, one, when.time);
             }
             return true;
@@ -218,12 +220,42 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
     return discovery_add_step(open, kind, &way->destination, when);
 }
 
+/* True if the capture does not show which KDCs the client has: it made no lookup, or the capture
+ * lacks the answer that the client went on with. */
+static bool has_hidden_targets(const discovery *open, uint64_t time)
+{
+    const step *last = step_at(open, open->steps->len - 1);
+    uint64_t quiet = time_since(open->last, time);
+    if (open->seeks == SOUGHT_NOWHERE || open->has_unlisted || open->overflowed) {
+        return quiet < (open->has_request ? NEXT_TARGET_WAIT : NEXT_ATTEMPT_WAIT);
+    }
+    return (last->kind == STEP_URI || last->kind == STEP_SRV) && last->outcome == STEP_UNKNOWN &&
+           last->tries == 1 && !last->lookup.for_primary && quiet < SILENCE_LEAST;
+}
+
+bool attempts_may_be_on_kdc(const contact *seen)
+{
+    return seen->kind == CONTACT_PACKET && port_is_of_kerberos(seen->way.destination_port) &&
+           ((seen->tcp_flags & (TCP_SYN | TCP_ACK)) == TCP_SYN || kerberos_is_request(seen));
+}
+
+static bool may_be_unlisted(const discovery *open, const contact *seen, uint64_t time)
+{
+    return open->kerberos && open->steps->len > 0 && attempts_may_be_on_kdc(seen) &&
+           (seen->way.destination_port == KPASSWD_PORT) ==
+               g_str_has_prefix(open->name, "_kpasswd.") &&
+           has_hidden_targets(open, time);
+}
+
 target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,
                         uint64_t time)
 {
     bool presumed = false;
     if (find_target(open, seen, history, time, &presumed) != NO_INDEX) {
         return presumed ? FIT_PRESUMED : FIT_KNOWN;
+    }
+    if (may_be_unlisted(open, seen, time)) {
+        return FIT_UNLISTED;
     }
     return seen->kind != CONTACT_WHO_HAS && is_retry_over_tcp(open, seen) ? FIT_KNOWN : FIT_NONE;
 }
@@ -245,6 +277,13 @@ const step *attempts_begin(discovery *open, const contact *seen, const address_h
 {
     bool presumed = false;
     uint8_t wanted = find_target(open, seen, history, when.time, &presumed);
+    if (wanted == NO_INDEX && attempts_may_be_on_kdc(seen)) {
+        targets_add_unlisted(open, &seen->way);
+        wanted = find_target(open, seen, history, when.time, &presumed);
+        if (wanted == NO_INDEX) {
+            return NULL;
+        }
+    }
     step_kind kind = seen->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
     step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &seen->way, when);
     if (one == NULL) {
@@ -264,7 +303,7 @@ const step *attempts_begin(discovery *open, const contact *seen, const address_h
     one->attempt.joined = seen->kind == CONTACT_PACKET && seen->way.transport == TRANSPORT_TCP &&
                           (seen->tcp_flags & TCP_SYN) == 0;
     if (kind == STEP_CONNECTION) {
-        take_packet(one, seen, true, when.time);
+        take_packet(open, one, seen, true, when.time);
     }
     return one;
 }

@@ -11,11 +11,13 @@ bool attempts_continue(discovery *open, const contact *seen, bool outbound, stam
 const step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
                            stamp when);
 /* How well a packet fits one of its targets. */
-typedef enum { FIT_NONE, FIT_PRESUMED, FIT_KNOWN } target_fit;
+typedef enum { FIT_NONE, FIT_UNLISTED, FIT_PRESUMED, FIT_KNOWN } target_fit;
 target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,
                         uint64_t time);
 /* True if it has tried the place that the packet goes to. */
 bool attempts_have_tried(const discovery *open, const contact *seen);
+/* True for a Kerberos request, and for a SYN to one of its ports. */
+bool attempts_may_be_on_kdc(const contact *seen);
 /* True if a packet could be the first of an attempt. */
 bool attempts_may_begin(const contact *seen);
 

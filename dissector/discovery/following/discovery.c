@@ -26,6 +26,8 @@ void discovery_init(discovery *open, const address *client, link_sender sender, 
 void discovery_take_answer(discovery *open, const discovery *earlier)
 {
     open->began = BEGAN_WITH_KEPT_ANSWER;
+    open->seeks = earlier->seeks;
+    open->has_unlisted = earlier->has_unlisted;
     open->expires = earlier->expires;
     open->overflowed = earlier->overflowed;
     open->has_queries = earlier->has_queries;

@@ -14,6 +14,8 @@
 
 /* MIT's client waits 10 s on a connection that hangs before it tries the next target. */
 #define NEXT_TARGET_WAIT (12 * SECOND)
+/* No client waits longer on a SYN before it sends another, or tries another way. */
+#define NEXT_ATTEMPT_WAIT (4 * SECOND)
 /* MIT's client goes on to the next target after this long. */
 #define SLOW_REPLY SECOND
 
@@ -110,6 +112,13 @@ typedef enum {
     BEGAN_WITH_KEPT_ANSWER, /* and an attempt */
 } beginning;
 
+/* Where a client is seen to look for its servers. */
+typedef enum {
+    SOUGHT_BY_URI,
+    SOUGHT_BY_SRV,  /* alone, as SSSD, Heimdal and Java do */
+    SOUGHT_NOWHERE, /* the name is only that of the service, such as "_kerberos." */
+} seeking;
+
 typedef struct {
     address client;
     link_sender sender;
@@ -117,6 +126,10 @@ typedef struct {
     char *sought; /* the name, or the one that the client has fallen back to */
     char *asked;  /* that, or the alias that it has led to */
     beginning began;
+    address named_kdc; /* after such a KDC has not refused: the first that the client had tried */
+    seeking seeks;
+    bool has_request;  /* the client has sent one of Kerberos */
+    bool has_unlisted; /* a target that no answer in the capture gave */
     bool kerberos;
     bool has_unfollowed; /* a target without a host and a port */
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */

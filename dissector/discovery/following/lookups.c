@@ -1,6 +1,7 @@
 #include "discovery/following/lookups.h"
 
 #include "base/bounds.h"
+#include "discovery/following/progress.h"
 #include "discovery/following/targets.h"
 
 /* After an error or a referral, a client asks the next server at once. */
@@ -13,8 +14,22 @@ static const uint64_t goes_on_within[STEP_OUTCOME_COUNT] = {
     [STEP_REDIRECTED] = NEXT_SERVER_WAIT,
 };
 
+/* A client may repeat an SRV lookup as it goes, but not once it has paused or given up. */
+static bool begins_anew_with_srv(const discovery *open, const lookup_message *seen)
+{
+    const step *last = step_at(open, open->steps->len - 1);
+    return lookups_have_asked(open, seen) &&
+           !(last->kind == STEP_SRV && last->outcome == STEP_UNKNOWN) &&
+           !progress_is_under_way(open, seen->when.time) &&
+           (discovery_last_step(open, STEP_CONNECTION) != NULL ||
+            time_since(open->last, seen->when.time) >= SILENCE_LEAST);
+}
+
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
 {
+    if (seen->type == URIDOA_TYPE_SRV) {
+        return begins_anew_with_srv(open, seen);
+    }
     const step *last = discovery_last_step(open, STEP_URI);
     if (last == NULL) {
         return true;
@@ -43,17 +58,32 @@ static const char *after_label(const char *name, const char *label, size_t lengt
 
 #define AFTER(name, label) after_label(name, label, strlen(label))
 
-/* True if a client that sought the URI records of `sought` would ask for these SRV records. */
+/* The domain in a Kerberos name: what follows its service, its transport, any site, and Active
+ * Directory's labels for domain controllers. */
+static const char *realm_in(const char *name)
+{
+    static const char sites[] = "._sites.";
+    const char *site = strstr(name, sites);
+    const char *rest = site != NULL ? site + strlen(sites) : name + strcspn(name, ".") + 1;
+    const char *const shorter[] = {AFTER(rest, "_udp"), AFTER(rest, "_tcp"), AFTER(rest, "_http")};
+    for (size_t at = 0; at < G_N_ELEMENTS(shorter); at++) {
+        rest = shorter[at] != NULL ? shorter[at] : rest;
+    }
+    return AFTER(rest, "dc._msdcs") != NULL ? AFTER(rest, "dc._msdcs") : rest;
+}
+
+/* True if a client that sought `sought` would ask for the SRV records at `name`. */
 static bool is_srv_for(const char *sought, const char *name, bool *for_primary)
 {
     size_t length = strcspn(sought, ".");
     const char *domain = sought + length + 1;
     const char *rest = after_label(name, sought, length);
-    *for_primary = rest == NULL && strncmp(name, sought, length) == 0;
-    if (*for_primary) {
-        rest = AFTER(name + length, "-master") != NULL ? AFTER(name + length, "-master")
-                                                       : AFTER(name + length, "-primary");
-    } else if (AFTER(AFTER(sought, "_web"), "_http") != NULL) {
+    *for_primary = strncmp(name, sought, length) == 0 && (AFTER(name + length, "-master") != NULL ||
+                                                          AFTER(name + length, "-primary") != NULL);
+    if (name_is_of_kerberos(sought)) {
+        return (rest != NULL || *for_primary) && strcmp(realm_in(sought), realm_in(name)) == 0;
+    }
+    if (AFTER(AFTER(sought, "_web"), "_http") != NULL) {
         domain = AFTER(domain, "_http");
         rest = AFTER(name, "_http") != NULL ? AFTER(name, "_http") : AFTER(name, "_https");
     }
@@ -97,8 +127,8 @@ bool lookups_fall_back(discovery *open, const lookup_message *seen)
     const char *next = site != NULL
                            ? after_label(seen->name, open->sought, strcspn(open->sought, "."))
                            : AFTER(seen->name, "_kerberos-adm");
-    if (!open->kerberos || domain == NULL || g_strcmp0(domain, next) != 0 ||
-        length_of(open->targets) > 0 ||
+    if (!open->kerberos || open->seeks != SOUGHT_BY_URI || domain == NULL ||
+        g_strcmp0(domain, next) != 0 || length_of(open->targets) > 0 ||
         time_since(open->last, seen->when.time) > LIMIT_QUERY_WAIT) {
         return false;
     }

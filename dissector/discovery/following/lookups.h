@@ -23,7 +23,7 @@ typedef struct {
     uint8_t question;
 } question_place;
 
-/* True if this URI query is a new request, rather than a part of the discovery. */
+/* True if this URI or SRV query is a new request, rather than a part of the discovery. */
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
 /* If the client would ask for this name after it found nothing, goes on under it. */
 bool lookups_fall_back(discovery *open, const lookup_message *seen);

@@ -62,8 +62,8 @@ bool progress_is_under_way(const discovery *open, uint64_t now)
             return true;
         }
     }
-    return quiet < COPY_INTERVAL &&
-           (progress_is_waiting(open) || (!progress_is_check(open) && has_more_to_try(open)));
+    return quiet < COPY_INTERVAL && !progress_is_check(open) &&
+           (progress_is_waiting(open) || has_more_to_try(open));
 }
 
 bool progress_is_check(const discovery *open)
@@ -71,7 +71,8 @@ bool progress_is_check(const discovery *open)
     bool asks_for_primary = false;
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (step_is_for_target(one) || one->kind == STEP_ADDRESS ||
+        if (step_is_for_target(one) ||
+            (one->kind == STEP_ADDRESS && open->began != BEGAN_AFTER_NAMED_KDC) ||
             (one->kind == STEP_SRV && !one->lookup.for_primary)) {
             return false;
         }

@@ -196,6 +196,8 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
     target added = {.speaks = protocol_of(open),
                     .priority = cursor_u16(&in),
                     .transports = udp ? OVER_UDP : OVER_TCP};
+    /* SSSD takes only the host and the port from a record, and uses either transport. */
+    added.transports = open->seeks == SOUGHT_BY_SRV ? OVER_UDP | OVER_TCP : added.transports;
     cursor_u16(&in); /* the weight */
     added.port = cursor_u16(&in);
     uridoa_name name;
@@ -208,6 +210,18 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
     added.rdata = g_strdup("");
     add_target(open, added, host, HOST_ABSOLUTE);
     return true;
+}
+
+void targets_add_unlisted(discovery *open, const route *way)
+{
+    char host[ADDRESS_TEXT_SIZE];
+    open->has_unlisted = true;
+    add_target(open,
+               (target){.rdata = g_strdup(""),
+                        .speaks = protocol_of(open),
+                        .port = way->destination_port,
+                        .transports = OVER_TCP | OVER_UDP},
+               address_format(&way->destination, host), HOST_LITERAL);
 }
 
 size_t targets_count_usable(const discovery *open)

@@ -73,7 +73,8 @@ static void judge_lookup(story *result, const discovery *open, size_t index)
                say_duration((one->last - one->start) / MICROSECOND).text,
                say_address(&one->lookup.answerer).text);
     }
-    if (one->kind == STEP_SRV && one->lookup.usable > 0 && !one->lookup.for_primary) {
+    if (one->kind == STEP_SRV && open->seeks == SOUGHT_BY_URI && one->lookup.usable > 0 &&
+        !one->lookup.for_primary) {
         report(result, at_step(URIDOA_LOOKUP_SRV_FALLBACK, open, one),
                "Without URI records to use, the client got SRV records at %s", name);
     }
@@ -169,8 +170,8 @@ static bool has_same_scheme(const target *one, const target *other)
 static void judge_order(story *result, const discovery *open, const step *used)
 {
     const target *chosen = target_at(open, used->attempt.target);
-    bool is_shown =
-        !used->attempt.joined && !open->overflowed && open->began != BEGAN_WITH_KEPT_ANSWER;
+    bool is_shown = open->seeks == SOUGHT_BY_URI && !used->attempt.joined && !open->overflowed &&
+                    !open->has_unlisted && open->began != BEGAN_WITH_KEPT_ANSWER;
     for (size_t at = 0; is_shown && at < open->targets->len; at++) {
         const target *better = target_at(open, at);
         if (better->priority < chosen->priority && has_same_scheme(better, chosen) &&
@@ -222,7 +223,8 @@ static void judge_failure(story *result, const discovery *open)
     story_finding found = {URIDOA_DISCOVERY_FAILED, step_at(open, 0)->frame, NULL, "", NULL};
     if (length_of(open->targets) > 0) {
         found.rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
-        report(result, found, "The client was given %s, and reached none. %s",
+        report(result, found, "The client %s %s, and reached none. %s",
+               open->seeks == SOUGHT_NOWHERE ? "tried" : "was given",
                say_count(targets_count_usable(open),
                          open->began == BEGAN_AFTER_TOO_BIG ? "TCP target" : "target")
                    .text,

@@ -178,7 +178,7 @@ static bool has_found_nothing(const discovery *open, circumstances end)
         }
         last = one->kind == STEP_URI ? NULL : last;
     }
-    return last != NULL && strstr(open->sought, "._sites.") == NULL &&
+    return last != NULL && strstr(last->lookup.name, "._sites.") == NULL &&
            (strstr(last->lookup.name, "._udp.") == NULL || !open->kerberos ||
             time_since(last->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_LOOKUP);
 }
@@ -198,6 +198,9 @@ static const char *remark_on(const discovery *open, circumstances end)
 {
     if (end.cause == ENDED_BY_LIMIT || open->overflowed) {
         return "A limit or a damaged answer hides a part of it.";
+    }
+    if (open->has_unlisted && open->seeks != SOUGHT_NOWHERE) {
+        return "The capture lacks the answer that the client went on with.";
     }
     if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
         return end.cause == ENDED_BY_LOOKUP ? "A new lookup began while it was under way."
@@ -278,6 +281,28 @@ static bool shows_something(const discovery *open, const story *result)
            (result->verdict == VERDICT_REACHED && open->kerberos);
 }
 
+bool verdict_has_login(const discovery *open)
+{
+    bool has_attempt = progress_reply(open) != NULL;
+    for (size_t at = 0; open->seeks == SOUGHT_BY_SRV && at < open->steps->len; at++) {
+        has_attempt |= step_is_for_target(step_at(open, at)) && !is_port_check(step_at(open, at));
+    }
+    return open->has_request || has_attempt;
+}
+
+static char *remark_for(const discovery *open, story_verdict verdict, circumstances end)
+{
+    static const char *const origins[] = {
+        [SOUGHT_BY_URI] = "",
+        [SOUGHT_BY_SRV] = "The client asked for SRV records alone, so URI records played no part. ",
+        [SOUGHT_NOWHERE] =
+            "No URI lookup led to this request, so URI records played no part. The capture does "
+            "not "
+            "show where the client got its KDC: it may be from krb5.conf or from a cache. "};
+    return g_strchomp(g_strconcat(origins[open->seeks],
+                                  verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "", NULL));
+}
+
 story *verdict_reach(discovery *open, circumstances end)
 {
     settle_steps(open, end);
@@ -291,14 +316,16 @@ story *verdict_reach(discovery *open, circumstances end)
         result->reply = reply->attempt.link.reply;
         result->transport = reply->attempt.transport;
     } else if (end.cause != ENDED_BY_LIMIT && !open->overflowed &&
+               !(open->has_unlisted && open->seeks != SOUGHT_NOWHERE) &&
                (length_of(open->targets) > 0
                     ? has_failed_targets(open, end)
                     : !open->has_unfollowed && has_found_nothing(open, end))) {
         result->verdict = VERDICT_FAILED;
     }
     result->client = open->client;
-    result->name = g_strdup(open->name);
-    result->remark = g_strdup(result->verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "");
+    result->name = g_strdup(open->seeks != SOUGHT_NOWHERE ? open->name : "");
+    result->without_uri = open->seeks != SOUGHT_BY_URI;
+    result->remark = remark_for(open, result->verdict, end);
     result->start = open->start;
     result->duration = open->last - open->start;
     add_steps(result, open);

@@ -21,6 +21,10 @@ typedef struct {
     recent_replies *replies;
 } circumstances;
 
+/* For a Kerberos client without a URI lookup: false if it only looked SRV records up, or only
+ * checked a port. */
+bool verdict_has_login(const discovery *open);
+
 /* NULL if there is nothing to report: a connection to a kept target that shows nothing. */
 story *verdict_reach(discovery *open, circumstances end);
 

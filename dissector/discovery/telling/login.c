@@ -1,7 +1,6 @@
 #include "discovery/telling/login.h"
 
 #include "base/bounds.h"
-#include "discovery/following/discovery.h"
 #include "discovery/watching/kerberos.h"
 
 GPtrArray *login_new(void)
@@ -22,8 +21,8 @@ static bool has_error(const story *request, uint32_t code)
 bool login_goes_on_with(const GPtrArray *login, const story *next)
 {
     const story *last = login_last(login);
-    if (!name_is_of_kerberos(last->name) || last->overlaps || next->overlaps ||
-        login->len == LIMIT_LOGIN_REQUESTS || last->reply.kind == REPLY_TICKET) {
+    if (!story_is_of_kerberos(last) || last->without_uri != next->without_uri || last->overlaps ||
+        next->overlaps || login->len == LIMIT_LOGIN_REQUESTS || last->reply.kind == REPLY_TICKET) {
         return false;
     }
     /* The user may be typing the password. If the KDC asks for it twice, that was another login. */
@@ -114,6 +113,7 @@ story *login_join(const GPtrArray *login)
     whole->port = last->port;
     whole->transport = last->transport;
     whole->reply = last->reply;
+    whole->without_uri = last->without_uri;
     whole->overlaps = last->overlaps;
     for (guint at = 0; at < login->len; at++) {
         const story *request = login->pdata[at];

@@ -1,6 +1,7 @@
 #include "discovery/telling/story.h"
 
 #include "base/bounds.h"
+#include "discovery/following/discovery.h"
 #include "discovery/watching/kerberos.h"
 
 const char *const verdict_keys[VERDICT_COUNT] = {"failed", "reached", "unknown"};
@@ -89,6 +90,11 @@ uint64_t story_step_wait(const story *result, size_t index)
     }
     uint64_t until = next < end ? next->offset : result->duration;
     return until > one->offset ? until - one->offset : one->duration;
+}
+
+bool story_is_of_kerberos(const story *result)
+{
+    return result->without_uri || name_is_of_kerberos(result->name);
 }
 
 bool story_has_trouble(const story *result)

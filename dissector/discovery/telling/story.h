@@ -39,7 +39,7 @@ typedef struct {
     story_verdict verdict;
     address client;
     char *name;
-    char *remark; /* why the verdict is unknown; else "" */
+    char *remark; /* what a reader must know besides, such as why the verdict is unknown; or "" */
     uint64_t start;
     uint64_t duration;
     uint64_t lost;   /* in waiting for what failed, or had to be retried */
@@ -47,8 +47,10 @@ typedef struct {
     uint16_t port;
     transport transport;
     target_reply reply;
-    bool overlaps; /* another discovery of the same client and name, so its times are not sure */
-    bool is_bare;  /* the capture shows nothing but its lookups, and nothing wrong with them */
+    bool without_uri; /* a Kerberos request that no URI lookup led to; the name is its SRV name or
+                         "" */
+    bool overlaps;    /* another discovery of the same client and name, so its times are not sure */
+    bool is_bare;     /* the capture shows nothing but its lookups, and nothing wrong with them */
     GArray *steps;
     GArray *findings; /* worst first */
 } story;
@@ -70,6 +72,8 @@ void story_add_finding(story *result, const story_finding *added);
 /* How long a step held the client up. One that failed does so until the next begins. */
 uint64_t story_step_wait(const story *result, size_t index);
 
+bool story_is_of_kerberos(const story *result);
+
 /* True if it has a finding worse than a note. */
 bool story_has_trouble(const story *result);
 
@@ -84,6 +88,11 @@ char *reply_name(target_reply reply);
 
 /* True if the reply only asks the client for another request. */
 bool reply_asks_again(target_reply reply);
+
+static inline bool reply_is_refusal(target_reply reply)
+{
+    return reply.kind == REPLY_ERROR && !reply_asks_again(reply);
+}
 
 /* About how many bytes it takes. */
 size_t story_size(const story *result);

@@ -85,6 +85,7 @@ enum {
     TAG_AS_REP = 0x6b,
     TAG_TGS_REQ = 0x6c,
     TAG_TGS_REP = 0x6d,
+    TAG_AP_REQ = 0x6e,
     TAG_AP_REP = 0x6f,
     TAG_KRB_ERROR = 0x7e,
     TAG_FIRST_FIELD = 0xa0,
@@ -157,6 +158,9 @@ static kerberos_kind kind_of(uint8_t tag, bool has_header)
     if (tag == TAG_KRB_ERROR) {
         return KERBEROS_ERROR;
     }
+    if (has_header && tag == TAG_AP_REQ) {
+        return KERBEROS_REQUEST;
+    }
     if (has_header) {
         return tag == TAG_AP_REP ? KERBEROS_PASSWORD_REPLY : KERBEROS_FOREIGN;
     }
@@ -198,4 +202,20 @@ kerberos_message kerberos_read(cursor head, transport carrier, bool of_kpasswd)
         found.kind = der.foreign ? KERBEROS_FOREIGN : KERBEROS_UNDECIDED;
     }
     return found;
+}
+
+/* Over TCP, some clients send the length in a segment of its own. */
+bool kerberos_is_request(const contact *sent)
+{
+    const transport forms[] = {sent->way.transport, TRANSPORT_UDP};
+    for (size_t at = 0;
+         sent->kind == CONTACT_PACKET && sent->length > 0 && at < G_N_ELEMENTS(forms); at++) {
+        kerberos_kind kind =
+            kerberos_read(sent->data, forms[at], sent->way.destination_port == KPASSWD_PORT).kind;
+        if (kind == KERBEROS_REQUEST ||
+            (kind == KERBEROS_UNDECIDED && cursor_left(&sent->data) < sent->length)) {
+            return true;
+        }
+    }
+    return false;
 }

@@ -3,8 +3,9 @@
 #ifndef DISCOVERY_WATCHING_KERBEROS_H
 #define DISCOVERY_WATCHING_KERBEROS_H
 
-#include "base/address.h"
-#include "cursor.h"
+#include "packet/contact.h"
+
+#include <uridoa/registry.h>
 
 enum {
     KERBEROS_PORT = 88,
@@ -34,6 +35,24 @@ typedef struct {
 } kerberos_message;
 
 kerberos_message kerberos_read(cursor head, transport carrier, bool of_kpasswd);
+
+/* True if a client's packet begins a request, as far as the snap length lets it show. */
+bool kerberos_is_request(const contact *sent);
+
+static inline bool port_is_of_kerberos(uint16_t port)
+{
+    return port == KERBEROS_PORT || port == KPASSWD_PORT;
+}
+
+/* True if a DNS message asks for the SRV records of a KDC or of a password server. */
+static inline bool message_seeks_kdc(const uridoa_message *message)
+{
+    const char *name = (const char *)message->bytes + URIDOA_HEADER_SIZE;
+    return message->question_type == URIDOA_TYPE_SRV &&
+           message->first_owner_size > strlen("\11_kerberos") &&
+           (g_ascii_strncasecmp(name, "\11_kerberos", strlen("\11_kerberos")) == 0 ||
+            g_ascii_strncasecmp(name, "\10_kpasswd", strlen("\10_kpasswd")) == 0);
+}
 
 /* As RFC 4120 names it, such as KRB_AP_ERR_SKEW; KRB_ERROR_N for a code without a name. */
 char *kerberos_error_name(uint32_t code);

@@ -23,7 +23,7 @@ typedef enum {
     NOTE_DNS,       /* the slots are those of its client and its question */
     NOTE_ADDRESSES, /* the same, for a response that gives addresses */
     NOTE_HOSTS,     /* the slots are those of its two addresses */
-    NOTE_ANY_HOST,  /* such as ICMP, whose addresses stand within it */
+    NOTE_ANY_HOST,  /* Kerberos, which may begin a discovery; or ICMP, with its addresses inside */
     NOTE_NOTHING,
 } note_kind;
 

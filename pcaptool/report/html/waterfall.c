@@ -58,7 +58,7 @@ void html_put_discoveries(const discovery_counts *counts, size_t top)
         return;
     }
     g_autoptr(GPtrArray) ranked = story_groups_ranked(&counts->logins);
-    g_autofree char *totals = story_say_totals(counts);
+    g_autofree char *totals = story_say_totals(counts->verdicts, "discovery");
     g_autofree char *limits = story_say_limits(counts);
     put_escaped("<section id=\"discoveries\"><h2>How clients fared <small>%s</small></h2>", totals);
     for (guint at = 0; at < ranked->len && at < top; at++) {
