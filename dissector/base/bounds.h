@@ -56,6 +56,9 @@
 /* A client that finds no URI records asks for SRV records at once, and waits 5 s twice. */
 #define LIMIT_SRV_WAIT (10 * SECOND)
 
+/* A host forwards a packet within this, even when it is busy. */
+#define LIMIT_TRANSLATION_WAIT (5 * MILLISECOND)
+
 /* A discovery ends after this much silence. Linux waits 64 s after its last SYN, and a client may
  * then sit through a lookup's timeouts too. */
 #define LIMIT_DISCOVERY_WAIT (150 * SECOND)

@@ -7,6 +7,12 @@ enum { ETHERNET_SIZE = 6, ICMP_REST_SIZE = 6 };
 link_sender packet_link_sender(const packet *found)
 {
     link_sender sender = {.direction = (packet_direction)found->direction};
+    /* A header is known to be whole once its packet has ports. */
+    if (found->network != NULL && found->source_port != 0) {
+        enum { IPV4_TTL_OFFSET = 8, IPV6_HOP_LIMIT_OFFSET = 7 };
+        sender.hop_limit =
+            found->network[*found->network >> 4 == 4 ? IPV4_TTL_OFFSET : IPV6_HOP_LIMIT_OFFSET];
+    }
     if (found->link_source != NULL) {
         cursor in = cursor_over(found->link_source, ETHERNET_SIZE);
         sender.address = (uint64_t)cursor_u16(&in) << 32;

@@ -4,10 +4,11 @@
 
 #include "packet/packet.h"
 
-/* What the link says of a packet's sender. */
+/* What the link and IP say of a packet's sender. */
 typedef struct {
     uint64_t address; /* Ethernet; 0 if unknown */
     packet_direction direction;
+    uint8_t hop_limit; /* of the outermost IP header; 0 if unknown */
 } link_sender;
 
 typedef enum {

@@ -12,16 +12,19 @@ static double in_seconds(uint64_t time)
     return (double)microseconds / 1e6;
 }
 
-static const char *say_reply(target_reply reply)
+static const char *say_reply(const story *result)
 {
-    if (reply.kind == REPLY_ENCRYPTED) {
+    if (result->reply.kind == REPLY_ENCRYPTED) {
         return "; the reply is encrypted";
     }
-    if (reply.kind != REPLY_ERROR) {
+    if (result->reply.kind != REPLY_ERROR) {
         return "";
     }
-    return reply_asks_again(reply) ? ", which asked for another request"
-                                   : ". The KDC refused the request";
+    if (reply_asks_again(result->reply)) {
+        return ", which asked for another request";
+    }
+    return story_is_refused(result) ? ". The KDC refused the request"
+                                    : ", which referred it to another realm";
 }
 
 char *story_say_headline(const story *result, bool several_clients)
@@ -47,9 +50,9 @@ char *story_say_headline(const story *result, bool several_clients)
         result->lost >= 100 * MILLISECOND) {
         g_string_append_printf(text, " (%s lost)", say_duration(result->lost / MICROSECOND).text);
     }
-    g_string_append(text, say_reply(result->reply));
+    g_string_append(text, say_reply(result));
     const char *meaning = kerberos_error_meaning(result->reply.error_code);
-    if (result->reply.kind == REPLY_ERROR && !reply_asks_again(result->reply) && meaning != NULL) {
+    if (story_is_refused(result) && meaning != NULL) {
         g_string_append_printf(text, ": %s", meaning);
     }
     return g_string_free(text, FALSE);

@@ -187,8 +187,7 @@ static int rank_of(const story *result)
     if (result->verdict == VERDICT_FAILED) {
         return 0;
     }
-    bool refused = result->reply.kind == REPLY_ERROR && !reply_asks_again(result->reply);
-    return refused ? 1 : (story_has_trouble(result) ? 2 : ranks[result->verdict]);
+    return story_is_refused(result) ? 1 : (story_has_trouble(result) ? 2 : ranks[result->verdict]);
 }
 
 static int compare_groups(const void *left_item, const void *right_item, void *groups)

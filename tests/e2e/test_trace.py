@@ -71,6 +71,8 @@ class Login:
             if outcome == "replies":
                 reply = pack("!I", len(TICKET)) + TICKET
                 self.add(tcp(reply, 1, ACK, port, self.port, 8), 6, *back)
+        if outcome == "drops":  # as a real client does, it tries again
+            self.frames.append((self.frames[-1][0] + 1, self.frames[-1][1]))
         return self.wait(2 * (outcome in ("drops", "hangs")))
 
 

@@ -45,7 +45,10 @@ static void take_login(GPtrArray *login, void *context)
 {
     account *all = context;
     if (login_last(login)->client.bytes[IPV6_SIZE - 2] != 100) { /* which add_other_host() makes */
-        g_string_append_printf(all->words, "a login of %u\n", login->len);
+        g_autoptr(story) whole = login_join(login);
+        g_autofree char *reply = reply_name(whole->reply);
+        g_string_append_printf(all->words, "a login of %u ends with %s\n", login->len,
+                               reply != NULL ? reply : "nothing");
         for (guint at = 0; at < login->len; at++) {
             describe(login->pdata[at], all);
         }
@@ -162,6 +165,23 @@ static void add_other_host(GArray *packets, const scene_packet *one, GRand *rand
     }
 }
 
+/* The client's IPv4 packets again, one hop later, from the address of a host that translates. */
+static void add_translated(GArray *packets, const scene_packet *one, GRand *random,
+                           GPtrArray *owned)
+{
+    enum { TTL_OFFSET = 8, SOURCE_OFFSET = 12 };
+    (void)random;
+    g_array_append_vals(packets, one, 1);
+    if (address_is_ipv4(&one->way.source) && one->way.source_port > 40000 && one->bytes->len > 20 &&
+        one->bytes->data[9] != PROTOCOL_ICMP) {
+        GByteArray *bytes =
+            g_byte_array_append(g_byte_array_new(), one->bytes->data, one->bytes->len);
+        bytes->data[TTL_OFFSET]--;
+        memcpy(bytes->data + SOURCE_OFFSET, (const uint8_t[]){203, 0, 113, 9}, IPV4_SIZE);
+        add_made(packets, one, bytes, owned);
+    }
+}
+
 /* Without link addresses, only time ties a client to its other address, and any host may seem it.
  */
 static bool has_two_addresses(const scene *one)
@@ -239,7 +259,8 @@ static void write_capture(const scene *one, const char *path)
 
 int main(int count, char **arguments)
 {
-    static disturbance *const disturbances[] = {add_copy, add_stray, add_other_host};
+    static disturbance *const disturbances[] = {add_copy, add_stray, add_other_host,
+                                                add_translated};
     g_autoptr(GPtrArray) all = scenes = scenes_read(SCENES_FOLDER);
     if (count == 3 && strcmp(arguments[1], "--write") == 0) {
         for (guint at = 0; at < all->len; at++) {
@@ -253,6 +274,7 @@ int main(int count, char **arguments)
     g_test_add_data_func("/discovery/copies", &disturbances[0], test_disturbed);
     g_test_add_data_func("/discovery/strays", &disturbances[1], test_disturbed);
     g_test_add_data_func("/discovery/other-hosts", &disturbances[2], test_disturbed);
+    g_test_add_data_func("/discovery/translated", &disturbances[3], test_disturbed);
     g_test_add_func("/discovery/cuts", test_a_cut_blames_no_healthy_target);
     return g_test_run();
 }

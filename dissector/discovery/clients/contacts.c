@@ -36,7 +36,8 @@ static bool may_use_answer_again(const followed *one, const contact *seen, uint6
                                                       : one->detail->open.kerberos;
     return seen->kind == CONTACT_PACKET && opens && one->standing == STANDING_LATEST &&
            length_of(one->detail->open.targets) > 0 && time < one->detail->open.expires &&
-           seen->way.destination_port != PORT_DNS;
+           seen->way.destination_port != PORT_DNS &&
+           !port_is_of_the_web(seen->way.destination_port);
 }
 
 static claim claim_of(const roster *all, const followed *one, const contact *seen, uint64_t time)
@@ -55,7 +56,8 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
     bool has_given_up = has_tried && open->kerberos &&
                         quiet >= (progress_is_waiting(open) ? NEXT_TARGET_WAIT : SILENCE_LEAST);
     bool may_begin_again = fit == FIT_KNOWN && may_use_answer_again(one, seen, time);
-    if (!followed_is_open(one) || (has_given_up && may_begin_again)) {
+    if (!followed_is_open(one) || (has_tried && progress_reply(open) != NULL) ||
+        (has_given_up && may_begin_again)) {
         return may_begin_again ? CLAIM_KEPT_ANSWER : CLAIM_NONE;
     }
     bool is_ready = !has_tried && progress_is_ready(open, time);
@@ -136,7 +138,14 @@ void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp whe
     followed *one =
         seen->kind != CONTACT_UNREACHABLE ? find_continued(all, seen, false, when) : NULL;
     one = one != NULL ? one : find_continued(all, seen, true, when);
-    if (one == NULL && attempts_may_begin(seen)) {
+    bool is_copy = seen->kind == CONTACT_PACKET && attempts_may_begin(seen) &&
+                   (one == NULL || port_is_of_kerberos(seen->way.destination_port)) &&
+                   translation_is_copy(all->first_packets, &seen->way, seen->sender,
+                                       seen->way.transport == TRANSPORT_TCP
+                                           ? seen->sequence
+                                           : seen->length << 16 | seen->way.source_port,
+                                       when.time);
+    if (one == NULL && !is_copy && attempts_may_begin(seen)) {
         one = begin_attempt(all, seen, when);
     }
     if (one != NULL && followed_is_open(one)) {

@@ -12,7 +12,7 @@ void followed_open(followed *one)
     one->detail->login = login_new();
     discovery *open = &one->detail->open;
     discovery_init(open, followed_client(one),
-                   (link_sender){first->link_address, (packet_direction)first->direction},
+                   (link_sender){first->link_address, (packet_direction)first->direction, 0},
                    uridoa_name_format(&wire, name), first->began.time);
     if (!first->has_query && first->answer == NULL) {
         return;

@@ -63,11 +63,11 @@ static bool is_current(const followed *one)
 static size_t find_latest(roster *all, const arrival *news,
                           followed *found[LIMIT_CLIENT_DISCOVERIES])
 {
-    uint64_t concerns = 0;
+    uint64_t concerns = news->asked.type != URIDOA_TYPE_URI ? CONCERNS_UNANSWERED : 0;
     if (news->asked.type == URIDOA_TYPE_SRV) {
-        concerns = CONCERNS_ANY | CONCERNS_UNANSWERED;
+        concerns |= CONCERNS_ANY;
     } else if (news->asked.type != URIDOA_TYPE_URI && news->asked.name->length > WATCH_NAME_SIZE) {
-        concerns = concerns_host(watch_name_slot(news->asked.name->wire));
+        concerns |= concerns_host(watch_name_slot(news->asked.name->wire));
     }
     return roster_latest(all, news->client, concerns, news->taken->when.time, found);
 }
@@ -128,14 +128,23 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
     followed *latest[LIMIT_CLIENT_DISCOVERIES];
     for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
         followed *one = latest[at];
-        const discovery *open = &one->detail->open;
+        discovery *open = &one->detail->open;
         bool own =
             address_equal(news->client, &open->client) || !address_is_loopback(&open->client);
         if (!own || !followed_is_open(one) || one->standing == STANDING_SUPERSEDED ||
-            open->began == BEGAN_WITH_KEPT_ANSWER || !lookups_would_ask(open, lookup_of(news))) {
+            open->began == BEGAN_WITH_KEPT_ANSWER) {
             continue;
         }
-        if (news->asked.type == URIDOA_TYPE_SRV && lookups_begin_anew(open, lookup_of(news))) {
+        bool is_srv = news->asked.type == URIDOA_TYPE_SRV;
+        if (!is_srv && !news->response && open->steps->len > 0) {
+            lookups_note_other_query(open, news->taken->when.time);
+        }
+        if (lookups_show_reply(open, lookup_of(news))) {
+            one->standing = STANDING_SUPERSEDED;
+            continue;
+        }
+        if (!lookups_would_ask(open, lookup_of(news)) ||
+            (is_srv && lookups_begin_anew(open, lookup_of(news)))) {
             continue;
         }
         if (!lookups_have_asked(open, lookup_of(news)) &&
@@ -170,15 +179,37 @@ static followed *adopt(roster *all, arrival *news)
     return owner;
 }
 
+/* The response stands before its query in the capture, and was taken for a stray. So the query is
+ * not left waiting, although what it was told is not known. */
+static followed *take_late_query(roster *all, arrival *news)
+{
+    followed *owner = adopt(all, news);
+    if (owner != NULL && news->pair->traced.owner != NULL) {
+        step_at(roster_open(all, owner), news->pair->traced.step)->lookup.was_passed = true;
+    }
+    return owner;
+}
+
 static followed *take_query(roster *all, arrival *news, match_kind kind)
 {
     followed *owner = owner_of(news->pair);
     bool is_copy = kind == MATCH_REPEAT &&
                    time_distance(news->pair->first_time, news->taken->when.time) < COPY_INTERVAL;
+    /* Unless it changes the port too, which is rare, a translation's copy has the port and the id.
+     */
+    const traced_message *taken = news->taken;
+    if (translation_is_copy(all->first_packets, taken->way, taken->sender,
+                            (uint32_t)taken->way->source_port << 16 | taken->message->id,
+                            taken->when.time)) {
+        return owner;
+    }
+    if (kind == MATCH_LATE_QUERY && owner == NULL) {
+        return take_late_query(all, news);
+    }
     if (owner == NULL) {
         return is_copy ? NULL : adopt(all, news);
     }
-    if (!is_copy || news->pair->other_servers != NULL) {
+    if (kind != MATCH_LATE_QUERY && (!is_copy || news->pair->other_servers != NULL)) {
         set_owner(
             news->pair, owner,
             lookups_take_repeat(roster_open(all, owner), place_of(news->pair), lookup_of(news)));

@@ -6,6 +6,9 @@
 #include "discovery/judging/verdict.h"
 #include "discovery/telling/login.h"
 
+/* The host under which a reply from any password server is noted too. */
+#define ANY_PASSWORD_SERVER ""
+
 static const uint64_t waits[PHASE_COUNT] = {
     [PHASE_OPEN] = LIMIT_DISCOVERY_WAIT,      [PHASE_CLOSING] = LIMIT_NEXT_REQUEST_WAIT,
     [PHASE_PROMPTING] = LIMIT_DISCOVERY_WAIT, [PHASE_LINGERING] = LIMIT_NEXT_REQUEST_WAIT,
@@ -18,6 +21,7 @@ void roster_init(roster *all, const tracer_plan *plan)
     clients_init(&all->index);
     pool_init(&all->discoveries, sizeof(followed));
     byte_store_init(&all->answers);
+    all->first_packets = translation_new();
     address_history_init(&all->history);
     recent_table_init(&all->replies, sizeof(recent_reply), LIMIT_HISTORY_BYTES);
     for (phase each = 0; each < PHASE_COUNT; each++) {
@@ -143,6 +147,9 @@ static void note_reply(roster *all, const discovery *open)
     }
     const recent_reply reply = {one->peer, one->attempt.port, one->attempt.transport, one->last};
     recent_replies_add(&all->replies, &open->client, say_address(&one->peer).text, &reply);
+    if (one->attempt.link.speaks == SPEAKS_KPASSWD) {
+        recent_replies_add(&all->replies, &open->client, ANY_PASSWORD_SERVER, &reply);
+    }
     if (!one->attempt.presumed) {
         const target_host *host = host_at(open, target_at(open, one->attempt.target)->host);
         recent_replies_add(&all->replies, &open->client, host->name, &reply);
@@ -183,7 +190,10 @@ static void conclude(roster *all, followed *one, ending cause, uint64_t now)
         }
     }
     request->overlaps = one->detail->overlaps;
-    if (one->detail->login->len > 0 && !login_goes_on_with(one->detail->login, request)) {
+    const recent_reply *change =
+        recent_replies_find(&all->replies, &open->client, ANY_PASSWORD_SERVER, open->start);
+    if (one->detail->login->len > 0 &&
+        !login_goes_on_with(one->detail->login, request, change != NULL ? change->time : 0)) {
         take_login(all, one);
     }
     g_ptr_array_add(one->detail->login, g_steal_pointer(&request));
@@ -236,12 +246,10 @@ static void end(roster *all, followed *one, ending cause, uint64_t now)
         forget(all, one);
         return;
     }
-    const story *last = NULL;
     if (one->detail != NULL) {
         return_to_first_name(all, one);
-        last = login_last(one->detail->login);
     }
-    if (last != NULL && reply_asks_again(last->reply)) {
+    if (one->detail != NULL && login_waits_for_user(one->detail->login)) {
         enqueue(all, one, PHASE_PROMPTING, now);
     } else if (cause == ENDED_BY_REPLY) {
         enqueue(all, one, PHASE_LINGERING, now);
@@ -299,6 +307,7 @@ void roster_finish(roster *all, uint64_t time)
     clients_clear(&all->index);
     pool_clear(&all->discoveries);
     byte_store_clear(&all->answers);
+    expiring_map_free(all->first_packets);
     address_history_clear(&all->history);
     recent_table_clear(&all->replies);
 }
@@ -308,10 +317,12 @@ void roster_finish(roster *all, uint64_t time)
 static void take_place_of(roster *all, followed *earlier, followed *next, uint64_t now)
 {
     bool may_go_on = followed_is_open(earlier) &&
+                     (earlier->detail == NULL || progress_reply(&earlier->detail->open) == NULL) &&
                      !(followed_is_idle(earlier) &&
                        time_since(followed_last_time(earlier), now) >= COPY_INTERVAL);
     const discovery *open = may_go_on ? roster_open(all, earlier) : NULL;
-    bool under_way = may_go_on && progress_is_under_way(open, now);
+    bool under_way =
+        may_go_on && earlier->standing != STANDING_SUPERSEDED && progress_is_under_way(open, now);
     if (under_way || (may_go_on && progress_is_waiting(open))) {
         earlier->standing = under_way ? STANDING_CONCURRENT : STANDING_SUPERSEDED;
         if (under_way && progress_shortest_wait(open, now) != UINT64_MAX) {
@@ -383,7 +394,7 @@ static followed *request_before(roster *all, const followed *one, uint64_t time)
     if (named != NULL && time_distance(named->last, time) < COPY_INTERVAL &&
         (address_is_loopback(client) ||
          (address_is_ipv4(client) != address_is_ipv4(&named->client) &&
-          one->first.link_address == named->sender.address))) {
+          (one->first.link_address == named->sender.address || one->first.link_address == 0)))) {
         return all->last_named;
     }
     return one->place.entry->opened > 0 ? latest_opened(all, client, one, time) : NULL;
@@ -424,6 +435,12 @@ followed *roster_begin(roster *all, followed *earlier, const address *client, li
         take_place_of(all, earlier, one, when.time);
     }
     followed *before = request_before(all, one, when.time);
+    /* An earlier request for the same name has given way already, so this one is for another realm.
+     */
+    if (before != NULL && before->phase == PHASE_LINGERING && before->detail->login->len > 0 &&
+        roster_open(all, one)->kerberos) {
+        story_take_as_referral(login_last(before->detail->login));
+    }
     if (asked->type != URIDOA_TYPE_URI) {
         roster_open(all, one)->seeks =
             asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
@@ -469,9 +486,10 @@ followed *roster_begin_again(roster *all, followed *earlier, stamp when)
 static bool expects_nothing(const followed *one)
 {
     const discovery *open = &one->detail->open;
-    return (one->standing != STANDING_LATEST || open->began == BEGAN_WITH_KEPT_ANSWER ||
-            progress_is_check(open)) &&
-           progress_shortest_wait(open, open->last) == UINT64_MAX && !progress_is_waiting(open);
+    return progress_reply(open) != NULL ||
+           ((one->standing != STANDING_LATEST || open->began == BEGAN_WITH_KEPT_ANSWER ||
+             progress_is_check(open)) &&
+            progress_shortest_wait(open, open->last) == UINT64_MAX && !progress_is_waiting(open));
 }
 
 static void count_eviction(roster *all, const followed *one, uint64_t now)
@@ -508,7 +526,7 @@ void roster_update(roster *all, followed *one, const route *way, stamp when)
         all->plan.keep(way, when, all->plan.context);
     }
     clients_update(&all->index, one);
-    if (one->detail != NULL && progress_reply(&one->detail->open) != NULL) {
+    if (one->detail != NULL && progress_is_over(&one->detail->open)) {
         end(all, one, ENDED_BY_REPLY, when.time);
     } else {
         enqueue(all, one, one->detail != NULL && expects_nothing(one) ? PHASE_CLOSING : PHASE_OPEN,

@@ -6,7 +6,7 @@
 #include "discovery/clients/plan.h"
 #include "discovery/judging/recent_replies.h"
 #include "discovery/watching/address_history.h"
-#include "discovery/watching/kept_answers.h"
+#include "discovery/watching/translation.h"
 
 typedef struct {
     tracer_plan plan;
@@ -15,6 +15,7 @@ typedef struct {
     byte_store answers;
     address_history history;
     recent_replies replies;
+    expiring_map *first_packets;                /* see discovery/watching/translation.h */
     TAILQ_HEAD(, followed) queues[PHASE_COUNT]; /* the longest silent first */
     size_t memory;
     uint32_t begun;

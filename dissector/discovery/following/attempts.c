@@ -13,6 +13,7 @@ static bool is_another_try(const contact *seen, bool outbound)
 static bool take_packet(discovery *open, step *one, const contact *seen, bool outbound,
                         uint64_t time)
 {
+    open->has_heard |= !outbound || seen->kind == CONTACT_UNREACHABLE;
     open->has_request |= outbound && open->kerberos && kerberos_is_request(seen);
     if (!connection_take(&one->attempt.link, seen, outbound, time)) {
         return false;
@@ -131,17 +132,21 @@ static bool has_address(const discovery *open, uint8_t host, const address *want
            address_history_has(history, wanted, &name);
 }
 
-/* The client had the address from before the capture, or from /etc/hosts. On a port that only such
- * a target uses, that is safe to presume, unless the address was given for another name. On the
- * web's, the connection must also follow at once. */
+/* The client had the address from before the capture, from /etc/hosts, or from an answer that the
+ * capture lost. On a port that only such a target uses, that is safe to presume, unless the address
+ * was given for another name. On the web's, the connection must also follow at once. */
 static bool may_presume(const discovery *open, const target *one, const contact *seen,
                         const address_history *history, uint64_t time)
 {
     const target_host *host = host_at(open, one->host);
     bool opens = seen->kind != CONTACT_WHO_HAS &&
                  (seen->length == 0 || seen->way.transport != TRANSPORT_TCP);
-    if (!opens || host->lookups > 0 || host_has_address(host) ||
-        open->began == BEGAN_WITH_KEPT_ANSWER ||
+    address_state known = host->versions[version_of(&seen->way.destination)];
+    bool is_hidden = host->lookups == 0
+                         ? !host_has_address(host)
+                         : open->kerberos && (known == ADDRESS_ASKED || known == ADDRESS_UNKNOWN) &&
+                               !host_is(host, ADDRESS_NO_NAME);
+    if (!opens || !is_hidden || open->began == BEGAN_WITH_KEPT_ANSWER ||
         address_history_has(history, &seen->way.destination, NULL)) {
         return false;
     }
@@ -170,8 +175,10 @@ static uint8_t find_target(const discovery *open, const contact *seen,
     unsigned best_rank = UINT_MAX;
     for (size_t at = 0; at < length_of(open->targets); at++) {
         const target *one = target_at(open, at);
+        /* SSSD takes only the host and the port from an SRV record, and uses either transport. */
         bool fits = seen->kind == CONTACT_WHO_HAS ||
-                    (one->port == way->destination_port && target_takes(one, way->transport));
+                    (one->port == way->destination_port &&
+                     (target_takes(one, way->transport) || open->seeks == SOUGHT_BY_SRV));
         bool known = fits && has_address(open, one->host, &way->destination, history);
         if (!known && !(fits && may_presume(open, one, seen, history, time))) {
             continue;
@@ -230,7 +237,8 @@ static bool has_hidden_targets(const discovery *open, uint64_t time)
         return quiet < (open->has_request ? NEXT_TARGET_WAIT : NEXT_ATTEMPT_WAIT);
     }
     return (last->kind == STEP_URI || last->kind == STEP_SRV) && last->outcome == STEP_UNKNOWN &&
-           last->tries == 1 && !last->lookup.for_primary && quiet < SILENCE_LEAST;
+           !last->lookup.for_primary &&
+           quiet < (last->lookup.was_passed ? NEXT_ATTEMPT_WAIT : SILENCE_LEAST);
 }
 
 bool attempts_may_be_on_kdc(const contact *seen)
@@ -272,6 +280,21 @@ bool attempts_have_tried(const discovery *open, const contact *seen)
     return false;
 }
 
+/* What a new attempt on `host` says of the steps before it: the client had that host's address, and
+ * an earlier reply did not serve it. */
+static void look_back(discovery *open, const step *one, uint8_t host)
+{
+    for (step *earlier = step_at(open, 0); earlier < one; earlier++) {
+        if (earlier->kind == STEP_CONNECTION && earlier->outcome == STEP_REPLIED) {
+            earlier->attempt.link.state = CONNECTION_LEFT;
+            earlier->outcome = connection_outcome(&earlier->attempt.link, false);
+        }
+        if (earlier->kind == STEP_ADDRESS && earlier->lookup.host == host) {
+            earlier->lookup.was_passed = true;
+        }
+    }
+}
+
 const step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
                            stamp when)
 {
@@ -288,6 +311,9 @@ const step *attempts_begin(discovery *open, const contact *seen, const address_h
     step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &seen->way, when);
     if (one == NULL) {
         return NULL;
+    }
+    if (wanted != NO_INDEX) {
+        look_back(open, one, presumed ? NO_INDEX : target_at(open, wanted)->host);
     }
     one->attempt.port = seen->way.destination_port;
     one->attempt.client_port = seen->way.source_port;

@@ -2,6 +2,8 @@
 
 #include "discovery/watching/tls.h"
 
+#include <uridoa/text.h>
+
 typedef enum {
     CLIENT_SYN,
     CLIENT_ACK,
@@ -96,6 +98,7 @@ static const struct {
     [CONNECTION_UDP_REFUSED] = {STEP_REFUSED, STEP_REFUSED, MAY_GO_ON, false},
     [CONNECTION_UDP_UNAVAILABLE] = {STEP_UNAVAILABLE, STEP_UNAVAILABLE, MAY_GO_ON, true},
     [CONNECTION_REPLIED] = {STEP_REPLIED, STEP_REPLIED, IS_OVER, true},
+    [CONNECTION_LEFT] = {STEP_REFUSED, STEP_REFUSED, IS_OVER, true},
     [CONNECTION_REPLY_NOT_SHOWN] = {STEP_ACCEPTED, STEP_ACCEPTED, IS_OVER, true},
     [CONNECTION_REPLY_CUT] = {STEP_REPLY_LOST, STEP_REPLY_LOST, IS_OVER, true},
     [CONNECTION_WRONG_SERVICE] = {STEP_WRONG_SERVICE, STEP_WRONG_SERVICE, IS_OVER, true},
@@ -108,6 +111,7 @@ static const struct {
 void connection_clear(connection *link)
 {
     reply_stream_clear(&link->stream);
+    g_free(link->status_line);
 }
 
 step_outcome connection_outcome(const connection *link, bool waited)
@@ -218,6 +222,14 @@ static void take_server_data(connection *link, cursor data)
     } else {
         link->reply.kind = link->speaks == SPEAKS_TLS ? REPLY_ENCRYPTED : link->reply.kind;
         move(link, SERVER_REPLY, NULL);
+    }
+    if (link->state == CONNECTION_REPLIED && begins_with(data, "HTTP/1.")) {
+        enum { QUOTED_MOST = 60 };
+        size_t size = 0;
+        while (size < MIN(cursor_left(&data), QUOTED_MOST) && cursor_here(&data)[size] >= ' ') {
+            size++;
+        }
+        link->status_line = uridoa_text_escape(cursor_here(&data), size);
     }
 }
 

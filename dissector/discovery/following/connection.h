@@ -26,6 +26,7 @@ typedef enum {
     CONNECTION_UDP_REFUSED,
     CONNECTION_UDP_UNAVAILABLE,
     CONNECTION_REPLIED,
+    CONNECTION_LEFT,            /* for the next target, straight after a reply that is encrypted */
     CONNECTION_REPLY_NOT_SHOWN, /* the client got one that the capture does not let us read */
     CONNECTION_REPLY_CUT,       /* the server closed in the middle of it */
     CONNECTION_WRONG_SERVICE,
@@ -43,6 +44,7 @@ typedef struct {
     const char *reason;  /* of a refusal or an alert, or the wrong service's name; static */
     uint64_t asked_at;   /* when the client first sent data; 0 before */
     uint64_t gave_up_at; /* when the client closed it; 0 before */
+    char *status_line;   /* of a reply in HTTP, as safe text; or NULL */
     target_reply reply;
     reply_stream stream;
 } connection;

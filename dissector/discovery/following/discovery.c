@@ -30,6 +30,7 @@ void discovery_take_answer(discovery *open, const discovery *earlier)
     open->has_unlisted = earlier->has_unlisted;
     open->expires = earlier->expires;
     open->overflowed = earlier->overflowed;
+    open->has_heard = earlier->has_heard;
     open->has_queries = earlier->has_queries;
     open->targets = g_array_copy(earlier->targets);
     open->hosts = g_array_copy(earlier->hosts);
@@ -92,6 +93,11 @@ step *discovery_add_step(discovery *open, step_kind kind, const address *peer, s
     if (open->steps->len == LIMIT_STEPS) {
         open->overflowed = true;
         return NULL;
+    }
+    step *before = open->steps->len > 0 ? step_at(open, open->steps->len - 1) : NULL;
+    if (before != NULL && step_is_lookup(before) &&
+        time_since(before->last, when.time) < SILENCE_LEAST) {
+        before->lookup.was_passed = true;
     }
     g_array_set_size(open->steps, open->steps->len + 1);
     step *added = step_at(open, open->steps->len - 1);

@@ -29,7 +29,13 @@ typedef enum {
 } host_form;
 
 /* What is known of a host's addresses of one IP version. */
-typedef enum { ADDRESS_UNKNOWN, ADDRESS_FOUND, ADDRESS_NO_DATA, ADDRESS_NO_NAME } address_state;
+typedef enum {
+    ADDRESS_UNKNOWN,
+    ADDRESS_ASKED,
+    ADDRESS_FOUND,
+    ADDRESS_NO_DATA,
+    ADDRESS_NO_NAME
+} address_state;
 
 enum { IP_VERSION_4, IP_VERSION_6, IP_VERSION_COUNT };
 
@@ -89,6 +95,8 @@ typedef struct {
             uint16_t usable;
             uint8_t host;
             bool over_tcp;
+            bool was_passed;  /* the client went on at once, so it had an answer that the capture
+                                 lost */
             bool for_primary; /* SRV records of the primary KDC, which a realm need not have */
         } lookup;
         struct {
@@ -134,6 +142,7 @@ typedef struct {
     bool has_unfollowed; /* a target without a host and a port */
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
     bool server_answers_others;
+    bool has_heard;   /* the capture shows a packet that came to its client */
     bool has_queries; /* in the capture, and not only responses */
     uint64_t start;
     uint64_t last;
@@ -180,7 +189,8 @@ static inline bool target_takes(const target *one, transport carrier)
 
 static inline bool target_is_skipped(const discovery *open, const target *one)
 {
-    return open->began == BEGAN_AFTER_TOO_BIG && !target_takes(one, TRANSPORT_TCP);
+    return one->transports == 0 ||
+           (open->began == BEGAN_AFTER_TOO_BIG && !target_takes(one, TRANSPORT_TCP));
 }
 
 static inline int version_of(const address *host)

@@ -14,6 +14,23 @@ static const uint64_t goes_on_within[STEP_OUTCOME_COUNT] = {
     [STEP_REDIRECTED] = NEXT_SERVER_WAIT,
 };
 
+/* A query from another port is no retry if the client went on at once after the last, or if TCP
+ * carried that and so would have repeated it; unless it goes to the next server. */
+static bool may_be_retry(const step *lookup, const lookup_message *seen)
+{
+    return !(lookup->lookup.was_passed || lookup->lookup.over_tcp) ||
+           lookup->outcome != STEP_UNKNOWN || !address_equal(&lookup->peer, &seen->server);
+}
+
+void lookups_note_other_query(discovery *open, uint64_t time)
+{
+    step *last = step_at(open, open->steps->len - 1);
+    if ((last->kind == STEP_URI || last->kind == STEP_SRV) &&
+        time_since(last->last, time) < COPY_INTERVAL) {
+        last->lookup.was_passed = true;
+    }
+}
+
 /* A client may repeat an SRV lookup as it goes, but not once it has paused or given up. */
 static bool begins_anew_with_srv(const discovery *open, const lookup_message *seen)
 {
@@ -35,7 +52,7 @@ bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
         return true;
     }
     const step *later = discovery_last_step(open, STEP_SRV);
-    if (later != NULL && later > last) {
+    if ((later != NULL && later > last) || open->has_request || !may_be_retry(last, seen)) {
         return true;
     }
     uint64_t quiet = time_since(open->last, seen->when.time);
@@ -93,8 +110,8 @@ static bool is_srv_for(const char *sought, const char *name, bool *for_primary)
 
 static bool has_uri_targets(const discovery *open)
 {
-    return open->has_unfollowed ||
-           (length_of(open->targets) > 0 && *target_at(open, 0)->rdata != '\0');
+    return open->has_unfollowed || (length_of(open->targets) > 0 &&
+                                    *target_at(open, open->targets->len - 1)->rdata != '\0');
 }
 
 /* MIT's client asks for SRV records when it can use none of the URI records. That is also so if it
@@ -202,6 +219,12 @@ bool lookups_would_ask(const discovery *open, const lookup_message *seen)
     return find_topic(open, seen, &about);
 }
 
+bool lookups_show_reply(const discovery *open, const lookup_message *seen)
+{
+    topic about;
+    return open->has_request && find_topic(open, seen, &about) && about.for_primary;
+}
+
 bool lookups_have_asked(const discovery *open, const lookup_message *seen)
 {
     topic about;
@@ -227,6 +250,11 @@ static void ask(discovery *open, step *lookup, int index, const lookup_message *
             other->state == QUESTION_UNASKED || time_since(other->last_try, time) >= COPY_INTERVAL;
     }
     question->state = QUESTION_WAITING;
+    lookup->lookup.was_passed = false;
+    if (lookup->kind == STEP_ADDRESS &&
+        host_at(open, lookup->lookup.host)->versions[index] == ADDRESS_UNKNOWN) {
+        host_at(open, lookup->lookup.host)->versions[index] = ADDRESS_ASKED;
+    }
     question->last_try = time;
 }
 
@@ -237,7 +265,11 @@ question_place lookups_take_query(discovery *open, const lookup_message *seen)
         return (question_place){NO_INDEX, 0};
     }
     step *known = last_lookup(open, about.kind, seen->name);
-    if (known == NULL || known->lookup.questions[about.question].state == QUESTION_ANSWERED ||
+    question_state state =
+        known != NULL ? known->lookup.questions[about.question].state : QUESTION_ANSWERED;
+    bool has_gone_on = state == QUESTION_WAITING && address_equal(&known->peer, &seen->server) &&
+                       (known != step_at(open, open->steps->len - 1) || known->lookup.was_passed);
+    if (state == QUESTION_ANSWERED || has_gone_on ||
         time_since(known->last, seen->when.time) > LIMIT_QUERY_WAIT) {
         known = add_lookup(open, &about, seen);
     }
@@ -412,6 +444,9 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
     if (!other_answered) {
         lookup->lookup.records = lookup->lookup.usable = 0;
     }
+    if (open->has_unlisted && !open->has_request) {
+        targets_disown_unlisted(open);
+    }
     step_outcome outcome =
         read_response(open, lookup, seen, question == 1 ? URIDOA_TYPE_AAAA : types[lookup->kind]);
     if (outcome == STEP_NEGATIVE && lookup->kind == STEP_ADDRESS) {
@@ -432,6 +467,7 @@ void lookups_take_response(discovery *open, question_place place, const lookup_m
                            bool is_copy)
 {
     step *lookup = step_at(open, place.step);
+    open->has_heard = true;
     bool waits = lookup->lookup.questions[place.question].state == QUESTION_WAITING;
     bool from_earlier_server =
         is_copy && lookup->tries == 1 && !address_equal(&lookup->peer, &seen->server);

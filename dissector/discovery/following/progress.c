@@ -22,8 +22,9 @@ static bool awaits_reply(const discovery *open, const step *one)
 
 static bool awaits_response(const step *one)
 {
-    return step_is_lookup(one) && (one->lookup.questions[0].state == QUESTION_WAITING ||
-                                   one->lookup.questions[1].state == QUESTION_WAITING);
+    return step_is_lookup(one) && !one->lookup.was_passed &&
+           (one->lookup.questions[0].state == QUESTION_WAITING ||
+            one->lookup.questions[1].state == QUESTION_WAITING);
 }
 
 /* A client waits for each lookup before it goes on, so only the last one counts. */
@@ -90,4 +91,10 @@ const step *progress_reply(const discovery *open)
         }
     }
     return NULL;
+}
+
+bool progress_is_over(const discovery *open)
+{
+    const step *reply = progress_reply(open);
+    return reply != NULL && !(reply->attempt.link.speaks == SPEAKS_TLS && open->targets->len > 1);
 }

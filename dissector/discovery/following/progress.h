@@ -17,7 +17,10 @@ bool progress_is_waiting(const discovery *open);
 bool progress_is_under_way(const discovery *open, uint64_t now);
 /* True if the client has only asked whether the KDC that replied was the primary. */
 bool progress_is_check(const discovery *open);
-/* The first attempt that got its reply, or NULL. */
+/* True once it has its reply. A KDC's proxy may reply with an error that cannot be read, so there
+ * the client's next target is still awaited. */
+bool progress_is_over(const discovery *open);
+/* The attempt that got its reply, or NULL. */
 const step *progress_reply(const discovery *open);
 
 #endif

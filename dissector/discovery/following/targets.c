@@ -196,8 +196,6 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
     target added = {.speaks = protocol_of(open),
                     .priority = cursor_u16(&in),
                     .transports = udp ? OVER_UDP : OVER_TCP};
-    /* SSSD takes only the host and the port from a record, and uses either transport. */
-    added.transports = open->seeks == SOUGHT_BY_SRV ? OVER_UDP | OVER_TCP : added.transports;
     cursor_u16(&in); /* the weight */
     added.port = cursor_u16(&in);
     uridoa_name name;
@@ -239,6 +237,19 @@ void targets_forget(discovery *open)
         g_free(target_at(open, at)->rdata);
     }
     g_array_set_size(open->targets, 0);
+}
+
+void targets_disown_unlisted(discovery *open)
+{
+    for (size_t at = 0; at < open->targets->len; at++) {
+        target_at(open, at)->transports = 0;
+    }
+    for (size_t at = 0; at < open->steps->len; at++) {
+        if (step_is_for_target(step_at(open, at))) {
+            step_at(open, at)->attempt.joined = true;
+        }
+    }
+    open->has_unlisted = false;
 }
 
 uint8_t targets_find_host(const discovery *open, const char *name)

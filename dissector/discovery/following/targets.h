@@ -9,6 +9,8 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
 bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp);
 /* Adds the place that a Kerberos client goes to, which no answer in the capture gave. */
 void targets_add_unlisted(discovery *open, const route *way);
+/* The answer has come after all, so the attempts before it were another program's. */
+void targets_disown_unlisted(discovery *open);
 /* Does nothing unless the record is A or AAAA. */
 void targets_add_address(discovery *open, uint8_t host, const uridoa_message *message,
                          const uridoa_rr *rr);

@@ -11,30 +11,36 @@
 static bool is_unanswered(const discovery *open, size_t index, circumstances end)
 {
     const step *one = step_at(open, index);
+    const step *next = index + 1 < open->steps->len ? one + 1 : NULL;
+    if (next != NULL && next->kind == STEP_SRV && one->kind != STEP_ADDRESS) {
+        return time_since(one->last, next->start) >= SILENCE_LEAST;
+    }
+    if (one->lookup.was_passed) {
+        return false;
+    }
     /* Without any response, only one direction may have been captured. A retry shows it even so. */
     if (one->tries > 1 &&
         (end.responses_captured || time_since(one->start, one->last) >= SILENCE_LEAST)) {
         return time_since(one->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_CAPTURE;
     }
-    if (index + 1 < open->steps->len) {
-        const step *next = step_at(open, index + 1);
-        if (next->kind == STEP_SRV && one->kind != STEP_ADDRESS) {
-            return time_since(one->start, next->start) >= SILENCE_LEAST;
-        }
-    }
     return end.responses_captured && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
 
+/* A client that gets no reply tries again, or tries another target. If the capture shows neither,
+ * it may have lost the reply; and if it shows nothing that came to the client, it may be one-sided.
+ * A connection that was accepted shows each direction, and acknowledges what arrives. */
 static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t now)
 {
     const connection *link = &one->attempt.link;
+    bool has_stranger = !address_equal(&one->attempt.stranger, &(address){{0}});
     if (link->gave_up_at != 0) {
         now = link->gave_up_at;
-    } else if (link->state == CONNECTION_UDP_RECEIVING) {
-        /* A port filter drops later fragments too. Only the client's next packet shows a loss. */
+    } else if (link->state == CONNECTION_UDP_RECEIVING ||
+               (!connection_was_accepted(link) && !has_stranger && open->kerberos)) {
         now = open->last;
     }
-    return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST;
+    return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST &&
+           (open->has_heard || one->tries > 1 || has_stranger);
 }
 
 static void settle_attempt(const discovery *open, step *one, circumstances end)
@@ -113,22 +119,52 @@ static bool is_unresolved(const discovery *open, uint8_t index)
     return failed || host_has_no_address(host);
 }
 
-/* A host that was looked up and never contacted is one that the client has no route to. */
-static bool is_untried(const discovery *open, size_t index)
+static bool was_attempted(const discovery *open, size_t index)
 {
-    uint8_t host = target_at(open, index)->host;
-
-    bool contacted = false;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
-        if (is_attempt(one) && target_at(open, one->attempt.target)->host == host) {
-            if (one->kind == STEP_NEIGHBOUR || one->attempt.target == index) {
-                return false;
-            }
-            contacted = true;
+        if (is_attempt(step_at(open, at)) && step_at(open, at)->attempt.target == index) {
+            return true;
         }
     }
-    return contacted || host_at(open, host)->lookups == 0;
+    return false;
+}
+
+static bool uses_version(const discovery *open, int version)
+{
+    bool uses = version_of(&open->client) == version && !address_is_loopback(&open->client);
+    for (size_t at = 0; at < open->steps->len; at++) {
+        uses |= is_attempt(step_at(open, at)) && version_of(&step_at(open, at)->peer) == version;
+    }
+    return uses;
+}
+
+/* Two records may name the same place, which a client tries once. */
+static bool was_place_attempted(const discovery *open, const target *wanted, const address *peer)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (is_attempt(one) && address_equal(&one->peer, peer) &&
+            (one->kind == STEP_NEIGHBOUR ||
+             (one->attempt.port == wanted->port && target_takes(wanted, one->attempt.transport)))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* An address of an IP version that the client is not seen to use may be one that it has no route
+ * to. */
+static bool is_untried(const discovery *open, size_t index)
+{
+    const target *wanted = target_at(open, index);
+    for (size_t at = 0; at < open->addresses->len; at++) {
+        const host_address *one = address_at(open, at);
+        if (one->host == wanted->host && uses_version(open, version_of(&one->address)) &&
+            !was_place_attempted(open, wanted, &one->address)) {
+            return true;
+        }
+    }
+    return !host_has_address(host_at(open, wanted->host)) && !was_attempted(open, index);
 }
 
 static bool has_failed_targets(const discovery *open, circumstances end)
@@ -141,21 +177,22 @@ static bool has_failed_targets(const discovery *open, circumstances end)
         stopped |= has_stopped_client(one);
         bool may_yet_reply =
             is_attempt(one) && !outcome_is_bad(one->outcome) && !repeats_failure(open, one);
-        bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN;
+        bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN &&
+                               !host_has_address(host_at(open, one->lookup.host));
         if (may_yet_reply || may_yet_resolve) {
             return false;
         }
     }
-    bool cut_short = end.cause == ENDED_BY_CAPTURE && open->kerberos &&
-                     time_since(open->last, end.now) < NEXT_TARGET_WAIT;
-    bool interrupted = !stopped && (cut_short || end.cause == ENDED_BY_LOOKUP ||
-                                    open->began == BEGAN_WITH_KEPT_ANSWER);
+    /* A Kerberos client tries every target before it gives up. One that is not seen tried may have
+     * replied. */
+    bool must_try_all = !stopped && (open->kerberos || end.cause == ENDED_BY_LOOKUP ||
+                                     open->began == BEGAN_WITH_KEPT_ANSWER);
     for (size_t at = 0; at < open->targets->len; at++) {
         if (target_is_skipped(open, target_at(open, at))) {
             continue;
         }
         /* Without an attempt, the capture may just not hold the connections. */
-        bool may_be_next = attempts == 0 || (interrupted && is_untried(open, at));
+        bool may_be_next = attempts == 0 || (must_try_all && is_untried(open, at));
         if (may_be_next && !is_unresolved(open, target_at(open, at)->host)) {
             return false;
         }
@@ -203,8 +240,9 @@ static const char *remark_on(const discovery *open, circumstances end)
         return "The capture lacks the answer that the client went on with.";
     }
     if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
-        return end.cause == ENDED_BY_LOOKUP ? "A new lookup began while it was under way."
-                                            : "The capture does not show how its attempts ended.";
+        return end.cause == ENDED_BY_LOOKUP
+                   ? "A new lookup began while it was under way."
+                   : "The capture does not show that every target was tried and failed.";
     }
     if (progress_is_check(open)) {
         return "It only checked whether a KDC that it knew already is the primary.";
@@ -290,6 +328,19 @@ bool verdict_has_login(const discovery *open)
     return open->has_request || has_attempt;
 }
 
+/* A server that was reached may yet have given the client nothing. */
+static const char *remark_on_reply(const step *reply)
+{
+    const char *status = reply->attempt.link.status_line != NULL
+                             ? strchr(reply->attempt.link.status_line, ' ')
+                             : NULL;
+    if (status == NULL || status[1] < '3') {
+        return "";
+    }
+    return status[1] == '3' ? "The reply is a redirect, and where that leads is not followed."
+                            : "The reply is an error.";
+}
+
 static char *remark_for(const discovery *open, story_verdict verdict, circumstances end)
 {
     static const char *const origins[] = {
@@ -299,8 +350,9 @@ static char *remark_for(const discovery *open, story_verdict verdict, circumstan
             "No URI lookup led to this request, so URI records played no part. The capture does "
             "not "
             "show where the client got its KDC: it may be from krb5.conf or from a cache. "};
+    const char *rest = verdict == VERDICT_REACHED ? remark_on_reply(progress_reply(open)) : "";
     return g_strchomp(g_strconcat(origins[open->seeks],
-                                  verdict == VERDICT_UNKNOWN ? remark_on(open, end) : "", NULL));
+                                  verdict == VERDICT_UNKNOWN ? remark_on(open, end) : rest, NULL));
 }
 
 story *verdict_reach(discovery *open, circumstances end)
@@ -314,6 +366,8 @@ story *verdict_reach(discovery *open, circumstances end)
         result->reached = reply->peer;
         result->port = reply->attempt.port;
         result->reply = reply->attempt.link.reply;
+        result->is_from_primary =
+            target_at(open, reply->attempt.target)->primary && !reply->attempt.presumed;
         result->transport = reply->attempt.transport;
     } else if (end.cause != ENDED_BY_LIMIT && !open->overflowed &&
                !(open->has_unlisted && open->seeks != SOUGHT_NOWHERE) &&

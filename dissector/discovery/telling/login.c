@@ -2,6 +2,7 @@
 
 #include "base/bounds.h"
 #include "discovery/watching/kerberos.h"
+#include "exchange/matcher.h"
 
 GPtrArray *login_new(void)
 {
@@ -18,12 +19,37 @@ static bool has_error(const story *request, uint32_t code)
     return request->reply.kind == REPLY_ERROR && request->reply.error_code == code;
 }
 
-bool login_goes_on_with(const GPtrArray *login, const story *next)
+/* How many tickets have followed a reply that the password has expired; -1 without such a reply.
+ * The first is only for changing the password. */
+static int tickets_after_expiry(const GPtrArray *login)
+{
+    int count = -1;
+    for (guint at = 0; at < login->len; at++) {
+        const story *request = login->pdata[at];
+        if (has_error(request, KDC_ERR_KEY_EXPIRED)) {
+            count = 0;
+        }
+        count += count >= 0 && request->reply.kind == REPLY_TICKET;
+    }
+    return count;
+}
+
+bool login_waits_for_user(const GPtrArray *login)
+{
+    return login->len > 0 &&
+           (reply_asks_again(login_last(login)->reply) ||
+            (login_last(login)->reply.kind == REPLY_TICKET && tickets_after_expiry(login) == 1));
+}
+
+bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t password_changed)
 {
     const story *last = login_last(login);
     if (!story_is_of_kerberos(last) || last->without_uri != next->without_uri || last->overlaps ||
-        next->overlaps || login->len == LIMIT_LOGIN_REQUESTS || last->reply.kind == REPLY_TICKET) {
+        next->overlaps || login->len == LIMIT_LOGIN_REQUESTS) {
         return false;
+    }
+    if (last->reply.kind == REPLY_TICKET) {
+        return login_waits_for_user(login) && password_changed > last->start;
     }
     /* The user may be typing the password. If the KDC asks for it twice, that was another login. */
     if (reply_asks_again(last->reply)) {
@@ -31,7 +57,13 @@ bool login_goes_on_with(const GPtrArray *login, const story *next)
                !(has_error(last, KDC_ERR_PREAUTH_REQUIRED) &&
                  has_error(next, KDC_ERR_PREAUTH_REQUIRED));
     }
-    /* After a refusal the client tries the primary KDC. A success must not hide a failure. */
+    /* A refusal ends a login, unless it is only repeated, or the client at once tries the primary
+     * KDC or asks to change its password. */
+    if (story_is_refused(last) && !has_error(next, last->reply.error_code)) {
+        return follows_within(last, next->start, COPY_INTERVAL) &&
+               (!last->is_from_primary || has_error(last, KDC_ERR_KEY_EXPIRED));
+    }
+    /* A success must not hide a failure. */
     return follows_within(last, next->start, SECOND / 2) &&
            (last->verdict != VERDICT_FAILED || next->verdict == VERDICT_FAILED);
 }
@@ -100,9 +132,27 @@ static bool is_news(const story *whole, const story_step *one)
     return true;
 }
 
-story *login_join(const GPtrArray *login)
+/* The request that says how a login ended. A refusal stands unless the login went on to fail, or
+ * got a ticket from another KDC or with a changed password. */
+static const story *deciding_request(const GPtrArray *login)
 {
     const story *last = login_last(login);
+    for (guint at = login->len; last->verdict != VERDICT_FAILED && at-- > 0;) {
+        const story *request = login->pdata[at];
+        if (story_is_refused(request)) {
+            bool is_mended = has_error(request, KDC_ERR_KEY_EXPIRED)
+                                 ? tickets_after_expiry(login) > 1
+                                 : last->reply.kind == REPLY_TICKET &&
+                                       !address_equal(&last->reached, &request->reached);
+            return is_mended ? last : request;
+        }
+    }
+    return last;
+}
+
+story *login_join(const GPtrArray *login)
+{
+    const story *last = deciding_request(login);
     story *whole = story_new();
     whole->verdict = last->verdict;
     whole->client = last->client;

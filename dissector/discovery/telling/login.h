@@ -13,8 +13,12 @@ static inline story *login_last(const GPtrArray *login)
     return login->len > 0 ? login->pdata[login->len - 1] : NULL;
 }
 
-/* True if `next` is a further request of this login, which must not be empty. */
-bool login_goes_on_with(const GPtrArray *login, const story *next);
+/* True if `next` is a further request of this login, which must not be empty. `password_changed`
+ * is when a password server last replied to the client, or 0. */
+bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t password_changed);
+
+/* True if its next request may take as long as a user takes to type a password. */
+bool login_waits_for_user(const GPtrArray *login);
 
 /* True if the client would take only TCP targets for a request at `time`. */
 bool login_needs_tcp(const GPtrArray *login, uint64_t time);

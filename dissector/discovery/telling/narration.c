@@ -50,9 +50,16 @@ char *narrate_outcome(const step *attempt)
     const connection *link = &attempt->attempt.link;
     switch (attempt->outcome) {
     case STEP_REPLIED:
-        return narrate_reply(link->reply);
+        if (link->status_line != NULL) {
+            return g_strconcat("replied with ", link->status_line, NULL);
+        }
+        return link->speaks == SPEAKS_KPASSWD && link->reply.kind == REPLY_OTHER
+                   ? g_strdup("replied; whether it took the new password is encrypted")
+                   : narrate_reply(link->reply);
     case STEP_REFUSED:
-        return g_strdup_printf("refused (%s)", link->reason);
+        return link->state == CONNECTION_LEFT
+                   ? g_strdup("replied over TLS, but the client went on to its next target")
+                   : g_strdup_printf("refused (%s)", link->reason);
     case STEP_ALERT:
         return g_strdup_printf("the %s sent a fatal TLS alert (%s)",
                                link->state == CONNECTION_CLIENT_ALERT ? "client" : "server",

@@ -97,6 +97,28 @@ bool story_is_of_kerberos(const story *result)
     return result->without_uri || name_is_of_kerberos(result->name);
 }
 
+static int find_refusal(const story *result)
+{
+    for (guint at = 0; at < result->findings->len; at++) {
+        if (story_finding_at(result, at)->code == URIDOA_KERBEROS_ERROR) {
+            return (int)at;
+        }
+    }
+    return -1;
+}
+
+bool story_is_refused(const story *result)
+{
+    return reply_is_refusal(result->reply) && find_refusal(result) >= 0;
+}
+
+void story_take_as_referral(story *result)
+{
+    if (story_is_refused(result) && result->reply.error_code == KDC_ERR_WRONG_REALM) {
+        g_array_remove_index(result->findings, (guint)find_refusal(result));
+    }
+}
+
 bool story_has_trouble(const story *result)
 {
     return result->findings->len > 0 &&

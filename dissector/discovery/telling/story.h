@@ -49,8 +49,9 @@ typedef struct {
     target_reply reply;
     bool without_uri; /* a Kerberos request that no URI lookup led to; the name is its SRV name or
                          "" */
-    bool overlaps;    /* another discovery of the same client and name, so its times are not sure */
-    bool is_bare;     /* the capture shows nothing but its lookups, and nothing wrong with them */
+    bool is_from_primary; /* the KDC that replied has the flag m */
+    bool overlaps; /* another discovery of the same client and name, so its times are not sure */
+    bool is_bare;  /* the capture shows nothing but its lookups, and nothing wrong with them */
     GArray *steps;
     GArray *findings; /* worst first */
 } story;
@@ -68,6 +69,11 @@ static inline const char *story_finding_remedy(const story_finding *finding)
 
 /* Adds a copy, unless the story has it already, and keeps the worst first. */
 void story_add_finding(story *result, const story_finding *added);
+
+/* True if the KDC refused the request. KDC_ERR_WRONG_REALM is no refusal once the client has gone
+ * on to another realm, which story_take_as_referral() notes. */
+bool story_is_refused(const story *result);
+void story_take_as_referral(story *result);
 
 /* How long a step held the client up. One that failed does so until the next begins. */
 uint64_t story_step_wait(const story *result, size_t index);

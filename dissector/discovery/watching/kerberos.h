@@ -14,9 +14,11 @@ enum {
 };
 
 enum {
+    KDC_ERR_KEY_EXPIRED = 23,
     KDC_ERR_PREAUTH_REQUIRED = 25,
     KDC_ERR_SVC_UNAVAILABLE = 29,
     KRB_ERR_RESPONSE_TOO_BIG = 52,
+    KDC_ERR_WRONG_REALM = 68,
 };
 
 typedef enum {

@@ -1,0 +1,32 @@
+#include "discovery/watching/translation.h"
+
+#include "base/bounds.h"
+
+typedef struct {
+    address source;
+    uint8_t hop_limit;
+} original;
+
+expiring_map *translation_new(void)
+{
+    return expiring_map_new((expiring_map_plan){.value_size = sizeof(original),
+                                                .most = LIMIT_QUERIES / 16,
+                                                .patience = LIMIT_TRANSLATION_WAIT});
+}
+
+bool translation_is_copy(expiring_map *recent, const route *way, link_sender sender,
+                         uint32_t identity, uint64_t time)
+{
+    if (sender.hop_limit == 0) {
+        return false;
+    }
+    expiring_map_key key = {.hosts = {way->destination},
+                            .id = identity,
+                            .detail = (uint64_t)way->transport << 16 | way->destination_port};
+    original *first = expiring_map_add(recent, &key, time);
+    if (first->hop_limit == sender.hop_limit + 1 && !address_equal(&first->source, &way->source)) {
+        return true;
+    }
+    *first = (original){way->source, sender.hop_limit};
+    return false;
+}
