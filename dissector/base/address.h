@@ -65,6 +65,23 @@ static inline bool address_is_loopback(const address *host)
            address_equal(host, &ipv6);
 }
 
+/* True for ::, which also stands for no address at all, and for 0.0.0.0. */
+static inline bool address_is_unspecified(const address *host)
+{
+    return address_equal(host, &(address){{0}}) ||
+           address_equal(host, &(address){{[10] = 0xff, 0xff}});
+}
+
+/* Where a packet for this address goes. The system sends one for no address to the loopback. */
+static inline address address_destination(const address *host)
+{
+    if (!address_is_unspecified(host)) {
+        return *host;
+    }
+    return address_is_ipv4(host) ? (address){{[10] = 0xff, 0xff, 127, 0, 0, 1}}
+                                 : (address){{[15] = 1}};
+}
+
 static inline route route_reversed(route way)
 {
     return (route){way.destination, way.source,    way.destination_port,

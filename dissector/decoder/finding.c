@@ -212,19 +212,18 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "The key that signed is not among the signer's DNSKEY records", "RFC 4035, section 5.3.1",
          "Publish the key, or sign again with one that is published. In a rollover, keep the old "
          "key until its signatures have left the caches."},
-    [URIDOA_DISCOVERY_FAILED] = {"discovery-failed", URIDOA_ERROR,
-                                 "The client was given targets, and reached none", MIT,
-                                 "Fix what is wrong with the targets. If the URI targets are "
-                                 "dead, MIT's client does not ask for SRV records."},
+    [URIDOA_DISCOVERY_FAILED] =
+        {"discovery-failed", URIDOA_ERROR, "The client was given targets, and reached none", MIT,
+         "Fix what is wrong with the targets; the other findings say what that is."},
     [URIDOA_DISCOVERY_EMPTY] = {"discovery-empty", URIDOA_WARNING,
                                 "The client found neither URI nor SRV records to use",
                                 MIT "; RFC 4120, section 7.2.3",
                                 "Check the spelling of the realm or domain on the client. If it is "
                                 "right, publish the records."},
-    [URIDOA_LOOKUP_UNANSWERED] =
-        {"lookup-unanswered", URIDOA_WARNING, "A lookup got no reply", "RFC 8906, section 3.1.2",
-         "If the server answers other types, let type 256 through the firewall or forwarder; else "
-         "fix the server. On MIT's client, dns_uri_lookup = false avoids the wait."},
+    [URIDOA_LOOKUP_UNANSWERED] = {"lookup-unanswered", URIDOA_WARNING, "A lookup got no reply",
+                                  "RFC 8906, section 3.1.2",
+                                  "Check that the DNS server runs, and that no firewall drops the "
+                                  "query. If it answers other types, let this type through too."},
     [URIDOA_LOOKUP_ERROR] =
         {"lookup-error", URIDOA_WARNING, "A server answered a lookup with an error",
          "RFC 1035, section 4.1.1; RFC 8906, section 3.1.2",
@@ -253,8 +252,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                                "port and transport in the record."},
     [URIDOA_TARGET_SILENT] = {"target-silent", URIDOA_WARNING, "A target never replied", MIT,
                               "Remove the record if the server is retired. Otherwise check that it "
-                              "runs, and that no firewall drops its port. Dead URI targets do not "
-                              "make MIT's client ask for SRV records."},
+                              "runs, and that no firewall drops its port."},
     [URIDOA_TARGET_TLS_ALERT] =
         {"target-tls-alert", URIDOA_WARNING,
          "The TLS handshake with a target ended in a fatal alert", "RFC 8446, section 6.2",
@@ -289,7 +287,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_KERBEROS_ERROR] =
         {"kerberos-error", URIDOA_NOTE, "The KDC was reached, and refused the request",
          "RFC 4120, section 7.5.9",
-         "The DNS records worked. Fix what the KDC names; its log says more."},
+         "The client found its KDC. Fix what the KDC names; its log says more."},
     [URIDOA_DNSSEC_CHAIN_BROKEN] =
         {"dnssec-chain-broken", URIDOA_ERROR,
          "The zone's keys are not validly signed by a key that its DS records or the trust anchor "
@@ -312,6 +310,11 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
         {"zone-record-unportable", URIDOA_WARNING,
          "Only some servers load this record from the zone file", "RFC 1035, section 5",
          "Write the line in the standard form, so that every server loads it."},
+    [URIDOA_TARGET_LOCAL] =
+        {"target-local", URIDOA_WARNING, "A target's host resolves to the client itself",
+         "RFC 1122, section 3.2.1.3",
+         "Correct the host's address record. A DNS filter gives 0.0.0.0 for a name that it blocks, "
+         "and a forwarder may give 127.0.1.1 from its own /etc/hosts."},
 };
 
 const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding)
@@ -374,6 +377,7 @@ static const evidence shown_by[URIDOA_FINDING_COUNT] = {
     [URIDOA_TARGET_WRONG_SERVICE] = SHOWN_BY_CLIENT,
     [URIDOA_TARGET_UNAVAILABLE] = SHOWN_BY_CLIENT,
     [URIDOA_TARGET_REPLY_LOST] = SHOWN_BY_CLIENT,
+    [URIDOA_TARGET_LOCAL] = SHOWN_BY_CLIENT,
     [URIDOA_TARGET_SLOW] = SHOWN_BY_CLIENT,
     [URIDOA_KERBEROS_ERROR] = SHOWN_BY_CLIENT,
 };

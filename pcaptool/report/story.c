@@ -101,7 +101,7 @@ char *story_say_limits(const discovery_counts *counts)
     }
     if (counts->first_without_uri != 0 &&
         counts->first_without_uri - counts->traffic->first_time < SECOND) {
-        g_string_append(text, "A request without a URI lookup is at the very start of the capture. "
+        g_string_append(text, "A request without a lookup is at the very start of the capture. "
                               "Its lookup may have "
                               "come before the capture began, or a filter may have left it out. ");
     }

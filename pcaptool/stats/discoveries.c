@@ -146,7 +146,7 @@ void discovery_counts_add_verdict(discovery_counts *counts, const story *result)
 {
     (result->without_uri ? counts->without_uri : counts->verdicts)[result->verdict]++;
     counts->unknown_with_attempts += result->verdict == VERDICT_UNKNOWN && !result->is_bare;
-    if (result->without_uri &&
+    if (*result->name == '\0' &&
         (counts->first_without_uri == 0 || result->start < counts->first_without_uri)) {
         counts->first_without_uri = result->start;
     }

@@ -119,6 +119,9 @@ static void answer(stage *now, char **words)
             back.source = address_of(*++words);
         } else if (strcmp(*words, "at") == 0) {
             owner = *++words;
+        } else if (strcmp(*words, "SOA") == 0) {
+            message_add(message, URIDOA_AUTHORITY, "example.", URIDOA_TYPE_SOA, 1,
+                        (const uint8_t[22]){0}, 22);
         } else if (strcmp(*words, "other-id") == 0) {
             message->data[0] ^= 0xff;
         } else {

@@ -200,8 +200,9 @@ static address any_address(bool ipv4)
 /* False for a target that the client would reach from the address that it asked from. */
 static bool key_for_target(const discovery *open, size_t index, target_key *key)
 {
-    bool local = address_is_loopback(&open->client);
-    *key = (target_key){address_at(open, index)->address, local ? 0 : open->sender.address};
+    address destination = address_destination(&address_at(open, index)->address);
+    bool local = address_is_loopback(&open->client) || address_is_loopback(&destination);
+    *key = (target_key){destination, local ? 0 : open->sender.address};
     /* A client without a lookup may go on to any address of the other version. */
     if (open->seeks == SOUGHT_NOWHERE) {
         key->host = any_address(!address_is_ipv4(&open->client));
@@ -280,6 +281,9 @@ static bool may_be_sender(const followed *one, const contact *seen, uint64_t tim
         bool own =
             seen->sender.direction == DIRECTION_OUT || address_is_loopback(&seen->way.source);
         return own || (seen->sender.direction == DIRECTION_UNKNOWN && quiet < CONNECT_WAIT);
+    }
+    if (address_is_loopback(&seen->way.source)) {
+        return quiet < CONNECT_WAIT;
     }
     /* The client has shown its address of that IP version already, and the sender is another. */
     for (size_t at = 0; at < one->detail->place_count; at++) {

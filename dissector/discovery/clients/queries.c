@@ -251,7 +251,8 @@ static followed *take_response(roster *all, arrival *news, const match_result *p
     }
     followed *owner = paired->kind == MATCH_UNASKED ? adopt(all, news) : owner_of(news->pair);
     if (owner == NULL || news->pair->traced.owner == NULL ||
-        (paired->kind == MATCH_COPY && followed_is_idle(owner)) ||
+        (paired->kind == MATCH_COPY && followed_is_idle(owner) &&
+         news->pair->other_servers == NULL) ||
         roster_hold_answer(all, owner, news->pair, news->taken)) {
         return owner;
     }
@@ -260,17 +261,6 @@ static followed *take_response(roster *all, arrival *news, const match_result *p
         open->steps->len > 0 ? place_of(news->pair) : lookups_take_query(open, lookup_of(news));
     lookups_take_response(open, place, lookup_of(news), paired->kind == MATCH_COPY);
     return owner;
-}
-
-static void note_answering_server(roster *all, const arrival *news)
-{
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count =
-        roster_latest(all, news->client, CONCERNS_UNANSWERED, news->taken->when.time, latest);
-    for (size_t at = 0; at < count; at++) {
-        discovery *open = &latest[at]->detail->open;
-        open->server_answers_others |= address_equal(&step_at(open, 0)->peer, news->server);
-    }
 }
 
 static bool is_of_discovery(uint16_t type)
@@ -303,9 +293,8 @@ void queries_take(roster *all, const traced_message *taken)
     news.client = news.response ? &taken->way->destination : &taken->way->source;
     news.server = news.response ? &taken->way->source : &taken->way->destination;
     news.seen.name = NULL;
-    all->responses_captured |= news.response;
-    if (news.response && message->has_question && message->question_type != URIDOA_TYPE_URI) {
-        note_answering_server(all, &news);
+    if (news.response && message->has_question) {
+        evidence_add_response(&all->shown, news.server, message->question_type);
     }
     if (message->has_question ? !is_of_discovery(message->question_type) : !news.response) {
         return;

@@ -1,13 +1,9 @@
 #include "discovery/clients/roster.h"
 
 #include "base/hash.h"
-#include "base/words.h"
 #include "discovery/following/progress.h"
 #include "discovery/judging/verdict.h"
 #include "discovery/telling/login.h"
-
-/* The host under which a reply from any password server is noted too. */
-#define ANY_PASSWORD_SERVER ""
 
 static const uint64_t waits[PHASE_COUNT] = {
     [PHASE_OPEN] = LIMIT_DISCOVERY_WAIT,      [PHASE_CLOSING] = LIMIT_NEXT_REQUEST_WAIT,
@@ -23,7 +19,7 @@ void roster_init(roster *all, const tracer_plan *plan)
     byte_store_init(&all->answers);
     all->first_packets = translation_new();
     address_history_init(&all->history);
-    recent_table_init(&all->replies, sizeof(recent_reply), LIMIT_HISTORY_BYTES);
+    evidence_init(&all->shown);
     for (phase each = 0; each < PHASE_COUNT; each++) {
         TAILQ_INIT(&all->queues[each]);
     }
@@ -139,23 +135,6 @@ static void forget(roster *all, followed *one)
     pool_give(&all->discoveries, one);
 }
 
-static void note_reply(roster *all, const discovery *open)
-{
-    const step *one = progress_reply(open);
-    if (one == NULL) {
-        return;
-    }
-    const recent_reply reply = {one->peer, one->attempt.port, one->attempt.transport, one->last};
-    recent_replies_add(&all->replies, &open->client, say_address(&one->peer).text, &reply);
-    if (one->attempt.link.speaks == SPEAKS_KPASSWD) {
-        recent_replies_add(&all->replies, &open->client, ANY_PASSWORD_SERVER, &reply);
-    }
-    if (!one->attempt.presumed) {
-        const target_host *host = host_at(open, target_at(open, one->attempt.target)->host);
-        recent_replies_add(&all->replies, &open->client, host->name, &reply);
-    }
-}
-
 /* Adds its story to its login. A check for the primary KDC is no discovery, unless it met trouble
  * and there is no request to add that to. */
 static void conclude(roster *all, followed *one, ending cause, uint64_t now)
@@ -169,7 +148,7 @@ static void conclude(roster *all, followed *one, ending cause, uint64_t now)
         cause = ENDED_BY_LOOKUP;
     }
     discovery *open = roster_open(all, one);
-    note_reply(all, open);
+    evidence_add_reply(&all->shown, open);
     if (open->seeks != SOUGHT_BY_URI) {
         bool is_login = verdict_has_login(open);
         all->result.requests_without_lookup += is_login;
@@ -178,8 +157,8 @@ static void conclude(roster *all, followed *one, ending cause, uint64_t now)
             return;
         }
     }
-    g_autoptr(story) request = verdict_reach(
-        open, (circumstances){cause, MAX(now, open->last), all->responses_captured, &all->replies});
+    g_autoptr(story) request =
+        verdict_reach(open, (circumstances){cause, MAX(now, open->last), &all->shown});
     if (request == NULL) {
         return;
     }
@@ -191,7 +170,7 @@ static void conclude(roster *all, followed *one, ending cause, uint64_t now)
     }
     request->overlaps = one->detail->overlaps;
     const recent_reply *change =
-        recent_replies_find(&all->replies, &open->client, ANY_PASSWORD_SERVER, open->start);
+        evidence_find_reply(&all->shown, &open->client, ANY_PASSWORD_SERVER, open->start);
     if (one->detail->login->len > 0 &&
         !login_goes_on_with(one->detail->login, request, change != NULL ? change->time : 0)) {
         take_login(all, one);
@@ -309,7 +288,7 @@ void roster_finish(roster *all, uint64_t time)
     byte_store_clear(&all->answers);
     expiring_map_free(all->first_packets);
     address_history_clear(&all->history);
-    recent_table_clear(&all->replies);
+    evidence_clear(&all->shown);
 }
 
 /* Two programs on one host may be at it together. Then `earlier` goes on beside `next`, and each

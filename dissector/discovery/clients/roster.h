@@ -4,7 +4,7 @@
 
 #include "discovery/clients/clients.h"
 #include "discovery/clients/plan.h"
-#include "discovery/judging/recent_replies.h"
+#include "discovery/judging/evidence.h"
 #include "discovery/watching/address_history.h"
 #include "discovery/watching/translation.h"
 
@@ -14,13 +14,12 @@ typedef struct {
     pool discoveries;
     byte_store answers;
     address_history history;
-    recent_replies replies;
+    evidence shown;
     expiring_map *first_packets;                /* see discovery/watching/translation.h */
     TAILQ_HEAD(, followed) queues[PHASE_COUNT]; /* the longest silent first */
     size_t memory;
     uint32_t begun;
     followed *last_named; /* the latest to get a reply without a URI lookup, while it lives */
-    bool responses_captured;
     /* Idle lookups and kept answers that had to go early, and the history's last frame just then.
      * They are a loss only if the capture goes on with packets that are no DNS. */
     uint64_t evicted;

@@ -289,7 +289,8 @@ static void look_back(discovery *open, const step *one, uint8_t host)
             earlier->attempt.link.state = CONNECTION_LEFT;
             earlier->outcome = connection_outcome(&earlier->attempt.link, false);
         }
-        if (earlier->kind == STEP_ADDRESS && earlier->lookup.host == host) {
+        if (earlier->kind == STEP_ADDRESS && earlier->outcome == STEP_UNKNOWN &&
+            earlier->lookup.host == host) {
             earlier->lookup.was_passed = true;
         }
     }

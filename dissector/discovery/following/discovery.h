@@ -34,7 +34,8 @@ typedef enum {
     ADDRESS_ASKED,
     ADDRESS_FOUND,
     ADDRESS_NO_DATA,
-    ADDRESS_NO_NAME
+    ADDRESS_NO_NAME,
+    ADDRESS_UNWANTED
 } address_state;
 
 enum { IP_VERSION_4, IP_VERSION_6, IP_VERSION_COUNT };
@@ -88,13 +89,16 @@ typedef struct {
             char *name;
             step_question questions[2];
             address answerer;
-            address stranger;    /* that replied without being asked; else zeros */
+            address stranger; /* that replied without being asked; else zeros */
+            address
+                dissenter; /* that had records, after the client had taken a denial; else zeros */
             const char *refusal; /* by ICMP; static */
             uint16_t rcode;
             uint16_t records;
             uint16_t usable;
             uint8_t host;
             bool over_tcp;
+            bool lacks_soa;   /* in its negative answer */
             bool was_passed;  /* the client went on at once, so it had an answer that the capture
                                  lost */
             bool for_primary; /* SRV records of the primary KDC, which a realm need not have */
@@ -141,9 +145,8 @@ typedef struct {
     bool kerberos;
     bool has_unfollowed; /* a target without a host and a port */
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
-    bool server_answers_others;
-    bool has_heard;   /* the capture shows a packet that came to its client */
-    bool has_queries; /* in the capture, and not only responses */
+    bool has_heard;      /* the capture shows a packet that came to its client */
+    bool has_queries;    /* in the capture, and not only responses */
     uint64_t start;
     uint64_t last;
     uint64_t expires; /* its answer, by the TTL */
@@ -212,7 +215,8 @@ static inline bool host_has_no_address(const target_host *host)
 {
     return !host_has_address(host) &&
            (host_is(host, ADDRESS_NO_NAME) || (host->versions[IP_VERSION_4] == ADDRESS_NO_DATA &&
-                                               host->versions[IP_VERSION_6] == ADDRESS_NO_DATA));
+                                               (host->versions[IP_VERSION_6] == ADDRESS_NO_DATA ||
+                                                host->versions[IP_VERSION_6] == ADDRESS_UNWANTED)));
 }
 
 static inline uint64_t time_since(uint64_t then, uint64_t now)
@@ -225,6 +229,18 @@ static inline bool step_is_slow(const step *one)
     return one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
            one->attempt.link.asked_at != 0 &&
            time_since(one->attempt.link.asked_at, one->last) > SLOW_REPLY;
+}
+
+/* For a lookup of addresses: "A" or "AAAA" if only that query of the two got no answer; else NULL.
+ */
+static inline const char *step_unanswered_half(const step *one)
+{
+    const step_question *both = one->lookup.questions;
+    if (one->kind != STEP_ADDRESS || both[0].state == both[1].state || one->lookup.was_passed ||
+        both[0].state == QUESTION_UNASKED || both[1].state == QUESTION_UNASKED) {
+        return NULL;
+    }
+    return both[IP_VERSION_4].state == QUESTION_WAITING ? "A" : "AAAA";
 }
 
 static inline bool port_is_of_the_web(uint16_t port)

@@ -458,6 +458,7 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
         lookup->answer_frame = seen->when.frame;
         lookup->lookup.rcode = seen->message->rcode;
         lookup->lookup.answerer = seen->server;
+        lookup->lookup.lacks_soa = !seen->message->authority_has_soa;
     }
     lookup->lookup.questions[question].state = QUESTION_ANSWERED;
     discovery_touch(open, lookup, seen->when.time);
@@ -473,5 +474,9 @@ void lookups_take_response(discovery *open, question_place place, const lookup_m
         is_copy && lookup->tries == 1 && !address_equal(&lookup->peer, &seen->server);
     if ((waits && !from_earlier_server) || (!is_copy && outcome_is_bad(lookup->outcome))) {
         answer(open, lookup, place.question, seen);
+    } else if (lookup->outcome == STEP_NEGATIVE &&
+               !address_equal(&lookup->lookup.answerer, &seen->server) &&
+               response_has_answer(seen->message, seen->type)) {
+        lookup->lookup.dissenter = seen->server;
     }
 }

@@ -43,8 +43,10 @@ static const struct {
 bool targets_have_address(const discovery *open, uint8_t host, const address *wanted)
 {
     for (size_t at = 0; at < open->addresses->len; at++) {
+        const address *given = &address_at(open, at)->address;
+        address destination = address_destination(given);
         if (address_at(open, at)->host == host &&
-            address_equal(&address_at(open, at)->address, wanted)) {
+            (address_equal(given, wanted) || address_equal(&destination, wanted))) {
             return true;
         }
     }

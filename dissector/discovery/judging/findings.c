@@ -39,7 +39,7 @@ static bool is_answered_later(const discovery *open, size_t index)
     return false;
 }
 
-static void judge_lookup(story *result, const discovery *open, size_t index)
+static void judge_lookup(story *result, const discovery *open, size_t index, const evidence *shown)
 {
     const step *one = step_at(open, index);
     const char *question = narrate_question(one);
@@ -50,11 +50,18 @@ static void judge_lookup(story *result, const discovery *open, size_t index)
     /* With these a server only tells the client how to ask. */
     bool negotiates = rcode == URIDOA_RCODE_BADCOOKIE || rcode == URIDOA_RCODE_BADVERS ||
                       rcode == URIDOA_RCODE_FORMERR;
+    story_finding unanswered = at_step(URIDOA_LOOKUP_UNANSWERED, open, one);
     if (one->outcome == STEP_SILENT) {
-        bool firewall = one->kind == STEP_URI && open->server_answers_others;
-        report(result, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
-               "%s never answered the query for %s of %s%s", server.text, question, name,
-               firewall ? " It answered other types, so a firewall is likely" : "");
+        bool firewall = one->kind == STEP_URI && evidence_lacks_only_uri(shown, &one->peer);
+        unanswered.remedy = remedy_for_silent_lookup(open, one, shown);
+        report(result, unanswered, "%s never answered the query for %s of %s%s", server.text,
+               question, name, firewall ? " It answered other types, so a firewall is likely" : "");
+    } else if (one->tries > 1 && step_unanswered_half(one) != NULL &&
+               one != step_at(open, open->steps->len - 1)) {
+        unanswered.remedy = remedy_for_silent_lookup(open, one, shown);
+        report(result, unanswered,
+               "%s never answered the query for %s of %s It answered the other query for addresses",
+               server.text, step_unanswered_half(one), name);
     } else if (one->outcome == STEP_REFUSED && !is_answered_later(open, index)) {
         report(result, at_step(URIDOA_LOOKUP_UNANSWERED, open, one),
                "The query for %s did not get to %s: %s", question, server.text,
@@ -81,7 +88,7 @@ static void judge_lookup(story *result, const discovery *open, size_t index)
 }
 
 static void judge_attempt(story *result, const discovery *open, const step *one,
-                          recent_replies *replies)
+                          const evidence *shown)
 {
     static const uridoa_finding codes[STEP_OUTCOME_COUNT] = {
         [STEP_SILENT] = URIDOA_TARGET_SILENT,
@@ -100,7 +107,7 @@ static void judge_attempt(story *result, const discovery *open, const step *one,
     }
     g_autofree char *who = narrate_target(open, one);
     story_finding found = at_step(codes[one->outcome], open, one);
-    found.remedy = remedy_for_attempt(open, one, replies);
+    found.remedy = remedy_for_attempt(open, one, shown);
     if (one->kind == STEP_NEIGHBOUR) {
         report(result, found, "%s is not on the link: nothing answered %s", who,
                address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
@@ -185,19 +192,66 @@ static void judge_order(story *result, const discovery *open, const step *used)
     }
 }
 
+static const char *say_lack(const target_host *host)
+{
+    if (host_is(host, ADDRESS_NO_NAME)) {
+        return "does not exist";
+    }
+    return host_is(host, ADDRESS_UNWANTED)
+               ? "has no A record, and the client asked for no other address"
+               : "has neither an A nor an AAAA record";
+}
+
+/* The host's loopback or unspecified address, or NULL. A KDC may well run on the client's host, and
+ * few captures include the loopback. So it counts only if the client is seen to get nothing there.
+ */
+static const address *find_local_address(const discovery *open, uint8_t host)
+{
+    bool is_in_vain = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        is_in_vain |= one->kind == STEP_CONNECTION && address_is_loopback(&one->peer) &&
+                      outcome_is_bad(one->outcome);
+        if (one->kind == STEP_CONNECTION && address_is_loopback(&one->peer) &&
+            one->outcome == STEP_REPLIED) {
+            return NULL;
+        }
+    }
+    const step *last = discovery_last_step(open, STEP_CONNECTION);
+    is_in_vain |= last != NULL && !address_is_loopback(&last->peer);
+    for (size_t at = 0; host_at(open, host)->lookups > 0 && at < open->addresses->len; at++) {
+        const host_address *one = address_at(open, at);
+        if (one->host == host && (address_is_unspecified(&one->address) ||
+                                  (is_in_vain && address_is_loopback(&one->address)))) {
+            return &one->address;
+        }
+    }
+    return NULL;
+}
+
 /* A host is reported with the first record that names it. */
-static void judge_hosts(story *result, const discovery *open)
+static void judge_hosts(story *result, const discovery *open, uridoa_finding sought)
 {
     bool judged[LIMIT_HOSTS] = {false};
     for (size_t at = 0; at < length_of(open->targets); at++) {
         const target *one = target_at(open, at);
         const target_host *host = host_at(open, one->host);
-        if (host->lookups > 0 && host_has_no_address(host) && !judged[one->host]) {
+        if (sought == URIDOA_TARGET_NO_ADDRESS && host->lookups > 0 && host_has_no_address(host) &&
+            !judged[one->host]) {
             report(result,
                    (story_finding){URIDOA_TARGET_NO_ADDRESS, host->frame, NULL, one->rdata, NULL},
-                   "%s %s", host->name,
-                   host_is(host, ADDRESS_NO_NAME) ? "does not exist"
-                                                  : "has neither an A nor an AAAA record");
+                   "%s %s", host->name, say_lack(host));
+        }
+        const address *local =
+            sought == URIDOA_TARGET_LOCAL && host->form != HOST_LITERAL && !judged[one->host]
+                ? find_local_address(open, one->host)
+                : NULL;
+        if (local != NULL) {
+            report(result,
+                   (story_finding){URIDOA_TARGET_LOCAL, step_at(open, 0)->frame, NULL, one->rdata,
+                                   NULL},
+                   "%s resolves to %s, which is the client's own host", host->name,
+                   say_address(local).text);
         }
         judged[one->host] = true;
     }
@@ -240,20 +294,21 @@ static void judge_failure(story *result, const discovery *open)
                : "The client got neither URI nor SRV records");
 }
 
-void findings_add(story *result, const discovery *open, recent_replies *replies)
+void findings_add(story *result, const discovery *open, const evidence *shown)
 {
+    judge_hosts(result, open, URIDOA_TARGET_LOCAL);
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         if (step_is_lookup(one)) {
-            judge_lookup(result, open, at);
+            judge_lookup(result, open, at, shown);
         } else if (outcome_is_bad(one->outcome)) {
-            judge_attempt(result, open, one, replies);
+            judge_attempt(result, open, one, shown);
         } else if (one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED) {
             judge_reply(result, open, one);
             judge_order(result, open, one);
         }
     }
-    judge_hosts(result, open);
+    judge_hosts(result, open, URIDOA_TARGET_NO_ADDRESS);
     if (result->verdict == VERDICT_FAILED) {
         judge_failure(result, open);
     }

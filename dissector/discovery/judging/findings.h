@@ -3,10 +3,10 @@
 #define DISCOVERY_JUDGING_FINDINGS_H
 
 #include "discovery/following/discovery.h"
-#include "discovery/judging/recent_replies.h"
+#include "discovery/judging/evidence.h"
 #include "discovery/telling/story.h"
 
 /* The steps' outcomes and the verdict must be settled. */
-void findings_add(story *result, const discovery *open, recent_replies *replies);
+void findings_add(story *result, const discovery *open, const evidence *shown);
 
 #endif

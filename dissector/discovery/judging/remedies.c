@@ -3,14 +3,14 @@
 #include "base/words.h"
 
 static const recent_reply *find_reply(const discovery *open, const step *failed,
-                                      recent_replies *replies)
+                                      const evidence *shown)
 {
     const recent_reply *found =
-        recent_replies_find(replies, &open->client, say_address(&failed->peer).text, open->last);
+        evidence_find_reply(shown, &open->client, say_address(&failed->peer).text, open->last);
     const char *host = host_at(open, target_at(open, failed->attempt.target)->host)->name;
     return found != NULL || failed->attempt.presumed
                ? found
-               : recent_replies_find(replies, &open->client, host, open->last);
+               : evidence_find_reply(shown, &open->client, host, open->last);
 }
 
 static bool has_failed_there(const discovery *open, const recent_reply *reply)
@@ -63,37 +63,146 @@ static const step *find_sign_of_life(const discovery *open, const step *failed)
     return NULL;
 }
 
-char *remedy_for_attempt(const discovery *open, const step *failed, recent_replies *replies)
+/* The lookup that gave the attempt's host an address under a longer name than its own, or NULL. */
+static const step *find_suffixed_lookup(const discovery *open, const step *failed)
 {
-    if (failed->outcome != STEP_SILENT && failed->outcome != STEP_REFUSED) {
+    uint8_t index = target_at(open, failed->attempt.target)->host;
+    const target_host *host = host_at(open, index);
+    for (size_t at = 0; host->form == HOST_RELATIVE && at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_ADDRESS && one->lookup.host == index &&
+            one->outcome == STEP_ANSWERED && g_str_has_prefix(one->lookup.name, host->name) &&
+            strcmp(one->lookup.name, host->name) != 0) {
+            return one;
+        }
+    }
+    return NULL;
+}
+
+/* Where the client got the address may be the fault, whatever became of the attempt. */
+static char *remedy_for_address(const discovery *open, const step *failed)
+{
+    const target_host *host = host_at(open, target_at(open, failed->attempt.target)->host);
+    const step *suffixed = find_suffixed_lookup(open, failed);
+    if (address_is_loopback(&failed->peer) && host->lookups > 0) {
+        return g_strdup(uridoa_finding_describe(URIDOA_TARGET_LOCAL)->remedy);
+    }
+    if (suffixed == NULL) {
         return NULL;
+    }
+    return g_strdup_printf("The address is that of %s The client added a suffix from its search "
+                           "list, where a wildcard "
+                           "may answer for any name. End the host in the record with a dot.",
+                           suffixed->lookup.name);
+}
+
+/* The host has given no sign of life, so the remedy depends on where the client found it. */
+static char *remedy_for_dead_host(const discovery *open, const step *failed)
+{
+    if (failed->attempt.presumed) {
+        return g_strdup("No lookup in the capture gave this address, so the records may be right. "
+                        "Look for it in the client's /etc/hosts, or empty the client's DNS cache.");
+    }
+    if (open->seeks == SOUGHT_NOWHERE) {
+        return g_strdup("Check that this KDC runs, and that no firewall blocks its port. If it is "
+                        "retired, take it "
+                        "out of the client's krb5.conf or sssd.conf.");
+    }
+    if (failed->outcome == STEP_SILENT && open->kerberos &&
+        *target_at(open, failed->attempt.target)->rdata != '\0') {
+        return g_strconcat(uridoa_finding_describe(URIDOA_TARGET_SILENT)->remedy,
+                           " Dead URI targets do not make MIT's client ask for SRV records.", NULL);
+    }
+    return NULL;
+}
+
+char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown)
+{
+    char *of_address = remedy_for_address(open, failed);
+    if (of_address != NULL || (failed->outcome != STEP_SILENT && failed->outcome != STEP_REFUSED)) {
+        return of_address;
     }
     if (connection_was_accepted(&failed->attempt.link)) {
         return g_strdup("The host takes the connection, but its service does not reply. See that "
                         "service's log, or restart it.");
     }
-    if (!address_equal(&failed->attempt.stranger, &(address){{0}})) {
+    if (!address_is_unspecified(&failed->attempt.stranger)) {
         return g_strdup_printf(
             "A reply came from %s instead, and the client discards that. Make the "
             "server or its NAT reply from the address that was asked.",
             say_address(&failed->attempt.stranger).text);
     }
-    const recent_reply *reply = find_reply(open, failed, replies);
+    const recent_reply *reply = find_reply(open, failed, shown);
     if (reply != NULL) {
         return remedy_for_path(open, failed, reply);
     }
-    if (failed->attempt.presumed) {
-        return g_strdup("No lookup in the capture gave this address, so the records may be right. "
-                        "Look for it in the client's /etc/hosts, or empty the client's DNS cache.");
+    reply = evidence_find_reply(shown, NULL, say_address(&failed->peer).text, open->last);
+    if (reply != NULL) {
+        return g_strdup_printf("The host replied to another client on %s port %u, so keep its "
+                               "record. Check the path and "
+                               "the firewall between this client and %s port %u.",
+                               transport_names[reply->transport], reply->port,
+                               transport_names[failed->attempt.transport], failed->attempt.port);
     }
     const step *alive = failed->outcome == STEP_SILENT ? find_sign_of_life(open, failed) : NULL;
     if (alive == NULL) {
-        return NULL;
+        return remedy_for_dead_host(open, failed);
     }
     return g_strdup_printf("The host is up, since it answered on %s port %u. Check its service, "
                            "and that no firewall blocks %s port %u.",
                            transport_names[alive->attempt.transport], alive->attempt.port,
                            transport_names[failed->attempt.transport], failed->attempt.port);
+}
+
+char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const evidence *shown)
+{
+    const char *half = step_unanswered_half(lookup);
+    if (half != NULL) {
+        return g_strdup_printf(
+            "Fix the server, forwarder or firewall that drops queries for %s records. The client "
+            "waits "
+            "for both answers, and a server must answer even if it has no such record.",
+            half);
+    }
+    if (lookup->kind == STEP_URI && evidence_lacks_only_uri(shown, &lookup->peer)) {
+        return g_strconcat(
+            "Let type 256 through the firewall or forwarder.",
+            open->kerberos ? " On MIT's client, dns_uri_lookup = false avoids the wait." : "",
+            NULL);
+    }
+    return evidence_has_server(shown, &lookup->peer)
+               ? g_strdup("The server answered other queries. Look for packet loss, and for a zone "
+                          "that it cannot reach.")
+               : NULL;
+}
+
+/* What speaks against the negative answers that the client took, or NULL. */
+static char *remedy_for_denials(const discovery *open)
+{
+    size_t denials = 0;
+    size_t without_soa = 0;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->outcome != STEP_NEGATIVE) {
+            continue;
+        }
+        if (!address_is_unspecified(&one->lookup.dissenter)) {
+            return g_strdup_printf(
+                "The client's DNS servers disagree: %s has the records, but %s answered first that "
+                "there "
+                "are none. Send queries for this domain only to a server that has it.",
+                say_address(&one->lookup.dissenter).text, say_address(&one->lookup.answerer).text);
+        }
+        denials++;
+        without_soa += one->lookup.lacks_soa;
+    }
+    return denials == 0 || without_soa < denials
+               ? NULL
+               : g_strconcat(uridoa_finding_describe(URIDOA_DISCOVERY_EMPTY)->remedy,
+                             " The negative answers have no SOA record, so a forwarder may have "
+                             "made them up. Ask the "
+                             "zone's own server with dig.",
+                             NULL);
 }
 
 char *remedy_for_emptiness(const discovery *open)
@@ -110,5 +219,5 @@ char *remedy_for_emptiness(const discovery *open)
             return g_strdup("Fix the lookups that failed. The records may well be there.");
         }
     }
-    return NULL;
+    return remedy_for_denials(open);
 }

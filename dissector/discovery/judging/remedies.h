@@ -3,10 +3,11 @@
 #define DISCOVERY_JUDGING_REMEDIES_H
 
 #include "discovery/following/discovery.h"
-#include "discovery/judging/recent_replies.h"
+#include "discovery/judging/evidence.h"
 
 /* Each gives NULL where the usual remedy fits. */
-char *remedy_for_attempt(const discovery *open, const step *failed, recent_replies *replies);
+char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown);
+char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const evidence *shown);
 char *remedy_for_emptiness(const discovery *open);
 
 #endif

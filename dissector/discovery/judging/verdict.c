@@ -20,10 +20,10 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     }
     /* Without any response, only one direction may have been captured. A retry shows it even so. */
     if (one->tries > 1 &&
-        (end.responses_captured || time_since(one->start, one->last) >= SILENCE_LEAST)) {
+        (end.shown->has_responses || time_since(one->start, one->last) >= SILENCE_LEAST)) {
         return time_since(one->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_CAPTURE;
     }
-    return end.responses_captured && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
+    return end.shown->has_responses && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
 
 /* A client that gets no reply tries again, or tries another target. If the capture shows neither,
@@ -32,7 +32,7 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
 static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t now)
 {
     const connection *link = &one->attempt.link;
-    bool has_stranger = !address_equal(&one->attempt.stranger, &(address){{0}});
+    bool has_stranger = !address_is_unspecified(&one->attempt.stranger);
     if (link->gave_up_at != 0) {
         now = link->gave_up_at;
     } else if (link->state == CONNECTION_UDP_RECEIVING ||
@@ -57,17 +57,32 @@ static void settle_attempt(const discovery *open, step *one, circumstances end)
     }
 }
 
+/* A client without IPv6 asks for A records alone. That shows once it goes on without asking for
+ * AAAA. */
+static void settle_host(discovery *open, const step *lookup, circumstances end)
+{
+    address_state *versions = host_at(open, lookup->lookup.host)->versions;
+    if (versions[IP_VERSION_4] == ADDRESS_NO_DATA && versions[IP_VERSION_6] == ADDRESS_UNKNOWN &&
+        open->has_queries &&
+        (lookup != step_at(open, open->steps->len - 1) ||
+         time_since(lookup->last, end.now) >= SILENCE_LEAST)) {
+        versions[IP_VERSION_6] = ADDRESS_UNWANTED;
+    }
+}
+
 static void settle_steps(discovery *open, circumstances end)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         step *one = step_at(open, at);
+        if (one->kind == STEP_ADDRESS) {
+            settle_host(open, one, end);
+        }
         if (!step_is_lookup(one)) {
             settle_attempt(open, one, end);
         } else if (one->outcome == STEP_UNKNOWN && end.cause != ENDED_BY_LIMIT &&
                    is_unanswered(open, at, end)) {
-            one->outcome = address_equal(&one->lookup.stranger, &(address){{0}})
-                               ? STEP_SILENT
-                               : STEP_WRONG_ANSWER;
+            one->outcome =
+                address_is_unspecified(&one->lookup.stranger) ? STEP_SILENT : STEP_WRONG_ANSWER;
         }
     }
 }
@@ -158,9 +173,9 @@ static bool is_untried(const discovery *open, size_t index)
 {
     const target *wanted = target_at(open, index);
     for (size_t at = 0; at < open->addresses->len; at++) {
-        const host_address *one = address_at(open, at);
-        if (one->host == wanted->host && uses_version(open, version_of(&one->address)) &&
-            !was_place_attempted(open, wanted, &one->address)) {
+        address peer = address_destination(&address_at(open, at)->address);
+        if (address_at(open, at)->host == wanted->host && uses_version(open, version_of(&peer)) &&
+            !was_place_attempted(open, wanted, &peer)) {
             return true;
         }
     }
@@ -277,9 +292,29 @@ static bool is_worth_showing(const discovery *open, size_t index)
     return true;
 }
 
+/* The time that the client waited for one half of its lookups of addresses. Without a retry in any
+ * of them, the capture may only have lost the answers. */
+static uint64_t time_lost_on_halves(const discovery *open)
+{
+    uint64_t lost = 0;
+    bool is_shown = false;
+    for (const step *one = step_at(open, 0), *end = one + open->steps->len; one < end; one++) {
+        const step *next = one + 1;
+        while (step_unanswered_half(one) != NULL && next < end && next->start < one->last) {
+            next++;
+        }
+        if (step_unanswered_half(one) != NULL && next < end) {
+            lost += time_since(one->start, next->start);
+            is_shown |= one->tries > 1;
+        }
+    }
+    return is_shown ? lost : 0;
+}
+
 /* Time is lost in a step that failed, and in one that was retried or slow. */
 static void add_steps(story *result, const discovery *open)
 {
+    result->lost = time_lost_on_halves(open);
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         if (!is_worth_showing(open, at)) {
@@ -293,7 +328,8 @@ static void add_steps(story *result, const discovery *open)
                             narrate_step(open, one),
                             one->answer_frame};
         g_array_append_val(result->steps, added);
-        if (!outcome_is_bad(one->outcome) && (one->tries > 1 || step_is_slow(one))) {
+        if (!outcome_is_bad(one->outcome) && step_unanswered_half(one) == NULL &&
+            (one->tries > 1 || step_is_slow(one))) {
             uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
             result->lost += time_since(one->start, MIN(one->last, next));
         }
@@ -383,7 +419,7 @@ story *verdict_reach(discovery *open, circumstances end)
     result->start = open->start;
     result->duration = open->last - open->start;
     add_steps(result, open);
-    findings_add(result, open, end.replies);
+    findings_add(result, open, end.shown);
     result->is_bare = result->verdict == VERDICT_UNKNOWN && !story_has_trouble(result) &&
                       discovery_last_step(open, STEP_CONNECTION) == NULL && !may_lack_route(open);
     return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, result)

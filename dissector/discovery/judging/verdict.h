@@ -3,7 +3,7 @@
 #define DISCOVERY_JUDGING_VERDICT_H
 
 #include "discovery/following/discovery.h"
-#include "discovery/judging/recent_replies.h"
+#include "discovery/judging/evidence.h"
 #include "discovery/telling/story.h"
 
 typedef enum {
@@ -17,8 +17,7 @@ typedef enum {
 typedef struct {
     ending cause;
     uint64_t now;
-    bool responses_captured; /* for any client */
-    recent_replies *replies;
+    const evidence *shown;
 } circumstances;
 
 /* For a Kerberos client without a URI lookup: false if it only looked SRV records up, or only

@@ -160,7 +160,8 @@ static void append_lookup(GString *text, const discovery *open, const step *one)
     if (one->tries > 1) {
         g_string_append_printf(text, ", after %u tries", one->tries);
     }
-    if (elsewhere && one->tries > 1) {
+    if (elsewhere && one->outcome != STEP_REFUSED &&
+        (one->tries > 1 || one->outcome == STEP_NEGATIVE)) {
         g_string_append_printf(text, ", from %s", say_address(&one->lookup.answerer).text);
     }
 }
