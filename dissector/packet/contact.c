@@ -4,19 +4,24 @@
 
 enum { ETHERNET_SIZE = 6, ICMP_REST_SIZE = 6 };
 
-link_sender packet_link_sender(const packet *found)
+static link_sender sender_on_link(const packet *found)
 {
     link_sender sender = {.direction = (packet_direction)found->direction};
-    /* A header is known to be whole once its packet has ports. */
-    if (found->network != NULL && found->source_port != 0) {
-        enum { IPV4_TTL_OFFSET = 8, IPV6_HOP_LIMIT_OFFSET = 7 };
-        sender.hop_limit =
-            found->network[*found->network >> 4 == 4 ? IPV4_TTL_OFFSET : IPV6_HOP_LIMIT_OFFSET];
-    }
     if (found->link_source != NULL) {
         cursor in = cursor_over(found->link_source, ETHERNET_SIZE);
         sender.address = (uint64_t)cursor_u16(&in) << 32;
         sender.address |= cursor_u32(&in);
+    }
+    return sender;
+}
+
+link_sender packet_link_sender(const packet *found)
+{
+    link_sender sender = sender_on_link(found);
+    if (found->network != NULL) {
+        enum { IPV4_TTL_OFFSET = 8, IPV6_HOP_LIMIT_OFFSET = 7 };
+        sender.hop_limit =
+            found->network[*found->network >> 4 == 4 ? IPV4_TTL_OFFSET : IPV6_HOP_LIMIT_OFFSET];
     }
     return sender;
 }
@@ -113,7 +118,7 @@ static bool read_fragment(contact *seen, const packet *found)
 
 bool contact_read(contact *seen, const packet *found, packet_kind kind)
 {
-    *seen = (contact){.sender = packet_link_sender(found), .data = found->in};
+    *seen = (contact){.sender = sender_on_link(found), .data = found->in};
     if (kind == PACKET_FRAGMENT) {
         return read_fragment(seen, found);
     }
@@ -122,6 +127,7 @@ bool contact_read(contact *seen, const packet *found, packet_kind kind)
     case PROTOCOL_UDP:
         seen->way =
             packet_route(found, found->protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP);
+        seen->sender = packet_link_sender(found);
         seen->length = (uint32_t)(cursor_left(&found->in) + found->missing);
         if (found->protocol == PROTOCOL_TCP) {
             seen->tcp_flags = found->tcp.flags;

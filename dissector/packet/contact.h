@@ -36,6 +36,7 @@ static inline bool contact_is_of_neighbours(const contact *seen)
     return seen->kind == CONTACT_WHO_HAS || seen->kind == CONTACT_IS_AT;
 }
 
+/* The packet must be UDP or TCP, so that its IP header is whole. */
 link_sender packet_link_sender(const packet *found);
 
 /* False if the packet is none of these. */
