@@ -139,13 +139,14 @@ END
 
 # lab_kinit REALM [SETTING...]: logs in on the client, with these lines among the libdefaults.
 # If lab_clock is set, such as to +1h, the client's clock is wrong by that much.
+# If lab_client_program is set, it stands in for MIT's kinit.
 lab_kinit() {
     echo "nameserver 192.0.2.53" >resolv.conf
     printf '%s\n' '[libdefaults]' 'dns_lookup_kdc = true' "${@:2}" >krb5.conf
-    # shellcheck disable=SC2016 # the inner shell expands it
+    # shellcheck disable=SC2016,SC2086 # the inner shell expands it; the program has options
     KRB5_CONFIG=krb5.conf KRB5CCNAME=MEMORY: on_client sh -c \
         'mount --bind resolv.conf /etc/resolv.conf && "$@"' sh \
-        ${lab_clock:+faketime -f "$lab_clock"} kinit "user@$1" <<<lab >/dev/null
+        ${lab_clock:+faketime -f "$lab_clock"} ${lab_client_program:-kinit} "user@$1" <<<lab >/dev/null
 }
 
 # Starts a web server on the Kerberos port of 192.0.2.54.

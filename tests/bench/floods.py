@@ -2,7 +2,7 @@
 from struct import pack
 
 from packets import (CLIENT, SERVER, SYN, URI, fragment, ipv4, query, response, tcp, to_client,
-                     to_server, uri)
+                     to_server, udp, uri)
 
 
 def from_each_host(packet, count):
@@ -53,9 +53,16 @@ def connections_after_one_answer(count):
     yield from (syn[:20] + pack("!H", 1024 + number % 60000) + syn[22:] for number in range(count))
 
 
+def kerberos_requests(count):
+    """Each is the start of an AS-REQ, from another address, and gets no reply."""
+    return from_each_host(ipv4(udp(b"\x6a\x10\x30\x0e" + bytes(14), 40000, 88), 17, CLIENT, SERVER),
+                          count)
+
+
 # Each with its count, and the key of the statistics that must grow by so much for each thing.
 FLOODS = [(half_open_streams, 1_000_000, "packets", 1), (lone_fragments, 1_000_000, "packets", 1),
           (distinct_names, 5_000_000, "records", 1), (compression_chains, 1000, "records", 3400)]
 # Each with its count, and the discoveries that `trace` must tell of.
 TRACED_FLOODS = [(open_discoveries, 1_000_000, "1,000,000 discoveries"),
-                 (connections_after_one_answer, 1_000_000, "1 discovery")]
+                 (connections_after_one_answer, 1_000_000, "1 discovery"),
+                 (kerberos_requests, 1_000_000, "1,000,000 Kerberos requests")]

@@ -272,3 +272,14 @@ def test_a_login_shows_a_repeated_lookup_once_and_every_request():
     shown = run("trace", sample).stdout
     assert shown.count("for URI") == 1
     assert len(re.findall(r"frame \d+ +(?:tcp|udp) ", shown)) == len(requests.splitlines()) > 1
+
+
+def test_a_client_that_reads_srv_alone_fails_beside_a_sound_login():
+    """Heimdal's kinit said "unable to reach any KDC in realm CORP.EXAMPLE"."""
+    sample = SAMPLES / "login-heimdal.pcap"
+    report = document("trace", sample, status=1)
+    assert {story["verdict"] for story in report["discoveries"]} == {"reached"}
+    assert [(story["name"], *outcome(story)) for story in report["without_uri"]] == [
+        ("_kerberos._udp.corp.example.", "failed", {"discovery-failed", "target-silent"})]
+    assert document("audit", sample)["discovery"]["left_to_trace"] == 1
+    assert "1 Kerberos request that no URI lookup led to" in run("audit", sample).stdout
