@@ -6,6 +6,7 @@
 #include <string.h>
 
 static int protocol = UNREGISTERED;
+static int hf_login = UNREGISTERED;
 static int hf_verdict = UNREGISTERED;
 static int hf_chosen_in = UNREGISTERED;
 static int hf_chosen_target = UNREGISTERED;
@@ -22,6 +23,9 @@ void discovery_rows_register(int parent)
         {&hf_verdict,
          {"Verdict", "uridoa.verdict", FT_STRING, BASE_NONE, NULL, 0,
           "How the client's discovery ended: reached, failed or unknown", HFILL}},
+        {&hf_login,
+         {"Login", "uridoa.login", FT_UINT32, BASE_DEC, NULL, 0,
+          "The number that all packets of one login have", HFILL}},
         {&hf_chosen_in,
          {"Target chosen from the answer in", "uridoa.chosen_in", FT_FRAMENUM, BASE_NONE, NULL, 0,
           "The DNS answer that gave this connection's target", HFILL}},
@@ -51,6 +55,11 @@ void discovery_rows_register(int parent)
     proto_register_field_array(parent, fields, G_N_ELEMENTS(fields));
     proto_register_subtree_array(subtrees, G_N_ELEMENTS(subtrees));
     expert_register_field_array(expert_register_protocol(parent), experts, G_N_ELEMENTS(experts));
+}
+
+bool discovery_rows_are_enabled(void)
+{
+    return proto_is_protocol_enabled(find_protocol_by_id(protocol));
 }
 
 static proto_item *add_text(proto_tree *tree, int hf, tvbuff_t *tvb, const char *text)
@@ -86,14 +95,48 @@ static void add_attempt(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo,
     }
 }
 
-void discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo)
+/* Adds those of `findings` whose code is `wanted`, and notes their codes in `shown`. */
+static void add_findings(proto_tree *rows, tvbuff_t *tvb, packet_info *pinfo,
+                         const GArray *findings, const bool wanted[URIDOA_FINDING_COUNT],
+                         uridoa_finding_set *shown)
 {
+    for (guint at = 0; findings != NULL && at < findings->len; at++) {
+        const noted_finding *finding = &g_array_index(findings, noted_finding, at);
+        if (wanted == NULL || wanted[finding->code]) {
+            experts_add_finding(rows, pinfo, (byte_span){tvb, 0, 0}, finding->code,
+                                finding->message, finding->remedy);
+            uridoa_finding_set_add(shown, finding->code);
+        }
+    }
+}
+
+/* Once the login has been judged, an early mark stays only if it turned out to be so. */
+static uridoa_finding_set add_own_findings(proto_tree *rows, tvbuff_t *tvb, packet_info *pinfo,
+                                           const frame_notes *own, const frame_notes *login)
+{
+    uridoa_finding_set shown = {{0}};
+    add_findings(rows, tvb, pinfo, own->findings, NULL, &shown);
+    bool wanted[URIDOA_FINDING_COUNT];
+    for (uridoa_finding code = 0; code < URIDOA_FINDING_COUNT; code++) {
+        wanted[code] =
+            login != NULL && !uridoa_finding_set_has(&shown, code) &&
+            (!PINFO_FD_VISITED(pinfo) || uridoa_finding_set_has(&login->login_findings, code));
+    }
+    add_findings(rows, tvb, pinfo, own->marks, wanted, &shown);
+    return shown;
+}
+
+uridoa_finding_set discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo)
+{
+    uridoa_finding_set shown = {{0}};
     const frame_notes *own = following_notes(pinfo);
     const frame_notes *first = following_attempt(pinfo);
+    const frame_notes *login =
+        following_login(pinfo, own != NULL && own->discovery_frame != 0 ? own : first);
     const char *verdict = own != NULL ? own->verdict : NULL;
     verdict = first != NULL ? first->verdict : verdict;
-    if (verdict == NULL && first == NULL) {
-        return;
+    if (verdict == NULL && first == NULL && login == NULL) {
+        return shown;
     }
     proto_item *item = proto_tree_add_item(tree, protocol, tvb, 0, 0, ENC_NA);
     proto_tree *rows = proto_item_add_subtree(item, ett_discovery);
@@ -102,14 +145,17 @@ void discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo)
         proto_item_append_text(item, ": %s", verdict);
         proto_item_set_hidden(add_text(rows, hf_verdict, tvb, verdict));
     }
-    for (guint at = 0; own != NULL && own->findings != NULL && at < own->findings->len; at++) {
-        const noted_finding *finding = &g_array_index(own->findings, noted_finding, at);
-        experts_add_finding(rows, pinfo, (byte_span){tvb, 0, 0}, finding->code, finding->message,
-                            finding->remedy);
+    if (login != NULL) {
+        proto_item_set_generated(
+            proto_tree_add_uint(rows, hf_login, tvb, 0, 0, login->login_number));
+    }
+    if (own != NULL) {
+        shown = add_own_findings(rows, tvb, pinfo, own, login);
     }
     if (first != NULL) {
         add_attempt(rows, tvb, pinfo, &first->attempt);
     }
+    return shown;
 }
 
 static const frame_notes *find_first_use(const frame_notes *answer, const uridoa_record *record)

@@ -83,20 +83,6 @@ static conversation_t *conversation_of(packet_info *pinfo)
                                                             : NULL;
 }
 
-/* The user may have chosen Decode As. */
-static void add_dns_port(const packet_info *pinfo)
-{
-    const uint32_t ports[] = {pinfo->srcport, pinfo->destport};
-    for (size_t at = 0; at < G_N_ELEMENTS(ports); at++) {
-        dissector_table_t table =
-            find_dissector_table(pinfo->ptype == PT_TCP ? "tcp.port" : "udp.port");
-        dissector_handle_t handle = dissector_get_uint_handle(table, ports[at]);
-        if (handle != NULL && g_strcmp0(dissector_handle_get_dissector_name(handle), "dns") == 0) {
-            notebook_add_dns_port(book, (uint16_t)ports[at]);
-        }
-    }
-}
-
 /* Wiretap keeps its own table from plugins. It has taken PPP's direction off already. */
 static uint32_t link_type_of(const packet_info *pinfo)
 {
@@ -147,13 +133,9 @@ static void link_conversation(packet_info *pinfo, frame_notes *notes)
 
 const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns)
 {
-    enum { PORT_DNS = 53 };
     book = book != NULL ? book : notebook_new();
     if (notebook_is_finished(book) || pinfo->rec->rec_type != REC_TYPE_PACKET) {
         return NULL;
-    }
-    if (has_dns && pinfo->srcport != PORT_DNS && pinfo->destport != PORT_DNS) {
-        add_dns_port(pinfo);
     }
     uint32_t captured = tvb_captured_length(tvb);
     uint64_t time =
@@ -161,9 +143,16 @@ const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns)
     const GArray *ended =
         notebook_take(book, &(captured_frame){next_number(pinfo->num), link_type_of(pinfo), time,
                                               tvb_get_ptr(tvb, 0, (int)captured), captured,
-                                              tvb_reported_length(tvb)});
+                                              tvb_reported_length(tvb), has_dns});
     link_conversation(pinfo, notebook_find(book, taken));
     return ended;
+}
+
+void following_look_back(void)
+{
+    if (book != NULL) {
+        notebook_look_back(book);
+    }
 }
 
 const frame_notes *following_find(uint32_t frame)
@@ -176,23 +165,39 @@ const frame_notes *following_notes(const packet_info *pinfo)
     return following_find(number_of(pinfo));
 }
 
+/* The first packet of the latest attempt so far in this packet's conversation, or NULL. */
+static const frame_notes *find_attempt(packet_info *pinfo)
+{
+    const frame_notes *own = following_notes(pinfo);
+    if (book == NULL || (own != NULL && own->attempt.answer_frame != 0)) {
+        return own;
+    }
+    conversation_t *flow = conversation_of(pinfo);
+    const frame_notes *first =
+        flow != NULL ? following_find(GPOINTER_TO_UINT(conversation_get_proto_data(flow, protocol)))
+                     : NULL;
+    while (first != NULL && first->frame > number_of(pinfo)) {
+        first = following_find(first->attempt.earlier);
+    }
+    /* A UDP conversation never ends, so there only the tracer knows which packets belong. */
+    return first != NULL && (pinfo->ptype == PT_TCP ||
+                             (own != NULL && own->discovery_frame == first->discovery_frame))
+               ? first
+               : NULL;
+}
+
 /* An attempt that no login has told of in the end was a port check, or the like. */
 const frame_notes *following_attempt(packet_info *pinfo)
 {
-    const frame_notes *notes = following_notes(pinfo);
-    if (book != NULL && (notes == NULL || notes->attempt.answer_frame == 0)) {
-        conversation_t *flow = conversation_of(pinfo);
-        notes = flow != NULL
-                    ? following_find(GPOINTER_TO_UINT(conversation_get_proto_data(flow, protocol)))
-                    : NULL;
-    }
-    while (notes != NULL && notes->frame > number_of(pinfo)) {
-        notes = following_find(notes->attempt.earlier);
-    }
-    return notes != NULL && notes->attempt.answer_frame != 0 &&
-                   (notes->attempt.outcome != NULL || !notebook_is_finished(book))
-               ? notes
-               : NULL;
+    const frame_notes *first = find_attempt(pinfo);
+    return first != NULL && (first->attempt.outcome != NULL || !PINFO_FD_VISITED(pinfo)) ? first
+                                                                                         : NULL;
+}
+
+const frame_notes *following_login(const packet_info *pinfo, const frame_notes *notes)
+{
+    const frame_notes *login = notes != NULL ? notebook_find_login(book, notes) : NULL;
+    return login != NULL && (login->is_told || !PINFO_FD_VISITED(pinfo)) ? login : NULL;
 }
 
 bool following_has_forgotten(const packet_info *pinfo)

@@ -8,6 +8,8 @@ enum { OVERHEAD = 96 }; /* of an array or an item in one, with the allocator's *
 struct notebook {
     frame_tracer *clients; /* NULL once it has finished */
     GHashTable *by_frame;
+    GHashTable *for_now; /* copies of notes, with what notebook_look_back() has added; or NULL */
+    uint32_t logins;
     GQueue oldest_first;
     GArray *just_ended;
     size_t size;
@@ -24,6 +26,8 @@ static void free_notes(void *item)
 {
     frame_notes *notes = item;
     g_clear_pointer(&notes->findings, g_array_unref);
+    g_clear_pointer(&notes->marks, g_array_unref);
+    g_clear_pointer(&notes->marked, g_array_unref);
     g_clear_pointer(&notes->uses, g_array_unref);
     g_clear_pointer(&notes->endings, g_array_unref);
     g_free(notes->attempt.rdata);
@@ -32,20 +36,67 @@ static void free_notes(void *item)
     g_free(notes);
 }
 
+static void append(GArray **items, const void *item, guint size)
+{
+    *items = *items != NULL ? *items : g_array_new(FALSE, FALSE, size);
+    g_array_append_vals(*items, item, 1);
+}
+
+static void append_finding(GArray **findings, uridoa_finding code, const char *message,
+                           const char *remedy)
+{
+    append(findings, &(noted_finding){code, g_strdup(message), g_strdup(remedy)},
+           sizeof(noted_finding));
+    g_array_set_clear_func(*findings, clear_finding);
+}
+
+static frame_notes *copy_notes(const frame_notes *notes)
+{
+    frame_notes *copy = g_memdup2(notes, sizeof *notes);
+    copy->attempt.rdata = g_strdup(notes->attempt.rdata);
+    copy->attempt.host = g_strdup(notes->attempt.host);
+    copy->attempt.outcome = g_strdup(notes->attempt.outcome);
+    copy->marks = notes->marks != NULL ? g_array_ref(notes->marks) : NULL;
+    copy->uses = notes->uses != NULL ? g_array_copy(notes->uses) : NULL;
+    copy->endings = notes->endings != NULL ? g_array_copy(notes->endings) : NULL;
+    copy->marked = copy->findings = NULL;
+    for (guint at = 0; notes->findings != NULL && at < notes->findings->len; at++) {
+        const noted_finding *one = &g_array_index(notes->findings, noted_finding, at);
+        append_finding(&copy->findings, one->code, one->message, one->remedy);
+    }
+    return copy;
+}
+
 frame_notes *notebook_find(const notebook *book, uint32_t number)
 {
-    return g_hash_table_lookup(book->by_frame, GUINT_TO_POINTER(number));
+    frame_notes *notes =
+        book->for_now != NULL ? g_hash_table_lookup(book->for_now, GUINT_TO_POINTER(number)) : NULL;
+    return notes != NULL ? notes : g_hash_table_lookup(book->by_frame, GUINT_TO_POINTER(number));
+}
+
+const frame_notes *notebook_find_login(const notebook *book, const frame_notes *notes)
+{
+    const frame_notes *first = notebook_find(book, notes->discovery_frame);
+    return first != NULL ? notebook_find(book, first->login_frame) : NULL;
 }
 
 /* The frame's notes, which are about to grow by `size` bytes. */
 static frame_notes *notes_for(notebook *book, uint64_t number, size_t size)
 {
+    void *key = GUINT_TO_POINTER(number);
     frame_notes *notes = notebook_find(book, (uint32_t)number);
+    if (book->for_now != NULL) {
+        if (!g_hash_table_contains(book->for_now, key)) {
+            notes = copy_notes(notes != NULL ? notes : &(frame_notes){.frame = (uint32_t)number});
+            g_hash_table_insert(book->for_now, key, notes);
+        }
+        return notes;
+    }
     if (notes == NULL) {
         notes = g_new0(frame_notes, 1);
         notes->frame = (uint32_t)number;
         size += sizeof *notes + OVERHEAD;
-        g_hash_table_insert(book->by_frame, GUINT_TO_POINTER(notes->frame), notes);
+        g_hash_table_insert(book->by_frame, key, notes);
         g_queue_push_tail(&book->oldest_first, notes);
     }
     notes->size += size;
@@ -53,10 +104,59 @@ static frame_notes *notes_for(notebook *book, uint64_t number, size_t size)
     return notes;
 }
 
-static void append(GArray **items, const void *item, guint size)
+/* A login has the same number however the packets are read, so numbers go only to lasting notes. */
+static frame_notes *place_in_login(notebook *book, uint64_t discovery_frame, uint64_t login_frame)
 {
-    *items = *items != NULL ? *items : g_array_new(FALSE, FALSE, size);
-    g_array_append_vals(*items, item, 1);
+    notes_for(book, discovery_frame, 0)->login_frame = (uint32_t)login_frame;
+    frame_notes *login = notes_for(book, login_frame, 0);
+    if (login->login_number == 0) {
+        login->login_number = ++book->logins;
+        frame_notes *lasting = g_hash_table_lookup(book->by_frame, GUINT_TO_POINTER(login_frame));
+        (lasting != NULL ? lasting : login)->login_number = login->login_number;
+    }
+    return login;
+}
+
+/* True for a finding that no packet has shown before, or that is about the step of this packet. */
+static bool is_shown_by(notebook *book, const packet_note *note, const story_finding *finding)
+{
+    frame_notes *first = notes_for(book, note->discovery_frame, 0);
+    uint64_t key = finding->frame * URIDOA_FINDING_COUNT + finding->code;
+    bool is_known = false;
+    for (guint at = 0; first->marked != NULL && at < first->marked->len; at++) {
+        is_known |= g_array_index(first->marked, uint64_t, at) == key;
+    }
+    if (!is_known) {
+        append(&notes_for(book, note->discovery_frame, OVERHEAD)->marked, &key, sizeof key);
+        return true;
+    }
+    for (guint at = 0; at < note->so_far->steps->len; at++) {
+        const story_step *one = story_step_at(note->so_far, at);
+        if (one->frame == finding->frame && one->outcome == STEP_SILENT &&
+            note->so_far->start + one->offset + one->duration == note->when.time) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void note_packet(const packet_note *note, void *context)
+{
+    notebook *book = context;
+    notes_for(book, note->when.frame, 0)->discovery_frame = (uint32_t)note->discovery_frame;
+    if (note->when.frame == note->discovery_frame) {
+        place_in_login(book, note->discovery_frame, note->login_frame);
+    }
+    for (guint at = 0; note->so_far != NULL && at < note->so_far->findings->len; at++) {
+        const story_finding *finding = story_finding_at(note->so_far, at);
+        const char *remedy = story_finding_remedy(finding);
+        if (is_shown_by(book, note, finding)) {
+            append_finding(&notes_for(book, note->when.frame,
+                                      OVERHEAD + strlen(finding->message) + strlen(remedy))
+                                ->marks,
+                           finding->code, finding->message, remedy);
+        }
+    }
 }
 
 static void note_attempt(const attempt_start *begun, void *context)
@@ -92,12 +192,10 @@ static void note_finding(notebook *book, uint64_t number, const story *request,
             return;
         }
     }
-    noted_finding copy = {finding->code, g_strdup(finding->message),
-                          g_strdup(story_finding_remedy(finding))};
+    const char *remedy = story_finding_remedy(finding);
     frame_notes *notes =
-        notes_for(book, number, OVERHEAD + strlen(copy.message) + strlen(copy.remedy));
-    append(&notes->findings, &copy, sizeof copy);
-    g_array_set_clear_func(notes->findings, clear_finding);
+        notes_for(book, number, OVERHEAD + strlen(finding->message) + strlen(remedy));
+    append_finding(&notes->findings, finding->code, finding->message, remedy);
     note_verdict(notes, request->verdict);
 }
 
@@ -108,7 +206,8 @@ static uint64_t note_step(notebook *book, const story *request, const story_step
     frame_notes *notes = notebook_find(book, (uint32_t)one->frame);
     if ((one->kind == STEP_CONNECTION || one->kind == STEP_NEIGHBOUR) && notes != NULL &&
         notes->attempt.answer_frame != 0 && notes->attempt.outcome == NULL) {
-        notes_for(book, one->frame, strlen(one->text))->attempt.outcome = g_strdup(one->text);
+        notes = notes_for(book, one->frame, strlen(one->text));
+        notes->attempt.outcome = g_strdup(one->text);
         note_verdict(notes, request->verdict);
         answer_frame = notes->attempt.answer_frame;
         append(&notes_for(book, answer_frame, OVERHEAD)->uses, &notes->frame, sizeof notes->frame);
@@ -148,7 +247,14 @@ static void note_story(notebook *book, const story *request)
 static void note_login(GPtrArray *login, void *context)
 {
     for (guint at = 0; at < login->len; at++) {
-        note_story(context, login->pdata[at]);
+        const story *request = login->pdata[at];
+        frame_notes *first = place_in_login(context, request->first_frame,
+                                            ((const story *)login->pdata[0])->first_frame);
+        first->is_told = true;
+        for (guint each = 0; each < request->findings->len; each++) {
+            uridoa_finding_set_add(&first->login_findings, story_finding_at(request, each)->code);
+        }
+        note_story(context, request);
     }
     g_ptr_array_unref(login);
 }
@@ -156,20 +262,18 @@ static void note_login(GPtrArray *login, void *context)
 notebook *notebook_new(void)
 {
     notebook *book = g_new0(notebook, 1);
-    book->clients = frame_tracer_new(
-        &(tracer_plan){.take_login = note_login, .note_attempt = note_attempt, .context = book});
+    book->clients = frame_tracer_new(&(tracer_plan){.take_login = note_login,
+                                                    .note_attempt = note_attempt,
+                                                    .note_packet = note_packet,
+                                                    .context = book});
     book->by_frame = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
     book->just_ended = g_array_new(FALSE, FALSE, sizeof(noted_ending));
     return book;
 }
 
-void notebook_add_dns_port(notebook *book, uint16_t port)
-{
-    port_set_add(frame_tracer_ports(book->clients), port);
-}
-
 const GArray *notebook_take(notebook *book, const captured_frame *taken)
 {
+    g_clear_pointer(&book->for_now, g_hash_table_unref);
     while (book->size > LIMIT_PLUGIN_NOTE_BYTES) {
         const frame_notes *oldest = g_queue_pop_head(&book->oldest_first);
         book->size -= oldest->size;
@@ -181,12 +285,22 @@ const GArray *notebook_take(notebook *book, const captured_frame *taken)
     }
     const frame one = {
         {taken->frame, taken->time}, 0, taken->captured, taken->length, taken->link_type};
-    frame_tracer_take(book->clients, &one, taken->bytes);
+    frame_tracer_take(book->clients, &one, taken->bytes, taken->has_dns);
     return book->just_ended;
+}
+
+void notebook_look_back(notebook *book)
+{
+    if (book->clients != NULL && book->for_now == NULL) {
+        frame_tracer_advance(book->clients);
+        book->for_now = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
+        frame_tracer_preview(book->clients);
+    }
 }
 
 void notebook_finish(notebook *book)
 {
+    g_clear_pointer(&book->for_now, g_hash_table_unref);
     if (book->clients != NULL) {
         frame_tracer_finish(g_steal_pointer(&book->clients));
     }

@@ -32,7 +32,14 @@ typedef struct {
     uint32_t frame;
     const char *verdict; /* NULL unless a discovery has something to show here */
     noted_attempt attempt;
-    GArray *findings; /* of noted_finding */
+    uint32_t discovery_frame; /* where the discovery that took this packet began; 0 for none */
+    uint32_t login_frame;     /* where a discovery begins: where its login did */
+    uint32_t login_number;    /* where a login begins */
+    bool is_told;             /* there too: the login has been judged, with these findings */
+    uridoa_finding_set login_findings;
+    GArray *marks;    /* of noted_finding: what this packet showed, as far as was known by then */
+    GArray *marked;   /* where a discovery begins: its findings so far, by code and frame */
+    GArray *findings; /* of noted_finding, once the login has been judged */
     GArray *uses;     /* on an answer: the frames where attempts on its targets begin */
     GArray *endings;  /* of the discoveries that begin here */
     size_t size;
@@ -43,8 +50,6 @@ typedef struct notebook notebook;
 notebook *notebook_new(void);
 void notebook_free(notebook *book);
 
-void notebook_add_dns_port(notebook *book, uint16_t port);
-
 typedef struct {
     uint32_t frame;
     uint32_t link_type;
@@ -52,10 +57,16 @@ typedef struct {
     const uint8_t *bytes;
     uint32_t captured;
     uint32_t length;
+    bool has_dns; /* says Wireshark */
 } captured_frame;
 
 /* Returns the endings that this frame has made known, as noted_ending. They last until the next. */
 const GArray *notebook_take(notebook *book, const captured_frame *taken);
+
+/* Judges the discoveries that are still open as if the capture ended here. Those notes last until
+ * the next frame is taken. Wireshark tells of no end after a redissection, nor in a live capture.
+ */
+void notebook_look_back(notebook *book);
 
 /* Ends the discoveries that are still open. After that it takes no more frames. */
 void notebook_finish(notebook *book);
@@ -63,6 +74,9 @@ bool notebook_is_finished(const notebook *book);
 
 /* NULL if there are none. */
 frame_notes *notebook_find(const notebook *book, uint32_t number);
+
+/* The notes on the first packet of the login that a packet is of, or NULL. */
+const frame_notes *notebook_find_login(const notebook *book, const frame_notes *notes);
 
 /* Memory is bounded, so the oldest notes may be gone. True if this frame's may be among them. */
 bool notebook_has_forgotten(const notebook *book, uint32_t number);

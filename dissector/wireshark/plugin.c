@@ -33,6 +33,11 @@ static gboolean dissect_objects = TRUE;
 static gboolean follow_clients = TRUE;
 #endif
 
+static bool follows(void)
+{
+    return follow_clients && discovery_rows_are_enabled();
+}
+
 static void dissect_message(dns_message *seen, packet_info *pinfo, unsigned *objects)
 {
     const uridoa_message *message = &seen->message;
@@ -80,7 +85,8 @@ static void dissect_dns(proto_tree *tree, packet_info *pinfo)
         /* One entry for each message, since the queue holds only 5000 for a packet. */
         if (!locate_is_quoted(pinfo)) {
             count(pinfo,
-                  (statistics_entry){seen, NULL, follow_clients && !PINFO_FD_VISITED(pinfo)});
+                  (statistics_entry){.seen = seen,
+                                     .misses_endings = follows() && !PINFO_FD_VISITED(pinfo)});
             tap_queue_packet(export_tap, pinfo, seen);
         }
     }
@@ -92,24 +98,28 @@ static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *da
 {
     (void)data;
     bool has_dns = locate_has_dns(pinfo);
+    bool is_following = follows();
     const GArray *endings =
-        follow_clients && !PINFO_FD_VISITED(pinfo) ? following_take(tvb, pinfo, has_dns) : NULL;
+        is_following && !PINFO_FD_VISITED(pinfo) ? following_take(tvb, pinfo, has_dns) : NULL;
     if (has_dns) {
         info_fill(pinfo);
     }
-    if (!(has_dns || follow_clients) || !tree_is_wanted(tree)) {
+    if (!(has_dns || is_following) || !tree_is_wanted(tree)) {
         return 0;
     }
     pinfo->current_proto = SHORT_NAME;
+    if (PINFO_FD_VISITED(pinfo)) {
+        following_look_back();
+    }
     if (has_dns) {
         dissect_dns(tree, pinfo);
     }
-    discovery_rows_add(tree, tvb, pinfo);
+    uridoa_finding_set shown = discovery_rows_add(tree, tvb, pinfo);
     /* A discovery counts where it begins; but on the first pass, where its end is known. */
     const frame_notes *notes = PINFO_FD_VISITED(pinfo) ? following_notes(pinfo) : NULL;
     endings = notes != NULL ? notes->endings : endings;
-    if (endings != NULL && endings->len > 0) {
-        count(pinfo, (statistics_entry){.endings = endings});
+    if ((endings != NULL && endings->len > 0) || !uridoa_finding_set_is_empty(&shown)) {
+        count(pinfo, (statistics_entry){.endings = endings, .findings = shown});
     }
     return 0;
 }

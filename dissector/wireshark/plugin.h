@@ -81,16 +81,22 @@ proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_
 void following_register(int registered);
 /* For the first pass. Returns the discoveries that have just ended, as noted_ending; or NULL. */
 const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns);
+/* For any later pass, before its notes are read. */
+void following_look_back(void);
 const frame_notes *following_find(uint32_t frame);
 const frame_notes *following_notes(const packet_info *pinfo);
 /* The notes on the first packet of the attempt that this packet is of, or NULL. */
 const frame_notes *following_attempt(packet_info *pinfo);
+/* The notes on the first packet of the login that `notes` are of, or NULL. */
+const frame_notes *following_login(const packet_info *pinfo, const frame_notes *notes);
 bool following_has_forgotten(const packet_info *pinfo);
 uint32_t following_shown_number(uint32_t frame); /* Wireshark's; 0 if a read filter dropped it */
 
 /* discovery_rows.c: those notes in the tree */
 void discovery_rows_register(int parent);
-void discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo);
+bool discovery_rows_are_enabled(void);
+/* Returns the findings that it has shown. */
+uridoa_finding_set discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo);
 void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
                                   const uridoa_record *record);
 
@@ -99,10 +105,11 @@ void media_register(int protocol);
 bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *seen,
                    const uridoa_record *record);
 
-/* statistics.c: a tap. Each entry has a message, or else the endings of discoveries. */
+/* statistics.c: a tap. Each entry has a message, or else what discoveries add to a packet. */
 typedef struct {
     const dns_message *seen;
     const GArray *endings;
+    uridoa_finding_set findings;
     bool misses_endings; /* as on the first pass, which ends before the last discoveries do */
 } statistics_entry;
 int statistics_register(void);

@@ -26,6 +26,44 @@ static void tick_leaf(branch parent, const char *name)
     tick_stat_node(parent.tree, name, parent.node, FALSE);
 }
 
+/* The window takes time by the square of a node's children, so many values stand in several parts.
+ * For each tree, this has the place of each value among those of its field. */
+enum { PART_SIZE = 250 };
+static GHashTable *places;
+
+/* The place of a value among those of its field, in the order that they were first seen, from 0. */
+static unsigned place_of(const stats_tree *tree, const char *field, const char *value)
+{
+    GHashTable *own = g_hash_table_lookup(places, tree);
+    char *key = g_strconcat(field, "\n", value, NULL);
+    unsigned number = GPOINTER_TO_UINT(g_hash_table_lookup(own, key));
+    if (number == 0) {
+        number = GPOINTER_TO_UINT(g_hash_table_lookup(own, field)) + 1;
+        g_hash_table_insert(own, g_strdup(field), GUINT_TO_POINTER(number));
+    }
+    g_hash_table_insert(own, key, GUINT_TO_POINTER(number));
+    return number - 1;
+}
+
+static void tick_value(branch records, const char *field, const char *value)
+{
+    branch parent = tick(records, field);
+    unsigned first = place_of(records.tree, field, value) / PART_SIZE * PART_SIZE;
+    if (first > 0) {
+        g_autofree char *part =
+            g_strdup_printf("%s values %u to %u", field, first + 1, first + PART_SIZE);
+        parent = tick(parent, part);
+    }
+    tick_leaf(parent, value);
+}
+
+static void tick_findings(stats_tree *tree, uridoa_finding_set findings)
+{
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
+        tick_leaf(tick((branch){tree, 0}, "Findings"), uridoa_finding_describe(finding)->code);
+    }
+}
+
 static branch tick_total(stats_tree *tree, uint16_t type, const char *what)
 {
     char spare[URIDOA_MNEMONIC_SIZE];
@@ -49,7 +87,7 @@ static void tick_field(const uridoa_field *field, void *context)
             g_autofree char *value =
                 field->text != NULL ? fold_text(field)
                                     : g_strdup_printf("%u (%s)", field->number, field->meaning);
-            tick_leaf(tick(*records, uridoa_field_describe(field->id)->label), value);
+            tick_value(*records, uridoa_field_describe(field->id)->label, value);
         }
     }
 }
@@ -74,7 +112,7 @@ static void tick_questions(stats_tree *tree, const uridoa_message *message)
 
 static void tick_endings(stats_tree *tree, const GArray *endings)
 {
-    for (guint at = 0; at < endings->len; at++) {
+    for (guint at = 0; endings != NULL && at < endings->len; at++) {
         noted_ending ending = g_array_index(endings, noted_ending, at);
         branch verdict = tick(tick((branch){tree, 0}, "Discoveries"), ending.verdict);
         for (uridoa_finding finding; uridoa_finding_set_take(&ending.findings, &finding);) {
@@ -90,7 +128,8 @@ static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
     (void)dissection;
     (void)flags;
     const statistics_entry *entry = data;
-    if (entry->endings != NULL) {
+    if (entry->seen == NULL) {
+        tick_findings(tree, entry->findings);
         tick_endings(tree, entry->endings);
         return TAP_PACKET_REDRAW;
     }
@@ -109,10 +148,7 @@ static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
         uridoa_member_decode(&record, message, &seen->members[at]);
         branch records = tick_total(tree, record.rr.type, "records");
         uridoa_record_fields(&record, NULL, tick_field, &records);
-        uridoa_finding_set findings = uridoa_record_findings(&record);
-        for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
-            tick_leaf(tick((branch){tree, 0}, "Findings"), uridoa_finding_describe(finding)->code);
-        }
+        tick_findings(tree, uridoa_record_findings(&record));
     }
     return TAP_PACKET_REDRAW;
 }
@@ -123,8 +159,19 @@ static void create_nodes(stats_tree *tree)
     static const char *const totals[] = {"Discoveries",   "Findings",    "URI queries",
                                          "URI responses", "URI records", "DOA queries",
                                          "DOA responses", "DOA records"};
+    places = places != NULL
+                 ? places
+                 : g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_hash_table_unref);
+    g_hash_table_insert(places, tree, g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL));
     for (size_t row = 0; row < G_N_ELEMENTS(totals); row++) {
         stats_tree_create_node(tree, totals[row], 0, STAT_DT_INT, TRUE);
+    }
+}
+
+static void forget_places(stats_tree *tree)
+{
+    if (places != NULL) {
+        g_hash_table_remove(places, tree);
     }
 }
 
@@ -132,6 +179,6 @@ int statistics_register(void)
 {
     int tap = register_tap("uridoa");
     stats_tree_register_plugin("uridoa", "uridoa", "DNS URI and DOA", TL_REQUIRES_PROTO_TREE,
-                               count_entry, create_nodes, NULL);
+                               count_entry, create_nodes, forget_places);
     return tap;
 }

@@ -1,12 +1,13 @@
 """The plugin follows clients: its links, findings and counts, against those of uridoa trace."""
 import json
+import re
 import subprocess
 import zipfile
 from collections import Counter
 
 import pytest
 
-from packets import ipv4, pcap, udp
+from packets import ipv4, pcap, response, to_client, udp, uri
 from test_trace import KDC, Login, capture_of
 from tool import BUILD, SAMPLES, SHARED, URIDOA, call, needs_shared, unsanitized
 from wireshark import TSHARK, home_with, sharkd, totals, tshark, values
@@ -82,7 +83,7 @@ def test_an_attempt_and_its_record_link_to_each_other():
 
 def test_findings_stand_on_the_answer_and_on_the_attempt_with_a_remedy():
     shown = rows(STALE, "uridoa.expert.target_silent", "uridoa.remedy")
-    assert list(shown) == [2, 11, 12] and all("retired" in remedy for _, remedy in shown.values())
+    assert list(shown) == [2, *range(11, 22)] and all("retired" in remedy for _, remedy in shown.values())
     assert "reached none" in tshark(STALE, "-2", "-q", "-z", "expert")
 
 
@@ -106,16 +107,64 @@ def test_a_port_that_is_used_again_links_to_the_later_answer():
     assert rows(capture_of(login), "uridoa.chosen_in") == {3: ["2"], 4: ["2"], 7: ["6"], 8: ["6"]}
 
 
-def test_decode_as_is_followed():
+@pytest.mark.parametrize("words", [[], ["-d", "udp.port==5300,dns"]], ids=["heuristic", "chosen"])
+def test_dns_on_another_port_is_followed(words):
     login = Login().find(f"krb5srv::udp:{KDC}").contact(KDC, "udp", "refuses")
     moved = capture_of(login).replace(udp(b"", 40001, 53)[:4], udp(b"", 40001, 5300)[:4]).replace(
         udp(b"", 53, 40001)[:4], udp(b"", 5300, 40001)[:4])
-    assert values(moved, "uridoa.finding", "-2") == []
-    assert "target-refused" in values(moved, "uridoa.finding", "-2", "-d", "udp.port==5300,dns")
+    if words or values(moved, "dns.id"):  # Wireshark 3.4 has no heuristic for DNS
+        assert "target-refused" in values(moved, "uridoa.finding", "-2", *words)
 
 
-def test_the_preference_turns_it_off():
-    assert rows(STALE, "uridoa.discovery", words=["-2", "-o", "uridoa.follow_clients:FALSE"]) == {}
+def test_a_udp_port_that_is_used_again_does_not_inherit_the_outcome():
+    login = Login().find(f"krb5srv::udp:{KDC}").contact(KDC, "udp", "drops").wait(7200)
+    login.port -= 1
+    assert list(rows(capture_of(login.contact(KDC, "udp", "replies")), "uridoa.outcome")) == [2, 3, 4]
+
+
+@pytest.mark.parametrize("words", [["-o", "uridoa.follow_clients:FALSE"],
+                                   ["--disable-protocol", "uridoa.discovery"]])
+def test_following_can_be_turned_off(words):
+    assert values(STALE, "uridoa.finding", "-2", *words) == []
+    assert totals(STALE, "-2", *words)["Discoveries"] == 0
+
+
+def test_one_pass_marks_the_packet_that_shows_a_thing():
+    """tcpdump shows the first SYN in frame 11, and the client's turn to UDP a second later."""
+    marks = rows(STALE, "uridoa.expert.target_silent", "_ws.expert.message", words=[])
+    assert list(marks) == list(range(12, 22))
+    assert all("no reply so far" in message for _, message in marks.values())
+    assert values(STALE, "uridoa.verdict") == values(HEALTHY, "uridoa.finding") == []
+    assert len(values(STALE, "frame.number", "-2", "-R", "uridoa.expert.target_silent")) == 10
+
+
+def test_an_early_mark_goes_if_the_target_replies_after_all():
+    login = Login().find(f"krb5srv::udp:{KDC}").contact(KDC, "udp", "drops")
+    login.port -= 1
+    capture = capture_of(login.contact(KDC, "udp", "replies"))
+    assert set(values(capture, "uridoa.finding")) == {"target-silent", "target-slow"}
+    assert set(values(capture, "uridoa.finding", "-2")) == {"target-slow"}
+
+
+@pytest.mark.parametrize("words", [[], ["-2"]])
+def test_a_login_has_one_number_on_all_its_packets(tmp_path, words):
+    call("mergecap", "-w", tmp_path / "both", HEALTHY, SLOW)
+    counts = sorted(len(values(sample, "frame.number")) for sample in (HEALTHY, SLOW))
+    numbers = Counter(values(tmp_path / "both", "uridoa.login", *words))
+    assert (sorted(numbers), sorted(numbers.values())) == (["1", "2"], counts)
+
+
+def test_the_statistics_count_the_findings_of_the_packets_that_pass():
+    shown = tshark(STALE, "-2", "-q", "-z", "uridoa,tree,udp.port == 88")
+    assert re.search(r"(?m)^ *target-silent +3 ", shown) and "discovery-failed" not in shown
+
+
+def test_many_hosts_stand_in_parts_that_the_window_can_draw():
+    capture = pcap([to_client(response(uri(f"ftp://host{number}.example/")), 1024 + number)
+                    for number in range(600)])
+    counted = totals(capture)
+    assert (counted["Host"], counted["Host values 251 to 500"]) == (600, 250)
+    assert sum(name.startswith("host") for name in counted) == 600
 
 
 def test_other_traffic_is_left_alone():

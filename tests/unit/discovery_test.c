@@ -71,7 +71,7 @@ static char *trace(const GArray *packets, size_t count, GString *words)
     for (size_t at = 0; at < count; at++) {
         const scene_packet *one = scene_packet_at(packets, at);
         frame captured = {{at + 1, one->time}, 0, one->bytes->len, UINT16_MAX, LINKTYPE_RAW};
-        frame_tracer_take(frames, &captured, one->bytes->data);
+        frame_tracer_take(frames, &captured, one->bytes->data, false);
     }
     frame_tracer_finish(frames);
     g_ptr_array_sort(lines, compare_lines);

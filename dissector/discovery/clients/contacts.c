@@ -150,5 +150,7 @@ void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp whe
     }
     if (one != NULL && followed_is_open(one)) {
         roster_update(all, one, seen->kind == CONTACT_PACKET ? &seen->way : NULL, when);
+    } else if (one != NULL) {
+        roster_note_packet(all, one, when);
     }
 }

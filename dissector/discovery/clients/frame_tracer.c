@@ -32,11 +32,6 @@ frame_tracer *frame_tracer_new(const tracer_plan *plan)
     return frames;
 }
 
-port_set *frame_tracer_ports(frame_tracer *frames)
-{
-    return &frames->ports;
-}
-
 static void take_packet(frame_tracer *frames, packet found, packet_kind kind, stamp when)
 {
     tracer_take_packet(frames->clients, &found, kind, when, true);
@@ -50,17 +45,32 @@ static void take_packet(frame_tracer *frames, packet found, packet_kind kind, st
     }
 }
 
-void frame_tracer_take(frame_tracer *frames, const frame *captured, const uint8_t *bytes)
+void frame_tracer_take(frame_tracer *frames, const frame *captured, const uint8_t *bytes,
+                       bool has_dns)
 {
     frames->last_time = MAX(frames->last_time, captured->stamp.time);
     packet found;
-    for (packet_kind kind = packet_decode(&found, captured, bytes, &frames->ports);;
-         kind = packet_decode_next(&found)) {
+    packet_kind kind = packet_decode(&found, captured, bytes, &frames->ports);
+    if (has_dns && kind == PACKET_SKIPPED && found.skipped.likely_dns_port != 0) {
+        port_set_add(&frames->ports, found.skipped.likely_dns_port);
+        kind = packet_decode(&found, captured, bytes, &frames->ports);
+    }
+    for (;; kind = packet_decode_next(&found)) {
         take_packet(frames, found, kind, captured->stamp);
         if (found.subframes.length == 0) {
             return;
         }
     }
+}
+
+void frame_tracer_advance(frame_tracer *frames)
+{
+    tracer_advance(frames->clients, frames->last_time);
+}
+
+void frame_tracer_preview(frame_tracer *frames)
+{
+    tracer_preview(frames->clients, frames->last_time);
 }
 
 tracer_result frame_tracer_finish(frame_tracer *frames)

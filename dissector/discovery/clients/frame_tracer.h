@@ -9,11 +9,14 @@ typedef struct frame_tracer frame_tracer;
 
 frame_tracer *frame_tracer_new(const tracer_plan *plan);
 
-/* Those that it takes for DNS. The caller may add more. */
-port_set *frame_tracer_ports(frame_tracer *frames);
+/* `captured->offset` counts from `bytes`. `has_dns` is true if the caller has found DNS in the
+ * frame; its port is then taken for one of DNS from here on. */
+void frame_tracer_take(frame_tracer *frames, const frame *captured, const uint8_t *bytes,
+                       bool has_dns);
 
-/* `captured->offset` counts from `bytes`. */
-void frame_tracer_take(frame_tracer *frames, const frame *captured, const uint8_t *bytes);
+/* These two are those of tracer.h, at the time of the last frame. */
+void frame_tracer_advance(frame_tracer *frames);
+void frame_tracer_preview(frame_tracer *frames);
 
 /* Ends the discoveries that are still open, and releases it. */
 tracer_result frame_tracer_finish(frame_tracer *frames);

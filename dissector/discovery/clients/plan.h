@@ -18,12 +18,21 @@ typedef struct {
     bool presumed; /* no lookup in the capture gave the address */
 } attempt_start;
 
+/* A packet of a discovery that began with a URI lookup. */
+typedef struct {
+    stamp when;
+    uint64_t discovery_frame; /* the first_frame of its story */
+    uint64_t login_frame;     /* that of its login's first discovery, as far as is known by now */
+    const story *so_far;      /* NULL if there is nothing to tell, or the discovery has ended */
+} packet_note;
+
 typedef struct {
     void (*take_login)(GPtrArray *login, void *context); /* takes it over */
     /* May be NULL. Learns of each packet that a discovery takes; the route is NULL unless it is UDP
      * or TCP. */
     void (*keep)(const route *way, stamp when, void *context);
     void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
+    void (*note_packet)(const packet_note *note, void *context);       /* may be NULL */
     void *context;
     matcher *pairs; /* which the caller uses too; NULL for one of the tracer's own */
     bool tells_all; /* else Kerberos requests without a URI lookup are counted, and not reported */

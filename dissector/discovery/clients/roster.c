@@ -164,10 +164,14 @@ static void conclude(roster *all, followed *one, ending cause, uint64_t now)
     }
     if (progress_is_check(open)) {
         all->result.checks++;
-        if (login_add_check(one->detail->login, request) || !story_has_trouble(request)) {
+        bool is_left_out =
+            open->began == BEGAN_AFTER_NAMED_KDC && !all->plan.tells_all; /* like its login */
+        if (login_add_check(one->detail->login, request) || !story_has_trouble(request) ||
+            is_left_out) {
             return;
         }
     }
+    request->first_frame = one->first.began.frame;
     request->overlaps = one->detail->overlaps;
     const recent_reply *change =
         evidence_find_reply(&all->shown, &open->client, ANY_PASSWORD_SERVER, open->start);
@@ -264,6 +268,35 @@ void roster_advance(roster *all, uint64_t time)
             let_go(all, oldest, leaps_back ? ENDED_BY_CAPTURE : ENDED_BY_SILENCE, time);
         }
     }
+}
+
+static void preview(roster *all, followed *one, uint64_t time)
+{
+    roster_open(all, one);
+    followed copy = *one;
+    followed_detail detail = *one->detail;
+    copy.detail = &detail;
+    detail.login = login_new();
+    for (guint at = 0; at < one->detail->login->len; at++) {
+        g_ptr_array_add(detail.login, story_copy(one->detail->login->pdata[at]));
+    }
+    if (followed_is_open(one)) {
+        conclude(all, &copy, ENDED_BY_CAPTURE, time);
+    }
+    take_login(all, &copy);
+    g_ptr_array_unref(detail.login);
+}
+
+void roster_preview(roster *all, uint64_t time)
+{
+    tracer_result result = all->result;
+    for (size_t at = 0; at < PHASE_COUNT; at++) {
+        for (followed *one = TAILQ_FIRST(&all->queues[first_to_go[at]]); one != NULL;
+             one = TAILQ_NEXT(one, age)) {
+            preview(all, one, time);
+        }
+    }
+    all->result = result;
 }
 
 void roster_finish(roster *all, uint64_t time)
@@ -499,8 +532,28 @@ static void make_room(roster *all, uint64_t now)
     }
 }
 
+void roster_note_packet(const roster *all, const followed *one, stamp when)
+{
+    const followed_detail *detail = one->detail;
+    if (all->plan.note_packet == NULL || (detail != NULL && detail->open.seeks != SOUGHT_BY_URI)) {
+        return;
+    }
+    g_autoptr(story) so_far =
+        detail != NULL && followed_is_open(one) && detail->open.steps->len > 0
+            ? verdict_reach(
+                  &detail->open,
+                  (circumstances){NOT_ENDED, MAX(when.time, detail->open.last), &all->shown})
+            : NULL;
+    packet_note note = {when, one->first.began.frame, one->first.began.frame, so_far};
+    if (detail != NULL && login_may_go_on(detail->login, one->first.began.time)) {
+        note.login_frame = ((const story *)detail->login->pdata[0])->first_frame;
+    }
+    all->plan.note_packet(&note, all->plan.context);
+}
+
 void roster_update(roster *all, followed *one, const route *way, stamp when)
 {
+    roster_note_packet(all, one, when);
     if (all->plan.keep != NULL) {
         all->plan.keep(way, when, all->plan.context);
     }

@@ -60,6 +60,12 @@ bool roster_hold_answer(roster *all, followed *one, const exchange *pair,
 size_t roster_latest(roster *all, const address *host, uint64_t concerns, uint64_t time,
                      followed *found[LIMIT_CLIENT_DISCOVERIES]);
 
+/* Tells the plan of a packet that a discovery has taken, whether that has ended or not. */
+void roster_note_packet(const roster *all, const followed *one, stamp when);
+
+/* Reports every login that is not yet reported, as roster_finish() would, but ends nothing. */
+void roster_preview(roster *all, uint64_t time);
+
 /* Call it after a discovery that has not ended has taken a packet. It may end there. */
 void roster_update(roster *all, followed *one, const route *way, stamp when);
 

@@ -99,6 +99,11 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
     }
 }
 
+void tracer_preview(tracer *trace, uint64_t time)
+{
+    roster_preview(&trace->all, time);
+}
+
 tracer_result tracer_finish(tracer *trace, uint64_t time)
 {
     roster_finish(&trace->all, time);

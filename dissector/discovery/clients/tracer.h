@@ -28,6 +28,9 @@ void tracer_fetch_for_answer(tracer *trace, const bare_answer *answer);
 /* Ends the discoveries that have been silent for long enough by `time`. */
 void tracer_advance(tracer *trace, uint64_t time);
 
+/* Reports the logins that tracer_finish() would, and goes on as if it had not. */
+void tracer_preview(tracer *trace, uint64_t time);
+
 /* Ends those that are still open at the capture's last `time`, and releases the tracer. */
 tracer_result tracer_finish(tracer *trace, uint64_t time);
 

@@ -145,6 +145,7 @@ typedef struct {
     bool kerberos;
     bool has_unfollowed; /* a target without a host and a port */
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
+    bool is_unfinished;  /* it is being judged while it goes on */
     bool has_heard;      /* the capture shows a packet that came to its client */
     bool has_queries;    /* in the capture, and not only responses */
     uint64_t start;

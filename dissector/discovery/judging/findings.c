@@ -54,8 +54,9 @@ static void judge_lookup(story *result, const discovery *open, size_t index, con
     if (one->outcome == STEP_SILENT) {
         bool firewall = one->kind == STEP_URI && evidence_lacks_only_uri(shown, &one->peer);
         unanswered.remedy = remedy_for_silent_lookup(open, one, shown);
-        report(result, unanswered, "%s never answered the query for %s of %s%s", server.text,
-               question, name, firewall ? " It answered other types, so a firewall is likely" : "");
+        report(result, unanswered, "%s %s the query for %s of %s%s", server.text,
+               open->is_unfinished ? "has so far not answered" : "never answered", question, name,
+               firewall ? " It answered other types, so a firewall is likely" : "");
     } else if (one->tries > 1 && step_unanswered_half(one) != NULL &&
                one != step_at(open, open->steps->len - 1)) {
         unanswered.remedy = remedy_for_silent_lookup(open, one, shown);
@@ -112,8 +113,9 @@ static void judge_attempt(story *result, const discovery *open, const step *one,
         report(result, found, "%s is not on the link: nothing answered %s", who,
                address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
     } else {
-        report(result, found, "%s, %s port %u: %s", who, transport_names[one->attempt.transport],
-               one->attempt.port, outcome);
+        report(result, found, "%s, %s port %u: %s%s", who, transport_names[one->attempt.transport],
+               one->attempt.port, outcome,
+               open->is_unfinished && connection_is_waiting(&one->attempt.link) ? " so far" : "");
     }
 }
 

@@ -1,5 +1,6 @@
 #include "discovery/judging/verdict.h"
 
+#include "discovery/following/lookups.h"
 #include "discovery/following/progress.h"
 #include "discovery/following/targets.h"
 #include "discovery/judging/findings.h"
@@ -21,7 +22,8 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     /* Without any response, only one direction may have been captured. A retry shows it even so. */
     if (one->tries > 1 &&
         (end.shown->has_responses || time_since(one->start, one->last) >= SILENCE_LEAST)) {
-        return time_since(one->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_CAPTURE;
+        return time_since(one->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_CAPTURE ||
+               end.cause == NOT_ENDED;
     }
     return end.shown->has_responses && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
@@ -391,8 +393,28 @@ static char *remark_for(const discovery *open, story_verdict verdict, circumstan
                                   verdict == VERDICT_UNKNOWN ? remark_on(open, end) : rest, NULL));
 }
 
-story *verdict_reach(discovery *open, circumstances end)
+static bool has_failed(const discovery *open, circumstances end)
 {
+    bool may_go_on = end.cause == NOT_ENDED &&
+                     (progress_is_waiting(open) || lookups_may_fall_back(open->sought));
+    if (may_go_on || end.cause == ENDED_BY_LIMIT || open->overflowed ||
+        (open->has_unlisted && open->seeks != SOUGHT_NOWHERE)) {
+        return false;
+    }
+    return length_of(open->targets) > 0 ? has_failed_targets(open, end)
+                                        : !open->has_unfollowed && has_found_nothing(open, end);
+}
+
+/* The steps and hosts are settled in a copy, so that a discovery can be judged while it goes on. */
+story *verdict_reach(const discovery *judged, circumstances end)
+{
+    g_autoptr(GArray) steps = g_array_copy(judged->steps);
+    g_autoptr(GArray) hosts = judged->hosts != NULL ? g_array_copy(judged->hosts) : NULL;
+    discovery copy = *judged;
+    discovery *open = &copy;
+    copy.steps = steps;
+    copy.hosts = hosts;
+    copy.is_unfinished = end.cause == NOT_ENDED;
     settle_steps(open, end);
     g_autoptr(story) result = story_new();
     const step *reply = progress_reply(open);
@@ -405,11 +427,7 @@ story *verdict_reach(discovery *open, circumstances end)
         result->is_from_primary =
             target_at(open, reply->attempt.target)->primary && !reply->attempt.presumed;
         result->transport = reply->attempt.transport;
-    } else if (end.cause != ENDED_BY_LIMIT && !open->overflowed &&
-               !(open->has_unlisted && open->seeks != SOUGHT_NOWHERE) &&
-               (length_of(open->targets) > 0
-                    ? has_failed_targets(open, end)
-                    : !open->has_unfollowed && has_found_nothing(open, end))) {
+    } else if (has_failed(open, end)) {
         result->verdict = VERDICT_FAILED;
     }
     result->client = open->client;

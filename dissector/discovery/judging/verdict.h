@@ -12,6 +12,7 @@ typedef enum {
     ENDED_BY_LOOKUP, /* a new one, which takes the packets that follow */
     ENDED_BY_CAPTURE,
     ENDED_BY_LIMIT,
+    NOT_ENDED, /* so that only what later packets cannot undo is claimed */
 } ending;
 
 typedef struct {
@@ -25,6 +26,6 @@ typedef struct {
 bool verdict_has_login(const discovery *open);
 
 /* NULL if there is nothing to report: a connection to a kept target that shows nothing. */
-story *verdict_reach(discovery *open, circumstances end);
+story *verdict_reach(const discovery *judged, circumstances end);
 
 #endif

@@ -68,6 +68,22 @@ bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t pass
            (last->verdict != VERDICT_FAILED || next->verdict == VERDICT_FAILED);
 }
 
+bool login_may_go_on(const GPtrArray *login, uint64_t time)
+{
+    const story *last = login_last(login);
+    if (last == NULL || last->without_uri) {
+        return false;
+    }
+    /* A client that found its KDC by SRV records checks at once whether that was the primary. */
+    bool checks = false;
+    for (guint at = 0; at < last->steps->len; at++) {
+        checks |=
+            story_step_at(last, at)->kind == STEP_SRV && follows_within(last, time, COPY_INTERVAL);
+    }
+    return checks ||
+           login_goes_on_with(login, &(story){.verdict = last->verdict, .start = time}, UINT64_MAX);
+}
+
 /* After a reply that is too big for UDP, MIT's client never returns to it. */
 bool login_needs_tcp(const GPtrArray *login, uint64_t time)
 {

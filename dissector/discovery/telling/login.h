@@ -17,6 +17,9 @@ static inline story *login_last(const GPtrArray *login)
  * is when a password server last replied to the client, or 0. */
 bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t password_changed);
 
+/* The same as far as it can be told when a discovery has only just begun, at `time`. */
+bool login_may_go_on(const GPtrArray *login, uint64_t time);
+
 /* True if its next request may take as long as a user takes to type a password. */
 bool login_waits_for_user(const GPtrArray *login);
 

@@ -36,6 +36,27 @@ story *story_new(void)
     return result;
 }
 
+story *story_copy(const story *result)
+{
+    story *copy = story_new();
+    GArray *steps = copy->steps;
+    GArray *findings = copy->findings;
+    *copy = *result;
+    copy->name = g_strdup(result->name);
+    copy->remark = g_strdup(result->remark);
+    copy->steps = steps;
+    copy->findings = findings;
+    for (guint at = 0; at < result->steps->len; at++) {
+        story_step one = *story_step_at(result, at);
+        one.text = g_strdup(one.text);
+        g_array_append_val(steps, one);
+    }
+    for (guint at = 0; at < result->findings->len; at++) {
+        story_add_finding(copy, story_finding_at(result, at));
+    }
+    return copy;
+}
+
 void story_free(story *result)
 {
     g_array_unref(result->steps);

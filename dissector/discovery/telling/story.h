@@ -40,6 +40,7 @@ typedef struct {
     address client;
     char *name;
     char *remark; /* what a reader must know besides, such as why the verdict is unknown; or "" */
+    uint64_t first_frame; /* which also tells it from other discoveries; 0 in a partial result */
     uint64_t start;
     uint64_t duration;
     uint64_t lost;   /* in waiting for what failed, or had to be retried */
@@ -58,6 +59,7 @@ typedef struct {
 
 /* The caller sets the name and the remark, which the story then owns. */
 story *story_new(void);
+story *story_copy(const story *result);
 void story_free(story *result);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(story, story_free)
 
