@@ -80,6 +80,7 @@
 /* The records of transfers that wait for their end; and signed sets, verdicts and keys, each. */
 #define LIMIT_TRANSFER_BYTES (256 * MEBIBYTE)
 #define LIMIT_SIGNATURE_BYTES (64 * MEBIBYTE)
+#define LIMIT_ZONE_NAME_BYTES (LIMIT_SIGNATURE_BYTES / 4) /* the names whose zone is known */
 
 /* The text of records that is kept for their next occurrence. */
 #define LIMIT_RENDERED_BYTES (96 * MEBIBYTE)
@@ -111,6 +112,7 @@ enum {
     /* Against piles of signatures and colliding key tags (CVE-2023-50387). Validators allow as few.
      */
     LIMIT_SET_SIGNATURES = 8,
+    LIMIT_ANSWER_ALIASES = 32, /* CNAME records in one response; resolvers stop sooner */
     LIMIT_TAG_KEYS = 4,
     LIMIT_ZONE_KEYS = 64,
     LIMIT_ZONE_SIGHTINGS = 1024, /* of different key sets of one zone, or of one after a pause */

@@ -1,11 +1,12 @@
 #include "client/answer_cache.h"
 
 #include "base/bounds.h"
+#include "dnssec/signed_answer.h"
 
 enum {
     WHOLE_NAME = 0,      /* the type under which NXDOMAIN is filed */
     RDATA_OVERHEAD = 96, /* of a GBytes and its place in an array */
-    ALIASES_MOST = 32,   /* in one response; resolvers stop sooner */
+
 };
 
 typedef struct {
@@ -31,7 +32,7 @@ struct answer_cache {
 static void clear_answer(answer *cached)
 {
     g_clear_pointer(&cached->rdata, g_ptr_array_unref);
-    g_clear_pointer(&cached->signed_set, g_byte_array_unref);
+    g_clear_pointer(&cached->packed, g_byte_array_unref);
 }
 
 static entry *find(const answer_cache *cache, const uridoa_name *name, uint16_t type)
@@ -117,25 +118,19 @@ static GPtrArray *apply(const GPtrArray *before, const record_set *set)
 static void take_signatures(answer_cache *cache, answer *news, const record_set *set)
 {
     /* Each look for a signature walks the message, so only the first sets get one. */
-    if (set->message != NULL && cache->sets_so_far++ < ALIASES_MOST) {
+    if (set->message != NULL && cache->sets_so_far++ < LIMIT_ANSWER_ALIASES) {
         news->security = uridoa_rr_security(set->message, &set->rr);
     } else if (set->signature_count > 0) {
         news->security = URIDOA_SECURITY_SIGNED;
     }
-    news->signature.state = set->signature_count > 0 ? SIGNATURE_UNCHECKED : SIGNATURE_NONE;
-    news->signature.ground = GROUND_PART_OF_SET;
     news->zone_copy = set->zone_copy;
-    if (set->signature_count > 0 && set->extent == SET_WHOLE &&
-        (set->message == NULL || set->message->status == URIDOA_WHOLE)) {
-        news->signed_set = g_byte_array_new();
-        news->signature =
-            verdict_without_keys(signed_set_pack(news->signed_set, set, signed_set_time(set)));
-    }
+    news->packed = g_byte_array_new();
+    signed_answer_add(news->packed, set);
 }
 
 static bool charge(answer_cache *cache, entry *known, const answer *news)
 {
-    size_t size = news->signed_set != NULL ? news->signed_set->len : 0;
+    size_t size = news->packed != NULL ? news->packed->len : 0;
     for (guint at = 0; at < news->rdata->len; at++) {
         size += g_bytes_get_size(news->rdata->pdata[at]) + RDATA_OVERHEAD;
     }
@@ -277,7 +272,7 @@ static void file_outcome(answer_cache *cache, const observation *seen, const uri
     uridoa_name name;
     uridoa_rr_owner(&seen->message, asked, &name);
     int aliases = 0;
-    for (; aliases < ALIASES_MOST; aliases++) {
+    for (; aliases < LIMIT_ANSWER_ALIASES; aliases++) {
         const entry *set = find(cache, &name, asked->type);
         const entry *alias = find(cache, &name, URIDOA_TYPE_CNAME);
         if (set != NULL && set->serial == cache->serial) {
@@ -289,10 +284,10 @@ static void file_outcome(answer_cache *cache, const observation *seen, const uri
         answer_alias(&alias->last, &name);
     }
     answer_kind result = kind_without_records(seen);
-    if (aliases < ALIASES_MOST && result != ANSWER_NONE) {
+    if (aliases < LIMIT_ANSWER_ALIASES && result != ANSWER_NONE) {
         file_without_records(cache, seen, &name, asked->type, result);
     }
-    if (aliases < ALIASES_MOST && result == ANSWER_NO_NAME) {
+    if (aliases < LIMIT_ANSWER_ALIASES && result == ANSWER_NO_NAME) {
         file_without_records(cache, seen, &name, WHOLE_NAME, result);
     }
 }
@@ -323,6 +318,9 @@ void answer_cache_observe(const observation *seen, void *context)
     }
     cache->serial++;
     cache->sets_so_far = 0;
+    if (response && may_name_zones(seen)) {
+        key_store_add_zones(cache->keys, message);
+    }
     if (response && ((message->flags & URIDOA_FLAG_TC) == 0 || message->mdns)) {
         set_collector_add(cache->sets, seen);
     }
@@ -366,9 +364,7 @@ const answer *answer_cache_find(const answer_cache *cache, const uridoa_name *na
 
 signature_verdict answer_cache_verify(const answer_cache *cache, const answer *cached)
 {
-    if (cached->signed_set == NULL || cached->signature.state != SIGNATURE_UNCHECKED) {
-        return cached->signature;
-    }
-    signed_set set = signed_set_unpack(cached->signed_set->data, cached->signed_set->len);
-    return verifier_check(cache->signatures, &set, cached->time / SECOND, cached->zone_copy);
+    return signed_answer_judge(cache->signatures,
+                               cursor_over(cached->packed->data, cached->packed->len),
+                               cached->time / SECOND, cached->zone_copy);
 }

@@ -37,9 +37,9 @@ typedef struct {
     address server;
     answer_credibility credibility;
     GPtrArray *rdata; /* of GBytes: distinct, in the order of the answer, with names expanded */
-    signature_verdict signature; /* as far as it goes without keys */
+
     uint32_t zone_copy;
-    GByteArray *signed_set; /* to be verified; or NULL */
+    GByteArray *packed; /* for signed_answer_judge(); NULL if there are no records */
 } answer;
 
 typedef struct answer_cache answer_cache;
@@ -59,6 +59,7 @@ void answer_cache_close(answer_cache *cache);
  * none. Never NULL. */
 const answer *answer_cache_find(const answer_cache *cache, const uridoa_name *name, uint16_t type);
 
+/* For one that has records. */
 signature_verdict answer_cache_verify(const answer_cache *cache, const answer *cached);
 
 /* The name that a CNAME answer points to. */

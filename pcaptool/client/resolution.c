@@ -1,5 +1,6 @@
 #include "client/resolution.h"
 
+#include "dnssec/signed_answer.h"
 /* Resolvers give up on a chain of aliases well before this many lookups. */
 enum { STEPS_MOST = 64 };
 
@@ -7,9 +8,10 @@ typedef struct {
     const answer_cache *cache;
     const goal *wanted;
     origins *inputs;
-    uridoa_service service; /* of the goal's name */
-    GHashTable *visited;    /* the lookups made so far */
-    GHashTable *on_path;    /* those that led to the one at hand */
+    uridoa_service service;   /* of the goal's name */
+    GHashTable *visited;      /* the lookups made so far */
+    GHashTable *on_path;      /* those that led to the one at hand */
+    signature_verdict so_far; /* of the sets that led to the lookup at hand */
     resolution *result;
 } walk;
 
@@ -262,8 +264,10 @@ static void look_up(walk *client, const uridoa_name *name, uint16_t type, uridoa
     add_answer_step(client, lookup, cached, type);
     security = weaker(security, cached->security);
     g_hash_table_add(client->on_path, lookup);
-    if (cached->rdata != NULL && client->result->signature.state != SIGNATURE_INVALID) {
-        client->result->signature = answer_cache_verify(client->cache, cached);
+    const signature_verdict before = client->so_far;
+    if (cached->rdata != NULL && !verdict_is_fault(client->result->signature)) {
+        client->result->signature = client->so_far =
+            verdict_behind_alias(before, answer_cache_verify(client->cache, cached));
     }
     if (cached->rdata == NULL) {
         client->result->obstacle = MAX(client->result->obstacle, cached->kind);
@@ -279,6 +283,7 @@ static void look_up(walk *client, const uridoa_name *name, uint16_t type, uridoa
     } else {
         take_set(client, cached, name, security);
     }
+    client->so_far = before;
     g_hash_table_remove(client->on_path, lookup);
 }
 
@@ -341,6 +346,7 @@ void resolution_init(resolution *result, const answer_cache *cache, const goal *
                    .inputs = inputs,
                    .visited = visited,
                    .on_path = on_path,
+                   .so_far = {.state = SIGNATURE_VALID, .ground = GROUND_ANCHORED},
                    .result = result};
     uridoa_service_split(&client.service, &wanted->name);
 

@@ -125,6 +125,19 @@ static bool is_too_slow(uint8_t algorithm, cursor public_key)
                       cursor_left(&public_key) > exponent + MODULUS_SIZE_MOST);
 }
 
+/* ldns fails a sound set in which a record begins past byte 65,535 of what is signed. */
+static bool is_too_large(const signed_set *set, const uridoa_name *signer)
+{
+    enum { RRSIG_FIELDS_SIZE = 18, RR_FIELDS_SIZE = 10 };
+    size_t size = RRSIG_FIELDS_SIZE + (size_t)signer->length;
+    size_t count = 0;
+    for (cursor list = set->records; cursor_left(&list) > 0; count++) {
+        cursor rdata = signed_set_next(&list);
+        size += (size_t)set->owner.length + RR_FIELDS_SIZE + cursor_left(&rdata);
+    }
+    return count > 1 && size > UINT16_MAX;
+}
+
 crypto_result crypto_verify(const signed_set *set, cursor signature, const uridoa_name *signer,
                             cursor key)
 {
@@ -136,7 +149,10 @@ crypto_result crypto_verify(const signed_set *set, cursor signature, const urido
     if (verifies(set, signature, signer, key)) {
         return CRYPTO_VERIFIES;
     }
-    return can_check(algorithm) ? CRYPTO_FAILS : CRYPTO_CANNOT_TELL;
+    if (!can_check(algorithm)) {
+        return CRYPTO_CANNOT_TELL;
+    }
+    return is_too_large(set, signer) ? CRYPTO_TOO_LARGE : CRYPTO_FAILS;
 }
 
 /* NULL for a type of digest that is not known. */
@@ -154,6 +170,12 @@ bool crypto_can_use_ds(cursor ds)
     uint8_t algorithm = cursor_u8(&ds);
     g_autoptr(GChecksum) digest = digest_new(cursor_u8(&ds));
     return digest != NULL && can_check(algorithm);
+}
+
+bool crypto_is_strong_ds(cursor ds)
+{
+    cursor in = ds;
+    return (uint8_t)cursor_u32(&in) != LDNS_SHA1 && crypto_can_use_ds(ds);
 }
 
 bool crypto_ds_names_key(cursor ds, const uridoa_name *zone, cursor key)

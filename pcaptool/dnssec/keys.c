@@ -1,5 +1,6 @@
 #include "dnssec/keys.h"
 
+#include "base/record_types.h"
 #include "base/table.h"
 
 enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
@@ -21,8 +22,10 @@ struct key_store {
     table anchors;
     table histories; /* by zone and type */
     table sets;      /* by their packed bytes */
+    table zones;     /* by name: the size of its zone's name */
     GByteArray *packed;
     bool overflowed;
+    bool lacks_zones;
 };
 
 key_store *key_store_new(void)
@@ -31,6 +34,7 @@ key_store *key_store_new(void)
     table_init(&keys->anchors, sizeof(anchor), LIMIT_SIGNATURE_BYTES);
     table_init(&keys->histories, sizeof(history), LIMIT_SIGNATURE_BYTES);
     table_init(&keys->sets, sizeof(key_set), LIMIT_SIGNATURE_BYTES);
+    table_init(&keys->zones, sizeof(size_t), LIMIT_ZONE_NAME_BYTES);
     keys->packed = g_byte_array_new();
     return keys;
 }
@@ -48,6 +52,7 @@ void key_store_free(key_store *keys)
     table_clear(&keys->anchors);
     table_clear(&keys->histories);
     table_clear(&keys->sets);
+    table_clear(&keys->zones);
     g_byte_array_unref(keys->packed);
     g_free(keys);
 }
@@ -149,6 +154,51 @@ void key_store_add_set(key_store *keys, const record_set *set)
     } else {
         g_array_append_val(zone->sightings, added);
     }
+}
+
+static void note_zone(key_store *keys, const uridoa_name *name, const uridoa_name *zone)
+{
+    table_key key = key_of(name, 0);
+    size_t *size = table_get(&keys->zones, &key);
+    keys->lacks_zones |= size == NULL;
+    if (size != NULL) {
+        *size = MAX(*size, zone->length);
+    }
+}
+
+void key_store_add_zones(key_store *keys, const uridoa_message *message)
+{
+    uridoa_name answered = {0};
+    uridoa_position position = {0};
+    for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
+        if (rr.section == URIDOA_ANSWER && type_is_ours(rr.type)) {
+            uridoa_rr_owner(message, &rr, &answered);
+        } else if (rr.section != URIDOA_QUESTION &&
+                   (rr.type == URIDOA_TYPE_SOA || rr.type == URIDOA_TYPE_NS)) {
+            uridoa_name zone;
+            uridoa_rr_owner(message, &rr, &zone);
+            note_zone(keys, &zone, &zone);
+            if (rr.section == URIDOA_AUTHORITY && answered.length > 0 &&
+                uridoa_name_is_within(&answered, &zone)) {
+                note_zone(keys, &answered, &zone);
+            }
+        }
+    }
+}
+
+size_t key_store_zone_size(const key_store *keys, const uridoa_name *name)
+{
+    table_key key = key_of(name, 0);
+    const size_t *size = table_find(&keys->zones, &key);
+    if (size == NULL) {
+        return keys->lacks_zones ? name->length : 0;
+    }
+    return *size;
+}
+
+bool key_store_has_keys(const key_store *keys)
+{
+    return table_count(&keys->anchors) + table_count(&keys->histories) > 0;
 }
 
 /* How much a sighting says of a moment. The last of these says most. */

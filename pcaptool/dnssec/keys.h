@@ -45,6 +45,17 @@ typedef struct {
 /* Takes a DNSKEY or DS set of the input. */
 void key_store_add_set(key_store *keys, const record_set *set);
 
+/* Takes the zones that a response names in its SOA and NS records, and notes those of its records
+ * of our types that lie in the zone of its authority section. */
+void key_store_add_zones(key_store *keys, const uridoa_message *message);
+
+/* The size of that suffix of the name which the input shows to be its zone; or 0. Once there was no
+ * room for a zone, any name may be one. */
+size_t key_store_zone_size(const key_store *keys, const uridoa_name *name);
+
+/* True if there is an anchor, or a DNSKEY or DS set. */
+bool key_store_has_keys(const key_store *keys);
+
 /* The sets that decide at one moment. There are several while caches hold an older one. */
 typedef struct {
     key_set *sets[LIMIT_SETS_IN_FORCE];

@@ -4,14 +4,18 @@
 #include "dnssec/crypto.h"
 
 const char *const signature_keys[SIGNATURE_STATE_COUNT] = {"none", "unchecked", "valid", "invalid"};
-const char *const ground_keys[GROUND_COUNT] = {
-    "unknown", "part_of_set", "no_key", "gap_in_chain", "algorithm", "limit", "anchored"};
+const char *const ground_keys[GROUND_COUNT] = {"unknown",      "part_of_set", "no_key",
+                                               "gap_in_chain", "algorithm",   "large_set",
+                                               "no_signature", "limit",       "anchored"};
 const char *const ground_phrases[GROUND_COUNT] = {
     [GROUND_NONE] = "the partial result is from an earlier release, which did not store the reason",
     [GROUND_PART_OF_SET] = "the input does not show that the set is whole",
     [GROUND_NO_KEY] = "the input lacks the key of that time; give it with --keys",
     [GROUND_GAP] = "the input lacks a link in the chain from the trust anchor",
     [GROUND_ALGORITHM] = "this system cannot check its algorithm or its size of key",
+    [GROUND_LARGE_SET] = "the set is too large for the ldns library to check",
+    [GROUND_NO_SIGNATURE] = "the set, or an alias before it, has no RRSIG under a trust anchor. "
+                            "The RRSIG was removed, or the name is below an unsigned delegation",
     [GROUND_LIMIT] = "a limit was reached",
     [GROUND_ANCHORED] = "",
 };
@@ -64,12 +68,6 @@ static signature_verdict invalid(uridoa_finding finding)
     return (signature_verdict){.state = SIGNATURE_INVALID, .finding = finding};
 }
 
-signature_verdict verdict_without_keys(uridoa_findings packing)
-{
-    uridoa_finding finding = 0;
-    return uridoa_findings_take(&packing, &finding) ? invalid(finding) : unchecked(GROUND_NO_KEY);
-}
-
 /* One good signature is enough, and one that is unchecked may be good. */
 static unsigned rank_of(signature_verdict verdict)
 {
@@ -119,11 +117,23 @@ static signature_verdict verify_once(verifier *checks, const subject *about,
                                    ? 0
                                    : 1 + cursor_left(&about->set->records) / BYTES_PER_UNIT_OF_WORK;
     }
-    if (known == NULL || *known == 0 || *known - 1 == CRYPTO_CANNOT_TELL) {
-        return unchecked(known == NULL || *known == 0 ? GROUND_LIMIT : GROUND_ALGORITHM);
+    if (known == NULL || *known == 0) {
+        return unchecked(GROUND_LIMIT);
+    }
+    if (*known - 1 == CRYPTO_CANNOT_TELL || *known - 1 == CRYPTO_TOO_LARGE) {
+        return unchecked(*known - 1 == CRYPTO_TOO_LARGE ? GROUND_LARGE_SET : GROUND_ALGORITHM);
     }
     return *known - 1 == CRYPTO_VERIFIES ? (signature_verdict){.state = SIGNATURE_VALID}
                                          : invalid(URIDOA_DNSSEC_BAD_SIGNATURE);
+}
+
+static bool any_record(cursor list, bool (*test)(cursor rdata))
+{
+    bool found = false;
+    while (!found && cursor_left(&list) > 0) {
+        found = test(signed_set_next(&list));
+    }
+    return found;
 }
 
 /* What vouches for a zone's keys: an anchor, or the parent's DS records. With neither, any will do.
@@ -141,8 +151,11 @@ static bool is_vouched_for(voucher by, const uridoa_name *zone, cursor key)
         found = cursor_left(&given) == cursor_left(&key) &&
                 memcmp(cursor_here(&given), cursor_here(&key), cursor_left(&key)) == 0;
     }
+    /* Beside a stronger digest, SHA-1 does not count (RFC 4509, section 3). */
+    bool needs_strong = any_record(by.digests, crypto_is_strong_ds);
     while (!found && cursor_left(&by.digests) > 0) {
-        found = crypto_ds_names_key(signed_set_next(&by.digests), zone, key);
+        cursor ds = signed_set_next(&by.digests);
+        found = (!needs_strong || crypto_is_strong_ds(ds)) && crypto_ds_names_key(ds, zone, key);
     }
     return found;
 }
@@ -188,15 +201,6 @@ static trust judge_own_signature(verifier *checks, const key_set *keys, voucher 
         return TRUST_BROKEN;
     }
     return best.state == SIGNATURE_VALID && has_voucher ? TRUST_ANCHORED : TRUST_UNPROVEN;
-}
-
-static bool any_record(cursor list, bool (*test)(cursor rdata))
-{
-    bool found = false;
-    while (!found && cursor_left(&list) > 0) {
-        found = test(signed_set_next(&list));
-    }
-    return found;
 }
 
 /* A key that signs only records is no anchor for the other keys, but serves by itself. */
@@ -380,6 +384,39 @@ signature_verdict verifier_check(verifier *checks, const signed_set *set, uint64
     }
     checks->counts[DROPPED_SIGNATURES] += verdict.ground == GROUND_LIMIT;
     return verdict;
+}
+
+static bool is_signed_zone(const verifier *checks, const uridoa_name *zone, uint64_t seconds,
+                           uint32_t zone_copy)
+{
+    sets_in_force own =
+        key_store_in_force(checks->keys, zone, URIDOA_TYPE_DNSKEY, seconds, zone_copy);
+    sets_in_force parents = key_store_in_force(checks->keys, zone, URIDOA_TYPE_DS, seconds, 0);
+    return key_store_anchor(checks->keys, zone) != NULL ||
+           (own.is_sure && own.count > 0 && cursor_left(&own.sets[0]->set.signatures) > 0) ||
+           (parents.is_sure && cursor_left(&parents.sets[0]->set.signatures) > 0 &&
+            any_record(parents.sets[0]->set.records, crypto_can_use_ds));
+}
+
+/* Any label between the owner and a signed zone may be an unsigned delegation. So that zone must be
+ * named by the input, or be the domain that the service labels stand in front of. */
+signature_verdict verifier_check_unsigned(const verifier *checks, const uridoa_name *owner,
+                                          uint64_t seconds, uint32_t zone_copy)
+{
+    const size_t named_size = key_store_zone_size(checks->keys, owner);
+    const bool is_shown = named_size > 0 || zone_copy != 0;
+    for (uridoa_name zone = *owner;; name_go_up(&zone)) {
+        if (is_signed_zone(checks, &zone, seconds, zone_copy)) {
+            return (signature_verdict){.state = SIGNATURE_NONE, .finding = URIDOA_DNSSEC_UNSIGNED};
+        }
+        if (zone.length == 1 || key_store_zone_size(checks->keys, &zone) == zone.length ||
+            (!is_shown && zone.wire[1] != '_')) {
+            break;
+        }
+    }
+    uridoa_name top = *owner;
+    return key_store_find_anchored_zone(checks->keys, &top) ? unchecked(GROUND_NO_SIGNATURE)
+                                                            : (signature_verdict){0};
 }
 
 char *verifier_say_missing(const verifier *checks, const signed_set *set, uint64_t seconds)

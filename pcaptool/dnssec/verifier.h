@@ -20,6 +20,8 @@ typedef enum {
     GROUND_NO_KEY,
     GROUND_GAP,
     GROUND_ALGORITHM,
+    GROUND_LARGE_SET,
+    GROUND_NO_SIGNATURE,
     GROUND_LIMIT,
     GROUND_ANCHORED,
     GROUND_COUNT
@@ -35,11 +37,14 @@ extern const char *const ground_phrases[GROUND_COUNT];
 typedef struct {
     signature_state state;
     signature_ground ground;
-    uridoa_finding finding; /* of an invalid one */
+    uridoa_finding finding; /* of an invalid one, or of a set that should have had a signature */
 } signature_verdict;
 
-/* The verdict on a signed set without any key, from what signed_set_pack() returned. */
-signature_verdict verdict_without_keys(uridoa_findings packing);
+/* True if a validating resolver would refuse the answer. */
+static inline bool verdict_is_fault(signature_verdict verdict)
+{
+    return verdict.state == SIGNATURE_INVALID || verdict.finding == URIDOA_DNSSEC_UNSIGNED;
+}
 
 typedef struct verifier verifier;
 
@@ -51,6 +56,10 @@ void verifier_free(verifier *checks);
  * once with each key, however often it is asked about. */
 signature_verdict verifier_check(verifier *checks, const signed_set *set, uint64_t seconds,
                                  uint32_t zone_copy);
+
+/* Judges a set that came without a signature, in an answer to DO or in a whole zone. */
+signature_verdict verifier_check_unsigned(const verifier *checks, const uridoa_name *owner,
+                                          uint64_t seconds, uint32_t zone_copy);
 
 /* For a set that is unchecked for want of a key or for a gap: "the DS records of example.com." */
 char *verifier_say_missing(const verifier *checks, const signed_set *set, uint64_t seconds);

@@ -40,10 +40,15 @@ set_collector *set_collector_new(bool with_aliases, set_handler *handle, void *c
     return sets;
 }
 
-static bool is_collected(const set_collector *sets, uint16_t type)
+static bool is_handed_on(const set_collector *sets, uint16_t type)
 {
     return type_is_ours(type) || type_is_of_keys(type) ||
            (type == URIDOA_TYPE_CNAME && sets->with_aliases);
+}
+
+static bool is_alias(uint16_t type)
+{
+    return type == URIDOA_TYPE_CNAME || type == URIDOA_TYPE_DNAME;
 }
 
 static const uint8_t *keep(pending *records, const uint8_t *bytes, size_t size)
@@ -60,7 +65,7 @@ static bool keep_rdata(pending *records, const uridoa_message *message, const ur
     uridoa_name alias;
     const uint8_t *rdata = message->bytes + rr->rdata.offset;
     item->size = (uint16_t)rr->rdata.length;
-    if (rr->type == URIDOA_TYPE_CNAME) {
+    if (is_alias(rr->type)) {
         if (!uridoa_name_read(&alias, message->bytes, range_end(rr->rdata), rr->rdata.offset)) {
             return false;
         }
@@ -102,8 +107,10 @@ static uridoa_transfer add_message(const set_collector *sets, pending *records,
                          .order = records->items->len,
                          .is_signature = rr.type == URIDOA_TYPE_RRSIG};
         item.rr.type = item.is_signature ? cursor_u16(&rdata) : rr.type;
-        if (rr.section == URIDOA_QUESTION || !is_collected(sets, item.rr.type) ||
-            records->overflowed || !keep_rdata(records, message, &rr, &item)) {
+        bool is_wanted =
+            is_handed_on(sets, item.rr.type) || (is_alias(item.rr.type) && seen->transfer.id == 0);
+        if (rr.section == URIDOA_QUESTION || !is_wanted || records->overflowed ||
+            !keep_rdata(records, message, &rr, &item)) {
             continue;
         }
         uridoa_name owner;
@@ -141,31 +148,107 @@ static int compare_items(const void *left_item, const void *right_item)
     return order != 0 ? order : (left->order > right->order) - (left->order < right->order);
 }
 
+/* Makes `set` the one whose sorted items begin at `first`. Returns the item after them. */
+static const set_item *gather(record_set *set, const set_item *first, const set_item *end)
+{
+    const set_item *item = first;
+    uridoa_section before = set->rr.section;
+    set->rr = first->rr;
+    set->records = first;
+    for (set->count = set->signature_count = 0; item < end && compare_sets(item, first) == 0;
+         item++) {
+        ++*(item->is_signature ? &set->signature_count : &set->count);
+    }
+    set->signatures = first + set->count;
+    uridoa_name_read(&set->owner, first->owner, first->owner_size, 0);
+    if (set->message != NULL && !set->of_transfer && before != set->rr.section) {
+        set->extent =
+            !set->message->mdns && uridoa_section_has_whole_sets(set->message, set->rr.section)
+                ? SET_WHOLE
+                : SET_PART;
+    }
+    return item;
+}
+
+static bool is_cname_at(const set_item *item, const set_item *name)
+{
+    return item->rr.type == URIDOA_TYPE_CNAME && item->owner_size == name->size &&
+           memcmp(item->owner, name->rdata, name->size) == 0;
+}
+
+/* True if the CNAME record is the one that a server makes from this item (RFC 6672, section 3.1).
+ */
+static bool is_dname_of(const set_item *item, const set_item *cname)
+{
+    int kept = cname->owner_size - item->owner_size;
+    return item->rr.type == URIDOA_TYPE_DNAME && kept > 0 && cname->size == kept + item->size &&
+           memcmp(cname->owner + kept, item->owner, item->owner_size) == 0 &&
+           memcmp(cname->rdata, cname->owner, (size_t)kept) == 0 &&
+           memcmp(cname->rdata + kept, item->rdata, item->size) == 0;
+}
+
+/* The set in the answer section whose first record fits; NULL if there is none. */
+static record_set *find_in_answer(pending *records, record_set set,
+                                  bool (*fits)(const set_item *item, const set_item *other),
+                                  const set_item *other)
+{
+    const set_item *item = (const set_item *)(void *)records->items->data;
+    const set_item *end = item + records->items->len;
+    for (; item < end && item->rr.section == URIDOA_ANSWER; item++) {
+        if (!item->is_signature && fits(item, other)) {
+            gather(&set, item, end);
+            return memcpy(scratch_take(&records->memory, sizeof set), &set, sizeof set);
+        }
+    }
+    return NULL;
+}
+
+/* Follows the CNAME records from the question, and returns the last; or NULL. */
+static const record_set *follow_aliases(pending *records, record_set common)
+{
+    uridoa_position position = {0};
+    uridoa_rr asked;
+    uridoa_name name;
+    if (common.message == NULL || common.of_transfer || !common.message->has_question ||
+        !uridoa_message_next(common.message, &position, &asked)) {
+        return NULL;
+    }
+    uridoa_rr_owner(common.message, &asked, &name);
+    const set_item question_name = {.rdata = name.wire, .size = name.length};
+    record_set *last = NULL;
+    for (int count = 0; count < LIMIT_ANSWER_ALIASES; count++) {
+        record_set *next = find_in_answer(records, common, is_cname_at,
+                                          last != NULL ? last->records : &question_name);
+        if (next == NULL) {
+            return last;
+        }
+        next->alias = last;
+        if (next->signature_count == 0) {
+            next->dname = find_in_answer(records, common, is_dname_of, next->records);
+        }
+        last = next;
+    }
+    last->extent = SET_PART;
+    return last;
+}
+
 /* `set` has what is the same for all. With a message, that tells the extent of each. */
 static void hand_on(const set_collector *sets, pending *records, record_set set)
 {
     g_array_sort(records->items, compare_items);
-    const set_item *item = (const set_item *)(void *)records->items->data;
     set.route = records->route;
     set.stamp = records->stamp;
-    for (size_t left = records->items->len; left > 0;) {
-        uridoa_section section = set.rr.section;
-        set.rr = item->rr;
-        set.records = item;
-        for (set.count = set.signature_count = 0; left > 0 && compare_sets(item, set.records) == 0;
-             item++, left--) {
-            ++*(item->is_signature ? &set.signature_count : &set.count);
+    const record_set *last_alias = follow_aliases(records, set);
+    const set_item *first = (const set_item *)(void *)records->items->data;
+    for (size_t at = 0; at < records->items->len;) {
+        at = (size_t)(gather(&set, first + at, first + records->items->len) - first);
+        set.alias = set.rr.section == URIDOA_ANSWER ? last_alias : NULL;
+        const record_set *on_the_way = last_alias;
+        while (on_the_way != NULL && on_the_way->records != set.records) {
+            on_the_way = on_the_way->alias;
         }
-        set.signatures = set.records + set.count;
-        if (set.message != NULL && !set.of_transfer && section != set.rr.section) {
-            set.extent =
-                !set.message->mdns && uridoa_section_has_whole_sets(set.message, set.rr.section)
-                    ? SET_WHOLE
-                    : SET_PART;
-        }
-        if (set.count > 0) {
-            uridoa_name_read(&set.owner, set.records->owner, set.records->owner_size, 0);
-            sets->handle(&set, sets->context);
+        if (set.count > 0 && is_handed_on(sets, set.rr.type)) {
+            sets->handle(on_the_way != NULL ? on_the_way : &set, sets->context);
         }
     }
     g_array_set_size(records->items, 0);

@@ -26,7 +26,7 @@ typedef enum {
 } set_extent;
 
 /* Everything in it is borrowed for the call that it is passed to. */
-typedef struct {
+typedef struct record_set {
     uridoa_name owner;
     uridoa_rr rr;            /* its first record's */
     const set_item *records; /* at least one, in the order that they came */
@@ -39,13 +39,17 @@ typedef struct {
     const uridoa_message *message; /* NULL if it may have spanned several */
     route route;
     stamp stamp; /* of the last message */
+    /* In an answer, the last CNAME set on the way from the question to this one; or NULL. */
+    const struct record_set *alias;
+    const struct record_set
+        *dname; /* of an unsigned CNAME: the set that it was made from, if any */
 } record_set;
 
 typedef void set_handler(const record_set *set, void *context);
 
 typedef struct set_collector set_collector;
 
-/* Collects URI, DOA, NAPTR, DNSKEY and DS sets, and CNAME too if asked. `counts`, indexed by
+/* Hands on URI, DOA, NAPTR, DNSKEY and DS sets, and CNAME too if asked. `counts`, indexed by
  * counter, takes what is dropped. */
 set_collector *set_collector_new(bool with_aliases, set_handler *handle, void *context,
                                  uint64_t *counts);

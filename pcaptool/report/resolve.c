@@ -160,7 +160,7 @@ static void put_security(const resolution *result)
     static const char *const verdicts[SIGNATURE_STATE_COUNT] = {
         "", "; the signature is unchecked, because ", "; signature valid", ""};
     signature_verdict judged = result->signature;
-    if (judged.state == SIGNATURE_INVALID) {
+    if (verdict_is_fault(judged)) {
         put("DNSSEC: a validating resolver would refuse this answer.\n");
         explain_put_headline(judged.finding, NULL);
         return;
@@ -266,14 +266,14 @@ void resolve_put_json(const resolution_report *report)
     for (guint at = 0; at < result->notes->len; at++) {
         json_array_append_new(notes, json_string(result->notes->pdata[at]));
     }
-    g_autoptr(json_t) document = json_pack(
-        "{si ss ss ss sb sb so so so so}", "schema", JSON_SCHEMA, "query", report->query, "outcome",
-        verdict_names[result->verdict], "security",
-        result->signature.state == SIGNATURE_INVALID ? signature_keys[SIGNATURE_INVALID]
-                                                     : uridoa_security_name(result->security),
-        "changed", result->changed, "loop", result->looped, "steps", steps, "candidates",
-        candidates_json(result->candidates, report->inputs), "rejected",
-        candidates_json(result->rejected, report->inputs), "notes", notes);
+    g_autoptr(json_t) document =
+        json_pack("{si ss ss ss sb sb so so so so}", "schema", JSON_SCHEMA, "query", report->query,
+                  "outcome", verdict_names[result->verdict], "security",
+                  verdict_is_fault(result->signature) ? signature_keys[SIGNATURE_INVALID]
+                                                      : uridoa_security_name(result->security),
+                  "changed", result->changed, "loop", result->looped, "steps", steps, "candidates",
+                  candidates_json(result->candidates, report->inputs), "rejected",
+                  candidates_json(result->rejected, report->inputs), "notes", notes);
     json_object_set_new(document, "signature",
                         json_string(signature_keys[result->signature.state]));
     json_object_set_new(document, "anchored",

@@ -298,6 +298,7 @@ catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const ur
     entry->signature = MAX(entry->signature, more->signature);
     entry->ground = MAX(entry->ground, more->ground);
     entry->withdrawn = more->withdrawn;
+    entry->answered_unsigned |= more->answered_unsigned;
     occurrences_add(&entry->all, more->all);
     for (circumstance each = 0; each < UNDER_CHANGED; each++) {
         occurrences_add(&entry->under[each], more->under[each]);
@@ -330,7 +331,9 @@ static catalog_record *count_record(catalog *known, const observation *seen,
                            .first_time = seen->stamp.time,
                            .last_time = seen->stamp.time,
                            .ttl = member->rr.ttl,
-                           .withdrawn = uridoa_member_is_deleted(member)};
+                           .withdrawn = uridoa_member_is_deleted(member),
+                           .answered_unsigned = member->security == URIDOA_SECURITY_UNSIGNED &&
+                                                member->rr.section == URIDOA_ANSWER};
     for (circumstance each = 0; each < UNDER_CHANGED; each++) {
         if ((member->confirmed & circumstances[each].bit) != 0) {
             once.under[each] = once.all;

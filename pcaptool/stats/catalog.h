@@ -43,10 +43,11 @@ typedef struct {
     occurrences all;
     uint64_t first_time;
     uint64_t last_time;
-    uint32_t ttl;      /* the largest, since caches count it down */
-    uint8_t signature; /* a signature_state */
-    uint8_t ground;    /* a signature_ground */
-    bool withdrawn;    /* the last that was seen of it was its deletion */
+    uint32_t ttl;           /* the largest, since caches count it down */
+    uint8_t signature;      /* a signature_state */
+    uint8_t ground;         /* a signature_ground */
+    bool withdrawn;         /* the last that was seen of it was its deletion */
+    bool answered_unsigned; /* in the answer section of a response to DO, without RRSIG or AD */
     occurrences under[COMMON_COUNT];
     occurrences *rare; /* NULL, or as many as there are rare circumstances */
 } catalog_record;

@@ -1,9 +1,10 @@
 #include "stats/set_checks.h"
 
 #include "base/bounds.h"
+#include "dnssec/signed_answer.h"
 #include "pipeline/message_filter.h"
 
-/* A signed set that waits for its keys. Its key is the packed set, its zone copy and its day. Keys
+/* An answer that waits for its keys. Its key is the packed answer, its zone copy and its day. Keys
  * change, so it is judged as it was first and last seen on that day. */
 typedef struct {
     occurrences all;
@@ -100,19 +101,18 @@ static bool wait_for_keys(set_checks *checks, const record_set *set, uint64_t se
     return true;
 }
 
-static void keep_signed(set_checks *checks, const record_set *set)
+static void keep_for_keys(set_checks *checks, const record_set *set)
 {
-    /* A message that breaks off may have had another signature; a pasted one has no time. */
-    bool judged = set->extent == SET_WHOLE &&
-                  (set->message == NULL ||
-                   (set->message->status == URIDOA_WHOLE && set->route.source_kind != SOURCE_TEXT));
-    uint64_t seconds = signed_set_time(set);
-    signature_verdict verdict = {.state = SIGNATURE_UNCHECKED, .ground = GROUND_PART_OF_SET};
-    uridoa_findings faults = judged ? signed_set_pack(checks->packed, set, seconds) : 0;
+    uridoa_findings faults = signed_answer_add(g_byte_array_set_size(checks->packed, 0), set);
+    for (const record_set *link = set->alias; link != NULL; link = link->alias) {
+        signed_answer_add(checks->packed, link);
+    }
+    signature_verdict verdict = {.state = set->signature_count > 0 ? SIGNATURE_UNCHECKED
+                                                                   : SIGNATURE_NONE};
     if (faults != 0) {
-        verdict = verdict_without_keys(faults);
-    } else if (judged) {
-        verdict.ground = wait_for_keys(checks, set, seconds) ? GROUND_NONE : GROUND_LIMIT;
+        verdict.state = SIGNATURE_INVALID;
+    } else if (!wait_for_keys(checks, set, signed_set_time(set))) {
+        verdict = (signature_verdict){.state = SIGNATURE_UNCHECKED, .ground = GROUND_LIMIT};
     }
     /* The decoder has seen to the dates in a message. */
     faults &= set->message != NULL ? uridoa_finding_bit(URIDOA_DNSSEC_BAD_SIGNATURE) : faults;
@@ -120,6 +120,18 @@ static void keep_signed(set_checks *checks, const record_set *set)
         set_state(checks->entries->pdata[at], verdict);
         confirm_item(checks, set, at, faults);
     }
+}
+
+/* The catalog counts the other sets that lack a signature, for judge_unsigned(). */
+static bool depends_on_keys(const set_checks *checks, const record_set *set)
+{
+    uridoa_name top = set->owner;
+    if (set->signature_count > 0 || set->alias != NULL) {
+        return true;
+    }
+    return set->zone_copy != 0
+               ? key_store_find_anchored_zone(checks->keys, &top)
+               : set->message != NULL && (set->message->flags & URIDOA_FLAG_AD) != 0;
 }
 
 static void take_set(const record_set *set, void *context)
@@ -146,8 +158,8 @@ static void take_set(const record_set *set, void *context)
             compare_with_others(checks, set);
         }
     }
-    if (any && set->signature_count > 0) {
-        keep_signed(checks, set);
+    if (any && depends_on_keys(checks, set)) {
+        keep_for_keys(checks, set);
     }
 }
 
@@ -175,9 +187,17 @@ void set_checks_observe(set_checks *checks, const observation *seen)
                          (occurrences){1, seen->stamp.frame});
         }
     }
-    if (((message->has_signatures && seen->member_count > 0) || seen->transfer.id != 0 ||
-         message_has_keys(message)) &&
-        observation_is_response(seen)) {
+    if (!observation_is_response(seen)) {
+        return;
+    }
+    if (may_name_zones(seen)) {
+        key_store_add_zones(checks->keys, message);
+    }
+    bool may_lack_signatures =
+        message->dnssec_ok && ((message->flags & URIDOA_FLAG_AD) != 0 ||
+                               message->counts[URIDOA_ANSWER] > message->our_records);
+    if (((message->has_signatures || may_lack_signatures) && seen->member_count > 0) ||
+        seen->transfer.id != 0 || message_has_keys(message)) {
         set_collector_add(checks->sets, seen);
     }
 }
@@ -193,6 +213,15 @@ static void note_missing_keys(set_checks *checks, const signed_set *set, uint64_
     }
 }
 
+static void file_for_record(set_checks *checks, catalog_record *entry, signature_verdict verdict,
+                            occurrences seen)
+{
+    set_state(entry, verdict);
+    if (verdict_is_fault(verdict)) {
+        catalog_note_finding(checks->known, entry, verdict.finding, seen);
+    }
+}
+
 static void file_verdict(set_checks *checks, const signed_set *set, signature_verdict verdict,
                          occurrences seen)
 {
@@ -201,9 +230,8 @@ static void file_verdict(set_checks *checks, const signed_set *set, signature_ve
         catalog_record *entry = find_entry(
             checks, &set->owner, (uridoa_rr){.type = set->type, .rr_class = set->rr_class},
             cursor_here(&rdata), cursor_left(&rdata));
-        set_state(entry, verdict);
-        if (entry != NULL && verdict.state == SIGNATURE_INVALID) {
-            catalog_note_finding(checks->known, entry, verdict.finding, seen);
+        if (entry != NULL) {
+            file_for_record(checks, entry, verdict, seen);
         }
     }
 }
@@ -213,13 +241,15 @@ static void verify(set_checks *checks, const waiting_set *waiting)
 {
     size_t size = 0;
     const uint8_t *packed = table_key_bytes(&checks->waiting, waiting, &size);
-    signed_set set = signed_set_unpack(packed, size - sizeof(uint32_t));
+    const cursor answer = cursor_over(packed, size - sizeof(uint32_t));
+    cursor links = answer;
+    signed_set set = signed_answer_next(&links);
     uint32_t zone_copy = table_kind_of(waiting);
     signature_verdict first =
-        verifier_check(checks->signatures, &set, waiting->first_seconds, zone_copy);
+        signed_answer_judge(checks->signatures, answer, waiting->first_seconds, zone_copy);
     signature_verdict last =
         waiting->last_seconds != waiting->first_seconds
-            ? verifier_check(checks->signatures, &set, waiting->last_seconds, zone_copy)
+            ? signed_answer_judge(checks->signatures, answer, waiting->last_seconds, zone_copy)
             : first;
     bool is_same = first.state == last.state && first.finding == last.finding;
     file_verdict(checks, &set, first,
@@ -229,8 +259,27 @@ static void verify(set_checks *checks, const waiting_set *waiting)
     }
     if (first.state == last.state &&
         (first.ground == GROUND_NO_KEY || first.ground == GROUND_GAP)) {
+        while (cursor_left(&links) > 0 &&
+               verifier_check(checks->signatures, &set, waiting->first_seconds, zone_copy).ground !=
+                   first.ground) {
+            set = signed_answer_next(&links);
+        }
         note_missing_keys(checks, &set, waiting->first_seconds);
     }
+}
+
+/* For a record that came in an answer to DO without a signature. If it was also seen with an
+ * anchored one, that shows its zone to be signed. */
+static void judge_unsigned(set_checks *checks, catalog_record *entry)
+{
+    uridoa_rr rr;
+    uridoa_name owner;
+    catalog_read_key(checks->known, entry, &rr, &owner);
+    signature_verdict verdict =
+        entry->ground == GROUND_ANCHORED
+            ? (signature_verdict){.finding = URIDOA_DNSSEC_UNSIGNED}
+            : verifier_check_unsigned(checks->signatures, &owner, entry->last_time / SECOND, 0);
+    file_for_record(checks, entry, verdict, catalog_under(entry, UNDER_UNSIGNED));
 }
 
 void set_checks_finish(set_checks *checks)
@@ -238,6 +287,12 @@ void set_checks_finish(set_checks *checks)
     set_collector_free(checks->sets);
     for (size_t at = 0; at < table_count(&checks->waiting); at++) {
         verify(checks, table_at(&checks->waiting, at));
+    }
+    table *records = &checks->known->records;
+    for (size_t at = 0; key_store_has_keys(checks->keys) && at < table_count(records); at++) {
+        if (((const catalog_record *)table_at(records, at))->answered_unsigned) {
+            judge_unsigned(checks, table_at(records, at));
+        }
     }
     verifier_free(checks->signatures);
     table_clear(&checks->waiting);

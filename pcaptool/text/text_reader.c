@@ -7,6 +7,7 @@
 #include "text/bytes/hex.h"
 #include "text/bytes/wire_items.h"
 #include "text/files/pointer.h"
+#include "text/lines/bind_anchors.h"
 #include "text/zones/zone_rules.h"
 
 struct text_reader {
@@ -77,7 +78,10 @@ text_reader *text_reader_new(source *input, const char *path, const char *text,
     reader->records = record_reader_new(&reader->lines, path, options);
     reader->zone = held_zone_new(options->with_dnssec, reader->counts);
     const GString *whole = lines_whole_text(&reader->lines, LIMIT_PASTE_BYTES);
-    if (whole != NULL) {
+    g_autofree char *anchors = whole != NULL ? bind_anchors_as_zone(whole->str) : NULL;
+    if (anchors != NULL) {
+        g_string_assign(reader->lines.buffer, anchors);
+    } else if (whole != NULL) {
         g_autoptr(GArray) runs = byte_runs_new();
         uridoa_error error = {0};
         reader->whole = g_string_new_len(whole->str, (gssize)whole->len);

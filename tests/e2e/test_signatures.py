@@ -1,4 +1,5 @@
 """A zone signed by BIND's tools and broken in each way, against dnspython's validator."""
+import hashlib
 import time
 
 import dns.dnssec
@@ -226,3 +227,67 @@ def test_an_audit_says_what_it_could_not_check(tmp_path):
         assert "No all-clear" in run("audit", *words, capture=capture).stdout
     assert "1 valid" in run("audit", capture=with_keys).stdout
     assert document("audit", capture=with_keys)["caveat"] is None
+
+
+def test_a_stripped_signature_is_a_finding_only_where_the_zone_is_shown(tmp_path):
+    anchor, deep = ds_of("example.", KSK), set_of("_ftp._tcp.sub.example.", "URI", '1 1 "ftp://a"')
+    assert judged(tmp_path, anchor, (0, [RECORD])) == ("none", False, "dnssec-unsigned")
+    assert judged(tmp_path, None, (0, [RECORD]), (1, KEYS)) == ("none", False, "dnssec-unsigned")
+    assert judged(tmp_path, None, (0, [RECORD])) == ("none", False)
+    assert judged(tmp_path, None, (0, [RECORD]), (1, KEYS[:1])) == ("none", False)
+    assert judged(tmp_path, anchor, (0, [deep]), (1, KEYS))[:2] == ("unchecked", False)
+
+
+@pytest.mark.parametrize("owner, zone, verdict", [
+    ("_ftp._tcp.sub.example.", "example.", "none"), (OWNER, "_tcp.example.", "unchecked"),
+    ("_ftp._tcp.sub.example.", "sub.example.", "unchecked")])
+def test_the_authority_section_names_the_zone_of_an_unsigned_set(tmp_path, owner, zone, verdict):
+    reply = dns.message.make_response(dns.message.make_query(owner, "URI", want_dnssec=True))
+    reply.want_dnssec()
+    reply.answer = [set_of(owner, "URI", f'1 1 "ftp://{owner[10:-1]}"')]
+    reply.authority = [set_of(zone, "NS", "ns.example.")]
+    (tmp_path / "anchor").write_text(ds_of("example.", KSK).to_text())
+    row, = records("--unique", "--keys", tmp_path / "anchor",
+                   capture=pcap([to_client(reply.to_wire())]))
+    assert (row["signature"], row["findings"]) == (verdict,
+                                                   ["dnssec-unsigned"] * (verdict == "none"))
+
+
+def test_an_anchored_zone_file_must_be_signed(tmp_path):
+    (tmp_path / "anchor").write_text(ds_of("example.", KSK).to_text())
+    (tmp_path / "zone").write_text("$ORIGIN example.\n" + ZONE)
+    rows = records("--unique", "--keys", tmp_path / "anchor", tmp_path / "zone")
+    assert ["dnssec-unsigned" in row["findings"] for row in rows] == [True] * 3
+
+
+def test_sha1_counts_only_without_a_stronger_digest(tmp_path):
+    digest = hashlib.sha1(ORIGIN.to_wire() + KSK[1].to_wire()).hexdigest()
+    weak = set_of("example.", "DS", f"{dns.dnssec.key_id(KSK[1])} 15 1 {digest}")
+    both = remade(weak, change=lambda own: [*own, *ds_of("example.", FORGER)])
+    answers = (0, with_signatures(RECORD, "example.", ZSK)), (1, KEYS)
+    assert judged(tmp_path, weak, *answers) == ("valid", True)
+    assert judged(tmp_path, both, *answers) == ("invalid", False, "dnssec-chain-broken")
+
+
+@pytest.mark.parametrize("form, anchored", [
+    ('// keys\ntrust-anchors {{\n "example" initial-key {0} {1} {2}\n "{3}"; }};', True),
+    ('trusted-keys {{ example. {0} {1} {2} "{3}"; }};', True),
+    ('trust-anchors {{ # example. static-key {0} {1} {2} "{3}";\n a static-ds 1 8 2 "00"; }};',
+     False),
+    ("example. DNSKEY {0} {1} {2} {3} ;;state=3 [ MISSING ]", True),
+    ("example. DNSKEY {0} {1} {2} {3} ;;state=1 [ ADDPEND ]\na. DS 1 8 2 00", False)])
+def test_anchor_files_of_resolvers(tmp_path, form, anchored):
+    (tmp_path / "anchor").write_text(form.format(*KSK[1].to_text(chunksize=0).split()))
+    capture = pcap(map(answer, [with_signatures(RECORD, "example.", ZSK), KEYS]),
+                   start=int(time.time()))
+    row, = records("--unique", "--keys", tmp_path / "anchor", capture=capture)
+    assert (row["signature"], row["anchored"]) == ("valid", anchored)
+
+
+def test_a_large_sound_set_is_never_bad():
+    large = set_of(f"_ftp._tcp.{'a' * 60}.example.", "URI",
+                   *(f'{number} 1 "ftp://a.example/"' for number in range(900)))
+    capture = pcap(map(answer, [with_signatures(large, "example.", ZSK), KEYS]),
+                   start=int(time.time()))
+    checked = document("audit", capture=capture)["checked"]
+    assert checked["unchecked"] == {"large_set": 900} or checked["signatures"]["valid"] == 900

@@ -77,6 +77,6 @@ def test_we_agree_with_a_validating_resolver(lab, pattern):
         row = ours[f"_kerberos.c.p{number}.example."]
         faults = [code for code in row["findings"] if code.startswith("dnssec-")]
         assert row["anchored"] == (verdict == "secure"), (number, verdict, row)
-        # A capture does not show that a set lacks its signature in the zone itself.
+        # A capture need not show that the child is signed, if the resolver gave up early.
         if verdict != "insecure" and (is_signed or pattern == "*.zone"):
             assert bool(faults) == (verdict == "bogus"), (number, verdict, has_ds, row)

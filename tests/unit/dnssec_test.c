@@ -167,8 +167,10 @@ static const char *judge(const stage *all)
     uint64_t counts[COUNTER_COUNT] = {0};
     verifier *checks = verifier_new(all->keys, counts);
     signed_set set = signed_set_unpack(all->packed->data, all->packed->len);
-    signature_verdict verdict = all->packing != 0 ? verdict_without_keys(all->packing)
-                                                  : verifier_check(checks, &set, all->now, 0);
+    signature_verdict verdict = {.state = SIGNATURE_INVALID};
+    if (!uridoa_findings_take(&(uridoa_findings){all->packing}, &verdict.finding)) {
+        verdict = verifier_check(checks, &set, all->now, 0);
+    }
     verifier_free(checks);
     if (verdict.state == SIGNATURE_INVALID) {
         return uridoa_finding_describe(verdict.finding)->code;

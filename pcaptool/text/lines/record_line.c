@@ -139,6 +139,12 @@ static line_kind read_dnssec(uridoa_zone_reader *reader, const GString *line,
     if (signature && !may_cover_ours(find_word(rdata, 0))) {
         return LINE_OTHER;
     }
+    /* Unbound's file also lists keys that are not trusted yet, or no longer (RFC 5011, section 4).
+     */
+    const char *state = strstr(rdata, ";;state=");
+    if (state != NULL && strchr("23", state[strlen(";;state=")]) == NULL) {
+        return LINE_OTHER;
+    }
     if (read_with_ldns(reader, uridoa_type_name(reader->type, spare), rdata)) {
         return LINE_RECORD;
     }

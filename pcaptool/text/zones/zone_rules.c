@@ -122,6 +122,7 @@ static void add_soa(held_zone *zone, guint index, const char *file, uint64_t lin
     memcpy(rdata + SERIAL_OFFSET, &(uint32_t){GUINT32_TO_BE(serial)}, sizeof serial);
     held_record soa = hold(zone, &(text_item){.file = file,
                                               .line = line,
+                                              .owner = zone->facts.apex,
                                               .bytes = rdata,
                                               .size = SOA_SIZE,
                                               .rr = {.rdata.length = SOA_SIZE,
