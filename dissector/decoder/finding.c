@@ -315,6 +315,11 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
          "RFC 1122, section 3.2.1.3",
          "Correct the host's address record. A DNS filter gives 0.0.0.0 for a name that it blocks, "
          "and a forwarder may give 127.0.1.1 from its own /etc/hosts."},
+    [URIDOA_ZONE_TARGET_MISSING] =
+        {"zone-target-missing", URIDOA_WARNING,
+         "The target's host lies in this zone, and has no address there", "RFC 7553, section 4.4",
+         "Remove the record if its host is retired, or give the host an A or AAAA record. Each "
+         "client that chooses this target loses time on it."},
 };
 
 const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding)
@@ -361,6 +366,7 @@ static const evidence shown_by[URIDOA_FINDING_COUNT] = {
     [URIDOA_DNSSEC_UNSIGNED] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_ZONE_RECORD_REFUSED] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_ZONE_RECORD_UNPORTABLE] = SHOWN_BY_OTHER_RECORDS,
+    [URIDOA_ZONE_TARGET_MISSING] = SHOWN_BY_OTHER_RECORDS,
     [URIDOA_DISCOVERY_FAILED] = SHOWN_BY_CLIENT,
     [URIDOA_DISCOVERY_EMPTY] = SHOWN_BY_CLIENT,
     [URIDOA_LOOKUP_UNANSWERED] = SHOWN_BY_CLIENT,

@@ -13,6 +13,7 @@ typedef enum {
     ZONE_BARE_TARGET,
     ZONE_NO_TTL,
     ZONE_UNSIGNED,
+    ZONE_TARGET_MISSING,
     ZONE_FAULT_COUNT,
 } zone_fault;
 

@@ -11,24 +11,32 @@ enum { NAMED_MOST = 3 };
 #define DECRYPTING_PIPE                                                                            \
     "tshark -n -r CAPTURE -o tls.keylog_file:KEYS -U dns-messages -w - | uridoa -"
 
+/* What to say if a counter is not 0. */
+static const char *const fixed_hints[COUNTER_COUNT] = {
+    [COUNT_OVERLAPPING_INPUTS] =
+        "The files overlap in time, and are read one after the other, so a response may miss its "
+        "query. Interleave them with: mergecap -w - FILE... | uridoa -",
+    [COUNT_UNORDERED_INPUTS] =
+        "The files were not given in the order of their times, so a response may miss its query. "
+        "Put them in order with: mergecap -w - FILE... | uridoa -",
+    [COUNT_ZONES_WITHOUT_ORIGIN] =
+        "The zone file does not give its own name, so an owner outside the zone, or a missing "
+        "host, cannot be found. Add: --origin DOMAIN",
+    [COUNT_ZONES_IN_PART] = "The zone is not whole, so it was not checked whether each target's "
+                            "host has an address, or whether each set is signed.",
+    [COUNT_MISPLACED_SOA] =
+        "No NS record has the same owner as the SOA record, so servers refuse this zone. If that "
+        "owner is the zone's name, write it with a final dot.",
+    [LOST_LOGGED_MESSAGES] = "The dnstap log has entries without their DNS message. CoreDNS logs "
+                             "it only if its dnstap line ends with: full",
+};
+
 static void advise_of_pairing(GPtrArray *lines, const traffic_counts *traffic)
 {
     const uint64_t *counts = traffic->counts;
     bool responses = counts[DNS_RESPONSES] + counts[DNS_CUT_SHORT] + counts[DNS_MALFORMED] +
                          counts[DNS_INCOMPLETE] >
                      0;
-    if (counts[COUNT_OVERLAPPING_INPUTS] > 0) {
-        g_ptr_array_add(
-            lines,
-            g_strdup("The files overlap in time, and are read one after the other, so a response "
-                     "may miss its query. Interleave them with: mergecap -w - FILE... | uridoa -"));
-    }
-    if (counts[COUNT_UNORDERED_INPUTS] > 0) {
-        g_ptr_array_add(
-            lines,
-            g_strdup("The files were not given in the order of their times, so a response may miss "
-                     "its query. Put them in order with: mergecap -w - FILE... | uridoa -"));
-    }
     if (counts[COUNT_TEXT_INPUTS] == 0 && counts[DNS_QUERIES] > 0 && !responses) {
         g_ptr_array_add(lines,
                         g_strdup("The capture has queries but no responses, so each lookup counts "
@@ -93,6 +101,10 @@ char *advice_caveat(const traffic_counts *traffic)
     if (traffic->counts[COUNT_UNREAD_LINES] > 0) {
         return g_strdup_printf("%s with URI or DOA in the text could not be understood",
                                say_count(traffic->counts[COUNT_UNREAD_LINES], "line").text);
+    }
+    if (traffic->counts[COUNT_MISPLACED_SOA] > 0) {
+        return g_strdup(
+            "the checks of a zone were not made, since its SOA and NS records are not at one name");
     }
     if (traffic->counts[LOST_LOGGED_MESSAGES] > 0) {
         return g_strdup_printf(
@@ -159,13 +171,10 @@ GStrv advice_for(const traffic_counts *traffic)
                        "The snap length cut %s short. To capture whole packets, use: tcpdump -s 0",
                        say_count(traffic->counts[DNS_CUT_SHORT], "DNS message").text));
     }
-    if (traffic->counts[LOST_LOGGED_MESSAGES] > 0) {
-        g_ptr_array_add(lines, g_strdup("The dnstap log has entries without their DNS message. "
-                                        "CoreDNS logs it only if its dnstap line ends with: full"));
-    }
-    if (traffic->counts[COUNT_ZONES_WITHOUT_ORIGIN] > 0) {
-        g_ptr_array_add(lines, g_strdup("The zone file does not give its own name, so an owner "
-                                        "outside the zone cannot be found. Add: --origin DOMAIN"));
+    for (counter each = 0; each < COUNTER_COUNT; each++) {
+        if (traffic->counts[each] > 0 && fixed_hints[each] != NULL) {
+            g_ptr_array_add(lines, g_strdup(fixed_hints[each]));
+        }
     }
     advise_of_numbers(lines, traffic);
     advise_of_pairing(lines, traffic);

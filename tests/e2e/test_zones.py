@@ -10,7 +10,7 @@ from collections import Counter
 import pytest
 
 from random_zones import ORIGIN, RandomZone
-from tool import SAMPLES, URIDOA, codes, findings, records, run
+from tool import SAMPLES, URIDOA, codes, document, findings, records, run
 
 HEAD = "$TTL 1h\n@ SOA ns.other. admin.other. 1 1 1 1 1\n  NS ns.other.\n"
 ZONE = HEAD + r'''
@@ -92,7 +92,7 @@ def test_include_stays_beneath_the_zone_and_ends(tmp_path, included):
 
 
 def test_only_a_whole_zone_shows_that_a_record_is_alone():
-    line = '_web._http.example. 1 URI 1 5 "https://example/"\n'
+    line = '_web._http.example. 1 URI 1 5 "https://example/"\nexample. 1 A 192.0.2.1\n'
     assert codes(capture=line.encode()) == set()
     assert codes("--origin", "example", capture=(HEAD + line).encode()) == {"uri-web-weight"}
     pair = HEAD + line + "a A 192.0.2.1\n" + line.replace("example/", "example/2")
@@ -117,7 +117,7 @@ def judge_random_zone(seed, folder):
                            "zone"], cwd=folder, capture_output=True, text=True)
     rows = [json.loads(line) for line in done.stdout.splitlines()]
     read = {(r["owner"], r["ttl"], r["type"], r["rdata"].replace(" ", "")) for r in rows}
-    objects = done.returncode == 3 or any(code.startswith("zone-") for row in rows
+    objects = done.returncode == 3 or any(code.startswith("zone-record") for row in rows
                                           for code in row["findings"])
     assert read == served or objects, (seed, zone.files, served, read)
     assert is_mistyped or not objects, (seed, zone.files, done.stderr)
@@ -153,7 +153,7 @@ def test_the_types_of_other_servers_are_passed_over():
 
 
 def test_answers_and_several_zones_are_not_taken_for_one_zone():
-    zones = [f"$ORIGIN {name}.\n{HEAD}" + '_ftp._tcp URI 1 1 "ftp://a/"\n' for name in "ab"]
+    zones = [f"$ORIGIN {name}.\n{HEAD}" + '_ftp._tcp URI 1 1 "ftp://c/"\n' for name in "ab"]
     assert codes(capture="".join(zones).encode()) == set()
     answers = (";; AUTHORITY SECTION:\na. 1 SOA a. a. 1 1 1 1 1\na. 1 NS a.\n"
                ';; ANSWER SECTION:\n_ftp._tcp.b. 1 URI 1 1 "ftp://a/"\n')
@@ -180,3 +180,33 @@ def test_what_an_incremental_transfer_deletes_has_no_findings():
 def test_generate_stops_after_128_mib():
     line = b'$GENERATE 1-1000000 _ftp._tcp.example. 300 URI "1 1 \\"a:b\\"' + b" " * 500000 + b'"\n'
     assert "128 MiB" in run("audit", capture=line, status=3).stderr
+
+
+APEX = "$ORIGIN example.\n$TTL 300\n@ SOA ns admin 1 1 1 1 1\n@ NS ns\nns A 192.0.2.1\n"
+
+
+@pytest.mark.parametrize("more, target, is_missing", [
+    ("", "ftp://a7.b.example/", True), ("a7.b TXT x", "ftp://a7.b.example/", True),
+    ("*.a7.b A 192.0.2.1", "ftp://a7.b.example/", True), ("", "ftp://example/", True),
+    ("$GENERATE 1-6 a$.b A 192.0.2.$", "ftp://a7.b.example/", True),
+    ("$GENERATE 1-7 a$.b A 192.0.2.$", "ftp://a7.b.example/", False),
+    ("A7.b AAAA ::2", "ftp://a7.B.example./", False), ("b NS ns", "ftp://a7.b.example/", False),
+    ("a7.b CNAME ns", "ftp://a7.b.example/", False), ("b DNAME x.", "ftp://a7.b.example/", False),
+    ("* A 192.0.2.1", "ftp://a7.b.example/", False), ("*.b CNAME ns", "ftp://a7.b.example/", False),
+    ("", "ftp://a.other/", False), ("", "sip:desk@example", False)])
+def test_a_target_needs_an_address_in_its_zone(more, target, is_missing):
+    text = f'{APEX}{more}\n_ftp._tcp URI 1 1 "{target}"\n'
+    assert ("zone-target-missing" in codes(capture=text.encode())) == is_missing
+
+
+def test_no_check_of_a_zone_is_skipped_in_silence():
+    record = '_ftp._tcp.example. 300 URI 1 1 "ftp://a.example/"\n'
+    export = "example 300 SOA ns.example. a.example. 1 1 1 1 1\nexample. 300 NS ns.example.\n"
+    assert "SOA" in document("audit", "--origin", "example",
+                             capture=(export + record).encode())["caveat"]
+    fragment = document("audit", capture=("$TTL 300\n" + record).encode())
+    assert not fragment["findings"] and "not whole" in str(fragment["hints"])
+
+
+def test_uri_is_also_a_kind_of_certificate():
+    assert document("audit", capture=(APEX + "key CERT URI 0 0 AAAA\n").encode())["caveat"] is None

@@ -75,10 +75,12 @@ static bool lists_types(uint16_t type)
 static line_kind check_other(uint16_t type, const GString *line, const char *rdata, bool may_guess,
                              uridoa_error *error)
 {
-    enum { TYPE_SIG = 24 };
+    enum { TYPE_SIG = 24, TYPE_CERT = 37 };
     if (type == URIDOA_TYPE_RRSIG || type == TYPE_SIG) {
         return LINE_OTHER;
     }
+    /* URI is also a kind of certificate (RFC 4398, section 2.1). */
+    rdata = type == TYPE_CERT ? find_word(rdata, 1) : rdata;
     const char *within = find_within(rdata, begins_our_record);
     line_kind kind = LINE_BROKEN;
     if (within == NULL && may_guess && !lists_types(type)) {

@@ -45,6 +45,7 @@ struct record_reader {
     generator generated;
     uint64_t generated_count;
     uint64_t generated_bytes;
+    uint64_t generated_addresses;
     GQueue rewritten; /* lines that wait to be read */
     tool_state tool;
     record_summary summary;
@@ -369,8 +370,8 @@ static bool read_line(record_reader *reader, GString *line, bool own, text_recor
     return true;
 }
 
-/* The current owner stays as it was. Of other types, only those that may hide ours are spelt out.
- */
+/* The current owner stays as it was. Of other types, only addresses and those that may hide ours
+ * are spelt out. */
 static bool read_generated(record_reader *reader, GString *line, text_record *record)
 {
     uint64_t faults = reader->summary.faults;
@@ -386,6 +387,10 @@ static bool read_generated(record_reader *reader, GString *line, text_record *re
                     reader->generated_bytes > LIMIT_GENERATED_BYTES)) {
         report(reader, "$GENERATE is not followed beyond 1,048,576 records or 128 MiB", 0);
     }
+    bool is_address = found && (type == URIDOA_TYPE_A || type == URIDOA_TYPE_AAAA);
+    reader->summary.lacks_addresses |=
+        is_address && ++reader->generated_addresses > LIMIT_GENERATED;
+    matters |= is_address && !reader->summary.lacks_addresses;
     if (!matters || reader->summary.faults > faults) {
         generator_close(&reader->generated);
     }

@@ -16,6 +16,7 @@ typedef struct {
     bool has_soa;
     bool has_origin;
     bool has_directives;
+    bool lacks_addresses;   /* $GENERATE makes more of them than the limit */
     bool is_of_answers;     /* as tools print them, so SOA and NS records make no zone */
     bool has_whole_answers; /* as dig prints them */
     char *status;           /* the last response code other than NOERROR that a tool printed */

@@ -32,10 +32,12 @@ typedef struct {
     uint32_t serial;
     uint16_t rr_class;
     uint16_t soa_faults;
+    bool begins_with_soa;
     bool is_signed;
     bool is_incremental; /* as dig prints an IXFR */
     bool is_zone;        /* these two once it is closed */
     bool is_whole;
+    bool lacks_hosts;
 } zone_facts;
 
 struct held_zone {
@@ -45,6 +47,7 @@ struct held_zone {
     scratch memory;
     size_t size;
     table names;
+    table hosts; /* the names that have an address */
     GStringChunk *files;
     uint32_t number;
     uint64_t faults_before; /* of the text, when this zone began */
@@ -61,6 +64,7 @@ held_zone *held_zone_new(bool with_soa, uint64_t *counts)
                         .with_soa = with_soa};
     zone->counts = counts;
     table_init(&zone->names, sizeof(name_entry), LIMIT_TRANSFER_BYTES);
+    table_init(&zone->hosts, 0, LIMIT_TRANSFER_BYTES);
     return zone;
 }
 
@@ -70,6 +74,7 @@ void held_zone_free(held_zone *zone)
     g_string_chunk_free(zone->files);
     scratch_clear(&zone->memory);
     table_clear(&zone->names);
+    table_clear(&zone->hosts);
     g_free(zone);
 }
 
@@ -79,17 +84,30 @@ static name_entry *find(const held_zone *zone, const uint8_t *name, size_t size,
     return table_find(&zone->names, &key);
 }
 
+/* The private types are those of PowerDNS and Windows, which make addresses when they are asked. */
+static bool gives_address(uint16_t type)
+{
+    enum { TYPE_HTTPS = 65, FIRST_PRIVATE_TYPE = 65280, TYPE_SIGNING_STATE = 65534 };
+    return type == URIDOA_TYPE_A || type == URIDOA_TYPE_AAAA || type == TYPE_HTTPS ||
+           (type >= FIRST_PRIVATE_TYPE && type != TYPE_SIGNING_STATE);
+}
+
 static void note_name(held_zone *zone, const text_record *record)
 {
     const uridoa_rr *rr = &record->item.rr;
     uint16_t type = rr->type == URIDOA_TYPE_RRSIG ? record->covered : rr->type;
-    if (!type_is_ours(type) && (rr->type != URIDOA_TYPE_CNAME && rr->type != URIDOA_TYPE_NS &&
-                                rr->type != URIDOA_TYPE_DNAME)) {
+    bool is_host = gives_address(rr->type);
+    if (!is_host && !type_is_ours(type) && rr->type != URIDOA_TYPE_CNAME &&
+        rr->type != URIDOA_TYPE_NS && rr->type != URIDOA_TYPE_DNAME) {
         return;
     }
     uridoa_name owner = record->item.owner;
     uridoa_name_lower(&owner);
-    table_key key = table_key_of(type, owner.wire, owner.length, NULL, 0);
+    table_key key = table_key_of(is_host ? 0 : type, owner.wire, owner.length, NULL, 0);
+    if (is_host) {
+        zone->facts.lacks_hosts |= table_get(&zone->hosts, &key) == NULL;
+        return;
+    }
     name_entry *entry = table_get(&zone->names, &key);
     zone->overflowed |= entry == NULL;
     if (entry != NULL && rr->type == URIDOA_TYPE_RRSIG) {
@@ -140,6 +158,7 @@ static bool take_soa(held_zone *zone, const text_record *record)
     uridoa_name_lower(&owner);
     if (facts->apex.length == 0) {
         facts->apex = owner;
+        facts->begins_with_soa = facts->records == 0;
         facts->serial = record->serial;
         facts->rr_class = item->rr.rr_class;
         facts->soa_faults = item->faults;
@@ -216,6 +235,44 @@ static zone_fault judge_place(const held_zone *zone, const uridoa_name *owner, c
                                                                   : ZONE_FAULT_COUNT;
 }
 
+static bool leads_to_address(const held_zone *zone, const uint8_t *name, size_t size)
+{
+    table_key key = table_key_of(0, name, size, NULL, 0);
+    return table_find(&zone->hosts, &key) != NULL ||
+           find(zone, name, size, URIDOA_TYPE_CNAME) != NULL;
+}
+
+/* A sip: or mailto: target has no host here: clients look for its domain's SRV or MX records. */
+static bool lacks_target(const held_zone *zone, const held_record *held, const uridoa_name *owner)
+{
+    const uint8_t *rdata = held->bytes + held->owner_size;
+    uridoa_record record;
+    uridoa_record_decode_rdata(&record, held->rr.type, rdata, (uint16_t)held->rr.rdata.length,
+                               owner);
+    const uridoa_target *target = uridoa_record_target(&record);
+    g_autofree char *text =
+        target != NULL && target->host.length > 0 && uridoa_record_is_usable(&record)
+            ? uridoa_target_host(target, rdata)
+            : NULL;
+    uridoa_name host;
+    uridoa_error error;
+    if (text == NULL || g_hostname_is_ip_address(text) ||
+        !uridoa_name_parse(&host, text, strlen(text), NULL, &error) ||
+        !uridoa_name_is_within(&host, &zone->facts.apex) || is_hidden(zone, &host) ||
+        leads_to_address(zone, host.wire, host.length)) {
+        return false;
+    }
+    /* Each ancestor in turn gets the label of a wildcard, in place of the label before it. */
+    for (size_t at = 0; host.length - at > zone->facts.apex.length;) {
+        at += host.wire[at] + 1U;
+        memcpy(host.wire + at - 2, "\1*", 2);
+        if (leads_to_address(zone, host.wire + at - 2, host.length - at + 2)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static void judge(const held_zone *zone, held_record *record)
 {
     uridoa_name owner = {.length = 1};
@@ -234,6 +291,10 @@ static void judge(const held_zone *zone, held_record *record)
     zone_fault place = judge_place(zone, &owner, &record->rr, own);
     record->faults =
         (uint16_t)((record->faults & ~excused) | (place < ZONE_FAULT_COUNT ? 1U << place : 0));
+    if (!zone->facts.lacks_hosts && place == ZONE_FAULT_COUNT &&
+        lacks_target(zone, record, &owner)) {
+        record->faults |= 1U << ZONE_TARGET_MISSING;
+    }
     record->rr.ttl = own->ttl <= INT32_MAX ? own->ttl : 0; /* RFC 2181, section 8 */
 }
 
@@ -250,6 +311,12 @@ void held_zone_close(held_zone *zone, const record_summary *text)
     facts->is_whole = facts->is_zone && facts->apex.length > 0 && !zone->overflowed &&
                       text->faults == zone->faults_before;
     zone->faults_before = text->faults;
+    facts->lacks_hosts |= !facts->is_whole || text->lacks_addresses;
+    zone->counts[COUNT_ZONES_IN_PART] += facts->is_zone && facts->lacks_hosts;
+    facts->lacks_hosts |= facts->apex.length == 1 && !text->has_origin;
+    zone->counts[COUNT_MISPLACED_SOA] += facts->begins_with_soa && !has_servers &&
+                                         !facts->is_incremental && !text->is_of_answers &&
+                                         !facts->is_zone && zone->held->len > 0;
     zone->counts[COUNT_ZONES] += facts->is_zone;
     zone->counts[COUNT_ZONES_WITHOUT_ORIGIN] +=
         facts->is_zone && facts->apex.length == 1 && !text->has_origin;
@@ -274,7 +341,9 @@ bool held_zone_next(held_zone *zone, text_item *item)
         g_array_set_size(zone->held, 0);
         scratch_reset(&zone->memory);
         table_clear(&zone->names);
+        table_clear(&zone->hosts);
         table_init(&zone->names, sizeof(name_entry), LIMIT_TRANSFER_BYTES);
+        table_init(&zone->hosts, 0, LIMIT_TRANSFER_BYTES);
         return false;
     }
     const held_record *record = &g_array_index(zone->held, held_record, zone->given++);
