@@ -24,6 +24,8 @@ const counter_info counter_infos[COUNTER_COUNT] = {
     [COUNT_ZONES_IN_PART] = {"", "zones_in_part", "zones that are not whole"},
     [COUNT_MISPLACED_SOA] = {"", "misplaced_soa",
                              "texts whose SOA record has no NS record beside it"},
+    [COUNT_WITHOUT_OWNER] = {"", "records_without_owner",
+                             "URI records in a text that leaves out their owner"},
     [SKIPPED_OUT_OF_TIME] = {"skipped", "out_of_time", "left out by --since or --until"},
     [SKIPPED_FILTERED] = {"skipped", "filtered", "left out by -f"},
     [SKIPPED_NOT_MATCHED] = {"skipped", "not_matched", "DNS messages left out by --match"},

@@ -38,6 +38,7 @@ static const struct {
     {0, MAGIC(";BIND LOG V9"),
      "a journal of BIND; to get its zone with the changes as text, run: named-compilezone -j -o - "
      "ZONE ZONE-FILE"},
+
     {0, MAGIC("uridoa partial"), "a partial result; read it with: uridoa merge"},
 };
 
@@ -46,8 +47,9 @@ enum { LOOKED_AT = 1024 };
 static bool is_tcpdump_text(cursor head)
 {
     g_autofree char *text = g_strndup((const char *)cursor_here(&head), cursor_left(&head));
-    return g_regex_match_simple("^(\\S+ )?\\d\\d:\\d\\d:\\d\\d\\.\\d+ |^\\d+\\.\\d+ IP6? ", text,
-                                G_REGEX_MULTILINE | G_REGEX_RAW, 0) &&
+    return g_regex_match_simple(
+               "^(\\S+ )?\\d\\d:\\d\\d:\\d\\d\\.\\d+ (?![A-Z][QR] )|^\\d+\\.\\d+ IP6? ", text,
+               G_REGEX_MULTILINE | G_REGEX_RAW, 0) &&
            strstr(text, "0x0000") == NULL;
 }
 
@@ -75,6 +77,9 @@ static bool is_text(cursor head)
 /* NULL for what is nothing that we know. */
 static const char *describe_known(cursor head)
 {
+    if (is_text(head) && is_tcpdump_text(head)) {
+        return "the text output of tcpdump; record packets with: tcpdump -w FILE";
+    }
     for (size_t row = 0; row < G_N_ELEMENTS(signatures); row++) {
         cursor in = head;
         if (cursor_skip(&in, signatures[row].offset) && cursor_left(&in) >= signatures[row].size &&
@@ -82,8 +87,12 @@ static const char *describe_known(cursor head)
             return signatures[row].description;
         }
     }
-    return is_text(head) && is_tcpdump_text(head)
-               ? "the text output of tcpdump; record packets with: tcpdump -w FILE"
+
+    bool has_banner = g_strstr_len((const char *)cursor_here(&head), (gssize)cursor_left(&head),
+                                   "listening on ") != NULL;
+    return has_banner && !is_text(head)
+               ? "a capture with tcpdump's messages mixed in. A terminal does that, and changes "
+                 "other bytes too. Capture again without the -t of ssh or docker, and without 2>&1"
                : NULL;
 }
 

@@ -27,6 +27,9 @@ static const char *const fixed_hints[COUNTER_COUNT] = {
     [COUNT_MISPLACED_SOA] =
         "No NS record has the same owner as the SOA record, so servers refuse this zone. If that "
         "owner is the zone's name, write it with a final dot.",
+    [COUNT_WITHOUT_OWNER] =
+        "The text leaves out the owner, as dig +short does. So the service labels were not "
+        "checked, nor whether the target fits that service. Paste dig's whole answer.",
     [LOST_LOGGED_MESSAGES] = "The dnstap log has entries without their DNS message. CoreDNS logs "
                              "it only if its dnstap line ends with: full",
 };

@@ -131,8 +131,12 @@ static void end_records(text_reader *reader)
             G_GNUC_UNUSED g_autoptr(GByteArray) none =
                 hex_read(text, (uridoa_range){0, (uint32_t)reader->whole->len}, &error);
         }
-        take_runs(reader, runs, &error);
+        /* A text that speaks of our types in another notation has no faulty hex digit. */
+        if (summary->not_understood == 0 || error.message == NULL) {
+            take_runs(reader, runs, &error);
+        }
     }
+    reader->counts[COUNT_WITHOUT_OWNER] = summary->without_owner;
     g_autofree char *prefix = g_strconcat(reader->path != NULL ? name_of(reader) : "",
                                           reader->path != NULL ? ": " : "", NULL);
     if (summary->records > 0 && summary->not_understood > 0) {
@@ -208,6 +212,15 @@ bool text_reader_succeeded(const text_reader *reader, GError **error)
     }
     if (faults > 0) {
         return fail(error, "%s could not be read", say_count(faults, "line").text);
+    }
+    if (summary->records == 0 && summary->status == NULL && reader->wire_given == 0 &&
+        summary->not_understood > 0) {
+        return fail(error,
+                    "line %" G_GUINT64_FORMAT
+                    " has a record or a query in a notation that is not read, such as dnsmasq's "
+                    "dns-rr, a DNS provider's JSON or the text of dnstap-read. Ask the server with "
+                    "dig, export a zone file, or give the dnstap file itself",
+                    summary->first_not_understood);
     }
     return summary->records > 0 || summary->status != NULL || reader->wire_given > 0 ||
            fail(error,

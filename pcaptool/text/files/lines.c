@@ -77,6 +77,10 @@ bool lines_next(line_source *lines)
     size_t length = zone_entry_length(start, MIN(buffer->len - lines->next, LIMIT_LINE_BYTES));
     g_string_append_len(g_string_truncate(lines->line, 0), start, (gssize)length);
     lines->had_odd_blanks = tidy_blanks(lines->line);
+    if (lines->line->len > 0 && lines->margin > 0) {
+        lines->margin = MIN(lines->margin, strspn(lines->line->str, " \t"));
+        g_string_erase(lines->line, 0, (gssize)lines->margin);
+    }
     lines->number = lines->passed + 1;
     for (const char *at = start; (at = memchr(at, '\n', length + 1 - (size_t)(at - start))) != NULL;
          at++) {
@@ -86,9 +90,21 @@ bool lines_next(line_source *lines)
     return true;
 }
 
-void lines_extend(line_source *lines, size_t length)
+void lines_end_after(line_source *lines, size_t length)
 {
-    for (; lines->next < lines->start + length; lines->next++) {
+    lines->passed = lines->number - 1;
+    for (lines->next = lines->start; lines->next < lines->start + length; lines->next++) {
         lines->passed += lines->buffer->str[lines->next] == '\n';
+    }
+}
+
+void lines_join_indented(line_source *lines, size_t spaces)
+{
+    for (const char *next; strspn(next = lines->buffer->str + lines->next, " ") >= spaces &&
+                           lines->line->len < LIMIT_LINE_BYTES;) {
+        size_t length = strcspn(next, "\n");
+        g_string_append_len(lines->line, next + spaces - 1, (gssize)(length - spaces + 1));
+        lines->next += length + (next[length] == '\n');
+        lines->passed++;
     }
 }

@@ -10,6 +10,7 @@ typedef struct {
     size_t next;     /* where the next line begins in the buffer */
     size_t start;    /* where the line at hand began */
     uint64_t passed; /* lines before that */
+    size_t margin;   /* the blanks to take off each line, until one has fewer */
 
     /* The line at hand, without its line break. The caller may change it. */
     GString *line;
@@ -27,8 +28,11 @@ const GString *lines_whole_text(line_source *lines, size_t limit);
 /* False at the end. A parenthesis that is never closed joins nothing, so it costs one line only. */
 bool lines_next(line_source *lines);
 
-/* Makes the line at hand reach to this many bytes from its start, if it does not yet. */
-void lines_extend(line_source *lines, size_t length);
+/* Makes the next line begin this many bytes after the start of the one at hand. */
+void lines_end_after(line_source *lines, size_t length);
+
+/* Adds to the line at hand those after it that begin with at least this many spaces. */
+void lines_join_indented(line_source *lines, size_t spaces);
 
 /* Pages and word processors put in spaces that only look like spaces, and old editors end a file
  * with Ctrl-Z. Within quotes they are data. Each becomes one blank.

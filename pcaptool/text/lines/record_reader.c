@@ -159,6 +159,11 @@ static bool take_directive(record_reader *reader, const GString *line)
     reader->summary.has_directives |= origin || ttl || included != NULL || generated != NULL;
     reader->is_zone |= reader->summary.has_directives;
     reader->from_tool &= !reader->summary.has_directives;
+    /* No server takes an indented directive, so the text is an example that is indented as a whole.
+     */
+    if (reader->summary.records == 0) {
+        reader->files[reader->depth].lines->margin += strspn(line->str, " \t");
+    }
     if (included != NULL) {
         begin_include(reader, included);
     } else if (generated != NULL && !generator_open(&reader->generated, generated)) {
@@ -175,6 +180,9 @@ static void note_tool_output(record_reader *reader, const char *line)
     g_autofree char *status =
         strchr(line, ':') != NULL || strchr(line, '=') != NULL ? tool_line_status(line) : NULL;
     reader->from_tool |= status != NULL || g_str_has_prefix(line, "; <<>>");
+    if (strstr(line, ": No URI records found") != NULL) {
+        status = g_strdup("no URI records");
+    }
     reader->summary.has_whole_answers |= g_str_has_prefix(line, ";; ANSWER SECTION");
     reader->summary.is_of_answers |= tool_line_shows_answers(line);
     if (status != NULL && strcmp(status, "NOERROR") != 0) {
@@ -203,19 +211,24 @@ static void warn_of_relative_owner(record_reader *reader, const GString *line)
 static bool read_json(record_reader *reader, const GString *line)
 {
     line_source *lines = reader->files[reader->depth].lines;
-    if (*line->str != '{' || reader->other_json == FAULTS_SHOWN_MOST) {
-        return false;
+    /* kdig prints a transfer as an array of messages. */
+    const char *start = lines->buffer->str + lines->start;
+    size_t before = strspn(start, " \t[,]");
+    if (start[before] != '{' || reader->other_json == FAULTS_SHOWN_MOST) {
+        return line->str[strspn(line->str, " \t[,]")] == '\0';
     }
     char spare[URIDOA_MNEMONIC_SIZE];
     uint16_t rcode = 0;
-    size_t length = json_answer_read(lines->buffer->str + lines->start,
-                                     lines->buffer->len - lines->start, &reader->rewritten, &rcode);
+    size_t length = json_answer_read(start + before, lines->buffer->len - lines->start - before,
+                                     &reader->rewritten, &rcode);
     reader->other_json += length == 0;
     if (length > 0 && rcode != URIDOA_RCODE_NOERROR) {
         g_free(reader->summary.status);
         reader->summary.status = g_strdup(uridoa_rcode_name(rcode, spare));
     }
-    lines_extend(lines, length);
+    if (length > 0) {
+        lines_end_after(lines, before + length);
+    }
     return length > 0;
 }
 
@@ -223,8 +236,15 @@ static bool read_json(record_reader *reader, const GString *line)
 static line_kind read_other_form(record_reader *reader, GString *line, line_kind kind,
                                  text_item *item, uridoa_error *error)
 {
+    if (tool_line_says_nothing(line->str)) {
+        return LINE_EMPTY;
+    }
     if (reader->is_zone && !reader->from_tool) {
         return LINE_BROKEN;
+    }
+    size_t list_column = tool_line_list_column(line->str);
+    if (list_column > 0) {
+        lines_join_indented(reader->files[reader->depth].lines, list_column);
     }
     if (read_json(reader, line) ||
         tool_line_rewrite(&reader->tool, line->str, &reader->rewritten)) {
@@ -242,6 +262,7 @@ static line_kind read_other_form(record_reader *reader, GString *line, line_kind
         return record_line_read_rdata(&reader->zone, line, reader->options->type, &item->guessed,
                                       error);
     }
+    kind = tool_line_is_json_member(line->str) ? LINE_FOREIGN : kind;
     if (kind == LINE_FOREIGN && tool_line_mentions_ours(line->str) &&
         reader->summary.not_understood++ == 0) {
         reader->summary.first_not_understood = reader->files[0].lines->number;
@@ -367,6 +388,8 @@ static bool read_line(record_reader *reader, GString *line, bool own, text_recor
     }
     record->item.faults = faults_of(reader, &entry);
     fill_record(reader, kind == LINE_RECORD, record);
+    reader->summary.without_owner += record->is_wanted && record->item.owner.length == 0 &&
+                                     record->item.rr.type == URIDOA_TYPE_URI;
     return true;
 }
 

@@ -13,13 +13,14 @@ typedef struct {
     uint64_t first_passed_over;
     uint64_t not_understood; /* those of them that mention our types */
     uint64_t first_not_understood;
+    uint64_t without_owner; /* URI records */
     bool has_soa;
     bool has_origin;
     bool has_directives;
     bool lacks_addresses;   /* $GENERATE makes more of them than the limit */
     bool is_of_answers;     /* as tools print them, so SOA and NS records make no zone */
     bool has_whole_answers; /* as dig prints them */
-    char *status;           /* the last response code other than NOERROR that a tool printed */
+    char *status;           /* the last that a tool printed of a lookup that failed */
 } record_summary;
 
 /* A record of any type. Only one that is wanted has its RDATA. */

@@ -27,6 +27,15 @@ static void add_named(tool_state *state, char **groups, GQueue *lines)
     tool_line_add(lines, groups[1], groups[2], groups[3]);
 }
 
+/* Within YAML's apostrophes, two stand for one. */
+static void add_quoted(tool_state *state, char **groups, GQueue *lines)
+{
+    (void)state;
+    g_auto(GStrv) parts = g_strsplit(groups[3], "''", -1);
+    g_autofree char *rdata = g_strjoinv("'", parts);
+    tool_line_add(lines, groups[1], groups[2], rdata);
+}
+
 static void add_numbered(tool_state *state, char **groups, GQueue *lines)
 {
     (void)state;
@@ -95,7 +104,8 @@ bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines)
          add_typed},
         /* resolvectl query, and dig +yaml with its question */
         {"^\\s*(\\S+) (IN) (.*\\S)\\s+-- link: \\S+$", add_named},
-        {"^\\s+- '?(\\S+) (\\d+ IN) (.*?)'?$", add_named},
+        {"^\\s+- '(\\S+) (\\d+ IN) (.*)'$", add_quoted},
+        {"^\\s+- (\\S+) (\\d+ IN) (.*)", add_named},
         {"^\\s+- '?\\S+ IN \\S+$", add_nothing},
         /* Unbound's configuration, and unbound-control dump_cache */
         {"^\\s*local-data:\\s*(?|'(\\S+)(\\s+)(.*)'|\"(\\S+)(\\s+)(.*)\")\\s*(?:#[^'\"]*)?$",
@@ -116,6 +126,28 @@ bool tool_line_rewrite(tool_state *state, const char *line, GQueue *lines)
     return state->lists_references;
 }
 
+bool tool_line_says_nothing(const char *line)
+{
+    static GRegex *compiled;
+    g_auto(GStrv) groups = match(
+        &compiled, "^\\s*(OK$|zone \\S+/IN: |[A-Z0-9]+( \\d+){3}( \\d{14}){2} \\d+ \\S+ )", line);
+    return groups != NULL;
+}
+
+size_t tool_line_list_column(const char *line)
+{
+    static GRegex *compiled;
+    g_auto(GStrv) groups = match(&compiled, "^ *(URI|NAPTR) record: ", line);
+    return groups != NULL ? strlen(groups[0]) : 0;
+}
+
+bool tool_line_is_json_member(const char *line)
+{
+    static GRegex *compiled;
+    g_auto(GStrv) groups = match(&compiled, "^[\\s{[]*\"[^\"]*\"\\s*:", line);
+    return groups != NULL;
+}
+
 bool tool_line_is_command(const char *line)
 {
     static GRegex *compiled;
@@ -131,11 +163,11 @@ bool tool_line_is_command(const char *line)
 bool tool_line_mentions_ours(const char *line)
 {
     static GRegex *compiled;
-    g_auto(GStrv) groups =
-        match(&compiled,
-              "(?<![-/._]|no "
-              ")\\b(?:(?-i:URI|DOA)(?![-.:]\\w)|TYPE25[69]|(?:uri|doa)(?=\\W{1,3}\\d))\\b|krb5srv:",
-              line);
+    g_auto(GStrv) groups = match(&compiled,
+                                 "(?<![-/._]|no "
+                                 ")\\b(?:(?-i:URI|DOA)(?![-.:]\\w)|TYPE25[69]|(?:uri|doa)(?=\\W{1,"
+                                 "3}\\d))\\b|krb5srv:|dns-rr=[^,]*,25[69]\\b|/IN/(?:URI|DOA)\\b",
+                                 line);
     return groups != NULL;
 }
 

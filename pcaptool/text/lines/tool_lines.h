@@ -33,4 +33,12 @@ char *tool_line_status(const char *line);
 /* True for RDATA alone, as dig +short prints it. */
 bool tool_line_is_rdata(const char *line);
 
+/* True for a line of named-checkzone, or for a signature as dig +short prints it. */
+bool tool_line_says_nothing(const char *line);
+
+/* For a list of records that FreeIPA may have wrapped: the column at which it begins. Else 0. */
+size_t tool_line_list_column(const char *line);
+
+bool tool_line_is_json_member(const char *line);
+
 #endif
