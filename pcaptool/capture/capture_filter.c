@@ -9,6 +9,9 @@
 
 enum { SNAP_LENGTH = 262144, LINKTYPE_RAW = 101 };
 
+/* libpcap's time to compile grows with the square of the terms, and faster if it optimises. */
+enum { TERMS_MOST = 1000, OPTIMISED_TERMS_MOST = 100 };
+
 typedef struct {
     struct bpf_program program;
     bool compiled;
@@ -46,10 +49,24 @@ static bool asks_the_kernel(const struct bpf_program *program)
     return false;
 }
 
+static size_t count_terms(const char *expression)
+{
+    g_auto(GStrv) terms =
+        g_regex_split_simple("\\b(?:and|or)\\b|&&|\\|\\|", expression, G_REGEX_RAW, 0);
+    return g_strv_length(terms);
+}
+
+bool capture_filter_is_worth_optimising(const char *expression)
+{
+    return count_terms(expression) <= OPTIMISED_TERMS_MOST;
+}
+
 static bool compile(compilation *code, const char *expression, int link_type)
 {
     pcap_t *handle = pcap_open_dead(link_type, SNAP_LENGTH);
-    code->compiled = pcap_compile(handle, &code->program, expression, 1, PCAP_NETMASK_UNKNOWN) == 0;
+    code->compiled =
+        pcap_compile(handle, &code->program, expression,
+                     capture_filter_is_worth_optimising(expression), PCAP_NETMASK_UNKNOWN) == 0;
     if (!code->compiled && code->problem == NULL) {
         code->problem = g_strdup(pcap_geterr(handle));
     }
@@ -104,6 +121,13 @@ capture_filter *capture_filter_new(const char *expression, GError **error)
     static const int families[] = {DLT_EN10MB, DLT_IEEE802_11_RADIO, DLT_LINUX_SLL2, DLT_PFLOG};
     if (!platform_forbid_name_lookups() && names_a_host(expression)) {
         fail(error, "uridoa never looks up names; give the address");
+        return NULL;
+    }
+    if (count_terms(expression) > TERMS_MOST) {
+        fail(error,
+             "it has %zu terms, and the limit is %d; write neighbouring hosts as one net, such as: "
+             "net 192.0.2.0/24",
+             count_terms(expression), TERMS_MOST);
         return NULL;
     }
     compilation *trial = g_new0(compilation, 1);

@@ -16,6 +16,9 @@ void capture_filter_free(capture_filter *test);
 
 const char *capture_filter_expression(const capture_filter *test);
 
+/* False for an expression so long that libpcap would take seconds over that. */
+bool capture_filter_is_worth_optimising(const char *expression);
+
 /* Sets `error` for the first frame of a link type that the expression does not fit. No frame of
  * such a type passes. */
 bool capture_filter_passes(capture_filter *test, const frame *captured, const uint8_t *bytes,

@@ -1,6 +1,7 @@
 #include "capture/libpcap_feed.h"
 
 #include "base/bounds.h"
+#include "capture/capture_filter.h"
 #include "system/complain.h"
 #include "system/interrupt.h"
 #include "system/platform.h"
@@ -55,7 +56,8 @@ static bool activate(pcap_t *handle, GError **error)
 static bool set_filter(pcap_t *handle, const char *filter, GError **error)
 {
     struct bpf_program program;
-    bool set = pcap_compile(handle, &program, filter, 1, PCAP_NETMASK_UNKNOWN) == 0;
+    bool set = pcap_compile(handle, &program, filter, capture_filter_is_worth_optimising(filter),
+                            PCAP_NETMASK_UNKNOWN) == 0;
     if (set) {
         set = pcap_setfilter(handle, &program) == 0;
         pcap_freecode(&program);

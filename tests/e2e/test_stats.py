@@ -145,3 +145,11 @@ def test_queries_that_share_a_port_and_an_id_keep_their_responses():
                    (time + 0.001, to_client(response(uri("x:y", owner), owner=owner)))]
     found = stats(capture=pcap(frames))["uri"]
     assert (found["lookups"], found["outcomes"]["answer"]) == (2, 2)
+
+
+def test_a_long_filter_works_up_to_its_limit():
+    hosts = [f"host 10.0.{number // 250}.{number % 250}" for number in range(1000)]
+    capture = pcap([to_client(response())])
+    assert stats("-f", " or ".join([*hosts[:150], "udp"]), capture=capture)["dns"]["responses"] == 1
+    assert "limit is 1000" in run("-f", " || ".join([*hosts, "udp"]), capture=capture,
+                                  status=2).stderr
