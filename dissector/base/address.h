@@ -34,7 +34,12 @@ typedef struct {
     uint16_t destination_port;
     transport transport;
     source_kind source_kind;
+    uint16_t packet_id; /* of IPv4, which a copy of the packet shares; else 0 */
+    uint8_t log_kinds;  /* of dnstap: a bit for each kind of entry that the response may have */
 } route;
+
+/* The bit in `log_kinds` which says that the log has had such a response before. */
+enum { LOG_HAS_RESPONSES = 1 };
 
 static inline address address_from(const uint8_t *bytes, size_t size)
 {
@@ -84,8 +89,12 @@ static inline address address_destination(const address *host)
 
 static inline route route_reversed(route way)
 {
-    return (route){way.destination, way.source,    way.destination_port,
-                   way.source_port, way.transport, way.source_kind};
+    route back = way;
+    back.source = way.destination;
+    back.destination = way.source;
+    back.source_port = way.destination_port;
+    back.destination_port = way.source_port;
+    return back;
 }
 
 static inline bool route_uses_port(const route *way, uint16_t port)

@@ -24,4 +24,9 @@ static inline uint64_t time_distance(uint64_t one, uint64_t other)
     return one > other ? one - other : other - one;
 }
 
+static inline uint64_t time_since(uint64_t then, uint64_t now)
+{
+    return now > then ? now - then : 0;
+}
+
 #endif

@@ -9,8 +9,20 @@ struct matcher {
     void *context;
     size_t size;
     uint64_t dropped;
-    uint64_t shared_until; /* while an exchange may be filed under its subject */
+    uint64_t shared_until;  /* while an exchange may be filed under its subject */
+    expiring_map *unpaired; /* of exchange_state: the latest exchanges that ended with one half */
+    uint64_t in_step;
+    uint64_t out_of_step;
+    uint8_t answered_log_kinds;
 };
+
+typedef struct {
+    address host;
+    bool has_answered;
+} asked_server;
+
+/* A mirror port's copy of a query follows within this. */
+#define MIRROR_INTERVAL MILLISECOND
 
 typedef struct {
     exchange_state next;
@@ -31,12 +43,34 @@ static const transition on_response[] = {
     [EXCHANGE_UNASKED] = {EXCHANGE_UNASKED, MATCH_COPY},
 };
 
+/* If the clocks of the two directions differ, a query and its response each end alone. */
+static void note_pairing(matcher *pairs, expiring_map_key key, const exchange *one)
+{
+    if (one->state == EXCHANGE_ANSWERED) {
+        ++*(one->answer_time + MIRROR_INTERVAL < one->first_time ? &pairs->out_of_step
+                                                                 : &pairs->in_step);
+        return;
+    }
+    key.hosts[1] = one->server;
+    key.detail = one->name_hash;
+    exchange_state *other_half = expiring_map_add(pairs->unpaired, &key, 0);
+    bool fits = *other_half != EXCHANGE_NEW && *other_half != one->state;
+    pairs->out_of_step += fits;
+    *other_half = fits ? EXCHANGE_NEW : one->state;
+}
+
+bool matcher_would_see_response(const matcher *pairs, const exchange *one)
+{
+    return one->log_kinds == 0 || (one->log_kinds & pairs->answered_log_kinds) != 0;
+}
+
 static void let_go(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
-    (void)key;
     matcher *pairs = context;
     exchange *one = value;
     pairs->dropped += crowded && one->state == EXCHANGE_WAITING;
+    one->is_in_doubt |= crowded || !matcher_would_see_response(pairs, one);
+    note_pairing(pairs, *key, one);
     if (pairs->release != NULL) {
         pairs->release(one, pairs->context);
     }
@@ -46,28 +80,28 @@ static void let_go(const expiring_map_key *key, void *value, bool crowded, void 
 matcher *matcher_new(size_t size, exchange_release *release, void *context)
 {
     matcher *pairs = g_new(matcher, 1);
-    *pairs =
-        (matcher){expiring_map_new((expiring_map_plan){.value_size = size,
-                                                       .extra_size = sizeof(uridoa_name),
-                                                       .most = LIMIT_QUERIES,
-                                                       .patience = LIMIT_QUERY_WAIT,
-                                                       .retired_patience = LIMIT_LATE_PACKET_WAIT,
-                                                       .release = let_go,
-                                                       .context = pairs}),
-                  release,
-                  context,
-                  size,
-                  0,
-                  0};
+    *pairs = (matcher){.release = release, .context = context, .size = size};
+    pairs->exchanges =
+        expiring_map_new((expiring_map_plan){.value_size = size,
+                                             .extra_size = sizeof(uridoa_name),
+                                             .most = LIMIT_QUERIES,
+                                             .patience = LIMIT_QUERY_WAIT,
+                                             .retired_patience = LIMIT_LATE_PACKET_WAIT,
+                                             .release = let_go,
+                                             .context = pairs});
+    pairs->unpaired = expiring_map_new((expiring_map_plan){
+        .value_size = sizeof(uint64_t), .most = LIMIT_QUERIES / 16, .patience = LIMIT_QUERY_WAIT});
     return pairs;
 }
 
-uint64_t matcher_free(matcher *pairs)
+matcher_result matcher_free(matcher *pairs)
 {
     expiring_map_free(pairs->exchanges);
-    uint64_t dropped = pairs->dropped;
+    expiring_map_free(pairs->unpaired);
+    matcher_result result = {pairs->dropped,
+                             pairs->out_of_step > MAX(pairs->in_step, 1) ? pairs->out_of_step : 0};
     g_free(pairs);
-    return dropped;
+    return result;
 }
 
 static expiring_map_key key_of(const uridoa_message *message, const route *way)
@@ -82,6 +116,15 @@ void matcher_fetch(const matcher *pairs, const uridoa_message *message, const ro
 {
     expiring_map_key key = key_of(message, way);
     expiring_map_fetch(pairs->exchanges, &key);
+}
+
+static void set_question(const matcher *pairs, exchange *one, const dns_question *asked)
+{
+    one->type = asked->type;
+    one->name = (uridoa_name *)((char *)one + pairs->size);
+    one->name_hash = asked->hash;
+    one->name->length = asked->name->length;
+    memcpy(one->name->wire, asked->name->wire, asked->name->length);
 }
 
 /* An exchange is filed under its client and id, so that an error without a question finds it. If
@@ -102,41 +145,86 @@ static exchange *find_or_add(matcher *pairs, expiring_map_key *key, const dns_qu
         one = expiring_map_add(pairs->exchanges, key, time);
     }
     if (one->state == EXCHANGE_NEW) {
-        one->type = asked->type;
-        one->name = (uridoa_name *)((char *)one + pairs->size);
-        one->name_hash = asked->hash;
-        one->name->length = asked->name->length;
-        memcpy(one->name->wire, asked->name->wire, asked->name->length);
+        set_question(pairs, one, asked);
     }
     return one;
 }
 
-/* An exchange with more servers than the limit takes a response from any. */
-static bool was_asked(const exchange *one, const address *server)
+/* Of an exchange with several. If it has as many as the limit, the last stands for any other. */
+static asked_server *find_server(const exchange *one, const address *server)
 {
     for (guint at = 0; one->other_servers != NULL && at < one->other_servers->len; at++) {
-        if (at + 1 == LIMIT_EXCHANGE_SERVERS ||
-            address_equal(&g_array_index(one->other_servers, address, at), server)) {
-            return true;
+        asked_server *asked = &g_array_index(one->other_servers, asked_server, at);
+        if (at == LIMIT_EXCHANGE_SERVERS || address_equal(&asked->host, server)) {
+            return asked;
         }
     }
-    return address_equal(&one->server, server);
+    return NULL;
+}
+
+static bool was_asked(const exchange *one, const address *server)
+{
+    return address_equal(&one->server, server) || find_server(one, server) != NULL;
 }
 
 static void add_server(exchange *one, const address *server)
 {
-    if (!was_asked(one, server)) {
-        if (one->other_servers == NULL) {
-            one->other_servers = g_array_new(FALSE, FALSE, sizeof(address));
-        }
-        g_array_append_vals(one->other_servers, server, 1);
+    if (was_asked(one, server)) {
+        return;
     }
+    if (one->other_servers == NULL) {
+        one->other_servers = g_array_new(FALSE, FALSE, sizeof(asked_server));
+        g_array_append_vals(one->other_servers,
+                            &(asked_server){one->server, one->state != EXCHANGE_WAITING}, 1);
+    }
+    g_array_append_vals(one->other_servers, &(asked_server){*server, false}, 1);
+}
+
+/* After these, a client goes on to the next server, and takes what that says. */
+static bool is_server_fault(const exchange *one)
+{
+    return one->result == RESPONSE_ERROR || one->result == RESPONSE_UPWARD;
+}
+
+static bool waits_for_another(const exchange *one, uint64_t time)
+{
+    bool is_silent = false;
+    for (guint at = 0; one->other_servers != NULL && at < one->other_servers->len; at++) {
+        is_silent |= !g_array_index(one->other_servers, asked_server, at).has_answered;
+    }
+    return is_silent && time_since(one->first_time, time) < CLIENT_WAIT;
+}
+
+/* For a query that has the port, id and question of an exchange that has had its response. */
+static bool begins_anew(const exchange *one, const route *way, uint64_t time)
+{
+    if (way->transport == TRANSPORT_TCP || way->source_kind != SOURCE_PACKET) {
+        return time >= one->answer_time;
+    }
+    bool is_at_once = time_distance(one->first_time, time) < MIRROR_INTERVAL;
+    if (time < one->answer_time || (is_at_once && way->packet_id == one->packet_id)) {
+        return false;
+    }
+    if (!was_asked(one, &way->destination)) {
+        return !is_at_once && !is_server_fault(one);
+    }
+    return !is_server_fault(one) || !waits_for_another(one, time);
 }
 
 static match_result take_query(matcher *pairs, expiring_map_key *key, const route *way,
                                uint64_t time, const dns_question *asked)
 {
     exchange *one = find_or_add(pairs, key, asked, time);
+    if (one->state == EXCHANGE_ANSWERED && begins_anew(one, way, time)) {
+        /* At the server, a repeat may arrive just after a slow response has left. */
+        bool may_have_crossed = time_since(one->answer_time, time) < COPY_INTERVAL &&
+                                time_since(one->first_time, one->answer_time) > COPY_INTERVAL;
+        let_go(key, one, false, pairs);
+        memset(one, 0, pairs->size);
+        expiring_map_renew(pairs->exchanges, one, time);
+        set_question(pairs, one, asked);
+        one->is_in_doubt = may_have_crossed;
+    }
     transition move = on_query[one->state];
     one->state = move.next;
     if (move.kind == MATCH_QUERY) {
@@ -145,9 +233,12 @@ static match_result take_query(matcher *pairs, expiring_map_key *key, const rout
     add_server(one, &way->destination);
     if (move.kind != MATCH_REPEAT) {
         one->first_time = time;
+        one->packet_id = way->packet_id;
+        one->log_kinds = way->log_kinds & (uint8_t)~LOG_HAS_RESPONSES;
     } else if (one->other_servers != NULL ||
                time_distance(one->first_time, time) >= COPY_INTERVAL) {
         one->was_repeated = true;
+        one->is_in_doubt = false;
         expiring_map_renew(pairs->exchanges, one, one->first_time);
     }
     return (match_result){move.kind, one, NULL};
@@ -162,22 +253,24 @@ static bool is_from_stranger(const exchange *one, const route *way)
            !was_asked(one, &way->source);
 }
 
-/* A client that has an error goes on to the next server, and takes what that says. */
 static match_result take_result(matcher *pairs, exchange *one, const uridoa_message *message,
                                 const route *way, uint64_t time, response_kind result)
 {
     transition move = on_response[one->state];
-    if (move.kind == MATCH_COPY &&
-        (one->result != RESPONSE_ERROR || one->rcode == message->rcode)) {
-        return (match_result){MATCH_COPY, one, NULL};
-    }
-    address before = one->server;
-    one->server = way->source;
     if (move.kind == MATCH_UNASKED) {
         one->first_time = time;
     } else {
-        add_server(one, &before);
+        add_server(one, &way->source);
     }
+    asked_server *answerer = find_server(one, &way->source);
+    if (answerer != NULL) {
+        answerer->has_answered = true;
+    }
+    if (move.kind == MATCH_COPY &&
+        (!is_server_fault(one) || (one->rcode == message->rcode && one->result == result))) {
+        return (match_result){MATCH_COPY, one, NULL};
+    }
+    one->server = way->source;
     one->state = move.next;
     one->answer_time = time;
     one->result = result;
@@ -192,6 +285,9 @@ match_result matcher_take(matcher *pairs, const uridoa_message *message, const r
                           uint64_t time, const dns_question *asked, bool has_records)
 {
     expiring_map_key key = key_of(message, way);
+    if ((way->log_kinds & LOG_HAS_RESPONSES) != 0) {
+        pairs->answered_log_kinds |= way->log_kinds;
+    }
     if ((message->flags & URIDOA_FLAG_QR) == 0) {
         return take_query(pairs, &key, way, time, asked);
     }

@@ -3,11 +3,15 @@
 #ifndef EXCHANGE_MATCHER_H
 #define EXCHANGE_MATCHER_H
 
+#include "base/counter.h"
 #include "base/stamp.h"
 #include "exchange/response.h"
 
 /* Copies from a mirror port come within this; a client's retries never do. */
 #define COPY_INTERVAL (200 * MILLISECOND)
+
+/* How long a client waits for a response: the default of glibc, musl and dig. */
+#define CLIENT_WAIT (5 * SECOND)
 
 typedef enum {
     EXCHANGE_NEW,
@@ -23,18 +27,21 @@ typedef struct {
     uint16_t type;
 } dns_question;
 
-/* The queries of one client address, port, id and question, whatever server they went to. It stays
- * a little while after its answer, so that copies find it. */
+/* The queries of one client address, port, id and question, whatever server they went to, until a
+ * response ends them. It stays a little while after that, so that copies find it. */
 typedef struct {
     uint64_t first_time;
     uint64_t answer_time;
     address server;        /* the first asked, or the one that answered */
-    GArray *other_servers; /* of addresses; NULL while only one was asked */
+    GArray *other_servers; /* all that were asked; NULL while that is only one */
     exchange_state state;
     response_kind result;
     uint16_t rcode;
     uint16_t type;
+    uint16_t packet_id; /* these two of its first query's route */
+    uint8_t log_kinds;
     bool was_repeated; /* so that more responses may come */
+    bool is_in_doubt;  /* if it has no response, the input does not show that none came */
     struct { /* the question of a discovery that it asks; see discovery/clients/queries.c */
         uint8_t step;
         uint8_t question;
@@ -77,8 +84,22 @@ typedef struct matcher matcher;
  * begins as zeros. `release` may be NULL. */
 matcher *matcher_new(size_t size, exchange_release *release, void *context);
 
-/* Returns how many exchanges it had to forget while they waited, for want of room. */
-uint64_t matcher_free(matcher *pairs);
+typedef struct {
+    uint64_t dropped;     /* exchanges that it had to forget while they waited, for want of room */
+    uint64_t out_of_step; /* responses whose time cannot be right, if that is so of most; else 0 */
+} matcher_result;
+
+matcher_result matcher_free(matcher *pairs);
+
+/* `counts` is indexed by counter. */
+static inline void matcher_result_count(matcher_result result, uint64_t *counts)
+{
+    counts[DROPPED_QUERIES] += result.dropped;
+    counts[COUNT_OUT_OF_STEP] += result.out_of_step;
+}
+
+/* False if the query is from a log that has shown no response of its kind so far. */
+bool matcher_would_see_response(const matcher *pairs, const exchange *one);
 
 /* Begins to fetch what the message will need. */
 void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way);

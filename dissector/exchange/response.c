@@ -14,6 +14,21 @@ bool response_has_answer(const uridoa_message *message, uint16_t type)
     return false;
 }
 
+/* A response does not say which zone its server was asked as. So only the root, and a zone that the
+ * name is not in, are surely no nearer. */
+static bool refers_upward(const uridoa_message *message)
+{
+    uridoa_name asked = {0};
+    uridoa_name zone = {0};
+    uridoa_position position = {0};
+    for (uridoa_rr rr; zone.length == 0 && uridoa_message_next(message, &position, &rr);) {
+        if (rr.section == URIDOA_QUESTION || rr.type == URIDOA_TYPE_NS) {
+            uridoa_rr_owner(message, &rr, rr.section == URIDOA_QUESTION ? &asked : &zone);
+        }
+    }
+    return zone.length == 1 || (asked.length > 0 && !uridoa_name_is_within(&asked, &zone));
+}
+
 response_kind response_classify(const uridoa_message *message, transport carrier, bool has_records)
 {
     if ((message->flags & URIDOA_FLAG_TC) != 0 && carrier != TRANSPORT_TCP) {
@@ -34,5 +49,8 @@ response_kind response_classify(const uridoa_message *message, transport carrier
                          response_has_answer(message, URIDOA_TYPE_DNAME);
         return has_alias ? RESPONSE_ALIAS : RESPONSE_OTHER_TYPE;
     }
-    return uridoa_message_is_referral(message) ? RESPONSE_REFERRAL : RESPONSE_NO_DATA;
+    if (!uridoa_message_is_referral(message)) {
+        return RESPONSE_NO_DATA;
+    }
+    return refers_upward(message) ? RESPONSE_UPWARD : RESPONSE_REFERRAL;
 }

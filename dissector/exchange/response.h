@@ -12,6 +12,7 @@ typedef enum {
     RESPONSE_NO_NAME,
     RESPONSE_ALIAS, /* and nothing about the name that it leads to */
     RESPONSE_REFERRAL,
+    RESPONSE_UPWARD,     /* a referral that leads no nearer to the name: a lame server's refusal */
     RESPONSE_TRUNCATED,  /* which a client throws away */
     RESPONSE_DAMAGED,    /* before any record of the type asked for */
     RESPONSE_OTHER_TYPE, /* records of another type alone, as a broken forwarder gives */

@@ -80,6 +80,8 @@ packet_kind layer_exported_pdu(packet *found)
         } else if (tag == PDU_ASKED_AT) {
             found->asked_at = (uint64_t)cursor_u32(&value) << 32;
             found->asked_at |= cursor_u32(&value);
+        } else if (tag == PDU_LOG_KINDS) {
+            found->log_kinds = (uint8_t)cursor_u32(&value);
         } else if (tag == PDU_PORT_TYPE) {
             tcp = cursor_u32(&value) == PDU_PORT_TCP;
         } else if (tag == PDU_SOURCE_PORT || tag == PDU_DESTINATION_PORT) {

@@ -124,6 +124,7 @@ static packet_kind ipv4(packet *found)
     found->source = cursor_here(&header);
     found->destination = found->source + IPV4_SIZE;
     found->address_size = IPV4_SIZE;
+    found->packet_id = id;
 
     if (header_size < FIXED_SIZE || (length != 0 && length < header_size)) {
         return skip(found, SKIPPED_BROKEN_HEADER);
@@ -155,6 +156,7 @@ static packet_kind ipv6(packet *found)
     found->source = cursor_here(&header);
     found->destination = found->source + IPV6_SIZE;
     found->address_size = IPV6_SIZE;
+    found->packet_id = 0;
     if (length != 0) { /* as above, and in a jumbogram */
         limit_to(found, length);
     }

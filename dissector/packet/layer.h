@@ -23,7 +23,8 @@ layer layer_ip;
 layer layer_udp, layer_tcp;
 /* tunnel.c */
 layer layer_gre, layer_etherip;
-layer *tunnel_on_port(uint16_t port); /* NULL for none */
+layer *tunnel_on_port(uint16_t port);    /* NULL for none */
+layer *tunnel_by_header(cursor payload); /* the one that it may be, or NULL */
 
 static inline packet_kind skip(packet *found, counter reason)
 {

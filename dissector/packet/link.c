@@ -220,6 +220,7 @@ packet_kind packet_decode(packet *found, const frame *captured, const uint8_t *b
     found->network = found->link_source = NULL;
     found->protocol = found->direction = 0;
     found->source_kind = SOURCE_PACKET;
+    found->packet_id = found->log_kinds = 0;
     found->subframes = (uridoa_range){0};
     found->depth = 0;
     return captured->link_type == LINK_TEXT ? text_message(found)

@@ -71,6 +71,8 @@ typedef struct {
     uint8_t direction;
     uint8_t source_kind;
     uint8_t stated_transport; /* of a message that came without its packet */
+    uint8_t log_kinds;        /* these two as in a route */
+    uint16_t packet_id;
     uint16_t source_port;
     uint16_t destination_port;
     struct {
@@ -157,7 +159,9 @@ static inline route packet_route(const packet *found, transport carrier)
                    found->source_port,
                    found->destination_port,
                    carrier,
-                   (source_kind)found->source_kind};
+                   (source_kind)found->source_kind,
+                   found->packet_id,
+                   found->log_kinds};
 }
 
 #endif

@@ -16,15 +16,14 @@ void port_set_init(port_set *ports)
 /* Skips a packet on another port, but notes the server's port if `payload` is DNS after all. */
 static packet_kind skip_port(packet *found, cursor payload, size_t length)
 {
-    if (packet_uses_port(found, PORT_ENCRYPTED_DNS)) {
-        return skip(found, SKIPPED_ENCRYPTED);
-    }
-    skip(found, SKIPPED_OTHER_PORT);
+    skip(found,
+         packet_uses_port(found, PORT_ENCRYPTED_DNS) ? SKIPPED_ENCRYPTED : SKIPPED_OTHER_PORT);
     uridoa_message message;
     /* NetBIOS borrows the format of DNS, and nothing else of it. */
     if (!packet_uses_port(found, PORT_NETBIOS_NAMES) &&
         dns_heuristic(payload, length, &message) == LIKE_DNS && message.has_question) {
         bool response = (message.flags & URIDOA_FLAG_QR) != 0;
+        found->skipped.reason = SKIPPED_OTHER_PORT;
         found->skipped.likely_dns_port = response ? found->source_port : found->destination_port;
     }
     return PACKET_SKIPPED;
@@ -71,6 +70,7 @@ static packet_kind udp_off_port_53(packet *found)
         return tunnel_into(found, to);
     }
     layer *tunnel = to != NULL ? to : tunnel_on_port(found->source_port);
+    tunnel = tunnel != NULL ? tunnel : tunnel_by_header(found->in);
     found->protocol = PROTOCOL_UDP;
     return tunnel != NULL ? try_tunnel(found, tunnel) : skip_port(found, found->in, length);
 }

@@ -166,3 +166,18 @@ layer *tunnel_on_port(uint16_t port)
     }
     return NULL;
 }
+
+/* Sites and container networks choose ports of their own for these two. */
+layer *tunnel_by_header(cursor payload)
+{
+    enum { VXLAN_FLAGS_MASK = 0x7b, VXLAN_HAS_ID = 0x08, GENEVE_VERSION_MASK = 0xc0 };
+    enum { PAYLOAD_IPV4 = 0x0800, PAYLOAD_IPV6 = 0x86dd };
+    uint8_t first = cursor_u8(&payload);
+    cursor_skip(&payload, 1);
+    uint16_t type = cursor_u16(&payload);
+    if ((first & GENEVE_VERSION_MASK) == 0 &&
+        (type == PAYLOAD_ETHERNET || type == PAYLOAD_IPV4 || type == PAYLOAD_IPV6)) {
+        return geneve;
+    }
+    return (first & VXLAN_FLAGS_MASK) == VXLAN_HAS_ID ? vxlan : NULL;
+}

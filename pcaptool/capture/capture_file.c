@@ -49,6 +49,7 @@ bool capture_file_is_text(const capture_file *file)
 void capture_file_add_counts(const capture_file *file, uint64_t *counts)
 {
     counts[COUNT_TEXT_INPUTS] += file->is_text;
+    counts[LOST_IN_KERNEL] += file->state.drops;
     for (counter each = 0; file->other.counts != NULL && each < COUNTER_COUNT; each++) {
         counts[each] += file->other.counts[each];
     }

@@ -12,7 +12,8 @@
 
 enum { CONTROL_START = 2, CONTROL_STOP = 3, CONTROL_SIZE_MOST = 512, FIELD_CONTENT_TYPE = 1 };
 enum { FAMILY_INET6 = 2 };
-enum { RESOLVER_QUERY = 3, FORWARDER_QUERY = 7 }; /* the type of each one's response is the next */
+/* The type of each one's response is the next. */
+enum { AUTH_QUERY = 1, RESOLVER_QUERY = 3, CLIENT_QUERY = 5, FORWARDER_QUERY = 7, LAST_TYPE = 14 };
 enum { SOCKET_TCP = 2, SOCKET_DOT = 3, SOCKET_DOH = 4, SOCKET_DNSCRYPT_TCP = 6 };
 
 typedef struct {
@@ -25,6 +26,8 @@ typedef struct {
     uint64_t entries;
     uint64_t last_time;
     uint64_t counts[COUNTER_COUNT];
+    uint64_t queries[UINT8_MAX + 1]; /* by the kinds of entry that their responses may have */
+    uint8_t answered_kinds;
     bool started;
     bool logs_queries; /* in entries of their own */
 } dnstap_log;
@@ -74,7 +77,29 @@ static route route_of_query(const Dnstap__Message *logged)
                    (uint16_t)logged->query_port,
                    (uint16_t)logged->response_port,
                    stream ? TRANSPORT_TCP : TRANSPORT_UDP,
-                   SOURCE_LOG};
+                   SOURCE_LOG,
+                   0,
+                   0};
+}
+
+static uint8_t kind_bit(uint32_t type)
+{
+    return (uint8_t)(1 << (CLAMP(type, AUTH_QUERY, LAST_TYPE) + 1) / 2);
+}
+
+/* The `log_kinds` of a route. BIND logs its answer to an AUTH_QUERY with RD as a CLIENT_RESPONSE.
+ */
+static uint8_t note_kinds(dnstap_log *log, uint32_t type, uint16_t flags, bool response)
+{
+    uint8_t kinds = kind_bit(type);
+    if (response) {
+        log->answered_kinds |= kinds;
+    } else {
+        kinds |= type == AUTH_QUERY && (flags & URIDOA_FLAG_RD) != 0 ? kind_bit(CLIENT_QUERY) : 0;
+        log->queries[kinds]++;
+    }
+    uint8_t answered = kinds & log->answered_kinds;
+    return answered != 0 ? answered | LOG_HAS_RESPONSES : kinds;
 }
 
 static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *logged,
@@ -100,6 +125,7 @@ static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *l
         }
         memcpy(wire.data, &(uint16_t){GUINT16_TO_BE(asked.id)}, sizeof asked.id);
     }
+    asked.way.log_kinds = note_kinds(log, logged->type, cursor_u16(&header), response);
     const route way = response ? route_reversed(asked.way) : asked.way;
     exported_pdu_add(frames, (stamp){log->entries, log->last_time}, &way, message,
                      response ? asked.time : 0);
@@ -195,6 +221,11 @@ static bool read_log(void *state, batch *frames, GError **error)
     do {
         read_whole_frames(log, frames);
     } while (frames->count == 0 && log->fault == NULL && read_more(log));
+    log->counts[COUNT_HALF_LOGGED] = 0;
+    for (size_t kinds = 0; kinds < G_N_ELEMENTS(log->queries); kinds++) {
+        log->counts[COUNT_HALF_LOGGED] +=
+            (kinds & log->answered_kinds) == 0 ? log->queries[kinds] : 0;
+    }
     if (frames->count == 0 && log->fault != NULL) {
         g_propagate_error(error, g_error_copy(log->fault));
     }

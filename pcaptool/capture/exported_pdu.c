@@ -1,6 +1,6 @@
 #include "capture/exported_pdu.h"
 
-enum { OPTIONS_SIZE_MOST = 108 };
+enum { OPTIONS_SIZE_MOST = 116 };
 
 static void put_bytes(batch *frames, const void *bytes, size_t size)
 {
@@ -47,6 +47,9 @@ void exported_pdu_add(batch *frames, stamp when, const route *way, cursor messag
     put_number_option(frames, PDU_DESTINATION_PORT, way->destination_port);
     if (asked_at != 0) {
         put_option(frames, PDU_ASKED_AT, &(uint64_t){GUINT64_TO_BE(asked_at)}, sizeof asked_at);
+    }
+    if (way->log_kinds != 0) {
+        put_number_option(frames, PDU_LOG_KINDS, way->log_kinds);
     }
     put_option(frames, PDU_END, NULL, 0);
     if (way->transport == TRANSPORT_TCP) {

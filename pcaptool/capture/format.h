@@ -20,6 +20,7 @@ typedef struct {
     /* pcapng */
     GArray *interfaces;
     uint64_t last_time;
+    uint64_t drops; /* packets that the file says were not captured */
 } format_state;
 
 /* Each adds the frames of the whole records in `in`, which lies over the batch's bytes, and

@@ -8,6 +8,7 @@ enum {
     BLOCK_INTERFACE = 1,
     BLOCK_OBSOLETE_PACKET = 2,
     BLOCK_SIMPLE_PACKET = 3,
+    BLOCK_STATISTICS = 5,
     BLOCK_ENHANCED_PACKET = 6,
     BLOCK_JOURNAL = 9,
     BLOCK_SYSDIG_EVENT = 0x204,
@@ -18,6 +19,8 @@ enum {
     BLOCK_FRAMING_SIZE = 12, /* the type, and the length before and after */
     BYTE_ORDER_MAGIC = 0x1a2b3c4d,
     OPTION_END = 0,
+    OPTION_INTERFACE_DROPS = 5, /* where dumpcap puts the kernel's count */
+    OPTION_SYSTEM_DROPS = 7,
     OPTION_RESOLUTION = 9,
     OPTION_OFFSET = 14,
     RESOLUTION_IS_BINARY = 0x80,
@@ -29,6 +32,7 @@ typedef struct {
     uint64_t ticks_per_second;
     uint64_t tick;  /* in nanoseconds; 0 unless that is a whole number */
     int64_t offset; /* seconds */
+    uint64_t drops; /* in its last block of statistics */
 } interface;
 
 bool pcapng_is_next(cursor head)
@@ -66,6 +70,35 @@ static uint64_t read_u64(const format_state *state, cursor *in, bool high_first)
     return high_first ? first << 32 | second : second << 32 | first;
 }
 
+static uint16_t next_option(const format_state *state, cursor *body, cursor *value)
+{
+    uint16_t code = format_u16(state, body);
+    size_t length = format_u16(state, body);
+    *value = cursor_split(body, length);
+    cursor_skip(body, -length % sizeof(uint32_t));
+    return code;
+}
+
+/* Each block counts from the start of the capture. */
+static void read_statistics(format_state *state, cursor body)
+{
+    uint32_t index = format_u32(state, &body);
+    cursor_skip(&body, sizeof(uint64_t)); /* its time */
+    uint64_t drops = 0;
+    cursor value;
+    for (uint16_t code; (code = next_option(state, &body, &value)) != OPTION_END;) {
+        if (code == OPTION_INTERFACE_DROPS || code == OPTION_SYSTEM_DROPS) {
+            uint64_t count = read_u64(state, &value, state->big_endian);
+            drops += count <= UINT32_MAX ? count : 0; /* some write all ones for "unknown" */
+        }
+    }
+    if (index < state->interfaces->len) {
+        interface *link = &g_array_index(state->interfaces, interface, index);
+        state->drops += drops - MIN(drops, link->drops);
+        link->drops = MAX(link->drops, drops);
+    }
+}
+
 static bool read_interface(format_state *state, cursor body, GError **error)
 {
     interface added = {.link_type = format_u16(state, &body),
@@ -75,11 +108,8 @@ static bool read_interface(format_state *state, cursor body, GError **error)
     if (body.failed) {
         return fail(error, "damaged: an interface's block is too short");
     }
-    for (uint16_t code = format_u16(state, &body); code != OPTION_END;
-         code = format_u16(state, &body)) {
-        size_t length = format_u16(state, &body);
-        cursor value = cursor_split(&body, length);
-        cursor_skip(&body, -length % sizeof(uint32_t));
+    cursor value;
+    for (uint16_t code; (code = next_option(state, &body, &value)) != OPTION_END;) {
         if (code == OPTION_RESOLUTION && cursor_left(&value) == 1) {
             added.ticks_per_second = ticks_per_second(cursor_u8(&value));
         } else if (code == OPTION_OFFSET && cursor_left(&value) == sizeof(uint64_t)) {
@@ -177,6 +207,9 @@ static bool read_body(format_state *state, uint32_t type, cursor body, batch *fr
         return read_section(state, body, error);
     case BLOCK_INTERFACE:
         return read_interface(state, body, error);
+    case BLOCK_STATISTICS:
+        read_statistics(state, body);
+        return true;
     case BLOCK_OBSOLETE_PACKET:
     case BLOCK_SIMPLE_PACKET:
     case BLOCK_ENHANCED_PACKET:

@@ -90,7 +90,7 @@ static status run(const invocation *call)
                              .hands_on = take_message,
                              .reassembled = writes ? keep_fragments : NULL},
                  results->traffic);
-    results->traffic->counts[DROPPED_QUERIES] += matcher_free(state.pairs);
+    matcher_result_count(matcher_free(state.pairs), results->traffic->counts);
     rendered_clear(&cache);
     if (output_flush()) {
         advise(results->traffic, state.any ? NULL : "URI or DOA lookups or records");

@@ -213,7 +213,7 @@ answer_cache *answer_cache_new(uint16_t rr_class, const set_pattern *only, key_s
 
 void answer_cache_close(answer_cache *cache)
 {
-    cache->traffic->counts[DROPPED_QUERIES] += matcher_free(cache->pairs);
+    matcher_result_count(matcher_free(cache->pairs), cache->traffic->counts);
     set_collector_free(g_steal_pointer(&cache->sets));
 }
 
@@ -242,6 +242,7 @@ static answer_kind kind_without_records(const observation *seen)
         [RESPONSE_ALIAS] = ANSWER_NONE,           [RESPONSE_REFERRAL] = ANSWER_INCONCLUSIVE,
         [RESPONSE_TRUNCATED] = ANSWER_TRUNCATED,  [RESPONSE_ERROR] = ANSWER_FAILED,
         [RESPONSE_DAMAGED] = ANSWER_INCONCLUSIVE, [RESPONSE_OTHER_TYPE] = ANSWER_NO_DATA,
+        [RESPONSE_UPWARD] = ANSWER_INCONCLUSIVE,
     };
     return observation_is_response(seen)
                ? kinds[response_classify(&seen->message, seen->route.transport, false)]

@@ -30,6 +30,18 @@ static const char *const fixed_hints[COUNTER_COUNT] = {
     [COUNT_WITHOUT_OWNER] =
         "The text leaves out the owner, as dig +short does. So the service labels were not "
         "checked, nor whether the target fits that service. Paste dig's whole answer.",
+    [COUNT_OUT_OF_STEP] =
+        "Most responses are stamped before their queries, or long after them. The clocks of the "
+        "two directions seem to differ, so lookups, failures and latency are wrong. Shift one "
+        "direction with editcap -t, and join the two with mergecap.",
+    [COUNT_HALF_LOGGED] =
+        "The dnstap log has a kind of query without any response of that kind, so the outcome of "
+        "those lookups is unknown. Log both halves; in BIND, write: dnstap { all; };",
+    [COUNT_EARLIER_RESULTS] =
+        "A partial result is from uridoa 1.2.0 or earlier. It cannot give the outcomes unknown, "
+        "bad_cookie and upward_referral, or the drops that pcapng records. Its lookups and "
+        "failures may be wrong where a client used a port and id again. Count its capture again to "
+        "correct them.",
     [LOST_LOGGED_MESSAGES] = "The dnstap log has entries without their DNS message. CoreDNS logs "
                              "it only if its dnstap line ends with: full",
 };
@@ -84,45 +96,55 @@ static uint64_t total_of(const number_counts *counts)
     return total;
 }
 
-char *advice_caveat(const traffic_counts *traffic)
+static uint64_t count_unread(const traffic_counts *traffic)
 {
     static const counter unread_counters[] = {
-        DNS_MALFORMED,          DNS_CUT_SHORT,        DNS_INCOMPLETE,     SKIPPED_UNKNOWN_LINK,
-        SKIPPED_ENCRYPTED_LINK, SKIPPED_ENCRYPTED,    SKIPPED_CUT_HEADER, SKIPPED_BROKEN_HEADER,
-        SKIPPED_FRAGMENT,       LOST_TCP_GAPS,        LOST_IN_KERNEL,     LOST_AT_INTERFACE,
-        SKIPPED_EXPORTED_HTTP,  SKIPPED_EXPORTED_PART};
+        DNS_MALFORMED,          DNS_CUT_SHORT,     DNS_INCOMPLETE,        SKIPPED_UNKNOWN_LINK,
+        SKIPPED_ENCRYPTED_LINK, SKIPPED_ENCRYPTED, SKIPPED_CUT_HEADER,    SKIPPED_BROKEN_HEADER,
+        SKIPPED_FRAGMENT,       LOST_TCP_GAPS,     SKIPPED_EXPORTED_HTTP, SKIPPED_EXPORTED_PART};
     uint64_t unread = total_of(&traffic->by[BY_LIKELY_PORT]) +
                       total_of(&traffic->by[BY_UNKNOWN_ETHERTYPE]) +
                       total_of(&traffic->by[BY_DOH_PORT]);
     for (size_t at = 0; at < G_N_ELEMENTS(unread_counters); at++) {
         unread += traffic->counts[unread_counters[at]];
     }
-    if (traffic->counts[COUNT_FAILED_INPUTS] > 0) {
-        return g_strdup_printf("%s could not be read in full",
-                               say_count(traffic->counts[COUNT_FAILED_INPUTS], "input").text);
+    return unread;
+}
+
+char *advice_caveat(const traffic_counts *traffic)
+{
+    const uint64_t *counts = traffic->counts;
+    const struct {
+        uint64_t count;
+        const char *before;
+        const char *noun;
+        const char *after;
+    } reasons[] = {
+        {counts[COUNT_FAILED_INPUTS], "", "input", " could not be read in full"},
+        {counts[COUNT_UNREAD_LINES], "", "line",
+         " with URI or DOA in the text could not be understood"},
+        {counts[COUNT_MISPLACED_SOA], "", "zone",
+         " went unchecked, since SOA and NS records are not at one name"},
+        {counts[LOST_LOGGED_MESSAGES], "the DNS message is missing from ", "dnstap entry", ""},
+        {counts[COUNT_HALF_LOGGED], "the log leaves out the responses to ", "query", ""},
+        {counts[LOST_IN_KERNEL] + counts[LOST_AT_INTERFACE], "the capture dropped ", "packet", ""},
+        {counts[COUNT_OUT_OF_STEP], "the clocks of the two directions differ for ", "response", ""},
+        {count_unread(traffic), "", "packet", " that may hold DNS went unread, whole or in part"},
+        {counts[LOST_TCP_GAPS] == 0 ? counts[LOST_TCP_UNFRAMED] : 0, "", "byte",
+         " of TCP on a DNS port went unread"},
+    };
+    GString *text = g_string_new(NULL);
+    for (size_t row = 0; row < G_N_ELEMENTS(reasons); row++) {
+        if (reasons[row].count > 0) {
+            g_string_append_printf(
+                text, "%s%s%s%s", text->len > 0 ? ", and " : "", reasons[row].before,
+                say_count(reasons[row].count, reasons[row].noun).text, reasons[row].after);
+        }
     }
-    if (traffic->counts[COUNT_UNREAD_LINES] > 0) {
-        return g_strdup_printf("%s with URI or DOA in the text could not be understood",
-                               say_count(traffic->counts[COUNT_UNREAD_LINES], "line").text);
+    if (text->len == 0 && !traffic_counts_is_complete(traffic)) {
+        g_string_append(text, "a limit was reached");
     }
-    if (traffic->counts[COUNT_MISPLACED_SOA] > 0) {
-        return g_strdup(
-            "the checks of a zone were not made, since its SOA and NS records are not at one name");
-    }
-    if (traffic->counts[LOST_LOGGED_MESSAGES] > 0) {
-        return g_strdup_printf(
-            "the DNS message is missing from %s",
-            say_count(traffic->counts[LOST_LOGGED_MESSAGES], "dnstap entry").text);
-    }
-    if (unread > 0) {
-        return g_strdup_printf("%s that may hold DNS went unread, whole or in part",
-                               say_count(unread, "packet").text);
-    }
-    if (traffic->counts[LOST_TCP_UNFRAMED] > 0) {
-        return g_strdup_printf("%s of TCP on a DNS port went unread",
-                               say_count(traffic->counts[LOST_TCP_UNFRAMED], "byte").text);
-    }
-    return traffic_counts_is_complete(traffic) ? NULL : g_strdup("a limit was reached");
+    return g_string_free(text, text->len == 0);
 }
 
 json_t *advice_json(const traffic_counts *traffic)
@@ -167,6 +189,14 @@ GStrv advice_for(const traffic_counts *traffic)
             lines,
             g_strdup("This export has HTTP, or parts of DNS messages, which are not read. The "
                      "Wireshark plugin exports every DNS message whole: " DECRYPTING_PIPE));
+    }
+    uint64_t drops = traffic->counts[LOST_IN_KERNEL] + traffic->counts[LOST_AT_INTERFACE];
+    if (drops > 0) {
+        g_ptr_array_add(
+            lines, g_strdup_printf(
+                       "The capture dropped %s, so a lookup that seems unanswered may have had its "
+                       "response. Capture with a larger buffer (-B) or a narrower filter.",
+                       say_count(drops, "packet").text));
     }
     if (traffic->counts[DNS_CUT_SHORT] > 0) {
         g_ptr_array_add(

@@ -7,9 +7,10 @@
 #include "stats/record_counts.h"
 
 const char *const outcome_labels[OUTCOME_COUNT] = {
-    "answer",        "empty",     "NXDOMAIN", "SERVFAIL", "REFUSED",       "other error",
-    "unanswered",    "truncated", "referral", "damaged",  "only an alias", "none, but SRV records",
-    "already known",
+    "answer",        "empty",           "NXDOMAIN",      "SERVFAIL",
+    "REFUSED",       "other error",     "unanswered",    "truncated",
+    "referral",      "damaged",         "only an alias", "none, but SRV records",
+    "already known", "upward referral", "BADCOOKIE",     "not in the capture",
 };
 
 /* The object under `key`, made if need be; `parent` itself for "". */

@@ -172,6 +172,7 @@ void discovery_counts_finish(discovery_counts *counts, tracer_result result)
 {
     counts->verdicts[VERDICT_UNKNOWN] += result.idle;
     counts->bare += result.idle;
+    matcher_result_count(result.pairing, counts->traffic->counts);
     counts->traffic->counts[DROPPED_DISCOVERIES] += result.dropped;
     counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP] += result.requests_without_lookup;
 }

@@ -32,6 +32,7 @@ struct lookups {
     expiring_map *among_peers; /* of lookup: those who wait for an mDNS answer, by their question */
     expiring_map *negative; /* of ended_lookup: those that SRV records may yet turn out to serve */
     uint64_t negative_count;
+    uint64_t end; /* the time at which the input ended; 0 until then */
 };
 
 static outcome outcome_of(const lookup *one)
@@ -41,18 +42,23 @@ static outcome outcome_of(const lookup *one)
         [RESPONSE_NO_NAME] = OUTCOME_NXDOMAIN,  [RESPONSE_ALIAS] = OUTCOME_ALIAS,
         [RESPONSE_REFERRAL] = OUTCOME_REFERRAL, [RESPONSE_TRUNCATED] = OUTCOME_TRUNCATED,
         [RESPONSE_DAMAGED] = OUTCOME_DAMAGED,   [RESPONSE_ERROR] = OUTCOME_OTHER_ERROR,
-        [RESPONSE_OTHER_TYPE] = OUTCOME_EMPTY,
+        [RESPONSE_OTHER_TYPE] = OUTCOME_EMPTY,  [RESPONSE_UPWARD] = OUTCOME_UPWARD,
     };
     const exchange *pair = &one->pair;
     if (pair->state == EXCHANGE_WAITING) {
-        return one->knows_answer ? OUTCOME_KNOWN_ANSWER : OUTCOME_UNANSWERED;
+        outcome silence = pair->is_in_doubt ? OUTCOME_UNKNOWN : OUTCOME_UNANSWERED;
+        return one->knows_answer ? OUTCOME_KNOWN_ANSWER : silence;
     }
-    if (pair->result == RESPONSE_ERROR && pair->rcode == URIDOA_RCODE_SERVFAIL) {
+    switch (pair->result == RESPONSE_ERROR ? pair->rcode : URIDOA_RCODE_NOERROR) {
+    case URIDOA_RCODE_SERVFAIL:
         return OUTCOME_SERVFAIL;
+    case URIDOA_RCODE_REFUSED:
+        return OUTCOME_REFUSED;
+    case URIDOA_RCODE_BADCOOKIE:
+        return OUTCOME_BAD_COOKIE;
+    default:
+        return outcomes[pair->result];
     }
-    return pair->result == RESPONSE_ERROR && pair->rcode == URIDOA_RCODE_REFUSED
-               ? OUTCOME_REFUSED
-               : outcomes[pair->result];
 }
 
 static void count_outcome(outcome_counts *counts, const ended_lookup *one)
@@ -120,6 +126,8 @@ static void settle(lookups *pending, lookup *one)
         (one->pair.state == EXCHANGE_UNASKED && one->pair.first_time < one->pair.answer_time)) {
         count_latency(results, one);
     }
+    one->pair.is_in_doubt |=
+        pending->end != 0 && time_since(one->pair.first_time, pending->end) < CLIENT_WAIT;
     ended_lookup ended = {one->name, one->pair.server, one->pair.first_time, one->count,
                           one->kind, outcome_of(one),  one->pair.rcode};
     one->count = 0;
@@ -142,6 +150,7 @@ static void let_peers_go(const expiring_map_key *key, void *value, bool crowded,
     (void)key;
     lookups *pending = context;
     pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? ((lookup *)value)->count : 0;
+    ((lookup *)value)->pair.is_in_doubt = crowded;
     settle(pending, value);
 }
 
@@ -166,8 +175,8 @@ lookups *lookups_new(statistics *results)
 
 void lookups_free(lookups *pending)
 {
-    uint64_t dropped = matcher_free(pending->pairs);
-    pending->results->traffic->counts[DROPPED_QUERIES] += dropped;
+    pending->end = MAX(pending->results->traffic->last_time, 1);
+    matcher_result_count(matcher_free(pending->pairs), pending->results->traffic->counts);
     expiring_map_free(pending->among_peers);
     expiring_map_free(pending->negative);
     g_free(pending);

@@ -24,13 +24,16 @@ typedef enum {
     OUTCOME_ALIAS,
     OUTCOME_SRV,          /* no records, at a name whose service has SRV records */
     OUTCOME_KNOWN_ANSWER, /* mDNS: no response, to a query that lists the answer */
+    OUTCOME_UPWARD,       /* a referral that leads no nearer to the name */
+    OUTCOME_BAD_COOKIE,   /* the client is to ask again, with the server's cookie */
+    OUTCOME_UNKNOWN,      /* no response, where the input could not have shown one */
     OUTCOME_COUNT,
 } outcome;
 
 /* After the others the client has what it needs or goes on, and a damaged answer does not tell. */
 static inline bool outcome_is_failure(outcome result)
 {
-    return result >= OUTCOME_EMPTY && result <= OUTCOME_UNANSWERED;
+    return (result >= OUTCOME_EMPTY && result <= OUTCOME_UNANSWERED) || result == OUTCOME_UPWARD;
 }
 
 /* The sums kept for each kind of record. Some names begin a run, indexed by another enum. */

@@ -66,7 +66,7 @@ def test_format_2_opens_whole():
     """The same goes for this one, which has discoveries and the verdicts on signatures."""
     fixture = ROOT / "tests/fixtures/format-2.partial"
     lines = partial(fixture, command="merge").splitlines()[1:-1]
-    assert [line for line in lines if not line.startswith(b"login ")] == (
+    assert [line for line in lines if not line.startswith((b"login ", b"count earlier"))] == (
         fixture.read_bytes().splitlines()[1:-1])
     assert "reached nobody" in run("merge", fixture).stdout
     summary = document("merge", fixture)
@@ -81,11 +81,28 @@ def test_format_2_opens_whole():
 def test_format_3_opens_whole(name, packets, failed):
     """These have whole logins. Release 1.2.0 wrote the second. capinfos counted the packets."""
     fixture = ROOT / f"tests/fixtures/{name}.partial"
-    assert partial(fixture, command="merge").splitlines()[1:-1] == (
+    lines = partial(fixture, command="merge").splitlines()[1:-1]
+    assert [line for line in lines if line != b"count earlier_results 1"] == (
         fixture.read_bytes().splitlines()[1:-1])
     assert "got a ticket" in run("merge", fixture).stdout
     summary = document("merge", fixture)
     assert (summary["packets"], summary["discovery"]["failed"]) == (packets, failed)
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_an_earlier_format_says_what_it_cannot_give(number):
+    merged = partial(ROOT / f"tests/fixtures/format-{number}.partial", command="merge")
+    assert ("cannot give" in str(document("merge", capture=merged)["hints"])) == (number < 4)
+
+
+def test_format_4_opens_whole():
+    """It has the outcomes and the counts that format 3 lacks."""
+    fixture = ROOT / "tests/fixtures/format-4.partial"
+    assert partial(fixture, command="merge").splitlines()[1:-1] == (
+        fixture.read_bytes().splitlines()[1:-1])
+    summary = document("merge", fixture)
+    assert [summary["uri"]["outcomes"][key] for key in ("unknown", "bad_cookie", "upward_referral")
+            ] == [1, 1, 1]
 
 
 def resealed(text):
@@ -96,7 +113,7 @@ def resealed(text):
 @pytest.mark.parametrize("damage, said", [
     (lambda text: text[:len(text) // 2], "cut off"),
     (lambda text: text.replace(b"packets 85", b"packets 86"), "checksum"),
-    (lambda text: resealed(text.replace(b"partial 3", b"partial 4")), "newer"),
+    (lambda text: resealed(text.replace(b"partial 4", b"partial 5")), "newer"),
     (lambda text: resealed(text.replace(b"\nset ", b"\nset 192.0.2.1 1 9999\nset ")), "damaged"),
     (lambda text: b"", "empty"),
     (lambda text: json.dumps(stats(TOUR)).encode(), "not a partial"),

@@ -23,10 +23,10 @@ def test_every_outcome():
     summary = stats(capture=capture)["uri"]
     assert nonzero(summary["outcomes"]) == dict.fromkeys(
         ["answer", "empty", "nxdomain", "servfail", "refused", "other_error", "truncated",
-         "unanswered"], 1)
+         "unknown"], 1)
     assert (summary["queries"], summary["answered"], summary["unanswered"]) == (8, 7, 1)
     assert [summary["latency_us"][key] for key in ("min", "p50", "max")] == [1000, 4000, 7000]
-    assert summary["failing_names"][0]["count"] == 6
+    assert summary["failing_names"][0]["count"] == 5
 
 
 @pytest.mark.parametrize("reply, answered", [

@@ -65,7 +65,7 @@ static void ask(stage *now, const char *type, const char *name)
 {
     g_assert_cmpuint(now->query_count, <, QUERIES_MOST);
     query *asked = &now->queries[now->query_count++];
-    asked->way = (route){now->client, now->server, ++now->port, PORT_DNS, TRANSPORT_UDP, 0};
+    asked->way = (route){now->client, now->server, ++now->port, PORT_DNS, TRANSPORT_UDP, 0, 0, 0};
     g_strlcpy(asked->name, name, sizeof asked->name);
     g_assert_true(uridoa_type_parse(type, strlen(type), &asked->type));
     send_query(now, asked);
@@ -305,7 +305,9 @@ static void take_events(stage *now, char **words)
                             ++now->port,
                             g_ascii_strtoull(words[2], NULL, 10),
                             **words == 't' ? TRANSPORT_TCP : TRANSPORT_UDP,
-                            SOURCE_PACKET};
+                            SOURCE_PACKET,
+                            0,
+                            0};
         words += 3;
     }
     for (; *words != NULL; words++) {
@@ -324,7 +326,7 @@ static void take_line(stage *now, char **words)
         now->ttl = g_ascii_strtoull(words[1], NULL, 10);
     } else if (strcmp(first, "wait") == 0) { /* other traffic shows that the capture goes on */
         now->time += (uint64_t)(g_ascii_strtod(words[1], NULL) * (double)SECOND);
-        route clock = {address_of("203.0.113.1"), address_of("203.0.113.2"), 123, 123, 0, 0};
+        route clock = {address_of("203.0.113.1"), address_of("203.0.113.2"), 123, 123, 0, 0, 0, 0};
         add_packet(now, udp_new(&clock, BYTES("")), clock, false);
     } else if (strcmp(first, "ask") == 0) {
         ask(now, words[1], words[2] != NULL ? words[2] : now->name);

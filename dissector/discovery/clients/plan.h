@@ -55,6 +55,7 @@ typedef struct {
     uint64_t dropped;                 /* ended early, for want of room */
     uint64_t checks;                  /* for the primary KDC, which are no discoveries */
     uint64_t requests_without_lookup; /* of Kerberos */
+    matcher_result pairing;           /* if the plan had no matcher */
 } tracer_result;
 
 #endif

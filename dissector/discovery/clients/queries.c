@@ -179,9 +179,9 @@ static followed *adopt(roster *all, arrival *news)
     return owner;
 }
 
-/* The response stands before its query in the capture, and was taken for a stray. So the query is
- * not left waiting, although what it was told is not known. */
-static followed *take_late_query(roster *all, arrival *news)
+/* The response stands before its query in the capture, and was taken for a stray; or the log leaves
+ * such responses out. So the query is not left waiting, although what it was told is not known. */
+static followed *adopt_without_waiting(roster *all, arrival *news)
 {
     followed *owner = adopt(all, news);
     if (owner != NULL && news->pair->traced.owner != NULL) {
@@ -203,8 +203,9 @@ static followed *take_query(roster *all, arrival *news, match_kind kind)
                             taken->when.time)) {
         return owner;
     }
-    if (kind == MATCH_LATE_QUERY && owner == NULL) {
-        return take_late_query(all, news);
+    if (owner == NULL && (kind == MATCH_LATE_QUERY ||
+                          (!is_copy && !matcher_would_see_response(all->plan.pairs, news->pair)))) {
+        return adopt_without_waiting(all, news);
     }
     if (owner == NULL) {
         return is_copy ? NULL : adopt(all, news);

@@ -108,7 +108,9 @@ tracer_result tracer_finish(tracer *trace, uint64_t time)
 {
     roster_finish(&trace->all, time);
     tracer_result result = trace->all.result;
-    result.dropped += trace->own_pairs != NULL ? matcher_free(trace->own_pairs) : 0;
+    if (trace->own_pairs != NULL) {
+        result.pairing = matcher_free(trace->own_pairs);
+    }
     g_free(trace);
     return result;
 }

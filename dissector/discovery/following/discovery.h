@@ -220,11 +220,6 @@ static inline bool host_has_no_address(const target_host *host)
                                                 host->versions[IP_VERSION_6] == ADDRESS_UNWANTED)));
 }
 
-static inline uint64_t time_since(uint64_t then, uint64_t now)
-{
-    return now > then ? now - then : 0;
-}
-
 static inline bool step_is_slow(const step *one)
 {
     return one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&

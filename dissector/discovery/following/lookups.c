@@ -390,7 +390,7 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
         [RESPONSE_NO_NAME] = STEP_NEGATIVE,        [RESPONSE_ALIAS] = STEP_REDIRECTED,
         [RESPONSE_REFERRAL] = STEP_REDIRECTED,     [RESPONSE_TRUNCATED] = STEP_TRUNCATED,
         [RESPONSE_DAMAGED] = STEP_DAMAGED,         [RESPONSE_ERROR] = STEP_ERROR,
-        [RESPONSE_OTHER_TYPE] = STEP_WRONG_ANSWER,
+        [RESPONSE_OTHER_TYPE] = STEP_WRONG_ANSWER, [RESPONSE_UPWARD] = STEP_REDIRECTED,
     };
     const uridoa_message *message = seen->message;
     response_kind kind = response_classify(message, seen->over_tcp ? TRANSPORT_TCP : TRANSPORT_UDP,

@@ -89,6 +89,7 @@ static uint64_t add_one(lines *in, statistics *results)
     g_autoptr(GPtrArray) records = g_ptr_array_new();
     uint64_t before = results->traffic->counts[COUNT_PACKETS];
     read_format(in, NULL);
+    results->traffic->counts[COUNT_EARLIER_RESULTS] += in->format < 4;
     /* The lines are sound, so the first that is refused is the last. */
     while (next_line(in) && partial_add_line(results, records, in->format, in->line, in->length)) {
     }

@@ -1,0 +1,122 @@
+"""When a lookup ends, when it has failed, and when the capture is at fault."""
+import struct
+
+import pytest
+
+from dnstap import field, log_of
+from packets import (START, block, enhanced, ethernet, framed, interface, ipv4,
+                     name, over_udp, pcap, query, response, rr, section, tcp, to_client, to_server,
+                     udp, uri)
+from tool import codes, document, run, stats
+
+NS, OPT = 2, 41
+OTHER = "192.0.2.54"
+ASK, ANSWER = to_server(query()), to_client(response(uri("a:b")))
+SERVFAIL = to_client(response(flags=0x8402))
+LATER = (60, ipv4(udp(b"", 123, 123)))
+
+
+def outcomes(*frames):
+    counts = stats(capture=pcap(frames))["uri"]["outcomes"]
+    return {key: count for key, count in counts.items() if count}
+
+
+def renumbered(packet, ident):
+    return packet[:4] + struct.pack(">H", ident) + packet[6:]
+
+
+@pytest.mark.parametrize("frames, wanted", [
+    ([(0, ASK), (.01, ANSWER), (.02, ASK), (.03, SERVFAIL), (.04, ASK), (.05, SERVFAIL)],
+     {"answer": 1, "servfail": 2}),
+    ([(0, ASK), (1, ASK), (1.1, ANSWER), (3, ASK), LATER], {"answer": 1, "unanswered": 1}),
+    ([(0, ASK), (.0001, ANSWER), (.0009, ASK), (.001, ANSWER)], {"answer": 1}),
+    ([(0, ASK), (.0001, ANSWER), (.001, ASK), (.0011, ANSWER)], {"answer": 2}),
+    ([(0, ASK), (.0001, ANSWER), (.0002, renumbered(ASK, 1)), (.0003, ANSWER)], {"answer": 2}),
+    ([(0, ASK), (.1, ANSWER), (.05, ASK), (.1, ANSWER)], {"answer": 1}),
+    ([(0, ASK), (5, ANSWER), (5.1, ASK), LATER], {"answer": 1, "unknown": 1}),
+    ([(0, ASK), (5, ANSWER), (5.2, ASK), LATER], {"answer": 1, "unanswered": 1}),
+    ([(0, ASK), (0, to_server(query(), server=OTHER)), (.01, SERVFAIL), (.02, ASK),
+      (.03, to_client(response(uri("a:b")), server=OTHER))], {"answer": 1}),
+    ([(0, ASK), (0, to_server(query(), server=OTHER)), (.01, SERVFAIL),
+      (.01, to_client(response(flags=0x8402), server=OTHER)), (.02, ASK), (.03, ANSWER)],
+     {"servfail": 1, "answer": 1}),
+    ([(0, ASK), (.01, SERVFAIL), (.02, to_server(query(), server=OTHER)),
+      (.03, to_client(response(uri("a:b")), server=OTHER))], {"answer": 1}),
+    ([(0, ASK), (4.999, LATER[1])], {"unknown": 1}), ([(0, ASK), (5, LATER[1])], {"unanswered": 1}),
+], ids=["poller", "after-a-retry", "copy", "too-late-for-a-copy", "another-packet", "stored-late",
+        "crossed", "too-late-to-cross", "another-server-has-to-answer", "both-have-answered",
+        "next-server", "file-ends", "file-goes-on"])
+def test_a_lookup_ends_with_its_answer(frames, wanted):
+    assert outcomes(*frames) == wanted
+
+
+def test_a_proxy_may_send_id_0_again_on_one_connection():
+    ask, answer = framed(query(ident=0)), framed(response(uri("a:b"), ident=0))
+    frames = [frame for at in range(5) for frame in (
+        (0, ipv4(tcp(ask, 1 + at * len(ask), source=40000, destination=53), 6, "192.0.2.1",
+                 "192.0.2.53")), (0, ipv4(tcp(answer, 1 + at * len(answer)), 6)))]
+    assert outcomes(*frames) == {"answer": 5}
+
+
+@pytest.mark.parametrize("reply, outcome, failed", [
+    (response(flags=0x8007, additional=[b"\0" + struct.pack(">HHIH", OPT, 1232, 1 << 24, 0)]),
+     "bad_cookie", 0),
+    *((response(flags=0x8000, authority=[rr(NS, name("ns.test."), owner=zone)]), outcome, failed)
+      for zone, outcome, failed in [(".", "upward_referral", 1), ("test.", "upward_referral", 1),
+                                    ("example.", "referral", 0)])])
+def test_a_failure_needs_evidence(reply, outcome, failed):
+    summary = stats(capture=pcap([ASK, to_client(reply)]))["uri"]
+    assert (summary["outcomes"][outcome], summary["failed"]) == (1, failed)
+
+
+def logged(kind, seconds, ident):
+    """A dnstap message. A query's type is odd, and its response's is the next."""
+    message = query(ident=ident) if kind % 2 else response(uri("a:b"), ident=ident)
+    return b"".join(field(*each) for each in [
+        (1, kind), (4, bytes([192, 0, 2, 1])), (5, bytes([192, 0, 2, 53])), (6, ident), (7, 53),
+        (8 if kind % 2 else 12, START + seconds), (10 if kind % 2 else 14, message)])
+
+
+def test_a_log_of_one_half_shows_no_failure():
+    resolver_query, resolver_response, client_response = 3, 4, 6
+    half = [logged(resolver_query, 0, 1), logged(client_response, 60, 2)]
+    summary = stats(capture=log_of(*half))
+    assert (summary["uri"]["failed"], summary["uri"]["unanswered"]) == (0, 1)
+    assert "both halves" in str(summary["hints"])
+    audit = document("audit", capture=log_of(*half))
+    assert "leaves out" in audit["caveat"] and not audit["findings"]
+    both = stats(capture=log_of(half[0], logged(resolver_query, 9, 3),
+                                logged(resolver_response, 9, 3), half[1]))
+    assert (both["uri"]["failed"], both["hints"]) == (1, [])
+
+
+def test_the_drops_that_pcapng_records_are_shown():
+    def counted(drops):
+        return block(5, struct.pack("<IQHHQI", 0, 0, 5, 8, drops, 0))
+    capture = section() + interface(101) + enhanced(ANSWER) + counted(7) + counted(12)
+    assert stats(capture=capture)["lost"]["kernel_drops"] == 12
+    assert "12 packets" in document("audit", capture=capture)["caveat"]
+
+
+@pytest.mark.parametrize("shift, differ", [(37, True), (-37, True), (-.1, True), (.1, False)])
+def test_two_clocks_are_noticed(shift, differ):
+    frames = sorted(frame for at in range(1, 9) for frame in (
+        (40 + at, to_server(query(ident=at))),
+        (40 + at + shift, to_client(response(uri("a:b"), ident=at)))))
+    assert ("clocks" in str(stats(capture=pcap(frames))["hints"])) == differ
+    assert ("clocks" in str(document("audit", capture=pcap(frames))["caveat"])) == differ
+
+
+@pytest.mark.parametrize("header", [b"\x08\0\0\0\0\0\1\0", b"\0\0\x65\x58\0\0\1\0"],
+                         ids=["vxlan", "geneve"])
+def test_a_tunnel_is_read_on_any_port(header):
+    faulty = to_client(response(uri("")))
+    assert "uri-target-empty" in codes(capture=pcap([over_udp(header + ethernet(faulty), 10800)]))
+    other = stats(capture=pcap([over_udp(header + bytes(60), 10800)]))
+    assert other["skipped"]["other_port"] == 1
+
+
+def test_dns_in_the_clear_on_port_853_is_named():
+    capture = pcap([ipv4(tcp(framed(response(uri("a:b"))), 1, source=853), 6)])
+    assert "--port 853" in run("stats", capture=capture).stdout
+    assert stats("--port", 853, capture=capture)["uri"]["records"] == 1
