@@ -75,11 +75,11 @@ static void choose_format(capture_file *file, batch *frames)
     if (file->fault != NULL) {
         return;
     }
-    if (pcapng_is_next(head)) {
-        file->parse = pcapng_parse;
-    } else if (pcap_is_standard(head)) {
-        file->parse = pcap_parse;
-    } else if (pcap_is_dialect(head)) {
+    if (format_is_pcapng(head)) {
+        file->parse = format_parse_pcapng;
+    } else if (format_is_pcap_standard(head)) {
+        file->parse = format_parse_pcap;
+    } else if (format_is_pcap_dialect(head)) {
         source_put_back(file->input, frames->bytes, frames->size);
         file->other = libpcap_open_file(file->input, &file->fault);
     } else if (dnstap_is_next(head)) {

@@ -26,14 +26,15 @@ typedef struct {
 /* Each adds the frames of the whole records in `in`, which lies over the batch's bytes, and
  * stops before the first that is partial or, with `error` set, damaged. */
 typedef void format_parser(format_state *state, cursor *in, batch *frames, GError **error);
-format_parser pcap_parse;
-format_parser pcapng_parse;
+format_parser format_parse_pcap;
+format_parser format_parse_pcapng;
 
-/* True for the header of a pcap file of version 2.4, which is all that pcap_parse() reads. */
-bool pcap_is_standard(cursor head);
+/* True for the header of a pcap file of version 2.4, which is all that format_parse_pcap() reads.
+ */
+bool format_is_pcap_standard(cursor head);
 /* True for that of any pcap file, the old and the patched dialects too. */
-bool pcap_is_dialect(cursor head);
-bool pcapng_is_next(cursor head);
+bool format_is_pcap_dialect(cursor head);
+bool format_is_pcapng(cursor head);
 
 /* True for text in any encoding that we read, unless it is known to be something else. */
 bool format_is_text(cursor head);

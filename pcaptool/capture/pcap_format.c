@@ -21,14 +21,14 @@ static uint32_t read_magic(format_state *state, cursor *in)
     return format_u32(state, in);
 }
 
-bool pcap_is_dialect(cursor head)
+bool format_is_pcap_dialect(cursor head)
 {
     format_state state;
     uint32_t magic = read_magic(&state, &head);
     return magic == MAGIC_MICROSECONDS || magic == MAGIC_NANOSECONDS || magic == MAGIC_KUZNETZOV;
 }
 
-bool pcap_is_standard(cursor head)
+bool format_is_pcap_standard(cursor head)
 {
     format_state state;
     uint32_t magic = read_magic(&state, &head);
@@ -67,7 +67,7 @@ static uint32_t read_records(const format_state state, cursor *in, batch *frames
         uint32_t length = format_u32(&state, &header);
         uint32_t offset = (uint32_t)ahead.at;
         /* A file header has its time zone, always 0, where a record has its length. */
-        if (captured == 0 && pcap_is_standard(rest)) {
+        if (captured == 0 && format_is_pcap_standard(rest)) {
             break;
         }
         if (!cursor_skip(&ahead, captured)) {
@@ -84,17 +84,17 @@ static uint32_t read_records(const format_state state, cursor *in, batch *frames
     return claimed;
 }
 
-void pcap_parse(format_state *state, cursor *in, batch *frames, GError **error)
+void format_parse_pcap(format_state *state, cursor *in, batch *frames, GError **error)
 {
     uint32_t claimed = 0;
     do {
-        if (pcap_is_standard(*in) && !read_file_header(state, in)) {
+        if (format_is_pcap_standard(*in) && !read_file_header(state, in)) {
             return;
         }
         size_t before = frames->count;
         claimed = read_records(*state, in, frames);
         state->frames += frames->count - before;
-    } while (claimed == 0 && pcap_is_standard(*in));
+    } while (claimed == 0 && format_is_pcap_standard(*in));
     if (claimed > LIMIT_BLOCK_BYTES) {
         fail(error,
              "damaged: a packet claims %" G_GUINT32_FORMAT " bytes, above the limit of %zu MiB",

@@ -35,7 +35,7 @@ typedef struct {
     uint64_t drops; /* in its last block of statistics */
 } interface;
 
-bool pcapng_is_next(cursor head)
+bool format_is_pcapng(cursor head)
 {
     return cursor_u32(&head) == BLOCK_SECTION;
 }
@@ -239,7 +239,7 @@ static bool learn_byte_order(format_state *state, cursor section, GError **error
 static bool read_block(format_state *state, cursor *in, batch *frames, GError **error)
 {
     if (cursor_left(in) < BLOCK_FRAMING_SIZE ||
-        (pcapng_is_next(*in) && !learn_byte_order(state, *in, error))) {
+        (format_is_pcapng(*in) && !learn_byte_order(state, *in, error))) {
         return false;
     }
     cursor ahead = *in;
@@ -264,7 +264,7 @@ static bool read_block(format_state *state, cursor *in, batch *frames, GError **
     return read_body(state, type, body, frames, error);
 }
 
-void pcapng_parse(format_state *state, cursor *in, batch *frames, GError **error)
+void format_parse_pcapng(format_state *state, cursor *in, batch *frames, GError **error)
 {
     while (read_block(state, in, frames, error)) {
     }
