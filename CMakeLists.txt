@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.22)
+cmake_minimum_required(VERSION 3.18)
 project(uridoa VERSION 1.2.0 LANGUAGES C
         DESCRIPTION "Decodes and audits DNS URI and DOA records")
 
@@ -14,12 +14,18 @@ include(cmake/Platform.cmake)
 include(cmake/Compiler.cmake)
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.68)
+pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.66)
+include(cmake/OlderGlib.cmake)
 
 add_subdirectory(dissector)
 add_subdirectory(pcaptool)
 if(URIDOA_PLUGIN)
   add_subdirectory(dissector/wireshark)
+endif()
+# What a first run needs: no tests, and no shared library.
+add_custom_target(programs DEPENDS uridoa)
+if(TARGET plugin)
+  add_dependencies(programs plugin)
 endif()
 include(cmake/Packages.cmake)
 if(BUILD_TESTING)

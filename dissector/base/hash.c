@@ -12,8 +12,9 @@ static uint8_t secret[XXH3_SECRET_DEFAULT_SIZE];
 
 __attribute__((constructor)) static void choose_secret(void)
 {
-    uint64_t seed = (uint64_t)g_random_int() << 32 | g_random_int();
-    XXH3_generateSecret_fromSeed(secret, seed);
+    for (size_t at = 0; at < sizeof secret; at++) {
+        secret[at] = (uint8_t)g_random_int();
+    }
 }
 
 uint64_t hash_bytes(const void *bytes, size_t size)

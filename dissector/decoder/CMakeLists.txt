@@ -22,9 +22,9 @@ install(DIRECTORY include/uridoa TYPE INCLUDE COMPONENT headers)
 # tells programs where the library is, so that they run as they were built.
 install(CODE "
   set(version ${PROJECT_VERSION})
-  cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_PREFIX OUTPUT_VARIABLE prefix)
-  cmake_path(APPEND prefix \"${CMAKE_INSTALL_LIBDIR}\" OUTPUT_VARIABLE libdir)
-  cmake_path(APPEND prefix \"${CMAKE_INSTALL_INCLUDEDIR}\" OUTPUT_VARIABLE includedir)
+  get_filename_component(prefix \"\${CMAKE_INSTALL_PREFIX}\" ABSOLUTE)
+  get_filename_component(libdir \"${CMAKE_INSTALL_LIBDIR}\" ABSOLUTE BASE_DIR \"\${prefix}\")
+  get_filename_component(includedir \"${CMAKE_INSTALL_INCLUDEDIR}\" ABSOLUTE BASE_DIR \"\${prefix}\")
   if(NOT prefix MATCHES \"^/usr/?$\")
     set(run_path [[ -Wl,-rpath,\${libdir}]])
   endif()

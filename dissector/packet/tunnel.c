@@ -41,7 +41,7 @@ packet_kind layer_gre(packet *found)
     unsigned flags = cursor_u16(in);
     uint16_t type = cursor_u16(in);
     bool pptp = (flags & VERSION_1) != 0;
-    unsigned words = flags & (CHECKSUM | KEY | SEQUENCE | (pptp ? ACKNOWLEDGEMENT : 0));
+    unsigned words = flags & (unsigned)(CHECKSUM | KEY | SEQUENCE | (pptp ? ACKNOWLEDGEMENT : 0));
     if (!cursor_skip(in, 4 * (size_t)__builtin_popcount(words))) {
         return skip_short(found);
     }

@@ -1,7 +1,7 @@
 # uridoa.so, the Wireshark plugin. It is not linked to Wireshark's libraries: the program that
 # loads it has them.
 
-pkg_check_modules(WIRESHARK wireshark>=4.0)
+pkg_check_modules(WIRESHARK wireshark>=3.4)
 if(NOT WIRESHARK_FOUND)
   message(STATUS "The Wireshark plugin is left out: its headers (libwireshark-dev) are not here")
   return()
@@ -13,6 +13,24 @@ add_library(plugin MODULE ${plugin_sources})
 target_include_directories(plugin SYSTEM PRIVATE ${WIRESHARK_INCLUDE_DIRS})
 target_link_libraries(plugin PRIVATE core)
 target_link_options(plugin PRIVATE ${LINK_HIDDEN_LIBRARIES})
+if(APPLE)
+  target_link_options(plugin PRIVATE LINKER:-undefined,dynamic_lookup)
+endif()
+
+# What versions.h needs to know of this Wireshark.
+include(CheckCSourceCompiles)
+set(CMAKE_REQUIRED_INCLUDES ${WIRESHARK_INCLUDE_DIRS} ${GLIB_INCLUDE_DIRS})
+function(probe_wireshark found header code)
+  check_c_source_compiles("#define HAVE_PLUGINS\n#include <${header}>\n${code};\nint main(void) {}" ${found})
+  target_compile_definitions(plugin PRIVATE ${found}=$<BOOL:${${found}}>)
+endfunction()
+probe_wireshark(HAVE_TAP_FLAGS epan/tap.h "tap_flags_t flags")
+probe_wireshark(HAVE_POST_INIT epan/epan.h "epan_plugin hooks = {.post_init = 0}")
+string(REPLACE . ";" series ${WIRESHARK_SERIES})
+list(GET series 0 major)
+list(GET series 1 minor)
+target_compile_definitions(plugin PRIVATE SERIES_MAJOR=${major} SERIES_MINOR=${minor})
+
 set_target_properties(plugin PROPERTIES
   OUTPUT_NAME uridoa PREFIX "" C_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
@@ -34,7 +52,10 @@ file(READ profile/colorfilters OUR_RULES)
 file(WRITE ${PROJECT_BINARY_DIR}/profile/uridoa/colorfilters "${OUR_RULES}${STOCK_RULES}")
 execute_process(
   COMMAND ${CMAKE_COMMAND} -E tar cf ../uridoa-profile.zip --format=zip uridoa
-  WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/profile COMMAND_ERROR_IS_FATAL ANY)
+  WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/profile RESULT_VARIABLE zip_status)
+if(zip_status)
+  message(FATAL_ERROR "The profile could not be packed")
+endif()
 
 set(PLUGIN_DIR ${CMAKE_INSTALL_LIBDIR}/wireshark/plugins/${WIRESHARK_SERIES}/epan)
 set(PROFILE_DIR ${CMAKE_INSTALL_DATADIR}/wireshark/profiles/uridoa)

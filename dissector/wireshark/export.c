@@ -19,11 +19,9 @@ static export_object_entry_t *entry_for(const uridoa_record *record, uint32_t fr
 }
 
 static tap_packet_status list_objects(void *listener, packet_info *pinfo,
-                                      epan_dissect_t *dissection, const void *data,
-                                      tap_flags_t flags)
+                                      epan_dissect_t *dissection, const void *data AND_TAP_FLAGS)
 {
     (void)dissection;
-    (void)flags;
     export_object_list_t *list = listener;
     const dns_message *seen = data;
     tap_packet_status status = TAP_PACKET_DONT_REDRAW;

@@ -35,7 +35,7 @@ static bool copy_through(info_text *info, const char *word)
 
 static bool copy_type(info_text *info, uint16_t type)
 {
-    if (type == URIDOA_TYPE_URI || WIRESHARK_AT_LEAST(4, 4)) {
+    if (type == URIDOA_TYPE_URI || NAMES_DOA) {
         return copy_through(info, type == URIDOA_TYPE_URI ? "URI" : "DOA");
     }
     if (!copy_through(info, UNNAMED_DOA)) {
@@ -132,11 +132,7 @@ static char *search(byte_source *source, const char *part, bool may_be_cut, pack
 
 static bool is_reassembled(const struct data_source *source)
 {
-#if WIRESHARK_AT_LEAST(4, 6)
     char *name = get_data_source_description(source);
-#else
-    char *name = get_data_source_name(source);
-#endif
     bool found = g_str_has_prefix(name, "Reassembled");
     wmem_free(NULL, name);
     return found;

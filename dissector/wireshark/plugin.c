@@ -4,10 +4,6 @@
 #include <epan/prefs.h>
 #include <epan/tap.h>
 
-#if __has_include(<wsutil/plugins.h>)
-#include <wsutil/plugins.h>
-#endif
-
 #define EXPORTED __attribute__((visibility("default")))
 
 #define SHORT_NAME "URI/DOA"
@@ -16,8 +12,8 @@
 enum { OBJECTS_PER_PACKET_MOST = 64 };
 
 EXPORTED const char plugin_version[] = URIDOA_VERSION;
-EXPORTED const int plugin_want_major = WIRESHARK_VERSION_MAJOR;
-EXPORTED const int plugin_want_minor = WIRESHARK_VERSION_MINOR;
+EXPORTED const int plugin_want_major = SERIES_MAJOR;
+EXPORTED const int plugin_want_minor = SERIES_MINOR;
 EXPORTED void plugin_register(void);
 
 static int protocol = UNREGISTERED;
@@ -25,13 +21,8 @@ static int statistics_tap;
 static int export_tap;
 
 static uridoa_thresholds thresholds = {URIDOA_DEFAULT_LARGE_SIZE, URIDOA_DEFAULT_LARGE_TTL};
-#if WIRESHARK_AT_LEAST(4, 4)
-static bool dissect_objects = true;
-static bool follow_clients = true;
-#else
-static gboolean dissect_objects = TRUE;
-static gboolean follow_clients = TRUE;
-#endif
+static preference_flag dissect_objects = true;
+static preference_flag follow_clients = true;
 
 static bool follows(void)
 {

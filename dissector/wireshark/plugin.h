@@ -5,19 +5,9 @@
 #define WIRESHARK_PLUGIN_H
 
 #include "notebook.h"
+#include "versions.h"
 
-#include <epan/packet.h>
 #include <uridoa/uridoa.h>
-#include <ws_version.h>
-
-#define WIRESHARK_AT_LEAST(major, minor)                                                           \
-    (WIRESHARK_VERSION_MAJOR * 100 + WIRESHARK_VERSION_MINOR >= (major)*100 + (minor))
-
-/* What an id of a field, subtree or expert item must be before it is registered. */
-#define UNREGISTERED (WIRESHARK_AT_LEAST(4, 4) ? 0 : -1)
-
-/* What Wireshark 4.0 calls the type. */
-#define UNNAMED_DOA "Unknown (259)"
 
 /* A DNS message that involves our types. It lives in the packet's memory pool. */
 typedef struct {

@@ -122,11 +122,9 @@ static void tick_endings(stats_tree *tree, const GArray *endings)
 }
 
 static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
-                                     epan_dissect_t *dissection, const void *data,
-                                     tap_flags_t flags)
+                                     epan_dissect_t *dissection, const void *data AND_TAP_FLAGS)
 {
     (void)dissection;
-    (void)flags;
     const statistics_entry *entry = data;
     if (entry->seen == NULL) {
         tick_findings(tree, entry->findings);

@@ -2,10 +2,6 @@
 #include "plugin.h"
 
 #include <wsutil/str_util.h>
-#if !WIRESHARK_AT_LEAST(4, 2)
-#include <epan/strutil.h>
-#endif
-
 enum { SUMMARY_MOST = 60 };
 
 /* Later fields say more: a DOA record's URI follows its media type. */

@@ -9,12 +9,6 @@
 #include <epan/epan_dissect.h>
 #include <epan/tap.h>
 
-#if WIRESHARK_AT_LEAST(4, 2)
-typedef bool callback_result;
-#else
-typedef gboolean callback_result;
-#endif
-
 /* The protocols whose fields we add, and the taps that we feed. */
 static const char *const protocol_names[] = {
     "uridoa", "uridoa.discovery", "_ws.expert", "_ws.malformed", "json", "xml",
@@ -116,13 +110,13 @@ void tree_register(const int *protocol)
 {
     /* Wireshark calls each of these without a check. */
     static const epan_plugin hooks = {.init = do_nothing,
-                                      .post_init = do_nothing,
                                       .dissect_init = begin_dissection,
                                       .dissect_cleanup = end_dissection,
                                       .cleanup = do_nothing,
                                       .register_all_protocols = register_nothing,
                                       .register_all_handoffs = register_nothing,
-                                      .register_all_tap_listeners = do_nothing};
+                                      .register_all_tap_listeners = do_nothing,
+                                      POST_INIT(do_nothing)};
     our_protocol = protocol;
     epan_register_plugin(&hooks);
 }

@@ -95,7 +95,7 @@ static uint8_t note_kinds(dnstap_log *log, uint32_t type, uint16_t flags, bool r
     if (response) {
         log->answered_kinds |= kinds;
     } else {
-        kinds |= type == AUTH_QUERY && (flags & URIDOA_FLAG_RD) != 0 ? kind_bit(CLIENT_QUERY) : 0;
+        kinds |= kind_bit(type == AUTH_QUERY && (flags & URIDOA_FLAG_RD) != 0 ? CLIENT_QUERY : type);
         log->queries[kinds]++;
     }
     uint8_t answered = kinds & log->answered_kinds;

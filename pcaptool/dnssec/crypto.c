@@ -85,7 +85,7 @@ static bool sample_verifies(size_t row)
     g_autoptr(GByteArray) records = g_byte_array_new();
     append_u16(records, size + sizeof(uint32_t));
     append_u16(records, LDNS_KEY_ZONE_KEY);
-    append_u16(records, KEY_PROTOCOL << 8 | good_samples[row].algorithm);
+    append_u16(records, (size_t)KEY_PROTOCOL << 8 | good_samples[row].algorithm);
     g_byte_array_append(records, public_key, (guint)size);
     g_autofree uint8_t *signature = g_base64_decode(good_samples[row].signature, &size);
     signed_set set = {.owner.length = 1,

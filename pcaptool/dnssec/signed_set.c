@@ -79,7 +79,7 @@ uridoa_findings signed_set_pack(GByteArray *packed, const record_set *set, uint6
             }
         }
     }
-    has_more |= append_distinct(packed, items, LIMIT_SET_SIGNATURES) > 0;
+    has_more = append_distinct(packed, items, LIMIT_SET_SIGNATURES) > 0 || has_more;
     g_byte_array_append(packed, &has_more, 1);
     if (items->len > 0 || set->signature_count == 0) {
         return 0;

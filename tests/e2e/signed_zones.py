@@ -1,12 +1,18 @@
-"""Zones in chosen or random states of signing and rollover, signed by dnspython."""
+"""Zones in chosen or random states of signing and rollover, signed here.
+
+dnspython signs only from 2.3 on. Its validator and Unbound both check these signatures."""
+import base64
 import functools
+import struct
 import time
 
 import dns.dnssec
 import dns.name
 import dns.rdata
 import dns.rrset
-from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, padding, rsa, utils
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 DAY = 86400
 MAKERS = {8: lambda: rsa.generate_private_key(65537, 1024),
@@ -14,11 +20,30 @@ MAKERS = {8: lambda: rsa.generate_private_key(65537, 1024),
           15: ed25519.Ed25519PrivateKey.generate}
 
 
+def public_bytes(public, algorithm):
+    if algorithm == 8:
+        return b"\3\1\0\1" + public.public_numbers().n.to_bytes(128, "big")
+    if algorithm == 13:
+        return public.public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)[1:]
+    return public.public_bytes(Encoding.Raw, PublicFormat.Raw)
+
+
+def signature_of(data, private, algorithm):
+    if algorithm == 8:
+        return private.sign(data, padding.PKCS1v15(), hashes.SHA256())
+    if algorithm == 13:
+        halves = utils.decode_dss_signature(private.sign(data, ec.ECDSA(hashes.SHA256())))
+        return b"".join(half.to_bytes(32, "big") for half in halves)
+    return private.sign(data)
+
+
 @functools.cache
 def key(name, algorithm=15):
     """The private key and its DNSKEY record. One whose name has "ksk" in it is an entry point."""
     private = MAKERS[algorithm]()
-    return private, dns.dnssec.make_dnskey(private.public_key(), algorithm, 256 + ("ksk" in name))
+    public = base64.b64encode(public_bytes(private.public_key(), algorithm)).decode()
+    return private, dns.rdata.from_text("IN", "DNSKEY",
+                                        f"{256 + ('ksk' in name)} 3 {algorithm} {public}")
 
 
 def rrset(owner, kind, *texts):
@@ -36,12 +61,18 @@ def ds_of(zone, *keys):
 
 def sign(records, zone, signer, fault=None):
     start = int(time.time()) + {"expired": -60 * DAY, "early": 2 * DAY}.get(fault, -20 * DAY)
-    made = dns.dnssec.sign(records, signer[0], dns.name.from_text(zone), signer[1], start,
-                           start + 50 * DAY)
-    if fault == "flipped":
-        return made.replace(signature=made.signature[:9] + bytes([made.signature[9] ^ 1])
-                            + made.signature[10:])
-    return made
+    private, public = signer
+    # RFC 4034, sections 3.1.8.1 and 6.
+    fields = struct.pack(">HBBIIIH", records.rdtype, public.algorithm,
+                         len(records.name) - 1 - records.name.is_wild(), records.ttl,
+                         start + 50 * DAY, start, dns.dnssec.key_id(public))
+    fields += dns.name.from_text(zone).to_digestable()
+    head = records.name.to_digestable() + struct.pack(">HHI", records.rdtype, 1, records.ttl)
+    made = bytearray(signature_of(fields + b"".join(
+        head + struct.pack(">H", len(rdata)) + rdata
+        for rdata in sorted(each.to_digestable() for each in records)), private, public.algorithm))
+    made[9] ^= fault == "flipped"
+    return dns.rdata.from_wire("IN", "RRSIG", fields + made, 0, len(fields + made))
 
 
 def signed(records, zone, *signers, fault=None):

@@ -58,7 +58,7 @@ void evidence_add_response(evidence *shown, const address *server, uint16_t type
 {
     table_key key = table_key_of(0, server, sizeof *server, NULL, 0);
     *(uint8_t *)recent_table_get(&shown->servers, &key) |=
-        type == URIDOA_TYPE_URI ? ANSWERS_URI : ANSWERS_OTHERS;
+        (uint8_t)(type == URIDOA_TYPE_URI ? ANSWERS_URI : ANSWERS_OTHERS);
     shown->has_responses = true;
 }
 
