@@ -57,8 +57,9 @@ const recent_reply *evidence_find_reply(const evidence *shown, const address *cl
 void evidence_add_response(evidence *shown, const address *server, uint16_t type)
 {
     table_key key = table_key_of(0, server, sizeof *server, NULL, 0);
-    *(uint8_t *)recent_table_get(&shown->servers, &key) |=
-        (uint8_t)(type == URIDOA_TYPE_URI ? ANSWERS_URI : ANSWERS_OTHERS);
+    const uint8_t answers = type == URIDOA_TYPE_URI ? ANSWERS_URI : ANSWERS_OTHERS;
+    uint8_t *known = recent_table_get(&shown->servers, &key);
+    *known |= answers;
     shown->has_responses = true;
 }
 
