@@ -40,7 +40,7 @@ void hash_index_add(hash_index *index, uint64_t hash, void *item)
     if (++index->count > index->mask / 3 * 2) {
         grow(index);
     }
-    place(index, (index_slot){item, hash});
+    place(index, (index_slot){item, (uint32_t)hash});
 }
 
 /* Later items move back into the gap, unless that would put them before their own slot. */
@@ -66,7 +66,7 @@ void hash_index_fetch(hash_index *index, uint64_t hash, size_t size)
 {
     uint64_t *earlier = &index->coming[index->fetches++ % INDEX_FETCH_LAG];
     for (size_t at = *earlier; index->slots[at & index->mask].item != NULL; at++) {
-        if (index->slots[at & index->mask].hash == *earlier) {
+        if (index->slots[at & index->mask].hash == (uint32_t)*earlier) {
             fetch_bytes(index->slots[at & index->mask].item, size);
             break;
         }

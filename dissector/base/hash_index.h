@@ -9,9 +9,10 @@
 
 enum { INDEX_FETCH_LAG = 2 };
 
-typedef struct {
+/* It is packed, since an index may have millions. */
+typedef struct __attribute__((packed)) {
     void *item; /* NULL in an empty slot */
-    uint64_t hash;
+    uint32_t hash;
 } index_slot;
 
 typedef struct {
@@ -36,7 +37,7 @@ static inline void *hash_index_find(const hash_index *index, uint64_t hash,
 {
     for (size_t at = hash; index->slots[at & index->mask].item != NULL; at++) {
         const index_slot *slot = &index->slots[at & index->mask];
-        if (slot->hash == hash && matches(slot->item, key)) {
+        if (slot->hash == (uint32_t)hash && matches(slot->item, key)) {
             return slot->item;
         }
     }

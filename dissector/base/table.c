@@ -156,7 +156,7 @@ static uint8_t *allocate(table *things, size_t size)
 {
     size += -size % ALIGNMENT;
     if (size > things->spare_size) {
-        things->spare_size = things->used > HUGE_PAGE_SIZE / 8
+        things->spare_size = things->used > HUGE_PAGE_SIZE / 2
                                  ? HUGE_PAGE_SIZE
                                  : MAX(things->used, FIRST_CHUNK_SIZE);
         things->spare_size = MAX(things->spare_size, size);
