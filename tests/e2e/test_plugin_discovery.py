@@ -83,7 +83,8 @@ def test_an_attempt_and_its_record_link_to_each_other():
 
 def test_findings_stand_on_the_answer_and_on_the_attempt_with_a_remedy():
     shown = rows(STALE, "uridoa.expert.target_silent", "uridoa.remedy")
-    assert list(shown) == [2, *range(11, 22)] and all("retired" in remedy for _, remedy in shown.values())
+    assert list(shown) == [2, *range(11, 22)]
+    assert all("retired" in remedy for _, remedy in shown.values())
     assert "reached none" in tshark(STALE, "-2", "-q", "-z", "expert")
 
 
@@ -119,7 +120,8 @@ def test_dns_on_another_port_is_followed(words):
 def test_a_udp_port_that_is_used_again_does_not_inherit_the_outcome():
     login = Login().find(f"krb5srv::udp:{KDC}").contact(KDC, "udp", "drops").wait(7200)
     login.port -= 1
-    assert list(rows(capture_of(login.contact(KDC, "udp", "replies")), "uridoa.outcome")) == [2, 3, 4]
+    answered = capture_of(login.contact(KDC, "udp", "replies"))
+    assert list(rows(answered, "uridoa.outcome")) == [2, 3, 4]
 
 
 @pytest.mark.parametrize("words", [["-o", "uridoa.follow_clients:FALSE"],

@@ -291,3 +291,56 @@ def test_a_large_sound_set_is_never_bad():
                    start=int(time.time()))
     checked = document("audit", capture=capture)["checked"]
     assert checked["unchecked"] == {"large_set": 900} or checked["signatures"]["valid"] == 900
+
+
+OTHER_KEYS = with_signatures(keys_of("example.", KSK, NEXT), "example.", KSK)
+SIGNED = with_signatures(RECORD, "example.", ZSK)
+HOUR, TTL = 3600, 300
+
+
+@pytest.mark.parametrize("answers, verdict", [
+    ([(0, SIGNED), (DAY, KEYS)], "valid"), ([(0, SIGNED), (DAY + 1, KEYS)], "unchecked"),
+    ([(0, KEYS), (TTL + DAY, SIGNED)], "valid"),
+    ([(0, KEYS), (TTL + DAY + 1, SIGNED)], "unchecked"),
+    ([(0, SIGNED), (HOUR, OTHER_KEYS)], "invalid"),
+    ([(0, SIGNED), (HOUR + 1, OTHER_KEYS)], "unchecked"),
+    ([(0, SIGNED), (30, OTHER_KEYS), (31, KEYS)], "invalid"),
+    ([(0, SIGNED), (29, OTHER_KEYS), (30, KEYS)], "valid"),
+    ([(0, SIGNED), (31, OTHER_KEYS), (HOUR, KEYS)], "valid"),
+    ([(0, KEYS), (2000, SIGNED), (2000, OTHER_KEYS), (TTL + HOUR, KEYS)], "valid"),
+    ([(0, KEYS), (2000, SIGNED), (2000, OTHER_KEYS), (TTL + HOUR + 1, KEYS)], "invalid")])
+def test_each_edge_of_the_time_that_keys_speak_for(tmp_path, answers, verdict):
+    assert judged(tmp_path, None, *answers)[0] == verdict
+
+
+@pytest.mark.parametrize("count, verdict", [(64, "valid"), (65, "unchecked")])
+def test_the_edge_of_a_zones_keys(tmp_path, count, verdict):
+    many = keys_of("example.", KSK, ZSK, *(key(f"spare {at}") for at in range(count - 2)))
+    assert judged(tmp_path, None, (0, SIGNED),
+                  (1, with_signatures(many, "example.", KSK)))[0] == verdict
+
+
+@pytest.mark.parametrize("count, verdict", [(8, "invalid"), (9, "unchecked")])
+def test_the_edge_of_a_sets_signatures(tmp_path, count, verdict):
+    pile = [SIGNED[1][0].replace(inception=SIGNED[1][0].inception - 1 - at) for at in range(count)]
+    assert judged(tmp_path, None, (0, [RECORD, remade(SIGNED[1], change=lambda _: pile)]),
+                  (1, KEYS))[0] == verdict
+
+
+@pytest.mark.parametrize("count, verdict", [(31, "valid"), (33, "unchecked")])
+def test_the_edge_of_an_answers_aliases(tmp_path, count, verdict):
+    names = [*(f"_ftp._tcp.a{at}.example." for at in range(count)), OWNER]
+    aliases = [each for owner, target in zip(names, names[1:])
+               for each in with_signatures(set_of(owner, "CNAME", target), "example.", ZSK)]
+    assert judged(tmp_path, ds_of("example.", KSK), (0, aliases + SIGNED), (1, KEYS))[0] == verdict
+
+
+@pytest.mark.parametrize("signer, fault, zone, verdict", [
+    (ZSK, None, "example.", ("valid", True)), (None, None, "other.", ("valid", False)),
+    (ZSK, "flipped", "example.", ("invalid", False, "dnssec-bad-signature")),
+    (ZSK, "early", "example.", ("invalid", False, "dnssec-not-yet-valid")),
+    (None, None, "example.", ("invalid", False, "dnssec-unsigned"))])
+def test_an_answer_is_as_good_as_its_alias(tmp_path, signer, fault, zone, verdict):
+    alias = with_signatures(set_of(f"_a._tcp.{zone}", "CNAME", OWNER), zone,
+                            *[signer] * bool(signer), fault=fault)
+    assert judged(tmp_path, ds_of("example.", KSK), (0, alias + SIGNED), (1, KEYS)) == verdict

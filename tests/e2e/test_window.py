@@ -81,7 +81,8 @@ def test_a_silent_target_is_marked_while_the_capture_runs():
         lab_bind
         lab_publish '0 100 "krb5srv:m:tcp:retired.corp.example."'
         mkfifo packets
-        "$@" -n -l -i - -Y uridoa.finding -T fields -e _ws.expert.message <packets >marks 2>tshark.log &
+        "$@" -n -l -i - -Y uridoa.finding -T fields -e _ws.expert.message \
+            <packets >marks 2>tshark.log &
         lab_processes+=($!)
         lab_record packets
         lab_kinit CORP.EXAMPLE 2>/dev/null &

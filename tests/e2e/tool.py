@@ -28,11 +28,12 @@ needs_shared = pytest.mark.skipif(not (SHARED / "cases").is_dir(), reason="no ..
 
 
 def call(*words, status=0, **options):
-    """Runs any command, and checks its status. Its output is text."""
+    """Runs any command, and checks its status; None is for 0 or 1. Its output is text."""
     done = subprocess.run([str(word) for word in words], capture_output=True, timeout=600,
                           **options)
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode(errors="replace")
-    assert done.returncode == status, done.stdout[-2000:] + done.stderr[-4000:]
+    assert done.returncode in ((0, 1) if status is None else (status,)), \
+        done.stdout[-2000:] + done.stderr[-4000:]
     return done
 
 
