@@ -97,6 +97,8 @@ lab_bind() {
         "$key.key" >trust-anchor.conf
     # BIND 9.20 refuses a zone that has an empty target.
     named-checkzone -q example.net example.net.zone || sed -i '/^_ftp._tcp.empty/d' example.net.zone
+    # BIND 9.16 has no TLS.
+    named-checkconf named.conf >/dev/null || sed -i '/ tls ephemeral /d' named.conf
     lab_spoil_signatures >spoilt.zone 2>signing.log
     SSLKEYLOGFILE=$lab_work/tls.keys lab_start "$lab_server" named.err \
         named -f -n 1 -L "$lab_work/named.log" -c "$lab_work/named.conf"

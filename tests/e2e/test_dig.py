@@ -47,6 +47,6 @@ def test_lookups_and_failures_are_those_of_the_clients(tmp_path):
               "truncated": said.count("Truncated, retrying"),
               "bad_cookie": said.count("BADCOOKIE, retrying")}
     summary = stats(tmp_path / "dig.pcap")["uri"]
-    assert {key: count for key, count in summary["outcomes"].items() if count} == wanted
+    assert +Counter(summary["outcomes"]) == +Counter(wanted)
     assert summary["lookups"] - wanted["truncated"] - wanted["bad_cookie"] == CASES
     assert summary["failed"] == CASES - had["NOERROR"]

@@ -10,6 +10,7 @@ from packets import (answers, block, enhanced, framed, interface, ipv6, pcap, re
                      tcp, to_client, uri)
 from tool import (KERBEROS, MISTAKES, SAMPLES, SHARED, TOUR, URIDOA, call, findings,
                   needs_shared, records, run, stats, targets)
+from wireshark import series
 
 STALE = SAMPLES / "login-stale.pcap"
 
@@ -89,6 +90,8 @@ def test_a_finding_names_its_own_file_and_frame():
 
 
 def test_custom_blocks_count_as_wireshark_counts_them(tmp_path):
+    if series() == "3.4":
+        pytest.skip("Wireshark 3.4 does not number custom blocks")
     path = tmp_path / "custom.pcapng"
     path.write_bytes(section() + interface(101) + block(0xbad, b"\xd9\x7e\0\0text")
                      + enhanced(to_client(response(uri("a:b")))))
@@ -101,7 +104,8 @@ def test_nflog_is_written_in_the_byte_order_of_its_new_file(tmp_path, order):
     frame = b"\2\0\0\0" + pack(order + "HHIHH", 8, 1, 0, len(packet) + 4, 9) + packet
     (tmp_path / "in").write_bytes(pcap([frame], link=239, order=order))
     run("dump", "-w", tmp_path / "out", tmp_path / "in")
-    assert tshark(tmp_path / "out", "dns.id") == tshark(tmp_path / "in", "dns.id") == ["0x0001"]
+    assert [int(ident, 16) for name in ("in", "out")
+            for ident in tshark(tmp_path / name, "dns.id")] == [1, 1]
 
 
 def test_since_and_until():

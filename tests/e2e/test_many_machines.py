@@ -2,6 +2,8 @@
 import json
 import re
 
+import pytest
+
 from tool import BUILD, KERBEROS, MISTAKES, ROOT, TOUR, call, in_lab, stats
 
 SSH_HOSTS = r'''
@@ -22,6 +24,8 @@ SSH_HOSTS = r'''
 
 
 def test_a_failed_job_is_resumed_and_nothing_is_counted_twice(tmp_path):
+    if "parallel 2016" in call("parallel", "--version").stdout:
+        pytest.skip("this GNU parallel takes any --results for a folder")
     recipe = re.search(r"(?s)```sh\n(parallel .*?)```",
                        (ROOT / "docs/many-machines.md").read_text())[1]
     for ours, theirs in ("worker1", "192.0.2.10"), ("worker2", "192.0.2.53"), ("/data", tmp_path):
