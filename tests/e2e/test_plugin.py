@@ -54,7 +54,7 @@ def test_agrees_with_the_tool_on_the_shared_audit_cases(tmp_path):
 def test_findings_are_the_tools_on_the_shared_trials():
     spanning = {"rrset-changed", "dnssec-bad-signature", "dnssec-key-missing"}
     for capture in [*SHARED.glob("trials/judgement/*.pcap"), *SHARED.glob("trials/dnssec/*.pcap")]:
-        assert values(capture, "uridoa.finding") == [
+        assert values(capture, "uridoa.finding", *NOT_FOLLOWING) == [
             code for record in records(capture) for code in record["findings"]
             if code not in spanning], capture
 
@@ -122,7 +122,7 @@ def test_each_finding_is_an_expert_item_at_its_severity():
 
 
 def test_thresholds_are_preferences():
-    capture = answers(doa(b"12345"))
+    capture = answers(doa(b"12345"), owner="device.example.", kind=DOA)
     assert values(capture, "uridoa.finding") == []
     assert values(capture, "uridoa.finding", "-o", "uridoa.doa_large_size:14", "-o",
                   "uridoa.doa_large_ttl:299") == ["doa-large-ttl"]
@@ -374,7 +374,7 @@ def test_valgrind_finds_nothing_in_our_code():
     errors = [ElementTree.tostring(error).decode() for error in report.iter("error")]
     # tshark never frees a statistics tree, its own dns,tree included.
     assert [error for error in errors if "uridoa.so</obj>" in error
-            and not ("<kind>Leak_" in error and "<fn>stats_tree_" in error)] == []
+            and not re.search("(?s)<kind>Leak_.*<fn>(stats_tree_|create_nodes)", error)] == []
 
 
 def test_the_profile():
@@ -383,7 +383,7 @@ def test_the_profile():
     shown = tshark(KERBEROS, "-C", "uridoa", "-Y", "frame.number == 16")
     assert re.search(r"DNS _kerberos krb5srv:\S+,krb5srv:\S+ uri-krb5srv,uri-krb5srv Standard",
                      shown)
-    rules = values(MISTAKES, "frame.coloring_rule.name", "-C", "uridoa", "--color")
+    rules = values(MISTAKES, "frame.coloring_rule.name", "-C", "uridoa", "--color", *NOT_FOLLOWING)
     assert len({rule for rule in rules if rule.startswith("URI or DOA")}) == 6
     buttons = re.findall(r'(?m)^"TRUE","[^"]*","([^"]*)"',
                          (profiles / "uridoa/dfilter_buttons").read_text())
