@@ -97,6 +97,10 @@ def test_kinit_judges(logins, number):
         assert any(code.startswith("uri-") for code in errors)
 
 
+def curl_is_lenient():
+    return curl_can_fetch("https://www.example.com/a b")
+
+
 def curl_can_fetch(target):
     curl = ctypes.CDLL("libcurl.so.4")
     curl.curl_url.restype = ctypes.c_void_p
@@ -108,6 +112,8 @@ def curl_can_fetch(target):
 
 @pytest.mark.parametrize("target", WEB)
 def test_curl_judges(target):
+    if curl_is_lenient() and re.search("[ *,]", target):
+        pytest.skip("this libcurl lets a blank, a comma or a star pass")
     found = severities(target, "_web._http.example.com.")
     if target in CURL_FORGIVES or not curl_can_fetch(target):
         assert found & {"error", "warning"}

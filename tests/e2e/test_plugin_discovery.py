@@ -10,7 +10,7 @@ import pytest
 from packets import ipv4, pcap, response, to_client, udp, uri
 from test_trace import KDC, Login, capture_of
 from tool import BUILD, SAMPLES, SHARED, URIDOA, call, needs_shared, unsanitized
-from wireshark import TSHARK, home_with, sharkd, totals, tshark, values
+from wireshark import TSHARK, home_with, series, sharkd, totals, tshark, values
 
 pytestmark = unsanitized
 HEALTHY, SLOW, STALE = (SAMPLES / f"login-{name}.pcap" for name in ("healthy", "slow", "stale"))
@@ -39,7 +39,7 @@ def test_findings_and_counts_are_those_of_trace(capture):
     verdicts = Counter(story["verdict"] for story in assert_agrees_with_trace(capture))
     counted = totals(capture, "-2")
     assert {verdict: counted[verdict] for verdict in verdicts} == verdicts
-    assert counted["Discoveries"] == verdicts.total()
+    assert counted["Discoveries"] == sum(verdicts.values())
 
 
 @needs_shared
@@ -157,6 +157,8 @@ def test_a_login_has_one_number_on_all_its_packets(tmp_path, words):
 
 
 def test_the_statistics_count_the_findings_of_the_packets_that_pass():
+    if series() == "3.4":
+        pytest.skip("tshark 3.4 refuses a filter for any tree of statistics, also for its own")
     shown = tshark(STALE, "-2", "-q", "-z", "uridoa,tree,udp.port == 88")
     assert re.search(r"(?m)^ *target-silent +3 ", shown) and "discovery-failed" not in shown
 

@@ -2,6 +2,8 @@
 import graphlib
 import re
 
+import pytest
+
 import promises
 from tool import BUILD, ROOT, call, unsanitized
 
@@ -14,6 +16,8 @@ def test_every_released_name_is_still_there():
 
 
 def test_the_soname_rises_if_a_public_struct_changes(tmp_path):
+    if call("abidiff", "--version").stdout.split()[-1].startswith("1."):
+        pytest.skip("libabigail 1 names the structs otherwise than the one that recorded them")
     decoder = ROOT / "dissector/decoder"
     soname = re.search(r"SONAME +(\S+)", call(
         "objdump", "-p", BUILD / "dissector/decoder/liburidoa.so").stdout)[1]

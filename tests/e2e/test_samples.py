@@ -54,7 +54,8 @@ def unescaped(text):
 
 def test_type_mnemonics_agree_with_dnspython():
     for kind in dns.rdatatype.RdataType:
-        if kind != 0:
+        # dnspython 2.0 gives AMTRELAY the number of DOA.
+        if kind != 0 and (kind.name, kind) != ("AMTRELAY", 259):
             shown = run("decode", f"dns:a?TYPE={dns.rdatatype.to_text(kind)}").stdout
             assert f"({int(kind)})" in shown
 

@@ -1,5 +1,6 @@
 """A zone signed by BIND's tools and broken in each way, against dnspython's validator."""
 import hashlib
+import ssl
 import time
 
 import dns.dnssec
@@ -168,6 +169,7 @@ def test_a_signer_that_is_no_ancestor_counts_for_nothing(tmp_path):
             "invalid", False, code)
 
 
+@pytest.mark.skipif(ssl.OPENSSL_VERSION_INFO < (3,), reason="OpenSSL has such a policy from 3.0 on")
 def test_what_openssl_refuses_to_check_is_unchecked(signed, tmp_path, monkeypatch):
     (tmp_path / "policy").write_text(
         "openssl_conf = a\n[a]\nalg_section = b\n[b]\ndefault_properties = fips=yes\n")
@@ -277,7 +279,7 @@ def test_sha1_counts_only_without_a_stronger_digest(tmp_path):
     ("example. DNSKEY {0} {1} {2} {3} ;;state=3 [ MISSING ]", True),
     ("example. DNSKEY {0} {1} {2} {3} ;;state=1 [ ADDPEND ]\na. DS 1 8 2 00", False)])
 def test_anchor_files_of_resolvers(tmp_path, form, anchored):
-    (tmp_path / "anchor").write_text(form.format(*KSK[1].to_text(chunksize=0).split()))
+    (tmp_path / "anchor").write_text(form.format(*KSK[1].to_text().split(maxsplit=3)))
     capture = pcap(map(answer, [with_signatures(RECORD, "example.", ZSK), KEYS]),
                    start=int(time.time()))
     row, = records("--unique", "--keys", tmp_path / "anchor", capture=capture)

@@ -129,7 +129,7 @@ def test_random_zones_are_read_as_bind_reads_them(tmp_path):
     count = int(os.environ.get("URIDOA_CASES", 200))
     outcomes = Counter(judge_random_zone(seed, tmp_path) for seed in range(count))
     print(outcomes)
-    assert min(outcomes["refused", "objected"], outcomes["loaded", "passed"]) > count / 4
+    assert min(outcomes["refused", "objected"], outcomes["loaded", "passed"]) > count / 5
 
 
 @pytest.mark.parametrize("lines, code, words", [

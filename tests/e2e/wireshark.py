@@ -92,6 +92,7 @@ def sharkd(capture, method, before=(), **params):
     home = home_with(True)
     requests = [("load", {"file": str(shutil.copy(path, home / f"capture{number}"))})
                 for number, path in enumerate([*before, capture])] + [(method, params)]
-    lines = "".join(json.dumps({"jsonrpc": "2.0", "id": 1, "method": name, "params": given}) + "\n"
+    lines = "".join(json.dumps({"req": name, **given} if series() == "3.4" else
+                               {"jsonrpc": "2.0", "id": 1, "method": name, "params": given}) + "\n"
                     for name, given in requests)
-    return as_user(home, "sharkd", "-", input=lines.encode()).stdout.splitlines()[-1]
+    return as_user(home, "sharkd", "-", input=lines.encode()).stdout.strip().splitlines()[-1]
