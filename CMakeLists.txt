@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(uridoa VERSION 1.2.0 LANGUAGES C
+project(uridoa VERSION 1.3.0 LANGUAGES C
         DESCRIPTION "Decodes and audits DNS URI and DOA records")
 
 option(BUILD_TESTING "Build the tests and the benchmark" ON)
