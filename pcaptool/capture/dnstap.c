@@ -95,7 +95,8 @@ static uint8_t note_kinds(dnstap_log *log, uint32_t type, uint16_t flags, bool r
     if (response) {
         log->answered_kinds |= kinds;
     } else {
-        kinds |= kind_bit(type == AUTH_QUERY && (flags & URIDOA_FLAG_RD) != 0 ? CLIENT_QUERY : type);
+        kinds |=
+            kind_bit(type == AUTH_QUERY && (flags & URIDOA_FLAG_RD) != 0 ? CLIENT_QUERY : type);
         log->queries[kinds]++;
     }
     uint8_t answered = kinds & log->answered_kinds;
