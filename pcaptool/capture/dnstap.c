@@ -247,7 +247,7 @@ converter dnstap_open(source *input)
 {
     dnstap_log *log = g_new0(dnstap_log, 1);
     log->input = input;
-    log->upstream = logged_queries_new();
+    log->upstream = logged_queries_new(&log->counts[DROPPED_QUERIES]);
     log->unread = g_byte_array_sized_new(BATCH_SIZE);
     return (converter){read_log, close_log, log, log->counts};
 }

@@ -14,11 +14,22 @@ typedef struct {
     uint8_t question[URIDOA_NAME_MAX + sizeof(uint16_t)];
 } question_entry;
 
-expiring_map *logged_queries_new(void)
+static void count_crowded(const expiring_map_key *key, void *value, bool crowded, void *dropped)
+{
+    (void)key;
+    const question_entry *entry = value;
+    for (size_t at = 0; crowded && at < OPEN_MOST; at++) {
+        *(uint64_t *)dropped += entry->open[at].time != 0;
+    }
+}
+
+expiring_map *logged_queries_new(void *dropped)
 {
     return expiring_map_new((expiring_map_plan){.value_size = sizeof(question_entry),
-                                                .most = LIMIT_QUERIES / 16,
-                                                .patience = LIMIT_QUERY_WAIT});
+                                                .most = LIMIT_QUERIES / 4,
+                                                .patience = SECOND,
+                                                .release = count_crowded,
+                                                .context = dropped});
 }
 
 /* The name and type that a message asks for; empty if they cannot be read. */

@@ -14,7 +14,8 @@ typedef struct {
     uint16_t id;
 } logged_exchange;
 
-expiring_map *logged_queries_new(void);
+/* `dropped` is a uint64_t, which counts the open queries that it forgets for want of room. */
+expiring_map *logged_queries_new(void *dropped);
 void logged_queries_add(expiring_map *queries, cursor message, const logged_exchange *asked);
 
 /* Replaces what a response's entry says with what its query's did, if that can be told. */

@@ -44,7 +44,9 @@ def test_seeded_traffic_is_counted_as_it_was_made(seed):
     for summary in whole, document("merge", "--top", 0, capture=parts):
         assert {item["name"]: item["count"] for item in summary["uri"]["hosts"]} == hosts
         assert +Counter(summary["uri"]["outcomes"]) == outcomes
-        assert summary["uri"]["failed"] == 300 - outcomes["answer"]
+        assert summary["uri"]["failed"] == 300 - outcomes["answer"] and summary["complete"]
+        assert [(item["name"], item["count"]) for item in summary["uri"]["failing_servers"]] == [
+            ("192.0.2.53", 300 - outcomes["answer"])]
         found = summary["doa"]["data_size"]
         assert (found["min"], found["max"]) == (min(sizes), max(sizes))
 
