@@ -14,8 +14,8 @@ const char *const ground_phrases[GROUND_COUNT] = {
     [GROUND_GAP] = "the input lacks a link in the chain from the trust anchor",
     [GROUND_ALGORITHM] = "this system cannot check its algorithm or its size of key",
     [GROUND_LARGE_SET] = "the set is too large for the ldns library to check",
-    [GROUND_NO_SIGNATURE] = "the set, or an alias before it, has no RRSIG under a trust anchor. "
-                            "The RRSIG was removed, or the name is below an unsigned delegation",
+    [GROUND_NO_SIGNATURE] = ("the set, or an alias before it, has no RRSIG under a trust anchor. "
+                             "The RRSIG was removed, or the name is below an unsigned delegation"),
     [GROUND_LIMIT] = "a limit was reached",
     [GROUND_ANCHORED] = "",
 };
