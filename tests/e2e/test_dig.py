@@ -6,9 +6,10 @@ import random
 import re
 from collections import Counter
 
-from tool import in_lab, stats
+from tool import call, in_lab, stats
 
 CASES = int(os.environ.get("URIDOA_CASES", 40))
+CAN_SET_ID = "+qid" in call("dig", "-h").stdout  # from BIND 9.18 on
 ZONE = "$TTL 300\n@ SOA ns admin 1 1 1 1 1\n@ NS ns\nns A 192.0.2.53\n" + "".join(
     f'_{label}._tcp URI {number} 1 "ftp://ns.good/{"a" * 200}"\n'
     for label, count in (("ftp", 1), ("big", 9)) for number in range(count))
@@ -22,7 +23,7 @@ def draw_question(draw):
                           "_none._tcp.good"], [4, 1, 1, 1, 1])[0]
     source = "-b 192.0.2.99" if draw.random() < 0.08 else ""
     if not source and "big" not in asked and draw.random() < 0.6:
-        source = "-b 0.0.0.0#40000 +qid=7"
+        source = "-b 0.0.0.0#40000" + " +qid=7" * CAN_SET_ID
     return f"{asked} URI {source} {draw.choice(['+cookie', '+nocookie'])}"
 
 
