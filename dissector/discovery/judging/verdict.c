@@ -409,7 +409,9 @@ static bool has_failed(const discovery *open, circumstances end)
 story *verdict_reach(const discovery *judged, circumstances end)
 {
     g_autoptr(GArray) steps = g_array_copy(judged->steps);
-    g_autoptr(GArray) hosts = judged->hosts != NULL ? g_array_copy(judged->hosts) : NULL;
+    g_autoptr(GArray) hosts = judged->hosts != NULL
+                                  ? g_array_copy(judged->hosts)
+                                  : g_array_new(FALSE, FALSE, sizeof(target_host));
     discovery copy = *judged;
     discovery *open = &copy;
     copy.steps = steps;
