@@ -5,6 +5,7 @@
 #include "base/bounds.h"
 #include "packet/frame.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Large enough to make system calls and thread handovers rare, and small enough that a batch is
@@ -20,6 +21,7 @@ typedef struct {
     size_t count;
     size_t room;
     const char *text_file; /* whose lines the frames are, or NULL; good until the next is read */
+    bool begins_input;
 } batch;
 
 void batch_clear(batch *frames);

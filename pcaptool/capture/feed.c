@@ -260,9 +260,11 @@ bool feed_read(feed *inputs, batch *frames)
     if (!(inputs->live != NULL ? read_interface(inputs, frames) : read_files(inputs, frames))) {
         return false;
     }
+    guint inputs_before = inputs->spans->len;
     if (frames->count > 0) {
         number_frames(inputs, frames);
     }
+    frames->begins_input = inputs->spans->len > inputs_before;
     if (g_get_monotonic_time() >= inputs->next_report) {
         report_progress(inputs);
     }

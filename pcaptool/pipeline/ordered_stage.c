@@ -8,6 +8,7 @@
 #include <glib.h>
 
 struct ordered_stage {
+    uint64_t last_time;      /* of the batch before; 0 at first */
     parallel_stage parallel; /* for what reassembly yields */
     fragments *datagrams;
     streams *connections;
@@ -210,6 +211,13 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
 {
     batch_watch watch = {.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
     ordered->kept = kept;
+    if (frames->begins_input && ordered->user.pause != NULL && ordered->last_time != 0 &&
+        time_distance(ordered->last_time, frames->frames[0].stamp.time) > CLIENT_WAIT) {
+        ordered->user.pause(ordered->last_time, ordered->user.context);
+    }
+    if (frames->count > 0) {
+        ordered->last_time = frames->frames[frames->count - 1].stamp.time;
+    }
     for (size_t at = 0; at < decoded->count; at++) {
         event *one = &decoded->events[at];
         look_ahead(ordered, one, decoded->count - at);

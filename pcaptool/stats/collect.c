@@ -18,6 +18,11 @@ static void take_pair(const observation *seen, const question *asked, match_resu
     lookups_take_pair(((const counters *)context)->pending, seen, asked, paired);
 }
 
+static void note_pause(uint64_t time, void *context)
+{
+    lookups_pause(((const counters *)context)->pending, time);
+}
+
 static void count_lookup(const observation *seen, void *context)
 {
     lookups_observe(((const counters *)context)->pending, seen);
@@ -76,6 +81,7 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
     if (pending != NULL) {
         first.pairs = lookups_matcher(pending);
         first.take_pair = take_pair;
+        first.pause = note_pause;
         first.observe = count_lookup;
         first.prefetch = fetch_for_lookup;
     }

@@ -32,7 +32,7 @@ struct lookups {
     expiring_map *among_peers; /* of lookup: those who wait for an mDNS answer, by their question */
     expiring_map *negative; /* of ended_lookup: those that SRV records may yet turn out to serve */
     uint64_t negative_count;
-    uint64_t end; /* the time at which the input ended; 0 until then */
+    GArray *pauses; /* of uint64_t: the times after which nothing was captured for a while */
 };
 
 static outcome outcome_of(const lookup *one)
@@ -112,6 +112,23 @@ static void count_latency(statistics *results, const lookup *one)
     }
 }
 
+/* True if the capture stopped while the client was still waiting. */
+static bool was_cut_off(const lookups *pending, uint64_t asked_at)
+{
+    for (guint at = pending->pauses->len; at-- > 0;) {
+        uint64_t time = g_array_index(pending->pauses, uint64_t, at);
+        if (time >= asked_at && time - asked_at < CLIENT_WAIT) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void lookups_pause(lookups *pending, uint64_t time)
+{
+    g_array_append_val(pending->pauses, time);
+}
+
 static void settle(lookups *pending, lookup *one)
 {
     if (one->count == 0) {
@@ -127,7 +144,7 @@ static void settle(lookups *pending, lookup *one)
         count_latency(results, one);
     }
     one->pair.is_in_doubt |=
-        pending->end != 0 && time_since(one->pair.first_time, pending->end) < CLIENT_WAIT;
+        one->pair.state == EXCHANGE_WAITING && was_cut_off(pending, one->pair.first_time);
     ended_lookup ended = {one->name, one->pair.server, one->pair.first_time, one->count,
                           one->kind, outcome_of(one),  one->pair.rcode};
     one->count = 0;
@@ -158,6 +175,7 @@ lookups *lookups_new(statistics *results)
 {
     lookups *pending = g_new0(lookups, 1);
     pending->results = results;
+    pending->pauses = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     pending->pairs = matcher_new(sizeof(lookup), let_go, pending);
     pending->among_peers = expiring_map_new((expiring_map_plan){.value_size = sizeof(lookup),
                                                                 .extra_size = sizeof(uridoa_name),
@@ -175,10 +193,11 @@ lookups *lookups_new(statistics *results)
 
 void lookups_free(lookups *pending)
 {
-    pending->end = MAX(pending->results->traffic->last_time, 1);
+    lookups_pause(pending, pending->results->traffic->last_time);
     matcher_result_count(matcher_free(pending->pairs), pending->results->traffic->counts);
     expiring_map_free(pending->among_peers);
     expiring_map_free(pending->negative);
+    g_array_unref(pending->pauses);
     g_free(pending);
 }
 

@@ -22,4 +22,7 @@ void lookups_observe(lookups *pending, const observation *seen);
 /* Begins to fetch what a query will need. */
 void lookups_fetch_query(const lookups *pending, const observation *seen);
 
+/* Says that nothing was captured for a while after this time. */
+void lookups_pause(lookups *pending, uint64_t time);
+
 #endif

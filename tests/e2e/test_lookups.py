@@ -50,6 +50,13 @@ def test_a_lookup_ends_with_its_answer(frames, wanted):
     assert outcomes(*frames) == wanted
 
 
+@pytest.mark.parametrize("gap, outcome", [(5, "unanswered"), (6, "unknown")])
+def test_a_gap_between_two_files_shows_no_silence(tmp_path, gap, outcome):
+    (tmp_path / "a").write_bytes(pcap([(0, ASK)]))
+    (tmp_path / "b").write_bytes(pcap([(gap, LATER[1]), LATER]))
+    assert stats(tmp_path / "a", tmp_path / "b")["uri"]["outcomes"][outcome] == 1
+
+
 def test_a_proxy_may_send_id_0_again_on_one_connection():
     ask, answer = framed(query(ident=0)), framed(response(uri("a:b"), ident=0))
     frames = [frame for at in range(5) for frame in (
