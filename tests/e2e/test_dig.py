@@ -22,9 +22,11 @@ def draw_question(draw):
     asked = draw.choices(["_ftp._tcp.good", "_big._tcp.good", "_ftp._tcp.broken", "_ftp._tcp.other",
                           "_none._tcp.good"], [4, 1, 1, 1, 1])[0]
     source = "-b 192.0.2.99" if draw.random() < 0.08 else ""
-    if not source and "big" not in asked and draw.random() < 0.6:
+    cookie = draw.choice(["+cookie", "+nocookie"])
+    # dig 9.20 cannot ask a second time from a port that it was given.
+    if not source and "big" not in asked and cookie == "+nocookie":
         source = "-b 0.0.0.0#40000" + " +qid=7" * CAN_SET_ID
-    return f"{asked} URI {source} {draw.choice(['+cookie', '+nocookie'])}"
+    return f"{asked} URI {source} {cookie}"
 
 
 def test_lookups_and_failures_are_those_of_the_clients(tmp_path):
