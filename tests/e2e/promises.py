@@ -4,6 +4,7 @@ import re
 import tempfile
 from pathlib import Path
 
+from packets import pcap, query, response, to_client, to_server, uri
 from tool import BUILD, SAMPLES, URIDOA, call, document, run
 from wireshark import home_with, user_command
 
@@ -35,6 +36,9 @@ def outputs():
     documents = {"explain": [document("explain")], "stats": [document("stats", *CAPTURES)],
                  "audit": [document("audit", *CAPTURES, status=1)],
                  "trace": [document("trace", *CAPTURES, status=1)]}
+    # A name lists only the outcomes that it had, and no sample goes on after an unanswered query.
+    documents["stats"].append(document("stats", capture=pcap([
+        (0, to_server(query(ident=2))), (9, to_client(response(uri("a:b"))))])))
     documents["resolve"] = [
         document("resolve", "http://example.com/", SAMPLES / "tour.pcap"),
         document("resolve", "_kerberos.example.net", SAMPLES / "mistakes.pcap", status=1)]
