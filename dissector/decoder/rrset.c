@@ -35,7 +35,9 @@ static int compare_choices(const void *left_item, const void *right_item)
 
 void uridoa_select(uridoa_choice **choices, size_t count)
 {
-    qsort(choices, count, sizeof(void *), compare_choices);
+    if (count > 0) {
+        qsort(choices, count, sizeof(void *), compare_choices);
+    }
     uint32_t rank = 1;
     for (size_t first = 0, end = 0; first < count; first = end, rank++) {
         uint64_t sum = 0;
