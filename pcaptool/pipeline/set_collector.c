@@ -209,8 +209,8 @@ static const record_set *follow_aliases(pending *records, record_set common)
     uridoa_position position = {0};
     uridoa_rr asked;
     uridoa_name name;
-    if (common.message == NULL || common.of_transfer || !common.message->has_question ||
-        !uridoa_message_next(common.message, &position, &asked)) {
+    if (common.message == NULL || common.of_transfer || records->items->len == 0 ||
+        !common.message->has_question || !uridoa_message_next(common.message, &position, &asked)) {
         return NULL;
     }
     uridoa_rr_owner(common.message, &asked, &name);
