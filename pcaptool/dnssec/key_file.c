@@ -10,7 +10,7 @@ bool key_file_read(key_store *keys, const char *path, text_options options, GErr
     if (input == NULL) {
         return false;
     }
-    options.with_dnssec = true;
+    options.with_dnssec = options.is_key_file = true;
     text_reader *reader = text_reader_new(input, path, NULL, &options);
     g_autoptr(GPtrArray) with_keys = g_ptr_array_new();
     bool has_any = false;

@@ -78,7 +78,8 @@ text_reader *text_reader_new(source *input, const char *path, const char *text,
     reader->records = record_reader_new(&reader->lines, path, options);
     reader->zone = held_zone_new(options->with_dnssec, reader->counts);
     const GString *whole = lines_whole_text(&reader->lines, LIMIT_PASTE_BYTES);
-    g_autofree char *anchors = whole != NULL ? bind_anchors_as_zone(whole->str) : NULL;
+    g_autofree char *anchors =
+        whole != NULL && options->is_key_file ? bind_anchors_as_zone(whole->str) : NULL;
     if (anchors != NULL) {
         g_string_assign(reader->lines.buffer, anchors);
     } else if (whole != NULL) {

@@ -41,6 +41,11 @@ def test_another_notation_gets_one_refusal_with_a_way_out(text):
     assert document("audit", capture=f"{OWNER} 9 IN URI {RDATA}\n{text}".encode())["caveat"]
 
 
+def test_binds_anchors_in_a_paste_hide_no_record():
+    text = f'{OWNER} 9 IN URI {RDATA}\ntrust-anchors {{ example. static-ds 1 8 2 "00"; }};\n'
+    assert [row["rdata"] for row in records(capture=text.encode())] == [RDATA]
+
+
 def test_a_missing_owner_is_mentioned():
     assert "owner" in str(document("audit", capture=RDATA.encode())["hints"])
     assert document("audit", capture=f"{OWNER} URI {RDATA}".encode())["hints"] == []

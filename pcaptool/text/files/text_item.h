@@ -30,6 +30,7 @@ typedef struct {
     const uridoa_name *origin;    /* for a text that names none; or NULL */
     char *const *include_folders; /* that $INCLUDE may reach, besides the zone's own; or NULL */
     bool with_dnssec; /* also give keys and signatures, and a zone between SOA records */
+    bool is_key_file; /* so that it may be BIND's configuration */
 } text_options;
 
 /* The first type as which the RDATA is plausible, or 0. */
