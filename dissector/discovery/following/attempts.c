@@ -23,11 +23,15 @@ static bool take_packet(discovery *open, step *one, const contact *seen, bool ou
     return true;
 }
 
-static bool is_of_attempt(const step *one, const contact *seen, bool outbound)
+static bool is_of_attempt(const step *one, const contact *seen, bool outbound, uint64_t time)
 {
     const route *way = &seen->way;
     if (seen->kind == CONTACT_FRAGMENT && (outbound || way->source_port == 0)) {
-        return !outbound && one->attempt.link.state == CONNECTION_UDP_SENT &&
+        /* Without a port, it is for a request that waits, or has just had other fragments. */
+        return !outbound && one->kind == STEP_CONNECTION &&
+               one->attempt.transport == TRANSPORT_UDP &&
+               (one->attempt.link.state == CONNECTION_UDP_SENT ||
+                time_since(one->last, time) < COPY_INTERVAL) &&
                address_equal(&one->peer, &way->source);
     }
     return (one->kind == STEP_CONNECTION || one->kind == STEP_DNS_TCP) &&
@@ -97,7 +101,8 @@ bool attempts_continue(discovery *open, const contact *seen, bool outbound, stam
             if (continue_neighbour(open, one, seen, outbound, when.time)) {
                 return true;
             }
-        } else if (!contact_is_of_neighbours(seen) && is_of_attempt(one, seen, outbound)) {
+        } else if (!contact_is_of_neighbours(seen) &&
+                   is_of_attempt(one, seen, outbound, when.time)) {
             if (take_packet(open, one, seen, outbound, when.time)) {
                 discovery_touch(open, one, when.time);
             }
