@@ -2,6 +2,8 @@
 
 #include "discovery/following/attempts.h"
 #include "discovery/following/progress.h"
+#include "discovery/watching/kerberos.h"
+
 /* How good a discovery's claim to a new attempt is. They are compared, and the later wins. */
 typedef enum {
     CLAIM_NONE,
@@ -147,6 +149,13 @@ void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp whe
                                        when.time);
     if (one == NULL && !is_copy && attempts_may_begin(seen)) {
         one = begin_attempt(all, seen, when);
+    }
+    if (one != NULL && one->detail->open.seeks == SOUGHT_NOWHERE && kerberos_is_request(seen)) {
+        followed *latest[LIMIT_CLIENT_DISCOVERIES];
+        for (size_t left = roster_latest(all, &seen->way.source, 0, when.time, latest);
+             left-- > 0;) {
+            attempts_note_other_request(&latest[left]->detail->open, seen, when.time);
+        }
     }
     if (one != NULL && followed_is_open(one)) {
         roster_update(all, one, seen->kind == CONTACT_PACKET ? &seen->way : NULL, when);

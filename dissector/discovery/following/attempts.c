@@ -260,6 +260,17 @@ static bool may_be_unlisted(const discovery *open, const contact *seen, uint64_t
            has_hidden_targets(open, time);
 }
 
+void attempts_note_other_request(discovery *open, const contact *seen, uint64_t time)
+{
+    const char *label = seen->way.transport == TRANSPORT_TCP ? "._tcp." : "._udp.";
+    bool lacks_lookup = open->kerberos && discovery_last_step(open, STEP_SRV) != NULL;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        lacks_lookup &= one->kind != STEP_SRV || strstr(one->lookup.name, label) == NULL;
+    }
+    open->may_lack_lookup |= lacks_lookup && time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
+}
+
 target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,
                         uint64_t time)
 {

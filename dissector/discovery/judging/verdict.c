@@ -256,6 +256,10 @@ static const char *remark_on(const discovery *open, circumstances end)
     if (open->has_unlisted && open->seeks != SOUGHT_NOWHERE) {
         return "The capture lacks the answer that the client went on with.";
     }
+    if (open->may_lack_lookup) {
+        return "A request to another KDC follows. The capture may lack the SRV lookup that gave "
+               "it.";
+    }
     if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
         return end.cause == ENDED_BY_LOOKUP
                    ? "A new lookup began while it was under way."
@@ -397,7 +401,7 @@ static bool has_failed(const discovery *open, circumstances end)
 {
     bool may_go_on = end.cause == NOT_ENDED &&
                      (progress_is_waiting(open) || lookups_may_fall_back(open->sought));
-    if (may_go_on || end.cause == ENDED_BY_LIMIT || open->overflowed ||
+    if (may_go_on || end.cause == ENDED_BY_LIMIT || open->overflowed || open->may_lack_lookup ||
         (open->has_unlisted && open->seeks != SOUGHT_NOWHERE)) {
         return false;
     }
