@@ -72,21 +72,38 @@ static size_t find_latest(roster *all, const arrival *news,
     return roster_latest(all, news->client, concerns, news->taken->when.time, found);
 }
 
+/* The discovery of a client on the loopback that waits for the same lookup, or NULL. */
+static followed *find_local_asker(roster *all, arrival *news, const address *loopback)
+{
+    followed *found[LIMIT_CLIENT_DISCOVERIES + 1];
+    bool is_srv = news->asked.type == URIDOA_TYPE_SRV;
+    /* A discovery has the name of its first SRV lookup, and may be at another. */
+    size_t count = is_srv ? roster_latest(all, loopback, 0, news->taken->when.time, found) : 0;
+    found[count] = clients_find(&all->index, loopback, &news->asked);
+    count += found[count] != NULL;
+    for (size_t at = 0; at < count; at++) {
+        const step *last =
+            followed_is_open(found[at])
+                ? discovery_last_step(roster_open(all, found[at]), is_srv ? STEP_SRV : STEP_URI)
+                : NULL;
+        if (last != NULL && last->outcome == STEP_UNKNOWN &&
+            strcmp(last->lookup.name, lookup_of(news)->name) == 0) {
+            return found[at];
+        }
+    }
+    return NULL;
+}
+
 /* True for a lookup that a forwarder makes for a client on its own loopback. */
-static bool is_forwarded(roster *all, const arrival *news)
+static bool is_forwarded(roster *all, arrival *news)
 {
     static const address loopbacks[] = {{{[10] = 0xff, 0xff, 127, 0, 0, 1}}, {{[15] = 1}}};
     if (all->index.local_count == 0 || address_is_loopback(news->client)) {
         return false;
     }
     for (size_t at = 0; at < G_N_ELEMENTS(loopbacks); at++) {
-        followed *local = clients_find(&all->index, &loopbacks[at], &news->asked);
-        const step *last =
-            local != NULL && followed_is_open(local)
-                ? discovery_last_step(roster_open(all, local),
-                                      news->asked.type == URIDOA_TYPE_URI ? STEP_URI : STEP_SRV)
-                : NULL;
-        if (last == NULL || last->outcome != STEP_UNKNOWN) {
+        followed *local = find_local_asker(all, news, &loopbacks[at]);
+        if (local == NULL) {
             continue;
         }
         if (!news->response && news->taken->sender.direction != DIRECTION_IN) {
@@ -112,7 +129,7 @@ static followed *owner_of_uri_lookup(roster *all, arrival *news)
             return latest[at];
         }
     }
-    if (!news->taken->begins || (one == NULL && is_forwarded(all, news))) {
+    if (!news->taken->begins || is_forwarded(all, news)) {
         return NULL;
     }
     return roster_begin(all, one, news->client,
