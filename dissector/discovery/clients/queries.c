@@ -142,12 +142,19 @@ static followed *owner_of_uri_lookup(roster *all, arrival *news)
 static followed *owner_of_other_lookup(roster *all, arrival *news)
 {
     followed *best = NULL;
+    followed *earlier = NULL;
     followed *latest[LIMIT_CLIENT_DISCOVERIES];
     for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
         followed *one = latest[at];
         discovery *open = &one->detail->open;
         bool own =
             address_equal(news->client, &open->client) || !address_is_loopback(&open->client);
+        /* After a reply that is too big, the login goes on with the lookup for TCP alone. */
+        if (own && earlier == NULL && open->seeks == SOUGHT_BY_SRV && !followed_is_open(one) &&
+            login_needs_tcp(one->detail->login, news->taken->when.time) &&
+            lookups_ask_for_tcp(open, lookup_of(news))) {
+            earlier = one;
+        }
         if (!own || !followed_is_open(one) || one->standing == STANDING_SUPERSEDED ||
             open->began == BEGAN_WITH_KEPT_ANSWER) {
             continue;
@@ -173,7 +180,8 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
     if (best != NULL || !message_seeks_kdc(news->taken->message) || is_forwarded(all, news)) {
         return best;
     }
-    return roster_begin(all, clients_find(&all->index, news->client, &news->asked), news->client,
+    earlier = earlier != NULL ? earlier : clients_find(&all->index, news->client, &news->asked);
+    return roster_begin(all, earlier, news->client,
                         news->response ? (link_sender){0} : news->taken->sender, &news->asked,
                         news->taken->when);
 }

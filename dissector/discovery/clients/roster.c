@@ -456,9 +456,10 @@ followed *roster_begin(roster *all, followed *earlier, const address *client, li
     if (asked->type != URIDOA_TYPE_URI) {
         roster_open(all, one)->seeks =
             asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
-    } else if (one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
+    }
+    if (asked->type != 0 && one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
         one->detail->open.began = BEGAN_AFTER_TOO_BIG;
-    } else if (before != NULL) {
+    } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(all, before, one, when.time);
     }
     if (may_fall_back(one->name, asked->name)) {

@@ -35,7 +35,7 @@ void roster_finish(roster *all, uint64_t time);
 /* Moves on those that have been silent for long enough by `time`. */
 void roster_advance(roster *all, uint64_t time);
 
-/* Begins a discovery in place of `earlier`, which has the same client and name or is NULL. */
+/* Begins a discovery in place of `earlier`, which is the same client's or NULL. */
 followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
                        const dns_question *asked, stamp when);
 

@@ -219,6 +219,13 @@ bool lookups_would_ask(const discovery *open, const lookup_message *seen)
     return find_topic(open, seen, &about);
 }
 
+bool lookups_ask_for_tcp(const discovery *open, const lookup_message *seen)
+{
+    topic about;
+    return find_topic(open, seen, &about) && about.kind == STEP_SRV && !about.for_primary &&
+           strstr(seen->name, "._tcp.") != NULL;
+}
+
 bool lookups_show_reply(const discovery *open, const lookup_message *seen)
 {
     topic about;

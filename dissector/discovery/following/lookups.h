@@ -37,6 +37,9 @@ bool lookups_show_reply(const discovery *open, const lookup_message *seen);
 bool lookups_have_asked(const discovery *open, const lookup_message *seen);
 /* False if the message's question is none that the discovery would ask. */
 bool lookups_would_ask(const discovery *open, const lookup_message *seen);
+
+/* True if it is such a lookup, and for the SRV records of TCP targets. */
+bool lookups_ask_for_tcp(const discovery *open, const lookup_message *seen);
 /* Takes the first query of an exchange, or a response that stands for one. */
 question_place lookups_take_query(discovery *open, const lookup_message *seen);
 /* Takes a copy or a retry of the query at `place`, and returns where it stands now. */

@@ -290,10 +290,14 @@ static void judge_failure(story *result, const discovery *open)
     const step *last = discovery_last_step(open, STEP_URI);
     found.code = URIDOA_DISCOVERY_EMPTY;
     found.remedy = remedy_for_emptiness(open);
-    report(result, found, "%s",
-           last != NULL && last->outcome == STEP_ANSWERED
-               ? "The client could use none of the URI records, and got no SRV records"
-               : "The client got neither URI nor SRV records");
+    if (last == NULL) {
+        report(result, found, "The client got no SRV records");
+    } else if (last->outcome == STEP_ANSWERED) {
+        report(result, found,
+               "The client could use none of the URI records, and got no SRV records");
+    } else {
+        report(result, found, "The client got neither URI nor SRV records");
+    }
 }
 
 void findings_add(story *result, const discovery *open, const evidence *shown)

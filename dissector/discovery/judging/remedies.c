@@ -219,5 +219,10 @@ char *remedy_for_emptiness(const discovery *open)
             return g_strdup("Fix the lookups that failed. The records may well be there.");
         }
     }
+    if (open->began == BEGAN_AFTER_TOO_BIG) {
+        return g_strdup(
+            "Publish an SRV record for the KDC under _tcp. The reply was too big for UDP, "
+            "so the client needs TCP for this request.");
+    }
     return remedy_for_denials(open);
 }

@@ -367,7 +367,7 @@ bool verdict_has_login(const discovery *open)
     for (size_t at = 0; open->seeks == SOUGHT_BY_SRV && at < open->steps->len; at++) {
         has_attempt |= step_is_for_target(step_at(open, at)) && !is_port_check(step_at(open, at));
     }
-    return open->has_request || has_attempt;
+    return open->has_request || has_attempt || open->began == BEGAN_AFTER_TOO_BIG;
 }
 
 /* A server that was reached may yet have given the client nothing. */
