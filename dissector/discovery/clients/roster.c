@@ -426,8 +426,9 @@ static void follow_named_kdc(roster *all, followed *before, followed *one, uint6
     one->detail->open.began = BEGAN_AFTER_NAMED_KDC;
     if (!reply_is_refusal(reply->attempt.link.reply)) {
         for (const step *each = reply; each >= step_at(named, 0); each--) {
-            one->detail->open.named_kdc =
-                step_is_for_target(each) ? each->peer : one->detail->open.named_kdc;
+            if (step_is_for_target(each) && !step_is_port_check(each)) {
+                one->detail->open.named_kdc = each->peer;
+            }
         }
     }
     clients_add_address(&all->index, one, &named->client);
@@ -475,8 +476,10 @@ followed *roster_begin_without_lookup(roster *all, const contact *seen, stamp wh
         question_of(seen->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
     service.type = 0;
     followed *earlier = latest_opened(all, &seen->way.source, NULL, when.time);
-    if (earlier == NULL || earlier->detail->open.began != BEGAN_AFTER_NAMED_KDC ||
-        !progress_is_check(&earlier->detail->open)) {
+    const discovery *check = earlier != NULL ? &earlier->detail->open : NULL;
+    /* A client that waits for DNS opens no connection, so a SYN is then another program's. */
+    if (check == NULL || check->began != BEGAN_AFTER_NAMED_KDC || !progress_is_check(check) ||
+        (seen->length == 0 && progress_is_waiting(check))) {
         earlier = clients_find(&all->index, &seen->way.source, &service);
     }
     return roster_begin(all, earlier, &seen->way.source, seen->sender, &service, when);

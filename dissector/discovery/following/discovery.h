@@ -180,6 +180,14 @@ static inline bool step_is_for_target(const step *one)
     return one->kind == STEP_NEIGHBOUR || one->kind == STEP_CONNECTION;
 }
 
+/* A port check from the same host makes a handshake, and closes it without data. */
+static inline bool step_is_port_check(const step *one)
+{
+    const connection *link = &one->attempt.link;
+    return one->kind == STEP_CONNECTION && link->asked_at == 0 && link->gave_up_at != 0 &&
+           connection_outcome(link, false) == STEP_ACCEPTED;
+}
+
 static inline bool step_is_to(const step *one, const address *peer, uint16_t port,
                               transport carrier)
 {

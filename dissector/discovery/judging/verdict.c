@@ -89,17 +89,10 @@ static void settle_steps(discovery *open, circumstances end)
     }
 }
 
-/* A port check from the same host makes a handshake, and closes it without data. */
-static bool is_port_check(const step *one)
-{
-    const connection *link = &one->attempt.link;
-    return link->asked_at == 0 && link->gave_up_at != 0 && one->outcome == STEP_ACCEPTED;
-}
-
 static bool is_attempt(const step *one)
 {
     return one->kind == STEP_CONNECTION
-               ? !one->attempt.joined && !is_port_check(one)
+               ? !one->attempt.joined && !step_is_port_check(one)
                : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
 }
 
@@ -365,7 +358,8 @@ bool verdict_has_login(const discovery *open)
 {
     bool has_attempt = progress_reply(open) != NULL;
     for (size_t at = 0; open->seeks == SOUGHT_BY_SRV && at < open->steps->len; at++) {
-        has_attempt |= step_is_for_target(step_at(open, at)) && !is_port_check(step_at(open, at));
+        has_attempt |=
+            step_is_for_target(step_at(open, at)) && !step_is_port_check(step_at(open, at));
     }
     return open->has_request || has_attempt || open->began == BEGAN_AFTER_TOO_BIG;
 }
