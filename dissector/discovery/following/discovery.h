@@ -88,6 +88,7 @@ typedef struct {
         struct {
             char *name;
             step_question questions[2];
+            address last_asked;
             address answerer;
             address stranger; /* that replied without being asked; else zeros */
             address

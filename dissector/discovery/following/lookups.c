@@ -247,6 +247,7 @@ static void ask(discovery *open, step *lookup, int index, const lookup_message *
     const step_question *other = &lookup->lookup.questions[!index];
     uint64_t time = seen->when.time;
     question->port = seen->client_port;
+    lookup->lookup.last_asked = seen->server;
     open->has_queries |= !seen->response;
     discovery_touch(open, lookup, time);
     if (question->state != QUESTION_UNASKED) {

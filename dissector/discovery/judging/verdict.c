@@ -22,8 +22,12 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     /* Without any response, only one direction may have been captured. A retry shows it even so. */
     if (one->tries > 1 &&
         (end.shown->has_responses || time_since(one->start, one->last) >= SILENCE_LEAST)) {
-        return time_since(one->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_CAPTURE ||
-               end.cause == NOT_ENDED;
+        /* The last retry often ends a capture. One to another server, which works, is no silence.
+         */
+        bool has_turned = !address_equal(&one->lookup.last_asked, &one->peer) &&
+                          evidence_has_server(end.shown, &one->lookup.last_asked);
+        return time_since(one->last, end.now) >= SILENCE_LEAST ||
+               (end.cause == ENDED_BY_CAPTURE && !has_turned) || end.cause == NOT_ENDED;
     }
     return end.shown->has_responses && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
