@@ -97,11 +97,6 @@ static inline route route_reversed(route way)
     return back;
 }
 
-static inline bool route_uses_port(const route *way, uint16_t port)
-{
-    return way->source_port == port || way->destination_port == port;
-}
-
 /* Returns `text`. */
 const char *address_format(const address *host, char text[ADDRESS_TEXT_SIZE]);
 /* The same without the final NUL. Returns where that would go. */
