@@ -2,6 +2,7 @@
 #include "plugin.h"
 
 #include <epan/stats_tree.h>
+#include <epan/stats_tree_priv.h>
 #include <string.h>
 
 /* The fields whose values are counted, each under a node of its own. */
@@ -26,35 +27,31 @@ static void tick_leaf(branch parent, const char *name)
     tick_stat_node(parent.tree, name, parent.node, FALSE);
 }
 
-/* The window takes time by the square of a node's children, so many values stand in several parts.
- * For each tree, this has the place of each value among those of its field. */
-enum { PART_SIZE = 250 };
-static GHashTable *places;
+/* For each row that it adds, the window measures all that it has. So it gets only the first values
+ * of a field. A tree of the window has a table here: of those values, and of each field's count. */
+enum { WINDOW_VALUES_MOST = 250 };
+static GHashTable *window_values;
 
-/* The place of a value among those of its field, in the order that they were first seen, from 0. */
-static unsigned place_of(const stats_tree *tree, const char *field, const char *value)
+static bool has_row(const stats_tree *tree, const char *field, const char *value)
 {
-    GHashTable *own = g_hash_table_lookup(places, tree);
-    char *key = g_strconcat(field, "\n", value, NULL);
-    unsigned number = GPOINTER_TO_UINT(g_hash_table_lookup(own, key));
-    if (number == 0) {
-        number = GPOINTER_TO_UINT(g_hash_table_lookup(own, field)) + 1;
-        g_hash_table_insert(own, g_strdup(field), GUINT_TO_POINTER(number));
+    GHashTable *known = g_hash_table_lookup(window_values, tree);
+    g_autofree char *key = known != NULL ? g_strconcat(field, "\n", value, NULL) : NULL;
+    if (known == NULL || g_hash_table_contains(known, key)) {
+        return true;
     }
-    g_hash_table_insert(own, key, GUINT_TO_POINTER(number));
-    return number - 1;
+    unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(known, field));
+    if (count < WINDOW_VALUES_MOST) {
+        g_hash_table_insert(known, g_strdup(field), GUINT_TO_POINTER(count + 1));
+        g_hash_table_add(known, g_steal_pointer(&key));
+    }
+    return count < WINDOW_VALUES_MOST;
 }
 
 static void tick_value(branch records, const char *field, const char *value)
 {
-    branch parent = tick(records, field);
-    unsigned first = place_of(records.tree, field, value) / PART_SIZE * PART_SIZE;
-    if (first > 0) {
-        g_autofree char *part =
-            g_strdup_printf("%s values %u to %u", field, first + 1, first + PART_SIZE);
-        parent = tick(parent, part);
-    }
-    tick_leaf(parent, value);
+    tick_leaf(tick(records, field), has_row(records.tree, field, value)
+                                        ? value
+                                        : "All others; tshark -z uridoa,tree lists them");
 }
 
 static void tick_findings(stats_tree *tree, uridoa_finding_set findings)
@@ -157,19 +154,23 @@ static void create_nodes(stats_tree *tree)
     static const char *const totals[] = {"Discoveries",   "Findings",    "URI queries",
                                          "URI responses", "URI records", "DOA queries",
                                          "DOA responses", "DOA records"};
-    places = places != NULL
-                 ? places
-                 : g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_hash_table_unref);
-    g_hash_table_insert(places, tree, g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL));
+    if (window_values == NULL) {
+        window_values = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_hash_table_unref);
+    }
+    /* Only the window draws each node as it is added. */
+    if (tree->cfg->setup_node_pr != NULL) {
+        g_hash_table_insert(window_values, tree,
+                            g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL));
+    }
     for (size_t row = 0; row < G_N_ELEMENTS(totals); row++) {
         stats_tree_create_node(tree, totals[row], 0, STAT_DT_INT, TRUE);
     }
 }
 
-static void forget_places(stats_tree *tree)
+static void forget_values(stats_tree *tree)
 {
-    if (places != NULL) {
-        g_hash_table_remove(places, tree);
+    if (window_values != NULL) {
+        g_hash_table_remove(window_values, tree);
     }
 }
 
@@ -177,6 +178,6 @@ int statistics_register(void)
 {
     int tap = register_tap("uridoa");
     stats_tree_register_plugin("uridoa", "uridoa", "DNS URI and DOA", TL_REQUIRES_PROTO_TREE,
-                               count_entry, create_nodes, forget_places);
+                               count_entry, create_nodes, forget_values);
     return tap;
 }

@@ -163,12 +163,11 @@ def test_the_statistics_count_the_findings_of_the_packets_that_pass():
     assert re.search(r"(?m)^ *target-silent +3 ", shown) and "discovery-failed" not in shown
 
 
-def test_many_hosts_stand_in_parts_that_the_window_can_draw():
+def test_tshark_lists_more_hosts_than_the_window():
     capture = pcap([to_client(response(uri(f"ftp://host{number}.example/")), 1024 + number)
                     for number in range(600)])
     counted = totals(capture)
-    assert (counted["Host"], counted["Host values 251 to 500"]) == (600, 250)
-    assert sum(name.startswith("host") for name in counted) == 600
+    assert counted["Host"] == sum(name.startswith("host") for name in counted) == 600
 
 
 def test_other_traffic_is_left_alone():
