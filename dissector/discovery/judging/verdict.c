@@ -358,14 +358,26 @@ static bool shows_something(const discovery *open, const story *result)
            (result->verdict == VERDICT_REACHED && open->kerberos);
 }
 
+/* True if the client looked every host up, and so had nowhere to send its request. */
+static bool has_no_address(const discovery *open)
+{
+    bool has_none = length_of(open->hosts) > 0;
+    for (size_t at = 0; at < length_of(open->hosts); at++) {
+        has_none &= host_has_no_address(host_at(open, at));
+    }
+    return has_none;
+}
+
 bool verdict_has_login(const discovery *open)
 {
-    bool has_attempt = progress_reply(open) != NULL;
-    for (size_t at = 0; open->seeks == SOUGHT_BY_SRV && at < open->steps->len; at++) {
+    bool needs_tcp = open->began == BEGAN_AFTER_TOO_BIG;
+    bool has_attempt = false;
+    for (size_t at = 0; at < open->steps->len; at++) {
         has_attempt |=
             step_is_for_target(step_at(open, at)) && !step_is_port_check(step_at(open, at));
     }
-    return open->has_request || has_attempt || open->began == BEGAN_AFTER_TOO_BIG;
+    return open->has_request || progress_reply(open) != NULL ||
+           (open->seeks == SOUGHT_BY_SRV && (has_attempt || needs_tcp || has_no_address(open)));
 }
 
 /* A server that was reached may yet have given the client nothing. */
