@@ -4,6 +4,7 @@
 #include "discovery/following/progress.h"
 #include "discovery/judging/verdict.h"
 #include "discovery/telling/login.h"
+#include "discovery/watching/kerberos.h"
 
 static const uint64_t waits[PHASE_COUNT] = {
     [PHASE_OPEN] = LIMIT_DISCOVERY_WAIT,      [PHASE_CLOSING] = LIMIT_NEXT_REQUEST_WAIT,
@@ -458,7 +459,10 @@ followed *roster_begin(roster *all, followed *earlier, const address *client, li
         roster_open(all, one)->seeks =
             asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
     }
-    if (asked->type != 0 && one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
+    /* Without a lookup, a SYN is surely the client's only straight after that reply. */
+    if (one->detail != NULL && login_needs_tcp(one->detail->login, when.time) &&
+        (asked->type != 0 ||
+         login_last(one->detail->login)->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG)) {
         one->detail->open.began = BEGAN_AFTER_TOO_BIG;
     } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(all, before, one, when.time);

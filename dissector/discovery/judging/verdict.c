@@ -376,7 +376,7 @@ bool verdict_has_login(const discovery *open)
         has_attempt |=
             step_is_for_target(step_at(open, at)) && !step_is_port_check(step_at(open, at));
     }
-    return open->has_request || progress_reply(open) != NULL ||
+    return open->has_request || progress_reply(open) != NULL || (has_attempt && needs_tcp) ||
            (open->seeks == SOUGHT_BY_SRV && (has_attempt || needs_tcp || has_no_address(open)));
 }
 
