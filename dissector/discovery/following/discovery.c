@@ -128,3 +128,12 @@ step *discovery_last_step(const discovery *open, step_kind kind)
     }
     return NULL;
 }
+
+step *discovery_own_last_step(const discovery *open)
+{
+    step *last = step_at(open, open->steps->len - 1);
+    while (last > step_at(open, 0) && step_is_port_check(last)) {
+        last--;
+    }
+    return last;
+}

@@ -64,6 +64,7 @@ typedef struct {
     uint8_t host;
     uint8_t transports; /* a bit for each */
     bool primary;
+    bool is_unlisted; /* no answer in the capture gave it */
 } target;
 
 typedef enum { QUESTION_UNASKED, QUESTION_WAITING, QUESTION_ANSWERED } question_state;
@@ -268,5 +269,7 @@ step *discovery_add_step(discovery *open, step_kind kind, const address *peer, s
 void discovery_touch(discovery *open, step *one, uint64_t time);
 /* The latest of a kind, or NULL. */
 step *discovery_last_step(const discovery *open, step_kind kind);
+/* The latest that is no port check, or else the first. There must be one. */
+step *discovery_own_last_step(const discovery *open);
 
 #endif

@@ -34,7 +34,7 @@ void lookups_note_other_query(discovery *open, uint64_t time)
 /* A client may repeat an SRV lookup as it goes, but not once it has paused or given up. */
 static bool begins_anew_with_srv(const discovery *open, const lookup_message *seen)
 {
-    const step *last = step_at(open, open->steps->len - 1);
+    const step *last = discovery_own_last_step(open);
     return lookups_have_asked(open, seen) &&
            !(last->kind == STEP_SRV && last->outcome == STEP_UNKNOWN) &&
            !progress_is_under_way(open, seen->when.time) &&
@@ -276,7 +276,7 @@ question_place lookups_take_query(discovery *open, const lookup_message *seen)
     question_state state =
         known != NULL ? known->lookup.questions[about.question].state : QUESTION_ANSWERED;
     bool has_gone_on = state == QUESTION_WAITING && address_equal(&known->peer, &seen->server) &&
-                       (known != step_at(open, open->steps->len - 1) || known->lookup.was_passed);
+                       (known != discovery_own_last_step(open) || known->lookup.was_passed);
     if (state == QUESTION_ANSWERED || has_gone_on ||
         time_since(known->last, seen->when.time) > LIMIT_QUERY_WAIT) {
         known = add_lookup(open, &about, seen);

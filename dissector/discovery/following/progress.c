@@ -32,7 +32,8 @@ bool progress_is_waiting(const discovery *open)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (awaits_reply(open, one) || (at + 1 == open->steps->len && awaits_response(one))) {
+        if (awaits_reply(open, one) ||
+            (awaits_response(one) && one == discovery_own_last_step(open))) {
             return true;
         }
     }

@@ -220,7 +220,8 @@ void targets_add_unlisted(discovery *open, const route *way)
                (target){.rdata = g_strdup(""),
                         .speaks = protocol_of(open),
                         .port = way->destination_port,
-                        .transports = OVER_TCP | OVER_UDP},
+                        .transports = OVER_TCP | OVER_UDP,
+                        .is_unlisted = true},
                address_format(&way->destination, host), HOST_LITERAL);
 }
 
@@ -244,11 +245,13 @@ void targets_forget(discovery *open)
 void targets_disown_unlisted(discovery *open)
 {
     for (size_t at = 0; at < open->targets->len; at++) {
-        target_at(open, at)->transports = 0;
+        target *one = target_at(open, at);
+        one->transports = one->is_unlisted ? 0 : one->transports;
     }
     for (size_t at = 0; at < open->steps->len; at++) {
-        if (step_is_for_target(step_at(open, at))) {
-            step_at(open, at)->attempt.joined = true;
+        step *one = step_at(open, at);
+        if (step_is_for_target(one) && target_at(open, one->attempt.target)->is_unlisted) {
+            one->attempt.joined = true;
         }
     }
     open->has_unlisted = false;
