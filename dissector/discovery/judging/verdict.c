@@ -193,7 +193,9 @@ static bool has_failed_targets(const discovery *open, circumstances end)
             is_attempt(one) && !outcome_is_bad(one->outcome) && !repeats_failure(open, one);
         bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN &&
                                !host_has_address(host_at(open, one->lookup.host));
-        if (may_yet_reply || may_yet_resolve) {
+        bool may_have_others =
+            one->kind == STEP_SRV && one->outcome == STEP_UNKNOWN && !one->lookup.for_primary;
+        if (may_yet_reply || may_yet_resolve || may_have_others) {
             return false;
         }
     }
