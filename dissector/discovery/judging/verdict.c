@@ -29,7 +29,10 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
         return time_since(one->last, end.now) >= SILENCE_LEAST ||
                (end.cause == ENDED_BY_CAPTURE && !has_turned) || end.cause == NOT_ENDED;
     }
-    return end.shown->has_responses && time_since(one->start, end.now) >= LOOKUP_PATIENCE;
+    /* After a check for the primary, a client need send nothing that would show it had the answer.
+     */
+    return end.shown->has_responses && open->began != BEGAN_AFTER_NAMED_KDC &&
+           time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
 
 /* A client that gets no reply tries again, or tries another target. If the capture shows neither,
