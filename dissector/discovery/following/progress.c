@@ -73,7 +73,7 @@ bool progress_is_check(const discovery *open)
     bool asks_for_primary = false;
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (step_is_for_target(one) ||
+        if ((step_is_for_target(one) && !step_is_port_check(one)) ||
             (one->kind == STEP_ADDRESS && open->began != BEGAN_AFTER_NAMED_KDC) ||
             (one->kind == STEP_SRV && !one->lookup.for_primary)) {
             return false;
