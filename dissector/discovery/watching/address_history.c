@@ -34,10 +34,11 @@ void address_history_take(address_history *history, const uridoa_message *messag
             (rr.rdata.length != IPV4_SIZE && rr.rdata.length != IPV6_SIZE)) {
             continue;
         }
-        /* Without an alias, only the question's own name counts. */
+        /* Without an alias, only the question's own name counts. Both are in lower case. */
         uridoa_name owner;
         uridoa_rr_owner(message, &rr, &owner);
-        if (has_alias || uridoa_name_equal(&owner, &asked)) {
+        if (has_alias ||
+            (owner.length == asked.length && memcmp(owner.wire, asked.wire, asked.length) == 0)) {
             address host = address_from(message->bytes + rr.rdata.offset, rr.rdata.length);
             const table_key keys[] = {key_of(&host, &asked), key_of(&host, NULL)};
             recent_table_get(&history->given, &keys[0]);
