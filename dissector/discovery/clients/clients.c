@@ -1,7 +1,7 @@
 #include "discovery/clients/clients.h"
 
 #include "base/hash.h"
-#include "discovery/following/lookups.h"
+#include "discovery/following/progress.h"
 
 /* A client connects as soon as it has an address, or has waited out the target before. Only where
  * the link shows the same sender is the longer wait allowed. */
@@ -174,7 +174,12 @@ void clients_add(clients *index, followed *one, const address *client, const dns
 {
     index->local_count += address_is_loopback(client);
     add_place(index, &one->place, one, client);
-    give_name(index, one, asked);
+    if (one->standing == STANDING_LATEST) {
+        give_name(index, one, asked);
+    } else {
+        one->name =
+            byte_store_hold(&index->names, asked->name->wire, asked->name->length, asked->hash);
+    }
 }
 
 void clients_note_answer(clients *index, followed *one)
@@ -243,7 +248,13 @@ void clients_update(clients *index, followed *one)
     for (target_key key; detail->targets_indexed < length_of(detail->open.addresses);
          detail->targets_indexed++) {
         if (key_for_target(&detail->open, detail->targets_indexed, &key)) {
-            g_hash_table_insert(index->by_target, g_memdup2(&key, sizeof key), one);
+            const followed *holder = g_hash_table_lookup(index->by_target, &key);
+            if (one->standing != STANDING_TENTATIVE || holder == NULL ||
+                !followed_is_open(holder) ||
+                progress_shortest_wait(&holder->detail->open, detail->open.last) >=
+                    NEXT_ATTEMPT_WAIT) {
+                g_hash_table_insert(index->by_target, g_memdup2(&key, sizeof key), one);
+            }
             watch_list_count(index->list, &key.host, 1);
         }
     }
@@ -272,7 +283,7 @@ void clients_remove(clients *index, followed *one)
 
 static bool may_be_sender(const followed *one, const contact *seen, uint64_t time)
 {
-    if (one == NULL || one->standing != STANDING_LATEST) {
+    if (one == NULL || (one->standing != STANDING_LATEST && one->standing != STANDING_TENTATIVE)) {
         return false;
     }
     const discovery *open = &one->detail->open;
@@ -296,17 +307,17 @@ static bool may_be_sender(const followed *one, const contact *seen, uint64_t tim
     return quiet < (open->sender.address != 0 ? CONNECT_WAIT_SAME_SENDER : CONNECT_WAIT);
 }
 
-followed *clients_find_by_target(const clients *index, const contact *seen, uint64_t time)
+size_t clients_find_by_target(const clients *index, const contact *seen, uint64_t time,
+                              followed *found[CLIENTS_BY_TARGET_MOST])
 {
-    const target_key keys[] = {
+    const target_key keys[CLIENTS_BY_TARGET_MOST] = {
         {seen->way.destination, seen->sender.address},
         {seen->way.destination, 0},
         {any_address(address_is_ipv4(&seen->way.destination)), seen->sender.address}};
+    size_t count = 0;
     for (size_t at = 0; at < G_N_ELEMENTS(keys); at++) {
-        followed *one = g_hash_table_lookup(index->by_target, &keys[at]);
-        if (may_be_sender(one, seen, time)) {
-            return one;
-        }
+        found[count] = g_hash_table_lookup(index->by_target, &keys[at]);
+        count += may_be_sender(found[count], seen, time);
     }
-    return NULL;
+    return count;
 }

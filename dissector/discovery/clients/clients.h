@@ -45,7 +45,10 @@ followed *clients_find(const clients *index, const address *client, const dns_qu
 /* NULL if no discovery has a client with this address. */
 client_entry *clients_find_address(const clients *index, const address *host);
 
-/* The discovery whose client may have sent this packet to its target from another address. */
-followed *clients_find_by_target(const clients *index, const contact *seen, uint64_t time);
+/* Fills `found` with the discoveries whose client may have sent this packet to its target from
+ * another address, and returns their number. */
+enum { CLIENTS_BY_TARGET_MOST = 3 };
+size_t clients_find_by_target(const clients *index, const contact *seen, uint64_t time,
+                              followed *found[CLIENTS_BY_TARGET_MOST]);
 
 #endif

@@ -10,8 +10,10 @@ typedef enum {
     CLAIM_PRESUMED_BUSY,
     CLAIM_PRESUMED,
     CLAIM_KEPT_ANSWER, /* the attempt begins a discovery of its own */
-    CLAIM_UNLISTED,    /* its client is in the middle of trying KDCs that no answer gave */
-    CLAIM_BUSY,        /* it has tried that place, or still waits on another */
+    CLAIM_CHECK,       /* it has seemed to be only a check for the primary */
+    CLAIM_TENTATIVE,
+    CLAIM_UNLISTED, /* its client is in the middle of trying KDCs that no answer gave */
+    CLAIM_BUSY,     /* it has tried that place, or still waits on another */
     CLAIM_READY,
 } claim;
 
@@ -78,6 +80,16 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
     return is_ready ? CLAIM_READY : CLAIM_BUSY;
 }
 
+static claim best_claim_of(const followed *one)
+{
+    const discovery *open = &one->detail->open;
+    if (one->standing == STANDING_TENTATIVE) {
+        return CLAIM_TENTATIVE;
+    }
+    return open->began == BEGAN_AFTER_NAMED_KDC && progress_is_check(open) ? CLAIM_CHECK
+                                                                           : CLAIM_READY;
+}
+
 static void mark_overlap(followed *one, followed **others, size_t count)
 {
     for (size_t at = 0; at < count; at++) {
@@ -89,14 +101,14 @@ static void mark_overlap(followed *one, followed **others, size_t count)
 
 static followed *begin_attempt(roster *all, const contact *seen, stamp when)
 {
-    followed *candidates[LIMIT_CLIENT_DISCOVERIES + 1];
+    followed *candidates[LIMIT_CLIENT_DISCOVERIES + CLIENTS_BY_TARGET_MOST];
     size_t count = roster_latest(all, &seen->way.source, 0, when.time, candidates);
-    candidates[count] = clients_find_by_target(&all->index, seen, when.time);
-    count += candidates[count] != NULL;
+    count += clients_find_by_target(&all->index, seen, when.time, candidates + count);
     followed *best = NULL;
     claim best_claim = CLAIM_NONE;
     for (size_t at = 0; at < count; at++) {
         claim own = claim_of(all, candidates[at], seen, when.time);
+        own = MIN(own, best_claim_of(candidates[at]));
         if (own > best_claim) {
             best = candidates[at];
             best_claim = own;

@@ -23,6 +23,8 @@ typedef enum {
 typedef enum {
     STANDING_LATEST,     /* of its client and name */
     STANDING_CONCURRENT, /* a later one began while it was under way */
+    STANDING_TENTATIVE,  /* only SYNs without a lookup, which may be a port check; it displaces none
+                          */
     STANDING_SUPERSEDED, /* it takes only the replies that it waits for */
 } standing;
 

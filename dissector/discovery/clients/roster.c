@@ -359,7 +359,7 @@ static void take_place_of(roster *all, followed *earlier, followed *next, uint64
 }
 
 static followed *add(roster *all, const address *client, link_sender sender,
-                     const dns_question *asked, stamp when)
+                     const dns_question *asked, stamp when, standing stands)
 {
     followed *one = pool_take(&all->discoveries);
     all->begun += all->begun < UINT32_MAX ? 1 : 2;
@@ -367,7 +367,8 @@ static followed *add(roster *all, const address *client, link_sender sender,
                       .first = {.began = when,
                                 .link_address = sender.address,
                                 .direction = (uint8_t)sender.direction},
-                      .serial = all->begun};
+                      .serial = all->begun,
+                      .standing = (uint8_t)stands};
     all->memory += sizeof *one;
     TAILQ_INSERT_TAIL(&all->queues[PHASE_OPEN], one, age);
     clients_add(&all->index, one, client, asked);
@@ -388,14 +389,18 @@ static bool may_fall_back(shared_bytes *held, const uridoa_name *name)
     return held->note == NAME_MAY_FALL_BACK;
 }
 
-/* The client's latest discovery, if it has been opened; or NULL. */
+/* The client's latest discovery that has been opened and is not tentative, or NULL. */
 static followed *latest_opened(roster *all, const address *client, const followed *other_than,
                                uint64_t time)
 {
     followed *latest[LIMIT_CLIENT_DISCOVERIES];
     size_t count = roster_latest(all, client, 0, time, latest);
-    size_t first = count > 0 && latest[0] == other_than;
-    return first < count ? latest[first] : NULL;
+    for (size_t at = 0; at < count; at++) {
+        if (latest[at] != other_than && latest[at]->standing != STANDING_TENTATIVE) {
+            return latest[at];
+        }
+    }
+    return NULL;
 }
 
 /* The discovery that the client of a new one may have made just before, or NULL. A client may ask
@@ -441,28 +446,31 @@ static void follow_named_kdc(roster *all, followed *before, followed *one, uint6
     }
 }
 
-followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
-                       const dns_question *asked, stamp when)
+/* Puts `one` in place of `earlier`, which may be NULL. Returns request_before(). */
+static followed *succeed(roster *all, followed *earlier, followed *one, uint64_t time)
 {
-    followed *one = add(all, client, sender, asked, when);
     if (earlier != NULL) {
-        take_place_of(all, earlier, one, when.time);
+        take_place_of(all, earlier, one, time);
     }
-    followed *before = request_before(all, one, when.time);
-    /* An earlier request for the same name has given way already, so this one is for another realm.
-     */
+    followed *before = request_before(all, one, time);
+    /* A request for the same name has given way already, so that one was for another realm. */
     if (before != NULL && before->phase == PHASE_LINGERING && before->detail->login->len > 0 &&
         roster_open(all, one)->kerberos) {
         story_take_as_referral(login_last(before->detail->login));
     }
+    return before;
+}
+
+followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
+                       const dns_question *asked, stamp when)
+{
+    followed *one = add(all, client, sender, asked, when, STANDING_LATEST);
+    followed *before = succeed(all, earlier, one, when.time);
     if (asked->type != URIDOA_TYPE_URI) {
         roster_open(all, one)->seeks =
             asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
     }
-    /* Without a lookup, a SYN is surely the client's only straight after that reply. */
-    if (one->detail != NULL && login_needs_tcp(one->detail->login, when.time) &&
-        (asked->type != 0 ||
-         login_last(one->detail->login)->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG)) {
+    if (asked->type != 0 && one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
         one->detail->open.began = BEGAN_AFTER_TOO_BIG;
     } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(all, before, one, when.time);
@@ -473,20 +481,53 @@ followed *roster_begin(roster *all, followed *earlier, const address *client, li
     return one;
 }
 
+/* The discovery that a request without a lookup may go on from, or NULL. */
+static followed *find_before_request(roster *all, const address *client,
+                                     const dns_question *service, uint64_t time)
+{
+    followed *latest = latest_opened(all, client, NULL, time);
+    return latest != NULL && latest->detail->open.began == BEGAN_AFTER_NAMED_KDC &&
+                   progress_is_check(&latest->detail->open)
+               ? latest
+               : clients_find(&all->index, client, service);
+}
+
 followed *roster_begin_without_lookup(roster *all, const contact *seen, stamp when)
 {
     uridoa_name name;
     dns_question service =
         question_of(seen->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
     service.type = 0;
-    followed *earlier = latest_opened(all, &seen->way.source, NULL, when.time);
-    const discovery *check = earlier != NULL ? &earlier->detail->open : NULL;
-    /* A client that waits for DNS opens no connection, so a SYN is then another program's. */
-    if (check == NULL || check->began != BEGAN_AFTER_NAMED_KDC || !progress_is_check(check) ||
-        (seen->length == 0 && progress_is_waiting(check))) {
-        earlier = clients_find(&all->index, &seen->way.source, &service);
+    followed *earlier = find_before_request(all, &seen->way.source, &service, when.time);
+    const story *last = earlier != NULL && earlier->detail != NULL &&
+                                earlier->detail->open.began != BEGAN_AFTER_TOO_BIG
+                            ? login_last(earlier->detail->login)
+                            : NULL;
+    /* Straight after a reply that is too big, a SYN is surely the client's. */
+    bool needs_tcp = seen->length == 0 && last != NULL &&
+                     last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
+                     login_needs_tcp(earlier->detail->login, when.time);
+    followed *one =
+        seen->length > 0 || needs_tcp
+            ? roster_begin(all, earlier, &seen->way.source, seen->sender, &service, when)
+            : add(all, &seen->way.source, seen->sender, &service, when, STANDING_TENTATIVE);
+    discovery *open = roster_open(all, one);
+    open->seeks = SOUGHT_NOWHERE;
+    open->began = needs_tcp ? BEGAN_AFTER_TOO_BIG : open->began;
+    return one;
+}
+
+/* A request shows that the SYNs before it were no port check. */
+static void confirm(roster *all, followed *one, uint64_t time)
+{
+    uridoa_name name;
+    dns_question service = question_of(one->detail->open.name, &name);
+    followed *earlier = find_before_request(all, followed_client(one), &service, time);
+    for (size_t at = 0; earlier == NULL && at < one->detail->place_count; at++) {
+        earlier = find_before_request(all, &one->detail->places[at].entry->host, &service, time);
     }
-    return roster_begin(all, earlier, &seen->way.source, seen->sender, &service, when);
+    one->standing = STANDING_LATEST;
+    succeed(all, earlier, one, time);
 }
 
 followed *roster_begin_again(roster *all, followed *earlier, stamp when)
@@ -494,7 +535,8 @@ followed *roster_begin_again(roster *all, followed *earlier, stamp when)
     const followed_detail *before = earlier->detail;
     uridoa_name name;
     dns_question asked = question_of(before->open.name, &name);
-    followed *one = add(all, &before->open.client, before->open.sender, &asked, when);
+    followed *one =
+        add(all, &before->open.client, before->open.sender, &asked, when, STANDING_LATEST);
     discovery_take_answer(roster_open(all, one), &before->open);
     for (size_t at = 0; at < before->place_count; at++) {
         clients_add_address(&all->index, one, &before->places[at].entry->host);
@@ -561,12 +603,19 @@ void roster_note_packet(const roster *all, const followed *one, stamp when)
 
 void roster_update(roster *all, followed *one, const route *way, stamp when)
 {
+    if (one->standing == STANDING_TENTATIVE &&
+        (one->detail->open.has_request || progress_reply(&one->detail->open) != NULL)) {
+        confirm(all, one, when.time);
+    }
     roster_note_packet(all, one, when);
     if (all->plan.keep != NULL) {
         all->plan.keep(way, when, all->plan.context);
     }
     clients_update(&all->index, one);
-    if (one->detail != NULL && progress_is_over(&one->detail->open)) {
+    if (one->standing == STANDING_TENTATIVE && one->detail->open.steps->len > 0 &&
+        step_is_port_check(discovery_own_last_step(&one->detail->open))) {
+        forget(all, one);
+    } else if (one->detail != NULL && progress_is_over(&one->detail->open)) {
         end(all, one, ENDED_BY_REPLY, when.time);
     } else {
         enqueue(all, one, one->detail != NULL && expects_nothing(one) ? PHASE_CLOSING : PHASE_OPEN,
