@@ -6,7 +6,7 @@ pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 add_subdirectory(decoder)
 
 file(GLOB core_sources CONFIGURE_DEPENDS base/*.c packet/*.c reassembly/*.c exchange/*.c
-  discovery/*/*.c)
+  discovery/*.c discovery/*/*.c)
 add_library(core STATIC ${core_sources})
 target_include_directories(core PUBLIC . ${XXHASH_INCLUDE_DIRS})
 target_link_libraries(core PUBLIC decoder)

@@ -1,7 +1,7 @@
 #include "notebook.h"
 
 #include "base/bounds.h"
-#include "discovery/clients/frame_tracer.h"
+#include "discovery/frame_tracer.h"
 
 enum { OVERHEAD = 96 }; /* of an array or an item in one, with the allocator's */
 

@@ -1,7 +1,7 @@
 /* uridoa trace */
 #include "base/words.h"
 #include "cli/command.h"
-#include "discovery/clients/tracer.h"
+#include "discovery/tracer.h"
 #include "export/exporter.h"
 #include "output/output.h"
 #include "report/advice.h"

@@ -8,7 +8,7 @@
 #include "base/stamp.h"
 #include "base/table.h"
 
-#include "discovery/clients/tracer.h"
+#include "discovery/tracer.h"
 #include "exchange/matcher.h"
 
 #include <uridoa/uridoa.h>

@@ -1,6 +1,6 @@
 #include "stats/collect.h"
 
-#include "discovery/clients/tracer.h"
+#include "discovery/tracer.h"
 #include "stats/lookups.h"
 #include "stats/record_counter.h"
 #include "system/threads.h"

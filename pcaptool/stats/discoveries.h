@@ -2,7 +2,7 @@
 #ifndef STATS_DISCOVERIES_H
 #define STATS_DISCOVERIES_H
 
-#include "discovery/clients/tracer.h"
+#include "discovery/tracer.h"
 #include "stats/catalog.h"
 
 typedef struct {

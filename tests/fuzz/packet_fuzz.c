@@ -2,7 +2,7 @@
  * A frame is its link type and captured length in two bytes each; the bytes missing, and the
  * seconds since the last, in one each; and its bytes. */
 #include "client/resolution.h"
-#include "discovery/clients/tracer.h"
+#include "discovery/tracer.h"
 #include "fuzz.h"
 #include "pipeline/ordered_stage.h"
 #include "stats/lookups.h"

@@ -2,7 +2,7 @@
  *
  * With --write FOLDER it saves each scene as a capture, for other tests and for the fuzzers. */
 #include "base/words.h"
-#include "discovery/clients/frame_tracer.h"
+#include "discovery/frame_tracer.h"
 #include "scene.h"
 #include "wire.h"
 

@@ -1,5 +1,6 @@
 #include "discovery/clients/contacts.h"
 
+#include "discovery/clients/beginnings.h"
 #include "discovery/following/attempts.h"
 #include "discovery/following/progress.h"
 #include "discovery/watching/kerberos.h"
@@ -118,11 +119,11 @@ static followed *begin_attempt(roster *all, const contact *seen, stamp when)
         return NULL;
     }
     if (best == NULL) {
-        best = roster_begin_without_lookup(all, seen, when);
+        best = beginning_without_lookup(all, seen, when);
     } else if (best->standing == STANDING_CONCURRENT) {
         mark_overlap(best, candidates, count);
     } else if (best_claim == CLAIM_KEPT_ANSWER) {
-        best = roster_begin_again(all, best, when);
+        best = beginning_with_kept_answer(all, best, when);
     }
     clients_add_address(&all->index, best, &seen->way.source);
     const step *begun = attempts_begin(&best->detail->open, seen, &all->history, when);
@@ -170,6 +171,7 @@ void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp whe
         }
     }
     if (one != NULL && followed_is_open(one)) {
+        beginning_confirm(all, one, when.time);
         roster_update(all, one, seen->kind == CONTACT_PACKET ? &seen->way : NULL, when);
     } else if (one != NULL) {
         roster_note_packet(all, one, when);

@@ -1,6 +1,7 @@
 #include "discovery/clients/queries.h"
 
 #include "base/hash.h"
+#include "discovery/clients/beginnings.h"
 #include "discovery/following/progress.h"
 
 /* The message at hand, and the exchange that it is of. */
@@ -132,9 +133,9 @@ static followed *owner_of_uri_lookup(roster *all, arrival *news)
     if (!news->taken->begins || is_forwarded(all, news)) {
         return NULL;
     }
-    return roster_begin(all, one, news->client,
-                        news->response ? (link_sender){0} : news->taken->sender, &news->asked,
-                        news->taken->when);
+    return beginning_with_lookup(all, one, news->client,
+                                 news->response ? (link_sender){0} : news->taken->sender,
+                                 &news->asked, news->taken->when);
 }
 
 /* Of several discoveries at once, each gets its own lookup. What a local forwarder asks on a
@@ -181,9 +182,9 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
         return best;
     }
     earlier = earlier != NULL ? earlier : clients_find(&all->index, news->client, &news->asked);
-    return roster_begin(all, earlier, news->client,
-                        news->response ? (link_sender){0} : news->taken->sender, &news->asked,
-                        news->taken->when);
+    return beginning_with_lookup(all, earlier, news->client,
+                                 news->response ? (link_sender){0} : news->taken->sender,
+                                 &news->asked, news->taken->when);
 }
 
 /* Finds the discovery that a new exchange belongs to, and gives it its question there. */

@@ -4,7 +4,6 @@
 #include "discovery/following/progress.h"
 #include "discovery/judging/verdict.h"
 #include "discovery/telling/login.h"
-#include "discovery/watching/kerberos.h"
 
 static const uint64_t waits[PHASE_COUNT] = {
     [PHASE_OPEN] = LIMIT_DISCOVERY_WAIT,      [PHASE_CLOSING] = LIMIT_NEXT_REQUEST_WAIT,
@@ -118,7 +117,7 @@ static void take_login(const roster *all, followed *one)
     }
 }
 
-static void forget(roster *all, followed *one)
+void roster_forget(roster *all, followed *one)
 {
     take_login(all, one);
     clients_remove(&all->index, one);
@@ -136,9 +135,9 @@ static void forget(roster *all, followed *one)
     pool_give(&all->discoveries, one);
 }
 
-/* Adds its story to its login. A check for the primary KDC is no discovery, unless it met trouble
- * and there is no request to add that to. */
-static void conclude(roster *all, followed *one, ending cause, uint64_t now)
+/* A check for the primary KDC is no discovery, unless it met trouble and there is no request to add
+ * that to. */
+void roster_conclude(roster *all, followed *one, ending cause, uint64_t now)
 {
     if (followed_is_idle(one) && all->plan.counts_idle) {
         all->result.idle++;
@@ -198,12 +197,11 @@ static void keep(roster *all, followed *one, uint64_t now)
     if (has_live_answer(one, now)) {
         enqueue(all, one, PHASE_KEPT, now);
     } else {
-        forget(all, one);
+        roster_forget(all, one);
     }
 }
 
-/* A name in wire form. The text must be one that uridoa_name_format() wrote. */
-static dns_question question_of(const char *text, uridoa_name *name)
+dns_question question_of(const char *text, uridoa_name *name)
 {
     uridoa_error error;
     uridoa_name_parse(name, text, strlen(text), NULL, &error);
@@ -225,9 +223,9 @@ static void return_to_first_name(roster *all, followed *one)
 
 static void end(roster *all, followed *one, ending cause, uint64_t now)
 {
-    conclude(all, one, cause, now);
+    roster_conclude(all, one, cause, now);
     if (one->standing != STANDING_LATEST || cause == ENDED_BY_CAPTURE || cause == ENDED_BY_LIMIT) {
-        forget(all, one);
+        roster_forget(all, one);
         return;
     }
     if (one->detail != NULL) {
@@ -249,7 +247,7 @@ static void let_go(roster *all, followed *one, ending cause, uint64_t now)
     } else if (cause == ENDED_BY_SILENCE && one->phase != PHASE_KEPT) {
         keep(all, one, now);
     } else {
-        forget(all, one);
+        roster_forget(all, one);
     }
 }
 
@@ -282,7 +280,7 @@ static void preview(roster *all, followed *one, uint64_t time)
         g_ptr_array_add(detail.login, story_copy(one->detail->login->pdata[at]));
     }
     if (followed_is_open(one)) {
-        conclude(all, &copy, ENDED_BY_CAPTURE, time);
+        roster_conclude(all, &copy, ENDED_BY_CAPTURE, time);
     }
     take_login(all, &copy);
     g_ptr_array_unref(detail.login);
@@ -308,11 +306,11 @@ void roster_finish(roster *all, uint64_t time)
         for (followed *one; (one = next) != NULL;) {
             next = TAILQ_NEXT(one, age);
             if (followed_is_open(one)) {
-                conclude(all, one, ENDED_BY_CAPTURE, time);
+                roster_conclude(all, one, ENDED_BY_CAPTURE, time);
             }
             /* A discovery in its first state has no memory but that of the stores. */
             if (one->detail != NULL) {
-                forget(all, one);
+                roster_forget(all, one);
             }
         }
     }
@@ -325,40 +323,7 @@ void roster_finish(roster *all, uint64_t time)
     evidence_clear(&all->shown);
 }
 
-/* Two programs on one host may be at it together. Then `earlier` goes on beside `next`, and each
- * has its own login. Otherwise `next` may be a further request of the earlier one's. */
-static void take_place_of(roster *all, followed *earlier, followed *next, uint64_t now)
-{
-    bool may_go_on = followed_is_open(earlier) &&
-                     (earlier->detail == NULL || progress_reply(&earlier->detail->open) == NULL) &&
-                     !(followed_is_idle(earlier) &&
-                       time_since(followed_last_time(earlier), now) >= COPY_INTERVAL);
-    const discovery *open = may_go_on ? roster_open(all, earlier) : NULL;
-    bool under_way =
-        may_go_on && earlier->standing != STANDING_SUPERSEDED && progress_is_under_way(open, now);
-    if (under_way || (may_go_on && progress_is_waiting(open))) {
-        earlier->standing = under_way ? STANDING_CONCURRENT : STANDING_SUPERSEDED;
-        if (under_way && progress_shortest_wait(open, now) != UINT64_MAX) {
-            roster_open(all, next);
-            next->detail->overlaps = earlier->detail->overlaps = true;
-        }
-        clients_update(&all->index, earlier);
-        return;
-    }
-    if (followed_is_open(earlier)) {
-        conclude(all, earlier, ENDED_BY_LOOKUP, now);
-    }
-    const story *last = earlier->detail != NULL ? login_last(earlier->detail->login) : NULL;
-    if (last != NULL && !last->is_bare) {
-        roster_open(all, next);
-        GPtrArray *none = next->detail->login;
-        next->detail->login = earlier->detail->login;
-        earlier->detail->login = none;
-    }
-    forget(all, earlier);
-}
-
-static followed *add(roster *all, const address *client, link_sender sender,
+followed *roster_add(roster *all, const address *client, link_sender sender,
                      const dns_question *asked, stamp when, standing stands)
 {
     followed *one = pool_take(&all->discoveries);
@@ -372,176 +337,6 @@ static followed *add(roster *all, const address *client, link_sender sender,
     all->memory += sizeof *one;
     TAILQ_INSERT_TAIL(&all->queues[PHASE_OPEN], one, age);
     clients_add(&all->index, one, client, asked);
-    return one;
-}
-
-/* The note of a shared name. */
-enum { NAME_IS_PLAIN = 1, NAME_MAY_FALL_BACK };
-
-/* A lookup of another name may go on with such a discovery, and looks only among the opened. */
-static bool may_fall_back(shared_bytes *held, const uridoa_name *name)
-{
-    if (held->note == 0) {
-        char text[URIDOA_NAME_TEXT_SIZE];
-        held->note = lookups_may_fall_back(uridoa_name_format(name, text)) ? NAME_MAY_FALL_BACK
-                                                                           : NAME_IS_PLAIN;
-    }
-    return held->note == NAME_MAY_FALL_BACK;
-}
-
-/* The client's latest discovery that has been opened and is not tentative, or NULL. */
-static followed *latest_opened(roster *all, const address *client, const followed *other_than,
-                               uint64_t time)
-{
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count = roster_latest(all, client, 0, time, latest);
-    for (size_t at = 0; at < count; at++) {
-        if (latest[at] != other_than && latest[at]->standing != STANDING_TENTATIVE) {
-            return latest[at];
-        }
-    }
-    return NULL;
-}
-
-/* The discovery that the client of a new one may have made just before, or NULL. A client may ask
- * from its loopback, or over the other version of IP than it connects by. */
-static followed *request_before(roster *all, const followed *one, uint64_t time)
-{
-    const address *client = followed_client(one);
-    const discovery *named = all->last_named != NULL ? &all->last_named->detail->open : NULL;
-    if (named != NULL && time_distance(named->last, time) < COPY_INTERVAL &&
-        (address_is_loopback(client) ||
-         (address_is_ipv4(client) != address_is_ipv4(&named->client) &&
-          (one->first.link_address == named->sender.address || one->first.link_address == 0)))) {
-        return all->last_named;
-    }
-    return one->place.entry->opened > 0 ? latest_opened(all, client, one, time) : NULL;
-}
-
-/* After a reply from a KDC that it had without URI records, MIT's client looks those up, to learn
- * whether that KDC was the primary. The lookup then goes on with the login of that request. */
-static void follow_named_kdc(roster *all, followed *before, followed *one, uint64_t time)
-{
-    const discovery *named = &before->detail->open;
-    const step *reply =
-        named->seeks != SOUGHT_BY_URI && !followed_is_open(before) ? progress_reply(named) : NULL;
-    if (reply == NULL || time_since(reply->last, time) >= COPY_INTERVAL ||
-        !roster_open(all, one)->kerberos) {
-        return;
-    }
-    one->detail->open.began = BEGAN_AFTER_NAMED_KDC;
-    if (!reply_is_refusal(reply->attempt.link.reply)) {
-        for (const step *each = reply; each >= step_at(named, 0); each--) {
-            if (step_is_for_target(each) && !step_is_port_check(each)) {
-                one->detail->open.named_kdc = each->peer;
-            }
-        }
-    }
-    clients_add_address(&all->index, one, &named->client);
-    for (size_t at = 0; at < before->detail->place_count; at++) {
-        clients_add_address(&all->index, one, &before->detail->places[at].entry->host);
-    }
-    if (named->seeks == SOUGHT_NOWHERE) {
-        take_place_of(all, before, one, time);
-    }
-}
-
-/* Puts `one` in place of `earlier`, which may be NULL. Returns request_before(). */
-static followed *succeed(roster *all, followed *earlier, followed *one, uint64_t time)
-{
-    if (earlier != NULL) {
-        take_place_of(all, earlier, one, time);
-    }
-    followed *before = request_before(all, one, time);
-    /* A request for the same name has given way already, so that one was for another realm. */
-    if (before != NULL && before->phase == PHASE_LINGERING && before->detail->login->len > 0 &&
-        roster_open(all, one)->kerberos) {
-        story_take_as_referral(login_last(before->detail->login));
-    }
-    return before;
-}
-
-followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
-                       const dns_question *asked, stamp when)
-{
-    followed *one = add(all, client, sender, asked, when, STANDING_LATEST);
-    followed *before = succeed(all, earlier, one, when.time);
-    if (asked->type != URIDOA_TYPE_URI) {
-        roster_open(all, one)->seeks =
-            asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
-    }
-    if (asked->type != 0 && one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
-        one->detail->open.began = BEGAN_AFTER_TOO_BIG;
-    } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
-        follow_named_kdc(all, before, one, when.time);
-    }
-    if (may_fall_back(one->name, asked->name)) {
-        roster_open(all, one);
-    }
-    return one;
-}
-
-/* The discovery that a request without a lookup may go on from, or NULL. */
-static followed *find_before_request(roster *all, const address *client,
-                                     const dns_question *service, uint64_t time)
-{
-    followed *latest = latest_opened(all, client, NULL, time);
-    return latest != NULL && latest->detail->open.began == BEGAN_AFTER_NAMED_KDC &&
-                   progress_is_check(&latest->detail->open)
-               ? latest
-               : clients_find(&all->index, client, service);
-}
-
-followed *roster_begin_without_lookup(roster *all, const contact *seen, stamp when)
-{
-    uridoa_name name;
-    dns_question service =
-        question_of(seen->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
-    service.type = 0;
-    followed *earlier = find_before_request(all, &seen->way.source, &service, when.time);
-    const story *last = earlier != NULL && earlier->detail != NULL &&
-                                earlier->detail->open.began != BEGAN_AFTER_TOO_BIG
-                            ? login_last(earlier->detail->login)
-                            : NULL;
-    /* Straight after a reply that is too big, a SYN is surely the client's. */
-    bool needs_tcp = seen->length == 0 && last != NULL &&
-                     last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
-                     login_needs_tcp(earlier->detail->login, when.time);
-    followed *one =
-        seen->length > 0 || needs_tcp
-            ? roster_begin(all, earlier, &seen->way.source, seen->sender, &service, when)
-            : add(all, &seen->way.source, seen->sender, &service, when, STANDING_TENTATIVE);
-    discovery *open = roster_open(all, one);
-    open->seeks = SOUGHT_NOWHERE;
-    open->began = needs_tcp ? BEGAN_AFTER_TOO_BIG : open->began;
-    return one;
-}
-
-/* A request shows that the SYNs before it were no port check. */
-static void confirm(roster *all, followed *one, uint64_t time)
-{
-    uridoa_name name;
-    dns_question service = question_of(one->detail->open.name, &name);
-    followed *earlier = find_before_request(all, followed_client(one), &service, time);
-    for (size_t at = 0; earlier == NULL && at < one->detail->place_count; at++) {
-        earlier = find_before_request(all, &one->detail->places[at].entry->host, &service, time);
-    }
-    one->standing = STANDING_LATEST;
-    succeed(all, earlier, one, time);
-}
-
-followed *roster_begin_again(roster *all, followed *earlier, stamp when)
-{
-    const followed_detail *before = earlier->detail;
-    uridoa_name name;
-    dns_question asked = question_of(before->open.name, &name);
-    followed *one =
-        add(all, &before->open.client, before->open.sender, &asked, when, STANDING_LATEST);
-    discovery_take_answer(roster_open(all, one), &before->open);
-    for (size_t at = 0; at < before->place_count; at++) {
-        clients_add_address(&all->index, one, &before->places[at].entry->host);
-    }
-    take_place_of(all, earlier, one, when.time);
     return one;
 }
 
@@ -603,10 +398,6 @@ void roster_note_packet(const roster *all, const followed *one, stamp when)
 
 void roster_update(roster *all, followed *one, const route *way, stamp when)
 {
-    if (one->standing == STANDING_TENTATIVE &&
-        (one->detail->open.has_request || progress_reply(&one->detail->open) != NULL)) {
-        confirm(all, one, when.time);
-    }
     roster_note_packet(all, one, when);
     if (all->plan.keep != NULL) {
         all->plan.keep(way, when, all->plan.context);
@@ -614,7 +405,7 @@ void roster_update(roster *all, followed *one, const route *way, stamp when)
     clients_update(&all->index, one);
     if (one->standing == STANDING_TENTATIVE && one->detail->open.steps->len > 0 &&
         step_is_port_check(discovery_own_last_step(&one->detail->open))) {
-        forget(all, one);
+        roster_forget(all, one);
     } else if (one->detail != NULL && progress_is_over(&one->detail->open)) {
         end(all, one, ENDED_BY_REPLY, when.time);
     } else {

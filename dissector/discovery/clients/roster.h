@@ -1,10 +1,10 @@
-/* All the discoveries that a tracer holds: how each begins, ends, is reported and is forgotten. */
+/* All the discoveries that a tracer holds: how each ends, is reported and is forgotten. */
 #ifndef DISCOVERY_CLIENTS_ROSTER_H
 #define DISCOVERY_CLIENTS_ROSTER_H
 
 #include "discovery/clients/clients.h"
 #include "discovery/clients/plan.h"
-#include "discovery/judging/evidence.h"
+#include "discovery/judging/verdict.h"
 #include "discovery/watching/address_history.h"
 #include "discovery/watching/translation.h"
 
@@ -35,15 +35,18 @@ void roster_finish(roster *all, uint64_t time);
 /* Moves on those that have been silent for long enough by `time`. */
 void roster_advance(roster *all, uint64_t time);
 
-/* Begins a discovery in place of `earlier`, which is the same client's or NULL. */
-followed *roster_begin(roster *all, followed *earlier, const address *client, link_sender sender,
-                       const dns_question *asked, stamp when);
+/* Adds a discovery in its first state. See beginnings.h for what that means to the earlier ones. */
+followed *roster_add(roster *all, const address *client, link_sender sender,
+                     const dns_question *asked, stamp when, standing stands);
 
-/* Begins one for a Kerberos client that is about to make the attempt `seen`. */
-followed *roster_begin_without_lookup(roster *all, const contact *seen, stamp when);
+/* Adds its story to its login. */
+void roster_conclude(roster *all, followed *one, ending cause, uint64_t now);
 
-/* Begins one for a client that uses the answer of `earlier` again, without a lookup. */
-followed *roster_begin_again(roster *all, followed *earlier, stamp when);
+/* Reports its login, and releases it. */
+void roster_forget(roster *all, followed *one);
+
+/* A URI question, with `name` as its room. The text must be one that uridoa_name_format() wrote. */
+dns_question question_of(const char *text, uridoa_name *name);
 
 /* Opens a discovery that is still in its first state, and returns its steps. */
 discovery *roster_open(roster *all, followed *one);

@@ -1,9 +1,9 @@
 /* Frames in, discoveries out: a tracer behind the packet layers and reassembly, for a caller who
  * has one frame at a time. */
-#ifndef DISCOVERY_CLIENTS_FRAME_TRACER_H
-#define DISCOVERY_CLIENTS_FRAME_TRACER_H
+#ifndef DISCOVERY_FRAME_TRACER_H
+#define DISCOVERY_FRAME_TRACER_H
 
-#include "discovery/clients/tracer.h"
+#include "discovery/tracer.h"
 
 typedef struct frame_tracer frame_tracer;
 

@@ -1,4 +1,4 @@
-#include "discovery/clients/frame_tracer.h"
+#include "discovery/frame_tracer.h"
 
 #include "reassembly/fragments.h"
 #include "reassembly/streams.h"

@@ -1,7 +1,7 @@
 /* Follows every client that looks URI records up or speaks Kerberos, and reports each login as it
  * ends. */
-#ifndef DISCOVERY_CLIENTS_TRACER_H
-#define DISCOVERY_CLIENTS_TRACER_H
+#ifndef DISCOVERY_TRACER_H
+#define DISCOVERY_TRACER_H
 
 #include "discovery/clients/plan.h"
 #include "discovery/watching/address_history.h"

@@ -1,4 +1,4 @@
-#include "discovery/clients/tracer.h"
+#include "discovery/tracer.h"
 
 #include "discovery/clients/contacts.h"
 #include "discovery/clients/queries.h"
