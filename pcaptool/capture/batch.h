@@ -10,7 +10,7 @@
 
 /* Large enough to make system calls and thread handovers rare, and small enough that a batch is
  * still in the processor's cache when it is decoded. */
-enum { BATCH_SIZE = SMALL_IF_FUZZING(128, 2) * 1024 };
+enum { BATCH_SIZE = SMALL_IF_FUZZING(256, 2) * 1024 };
 
 /* Zero it to begin. Its memory is used again from one filling to the next. */
 typedef struct {
