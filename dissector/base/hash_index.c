@@ -64,13 +64,15 @@ void hash_index_remove(hash_index *index, uint64_t hash, const void *item)
 
 void hash_index_fetch(hash_index *index, uint64_t hash, size_t size)
 {
-    uint64_t *earlier = &index->coming[index->fetches++ % INDEX_FETCH_LAG];
-    for (size_t at = *earlier; index->slots[at & index->mask].item != NULL; at++) {
-        if (index->slots[at & index->mask].hash == (uint32_t)*earlier) {
-            fetch_bytes(index->slots[at & index->mask].item, size);
+    size_t turn = index->fetches++ % INDEX_FETCH_LAG;
+    uint32_t earlier = index->coming[turn].hash;
+    for (size_t at = earlier; index->slots[at & index->mask].item != NULL; at++) {
+        if (index->slots[at & index->mask].hash == earlier) {
+            fetch_bytes(index->slots[at & index->mask].item, index->coming[turn].size);
             break;
         }
     }
-    *earlier = hash;
+    index->coming[turn].hash = (uint32_t)hash;
+    index->coming[turn].size = (uint32_t)size;
     hash_index_fetch_slot(index, hash);
 }

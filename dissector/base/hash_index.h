@@ -19,7 +19,10 @@ typedef struct {
     index_slot *slots;
     size_t mask;
     size_t count;
-    uint64_t coming[INDEX_FETCH_LAG]; /* the hashes whose slots are being fetched */
+    struct {
+        uint32_t hash;
+        uint32_t size;
+    } coming[INDEX_FETCH_LAG]; /* the items whose slots are being fetched */
     size_t fetches;
 } hash_index;
 
@@ -49,8 +52,8 @@ static inline void hash_index_fetch_slot(const hash_index *index, uint64_t hash)
     fetch_line(&index->slots[hash & index->mask]);
 }
 
-/* Begins to fetch the slot for this hash, and the first `size` bytes of the item for the hash that
- * was given INDEX_FETCH_LAG calls before. */
+/* A lookup in a large index waits on memory twice: for the slot, and then for the item. This begins
+ * to fetch the slot for `hash`; and INDEX_FETCH_LAG calls later, the item's first `size` bytes. */
 void hash_index_fetch(hash_index *index, uint64_t hash, size_t size);
 
 #endif

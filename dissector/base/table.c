@@ -5,13 +5,7 @@
 
 #include <string.h>
 
-enum {
-    FIRST_SLOTS = 128,
-    GROWTH = 2,
-    FIRST_CHUNK_SIZE = 2048,
-    TAG_BITS = _Alignof(max_align_t) >= 16 ? 4 : 3, /* on 32-bit ARM, malloc() aligns to only 8 */
-    ALIGNMENT = 1 << TAG_BITS
-};
+enum { FIRST_CHUNK_SIZE = 2048, ALIGNMENT = 16 };
 
 /* In memory, an entry is this header, the value, and then the key. */
 typedef struct {
@@ -21,19 +15,11 @@ typedef struct {
     uint32_t key_size;
 } header;
 
-/* A slot is a value's address, or NULL. Values are aligned, so the address has bits to spare for
- * a few of the hash's, which rule most other entries out without a visit to them. */
-typedef uint8_t *slot;
-
-static size_t tag_of(uint32_t hash)
-{
-    return hash >> (32 - TAG_BITS);
-}
-
-static bool may_hold(const uint8_t *tagged, uint32_t hash)
-{
-    return (uintptr_t)tagged % ALIGNMENT == tag_of(hash);
-}
+/* A key, with the size of the value that stands before it in an entry. */
+typedef struct {
+    const table_key *key;
+    size_t value_size;
+} wanted_entry;
 
 static const header *header_of(const void *value)
 {
@@ -52,18 +38,12 @@ table_key table_key_of(uint32_t kind, const void *head, size_t head_size, const 
 void table_init(table *things, size_t value_size, size_t budget)
 {
     *things = (table){
-        .slots = pages_allocate(FIRST_SLOTS * sizeof(slot)).bytes,
-        .mask = FIRST_SLOTS - 1,
         .values = g_ptr_array_new(),
         .chunks = g_array_new(FALSE, FALSE, sizeof(pages)),
         .value_size = value_size,
         .budget = budget,
     };
-}
-
-static pages slot_pages(const table *things)
-{
-    return (pages){things->slots, (things->mask + 1) * sizeof(slot)};
+    hash_index_init(&things->index);
 }
 
 void table_clear(table *things)
@@ -71,76 +51,31 @@ void table_clear(table *things)
     for (guint at = 0; at < things->chunks->len; at++) {
         pages_free(g_array_index(things->chunks, pages, at));
     }
-    pages_free(slot_pages(things));
+    hash_index_clear(&things->index);
     g_ptr_array_unref(things->values);
     g_array_unref(things->chunks);
 }
 
-static bool holds(const table *things, const uint8_t *value, const table_key *key)
+static bool holds(const void *item, const void *context)
 {
-    const header *entry = header_of(value);
-    const uint8_t *stored = value + things->value_size;
-    return entry->hash == key->hash && entry->kind == key->kind &&
-           entry->key_size == key->head_size + key->tail_size &&
+    const header *entry = item;
+    const table_key *key = ((const wanted_entry *)context)->key;
+    const char *stored = (const char *)(entry + 1) + ((const wanted_entry *)context)->value_size;
+    return entry->kind == key->kind && entry->key_size == key->head_size + key->tail_size &&
            memcmp(stored, key->head, key->head_size) == 0 &&
            (key->tail_size == 0 || memcmp(stored + key->head_size, key->tail, key->tail_size) == 0);
 }
 
 void *table_find(const table *things, const table_key *key)
 {
-    for (size_t at = key->hash; things->slots[at & things->mask] != NULL; at++) {
-        slot tagged = things->slots[at & things->mask];
-        if (may_hold(tagged, key->hash) && holds(things, tagged - tag_of(key->hash), key)) {
-            return tagged - tag_of(key->hash);
-        }
-    }
-    return NULL;
-}
-
-static void fetch_entry(const table *things, coming_lookup coming)
-{
-    /* Most entries are in their first or second slot, and choosing between those takes no branch
-     * that could be mispredicted. */
-    size_t at = coming.hash + !may_hold(things->slots[coming.hash & things->mask], coming.hash);
-    for (slot tagged; (tagged = things->slots[at & things->mask]) != NULL; at++) {
-        if (may_hold(tagged, coming.hash)) {
-            fetch_bytes(header_of(tagged - tag_of(coming.hash)),
-                        sizeof(header) + things->value_size + coming.key_size);
-            return;
-        }
-    }
+    header *entry =
+        hash_index_find(&things->index, key->hash, holds, &(wanted_entry){key, things->value_size});
+    return entry != NULL ? entry + 1 : NULL;
 }
 
 void table_fetch(table *things, uint32_t hash, size_t key_size)
 {
-    coming_lookup *oldest = &things->coming[things->fetches++ % TABLE_FETCH_LAG];
-    fetch_entry(things, *oldest);
-    *oldest = (coming_lookup){hash, (uint32_t)key_size};
-    fetch_line(&things->slots[hash & things->mask]);
-}
-
-static void place(table *things, uint8_t *value)
-{
-    uint32_t hash = header_of(value)->hash;
-    size_t at = hash;
-    while (things->slots[at & things->mask] != NULL) {
-        at++;
-    }
-    things->slots[at & things->mask] = value + tag_of(hash);
-}
-
-static void grow(table *things)
-{
-    enum { AHEAD = 16 };
-    size_t count = table_count(things);
-    size_t size = GROWTH * slot_pages(things).size;
-    pages_free(slot_pages(things));
-    things->slots = pages_allocate(size).bytes;
-    things->mask = size / sizeof(slot) - 1;
-    for (size_t at = 0; at < count; at++) {
-        fetch_line(header_of(table_at(things, MIN(at + AHEAD, count - 1))));
-        place(things, table_at(things, at));
-    }
+    hash_index_fetch(&things->index, hash, sizeof(header) + things->value_size + key_size);
 }
 
 bool table_charge(table *things, size_t size)
@@ -179,8 +114,8 @@ static void *insert(table *things, const table_key *key)
     size_t key_size = key->head_size + key->tail_size;
     size_t size = sizeof(header) + things->value_size + key_size;
     size += -size % ALIGNMENT;
-    /* An entry's share of the index is two to four slots and a pointer or two. */
-    if (!table_charge(things, size + 6 * sizeof(slot))) {
+    /* An entry also takes up to three slots of the index, and its place in `values`. */
+    if (!table_charge(things, size + 4 * sizeof(index_slot))) {
         return NULL;
     }
     header *entry = (header *)allocate(things, size);
@@ -191,11 +126,8 @@ static void *insert(table *things, const table_key *key)
     if (key->tail_size > 0) {
         memcpy(value + things->value_size + key->head_size, key->tail, key->tail_size);
     }
-    place(things, value);
+    hash_index_add(&things->index, key->hash, entry);
     g_ptr_array_add(things->values, value);
-    if (things->values->len > things->mask / 2) {
-        grow(things);
-    }
     return value;
 }
 

@@ -4,21 +4,13 @@
 #ifndef BASE_TABLE_H
 #define BASE_TABLE_H
 
+#include "base/hash_index.h"
+
 #include <glib.h>
-#include <stdbool.h>
-#include <stdint.h>
 #include <string.h>
 
-enum { TABLE_FETCH_LAG = 4 };
-
 typedef struct {
-    uint32_t hash;
-    uint32_t key_size;
-} coming_lookup;
-
-typedef struct {
-    uint8_t **slots;
-    size_t mask;
+    hash_index index;
     GPtrArray *values; /* in the order of their first use */
     GArray *chunks;    /* of pages */
     uint8_t *spare;    /* the unused end of the last chunk */
@@ -26,8 +18,6 @@ typedef struct {
     size_t value_size;
     size_t used; /* bytes */
     size_t budget;
-    coming_lookup coming[TABLE_FETCH_LAG];
-    size_t fetches; /* so far */
 } table;
 
 /* The key is a number, and the bytes of `head` followed by those of `tail`. That saves callers from
@@ -54,9 +44,7 @@ void *table_find(const table *things, const table_key *key);
 /* Adds the key, with a zeroed value, if it is absent. NULL if that would exceed the budget. */
 void *table_get(table *things, const table_key *key);
 
-/* A large table's lookups wait on memory twice: for the slot, and then for the entry. A caller who
- * knows its hashes ahead of time can have both fetched meanwhile. This begins to fetch the slot for
- * this hash, and the entry for the one that was given TABLE_FETCH_LAG calls before. */
+/* Begins to fetch an entry ahead of its use, as hash_index_fetch() does. */
 void table_fetch(table *things, uint32_t hash, size_t key_size);
 
 /* Calls table_fetch() for a key, unless its `head` is NULL. */
