@@ -130,7 +130,6 @@ enum {
 #define LIMIT_NAME_BYTES (192 * MEBIBYTE)
 #define LIMIT_ADDRESS_BYTES (96 * MEBIBYTE)
 #define LIMIT_RECORD_BYTES (256 * MEBIBYTE)
-#define LIMIT_REPEAT_BYTES (64 * MEBIBYTE) /* beyond it, counting is only slower */
 #define LIMIT_SET_BYTES (96 * MEBIBYTE)
 #define LIMIT_FACET_BYTES (96 * MEBIBYTE)
 

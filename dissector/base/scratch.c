@@ -26,12 +26,6 @@ void *scratch_take(scratch *memory, size_t size)
     return memory->blocks->bytes + memory->used - size;
 }
 
-void scratch_trim(scratch *memory, const void *unused)
-{
-    memory->used = (size_t)((const uint8_t *)unused - memory->blocks->bytes);
-    memory->used += -memory->used % sizeof(uint64_t);
-}
-
 void scratch_reset(scratch *memory)
 {
     while (memory->blocks != NULL && memory->blocks->smaller != NULL) {

@@ -13,9 +13,6 @@ typedef struct {
 /* Good until the next reset. */
 void *scratch_take(scratch *memory, size_t size);
 
-/* Gives back the end of the last piece, from `unused` on. */
-void scratch_trim(scratch *memory, const void *unused);
-
 void scratch_reset(scratch *memory);
 void scratch_clear(scratch *memory);
 

@@ -47,14 +47,6 @@ void *table_get(table *things, const table_key *key);
 /* Begins to fetch an entry ahead of its use, as hash_index_fetch() does. */
 void table_fetch(table *things, uint32_t hash, size_t key_size);
 
-/* Calls table_fetch() for a key, unless its `head` is NULL. */
-static inline void table_fetch_key(table *things, const table_key *key)
-{
-    if (key->head != NULL) {
-        table_fetch(things, key->hash, key->head_size + key->tail_size);
-    }
-}
-
 /* Takes bytes that a value owns from the budget. False if they do not fit. */
 bool table_charge(table *things, size_t size);
 

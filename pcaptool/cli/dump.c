@@ -46,7 +46,7 @@ static bool take_message(const observation *seen, void *context)
 static void fetch_entries(const observation *seen, void *context)
 {
     const dumping *state = context;
-    catalog_fetch_changes(state->known, seen);
+    catalog_fetch(state->known, seen);
     matcher_fetch(state->pairs, &seen->message, &seen->route);
 }
 

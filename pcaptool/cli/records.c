@@ -25,7 +25,7 @@ static bool catalog_message(const observation *seen, void *known)
 
 static void fetch_entries(const observation *seen, void *known)
 {
-    catalog_fetch_changes(known, seen);
+    catalog_fetch(known, seen);
 }
 
 static void put_packet(listing *list, const record_row *row)

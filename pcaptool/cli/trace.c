@@ -196,7 +196,7 @@ static status run(const invocation *call)
         put_format("{\"schema\": %d, \"discoveries\": [", JSON_SCHEMA);
     }
     pipeline_plan plan = call->plan;
-    plan.wanted.counts_repeats = !writes;
+    plan.wanted.skips_members = !writes;
     pipeline_run(&plan,
                  &(consumer){.observe = keep_message,
                              .after_batch = writes ? NULL : output_flush,

@@ -3,9 +3,6 @@
 #include "base/bounds.h"
 
 #include <glib.h>
-#include <stdatomic.h>
-
-enum { POINTER_TO_QUESTION = 0xc000 | URIDOA_HEADER_SIZE, KEY_RECORDS_MOST = 64 };
 
 static inline void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
 {
@@ -106,34 +103,27 @@ static void gather_questions(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     question *questions = scratch_take(&filter->memory, message->our_questions * sizeof *questions);
-    seen->questions = questions;
-    uridoa_position position = {0};
-    uridoa_rr rr;
-    while (seen->question_count < message->our_questions &&
-           uridoa_message_next(message, &position, &rr)) {
-        if (uridoa_rr_is_ours(message, &rr)) {
-            question *asked = &questions[seen->question_count++];
-            asked->kind = kind_of(rr.type);
-            asked->answered = false;
-            uridoa_rr_owner(message, &rr, &asked->name);
-            asked->hash = hash_name(asked->kind, &asked->name);
-        }
-    }
-    /* With room for 255 bytes each, a batch's names would crowd the tables out of the cache. */
-    const uridoa_name *last = &questions[seen->question_count - 1].name;
-    scratch_trim(&filter->memory, last->wire + last->length);
-}
-
-static void mark_answered(observation *seen)
-{
     bool answered[KIND_COUNT] = {false};
-    for (size_t at = 0; at < seen->member_count; at++) {
-        answered[kind_of(seen->members[at].rr.type)] |=
-            seen->members[at].rr.section == URIDOA_ANSWER;
+    uridoa_position position = {0};
+    for (uridoa_rr rr;
+         uridoa_message_next(message, &position, &rr) && rr.section <= URIDOA_ANSWER;) {
+        if (!uridoa_rr_is_ours(message, &rr)) {
+            continue;
+        }
+        if (rr.section == URIDOA_ANSWER) {
+            answered[kind_of(rr.type)] = true;
+            continue;
+        }
+        question *asked = &questions[seen->question_count++];
+        asked->kind = kind_of(rr.type);
+        uridoa_rr_owner(message, &rr, &asked->name);
+        asked->hash = hash_name(asked->kind, &asked->name);
     }
     for (size_t at = 0; at < seen->question_count; at++) {
-        seen->questions[at].answered = answered[seen->questions[at].kind];
+        questions[at].answered = answered[questions[at].kind];
     }
+    seen->questions = questions;
+    seen->name_hash = questions->hash;
 }
 
 static void hash_members(message_filter *filter, observation *seen)
@@ -147,98 +137,18 @@ static void hash_members(message_filter *filter, observation *seen)
     seen->member_hashes = hashes;
 }
 
-static bool may_be_one_set(const observation *seen)
-{
-    const uridoa_message *message = &seen->message;
-    return observation_is_response(seen) && seen->question_count == 1 &&
-           message->counts[URIDOA_QUESTION] == 1 && message->our_records > 0 &&
-           message->our_records == message->counts[URIDOA_ANSWER] &&
-           message->our_records <= KEY_RECORDS_MOST && uridoa_message_is_complete(message) &&
-           !message->has_signatures && !message->mdns && seen->route.source_kind != SOURCE_TEXT;
-}
-
-static bool is_before(const uint8_t *bytes, uridoa_range one, uridoa_range other)
-{
-    return one.length != other.length
-               ? one.length < other.length
-               : memcmp(bytes + one.offset, bytes + other.offset, one.length) < 0;
-}
-
-static uint8_t *append(uint8_t *end, const void *bytes, size_t size)
-{
-    return (uint8_t *)memcpy(end, bytes, size) + size;
-}
-
-/* The key has the server, the name, and each RDATA with its length. A cache lets the records take
- * turns at being first, so the key begins with the least of them. */
-static void make_set_key(message_filter *filter, observation *seen)
-{
-    const uridoa_message *message = &seen->message;
-    const size_t count = message->our_records;
-    uridoa_range records[KEY_RECORDS_MOST];
-    size_t least = 0;
-    uridoa_position position = {0};
-    uridoa_rr asked;
-    uridoa_message_next(message, &position, &asked);
-    for (size_t at = 0; at < count; at++) {
-        uridoa_rr rr;
-        uridoa_message_next(message, &position, &rr);
-        cursor owner = cursor_within(message->bytes, rr.owner);
-        if (cursor_u16(&owner) != POINTER_TO_QUESTION ||
-            type_and_class(&rr) != type_and_class(&asked) || (at > 0 && rr.ttl != seen->ttl)) {
-            return;
-        }
-        seen->ttl = rr.ttl;
-        records[at] = range_between(rr.rdata.offset - sizeof(uint16_t), range_end(rr.rdata));
-        least = at > 0 && is_before(message->bytes, records[at], records[least]) ? at : least;
-    }
-    const uint16_t verdict[] = {message->rcode,
-                                (uint16_t)((message->flags & (URIDOA_FLAG_AA | URIDOA_FLAG_AD)) |
-                                           message->dnssec_ok << 1 |
-                                           (seen->ttl > filter->wanted->thresholds.doa_large_ttl))};
-    uint8_t *key = scratch_take(&filter->memory, sizeof(address) + message->end);
-    uint8_t *end = append(key, &seen->route.source, sizeof(address));
-    end = append(end, verdict, sizeof verdict);
-    end = append(end, seen->questions->name.wire, seen->questions->name.length);
-    for (size_t at = least; at < least + count; at++) {
-        uridoa_range record = records[at < count ? at : at - count];
-        end = append(end, message->bytes + record.offset, record.length);
-    }
-    scratch_trim(&filter->memory, end);
-    seen->set_key = table_key_of(type_and_class(&asked), key, (size_t)(end - key), NULL, 0);
-}
-
-/* Each answer sets a bit. A name's answers share a cache line, so that this can be fetched before
- * their keys are known. Only speed depends on it, so the threads may lose each other's bits. */
-static _Atomic uint8_t *answer_bits_of(uint64_t name_hash)
-{
-    static _Alignas(CACHE_LINE) _Atomic uint8_t lines[SMALL_IF_FUZZING(2048, 1)][CACHE_LINE];
-    return lines[name_hash % G_N_ELEMENTS(lines)];
-}
-
-static bool seems_new(const observation *seen)
-{
-    _Atomic uint8_t *place = answer_bits_of(seen->name_hash) + seen->set_key.hash / 8 % CACHE_LINE;
-    uint8_t before = atomic_load_explicit(place, memory_order_relaxed);
-    uint8_t after = before | (uint8_t)(1 << seen->set_key.hash % 8);
-    if (after != before) {
-        atomic_store_explicit(place, after, memory_order_relaxed);
-    }
-    return after != before;
-}
-
-void message_filter_add_members(message_filter *filter, observation *seen)
+static void add_members(message_filter *filter, observation *seen)
 {
     const uridoa_message *message = &seen->message;
     uridoa_member *members = scratch_take(&filter->memory, message->our_records * sizeof *members);
     seen->members = members;
+    seen->member_count = message->our_records;
     uridoa_message_members(message, &filter->wanted->thresholds, members);
     uridoa_members_check_dates(message, members, seen->stamp.time / SECOND);
     /* Pasted RDATA has no owner to find fault with, and travels under the root. */
     if (members->owner.length == 1 && seen->route.source_kind == SOURCE_TEXT) {
         members->confirmed |= URIDOA_MARK_ALIASED;
     }
-    mark_answered(seen);
     if (filter->wanted->match != NULL) {
         seen->member_count = keep_matching(filter, members, seen->member_count);
     }
@@ -251,9 +161,9 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     const interest *wanted = filter->wanted;
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
-    seen->asked_at = seen->name_hash = seen->ttl = 0;
-    seen->set_key.head = seen->answer.bytes = NULL;
-    seen->seems_repeated = seen->is_copy = false;
+    seen->asked_at = seen->name_hash = 0;
+    seen->answer.bytes = NULL;
+    seen->is_copy = false;
     seen->questions = NULL;
     seen->members = NULL;
     if (wanted->match != NULL) {
@@ -265,18 +175,9 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     }
     if (message->opcode == URIDOA_OPCODE_QUERY && message->our_questions > 0) {
         gather_questions(filter, seen);
-        seen->name_hash = seen->questions->hash;
     }
-    if (may_be_one_set(seen)) {
-        fetch_line(answer_bits_of(seen->name_hash));
-        make_set_key(filter, seen);
-    }
-    seen->member_count = message->our_records;
-    seen->seems_repeated = seen->set_key.head != NULL && !seems_new(seen);
-    if (seen->seems_repeated && wanted->counts_repeats && wanted->match == NULL) {
-        seen->questions->answered = true;
-    } else if (message->our_records > 0) {
-        message_filter_add_members(filter, seen);
+    if (message->our_records > 0 && !wanted->skips_members) {
+        add_members(filter, seen);
     }
     return is_wanted(wanted, message);
 }

@@ -23,8 +23,8 @@ bool set_pattern_has_server(const set_pattern *pattern, const observation *seen)
 typedef struct {
     const set_pattern *match; /* or NULL */
     uridoa_thresholds thresholds;
-    bool with_aliases;   /* also pass the messages that may lead to our types: NAPTR and CNAME */
-    bool counts_repeats; /* so an observation that seems repeated comes without its members */
+    bool with_aliases;  /* also pass the messages that may lead to our types: NAPTR and CNAME */
+    bool skips_members; /* the command does not look at records */
 } interest;
 
 /* One for each thread. */
@@ -51,8 +51,5 @@ static inline bool message_has_keys(const uridoa_message *message)
 /* Completes an observation that has passed the screening, and been given its route and stamp.
  * False if --match leaves it out. */
 bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen);
-
-/* For one that came without them. */
-void message_filter_add_members(message_filter *filter, observation *seen);
 
 #endif

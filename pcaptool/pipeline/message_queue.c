@@ -5,7 +5,6 @@
 /* A message whose observation is made anew. Its bytes follow what was confirmed for its members. */
 typedef struct {
     observation seen;
-    size_t count;
     uridoa_findings confirmed[];
 } message_copy;
 
@@ -28,7 +27,7 @@ void message_queue_add(message_queue *kept, observation *seen)
 /* The members of a message can take many times its size, so they are not copied. */
 void message_queue_add_copy(message_queue *kept, const observation *seen)
 {
-    size_t count = seen->members != NULL ? seen->member_count : 0;
+    size_t count = seen->member_count;
     size_t size = sizeof(message_copy) + count * sizeof(uridoa_findings) + seen->message.end;
     if (kept->copied + size > LIMIT_QUEUE_BYTES) {
         kept->drain(kept, kept->context);
@@ -41,7 +40,6 @@ void message_queue_add_copy(message_queue *kept, const observation *seen)
                                .transfer = seen->transfer,
                                .length = seen->length,
                                .is_copy = true};
-    copy->count = count;
     for (size_t at = 0; at < count; at++) {
         copy->confirmed[at] = seen->members[at].confirmed;
     }
@@ -54,7 +52,7 @@ static void observe_anew(message_copy *copy, message_filter *filter)
 {
     scratch_reset(&filter->memory);
     message_filter_observe(filter, &(payload){.length = copy->seen.length}, &copy->seen);
-    for (size_t at = 0; at < copy->count && copy->seen.members != NULL; at++) {
+    for (size_t at = 0; at < copy->seen.member_count; at++) {
         copy->seen.members[at].confirmed = copy->confirmed[at];
     }
 }

@@ -46,8 +46,8 @@ static inline uint64_t hash_record(const uridoa_rr *rr, const uridoa_name *owner
 typedef struct {
     uint64_t hash;
     record_kind kind;
-    bool answered;    /* the answer section has a record of this type */
-    uridoa_name name; /* must not be changed, since the room after its end may be in other use */
+    bool answered; /* the answer section has a record of this type */
+    uridoa_name name;
 } question;
 
 /* A message's place in a zone transfer. */
@@ -61,22 +61,17 @@ typedef struct {
     uridoa_message message;
     route route;
     stamp stamp;
-    uint64_t asked_at; /* of a logged response that has the time of its query; else 0 */
-    /* If the answer is one set, of the name and type asked for, with one TTL and no signature: all
-     * that its counts depend on but for that TTL, as a table's key. Else `head` is NULL. */
-    table_key set_key;
-    bare_answer answer;  /* of a response to a URI query, if there is a tracer */
-    uint64_t name_hash;  /* of its first question */
-    uint32_t ttl;        /* of that set */
-    bool seems_repeated; /* one set, which its server has probably given before */
-    bool is_copy;        /* in a message_queue */
+    uint64_t asked_at;  /* of a logged response that has the time of its query; else 0 */
+    bare_answer answer; /* of a response to a URI query, if there is a tracer */
+    uint64_t name_hash; /* of its first question */
+    bool is_copy;       /* in a message_queue */
     transfer_place transfer;
     uint32_t length; /* on the wire */
     uint16_t question_count;
     uint16_t member_count;
     uint16_t zone_faults;   /* of a line of text: a bit for each zone_fault */
     question *questions;    /* those for URI and DOA, in a standard query or its response */
-    uridoa_member *members; /* NULL for none; and see counts_repeats in message_filter.h */
+    uridoa_member *members; /* NULL for none; and see skips_members in message_filter.h */
     const uint64_t *member_hashes;
 } observation;
 
@@ -106,7 +101,7 @@ static inline match_result observation_match(const observation *seen, const ques
 {
     if (asked == NULL) {
         return matcher_take(pairs, &seen->message, &seen->route, seen->stamp.time, NULL,
-                            seen->member_count > 0);
+                            seen->message.our_records > 0);
     }
     const dns_question about = {&asked->name, asked->hash,
                                 asked->kind == KIND_URI ? URIDOA_TYPE_URI : URIDOA_TYPE_DOA};
@@ -118,9 +113,6 @@ static inline match_result observation_match(const observation *seen, const ques
 static inline void observation_fetch_contents(const observation *seen)
 {
     size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
-    if (seen->set_key.head != NULL) {
-        fetch_bytes(seen->set_key.head, seen->set_key.head_size);
-    }
     if (seen->members == NULL) {
         return;
     }

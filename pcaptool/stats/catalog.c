@@ -86,7 +86,6 @@ void catalog_init(catalog *known, traffic_counts *traffic)
     table_init(&known->records, sizeof(catalog_record), LIMIT_RECORD_BYTES);
     table_init(&known->sets, sizeof(catalog_set), LIMIT_SET_BYTES);
     table_init(&known->origins, sizeof(uint64_t), LIMIT_SET_BYTES);
-    table_init(&known->noted, 0, LIMIT_REPEAT_BYTES);
 }
 
 void catalog_clear(catalog *known)
@@ -94,10 +93,8 @@ void catalog_clear(catalog *known)
     table_clear(&known->records);
     table_clear(&known->sets);
     table_clear(&known->origins);
-    table_clear(&known->noted);
     g_ptr_array_unref(known->members);
     g_ptr_array_unref(known->missing_keys);
-    g_free(known->observed);
     scratch_clear(&known->rare);
 }
 
@@ -372,6 +369,16 @@ static bool gives_complete_sets(const observation *seen)
            !uridoa_message_is_transfer(message) && seen->route.source_kind != SOURCE_TEXT;
 }
 
+static void note_zone_faults(catalog *known, const observation *seen, catalog_record *entry)
+{
+    for (zone_fault each = 0; entry != NULL && seen->zone_faults >> each != 0; each++) {
+        if ((seen->zone_faults >> each & 1) != 0) {
+            catalog_note(known, entry, (circumstance)(UNDER_ZONE_FAULT + each),
+                         (occurrences){1, seen->stamp.frame});
+        }
+    }
+}
+
 static void count_set(catalog *known, const observation *seen, const uridoa_member *member)
 {
     catalog_record **members = (catalog_record **)known->members->pdata;
@@ -379,16 +386,15 @@ static void count_set(catalog *known, const observation *seen, const uridoa_memb
     bool listed = true;
     for (;; member = &seen->members[member->next]) {
         members[count] = count_record(known, seen, member);
-        known->observed[member - seen->members] = members[count];
+        note_zone_faults(known, seen, members[count]);
         listed &= members[count++] != NULL;
         if (member->next == 0) {
             break;
         }
     }
-    known->observed_set = NULL;
     if (listed && gives_complete_sets(seen)) {
-        known->observed_set = catalog_add_set(known, &seen->route.source, members, count,
-                                              (occurrences){1, seen->stamp.frame});
+        catalog_add_set(known, &seen->route.source, members, count,
+                        (occurrences){1, seen->stamp.frame});
     }
 }
 
@@ -396,7 +402,6 @@ void catalog_observe(catalog *known, const observation *seen)
 {
     if (seen->member_count > known->members->len) {
         g_ptr_array_set_size(known->members, seen->member_count);
-        known->observed = g_renew(catalog_record *, known->observed, seen->member_count);
     }
     for (uint32_t at = 0; at < seen->member_count; at++) {
         if (seen->members[at].set == at) {
@@ -407,7 +412,7 @@ void catalog_observe(catalog *known, const observation *seen)
 
 void catalog_fetch(catalog *known, const observation *seen)
 {
-    if (seen->member_count == 0 || seen->seems_repeated) {
+    if (seen->member_count == 0) {
         return;
     }
     /* Nearly every message has just one set. For any other this fetches in vain, and no worse. */
@@ -422,8 +427,9 @@ void catalog_fetch(catalog *known, const observation *seen)
                 sizeof(address) + seen->member_count * sizeof(catalog_record *));
 }
 
-static void mark_changed(const catalog *known, const observation *seen)
+void catalog_note_changes(catalog *known, const observation *seen)
 {
+    catalog_observe(known, seen);
     /* Nearly always, each name has had just one set from each server. */
     if (table_count(&known->sets) == table_count(&known->origins) || !gives_complete_sets(seen)) {
         return;
@@ -434,24 +440,6 @@ static void mark_changed(const catalog *known, const observation *seen)
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
     }
-}
-
-void catalog_fetch_changes(catalog *known, const observation *seen)
-{
-    table_fetch_key(&known->noted, &seen->set_key);
-    catalog_fetch(known, seen);
-}
-
-void catalog_note_changes(catalog *known, const observation *seen)
-{
-    bool has_key = seen->set_key.head != NULL;
-    if (!has_key || table_find(&known->noted, &seen->set_key) == NULL) {
-        catalog_observe(known, seen);
-        if (has_key && known->observed_set != NULL) {
-            table_get(&known->noted, &seen->set_key);
-        }
-    }
-    mark_changed(known, seen);
 }
 
 void catalog_decode_member(const observation *seen, const uridoa_member *member,

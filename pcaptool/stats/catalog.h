@@ -82,11 +82,8 @@ typedef struct {
 typedef struct {
     table records;
     table sets;
-    table origins;             /* the counts that `versions` points to */
-    table noted;               /* the keys of the answers that catalog_note_changes() has seen */
-    GPtrArray *members;        /* for the message at hand */
-    catalog_record **observed; /* the entry of each of its members, or NULL */
-    catalog_set *observed_set; /* that of its last set, or NULL */
+    table origins;      /* the counts that `versions` points to */
+    GPtrArray *members; /* for the message at hand */
     scratch rare;
     traffic_counts *traffic;
     uint64_t unlisted[URIDOA_FINDING_COUNT]; /* findings in records that did not fit */
@@ -100,13 +97,12 @@ void catalog_clear(catalog *known);
 /* Counts the message's records and sets. */
 void catalog_observe(catalog *known, const observation *seen);
 
-/* Fetches the entries that the message will be counted in, unless it seems repeated. */
+/* Fetches the entries that the message will be counted in. */
 void catalog_fetch(catalog *known, const observation *seen);
 
 /* For a listing, in place of catalog_observe(). It confirms rrset-changed for each member whose
- * server has given more than one version of its set so far. It counts no repeated answer. */
+ * server has given more than one version of its set so far. */
 void catalog_note_changes(catalog *known, const observation *seen);
-void catalog_fetch_changes(catalog *known, const observation *seen);
 
 /* Decodes a member with that. It needs no catalog. */
 void catalog_decode_member(const observation *seen, const uridoa_member *member,

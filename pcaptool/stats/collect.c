@@ -2,13 +2,11 @@
 
 #include "discovery/tracer.h"
 #include "stats/lookups.h"
-#include "stats/record_counter.h"
-#include "system/threads.h"
+#include "stats/set_checks.h"
 
 typedef struct {
     lookups *pending; /* may be NULL */
-    record_counter *records;
-    tracer *clients; /* may be NULL */
+    set_checks *checks;
     statistics *results;
 } counters;
 
@@ -38,45 +36,36 @@ static void fetch_for_lookup(const observation *seen, void *context)
 static bool has_records(const observation *seen, void *context)
 {
     (void)context;
-    return record_counter_wants(seen);
+    return seen->member_count > 0 || seen->transfer.id != 0 || message_has_keys(&seen->message);
 }
 
-static void count_records(const observation *seen, void *records)
-{
-    record_counter_observe(records, seen);
-}
-
-static void fetch_for_records(const observation *seen, void *records)
-{
-    record_counter_fetch(records, seen);
-}
-
-static void *finish_counting(void *context)
+static void count_records(const observation *seen, void *context)
 {
     const counters *both = context;
-    record_counter_finish(both->records);
-    return NULL;
-}
-
-static void *finish_following(void *context)
-{
-    const counters *both = context;
-    if (both->clients != NULL) {
-        discovery_counts_finish(&both->results->discoveries,
-                                tracer_finish(both->clients, both->results->traffic->last_time));
+    for (size_t at = 0; at < seen->member_count; at++) {
+        const uridoa_member *member = &seen->members[at];
+        kind_counts *counts = &both->results->kinds[kind_of(member->rr.type)];
+        counts->sums[SUM_RECORDS]++;
+        counts->sums[SUM_SECURITY + member->security]++;
+        histogram_add(&counts->measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
+        histogram_add(&counts->measures[MEASURE_TTL], member->rr.ttl, 1);
     }
-    return NULL;
+    catalog_observe(&both->results->known, seen);
+    set_checks_observe(both->checks, seen);
+}
+
+static void fetch_for_records(const observation *seen, void *context)
+{
+    catalog_fetch(&((const counters *)context)->results->known, seen);
 }
 
 /* One thread pairs the lookups and follows the clients, while another counts the records. */
 static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bool with_discoveries,
                 statistics *results)
 {
-    pipeline_plan own = *plan;
-    own.wanted.counts_repeats = true;
-    counters both = {pending, record_counter_new(results, &own.wanted, keys), NULL, results};
+    counters both = {pending, set_checks_new(&results->known, keys), results};
     const consumer counting = {
-        .observe = count_records, .prefetch = fetch_for_records, .context = both.records};
+        .observe = count_records, .prefetch = fetch_for_records, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
     if (pending != NULL) {
         first.pairs = lookups_matcher(pending);
@@ -86,15 +75,17 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
         first.prefetch = fetch_for_lookup;
     }
     if (with_discoveries) {
-        first.clients = both.clients =
-            tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
-                                      .context = &results->discoveries,
-                                      .pairs = first.pairs,
-                                      .counts_idle = true});
+        first.clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
+                                                  .context = &results->discoveries,
+                                                  .pairs = first.pairs,
+                                                  .counts_idle = true});
     }
-    pipeline_run(&own, &first, results->traffic);
-    threads_run_both((thread_task){finish_following, &both}, (thread_task){finish_counting, &both},
-                     plan->inputs.threads);
+    pipeline_run(plan, &first, results->traffic);
+    set_checks_finish(both.checks);
+    if (with_discoveries) {
+        discovery_counts_finish(&results->discoveries,
+                                tracer_finish(first.clients, results->traffic->last_time));
+    }
 }
 
 static void name_inputs(const feed_plan *inputs, statistics *results)

@@ -180,13 +180,6 @@ set_checks *set_checks_new(catalog *known, key_store *keys)
 void set_checks_observe(set_checks *checks, const observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    for (zone_fault each = 0; seen->zone_faults >> each != 0 && seen->member_count > 0; each++) {
-        if ((seen->zone_faults >> each & 1) != 0 && checks->known->observed[0] != NULL) {
-            catalog_note(checks->known, checks->known->observed[0],
-                         (circumstance)(UNDER_ZONE_FAULT + each),
-                         (occurrences){1, seen->stamp.frame});
-        }
-    }
     if (!observation_is_response(seen)) {
         return;
     }

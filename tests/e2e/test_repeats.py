@@ -1,4 +1,4 @@
-"""An answer that comes again is only counted. That must change no result."""
+"""Answers that come again, the same or nearly so."""
 import itertools
 
 import pytest
