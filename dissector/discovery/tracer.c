@@ -65,16 +65,20 @@ void tracer_take_message(tracer *trace, const traced_message *taken)
     }
 }
 
-static bool is_wanted(const watch_list *list, const contact *seen, bool on_dns_port)
+/* True if a segment of DNS over TCP may belong to a discovery. At a resolver, nearly none does. */
+static bool wants_segment(const watch_list *list, const packet *segment)
 {
-    uint32_t source = watch_slot_of(&seen->way.source);
-    uint32_t destination = watch_slot_of(&seen->way.destination);
-    if (on_dns_port) {
-        return watch_list_wants_message(list, source, WATCH_NO_NAME) ||
-               watch_list_wants_message(list, destination, WATCH_NO_NAME);
-    }
-    return port_is_of_kerberos(seen->way.destination_port) || watch_list_has(list, source) ||
-           watch_list_has(list, destination);
+    return watch_list_wants_message(list, watch_slot(segment->source, segment->address_size),
+                                    WATCH_NO_NAME) ||
+           watch_list_wants_message(list, watch_slot(segment->destination, segment->address_size),
+                                    WATCH_NO_NAME);
+}
+
+static bool wants_contact(const watch_list *list, const contact *seen)
+{
+    return port_is_of_kerberos(seen->way.destination_port) ||
+           watch_list_has(list, watch_slot_of(&seen->way.source)) ||
+           watch_list_has(list, watch_slot_of(&seen->way.destination));
 }
 
 void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, stamp when,
@@ -92,8 +96,9 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
         address_history_note_other_packet(&trace->all.history, when.frame);
     }
     contact seen;
-    if (contact_read(&seen, found, kind) &&
-        is_wanted(trace->all.index.list, &seen, kind == PACKET_SEGMENT)) {
+    const watch_list *list = trace->all.index.list;
+    if (kind == PACKET_SEGMENT ? wants_segment(list, found) && contact_read(&seen, found, kind)
+                               : contact_read(&seen, found, kind) && wants_contact(list, &seen)) {
         roster_advance(&trace->all, when.time);
         contacts_take(&trace->all, &seen, kind == PACKET_SEGMENT, when);
     }

@@ -107,13 +107,13 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
 /* The packet has made no event. A datagram's message has been opened where the next event goes. */
 static frame_note note_of(const parallel_stage *parallel, const packet *found, packet_kind kind)
 {
-    const uint8_t *const hosts[] = {found->source, found->destination};
     if (kind == PACKET_DATAGRAM) {
         const observation *seen = &parallel->events[parallel->count].seen;
         if (message_seeks_kdc(&seen->message)) {
             return (frame_note){.kind = NOTE_ANY_HOST};
         }
-        return (frame_note){watch_slot(hosts[observation_is_response(seen)], found->address_size),
+        const uint8_t *client = observation_is_response(seen) ? found->destination : found->source;
+        return (frame_note){watch_slot(client, found->address_size),
                             watch_question_slot(&seen->message) & NOTE_SECOND_MOST,
                             message_gives_addresses(&seen->message) ? NOTE_ADDRESSES : NOTE_DNS};
     }
@@ -122,12 +122,12 @@ static frame_note note_of(const parallel_stage *parallel, const packet *found, p
         port_is_of_kerberos(found->destination_port)) {
         return (frame_note){.kind = found->protocol == 0 ? NOTE_NOTHING : NOTE_ANY_HOST};
     }
-    return (frame_note){watch_slot(hosts[0], found->address_size),
-                        watch_slot(hosts[1], found->address_size) & NOTE_SECOND_MOST, NOTE_HOSTS};
+    return (frame_note){watch_slot(found->source, found->address_size),
+                        watch_slot(found->destination, found->address_size) & NOTE_SECOND_MOST,
+                        NOTE_HOSTS};
 }
 
-/* One note cannot stand for the several packets of an aggregate, so a tracer gets each as an event.
- */
+/* One note cannot stand for an aggregate's several packets, so a tracer gets each as an event. */
 static void take_aggregate(parallel_stage *parallel, packet *found, packet_kind kind, stamp when)
 {
     for (;; kind = packet_decode_next(found)) {

@@ -221,8 +221,7 @@ static followed *take_query(roster *all, arrival *news, match_kind kind)
     followed *owner = owner_of(news->pair);
     bool is_copy = kind == MATCH_REPEAT &&
                    time_distance(news->pair->first_time, news->taken->when.time) < COPY_INTERVAL;
-    /* Unless it changes the port too, which is rare, a translation's copy has the port and the id.
-     */
+    /* A translated copy has the query's id, and nearly always its port. */
     const traced_message *taken = news->taken;
     if (translation_is_copy(all->first_packets, taken->way, taken->sender,
                             (uint32_t)taken->way->source_port << 16 | taken->message->id,
