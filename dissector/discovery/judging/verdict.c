@@ -103,12 +103,12 @@ static bool is_attempt(const step *one)
                : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
 }
 
-/* A client sends one request to each place. Once that has failed, a connection there without a
- * request is another program's, and says nothing. */
+/* A client sends one request to each place. If an attempt there has failed, another connection
+ * without a request is another program's, and says nothing. */
 static bool repeats_failure(const discovery *open, const step *one)
 {
-    for (const step *other = step_at(open, 0); one->attempt.link.asked_at == 0 && other < one;
-         other++) {
+    for (size_t at = 0; one->attempt.link.asked_at == 0 && at < open->steps->len; at++) {
+        const step *other = step_at(open, at);
         if (other->kind == STEP_CONNECTION && outcome_is_bad(other->outcome) &&
             step_is_to(other, &one->peer, one->attempt.port, one->attempt.transport)) {
             return true;
