@@ -71,8 +71,9 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
     }
     /* A client without a lookup makes each request anew, unless it is still trying. */
     if (fit == FIT_UNLISTED || (open->seeks == SOUGHT_NOWHERE && has_tried)) {
-        bool is_trying = has_tried ? progress_is_waiting(open) && quiet < NEXT_TARGET_WAIT
-                                   : quiet < 2 * SILENCE_LEAST || progress_is_waiting(open);
+        bool is_trying =
+            has_tried ? progress_is_waiting(open) && quiet < NEXT_TARGET_WAIT
+                      : progress_pause(open, time) < 2 * SILENCE_LEAST || progress_is_waiting(open);
         return is_trying && progress_is_ready(open, time) ? CLAIM_UNLISTED : CLAIM_NONE;
     }
     if (fit == FIT_PRESUMED) {

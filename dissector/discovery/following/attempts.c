@@ -1,6 +1,7 @@
 #include "discovery/following/attempts.h"
 
 #include "base/bounds.h"
+#include "discovery/following/progress.h"
 #include "discovery/following/targets.h"
 
 static bool is_another_try(const contact *seen, bool outbound)
@@ -239,7 +240,8 @@ static bool has_hidden_targets(const discovery *open, uint64_t time)
     const step *last = step_at(open, open->steps->len - 1);
     uint64_t quiet = time_since(open->last, time);
     if (open->seeks == SOUGHT_NOWHERE || open->has_unlisted || open->overflowed) {
-        return quiet < (open->has_request ? NEXT_TARGET_WAIT : NEXT_ATTEMPT_WAIT);
+        return progress_pause(open, time) <
+               (open->has_request ? NEXT_TARGET_WAIT : NEXT_ATTEMPT_WAIT);
     }
     return (last->kind == STEP_URI || last->kind == STEP_SRV) && last->outcome == STEP_UNKNOWN &&
            !last->lookup.for_primary &&

@@ -153,7 +153,8 @@ typedef struct {
     bool has_queries;    /* in the capture, and not only responses */
     uint64_t start;
     uint64_t last;
-    uint64_t expires; /* its answer, by the TTL */
+    uint64_t resolving_at; /* of the last in a run of queries for other hosts since then, or 0 */
+    uint64_t expires;      /* its answer, by the TTL */
     size_t text_size;
     GArray *steps;
     GArray *hosts; /* these three are NULL until there is a target */

@@ -29,6 +29,12 @@ void lookups_note_other_query(discovery *open, uint64_t time)
         time_since(last->last, time) < COPY_INTERVAL) {
         last->lookup.was_passed = true;
     }
+    /* A resolver waits for one query at most before it sends the next. */
+    if (time_since(open->last, time) < COPY_INTERVAL ||
+        (open->resolving_at >= open->last &&
+         time_since(open->resolving_at, time) < CLIENT_WAIT + SILENCE_LEAST)) {
+        open->resolving_at = time;
+    }
 }
 
 /* A client may repeat an SRV lookup as it goes, but not once it has paused or given up. */

@@ -29,7 +29,8 @@ bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
 bool lookups_fall_back(discovery *open, const lookup_message *seen);
 /* True for a name from which lookups_fall_back() may lead on. */
 bool lookups_may_fall_back(const char *sought);
-/* Notes that the client asks for some address, as it does when it has had its answer. */
+/* Notes that the client asks for some address, as it does when it has had its answer, or turns to
+ * its next KDC. */
 void lookups_note_other_query(discovery *open, uint64_t time);
 /* True if a client makes this query only once its request has ended. */
 bool lookups_show_reply(const discovery *open, const lookup_message *seen);

@@ -11,6 +11,11 @@ static inline bool progress_is_ready(const discovery *open, uint64_t now)
 {
     return progress_shortest_wait(open, now) >= SILENCE_LEAST;
 }
+/* How long the client has neither taken a step, nor looked for the address of a further KDC. */
+static inline uint64_t progress_pause(const discovery *open, uint64_t now)
+{
+    return time_since(MAX(open->last, open->resolving_at), now);
+}
 /* True if a response or a reply may still come. */
 bool progress_is_waiting(const discovery *open);
 /* True if its program seems to be at it still, so that a new lookup is another program's. */
