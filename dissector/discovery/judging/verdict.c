@@ -46,7 +46,10 @@ static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t 
         now = link->gave_up_at;
     } else if (link->state == CONNECTION_UDP_RECEIVING ||
                (!connection_was_accepted(link) && !has_stranger && open->kerberos)) {
-        now = open->last;
+        /* A Kerberos client looks its next host up only when it has done waiting. */
+        bool has_gone_on = one->tries == 1 && one != step_at(open, open->steps->len - 1) &&
+                           step_is_lookup(one + 1);
+        now = has_gone_on ? one[1].start : open->last;
     }
     return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST &&
            (open->has_heard || one->tries > 1 || has_stranger);
