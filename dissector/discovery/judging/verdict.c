@@ -14,7 +14,10 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     const step *one = step_at(open, index);
     const step *next = index + 1 < open->steps->len ? one + 1 : NULL;
     if (next != NULL && next->kind == STEP_SRV && one->kind != STEP_ADDRESS) {
-        return time_since(one->last, next->start) >= SILENCE_LEAST;
+        /* A client that turns from its KDCs to the primary has had one of them. */
+        bool had_kdc =
+            one->kind == STEP_SRV && next->lookup.for_primary && !one->lookup.for_primary;
+        return !had_kdc && time_since(one->last, next->start) >= SILENCE_LEAST;
     }
     if (one->lookup.was_passed) {
         return false;
