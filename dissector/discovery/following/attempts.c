@@ -270,6 +270,10 @@ void attempts_note_other_request(discovery *open, const contact *seen, uint64_t 
         const step *one = step_at(open, at);
         lacks_lookup &= one->kind != STEP_SRV || strstr(one->lookup.name, label) == NULL;
     }
+    step *last = open->steps->len > 0 ? discovery_own_last_step(open) : NULL;
+    if (last != NULL && step_is_lookup(last)) {
+        last->lookup.was_passed = true;
+    }
     open->may_lack_lookup |= lacks_lookup && time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
 }
 
