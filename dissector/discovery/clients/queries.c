@@ -168,6 +168,9 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
             one->standing = STANDING_SUPERSEDED;
             continue;
         }
+        if (lookups_turn_to_next_server(open, lookup_of(news))) {
+            return one;
+        }
         if (!lookups_would_ask(open, lookup_of(news)) ||
             (is_srv && lookups_begin_anew(open, lookup_of(news)))) {
             continue;

@@ -246,6 +246,16 @@ bool lookups_have_asked(const discovery *open, const lookup_message *seen)
     return known != NULL && known->lookup.questions[about.question].state != QUESTION_UNASKED;
 }
 
+bool lookups_turn_to_next_server(const discovery *open, const lookup_message *seen)
+{
+    topic about;
+    const step *known =
+        find_topic(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
+    return known != NULL && known->lookup.questions[about.question].state == QUESTION_WAITING &&
+           !known->lookup.was_passed && !address_equal(&known->peer, &seen->server) &&
+           time_since(known->last, seen->when.time) <= LIMIT_QUERY_WAIT;
+}
+
 /* A and AAAA are retried together, which is one try. */
 static void ask(discovery *open, step *lookup, int index, const lookup_message *seen)
 {

@@ -36,6 +36,8 @@ void lookups_note_other_query(discovery *open, uint64_t time);
 bool lookups_show_reply(const discovery *open, const lookup_message *seen);
 /* True if it has asked the message's question already. */
 bool lookups_have_asked(const discovery *open, const lookup_message *seen);
+/* True if it still waits for the answer to that question, from another server. */
+bool lookups_turn_to_next_server(const discovery *open, const lookup_message *seen);
 /* False if the message's question is none that the discovery would ask. */
 bool lookups_would_ask(const discovery *open, const lookup_message *seen);
 
