@@ -1,11 +1,25 @@
 #include "discovery/following/progress.h"
 
+/* A client waits on one connection to each place, so a second without data is another program's. */
+static bool repeats_wait(const discovery *open, const step *one)
+{
+    for (const step *other = step_at(open, 0); one->attempt.link.asked_at == 0 && other < one;
+         other++) {
+        if (other->kind == STEP_CONNECTION && connection_is_waiting(&other->attempt.link) &&
+            step_is_to(other, &one->peer, one->attempt.port, one->attempt.transport)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 uint64_t progress_shortest_wait(const discovery *open, uint64_t now)
 {
     uint64_t shortest = UINT64_MAX;
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (one->kind == STEP_CONNECTION && connection_is_waiting(&one->attempt.link)) {
+        if (one->kind == STEP_CONNECTION && connection_is_waiting(&one->attempt.link) &&
+            !repeats_wait(open, one)) {
             shortest = MIN(shortest, time_since(one->start, now));
         }
     }
