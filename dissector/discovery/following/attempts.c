@@ -270,11 +270,16 @@ void attempts_note_other_request(discovery *open, const contact *seen, uint64_t 
         const step *one = step_at(open, at);
         lacks_lookup &= one->kind != STEP_SRV || strstr(one->lookup.name, label) == NULL;
     }
+    bool knows_host = false;
+    for (size_t at = 0; open->kerberos && at < length_of(open->hosts); at++) {
+        knows_host |= targets_have_address(open, (uint8_t)at, &seen->way.destination);
+    }
     step *last = open->steps->len > 0 ? discovery_own_last_step(open) : NULL;
     if (last != NULL && step_is_lookup(last)) {
         last->lookup.was_passed = true;
     }
-    open->may_lack_lookup |= lacks_lookup && time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
+    open->may_lack_targets |= (lacks_lookup || (knows_host && open->seeks != SOUGHT_NOWHERE)) &&
+                              time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
 }
 
 target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,

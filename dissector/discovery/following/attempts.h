@@ -21,8 +21,8 @@ bool attempts_may_be_on_kdc(const contact *seen);
 /* True if a packet could be the first of an attempt. */
 bool attempts_may_begin(const contact *seen);
 
-/* Its client sends a request to a KDC that no discovery has. The capture may have lost the answer
- * that gave this KDC; or the whole SRV lookup, if it shows only those for the other transport. */
+/* Its client sends a request that fits no discovery. That may be this one's next step: if it goes
+ * to one of its hosts, or if the capture shows SRV lookups only for the other transport. */
 void attempts_note_other_request(discovery *open, const contact *seen, uint64_t time);
 
 #endif

@@ -264,9 +264,9 @@ static const char *remark_on(const discovery *open, circumstances end)
     if (open->has_unlisted && open->seeks != SOUGHT_NOWHERE) {
         return "The capture lacks the answer that the client went on with.";
     }
-    if (open->may_lack_lookup) {
-        return "A request to another KDC follows. The capture may lack the SRV lookup that gave "
-               "it.";
+    if (open->may_lack_targets) {
+        return "A request follows that fits none of its targets. The client may have had further "
+               "targets, from krb5.conf or from a lookup that the capture lacks.";
     }
     if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
         return end.cause == ENDED_BY_LOOKUP
@@ -422,7 +422,7 @@ static bool has_failed(const discovery *open, circumstances end)
 {
     bool may_go_on = end.cause == NOT_ENDED &&
                      (progress_is_waiting(open) || lookups_may_fall_back(open->sought));
-    if (may_go_on || end.cause == ENDED_BY_LIMIT || open->overflowed || open->may_lack_lookup ||
+    if (may_go_on || end.cause == ENDED_BY_LIMIT || open->overflowed || open->may_lack_targets ||
         (open->has_unlisted && open->seeks != SOUGHT_NOWHERE)) {
         return false;
     }
