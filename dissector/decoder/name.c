@@ -89,17 +89,9 @@ const char *uridoa_name_format(const uridoa_name *name, char text[URIDOA_NAME_TE
 /* No label's length is the code of a letter, so the wire form can be folded as a whole. */
 void name_copy_lower(uridoa_name *name, const uint8_t *wire, uint8_t length)
 {
-    typedef uint8_t block __attribute__((vector_size(16)));
     name->length = length;
-    for (size_t at = 0; length < sizeof(block) && at < length; at++) {
+    for (size_t at = 0; at < length; at++) {
         name->wire[at] = ascii_lower(wire[at]);
-    }
-    for (size_t start = 0; length >= sizeof(block) && start < length; start += sizeof(block)) {
-        size_t at = MIN(start, length - sizeof(block)); /* the last block overlaps the one before */
-        block bytes;
-        memcpy(&bytes, wire + at, sizeof bytes);
-        bytes |= (block)(bytes - 'A' < 26) & ('a' - 'A');
-        memcpy(name->wire + at, &bytes, sizeof bytes);
     }
 }
 

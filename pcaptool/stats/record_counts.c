@@ -147,9 +147,6 @@ static uint64_t add_counts(record_counts *sum, const record_counts *more)
     for (facet which = 0; which < FACET_COUNT; which++) {
         for (size_t at = 0; at < table_count(&more->facets[which]); at++) {
             const share *part = table_at(&more->facets[which], at);
-            size_t coming = MIN(at + FETCH_DISTANCE, table_count(&more->facets[which]) - 1);
-            table_fetch(&sum->facets[which], table_hash_of(table_at(&more->facets[which], coming)),
-                        0);
             table_key key = {.kind = table_kind_of(part), .hash = table_hash_of(part)};
             key.head = table_key_bytes(&more->facets[which], part, &key.head_size);
             share *total = table_get(&sum->facets[which], &key);
