@@ -72,7 +72,7 @@
 /* The addresses that answers gave, and the hosts that replied: some 100,000 of each. */
 #define LIMIT_HISTORY_BYTES SMALL_IF_FUZZING(32 * MEBIBYTE, 2048)
 /* The discoveries that are open together; and the groups of those that had the same result. */
-#define LIMIT_DISCOVERY_BYTES SMALL_IF_FUZZING(288 * MEBIBYTE, 16384)
+#define LIMIT_DISCOVERY_BYTES SMALL_IF_FUZZING(224 * MEBIBYTE, 16384)
 #define LIMIT_STORY_BYTES (64 * MEBIBYTE)
 /* What the plugin keeps of those that have ended. */
 #define LIMIT_PLUGIN_NOTE_BYTES (64 * MEBIBYTE)

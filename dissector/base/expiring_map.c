@@ -59,7 +59,7 @@ expiring_map *expiring_map_new(expiring_map_plan plan)
     expiring_map *entries = g_new0(expiring_map, 1);
     entries->plan = plan;
     hash_index_init(&entries->index);
-    pool_init(&entries->entries, sizeof(entry) + plan.value_size + plan.extra_size);
+    pool_init(&entries->entries, sizeof(entry) + plan.value_size);
     TAILQ_INIT(&entries->queues[ACTIVE]);
     TAILQ_INIT(&entries->queues[RETIRED]);
     return entries;
@@ -146,8 +146,7 @@ static void make_room(expiring_map *entries, uint64_t now)
             let_go(entries, TAILQ_FIRST(&entries->queues[each]), false);
             const entry *next = TAILQ_FIRST(&entries->queues[each]);
             hash_index_fetch_slot(&entries->index, next->hash);
-            fetch_bytes(TAILQ_NEXT(next, age),
-                        sizeof *next + entries->plan.value_size + CACHE_LINE);
+            fetch_bytes(TAILQ_NEXT(next, age), sizeof *next + entries->plan.value_size);
         }
     }
     if (entries->index.count >= entries->plan.most) {

@@ -21,7 +21,6 @@ typedef struct expiring_map expiring_map;
 
 typedef struct {
     size_t value_size;
-    size_t extra_size; /* of room after each value, which is not zeroed */
     size_t most;
     uint64_t patience;
     uint64_t retired_patience;

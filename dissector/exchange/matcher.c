@@ -75,6 +75,7 @@ static void let_go(const expiring_map_key *key, void *value, bool crowded, void 
         pairs->release(one, pairs->context);
     }
     g_clear_pointer(&one->other_servers, g_array_unref);
+    g_free(one->name);
 }
 
 matcher *matcher_new(size_t size, exchange_release *release, void *context)
@@ -83,7 +84,6 @@ matcher *matcher_new(size_t size, exchange_release *release, void *context)
     *pairs = (matcher){.release = release, .context = context, .size = size};
     pairs->exchanges =
         expiring_map_new((expiring_map_plan){.value_size = size,
-                                             .extra_size = sizeof(uridoa_name),
                                              .most = LIMIT_QUERIES,
                                              .patience = LIMIT_QUERY_WAIT,
                                              .retired_patience = LIMIT_LATE_PACKET_WAIT,
@@ -118,13 +118,12 @@ void matcher_fetch(const matcher *pairs, const uridoa_message *message, const ro
     expiring_map_fetch(pairs->exchanges, &key);
 }
 
-static void set_question(const matcher *pairs, exchange *one, const dns_question *asked)
+static void set_question(exchange *one, const dns_question *asked)
 {
     one->type = asked->type;
-    one->name = (uridoa_name *)((char *)one + pairs->size);
+    one->name = g_memdup2(asked->name->wire, asked->name->length);
+    one->name_size = asked->name->length;
     one->name_hash = asked->hash;
-    one->name->length = asked->name->length;
-    memcpy(one->name->wire, asked->name->wire, asked->name->length);
 }
 
 /* An exchange is filed under its client and id, so that an error without a question finds it. If
@@ -145,7 +144,7 @@ static exchange *find_or_add(matcher *pairs, expiring_map_key *key, const dns_qu
         one = expiring_map_add(pairs->exchanges, key, time);
     }
     if (one->state == EXCHANGE_NEW) {
-        set_question(pairs, one, asked);
+        set_question(one, asked);
     }
     return one;
 }
@@ -222,7 +221,7 @@ static match_result take_query(matcher *pairs, expiring_map_key *key, const rout
         let_go(key, one, false, pairs);
         memset(one, 0, pairs->size);
         expiring_map_renew(pairs->exchanges, one, time);
-        set_question(pairs, one, asked);
+        set_question(one, asked);
         one->is_in_doubt = may_have_crossed;
     }
     transition move = on_query[one->state];

@@ -40,6 +40,7 @@ typedef struct {
     uint16_t type;
     uint16_t packet_id; /* these two of its first query's route */
     uint8_t log_kinds;
+    uint8_t name_size;
     bool was_repeated; /* so that more responses may come */
     bool is_in_doubt;  /* if it has no response, the input does not show that none came */
     struct { /* the question of a discovery that it asks; see discovery/clients/queries.c */
@@ -49,13 +50,21 @@ typedef struct {
         void *owner;
     } traced;
     uint64_t name_hash;
-    uridoa_name *name; /* in the room after the caller's struct */
+    uint8_t *name; /* in wire form */
 } exchange;
 
 static inline bool exchange_is_about(const exchange *one, const dns_question *asked)
 {
-    return one->type == asked->type && one->name->length == asked->name->length &&
-           memcmp(one->name->wire, asked->name->wire, one->name->length) == 0;
+    return one->type == asked->type && one->name_size == asked->name->length &&
+           memcmp(one->name, asked->name->wire, one->name_size) == 0;
+}
+
+/* The question's name is copied to `room`. */
+static inline dns_question exchange_question(const exchange *one, uridoa_name *room)
+{
+    room->length = one->name_size;
+    memcpy(room->wire, one->name, one->name_size);
+    return (dns_question){room, one->name_hash, one->type};
 }
 
 typedef enum {

@@ -169,6 +169,7 @@ static void let_peers_go(const expiring_map_key *key, void *value, bool crowded,
     pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? ((lookup *)value)->count : 0;
     ((lookup *)value)->pair.is_in_doubt = crowded;
     settle(pending, value);
+    g_free(((lookup *)value)->pair.name);
 }
 
 lookups *lookups_new(statistics *results)
@@ -178,7 +179,6 @@ lookups *lookups_new(statistics *results)
     pending->pauses = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     pending->pairs = matcher_new(sizeof(lookup), let_go, pending);
     pending->among_peers = expiring_map_new((expiring_map_plan){.value_size = sizeof(lookup),
-                                                                .extra_size = sizeof(uridoa_name),
                                                                 .most = LIMIT_QUERIES,
                                                                 .patience = LIMIT_QUERY_WAIT,
                                                                 .release = let_peers_go,
@@ -251,15 +251,15 @@ static lookup *find_peers(lookups *pending, const dns_question *asked, bool know
 static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
 {
     expiring_map_key key;
-    lookup *all =
-        find_peers(pending, &(dns_question){one->pair.name, one->pair.name_hash, one->pair.type},
-                   one->knows_answer, time, &key);
+    uridoa_name name;
+    const dns_question asked = exchange_question(&one->pair, &name);
+    lookup *all = find_peers(pending, &asked, one->knows_answer, time, &key);
     if (all != NULL) {
         all->count++;
     } else {
         all = expiring_map_add(pending->among_peers, &key, time);
         *all = *one;
-        all->pair.name = memcpy(all + 1, one->pair.name, sizeof(uridoa_name));
+        all->pair.name = g_memdup2(name.wire, name.length);
     }
     one->count = 0;
 }
@@ -322,6 +322,7 @@ static void answer_peers(lookups *pending, const observation *seen, uint16_t typ
             all->pair.result = result;
             all->pair.server = seen->route.source;
             settle(pending, all);
+            g_free(all->pair.name);
             expiring_map_remove(pending->among_peers, all);
         }
     }

@@ -12,6 +12,7 @@ typedef struct {
     bool response;
     exchange *pair;
     dns_question asked;
+    uridoa_name asked_name;
     lookup_message seen; /* see lookup_of() */
     char name[URIDOA_NAME_TEXT_SIZE];
 } arrival;
@@ -333,7 +334,7 @@ void queries_take(roster *all, const traced_message *taken)
         return;
     }
     news.pair = paired.found;
-    news.asked = (dns_question){news.pair->name, news.pair->name_hash, news.pair->type};
+    news.asked = exchange_question(news.pair, &news.asked_name);
     followed *one =
         news.response ? take_response(all, &news, &paired) : take_query(all, &news, paired.kind);
     if (one != NULL) {
