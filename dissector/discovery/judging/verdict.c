@@ -38,6 +38,18 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
            time_since(one->start, end.now) >= LOOKUP_PATIENCE;
 }
 
+/* A Kerberos client has done waiting when it repeats nothing, looks a host up and tries that. A
+ * lookup alone may be another program's, and so may a connection alone. */
+static uint64_t end_of_wait(const discovery *open, const step *one)
+{
+    const step *end = step_at(open, open->steps->len);
+    const step *next = one + 1;
+    while (next < end && step_is_lookup(next)) {
+        next++;
+    }
+    return one->tries == 1 && next > one + 1 && next < end ? next->start : open->last;
+}
+
 /* A client that gets no reply tries again, or tries another target. If the capture shows neither,
  * it may have lost the reply; and if it shows nothing that came to the client, it may be one-sided.
  * A connection that was accepted shows each direction, and acknowledges what arrives. */
@@ -49,10 +61,7 @@ static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t 
         now = link->gave_up_at;
     } else if (link->state == CONNECTION_UDP_RECEIVING ||
                (!connection_was_accepted(link) && !has_stranger && open->kerberos)) {
-        /* A Kerberos client looks its next host up only when it has done waiting. */
-        bool has_gone_on = one->tries == 1 && one != step_at(open, open->steps->len - 1) &&
-                           step_is_lookup(one + 1);
-        now = has_gone_on ? one[1].start : open->last;
+        now = end_of_wait(open, one);
     }
     return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST &&
            (open->has_heard || one->tries > 1 || has_stranger);
