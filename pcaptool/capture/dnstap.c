@@ -107,7 +107,9 @@ static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *l
                         bool response)
 {
     ProtobufCBinaryData wire = response ? logged->response_message : logged->query_message;
-    const cursor message = cursor_over(wire.data, MIN(wire.len, URIDOA_MESSAGE_MAX));
+    /* protobuf-c gives an empty field a null pointer, to which nothing may be added. */
+    const uint8_t *bytes = wire.len > 0 ? wire.data : (const uint8_t *)"";
+    const cursor message = cursor_over(bytes, MIN(wire.len, URIDOA_MESSAGE_MAX));
     cursor header = message;
     logged_exchange asked = {route_of_query(logged),
                              logged->query_time_sec * SECOND + logged->query_time_nsec,
