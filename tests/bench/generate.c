@@ -1,4 +1,4 @@
-/* generate resolver|dense EXCHANGES ROUNDS: writes a pcap file to standard output, and what it
+/* generate WORKLOAD EXCHANGES ROUNDS: writes a pcap file to standard output, and what it
  * holds to standard error, as JSON. Each round has the same exchanges, at later times. */
 #include "traffic.h"
 
@@ -7,8 +7,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* 20,000 exchanges a second, each over within the wheel's 128 ms. */
+/* The wheel has a slot for every 50 microseconds, and each exchange is over within its 128 ms. */
 enum { SPACING = 50, WHEEL_SLOTS = 2560, START_TIME = 1790000000 };
+
+static const struct {
+    const char *name;
+    unsigned slots; /* from one exchange to the next */
+} workloads[WORKLOAD_COUNT] = {
+    {"resolver", 1}, {"dense", 1}, {"mixed", 2}, {"forwarder", 10}, {"hot-name", 20}};
+
 enum { FIN = 1, SYN = 2, PSH = 8, ACK = 16 };
 
 typedef struct {
@@ -21,17 +28,23 @@ static totals all;
 static totals ours[2];
 static uint64_t records[2];
 static uint64_t distinct[2];
-static bool site_seen[SITES];
+static bool set_seen[SITES][SERVICE_COUNT];
+
+static uint8_t server_port(const exchange *one)
+{
+    return one->type != 0 ? DNS_PORT : KDC_PORT;
+}
 
 static void put_addresses(buffer *out, const exchange *one, bool from_client)
 {
     for (int end = 0; end < 2; end++) {
-        bool client = (end == 0) == from_client;
-        if (one->ipv6) {
-            put_number(out, UINT64_C(0x20010db8) << 32 | (client ? one->client + 1 : 0), 8);
-            put_number(out, client ? one->client * UINT64_C(0x9e3779b97f4a7c15) : 53, 8);
+        if ((end == 0) != from_client) {
+            put_server(out, one->ipv6, server_port(one));
+        } else if (one->ipv6) {
+            put_number(out, UINT64_C(0x20010db8) << 32 | one->client, 8);
+            put_number(out, one->client * UINT64_C(0x9e3779b97f4a7c15), 8);
         } else { /* the clients are in the range for benchmarks (RFC 2544) */
-            put_number(out, client ? UINT32_C(0xc6120000) + one->client : UINT32_C(0xc0000235), 4);
+            put_number(out, UINT32_C(0xc6120000) + one->client, 4);
         }
     }
 }
@@ -59,7 +72,8 @@ static void write_packet(uint64_t time, const exchange *one, bool from_client, u
     buffer out;
     out.size = 0;
     put_ip(&out, one, from_client, size + (one->tcp ? 20U + (size > 0 ? 2 : 0) : 8));
-    put_number(&out, from_client ? (uint32_t)one->port << 16 | 53 : 53 << 16 | one->port, 4);
+    put_number(&out, from_client ? one->port : server_port(one), 2);
+    put_number(&out, from_client ? server_port(one) : one->port, 2);
     if (one->tcp) {
         put_number(&out, one->sequence + sent[!from_client], 4);
         put_number(&out, one->sequence + sent[from_client], 4);
@@ -97,7 +111,7 @@ static void write_query(uint64_t time, under_way *open)
         write_packet(time, one, true, ACK, NULL, open->sent);
     }
     write_packet(time, one, true, PSH | ACK, &query, open->sent);
-    all.queries++;
+    all.queries += one->type != 0;
     ours[one->type == TYPE_DOA].queries += one->type >= TYPE_URI;
 }
 
@@ -113,35 +127,47 @@ static void write_response(uint64_t time, under_way *open)
         write_packet(time, one, false, FIN | ACK, NULL, open->sent);
         write_packet(time, one, true, ACK, NULL, open->sent);
     }
-    all.responses++;
+    all.responses += one->type != 0;
     if (one->type >= TYPE_URI) {
         int kind = one->type == TYPE_DOA;
         ours[kind].responses++;
         records[kind] += one->records;
-        distinct[kind] += site_seen[one->subject] ? 0 : one->records;
-        site_seen[one->subject] = true;
+        distinct[kind] += set_seen[one->subject][one->service] ? 0 : one->records;
+        set_seen[one->subject][one->service] |= one->records > 0;
     }
 }
 
-static void write_exchanges(bool dense, uint64_t exchanges, uint64_t rounds)
+static void begin(GArray **wheel, uint64_t tick, exchange one)
+{
+    under_way open = {.one = one};
+    write_query(tick * SPACING, &open);
+    if (one.answered) {
+        g_array_append_val(wheel[(tick + one.latency / SPACING) % WHEEL_SLOTS], open);
+    }
+}
+
+static void write_exchanges(workload kind, uint64_t exchanges, uint64_t rounds)
 {
     GArray *wheel[WHEEL_SLOTS];
     for (size_t slot = 0; slot < WHEEL_SLOTS; slot++) {
         wheel[slot] = g_array_new(FALSE, FALSE, sizeof(under_way));
     }
-    for (uint64_t tick = 0; tick < exchanges * rounds + WHEEL_SLOTS; tick++) {
+    const unsigned slots = workloads[kind].slots;
+    for (uint64_t tick = 0; tick < exchanges * rounds * slots + WHEEL_SLOTS; tick++) {
         GArray *due = wheel[tick % WHEEL_SLOTS];
         for (guint at = 0; at < due->len; at++) {
-            write_response(tick * SPACING, &g_array_index(due, under_way, at));
+            under_way *open = &g_array_index(due, under_way, at);
+            write_response(tick * SPACING, open);
+            if (open->one.next != THEN_NOTHING) {
+                begin(wheel, tick, exchange_after(&open->one));
+            }
         }
         g_array_set_size(due, 0);
-        if (tick < exchanges * rounds) {
-            under_way open = {.one = exchange_of(tick % exchanges, dense)};
-            open.one.sequence += (uint32_t)(tick / exchanges * 300);
-            write_query(tick * SPACING, &open);
-            if (open.one.answered) {
-                g_array_append_val(wheel[(tick + open.one.latency / SPACING) % WHEEL_SLOTS], open);
-            }
+        uint64_t number = tick / slots;
+        if (tick % slots == 0 && number < exchanges * rounds) {
+            exchange one = exchange_of(number % exchanges, kind);
+            one.sequence += (uint32_t)(number / exchanges * 300);
+            begin(wheel, tick, one);
         }
     }
     for (size_t slot = 0; slot < WHEEL_SLOTS; slot++) {
@@ -171,13 +197,17 @@ int main(int count, char **arguments)
 {
     static const uint32_t file_header[] = {
         0xa1b2c3d4, G_BYTE_ORDER == G_LITTLE_ENDIAN ? 0x40002 : 0x20004, 0, 0, 262144, 1};
-    if (count != 4) {
-        fprintf(stderr, "usage: generate resolver|dense EXCHANGES ROUNDS\n");
+    workload kind = 0;
+    while (count == 4 && kind < WORKLOAD_COUNT && strcmp(workloads[kind].name, arguments[1]) != 0) {
+        kind++;
+    }
+    if (count != 4 || kind == WORKLOAD_COUNT) {
+        fprintf(stderr,
+                "usage: generate resolver|dense|mixed|forwarder|hot-name EXCHANGES ROUNDS\n");
         return 2;
     }
     fwrite(file_header, sizeof file_header, 1, stdout);
-    write_exchanges(strcmp(arguments[1], "dense") == 0, strtoull(arguments[2], NULL, 10),
-                    strtoull(arguments[3], NULL, 10));
+    write_exchanges(kind, strtoull(arguments[2], NULL, 10), strtoull(arguments[3], NULL, 10));
     report();
     return fflush(stdout) != 0 || ferror(stdout) != 0;
 }

@@ -6,6 +6,8 @@
 enum {
     SEED = 7553,
     CLIENTS = 130000,
+    MIXED_CLIENTS = 20000,
+    FORWARDED_SITES = 5000,
     HOSTS = 1250000,
     DOA_DATA_MOST = 650,
     POINTER = 0xc000,
@@ -45,29 +47,98 @@ void put_number(buffer *out, uint64_t value, size_t size)
     }
 }
 
-exchange exchange_of(uint64_t number, bool dense)
+/* The cube makes a few sites popular: the first 1% of them get 22% of the lookups. A third of the
+ * sites have DOA records, a third a web server, and a third the three Kerberos services. */
+static void ask_for_site(exchange *one, uint64_t *state, uint32_t sites)
 {
+    double place = below(state, 1U << 30) / (double)(1U << 30);
+    one->subject = (uint32_t)(place * place * place * sites);
+    one->type = one->subject % 3 == 2 ? TYPE_DOA : TYPE_URI;
+    one->service = one->subject % 3 == 1 ? SERVICE_KERBEROS + below(state, 3) : SERVICE_WEB;
+    one->records = (uint8_t)(1 + state_of(one->subject, 1) % SET_SIZE_MOST);
+}
+
+static void ask_for_host(exchange *one, uint64_t *state)
+{
+    one->subject = below(state, HOSTS);
+    one->type = below(state, 3) == 0 ? TYPE_AAAA : TYPE_A;
+    one->records = (uint8_t)(one->subject % 6 == 0 ? 0 : 1 + one->subject % 3);
+    one->rcode = one->records == 0 ? NXDOMAIN : 0;
+}
+
+/* In a hundred lookups for Kerberos, one gets an error, one falls back, and four lead to a login.
+ */
+static void add_trouble(exchange *one, uint32_t draw)
+{
+    if (one->service == SERVICE_WEB || draw > 5) {
+        return;
+    }
+    one->service = draw == 1 ? SERVICE_KPASSWD : SERVICE_KERBEROS;
+    one->records = draw > 1 ? one->records : 0;
+    one->rcode = draw == 0 ? SERVFAIL : 0;
+    one->next = draw > 1 ? THEN_LOG_IN : (draw == 1 ? THEN_FALL_BACK : THEN_NOTHING);
+}
+
+exchange exchange_of(uint64_t number, workload kind)
+{
+    static const uint32_t clients[WORKLOAD_COUNT] = {CLIENTS, CLIENTS, MIXED_CLIENTS, 1, 1};
     uint64_t state = state_of(number, 0);
-    exchange one = {.client = below(&state, CLIENTS)};
+    exchange one = {.client = 1 + below(&state, clients[kind])};
     one.ipv6 = one.client % 4 == 0;
-    one.tcp = below(&state, 100) < 3;
+    one.tcp = below(&state, 100) < 3 && clients[kind] > 1;
     one.answered = one.tcp || below(&state, 200) != 0;
     one.id = (uint16_t)below(&state, 65536);
     one.port = (uint16_t)(10000 + below(&state, 55000));
     one.sequence = (uint32_t)next_random(&state);
     one.latency = 200 + below(&state, below(&state, 5) == 0 ? 80000 : 800);
-    if (dense || below(&state, 100) == 0) {
-        /* The cube makes a few sites popular: the first 1% of them get 22% of the lookups. */
-        double place = below(&state, 1U << 30) / (double)(1U << 30);
-        one.subject = (uint32_t)(place * place * place * SITES);
-        one.type = one.subject % 3 == 2 ? TYPE_DOA : TYPE_URI;
-        one.records = (uint8_t)(1 + state_of(one.subject, 1) % SET_SIZE_MOST);
+    if ((kind == RESOLVER && below(&state, 100) != 0) || (kind == FORWARDER && number % 2 != 0)) {
+        ask_for_host(&one, &state);
+    } else if (kind == HOT_NAME) {
+        one.subject = 1;
+        one.type = TYPE_URI;
+        one.service = SERVICE_KERBEROS;
+        one.records = 1;
+        one.next = THEN_RESOLVE;
     } else {
-        one.subject = below(&state, HOSTS);
-        one.type = below(&state, 3) == 0 ? TYPE_AAAA : TYPE_A;
-        one.records = (uint8_t)(one.subject % 6 == 0 ? 0 : 1 + one.subject % 3);
+        ask_for_site(&one, &state, kind == FORWARDER ? FORWARDED_SITES : SITES);
+    }
+    if (kind == MIXED) {
+        add_trouble(&one, below(&state, 100));
     }
     return one;
+}
+
+exchange exchange_after(const exchange *before)
+{
+    exchange one = {.subject = before->subject,
+                    .client = before->client,
+                    .latency = 400,
+                    .sequence = before->sequence,
+                    .id = before->id + 1,
+                    .port = before->port + 1,
+                    .records = 1,
+                    .ipv6 = before->ipv6,
+                    .answered = true};
+    if (before->next == THEN_FALL_BACK) {
+        one.type = TYPE_URI;
+        one.service = SERVICE_KADMIN;
+        one.records = (uint8_t)(1 + state_of(one.subject, 1) % SET_SIZE_MOST);
+    } else if (before->next != THEN_REQUEST) {
+        one.type = one.ipv6 ? TYPE_AAAA : TYPE_A;
+        one.is_for_target = true;
+        one.next = before->next == THEN_LOG_IN ? THEN_REQUEST : THEN_NOTHING;
+    }
+    return one;
+}
+
+void put_server(buffer *out, bool ipv6, uint8_t number)
+{
+    if (ipv6) {
+        put_number(out, UINT64_C(0x20010db8) << 32, 8);
+        put_number(out, number, 8);
+    } else {
+        put_number(out, UINT32_C(0xc0000200) + number, 4);
+    }
 }
 
 static void put_label(buffer *out, const char *text, uint32_t number, bool numbered)
@@ -82,10 +153,12 @@ static void put_label(buffer *out, const char *text, uint32_t number, bool numbe
 /* Returns the offset of the zone's name within it. */
 static size_t put_question(buffer *out, const exchange *one, size_t start)
 {
-    if (one->type == TYPE_URI && one->subject % 3 == 0) {
-        put(out, "\4_web\5_http", 11);
-    } else if (one->type == TYPE_URI) {
-        put(out, "\11_kerberos", 10);
+    static const char *const services[SERVICE_COUNT] = {"\4_web\5_http", "\11_kerberos",
+                                                        "\10_kpasswd", "\15_kerberos-adm"};
+    if (one->type == TYPE_URI) {
+        put(out, services[one->service], strlen(services[one->service]));
+    } else if (one->is_for_target) {
+        put_label(out, "kdc", 0, true);
     } else {
         put_label(out, one->type == TYPE_DOA ? "device" : "host", one->subject, true);
     }
@@ -105,7 +178,7 @@ static void put_rdata(buffer *out, const exchange *one, unsigned index)
         int length = one->subject % 3 == 0
                          ? snprintf(text, sizeof text, "https://www%u.site%u.example/start", index,
                                     one->subject)
-                         : snprintf(text, sizeof text, "krb5srv:m:tcp:kdc%u.site%u.example.", index,
+                         : snprintf(text, sizeof text, "krb5srv:m:udp:kdc%u.site%u.example.", index,
                                     one->subject);
         put_number(out, 10 + 10 * (uint64_t)below(&state, 2), 2);
         put_number(out, below(&state, 3), 2);
@@ -118,6 +191,8 @@ static void put_rdata(buffer *out, const exchange *one, unsigned index)
         for (uint32_t left = 1 + below(&state, DOA_DATA_MOST); left > 0; left--) {
             put_number(out, next_random(&state), 1);
         }
+    } else if (one->is_for_target) {
+        put_server(out, one->ipv6, KDC_PORT);
     } else if (one->type == TYPE_AAAA) {
         put_number(out, UINT64_C(0x20010db8) << 32, 8);
         put_number(out, next_random(&state), 8);
@@ -156,12 +231,24 @@ static void put_soa(buffer *out, size_t zone)
     end_record(out, rdata);
 }
 
+/* Only the outer tags of an AS-REQ or an AS-REP (RFC 4120, section 5.4). */
+static void put_kerberos(buffer *out, bool reply)
+{
+    static const uint8_t filling[120];
+    put(out, reply ? "\x6b\x7a\x30\x78" : "\x6a\x7a\x30\x78", 4);
+    put(out, filling, sizeof filling);
+}
+
 void write_message(buffer *out, const exchange *one, bool response)
 {
+    if (one->type == 0) {
+        put_kerberos(out, response);
+        return;
+    }
     size_t start = out->size;
-    bool negative = response && one->records == 0;
+    bool negative = response && one->records == 0 && one->rcode != SERVFAIL;
     put_number(out, one->id, 2);
-    put_number(out, response ? 0x8180 + 3U * negative : 0x0100, 2);
+    put_number(out, response ? 0x8180U + one->rcode : 0x0100, 2);
     put_number(out, 1, 2);
     put_number(out, response ? one->records : 0, 2);
     put_number(out, negative, 2);
