@@ -106,9 +106,10 @@ enum {
     LIMIT_HOSTS = 2 * LIMIT_TARGETS, /* of URI records, and of SRV records in their place */
     LIMIT_STEPS = 192,
     LIMIT_TARGET_ADDRESSES = 128,
-    LIMIT_REPLY_SEGMENTS = 64,      /* of a KDC's reply; beyond them, acknowledgements tell */
-    LIMIT_CLIENT_DISCOVERIES = 128, /* a client's latest, to which its next packet may belong */
-    LIMIT_LOGIN_REQUESTS = 16,      /* kinit makes eight at most */
+    LIMIT_REPLY_SEGMENTS = 64, /* of a KDC's reply; beyond them, acknowledgements tell */
+    LIMIT_TAG_DISCOVERIES =
+        128, /* of a client with one host, port or domain, that a packet is offered to */
+    LIMIT_LOGIN_REQUESTS = 16, /* kinit makes eight at most */
     /* Against piles of signatures and colliding key tags (CVE-2023-50387). Validators allow as few.
      */
     LIMIT_SET_SIGNATURES = 8,

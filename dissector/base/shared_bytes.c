@@ -16,10 +16,18 @@ void byte_store_init(byte_store *store)
     store->memory = 0;
 }
 
+static void free_string(shared_bytes *held)
+{
+    g_free(held->derived);
+    g_free(held);
+}
+
 void byte_store_clear(byte_store *store)
 {
     for (size_t at = 0; at <= store->index.mask; at++) {
-        g_free(store->index.slots[at].item);
+        if (store->index.slots[at].item != NULL) {
+            free_string(store->index.slots[at].item);
+        }
     }
     hash_index_clear(&store->index);
 }
@@ -46,11 +54,19 @@ shared_bytes *byte_store_hold(byte_store *store, const uint8_t *bytes, size_t si
     return held;
 }
 
+void *byte_store_derive(byte_store *store, shared_bytes *held, size_t size)
+{
+    store->memory += size;
+    held->derived_size = (uint32_t)size;
+    held->derived = g_malloc(size);
+    return held->derived;
+}
+
 void byte_store_release(byte_store *store, shared_bytes *held)
 {
     if (held != NULL && --held->holders == 0) {
         hash_index_remove(&store->index, held->hash, held);
-        store->memory -= OVERHEAD + held->size;
-        g_free(held);
+        store->memory -= OVERHEAD + held->size + held->derived_size;
+        free_string(held);
     }
 }

@@ -6,7 +6,8 @@
 
 typedef struct {
     uint64_t hash;
-    uint64_t note; /* the holders' own; 0 at first */
+    void *derived; /* NULL until byte_store_derive() */
+    uint32_t derived_size;
     uint32_t holders;
     uint32_t size;
     uint8_t bytes[];
@@ -24,6 +25,9 @@ void byte_store_clear(byte_store *store);
 
 /* Finds or adds the string, and holds it once more. Equal strings must have equal hashes. */
 shared_bytes *byte_store_hold(byte_store *store, const uint8_t *bytes, size_t size, uint64_t hash);
+
+/* Gives room, once, for something that is worked out from the string and lives as long. */
+void *byte_store_derive(byte_store *store, shared_bytes *held, size_t size);
 
 /* Does nothing for NULL. */
 void byte_store_release(byte_store *store, shared_bytes *held);

@@ -44,7 +44,9 @@ static void describe(const story *one, account *all)
 static void take_login(GPtrArray *login, void *context)
 {
     account *all = context;
-    if (login_last(login)->client.bytes[IPV6_SIZE - 2] != 100) { /* which add_other_host() makes */
+    /* add_other_host() and add_other_lookups() make the rest. */
+    if (login_last(login)->client.bytes[IPV6_SIZE - 2] != 100 &&
+        !g_str_has_suffix(login_last(login)->name, ".crowd.")) {
         g_autoptr(story) whole = login_join(login);
         g_autofree char *reply = reply_name(whole->reply);
         g_string_append_printf(all->words, "a login of %u ends with %s\n", login->len,
@@ -165,6 +167,25 @@ static void add_other_host(GArray *packets, const scene_packet *one, GRand *rand
     }
 }
 
+/* Lookups of other names from the same address, as a forwarder makes them. They leave the scene's
+ * discoveries far behind in the client's list, where only their tags find them. */
+static void add_other_lookups(GArray *packets, const scene_packet *one, GRand *random,
+                              GPtrArray *owned)
+{
+    enum { LOOKUPS = 5, FIRST_CLIENT_PORT = 40000 };
+    g_array_append_vals(packets, one, 1);
+    bool outbound = one->way.source_port > FIRST_CLIENT_PORT;
+    for (int left = LOOKUPS; left > 0 && outbound; left--) {
+        g_autofree char *name = g_strdup_printf("_ftp._tcp.n%u.crowd.", g_rand_int(random));
+        route way = {one->way.source, address_of("203.0.113.53"), 30000, PORT_DNS, 0, 0, 0, 0};
+        g_autoptr(GByteArray) message = message_new(1, URIDOA_FLAG_QR, name, URIDOA_TYPE_URI);
+        message_add(message, URIDOA_ANSWER, name, URIDOA_TYPE_URI, 300,
+                    BYTES("\0\1\0\1ftp://elsewhere.crowd:7/"));
+        way = route_reversed(way);
+        add_made(packets, one, udp_new(&way, message->data, message->len), owned);
+    }
+}
+
 /* The client's IPv4 packets again, one hop later, from the address of a host that translates. */
 static void add_translated(GArray *packets, const scene_packet *one, GRand *random,
                            GPtrArray *owned)
@@ -259,8 +280,8 @@ static void write_capture(const scene *one, const char *path)
 
 int main(int count, char **arguments)
 {
-    static disturbance *const disturbances[] = {add_copy, add_stray, add_other_host,
-                                                add_translated};
+    static disturbance *const disturbances[] = {add_copy, add_stray, add_other_host, add_translated,
+                                                add_other_lookups};
     g_autoptr(GPtrArray) all = scenes = scenes_read(SCENES_FOLDER);
     if (count == 3 && strcmp(arguments[1], "--write") == 0) {
         for (guint at = 0; at < all->len; at++) {
@@ -275,6 +296,7 @@ int main(int count, char **arguments)
     g_test_add_data_func("/discovery/strays", &disturbances[1], test_disturbed);
     g_test_add_data_func("/discovery/other-hosts", &disturbances[2], test_disturbed);
     g_test_add_data_func("/discovery/translated", &disturbances[3], test_disturbed);
+    g_test_add_data_func("/discovery/other-lookups", &disturbances[4], test_disturbed);
     g_test_add_func("/discovery/cuts", test_a_cut_blames_no_healthy_target);
     return g_test_run();
 }

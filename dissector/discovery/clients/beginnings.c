@@ -1,5 +1,6 @@
 #include "discovery/clients/beginnings.h"
 
+#include "discovery/clients/search.h"
 #include "discovery/following/progress.h"
 #include "discovery/watching/kerberos.h"
 
@@ -36,34 +37,6 @@ static void take_place_of(roster *all, followed *earlier, followed *next, uint64
     roster_forget(all, earlier);
 }
 
-/* The note of a shared name. */
-enum { NAME_IS_PLAIN = 1, NAME_MAY_FALL_BACK };
-
-/* A lookup of another name may go on with such a discovery, and looks only among the opened. */
-static bool may_fall_back(shared_bytes *held, const uridoa_name *name)
-{
-    if (held->note == 0) {
-        char text[URIDOA_NAME_TEXT_SIZE];
-        held->note = lookups_may_fall_back(uridoa_name_format(name, text)) ? NAME_MAY_FALL_BACK
-                                                                           : NAME_IS_PLAIN;
-    }
-    return held->note == NAME_MAY_FALL_BACK;
-}
-
-/* The client's latest discovery that has been opened and is not tentative, or NULL. */
-static followed *latest_opened(roster *all, const address *client, const followed *other_than,
-                               uint64_t time)
-{
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count = roster_latest(all, client, 0, time, latest);
-    for (size_t at = 0; at < count; at++) {
-        if (latest[at] != other_than && latest[at]->standing != STANDING_TENTATIVE) {
-            return latest[at];
-        }
-    }
-    return NULL;
-}
-
 /* The discovery that the client of a new one may have made just before, or NULL. A client may ask
  * from its loopback, or over the other version of IP than it connects by. */
 static followed *request_before(roster *all, const followed *one, uint64_t time)
@@ -76,7 +49,7 @@ static followed *request_before(roster *all, const followed *one, uint64_t time)
           (one->first.link_address == named->sender.address || one->first.link_address == 0)))) {
         return all->last_named;
     }
-    return one->place.entry->opened > 0 ? latest_opened(all, client, one, time) : NULL;
+    return one->place.entry->last_replied;
 }
 
 /* After a reply from a KDC that it had without URI records, MIT's client looks those up, to learn
@@ -86,11 +59,10 @@ static void follow_named_kdc(roster *all, followed *before, followed *one, uint6
     const discovery *named = &before->detail->open;
     const step *reply =
         named->seeks != SOUGHT_BY_URI && !followed_is_open(before) ? progress_reply(named) : NULL;
-    if (reply == NULL || time_since(reply->last, time) >= COPY_INTERVAL ||
-        !roster_open(all, one)->kerberos) {
+    if (reply == NULL || time_since(reply->last, time) >= COPY_INTERVAL) {
         return;
     }
-    one->detail->open.began = BEGAN_AFTER_NAMED_KDC;
+    roster_open(all, one)->began = BEGAN_AFTER_NAMED_KDC;
     if (!reply_is_refusal(reply->attempt.link.reply)) {
         for (const step *each = reply; each >= step_at(named, 0); each--) {
             if (step_is_for_target(each) && !step_is_port_check(each)) {
@@ -107,16 +79,19 @@ static void follow_named_kdc(roster *all, followed *before, followed *one, uint6
     }
 }
 
-/* Puts `one` in place of `earlier`, which may be NULL. Returns request_before(). */
+/* Puts `one` in place of `earlier`, which may be NULL. For Kerberos, returns request_before(). */
 static followed *succeed(roster *all, followed *earlier, followed *one, uint64_t time)
 {
     if (earlier != NULL) {
         take_place_of(all, earlier, one, time);
     }
     followed *before = request_before(all, one, time);
+    if (before == NULL || !followed_is_of_kerberos(one)) {
+        return NULL;
+    }
+    one->place.entry->last_replied = NULL;
     /* A request for the same name has given way already, so that one was for another realm. */
-    if (before != NULL && before->phase == PHASE_LINGERING && before->detail->login->len > 0 &&
-        roster_open(all, one)->kerberos) {
+    if (before->phase == PHASE_LINGERING && before->detail->login->len > 0) {
         story_take_as_referral(login_last(before->detail->login));
     }
     return before;
@@ -136,7 +111,9 @@ followed *beginning_with_lookup(roster *all, followed *earlier, const address *c
     } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(all, before, one, when.time);
     }
-    if (may_fall_back(one->name, asked->name)) {
+    /* The name that the client asks for next does not tell the site, and so cannot find this one.
+     */
+    if (memmem(asked->name->wire, asked->name->length, "\6_sites", strlen("\6_sites")) != NULL) {
         roster_open(all, one);
     }
     return one;
@@ -146,7 +123,14 @@ followed *beginning_with_lookup(roster *all, followed *earlier, const address *c
 static followed *find_before_request(roster *all, const address *client,
                                      const dns_question *service, uint64_t time)
 {
-    followed *latest = latest_opened(all, client, NULL, time);
+    search finder;
+    tags_of_kerberos(&finder.wanted);
+    search_begin(&finder, all, client, SEARCH_OPENED, time);
+    followed *latest = search_next(&finder);
+    while (latest != NULL &&
+           (latest->standing == STANDING_TENTATIVE || !latest->detail->open.kerberos)) {
+        latest = search_next(&finder);
+    }
     return latest != NULL && latest->detail->open.began == BEGAN_AFTER_NAMED_KDC &&
                    progress_is_check(&latest->detail->open)
                ? latest

@@ -41,6 +41,7 @@ void clients_init(clients *index)
     byte_store_init(&index->names);
     hash_index_init(&index->by_name);
     hash_index_init(&index->by_address);
+    tag_index_init(&index->by_tag);
     pool_init(&index->entries, sizeof(client_entry));
 }
 
@@ -49,6 +50,7 @@ void clients_clear(clients *index)
     byte_store_clear(&index->names);
     hash_index_clear(&index->by_name);
     hash_index_clear(&index->by_address);
+    tag_index_clear(&index->by_tag);
     pool_clear(&index->entries);
     g_hash_table_unref(index->by_target);
     g_free(index->list);
@@ -56,7 +58,8 @@ void clients_clear(clients *index)
 
 size_t clients_memory(const clients *index)
 {
-    return index->names.memory + index->by_address.count * sizeof(client_entry) +
+    return index->names.memory + index->by_tag.memory +
+           index->by_address.count * sizeof(client_entry) +
            (index->by_name.count + index->by_address.count) * 2 * sizeof(index_slot);
 }
 
@@ -85,11 +88,12 @@ static void add_place(clients *index, client_place *place, followed *owner, cons
     if (entry == NULL) {
         entry = pool_take(&index->entries);
         *entry = (client_entry){.host = *host};
+        TAILQ_INIT(&entry->places);
         hash_index_add(&index->by_address, hash_address(host), entry);
         watch_list_count(index->list, host, 1);
     }
     *place = (client_place){.entry = entry, .owner = owner};
-    LIST_INSERT_HEAD(&entry->places, place, link);
+    TAILQ_INSERT_HEAD(&entry->places, place, link);
     entry->opened += owner->detail != NULL;
     watch_list_count_closely(index->list, host, 1);
 }
@@ -97,23 +101,80 @@ static void add_place(clients *index, client_place *place, followed *owner, cons
 static void remove_place(clients *index, client_place *place)
 {
     client_entry *entry = place->entry;
-    LIST_REMOVE(place, link);
+    TAILQ_REMOVE(&entry->places, place, link);
+    tag_index_remove(&index->by_tag, place->filed);
+    entry->last_replied = entry->last_replied != place->owner ? entry->last_replied : NULL;
     entry->opened -= place->owner->detail != NULL;
     if (!followed_is_idle(place->owner)) {
         watch_list_count_closely(index->list, &entry->host, -1);
     }
-    if (LIST_EMPTY(&entry->places)) {
+    if (TAILQ_EMPTY(&entry->places)) {
         watch_list_count(index->list, &entry->host, -1);
         hash_index_remove(&index->by_address, hash_address(&entry->host), entry);
         pool_give(&index->entries, entry);
     }
 }
 
-static void put_first(client_place *place)
+static void put_first(clients *index, client_place *place)
 {
-    if (LIST_FIRST(&place->entry->places) != place) {
-        LIST_REMOVE(place, link);
-        LIST_INSERT_HEAD(&place->entry->places, place, link);
+    tag_index_remove(&index->by_tag, g_steal_pointer(&place->filed));
+    place->has_seen_query = false;
+    if (TAILQ_FIRST(&place->entry->places) != place) {
+        TAILQ_REMOVE(&place->entry->places, place, link);
+        TAILQ_INSERT_HEAD(&place->entry->places, place, link);
+    }
+}
+
+void clients_note_reply(followed *one)
+{
+    one->place.entry->last_replied = one;
+    for (size_t at = 0; at < one->detail->place_count; at++) {
+        one->detail->places[at].entry->last_replied = one;
+    }
+}
+
+static void note_address_query(followed *one, const address *sender, uint64_t time)
+{
+    if (!followed_takes_lookups(one, sender) ||
+        time_since(time, followed_last_time(one)) >= SILENCE_LEAST) {
+        return;
+    }
+    if (one->detail == NULL) {
+        one->first.was_followed |=
+            one->first.answer == NULL && time_since(one->first.began.time, time) < COPY_INTERVAL;
+    } else if (one->detail->open.steps->len > 0) {
+        lookups_note_other_query(&one->detail->open, time);
+    }
+}
+
+/* A discovery is told only of the first query after its last packet, so that a query costs the same
+ * however many the client has. */
+void clients_note_address_query(clients *index, const address *client, uint64_t time)
+{
+    client_entry *entry = clients_find_address(index, client);
+    if (entry == NULL) {
+        return;
+    }
+    if (time_distance(entry->resolving_at, time) >= RESOLVER_WAIT) {
+        entry->resolving_since = time;
+    }
+    entry->resolving_at = time;
+    for (client_place *place = TAILQ_FIRST(&entry->places); place != NULL && !place->has_seen_query;
+         place = TAILQ_NEXT(place, link)) {
+        place->has_seen_query = true;
+        note_address_query(place->owner, client, time);
+    }
+}
+
+void clients_catch_up(followed *one)
+{
+    discovery *open = &one->detail->open;
+    for (size_t at = 0; open->resolving_at >= open->last && at <= one->detail->place_count; at++) {
+        const client_entry *entry = at == 0 ? one->place.entry : one->detail->places[at - 1].entry;
+        if (followed_takes_lookups(one, &entry->host) &&
+            time_since(open->resolving_at, entry->resolving_since) < COPY_INTERVAL) {
+            open->resolving_at = MAX(open->resolving_at, entry->resolving_at);
+        }
     }
 }
 
@@ -238,12 +299,14 @@ void clients_update(clients *index, followed *one)
     if (one->standing == STANDING_SUPERSEDED) {
         return;
     }
-    put_first(&one->place);
+    put_first(index, &one->place);
     if (detail == NULL) {
         return;
     }
+    one->place.entry->may_fall_back |=
+        length_of(detail->open.targets) == 0 && lookups_may_fall_back(detail->open.sought);
     for (size_t at = 0; at < detail->place_count; at++) {
-        put_first(&detail->places[at]);
+        put_first(index, &detail->places[at]);
     }
     for (target_key key; detail->targets_indexed < length_of(detail->open.addresses);
          detail->targets_indexed++) {

@@ -12,6 +12,7 @@ typedef struct {
     byte_store names;
     hash_index by_name;    /* of followed, by client and name */
     hash_index by_address; /* of client_entry */
+    tag_index by_tag;      /* of followed; see search.h */
     pool entries;
     GHashTable *by_target; /* from a target, and the asker's link address, to the latest followed */
     size_t local_count;    /* of discoveries whose client is on the loopback */
@@ -36,6 +37,15 @@ void clients_update(clients *index, followed *one);
 
 /* Notes that the client of an opened discovery has this address too. */
 void clients_add_address(clients *index, followed *one, const address *host);
+
+/* Notes that an opened discovery has ended with a reply. */
+void clients_note_reply(followed *one);
+
+/* Tells the client's discoveries that it asks for some address. */
+void clients_note_address_query(clients *index, const address *client, uint64_t time);
+
+/* Brings an opened discovery's `resolving_at` up to the latest of those queries. */
+void clients_catch_up(followed *one);
 
 void clients_remove(clients *index, followed *one);
 

@@ -1,6 +1,7 @@
 #include "discovery/clients/contacts.h"
 
 #include "discovery/clients/beginnings.h"
+#include "discovery/clients/search.h"
 #include "discovery/following/attempts.h"
 #include "discovery/following/progress.h"
 #include "discovery/watching/kerberos.h"
@@ -21,14 +22,15 @@ typedef enum {
 /* The rest of an ended discovery's connections is none of another's. */
 static followed *find_continued(roster *all, const contact *seen, bool outbound, stamp when)
 {
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    size_t count = roster_latest(all, outbound ? &seen->way.source : &seen->way.destination, 0,
-                                 when.time, latest);
-    for (size_t at = 0; at < count; at++) {
-        discovery *open = &latest[at]->detail->open;
+    search finder;
+    tags_of_connection(&finder.wanted, seen, outbound);
+    search_begin(&finder, all, outbound ? &seen->way.source : &seen->way.destination,
+                 seen->kind == CONTACT_UNREACHABLE ? SEARCH_ALL : SEARCH_OPENED, when.time);
+    for (followed *one; (one = search_next(&finder)) != NULL;) {
+        discovery *open = &one->detail->open;
         if (time_since(open->last, when.time) <= LIMIT_DISCOVERY_WAIT &&
             attempts_continue(open, seen, outbound, when)) {
-            return latest[at];
+            return one;
         }
     }
     return NULL;
@@ -92,38 +94,70 @@ static claim best_claim_of(const followed *one)
                                                                            : CLAIM_READY;
 }
 
-static void mark_overlap(followed *one, followed **others, size_t count)
+typedef struct {
+    followed *owner;
+    claim strength;
+} best_claim;
+
+static void weigh_claim(const roster *all, followed *one, const contact *seen, uint64_t time,
+                        best_claim *best)
 {
-    for (size_t at = 0; at < count; at++) {
-        others[at]->detail->overlaps |=
-            followed_is_open(others[at]) && others[at]->standing != STANDING_SUPERSEDED &&
-            strcmp(others[at]->detail->open.name, one->detail->open.name) == 0;
+    clients_catch_up(one);
+    claim own = claim_of(all, one, seen, time);
+    own = MIN(own, best_claim_of(one));
+    if (own > best->strength) {
+        *best = (best_claim){one, own};
     }
 }
 
-static followed *begin_attempt(roster *all, const contact *seen, stamp when)
+static best_claim find_best_claim(roster *all, const contact *seen, search_scope scope,
+                                  uint64_t time)
 {
-    followed *candidates[LIMIT_CLIENT_DISCOVERIES + CLIENTS_BY_TARGET_MOST];
-    size_t count = roster_latest(all, &seen->way.source, 0, when.time, candidates);
-    count += clients_find_by_target(&all->index, seen, when.time, candidates + count);
-    followed *best = NULL;
-    claim best_claim = CLAIM_NONE;
-    for (size_t at = 0; at < count; at++) {
-        claim own = claim_of(all, candidates[at], seen, when.time);
-        own = MIN(own, best_claim_of(candidates[at]));
-        if (own > best_claim) {
-            best = candidates[at];
-            best_claim = own;
-        }
+    best_claim best = {NULL, CLAIM_NONE};
+    search finder;
+    tags_of_attempt(&finder.wanted, seen, &all->history);
+    search_begin(&finder, all, &seen->way.source, scope, time);
+    for (followed *one; best.strength < CLAIM_READY && (one = search_next(&finder)) != NULL;) {
+        weigh_claim(all, one, seen, time, &best);
     }
+    followed *elsewhere[CLIENTS_BY_TARGET_MOST];
+    size_t count = clients_find_by_target(&all->index, seen, time, elsewhere);
+    for (size_t at = 0; at < count; at++) {
+        weigh_claim(all, elsewhere[at], seen, time, &best);
+    }
+    if (best.strength < CLAIM_READY) {
+        search_give_up(&finder);
+    }
+    return best;
+}
+
+static void mark_overlap(roster *all, followed *one, uint64_t time)
+{
+    const discovery *open = &one->detail->open;
+    uridoa_name name;
+    dns_question asked = question_of(open->name, &name);
+    search finder;
+    tags_of_question(&finder.wanted, &asked);
+    search_begin(&finder, all, &open->client, SEARCH_ALL, time);
+    for (followed *other; (other = search_next(&finder)) != NULL;) {
+        other->detail->overlaps |= followed_is_open(other) &&
+                                   other->standing != STANDING_SUPERSEDED &&
+                                   strcmp(other->detail->open.name, open->name) == 0;
+    }
+}
+
+static followed *begin_attempt(roster *all, const contact *seen, search_scope scope, stamp when)
+{
+    best_claim found = find_best_claim(all, seen, scope, when.time);
+    followed *best = found.owner;
     if (best == NULL && !attempts_may_be_on_kdc(seen)) {
         return NULL;
     }
     if (best == NULL) {
         best = beginning_without_lookup(all, seen, when);
     } else if (best->standing == STANDING_CONCURRENT) {
-        mark_overlap(best, candidates, count);
-    } else if (best_claim == CLAIM_KEPT_ANSWER) {
+        mark_overlap(all, best, when.time);
+    } else if (found.strength == CLAIM_KEPT_ANSWER) {
         best = beginning_with_kept_answer(all, best, when);
     }
     clients_add_address(&all->index, best, &seen->way.source);
@@ -144,13 +178,20 @@ static followed *begin_attempt(roster *all, const contact *seen, stamp when)
     return best;
 }
 
+static void note_other_request(roster *all, const contact *seen, uint64_t time)
+{
+    search finder;
+    tags_of_kerberos(&finder.wanted);
+    search_begin(&finder, all, &seen->way.source, SEARCH_OPENED, time);
+    for (followed *one; (one = search_next(&finder)) != NULL;) {
+        if (one->detail->open.kerberos) {
+            attempts_note_other_request(&one->detail->open, seen, time);
+        }
+    }
+}
+
 void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp when)
 {
-    if (!on_dns_port && attempts_may_begin(seen)) {
-        followed *opened[LIMIT_CLIENT_DISCOVERIES];
-        roster_latest(all, &seen->way.source, CONCERNS_ANY | CONCERNS_UNANSWERED, when.time,
-                      opened);
-    }
     followed *one =
         seen->kind != CONTACT_UNREACHABLE ? find_continued(all, seen, false, when) : NULL;
     one = one != NULL ? one : find_continued(all, seen, true, when);
@@ -162,14 +203,10 @@ void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp whe
                                            : seen->length << 16 | seen->way.source_port,
                                        when.time);
     if (one == NULL && !is_copy && attempts_may_begin(seen)) {
-        one = begin_attempt(all, seen, when);
+        one = begin_attempt(all, seen, on_dns_port ? SEARCH_OPENED : SEARCH_ALL, when);
     }
     if (one != NULL && one->detail->open.seeks == SOUGHT_NOWHERE && kerberos_is_request(seen)) {
-        followed *latest[LIMIT_CLIENT_DISCOVERIES];
-        for (size_t left = roster_latest(all, &seen->way.source, 0, when.time, latest);
-             left-- > 0;) {
-            attempts_note_other_request(&latest[left]->detail->open, seen, when.time);
-        }
+        note_other_request(all, seen, when.time);
     }
     if (one != NULL && followed_is_open(one)) {
         beginning_confirm(all, one, when.time);

@@ -2,15 +2,20 @@
 
 #include "discovery/telling/login.h"
 
-void followed_open(followed *one)
+bool followed_is_of_kerberos(const followed *one)
+{
+    uridoa_name wire;
+    char name[URIDOA_NAME_TEXT_SIZE];
+    uridoa_name_read(&wire, one->name->bytes, one->name->size, 0);
+    return name_is_of_kerberos(uridoa_name_format(&wire, name));
+}
+
+void followed_replay(const followed *one, discovery *open)
 {
     const first_lookup *first = &one->first;
     uridoa_name wire;
     char name[URIDOA_NAME_TEXT_SIZE];
     uridoa_name_read(&wire, one->name->bytes, one->name->size, 0);
-    one->detail = g_new0(followed_detail, 1);
-    one->detail->login = login_new();
-    discovery *open = &one->detail->open;
     discovery_init(open, followed_client(one),
                    (link_sender){first->link_address, (packet_direction)first->direction, 0},
                    uridoa_name_format(&wire, name), first->began.time);
@@ -26,6 +31,9 @@ void followed_open(followed *one)
                            .response = !first->has_query,
                            .when = first->began};
     question_place place = lookups_take_query(open, &seen);
+    if (first->was_followed) {
+        lookups_note_other_query(open, first->began.time);
+    }
     if (first->answer != NULL) {
         uridoa_message answer;
         uridoa_message_open(&answer, first->answer->bytes, first->answer->size, first->answer->size,
@@ -36,4 +44,11 @@ void followed_open(followed *one)
                             first->began.time + first->answer_delay};
         lookups_take_response(open, place, &seen, false);
     }
+}
+
+void followed_open(followed *one)
+{
+    one->detail = g_new0(followed_detail, 1);
+    one->detail->login = login_new();
+    followed_replay(one, &one->detail->open);
 }

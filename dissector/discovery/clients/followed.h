@@ -5,6 +5,7 @@
 #define DISCOVERY_CLIENTS_FOLLOWED_H
 
 #include "base/shared_bytes.h"
+#include "discovery/clients/tag_index.h"
 #include "discovery/following/lookups.h"
 #include <sys/queue.h>
 
@@ -32,16 +33,24 @@ typedef struct followed followed;
 
 /* One address of a client, and its discoveries, the latest first. */
 typedef struct {
-    LIST_HEAD(, client_place) places;
+    TAILQ_HEAD(client_places, client_place) places;
     address host;
-    uint32_t opened; /* how many of those are past their first state */
-    bool is_crowded; /* it has had more than are looked at */
+    followed *last_replied;   /* that has ended with a reply, until its next Kerberos discovery */
+    uint32_t opened;          /* how many of its discoveries are past their first state */
+    bool is_crowded;          /* a search among them has been cut short */
+    bool may_fall_back;       /* one of them has been left to go on under another name */
+    uint64_t resolving_since; /* the first and the last of its latest run of address queries */
+    uint64_t resolving_at;
 } client_entry;
 
+/* A discovery in the list of one address. A packet moves it to the front, and clears the last two
+ * members. So where either is set, it is set in all the places behind. */
 typedef struct client_place {
-    LIST_ENTRY(client_place) link;
+    TAILQ_ENTRY(client_place) link;
     client_entry *entry;
     followed *owner;
+    filing *filed;       /* under its tags, or NULL; see search.h */
+    bool has_seen_query; /* for an address, since its last packet */
 } client_place;
 
 /* A URI query and its response. One of the two may be missing. */
@@ -57,6 +66,7 @@ typedef struct {
     uint8_t direction;
     bool over_tcp : 1;
     bool has_query : 1;
+    bool was_followed : 1; /* at once by a query for an address, while it had no response */
 } first_lookup;
 
 /* What a discovery has once it is opened. */
@@ -93,6 +103,21 @@ static inline const address *followed_client(const followed *one)
     return &one->place.entry->host;
 }
 
+/* False for a lookup that a local forwarder makes on behalf of the client. */
+static inline bool followed_is_sender(const followed *one, const address *sender)
+{
+    return address_equal(sender, followed_client(one)) ||
+           !address_is_loopback(followed_client(one));
+}
+
+/* True if a further lookup from this address may be a step of the discovery. */
+static inline bool followed_takes_lookups(const followed *one, const address *sender)
+{
+    return followed_is_sender(one, sender) && followed_is_open(one) &&
+           one->standing != STANDING_SUPERSEDED &&
+           (one->detail == NULL || one->detail->open.began != BEGAN_WITH_KEPT_ANSWER);
+}
+
 /* True for a lookup that got its answer, and that nothing has followed. Its verdict is unknown, and
  * it has no finding. */
 static inline bool followed_is_idle(const followed *one)
@@ -105,6 +130,11 @@ static inline uint64_t followed_last_time(const followed *one)
     return one->detail != NULL ? one->detail->open.last
                                : one->first.began.time + one->first.answer_delay;
 }
+
+bool followed_is_of_kerberos(const followed *one);
+
+/* Makes `open` the discovery that the first state stands for. */
+void followed_replay(const followed *one, discovery *open);
 
 /* Gives it its detail, with the first lookup, if it has had one, as the first step. */
 void followed_open(followed *one);

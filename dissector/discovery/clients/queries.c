@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "discovery/clients/beginnings.h"
+#include "discovery/clients/search.h"
 #include "discovery/following/progress.h"
 
 /* The message at hand, and the exchange that it is of. */
@@ -61,39 +62,40 @@ static bool is_current(const followed *one)
     return followed_is_open(one) && one->standing == STANDING_LATEST;
 }
 
-/* The client's discoveries that a message of this type and name may belong to. */
-static size_t find_latest(roster *all, const arrival *news,
-                          followed *found[LIMIT_CLIENT_DISCOVERIES])
+/* Begins to search the discoveries of `client` that the message may belong to. */
+static void search_by_question(search *finder, roster *all, const arrival *news,
+                               const address *client, search_scope scope)
 {
-    uint64_t concerns = news->asked.type != URIDOA_TYPE_URI ? CONCERNS_UNANSWERED : 0;
-    if (news->asked.type == URIDOA_TYPE_SRV) {
-        concerns |= CONCERNS_ANY;
-    } else if (news->asked.type != URIDOA_TYPE_URI && news->asked.name->length > WATCH_NAME_SIZE) {
-        concerns |= concerns_host(watch_name_slot(news->asked.name->wire));
+    tags_of_question(&finder->wanted, &news->asked);
+    search_begin(finder, all, client, scope, news->taken->when.time);
+}
+
+static bool waits_for_same(roster *all, followed *one, arrival *news)
+{
+    if (one == NULL || !followed_is_open(one)) {
+        return false;
     }
-    return roster_latest(all, news->client, concerns, news->taken->when.time, found);
+    const step *last = discovery_last_step(
+        roster_open(all, one), news->asked.type == URIDOA_TYPE_SRV ? STEP_SRV : STEP_URI);
+    return last != NULL && last->outcome == STEP_UNKNOWN &&
+           strcmp(last->lookup.name, lookup_of(news)->name) == 0;
 }
 
 /* The discovery of a client on the loopback that waits for the same lookup, or NULL. */
 static followed *find_local_asker(roster *all, arrival *news, const address *loopback)
 {
-    followed *found[LIMIT_CLIENT_DISCOVERIES + 1];
-    bool is_srv = news->asked.type == URIDOA_TYPE_SRV;
     /* A discovery has the name of its first SRV lookup, and may be at another. */
-    size_t count = is_srv ? roster_latest(all, loopback, 0, news->taken->when.time, found) : 0;
-    found[count] = clients_find(&all->index, loopback, &news->asked);
-    count += found[count] != NULL;
-    for (size_t at = 0; at < count; at++) {
-        const step *last =
-            followed_is_open(found[at])
-                ? discovery_last_step(roster_open(all, found[at]), is_srv ? STEP_SRV : STEP_URI)
-                : NULL;
-        if (last != NULL && last->outcome == STEP_UNKNOWN &&
-            strcmp(last->lookup.name, lookup_of(news)->name) == 0) {
-            return found[at];
+    if (news->asked.type == URIDOA_TYPE_SRV) {
+        search finder;
+        search_by_question(&finder, all, news, loopback, SEARCH_OPENED);
+        for (followed *one; (one = search_next(&finder)) != NULL;) {
+            if (waits_for_same(all, one, news)) {
+                return one;
+            }
         }
     }
-    return NULL;
+    followed *named = clients_find(&all->index, loopback, &news->asked);
+    return waits_for_same(all, named, news) ? named : NULL;
 }
 
 /* True for a lookup that a forwarder makes for a client on its own loopback. */
@@ -117,6 +119,36 @@ static bool is_forwarded(roster *all, arrival *news)
     return false;
 }
 
+static bool falls_back(roster *all, followed *one, arrival *news)
+{
+    return one != NULL && is_current(one) &&
+           lookups_fall_back(roster_open(all, one), lookup_of(news));
+}
+
+/* The discovery whose client found nothing, and now asks for another name; or NULL. */
+static followed *owner_of_fallback(roster *all, arrival *news)
+{
+    const client_entry *client = clients_find_address(&all->index, news->client);
+    if (client != NULL && client->may_fall_back) {
+        search finder;
+        search_by_question(&finder, all, news, news->client, SEARCH_OPENED);
+        for (followed *one; (one = search_next(&finder)) != NULL;) {
+            if (falls_back(all, one, news)) {
+                return one;
+            }
+        }
+    }
+    /* The lookup of a password server may still be in its first state. */
+    uridoa_name name;
+    if (!lookups_name_before_admin(news->asked.name, &name)) {
+        return NULL;
+    }
+    followed *one =
+        clients_find(&all->index, news->client,
+                     &(dns_question){&name, hash_bytes(name.wire, name.length), URIDOA_TYPE_URI});
+    return falls_back(all, one, news) ? one : NULL;
+}
+
 static followed *owner_of_uri_lookup(roster *all, arrival *news)
 {
     followed *one = clients_find(&all->index, news->client, &news->asked);
@@ -124,12 +156,9 @@ static followed *owner_of_uri_lookup(roster *all, arrival *news)
         !lookups_begin_anew(roster_open(all, one), lookup_of(news))) {
         return one;
     }
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
-        if (is_current(latest[at]) &&
-            lookups_fall_back(&latest[at]->detail->open, lookup_of(news))) {
-            return latest[at];
-        }
+    followed *falling_back = owner_of_fallback(all, news);
+    if (falling_back != NULL) {
+        return falling_back;
     }
     if (!news->taken->begins || is_forwarded(all, news)) {
         return NULL;
@@ -145,25 +174,23 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
 {
     followed *best = NULL;
     followed *earlier = NULL;
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
-        followed *one = latest[at];
+    bool is_srv = news->asked.type == URIDOA_TYPE_SRV;
+    if (!is_srv && !news->response) {
+        clients_note_address_query(&all->index, news->client, news->taken->when.time);
+    }
+    search finder;
+    search_by_question(&finder, all, news, news->client, SEARCH_ALL);
+    for (followed *one; (one = search_next(&finder)) != NULL;) {
         discovery *open = &one->detail->open;
-        bool own =
-            address_equal(news->client, &open->client) || !address_is_loopback(&open->client);
         /* After a reply that is too big, the login goes on with the lookup for TCP alone. */
-        if (own && earlier == NULL && open->seeks == SOUGHT_BY_SRV && !followed_is_open(one) &&
+        if (followed_is_sender(one, news->client) && earlier == NULL &&
+            open->seeks == SOUGHT_BY_SRV && !followed_is_open(one) &&
             login_needs_tcp(one->detail->login, news->taken->when.time) &&
             lookups_ask_for_tcp(open, lookup_of(news))) {
             earlier = one;
         }
-        if (!own || !followed_is_open(one) || one->standing == STANDING_SUPERSEDED ||
-            open->began == BEGAN_WITH_KEPT_ANSWER) {
+        if (!followed_takes_lookups(one, news->client)) {
             continue;
-        }
-        bool is_srv = news->asked.type == URIDOA_TYPE_SRV;
-        if (!is_srv && !news->response && open->steps->len > 0) {
-            lookups_note_other_query(open, news->taken->when.time);
         }
         if (lookups_show_reply(open, lookup_of(news))) {
             one->standing = STANDING_SUPERSEDED;
@@ -181,6 +208,9 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
             return one;
         }
         best = best == NULL && one->standing == STANDING_LATEST ? one : best;
+    }
+    if (best == NULL) {
+        search_give_up(&finder);
     }
     if (best != NULL || !message_seeks_kdc(news->taken->message) || is_forwarded(all, news)) {
         return best;
@@ -255,9 +285,11 @@ static bool is_stray(roster *all, arrival *news)
     if (same != NULL && same->first.has_query && time_since(same->since, time) < LIMIT_QUERY_WAIT) {
         roster_open(all, same);
     }
-    followed *latest[LIMIT_CLIENT_DISCOVERIES];
-    for (size_t at = 0, count = find_latest(all, news, latest); at < count; at++) {
-        const discovery *open = &latest[at]->detail->open;
+    search finder;
+    search_by_question(&finder, all, news, news->client,
+                       news->asked.type == URIDOA_TYPE_URI ? SEARCH_OPENED : SEARCH_ALL);
+    for (followed *one; (one = search_next(&finder)) != NULL;) {
+        const discovery *open = &one->detail->open;
         if (open->has_queries && time_since(open->last, time) < LIMIT_QUERY_WAIT &&
             lookups_would_ask(open, lookup_of(news))) {
             return true;

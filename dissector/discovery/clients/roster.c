@@ -73,31 +73,6 @@ bool roster_hold_answer(roster *all, followed *one, const exchange *pair,
     return true;
 }
 
-size_t roster_latest(roster *all, const address *host, uint64_t concerns, uint64_t time,
-                     followed *found[LIMIT_CLIENT_DISCOVERIES])
-{
-    client_entry *entry = clients_find_address(&all->index, host);
-    if (entry == NULL || (concerns == 0 && entry->opened == 0)) {
-        return 0;
-    }
-    size_t count = 0;
-    const client_place *place = LIST_FIRST(&entry->places);
-    for (size_t left = LIMIT_CLIENT_DISCOVERIES; place != NULL && left > 0;
-         place = LIST_NEXT(place, link), left--) {
-        followed *one = place->owner;
-        uint64_t own = one->first.answer != NULL ? one->first.answer->note : CONCERNS_UNANSWERED;
-        if (one->detail != NULL || (own & concerns) != 0) {
-            found[count] = one;
-            count += time_since(time, roster_open(all, one)->start) < SILENCE_LEAST;
-        }
-    }
-    if (place != NULL && (concerns & CONCERNS_ANY) != 0 && !entry->is_crowded) {
-        entry->is_crowded = true;
-        all->result.dropped++;
-    }
-    return count;
-}
-
 static void enqueue(roster *all, followed *one, phase next, uint64_t time)
 {
     TAILQ_REMOVE(&all->queues[one->phase], one, age);
@@ -230,6 +205,9 @@ static void end(roster *all, followed *one, ending cause, uint64_t now)
     }
     if (one->detail != NULL) {
         return_to_first_name(all, one);
+    }
+    if (cause == ENDED_BY_REPLY) {
+        clients_note_reply(one);
     }
     if (one->detail != NULL && login_waits_for_user(one->detail->login)) {
         enqueue(all, one, PHASE_PROMPTING, now);

@@ -56,13 +56,6 @@ discovery *roster_open(roster *all, followed *one);
 bool roster_hold_answer(roster *all, followed *one, const exchange *pair,
                         const traced_message *response);
 
-/* Fills `found` with the latest discoveries of the client that has this address, the very latest
- * first, and returns their number. Those in their first state are opened if they have any of
- * `concerns`, and else left out. Files may be given out of order, so those that had not begun by
- * `time` are left out too. */
-size_t roster_latest(roster *all, const address *host, uint64_t concerns, uint64_t time,
-                     followed *found[LIMIT_CLIENT_DISCOVERIES]);
-
 /* Tells the plan of a packet that a discovery has taken, whether that has ended or not. */
 void roster_note_packet(const roster *all, const followed *one, stamp when);
 

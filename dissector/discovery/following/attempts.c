@@ -133,7 +133,7 @@ static bool has_address(const discovery *open, uint8_t host, const address *want
     const char *text = host_at(open, host)->name;
     uridoa_name name;
     uridoa_error error;
-    return address_history_has(history, wanted, NULL) &&
+    return address_history_find(history, wanted) != NULL &&
            uridoa_name_parse(&name, text, strlen(text), NULL, &error) &&
            address_history_has(history, wanted, &name);
 }
@@ -153,7 +153,7 @@ static bool may_presume(const discovery *open, const target *one, const contact 
                          : open->kerberos && (known == ADDRESS_ASKED || known == ADDRESS_UNKNOWN) &&
                                !host_is(host, ADDRESS_NO_NAME);
     if (!opens || !is_hidden || open->began == BEGAN_WITH_KEPT_ANSWER ||
-        address_history_has(history, &seen->way.destination, NULL)) {
+        address_history_find(history, &seen->way.destination) != NULL) {
         return false;
     }
     return !port_is_of_the_web(one->port) || (time_since(open->last, time) < SILENCE_LEAST &&

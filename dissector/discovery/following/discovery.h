@@ -16,6 +16,8 @@
 #define NEXT_TARGET_WAIT (12 * SECOND)
 /* No client waits longer on a SYN before it sends another, or tries another way. */
 #define NEXT_ATTEMPT_WAIT (4 * SECOND)
+/* A resolver waits for one query at most before it sends the next. */
+#define RESOLVER_WAIT (CLIENT_WAIT + SILENCE_LEAST)
 /* MIT's client goes on to the next target after this long. */
 #define SLOW_REPLY SECOND
 

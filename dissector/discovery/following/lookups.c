@@ -29,10 +29,7 @@ void lookups_note_other_query(discovery *open, uint64_t time)
         time_since(last->last, time) < COPY_INTERVAL) {
         last->lookup.was_passed = true;
     }
-    /* A resolver waits for one query at most before it sends the next. */
-    if (time_since(open->last, time) < COPY_INTERVAL ||
-        (open->resolving_at >= open->last &&
-         time_since(open->resolving_at, time) < CLIENT_WAIT + SILENCE_LEAST)) {
+    if (time_since(open->last, time) < COPY_INTERVAL) {
         open->resolving_at = time;
     }
 }
@@ -138,6 +135,20 @@ static bool would_ask_for_srv(const discovery *open, bool for_primary)
 bool lookups_may_fall_back(const char *sought)
 {
     return strstr(sought, "._sites.") != NULL || g_str_has_prefix(sought, "_kpasswd.");
+}
+
+bool lookups_name_before_admin(const uridoa_name *asked, uridoa_name *before)
+{
+    static const char admin[] = "\15_kerberos-adm";
+    static const char kpasswd[] = "\10_kpasswd";
+    if (asked->length <= strlen(admin) || memcmp(asked->wire, admin, strlen(admin)) != 0) {
+        return false;
+    }
+    size_t domain_size = asked->length - strlen(admin);
+    memcpy(before->wire, kpasswd, sizeof kpasswd - 1);
+    memcpy(before->wire + strlen(kpasswd), asked->wire + strlen(admin), domain_size);
+    before->length = (uint8_t)(strlen(kpasswd) + domain_size);
+    return true;
 }
 
 /* Without a password server, MIT's client takes the administrative one. It also asks under a

@@ -3,7 +3,7 @@
 void address_history_init(address_history *history)
 {
     *history = (address_history){.last_frame = LIMIT_ADDRESS_FRAMES};
-    recent_table_init(&history->given, 0, LIMIT_HISTORY_BYTES);
+    recent_table_init(&history->given, sizeof(address_names), LIMIT_HISTORY_BYTES);
 }
 
 void address_history_clear(address_history *history)
@@ -15,6 +15,16 @@ static table_key key_of(const address *host, const uridoa_name *name)
 {
     return table_key_of(0, host, sizeof *host, name != NULL ? name->wire : NULL,
                         name != NULL ? name->length : 0);
+}
+
+static void add(address_history *history, const address *host, const uridoa_name *name)
+{
+    const table_key keys[] = {key_of(host, name), key_of(host, NULL)};
+    recent_table_get(&history->given, &keys[0]);
+    address_names *names = recent_table_get(&history->given, &keys[1]);
+    uint64_t hash = hash_labels(name->wire, name->length - 1U);
+    names->are_several |= names->latest != 0 && names->latest != hash;
+    names->latest = hash;
 }
 
 void address_history_take(address_history *history, const uridoa_message *message, uint64_t number)
@@ -40,11 +50,15 @@ void address_history_take(address_history *history, const uridoa_message *messag
         if (has_alias ||
             (owner.length == asked.length && memcmp(owner.wire, asked.wire, asked.length) == 0)) {
             address host = address_from(message->bytes + rr.rdata.offset, rr.rdata.length);
-            const table_key keys[] = {key_of(&host, &asked), key_of(&host, NULL)};
-            recent_table_get(&history->given, &keys[0]);
-            recent_table_get(&history->given, &keys[1]);
+            add(history, &host, &asked);
         }
     }
+}
+
+const address_names *address_history_find(const address_history *history, const address *host)
+{
+    table_key key = key_of(host, NULL);
+    return recent_table_find(&history->given, &key);
 }
 
 bool address_history_has(const address_history *history, const address *host,

@@ -5,11 +5,24 @@
 
 #include "base/address.h"
 #include "base/bounds.h"
+#include "base/hash.h"
 #include "base/recent_table.h"
 #include <uridoa/uridoa.h>
 
+/* The hash of a name's first labels, without the root. */
+static inline uint64_t hash_labels(const uint8_t *wire, size_t size)
+{
+    return hash_bytes(wire, size) | 1;
+}
+
+/* The names that an address was given for. */
 typedef struct {
-    recent_table given;
+    uint64_t latest; /* by hash_labels(), which is never 0 */
+    bool are_several;
+} address_names;
+
+typedef struct {
+    recent_table given; /* of address_names, by address; and, as a set, by address and name */
     /* A capture of port 53 alone has no connections to match addresses with. So they are kept only
      * up to this frame, which each packet that is no DNS moves on. */
     uint64_t last_frame;
@@ -35,7 +48,10 @@ static inline bool message_gives_addresses(const uridoa_message *message)
 /* Takes any message, with the number of its frame. */
 void address_history_take(address_history *history, const uridoa_message *message, uint64_t number);
 
-/* True if an answer gave this address for `name`; or, with NULL, for any name. */
+/* NULL if no answer gave this address. */
+const address_names *address_history_find(const address_history *history, const address *host);
+
+/* True if an answer gave this address for `name`. */
 bool address_history_has(const address_history *history, const address *host,
                          const uridoa_name *name);
 

@@ -16,11 +16,10 @@ uint32_t answer_ttl(const uridoa_message *response, uint16_t type)
     return ttl;
 }
 
-/* What may concern the client that got this answer. Returns 0 if a target's host is no plain name,
- * such as an address, or is too short to have a slot. */
-static uint64_t watch_hosts(watch_list *list, const uridoa_message *response)
+/* Returns false if a target's host is no plain name, such as an address, or is too short to have a
+ * slot. */
+static bool watch_hosts(watch_list *list, const uridoa_message *response)
 {
-    uint64_t concerns = CONCERNS_ANY;
     uridoa_position position = {0};
     for (uridoa_rr rr; uridoa_message_next(response, &position, &rr);) {
         if (rr.section != URIDOA_ANSWER || rr.type != URIDOA_TYPE_URI) {
@@ -33,12 +32,11 @@ static uint64_t watch_hosts(watch_list *list, const uridoa_message *response)
             uri_target_host_name(response->bytes, cursor_range(&rdata, cursor_left(&rdata)), &name);
         if (form == HOST_NAME && name.length > WATCH_NAME_SIZE) {
             watch_list_add_name(list, watch_name_slot(name.wire));
-            concerns |= concerns_host(watch_name_slot(name.wire));
         } else if (form != HOST_NONE) {
-            return 0;
+            return false;
         }
     }
-    return concerns;
+    return true;
 }
 
 bare_answer answer_strip(const uridoa_message *response, uint8_t *room)
@@ -72,14 +70,13 @@ bare_answer answer_strip(const uridoa_message *response, uint8_t *room)
 shared_bytes *kept_answers_hold(byte_store *answers, watch_list *list, const bare_answer *answer)
 {
     shared_bytes *kept = byte_store_hold(answers, answer->bytes, answer->size, answer->hash);
-    if (kept->note == 0) {
+    if (kept->holders == 1) {
         uridoa_message response;
         uridoa_message_open(&response, kept->bytes, kept->size, kept->size, false);
-        kept->note = watch_hosts(list, &response);
-    }
-    if (kept->note == 0) {
-        byte_store_release(answers, kept);
-        return NULL;
+        if (!watch_hosts(list, &response)) {
+            byte_store_release(answers, kept);
+            return NULL;
+        }
     }
     return kept;
 }

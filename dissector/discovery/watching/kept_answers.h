@@ -5,16 +5,6 @@
 #include "base/shared_bytes.h"
 #include "discovery/watching/watch_list.h"
 
-/* What a packet may concern, as bits. A kept answer's note has those of the packets that may
- * concern its client: CONCERNS_ANY, and one for the host of each of its targets. */
-#define CONCERNS_UNANSWERED (UINT64_C(1) << 63)
-#define CONCERNS_ANY (UINT64_C(1) << 62)
-
-static inline uint64_t concerns_host(uint32_t name_slot)
-{
-    return UINT64_C(1) << name_slot % 62;
-}
-
 /* The longest TTL of the answer's records of this type. */
 uint32_t answer_ttl(const uridoa_message *response, uint16_t type);
 

@@ -1,0 +1,50 @@
+"""A busy server or a NAT: the counts stay true, and no limit makes or hides a failure."""
+from struct import pack
+
+from packets import A, ACK, CLIENT, SYN, ipv4, pcap, query, response, rr, tcp, to_client, to_server
+from packets import udp, uri
+from tool import document, stats
+
+OWNER, HOST, KDC = "_kerberos.example.", "kdc.example.", "192.0.2.88"
+REQUEST, TICKET = (pack("!I", 20) + tag + b"\x12\x30\x10" + bytes(16) for tag in (b"\x6a", b"\x6b"))
+
+
+def lookup(port, *records, **question):
+    return [to_server(query(**question), port), to_client(response(*records, **question), port)]
+
+
+def login(port):
+    def to_kdc(data, sequence, flags=ACK):
+        return ipv4(tcp(data, sequence, flags, port, 88, 1), 6, CLIENT, KDC)
+
+    def from_kdc(data, sequence, flags=ACK):
+        return ipv4(tcp(data, sequence, flags, 88, port), 6, KDC, CLIENT)
+
+    return [*lookup(port, uri(f"krb5srv:m:tcp:{HOST}", OWNER), owner=OWNER),
+            *lookup(port, rr(A, bytes([192, 0, 2, 88]), HOST), owner=HOST, kind=A, ident=2),
+            to_kdc(b"", 0, SYN), from_kdc(b"", 0, SYN | ACK),
+            to_kdc(REQUEST, 1), from_kdc(TICKET, 1)]
+
+
+def other_lookups(count):
+    for number in range(count):
+        owner = f"_ftp._tcp.site{number}.example."
+        yield from lookup(2000 + number, uri(f"ftp://ftp{number}.example/", owner), owner=owner)
+
+
+CLOCK = ipv4(udp(bytes(48), 123, 123), 17, CLIENT, "192.0.2.123")
+
+
+def test_many_logins_at_once_from_one_address_do_not_fail():
+    stages = zip(*(login(2000 + number) for number in range(300)))
+    frames = [(at / 10**5, frame) for at, frame in enumerate(sum(stages, ()))]
+    found = document("trace", capture=pcap([*frames, (60, CLOCK)]))["discoveries"]
+    assert len(found) == 300 and [each for each in found if each["findings"]] == []
+    assert sum(each["verdict"] == "reached" for each in found) > 128
+
+
+def test_a_login_is_followed_through_a_forwarders_other_lookups():
+    frames = [frame for own in login(1999) for frame in (own, *other_lookups(200))]
+    summary = stats(capture=pcap([*((at / 10**6, frame) for at, frame in enumerate(frames)),
+                                  (1, CLOCK)]))
+    assert summary["complete"] and summary["discovery"]["reached"] == 1
