@@ -12,8 +12,8 @@ typedef struct {
 
 void byte_store_init(byte_store *store)
 {
+    *store = (byte_store){0};
     hash_index_init(&store->index);
-    store->memory = 0;
 }
 
 static void free_string(shared_bytes *held)
@@ -64,9 +64,16 @@ void *byte_store_derive(byte_store *store, shared_bytes *held, size_t size)
 
 void byte_store_release(byte_store *store, shared_bytes *held)
 {
-    if (held != NULL && --held->holders == 0) {
-        hash_index_remove(&store->index, held->hash, held);
-        store->memory -= OVERHEAD + held->size + held->derived_size;
-        free_string(held);
+    if (held == NULL || --held->holders > 0) {
+        return;
+    }
+    shared_bytes **place = &store->released[store->release_count++ % BYTE_STORE_SPARES];
+    shared_bytes *oldest = *place;
+    *place = held;
+    held->holders = 1;
+    if (oldest != NULL && --oldest->holders == 0) {
+        hash_index_remove(&store->index, oldest->hash, oldest);
+        store->memory -= OVERHEAD + oldest->size + oldest->derived_size;
+        free_string(oldest);
     }
 }

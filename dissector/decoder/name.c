@@ -18,6 +18,15 @@ static bool parse_label(cursor *in, uridoa_name *name, uridoa_error *error)
     size_t start = in->at;
     size_t head = name->length - 1U;
     size_t end = head + 1;
+    /* Nearly every label has no escape and fits, and is copied in one go. */
+    const uint8_t *text = cursor_here(in);
+    size_t most = MIN(cursor_left(in),
+                      MIN(URIDOA_LABEL_MAX, URIDOA_NAME_MAX - 1 - MIN(end, URIDOA_NAME_MAX - 1)));
+    size_t plain = 0;
+    for (; plain < most && text[plain] != '.' && text[plain] != '\\'; plain++) {
+        name->wire[end++] = text[plain];
+    }
+    cursor_skip(in, plain);
     while (cursor_left(in) > 0 && cursor_peek(in) != '.') {
         if (end - head > URIDOA_LABEL_MAX) {
             return scan_fail(error, "a label is longer than 63 bytes", start);

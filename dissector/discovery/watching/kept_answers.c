@@ -70,13 +70,14 @@ bare_answer answer_strip(const uridoa_message *response, uint8_t *room)
 shared_bytes *kept_answers_hold(byte_store *answers, watch_list *list, const bare_answer *answer)
 {
     shared_bytes *kept = byte_store_hold(answers, answer->bytes, answer->size, answer->hash);
-    if (kept->holders == 1) {
+    if (!kept->is_checked) {
         uridoa_message response;
         uridoa_message_open(&response, kept->bytes, kept->size, kept->size, false);
-        if (!watch_hosts(list, &response)) {
-            byte_store_release(answers, kept);
-            return NULL;
-        }
+        kept->is_checked = watch_hosts(list, &response);
+    }
+    if (!kept->is_checked) {
+        byte_store_release(answers, kept);
+        return NULL;
     }
     return kept;
 }
