@@ -82,9 +82,14 @@ void append_quoted(GString *out, const uint8_t *bytes, uridoa_range range)
 
 void append_number(GString *out, uint32_t number)
 {
-    char digits[sizeof "4294967295 "];
-    g_snprintf(digits, sizeof digits, "%" G_GUINT32_FORMAT " ", number);
-    g_string_append(out, digits);
+    /* With printf(), this was most of the time of formatting a record. */
+    char digits[sizeof "4294967295"];
+    char *start = digits + sizeof digits - 1;
+    *start = ' ';
+    do {
+        *--start = (char)('0' + number % 10);
+    } while ((number /= 10) > 0);
+    g_string_append_len(out, start, digits + sizeof digits - start);
 }
 
 char *uridoa_text_escape(const uint8_t *bytes, size_t length)

@@ -132,8 +132,10 @@ void roster_conclude(roster *all, followed *one, ending cause, uint64_t now)
             return;
         }
     }
+    bool stands_alone = one->detail->login->len == 0 && !progress_is_check(open);
     g_autoptr(story) request =
-        verdict_reach(open, (circumstances){cause, MAX(now, open->last), &all->shown});
+        verdict_reach(open, (circumstances){cause, MAX(now, open->last), &all->shown,
+                                            all->plan.counts_idle && stands_alone});
     if (request == NULL) {
         return;
     }
@@ -365,7 +367,7 @@ void roster_note_packet(const roster *all, const followed *one, stamp when)
         detail != NULL && followed_is_open(one) && detail->open.steps->len > 0
             ? verdict_reach(
                   &detail->open,
-                  (circumstances){NOT_ENDED, MAX(when.time, detail->open.last), &all->shown})
+                  (circumstances){NOT_ENDED, MAX(when.time, detail->open.last), &all->shown, false})
             : NULL;
     packet_note note = {when, one->first.began.frame, one->first.began.frame, so_far};
     if (detail != NULL && login_may_go_on(detail->login, one->first.began.time)) {

@@ -472,10 +472,12 @@ story *verdict_reach(const discovery *judged, circumstances end)
     result->remark = remark_for(open, result->verdict, end);
     result->start = open->start;
     result->duration = open->last - open->start;
-    add_steps(result, open);
     findings_add(result, open, end.shown);
     result->is_bare = result->verdict == VERDICT_UNKNOWN && !story_has_trouble(result) &&
                       discovery_last_step(open, STEP_CONNECTION) == NULL && !may_lack_route(open);
+    if (!result->is_bare || !end.skips_bare_steps) {
+        add_steps(result, open);
+    }
     return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, result)
                ? g_steal_pointer(&result)
                : NULL;

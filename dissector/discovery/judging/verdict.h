@@ -19,6 +19,7 @@ typedef struct {
     ending cause;
     uint64_t now;
     const evidence *shown;
+    bool skips_bare_steps; /* a story that is bare will only be counted, and needs no steps */
 } circumstances;
 
 /* For a Kerberos client without a URI lookup: false if it only looked SRV records up, or only
