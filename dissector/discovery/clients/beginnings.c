@@ -21,7 +21,7 @@ static void take_place_of(roster *all, followed *earlier, followed *next, uint64
             roster_open(all, next);
             next->detail->overlaps = earlier->detail->overlaps = true;
         }
-        clients_update(&all->index, earlier);
+        roster_displace(all, earlier, now);
         return;
     }
     if (followed_is_open(earlier)) {

@@ -329,6 +329,14 @@ static bool expects_nothing(const followed *one)
             progress_shortest_wait(open, open->last) == UINT64_MAX && !progress_is_waiting(open));
 }
 
+void roster_displace(roster *all, followed *one, uint64_t now)
+{
+    clients_update(&all->index, one);
+    if (expects_nothing(one)) {
+        enqueue(all, one, PHASE_CLOSING, now);
+    }
+}
+
 static void count_eviction(roster *all, const followed *one, uint64_t now)
 {
     if (one->detail != NULL && one->detail->open.seeks != SOUGHT_BY_URI && !all->plan.tells_all) {

@@ -62,6 +62,9 @@ void roster_note_packet(const roster *all, const followed *one, stamp when);
 /* Reports every login that is not yet reported, as roster_finish() would, but ends nothing. */
 void roster_preview(roster *all, uint64_t time);
 
+/* Call it after a later discovery has changed the standing of an opened one. */
+void roster_displace(roster *all, followed *one, uint64_t now);
+
 /* Call it after a discovery that has not ended has taken a packet. It may end there. */
 void roster_update(roster *all, followed *one, const route *way, stamp when);
 
