@@ -280,6 +280,12 @@ static bool key_for_target(const discovery *open, size_t index, target_key *key)
 static void update_name(clients *index, followed *one)
 {
     const char *text = one->detail->open.asked;
+    bool was_renamed = one->detail->is_renamed;
+    one->detail->is_renamed = strcmp(text, one->detail->open.name) != 0;
+    if (one->is_named && one->standing == STANDING_LATEST && !was_renamed &&
+        !one->detail->is_renamed) {
+        return;
+    }
     uridoa_name name;
     uridoa_error error;
     if (one->standing == STANDING_LATEST &&

@@ -75,6 +75,7 @@ typedef struct {
     GPtrArray *login; /* the requests so far that are not yet reported */
     size_t memory;
     bool overlaps;
+    bool is_renamed; /* it is to be found under another name than the one that it began with */
     client_place places[CLIENT_ADDRESSES_MOST - 1]; /* at the client's other addresses */
     size_t place_count;
     size_t targets_indexed; /* of the addresses of its targets */
