@@ -11,7 +11,8 @@ enum { TOP_ENTRIES = 5 };
 static status run(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    collect_distinct_records(&call->plan, call->keys, true, results);
+    collect_distinct_records(&call->plan, call->keys, !call->no_discovery, results);
+    results->traffic->counts[COUNT_RUNS_WITHOUT_DISCOVERY] += call->no_discovery;
     audit report;
     audit_init(&report, results, call->plan.inputs.origins, call->ignored);
     if (call->format == AS_JSON) {
@@ -38,6 +39,6 @@ const command audit_command = {
         "  uridoa audit --fail-on warning --ignore doa-pii-cleartext --format json dns.pcap\n",
     .formats = "text|json",
     .options = TAKES_CAPTURES | TAKES_TEXT | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT |
-               TAKES_TOP | TAKES_VERDICT,
+               TAKES_TOP | TAKES_VERDICT | TAKES_NO_DISCOVERY,
     .run = run,
 };

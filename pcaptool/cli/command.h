@@ -26,6 +26,7 @@ enum {
     TAKES_KEYS = 1 << 8,
     TAKES_TEXT = 1 << 9, /* with TAKES_CAPTURES, in place of one */
     TAKES_WRITE = 1 << 10,
+    TAKES_NO_DISCOVERY = 1 << 11,
 };
 
 typedef struct invocation invocation;
@@ -50,6 +51,7 @@ struct invocation {
     set_pattern match;
     int64_t top; /* -1 if not given */
     bool unique;
+    bool no_discovery;
     uridoa_severity fail_on;
     uridoa_finding_set ignored;
     char *service;

@@ -48,6 +48,8 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
                             "error|warning|note")},
         {TAKES_VERDICT,
          MANY("ignore", 0, typed->ignored, "Leave a finding out; may be repeated", "CODE")},
+        {TAKES_NO_DISCOVERY, FLAG("no-discovery", 0, typed->no_discovery,
+                                  "Do not follow clients to their targets; this is faster")},
         {TAKES_SERVICE,
          ONE("service", 0, call->service, "Such as ftp/tcp, web:http or kerberos", "SERVICE")},
         {TAKES_FOLDER,

@@ -33,7 +33,8 @@ static void report(const invocation *call, statistics *results)
 static status run_stats(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    collect_statistics(&call->plan, call->keys, results);
+    collect_statistics(&call->plan, call->keys, !call->no_discovery, results);
+    results->traffic->counts[COUNT_RUNS_WITHOUT_DISCOVERY] += call->no_discovery;
     report(call, results);
     return input_status(results->traffic);
 }
@@ -46,7 +47,8 @@ const command stats_command = {
                 "  uridoa stats --format html rotated/*.pcap.gz > report.html\n"
                 "  sudo uridoa stats -i eth0\n",
     .formats = FORMATS,
-    .options = TAKES_CAPTURES | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_TOP,
+    .options = TAKES_CAPTURES | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_TOP |
+               TAKES_NO_DISCOVERY,
     .run = run_stats,
 };
 

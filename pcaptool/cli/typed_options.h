@@ -24,6 +24,7 @@ typedef struct {
     gboolean json;
     gboolean numeric;
     gboolean unique;
+    gboolean no_discovery;
     gboolean help;
 } typed_options;
 

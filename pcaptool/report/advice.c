@@ -42,6 +42,11 @@ static const char *const fixed_hints[COUNTER_COUNT] = {
         "bad_cookie and upward_referral, or the drops that pcapng records. Its lookups and "
         "failures may be wrong where a client used a port and id again. Count its capture again to "
         "correct them.",
+    [COUNT_RUNS_WITHOUT_DISCOVERY] = "Clients were not followed to their targets, because of "
+                                     "--no-discovery. So the results do not show failed logins.",
+    [COUNT_FOLLOWED_IN_VAIN] =
+        "The capture has many URI lookups, but no connection to a target. If you need only the "
+        "records and the counts of lookups, add --no-discovery, which is faster.",
     [LOST_LOGGED_MESSAGES] = "The dnstap log has entries without their DNS message. CoreDNS logs "
                              "it only if its dnstap line ends with: full",
 };

@@ -98,10 +98,11 @@ static void name_inputs(const feed_plan *inputs, statistics *results)
     }
 }
 
-void collect_statistics(const pipeline_plan *plan, key_store *keys, statistics *results)
+void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
+                        statistics *results)
 {
     lookups *pending = lookups_new(results);
-    run(plan, pending, keys, true, results);
+    run(plan, pending, keys, with_discoveries, results);
     lookups_free(pending);
     name_inputs(&plan->inputs, results);
     results->threads = plan->inputs.threads;

@@ -6,7 +6,8 @@
 #include "stats/statistics.h"
 
 /* Leaves the catalog open, for a partial result or for more. `keys` learns those of the capture. */
-void collect_statistics(const pipeline_plan *plan, key_store *keys, statistics *results);
+void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
+                        statistics *results);
 
 /* Fills only the traffic counts, the catalog, which it closes, and if asked the discoveries. */
 void collect_distinct_records(const pipeline_plan *plan, key_store *keys, bool with_discoveries,

@@ -2,6 +2,9 @@
 
 #include "base/bounds.h"
 
+/* Following fewer takes no time that a user would notice. */
+enum { MANY_DISCOVERIES = 10000 };
+
 static void init_groups(discovery_counts *counts)
 {
     table_init(&counts->groups, sizeof(story_group), LIMIT_STORY_BYTES);
@@ -172,6 +175,9 @@ void discovery_counts_finish(discovery_counts *counts, tracer_result result)
 {
     counts->verdicts[VERDICT_UNKNOWN] += result.idle;
     counts->bare += result.idle;
+    counts->traffic->counts[COUNT_FOLLOWED_IN_VAIN] +=
+        !counts->for_trace && result.attempts == 0 &&
+        discovery_counts_total(counts) >= MANY_DISCOVERIES;
     matcher_result_count(result.pairing, counts->traffic->counts);
     counts->traffic->counts[DROPPED_DISCOVERIES] += result.dropped;
     counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP] += result.requests_without_lookup;

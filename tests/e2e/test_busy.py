@@ -3,7 +3,7 @@ from struct import pack
 
 from packets import A, ACK, CLIENT, SYN, ipv4, pcap, query, response, rr, tcp, to_client, to_server
 from packets import udp, uri
-from tool import document, stats
+from tool import KERBEROS, SAMPLES, document, stats
 
 OWNER, HOST, KDC = "_kerberos.example.", "kdc.example.", "192.0.2.88"
 REQUEST, TICKET = (pack("!I", 20) + tag + b"\x12\x30\x10" + bytes(16) for tag in (b"\x6a", b"\x6b"))
@@ -48,3 +48,20 @@ def test_a_login_is_followed_through_a_forwarders_other_lookups():
     summary = stats(capture=pcap([*((at / 10**6, frame) for at, frame in enumerate(frames)),
                                   (1, CLOCK)]))
     assert summary["complete"] and summary["discovery"]["reached"] == 1
+
+
+def test_no_discovery_changes_nothing_but_the_discoveries():
+    followed, counted = stats(KERBEROS), stats("--no-discovery", KERBEROS)
+    assert followed["discovery"]["failed"] > 0 and counted["discovery"]["followed"] == 0
+    assert counted["discovery"].keys() == followed["discovery"].keys()
+    assert (counted["uri"], counted["dns"]) == (followed["uri"], followed["dns"])
+    audit = document("audit", "--no-discovery", SAMPLES / "login-stale.pcap")
+    assert audit["findings"] == []
+    assert "--no-discovery" in str(counted["hints"]) and "--no-discovery" in str(audit["hints"])
+
+
+def test_a_large_capture_without_connections_names_the_option():
+    frames = list(other_lookups(10000))
+    assert "--no-discovery" in str(stats(capture=pcap(frames))["hints"])
+    assert stats(capture=pcap(frames[:2000]))["hints"] == []
+    assert stats(capture=pcap(frames + login(1999)))["hints"] == []

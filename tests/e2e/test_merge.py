@@ -89,7 +89,7 @@ def test_format_3_opens_whole(name, packets, failed):
     assert (summary["packets"], summary["discovery"]["failed"]) == (packets, failed)
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4])
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 5])
 def test_an_earlier_format_says_what_it_cannot_give(number):
     merged = partial(ROOT / f"tests/fixtures/format-{number}.partial", command="merge")
     assert ("cannot give" in str(document("merge", capture=merged)["hints"])) == (number < 4)
@@ -105,6 +105,14 @@ def test_format_4_opens_whole():
             ] == [1, 1, 1]
 
 
+def test_format_5_opens_whole():
+    """It is of a run with --no-discovery."""
+    fixture = ROOT / "tests/fixtures/format-5.partial"
+    assert partial(fixture, command="merge").splitlines()[1:-1] == (
+        fixture.read_bytes().splitlines()[1:-1])
+    assert "--no-discovery" in str(document("merge", fixture)["hints"])
+
+
 def resealed(text):
     body = text[:text.rindex(b"end ")]
     return body + b"end " + hashlib.sha256(body).hexdigest().encode() + b"\n"
@@ -113,7 +121,7 @@ def resealed(text):
 @pytest.mark.parametrize("damage, said", [
     (lambda text: text[:len(text) // 2], "cut off"),
     (lambda text: text.replace(b"packets 85", b"packets 86"), "checksum"),
-    (lambda text: resealed(text.replace(b"partial 4", b"partial 5")), "newer"),
+    (lambda text: resealed(text.replace(b"partial 5", b"partial 6")), "newer"),
     (lambda text: resealed(text.replace(b"\nset ", b"\nset 192.0.2.1 1 9999\nset ")), "damaged"),
     (lambda text: b"", "empty"),
     (lambda text: json.dumps(stats(TOUR)).encode(), "not a partial"),

@@ -42,7 +42,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autoptr(statistics) results = statistics_new();
     key_store *keys = key_store_new();
     discard_output();
-    collect_statistics(&plan, keys, results);
+    collect_statistics(&plan, keys, true, results);
     /* The reports take longer than reading does, so each input gets one of them. */
     put_report(results, plan.inputs.origins, size % REPORT_COUNT);
     key_store_free(keys);

@@ -167,8 +167,10 @@ static followed *begin_attempt(roster *all, const contact *seen, search_scope sc
         all->result.dropped += !best->detail->open.overflowed;
         best->detail->open.overflowed = true;
     }
-    if (all->plan.note_attempt != NULL && begun != NULL && step_is_for_target(begun) &&
-        best->detail->open.seeks == SOUGHT_BY_URI) {
+    bool is_on_target =
+        begun != NULL && step_is_for_target(begun) && best->detail->open.seeks == SOUGHT_BY_URI;
+    all->result.attempts += is_on_target;
+    if (all->plan.note_attempt != NULL && is_on_target) {
         const target *chosen = target_at(&best->detail->open, begun->attempt.target);
         all->plan.note_attempt(&(attempt_start){when.frame, chosen->frame, chosen->rdata,
                                                 host_at(&best->detail->open, chosen->host)->name,

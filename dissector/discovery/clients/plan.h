@@ -53,6 +53,7 @@ typedef struct {
 typedef struct {
     uint64_t idle;                    /* lookups that were only counted; their verdict is unknown */
     uint64_t dropped;                 /* ended early, for want of room */
+    uint64_t attempts;                /* on the targets of URI lookups */
     uint64_t checks;                  /* for the primary KDC, which are no discoveries */
     uint64_t requests_without_lookup; /* of Kerberos */
     matcher_result pairing;           /* if the plan had no matcher */

@@ -9,7 +9,7 @@
 #define PARTIAL_END "end "
 
 /* Every later release must read every earlier format. */
-enum { PARTIAL_FORMAT = 4 };
+enum { PARTIAL_FORMAT = 5 };
 
 /* Equal statistics give equal bytes, in whatever order they were counted. */
 void partial_put(const statistics *results);
