@@ -9,6 +9,7 @@
 enum { LINKTYPE_RAW = 101, ROUNDS = 6 };
 
 static GPtrArray *scenes;
+static size_t memory_limit; /* 0 for the usual one */
 
 /* What the tracer made of some packets. */
 typedef struct {
@@ -68,8 +69,10 @@ static char *trace(const GArray *packets, size_t count, GString *words)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
     account all = {lines, words};
-    frame_tracer *frames = frame_tracer_new(
-        &(tracer_plan){.take_login = take_login, .context = &all, .tells_all = true});
+    frame_tracer *frames = frame_tracer_new(&(tracer_plan){.take_login = take_login,
+                                                           .context = &all,
+                                                           .memory_limit = memory_limit,
+                                                           .tells_all = true});
     for (size_t at = 0; at < count; at++) {
         const scene_packet *one = scene_packet_at(packets, at);
         frame captured = {{at + 1, one->time}, 0, one->bytes->len, UINT16_MAX, LINKTYPE_RAW};
@@ -167,23 +170,27 @@ static void add_other_host(GArray *packets, const scene_packet *one, GRand *rand
     }
 }
 
+static void add_lookups(GArray *packets, const scene_packet *beside, address client, int count,
+                        GRand *random, GPtrArray *owned)
+{
+    for (; count > 0; count--) {
+        g_autofree char *name = g_strdup_printf("_ftp._tcp.n%u.crowd.", g_rand_int(random));
+        route way = {address_of("203.0.113.53"), client, PORT_DNS, 30000, 0, 0, 0, 0};
+        g_autoptr(GByteArray) message = message_new(1, URIDOA_FLAG_QR, name, URIDOA_TYPE_URI);
+        message_add(message, URIDOA_ANSWER, name, URIDOA_TYPE_URI, 300,
+                    BYTES("\0\1\0\1ftp://elsewhere.crowd:7/"));
+        way.source = address_is_ipv4(&client) ? way.source : address_of("2001:db8:7::53");
+        add_made(packets, beside, udp_new(&way, message->data, message->len), owned);
+    }
+}
+
 /* Lookups of other names from the same address, as a forwarder makes them. They leave the scene's
  * discoveries far behind in the client's list, where only their tags find them. */
 static void add_other_lookups(GArray *packets, const scene_packet *one, GRand *random,
                               GPtrArray *owned)
 {
-    enum { LOOKUPS = 5, FIRST_CLIENT_PORT = 40000 };
     g_array_append_vals(packets, one, 1);
-    bool outbound = one->way.source_port > FIRST_CLIENT_PORT;
-    for (int left = LOOKUPS; left > 0 && outbound; left--) {
-        g_autofree char *name = g_strdup_printf("_ftp._tcp.n%u.crowd.", g_rand_int(random));
-        route way = {one->way.source, address_of("203.0.113.53"), 30000, PORT_DNS, 0, 0, 0, 0};
-        g_autoptr(GByteArray) message = message_new(1, URIDOA_FLAG_QR, name, URIDOA_TYPE_URI);
-        message_add(message, URIDOA_ANSWER, name, URIDOA_TYPE_URI, 300,
-                    BYTES("\0\1\0\1ftp://elsewhere.crowd:7/"));
-        way = route_reversed(way);
-        add_made(packets, one, udp_new(&way, message->data, message->len), owned);
-    }
+    add_lookups(packets, one, one->way.source, one->way.source_port > 40000 ? 5 : 0, random, owned);
 }
 
 /* The client's IPv4 packets again, one hop later, from the address of a host that translates. */
@@ -235,6 +242,39 @@ static void test_disturbed(const void *data)
         }
         expect(one, packets, words);
     }
+}
+
+/* A flood of lookups follows each failure, and fills the tracer's memory several times. Slow, it
+ * passes over the attempts. All at once, it pushes them out too. */
+static void test_a_flood_hides_no_failure(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(SEED);
+    unsigned failures = 0;
+    memory_limit = 400000;
+    for (guint at = 0; at < 2 * scenes->len; at++) {
+        const scene *one = scenes->pdata[at / 2];
+        if (!g_str_has_prefix(one->wanted->str, "failed") ||
+            strchr(one->wanted->str, '\n')[1] != '\0') {
+            continue;
+        }
+        g_autoptr(GArray) packets = g_array_copy(one->packets);
+        g_autoptr(GPtrArray) owned =
+            g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
+        g_autoptr(GString) words = g_string_new(NULL);
+        scene_packet later = *scene_packet_at(packets, packets->len - 1);
+        later.time += 15 * SECOND;
+        for (int left = 40; left > 0; left--, later.time += at % 2 * SECOND) {
+            add_lookups(packets, &later, address_of("203.0.113.7"), 50, random, owned);
+        }
+        g_autofree char *found = trace(packets, packets->len, words);
+        failures++;
+        if (!g_str_has_prefix(found, "failed")) {
+            g_test_fail();
+            g_printerr("%s\n%s%s\n", one->title, found, words->str);
+        }
+    }
+    memory_limit = 0;
+    g_assert_cmpuint(failures, >, 20);
 }
 
 static void test_a_cut_blames_no_healthy_target(void)
@@ -297,6 +337,7 @@ int main(int count, char **arguments)
     g_test_add_data_func("/discovery/other-hosts", &disturbances[2], test_disturbed);
     g_test_add_data_func("/discovery/translated", &disturbances[3], test_disturbed);
     g_test_add_data_func("/discovery/other-lookups", &disturbances[4], test_disturbed);
+    g_test_add_func("/discovery/flood", test_a_flood_hides_no_failure);
     g_test_add_func("/discovery/cuts", test_a_cut_blames_no_healthy_target);
     return g_test_run();
 }

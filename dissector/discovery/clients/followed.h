@@ -13,6 +13,7 @@ enum { CLIENT_ADDRESSES_MOST = 4 };
 
 /* Each has a queue, and its own time of silence after which a discovery moves on. */
 typedef enum {
+    PHASE_SPARED, /* open, and passed over at the memory limit for its attempts */
     PHASE_OPEN,
     PHASE_CLOSING,   /* open, but it expects nothing more */
     PHASE_PROMPTING, /* ended with a reply that asks for another request */
@@ -96,7 +97,7 @@ struct followed {
 
 static inline bool followed_is_open(const followed *one)
 {
-    return one->phase == PHASE_OPEN || one->phase == PHASE_CLOSING;
+    return one->phase == PHASE_SPARED || one->phase == PHASE_OPEN || one->phase == PHASE_CLOSING;
 }
 
 static inline const address *followed_client(const followed *one)

@@ -34,7 +34,8 @@ typedef struct {
     void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
     void (*note_packet)(const packet_note *note, void *context);       /* may be NULL */
     void *context;
-    matcher *pairs; /* which the caller uses too; NULL for one of the tracer's own */
+    matcher *pairs;      /* which the caller uses too; NULL for one of the tracer's own */
+    size_t memory_limit; /* for its discoveries; 0 for LIMIT_DISCOVERY_BYTES */
     bool tells_all; /* else Kerberos requests without a URI lookup are counted, and not reported */
     bool counts_idle; /* lookups that nothing follows may then be counted, and not reported */
 } tracer_plan;

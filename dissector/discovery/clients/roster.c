@@ -6,14 +6,15 @@
 #include "discovery/telling/login.h"
 
 static const uint64_t waits[PHASE_COUNT] = {
-    [PHASE_OPEN] = LIMIT_DISCOVERY_WAIT,      [PHASE_CLOSING] = LIMIT_NEXT_REQUEST_WAIT,
-    [PHASE_PROMPTING] = LIMIT_DISCOVERY_WAIT, [PHASE_LINGERING] = LIMIT_NEXT_REQUEST_WAIT,
-    [PHASE_KEPT] = LIMIT_ANSWER_WAIT,
+    [PHASE_SPARED] = LIMIT_DISCOVERY_WAIT,       [PHASE_OPEN] = LIMIT_DISCOVERY_WAIT,
+    [PHASE_CLOSING] = LIMIT_NEXT_REQUEST_WAIT,   [PHASE_PROMPTING] = LIMIT_DISCOVERY_WAIT,
+    [PHASE_LINGERING] = LIMIT_NEXT_REQUEST_WAIT, [PHASE_KEPT] = LIMIT_ANSWER_WAIT,
 };
 
 void roster_init(roster *all, const tracer_plan *plan)
 {
     *all = (roster){.plan = *plan};
+    all->plan.memory_limit = plan->memory_limit > 0 ? plan->memory_limit : LIMIT_DISCOVERY_BYTES;
     clients_init(&all->index);
     pool_init(&all->discoveries, sizeof(followed));
     byte_store_init(&all->answers);
@@ -232,8 +233,8 @@ static void let_go(roster *all, followed *one, ending cause, uint64_t now)
 }
 
 /* The order in which the queues give way. Discoveries that have ended go first. */
-static const phase first_to_go[PHASE_COUNT] = {PHASE_KEPT, PHASE_LINGERING, PHASE_PROMPTING,
-                                               PHASE_CLOSING, PHASE_OPEN};
+static const phase first_to_go[PHASE_COUNT] = {PHASE_KEPT,    PHASE_LINGERING, PHASE_PROMPTING,
+                                               PHASE_CLOSING, PHASE_SPARED,    PHASE_OPEN};
 
 void roster_advance(roster *all, uint64_t time)
 {
@@ -313,6 +314,7 @@ followed *roster_add(roster *all, const address *client, link_sender sender,
                                 .link_address = sender.address,
                                 .direction = (uint8_t)sender.direction},
                       .serial = all->begun,
+                      .phase = PHASE_OPEN,
                       .standing = (uint8_t)stands};
     all->memory += sizeof *one;
     TAILQ_INSERT_TAIL(&all->queues[PHASE_OPEN], one, age);
@@ -350,18 +352,37 @@ static void count_eviction(roster *all, const followed *one, uint64_t now)
     }
 }
 
+/* The discovery that is the least loss, or NULL. After kept answers, that is the oldest one without
+ * an attempt, unless its client has had no time to make one. */
+static followed *least_informative(roster *all, uint64_t now)
+{
+    followed *oldest = NULL;
+    while ((oldest = TAILQ_FIRST(&all->queues[PHASE_OPEN])) != NULL && oldest->detail != NULL &&
+           discovery_last_step(&oldest->detail->open, STEP_CONNECTION) != NULL) {
+        enqueue(all, oldest, PHASE_SPARED, oldest->since);
+    }
+    if (TAILQ_EMPTY(&all->queues[PHASE_KEPT]) && oldest != NULL &&
+        time_since(oldest->since, now) > LIMIT_NEXT_REQUEST_WAIT) {
+        return oldest;
+    }
+    for (size_t at = 0; at < PHASE_COUNT; at++) {
+        if (!TAILQ_EMPTY(&all->queues[first_to_go[at]])) {
+            return TAILQ_FIRST(&all->queues[first_to_go[at]]);
+        }
+    }
+    return NULL;
+}
+
+static bool is_full(const roster *all)
+{
+    return all->memory + all->answers.memory + clients_memory(&all->index) > all->plan.memory_limit;
+}
+
 static void make_room(roster *all, uint64_t now)
 {
-    for (size_t at = 0;
-         at < PHASE_COUNT &&
-         all->memory + all->answers.memory + clients_memory(&all->index) > LIMIT_DISCOVERY_BYTES;) {
-        followed *oldest = TAILQ_FIRST(&all->queues[first_to_go[at]]);
-        if (oldest == NULL) {
-            at++;
-            continue;
-        }
-        count_eviction(all, oldest, now);
-        let_go(all, oldest, ENDED_BY_LIMIT, now);
+    for (followed *one; is_full(all) && (one = least_informative(all, now)) != NULL;) {
+        count_eviction(all, one, now);
+        let_go(all, one, ENDED_BY_LIMIT, now);
     }
 }
 

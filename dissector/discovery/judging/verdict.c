@@ -9,6 +9,13 @@
 /* A resolver may take this long over an answer; a client that has not asked again is no sign. */
 #define LOOKUP_PATIENCE (5 * SECOND)
 
+/* True if the memory limit has ended it while its client may still have been trying. After a longer
+ * silence it is judged like any other. */
+static bool is_cut_off(const discovery *open, circumstances end)
+{
+    return end.cause == ENDED_BY_LIMIT && time_since(open->last, end.now) < NEXT_TARGET_WAIT;
+}
+
 static bool is_unanswered(const discovery *open, size_t index, circumstances end)
 {
     const step *one = step_at(open, index);
@@ -103,8 +110,7 @@ static void settle_steps(discovery *open, circumstances end)
         }
         if (!step_is_lookup(one)) {
             settle_attempt(open, one, end);
-        } else if (one->outcome == STEP_UNKNOWN && end.cause != ENDED_BY_LIMIT &&
-                   is_unanswered(open, at, end)) {
+        } else if (one->outcome == STEP_UNKNOWN && is_unanswered(open, at, end)) {
             one->outcome =
                 address_is_unspecified(&one->lookup.stranger) ? STEP_SILENT : STEP_WRONG_ANSWER;
         }
@@ -219,8 +225,9 @@ static bool has_failed_targets(const discovery *open, circumstances end)
     }
     /* A Kerberos client tries every target before it gives up. One that is not seen tried may have
      * replied. */
-    bool must_try_all = !stopped && (open->kerberos || end.cause == ENDED_BY_LOOKUP ||
-                                     open->began == BEGAN_WITH_KEPT_ANSWER);
+    bool must_try_all =
+        !stopped && (open->kerberos || end.cause == ENDED_BY_LOOKUP || is_cut_off(open, end) ||
+                     open->began == BEGAN_WITH_KEPT_ANSWER);
     for (size_t at = 0; at < open->targets->len; at++) {
         if (target_is_skipped(open, target_at(open, at))) {
             continue;
@@ -429,9 +436,9 @@ static char *remark_for(const discovery *open, story_verdict verdict, circumstan
 
 static bool has_failed(const discovery *open, circumstances end)
 {
-    bool may_go_on = end.cause == NOT_ENDED &&
+    bool may_go_on = (end.cause == NOT_ENDED || is_cut_off(open, end)) &&
                      (progress_is_waiting(open) || lookups_may_fall_back(open->sought));
-    if (may_go_on || end.cause == ENDED_BY_LIMIT || open->overflowed || open->may_lack_targets ||
+    if (may_go_on || open->overflowed || open->may_lack_targets ||
         (open->has_unlisted && open->seeks != SOUGHT_NOWHERE)) {
         return false;
     }
