@@ -8,6 +8,7 @@ struct matcher {
     exchange_release *release;
     void *context;
     size_t size;
+    uint64_t now; /* the time of the message at hand */
     uint64_t dropped;
     uint64_t shared_until;  /* while an exchange may be filed under its subject */
     expiring_map *unpaired; /* of exchange_state: the latest exchanges that ended with one half */
@@ -69,7 +70,9 @@ static void let_go(const expiring_map_key *key, void *value, bool crowded, void 
     matcher *pairs = context;
     exchange *one = value;
     pairs->dropped += crowded && one->state == EXCHANGE_WAITING;
-    one->is_in_doubt |= crowded || !matcher_would_see_response(pairs, one);
+    /* One that has waited as long as its client does has shown its outcome. */
+    one->is_in_doubt |= (crowded && time_since(one->first_time, pairs->now) < CLIENT_WAIT) ||
+                        !matcher_would_see_response(pairs, one);
     note_pairing(pairs, *key, one);
     if (pairs->release != NULL) {
         pairs->release(one, pairs->context);
@@ -284,6 +287,7 @@ match_result matcher_take(matcher *pairs, const uridoa_message *message, const r
                           uint64_t time, const dns_question *asked, bool has_records)
 {
     expiring_map_key key = key_of(message, way);
+    pairs->now = time;
     if ((way->log_kinds & LOG_HAS_RESPONSES) != 0) {
         pairs->answered_log_kinds |= way->log_kinds;
     }

@@ -31,6 +31,7 @@ struct lookups {
     matcher *pairs;
     expiring_map *among_peers; /* of lookup: those who wait for an mDNS answer, by their question */
     expiring_map *negative; /* of ended_lookup: those that SRV records may yet turn out to serve */
+    uint64_t last_wait;     /* when a peer last began to wait */
     uint64_t negative_count;
     GArray *pauses; /* of uint64_t: the times after which nothing was captured for a while */
 };
@@ -167,7 +168,8 @@ static void let_peers_go(const expiring_map_key *key, void *value, bool crowded,
     (void)key;
     lookups *pending = context;
     pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? ((lookup *)value)->count : 0;
-    ((lookup *)value)->pair.is_in_doubt = crowded;
+    ((lookup *)value)->pair.is_in_doubt =
+        crowded && time_since(((lookup *)value)->pair.first_time, pending->last_wait) < CLIENT_WAIT;
     settle(pending, value);
     g_free(((lookup *)value)->pair.name);
 }
@@ -253,6 +255,7 @@ static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
     expiring_map_key key;
     uridoa_name name;
     const dns_question asked = exchange_question(&one->pair, &name);
+    pending->last_wait = time;
     lookup *all = find_peers(pending, &asked, one->knows_answer, time, &key);
     if (all != NULL) {
         all->count++;

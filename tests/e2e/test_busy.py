@@ -1,6 +1,8 @@
 """A busy server or a NAT: the counts stay true, and no limit makes or hides a failure."""
 from struct import pack
 
+import pytest
+
 from packets import A, ACK, CLIENT, SYN, ipv4, pcap, query, response, rr, tcp, to_client, to_server
 from packets import udp, uri
 from tool import KERBEROS, SAMPLES, document, stats
@@ -65,3 +67,13 @@ def test_a_large_capture_without_connections_names_the_option():
     assert "--no-discovery" in str(stats(capture=pcap(frames))["hints"])
     assert stats(capture=pcap(frames[:2000]))["hints"] == []
     assert stats(capture=pcap(frames + login(1999)))["hints"] == []
+
+
+@pytest.mark.parametrize("rate, failed", [(20000, 270000), (10**6, 262144)])
+def test_an_outage_counts_each_query_that_waited_long_enough(rate, failed):
+    """262,144 queries can wait at once. At the higher rate, the rest go before their 5 seconds."""
+    sent = to_server(query())
+    frames = [(number / rate, sent[:12] + pack("!I", 0x0a000000 + number) + sent[16:])
+              for number in range(270000)]
+    summary = stats("--no-discovery", capture=pcap([*frames, (25, CLOCK)]))["uri"]
+    assert (summary["lookups"], summary["failed"]) == (270000, failed)
