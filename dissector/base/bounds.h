@@ -133,5 +133,7 @@ enum {
 #define LIMIT_RECORD_BYTES (256 * MEBIBYTE)
 #define LIMIT_SET_BYTES (96 * MEBIBYTE)
 #define LIMIT_FACET_BYTES (96 * MEBIBYTE)
+/* The names or addresses that a full table has refused lately: some 40,000. */
+#define LIMIT_CANDIDATE_BYTES (4 * MEBIBYTE)
 
 #endif

@@ -47,6 +47,10 @@ static const char *const fixed_hints[COUNTER_COUNT] = {
     [COUNT_FOLLOWED_IN_VAIN] =
         "The capture has many URI lookups, but no connection to a target. If you need only the "
         "records and the counts of lookups, add --no-discovery, which is faster.",
+    [DROPPED_NAMES] = "The table of names is full. It still has the most frequent names, but their "
+                      "counts are lower bounds. The totals are exact.",
+    [DROPPED_ADDRESSES] = "The table of addresses is full. It still has the most frequent clients "
+                          "and servers, but their counts are lower bounds. The totals are exact.",
     [LOST_LOGGED_MESSAGES] = "The dnstap log has entries without their DNS message. CoreDNS logs "
                              "it only if its dnstap line ends with: full",
 };

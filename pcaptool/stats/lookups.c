@@ -82,7 +82,8 @@ static void count_ended(statistics *results, const ended_lookup *one)
         results->traffic->counts[DROPPED_NAMES] += one->count;
     }
     if (outcome_is_failure(one->result)) {
-        outcome_counts *server = statistics_get_failing_server(results, one->kind, &one->server);
+        outcome_counts *server =
+            statistics_get_failing_server(results, one->kind, &one->server, one->count);
         if (server != NULL) {
             count_outcome(server, one);
         } else {
@@ -213,7 +214,7 @@ static void count_parties(statistics *results, const observation *seen, record_k
 {
     const address *parties[ROLE_COUNT] = {observation_client(seen), observation_server(seen)};
     for (role side = 0; side < ROLE_COUNT; side++) {
-        host_counts *host = statistics_get_host(results, side, parties[side]);
+        host_counts *host = statistics_get_host(results, side, parties[side], 1);
         if (host != NULL) {
             host->lookups[which]++;
         } else {
@@ -234,7 +235,7 @@ static void begin_lookup(lookups *pending, lookup *one, const observation *seen,
     if (seen->asked_at != 0) {
         one->pair.first_time = seen->asked_at;
     }
-    one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash);
+    one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash, 1);
     count_parties(pending->results, seen, asked->kind);
 }
 

@@ -39,10 +39,13 @@ statistics *statistics_new(void)
     catalog_init(&results->known, results->traffic);
     table_init(&results->names, sizeof(outcome_counts), LIMIT_NAME_BYTES);
     table_init(&results->failing_servers, sizeof(outcome_counts), LIMIT_ADDRESS_BYTES);
+    frequent_keys_init(&results->frequent_names);
+    frequent_keys_init(&results->frequent_failing_servers);
     discovery_counts_init(&results->discoveries, results->traffic);
     results->inputs = g_ptr_array_new_with_free_func(g_free);
     for (role side = 0; side < ROLE_COUNT; side++) {
         table_init(&results->hosts[side], sizeof(host_counts), LIMIT_ADDRESS_BYTES);
+        frequent_keys_init(&results->frequent_hosts[side]);
     }
     return results;
 }
@@ -51,9 +54,12 @@ void statistics_free(statistics *results)
 {
     for (role side = 0; side < ROLE_COUNT; side++) {
         table_clear(&results->hosts[side]);
+        frequent_keys_clear(&results->frequent_hosts[side]);
     }
     table_clear(&results->names);
     table_clear(&results->failing_servers);
+    frequent_keys_clear(&results->frequent_names);
+    frequent_keys_clear(&results->frequent_failing_servers);
     discovery_counts_clear(&results->discoveries);
     g_ptr_array_unref(results->inputs);
     catalog_clear(&results->known);
@@ -65,10 +71,10 @@ void statistics_free(statistics *results)
 }
 
 outcome_counts *statistics_get_name(statistics *results, record_kind which, const uridoa_name *name,
-                                    uint64_t hash)
+                                    uint64_t hash, uint64_t count)
 {
     table_key key = {which, (uint32_t)hash, name->wire, name->length, NULL, 0};
-    return table_get(&results->names, &key);
+    return frequent_keys_get(&results->frequent_names, &results->names, &key, count);
 }
 
 record_kind statistics_name_of(const statistics *results, const outcome_counts *entry,
@@ -82,16 +88,18 @@ record_kind statistics_name_of(const statistics *results, const outcome_counts *
 }
 
 outcome_counts *statistics_get_failing_server(statistics *results, record_kind which,
-                                              const address *server)
+                                              const address *server, uint64_t count)
 {
     table_key key = table_key_of(which, server, sizeof *server, NULL, 0);
-    return table_get(&results->failing_servers, &key);
+    return frequent_keys_get(&results->frequent_failing_servers, &results->failing_servers, &key,
+                             count);
 }
 
-host_counts *statistics_get_host(statistics *results, role side, const address *host)
+host_counts *statistics_get_host(statistics *results, role side, const address *host,
+                                 uint64_t count)
 {
     table_key key = table_key_of(0, host, sizeof *host, NULL, 0);
-    return table_get(&results->hosts[side], &key);
+    return frequent_keys_get(&results->frequent_hosts[side], &results->hosts[side], &key, count);
 }
 
 static int compare_names(const void *left, const void *right)

@@ -3,6 +3,7 @@
 #ifndef STATS_STATISTICS_H
 #define STATS_STATISTICS_H
 
+#include "base/frequent_keys.h"
 #include "stats/catalog.h"
 #include "stats/discoveries.h"
 #include "stats/histogram.h"
@@ -88,6 +89,9 @@ typedef struct {
     table names;
     table hosts[ROLE_COUNT];
     table failing_servers;
+    frequent_keys frequent_names; /* these three are for when those tables are full */
+    frequent_keys frequent_hosts[ROLE_COUNT];
+    frequent_keys frequent_failing_servers;
     discovery_counts discoveries;
     unsigned threads;  /* that a report may use */
     GPtrArray *inputs; /* their names, as safe text */
@@ -109,12 +113,14 @@ void statistics_free(statistics *results);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(statistics, statistics_free)
 
-/* Each finds or adds an entry; NULL if its table is full. `hash` is from hash_name(). */
+/* Each finds or adds the entry in which `count` lookups are to be counted. NULL if its table is
+ * full, and the key is not frequent. `hash` is from hash_name(). */
 outcome_counts *statistics_get_name(statistics *results, record_kind which, const uridoa_name *name,
-                                    uint64_t hash);
+                                    uint64_t hash, uint64_t count);
 outcome_counts *statistics_get_failing_server(statistics *results, record_kind which,
-                                              const address *server);
-host_counts *statistics_get_host(statistics *results, role side, const address *host);
+                                              const address *server, uint64_t count);
+host_counts *statistics_get_host(statistics *results, role side, const address *host,
+                                 uint64_t count);
 
 /* The key of an entry in `names`. */
 record_kind statistics_name_of(const statistics *results, const outcome_counts *entry,

@@ -60,6 +60,29 @@ static void test_full_catalog_still_judges(void)
     g_assert_false(traffic_counts_is_complete(results->traffic));
 }
 
+/* The table is full of names that came once. Then a tenth of the lookups are for one new name. */
+static void test_full_table_finds_the_frequent(void)
+{
+    enum { BEFORE = 100000, AFTER = 200000 };
+    g_autoptr(statistics) results = statistics_new();
+    results->names.budget = 1000000;
+    outcome_counts *frequent = NULL;
+    for (uint32_t number = 0; number < BEFORE + AFTER; number++) {
+        bool is_frequent = number >= BEFORE && number % 10 == 0;
+        uridoa_name name = {.length = sizeof number + 2, .wire = {sizeof number}};
+        memcpy(name.wire + 1, &(uint32_t){is_frequent ? UINT32_MAX : number}, sizeof number);
+        outcome_counts *counts =
+            statistics_get_name(results, KIND_URI, &name, hash_name(KIND_URI, &name), 1);
+        if (counts != NULL) {
+            counts->outcomes[OUTCOME_NXDOMAIN]++;
+        }
+        frequent = is_frequent ? counts : frequent;
+    }
+    g_assert_cmpuint(frequent != NULL ? frequent->outcomes[OUTCOME_NXDOMAIN] : 0, >,
+                     AFTER / 10 - 10);
+    g_assert_cmpuint(results->names.used, <, 1001000);
+}
+
 static void test_percentiles(void)
 {
     g_autofree histogram *values = g_new0(histogram, 1);
@@ -79,6 +102,7 @@ int main(int count, char **arguments)
     g_test_add_func("/bounds/table-budget", test_table_budget);
     g_test_add_func("/bounds/expiring_map-room-and-age", test_expiring_map_room_and_age);
     g_test_add_func("/bounds/full-catalog", test_full_catalog_still_judges);
+    g_test_add_func("/bounds/frequent", test_full_table_finds_the_frequent);
     g_test_add_func("/bounds/percentiles", test_percentiles);
     return g_test_run();
 }

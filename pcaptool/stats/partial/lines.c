@@ -98,23 +98,34 @@ static void read_step(reader *in)
     }
 }
 
-/* `entry` is NULL if its table is full, or while the line is only checked. */
-static void read_outcomes(reader *in, outcome_counts *entry, counter dropped)
+/* Returns the number of lookups. */
+static uint64_t read_outcomes(reader *in, outcome_counts *counts)
 {
+    uint64_t total = 0;
+    *counts = (outcome_counts){0};
     while (line_has_more(in)) {
         if (line_accept(in, "rcodes")) {
-            uint32_t rcodes = (uint32_t)line_number(in, UINT32_MAX);
-            if (entry != NULL) {
-                entry->other_rcodes |= rcodes;
-            }
+            counts->other_rcodes |= (uint32_t)line_number(in, UINT32_MAX);
             continue;
         }
         size_t result = line_choice(in, outcome_keys, OUTCOME_COUNT);
         uint64_t count = line_number(in, COUNT_MAX);
-        if (line_counts(in)) {
-            *(entry != NULL ? &entry->outcomes[result] : &in->results->traffic->counts[dropped]) +=
-                count;
+        if (!in->failed) {
+            counts->outcomes[result] += count;
+            total += count;
         }
+    }
+    return total;
+}
+
+/* `entry` is NULL if its table is full. */
+static void add_outcomes(outcome_counts *entry, const outcome_counts *more, uint64_t *dropped)
+{
+    for (outcome result = 0; result < OUTCOME_COUNT; result++) {
+        *(entry != NULL ? &entry->outcomes[result] : dropped) += more->outcomes[result];
+    }
+    if (entry != NULL) {
+        entry->other_rcodes |= more->other_rcodes;
     }
 }
 
@@ -122,21 +133,25 @@ static void read_name_line(reader *in)
 {
     record_kind which = (record_kind)line_choice(in, kind_keys, LOOKUP_KINDS);
     uridoa_name name;
+    outcome_counts more;
     line_name(in, &name);
-    read_outcomes(in,
-                  line_counts(in)
-                      ? statistics_get_name(in->results, which, &name, hash_name(which, &name))
-                      : NULL,
-                  DROPPED_NAMES);
+    uint64_t total = read_outcomes(in, &more);
+    if (line_counts(in)) {
+        add_outcomes(statistics_get_name(in->results, which, &name, hash_name(which, &name), total),
+                     &more, &in->results->traffic->counts[DROPPED_NAMES]);
+    }
 }
 
 static void read_failures(reader *in)
 {
     record_kind which = (record_kind)line_choice(in, kind_keys, LOOKUP_KINDS);
     address server = line_address(in);
-    read_outcomes(
-        in, line_counts(in) ? statistics_get_failing_server(in->results, which, &server) : NULL,
-        DROPPED_ADDRESSES);
+    outcome_counts more;
+    uint64_t total = read_outcomes(in, &more);
+    if (line_counts(in)) {
+        add_outcomes(statistics_get_failing_server(in->results, which, &server, total), &more,
+                     &in->results->traffic->counts[DROPPED_ADDRESSES]);
+    }
 }
 
 static void read_input(reader *in)
@@ -151,13 +166,18 @@ static void read_host(reader *in)
 {
     role side = (role)line_choice(in, role_keys, ROLE_COUNT);
     address host = line_address(in);
-    host_counts *entry = line_counts(in) ? statistics_get_host(in->results, side, &host) : NULL;
+    uint64_t counts[LOOKUP_KINDS];
     for (record_kind which = 0; which < LOOKUP_KINDS; which++) {
-        uint64_t count = line_number(in, COUNT_MAX);
-        if (line_counts(in)) {
-            *(entry != NULL ? &entry->lookups[which]
-                            : &in->results->traffic->counts[DROPPED_ADDRESSES]) += count;
-        }
+        counts[which] = line_number(in, COUNT_MAX);
+    }
+    if (!line_counts(in)) {
+        return;
+    }
+    host_counts *entry =
+        statistics_get_host(in->results, side, &host, counts[KIND_URI] + counts[KIND_DOA]);
+    for (record_kind which = 0; which < LOOKUP_KINDS; which++) {
+        *(entry != NULL ? &entry->lookups[which]
+                        : &in->results->traffic->counts[DROPPED_ADDRESSES]) += counts[which];
     }
 }
 
