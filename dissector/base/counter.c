@@ -87,4 +87,13 @@ const counter_info counter_infos[COUNTER_COUNT] = {
     [DROPPED_DISCOVERIES] = {"dropped", "discoveries", "discoveries not followed to their end"},
     [DROPPED_STORIES] = {"dropped", "stories",
                          "discoveries counted, but left out of their full table"},
+    [DROPPED_TRANSLATIONS] =
+        {"dropped", "translations",
+         "packets whose copy after address translation may count as another client's"},
+
+    [FORGOTTEN_UNPAIRED] =
+        {"forgotten", "unpaired",
+         "queries or responses without their other half, no longer checked for clocks that differ"},
+    [FORGOTTEN_EVIDENCE] = {"forgotten", "evidence",
+                            "hosts that replied, no longer used to choose a remedy"},
 };

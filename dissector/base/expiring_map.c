@@ -28,6 +28,7 @@ struct expiring_map {
     pool entries;
     TAILQ_HEAD(, entry) queues[STANDING_COUNT]; /* the oldest first */
     size_t counts[STANDING_COUNT];
+    uint64_t crowded_out;
 };
 
 static uint64_t hash_of(const expiring_map_key *key)
@@ -75,9 +76,10 @@ void expiring_map_remove(expiring_map *entries, void *value)
 
 static void let_go(expiring_map *entries, entry *item, bool crowded)
 {
+    crowded &= item->standing == ACTIVE;
+    entries->crowded_out += crowded;
     if (entries->plan.release != NULL) {
-        entries->plan.release(&item->key, item + 1, crowded && item->standing == ACTIVE,
-                              entries->plan.context);
+        entries->plan.release(&item->key, item + 1, crowded, entries->plan.context);
     }
     expiring_map_remove(entries, item + 1);
 }
@@ -85,6 +87,11 @@ static void let_go(expiring_map *entries, entry *item, bool crowded)
 static entry *oldest(const expiring_map *entries)
 {
     return TAILQ_FIRST(&entries->queues[entries->counts[RETIRED] > 0 ? RETIRED : ACTIVE]);
+}
+
+uint64_t expiring_map_crowded_out(const expiring_map *entries)
+{
+    return entries->crowded_out;
 }
 
 bool expiring_map_evict(expiring_map *entries)

@@ -4,7 +4,7 @@ void recent_table_init(recent_table *things, size_t value_size, size_t budget)
 {
     table_init(&things->current, value_size, budget / 2);
     table_init(&things->previous, value_size, budget / 2);
-    things->has_forgotten = false;
+    things->forgotten = 0;
 }
 
 void recent_table_clear(recent_table *things)
@@ -24,7 +24,7 @@ void *recent_table_get(recent_table *things, const table_key *key)
     size_t count = table_count(&things->current);
     void *value = table_get(&things->current, key);
     if (value == NULL) {
-        things->has_forgotten |= table_count(&things->previous) > 0;
+        things->forgotten += table_count(&things->previous);
         table_clear(&things->previous);
         things->previous = things->current;
         table_init(&things->current, things->previous.value_size, things->previous.budget);

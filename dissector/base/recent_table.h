@@ -1,4 +1,4 @@
-/* A table that forgets its older half when it is full, and remembers that it did. */
+/* A table that forgets its older half when it is full, and counts what it forgot. */
 #ifndef BASE_RECENT_TABLE_H
 #define BASE_RECENT_TABLE_H
 
@@ -7,7 +7,7 @@
 typedef struct {
     table current;
     table previous;
-    bool has_forgotten;
+    uint64_t forgotten; /* entries; one that was used again meanwhile is still there */
 } recent_table;
 
 void recent_table_init(recent_table *things, size_t value_size, size_t budget);

@@ -100,9 +100,10 @@ matcher *matcher_new(size_t size, exchange_release *release, void *context)
 matcher_result matcher_free(matcher *pairs)
 {
     expiring_map_free(pairs->exchanges);
-    expiring_map_free(pairs->unpaired);
     matcher_result result = {pairs->dropped,
-                             pairs->out_of_step > MAX(pairs->in_step, 1) ? pairs->out_of_step : 0};
+                             pairs->out_of_step > MAX(pairs->in_step, 1) ? pairs->out_of_step : 0,
+                             expiring_map_crowded_out(pairs->unpaired)};
+    expiring_map_free(pairs->unpaired);
     g_free(pairs);
     return result;
 }

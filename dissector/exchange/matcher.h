@@ -96,6 +96,7 @@ matcher *matcher_new(size_t size, exchange_release *release, void *context);
 typedef struct {
     uint64_t dropped;     /* exchanges that it had to forget while they waited, for want of room */
     uint64_t out_of_step; /* responses whose time cannot be right, if that is so of most; else 0 */
+    uint64_t unpaired;    /* halves that it forgot before it could tell that */
 } matcher_result;
 
 matcher_result matcher_free(matcher *pairs);
@@ -105,6 +106,7 @@ static inline void matcher_result_count(matcher_result result, uint64_t *counts)
 {
     counts[DROPPED_QUERIES] += result.dropped;
     counts[COUNT_OUT_OF_STEP] += result.out_of_step;
+    counts[FORGOTTEN_UNPAIRED] += result.unpaired;
 }
 
 /* False if the query is from a log that has shown no response of its kind so far. */

@@ -179,6 +179,8 @@ void discovery_counts_finish(discovery_counts *counts, tracer_result result)
         !counts->for_trace && result.attempts == 0 &&
         discovery_counts_total(counts) >= MANY_DISCOVERIES;
     matcher_result_count(result.pairing, counts->traffic->counts);
+    counts->traffic->counts[DROPPED_TRANSLATIONS] += result.translations;
+    counts->traffic->counts[FORGOTTEN_EVIDENCE] += result.evidence;
     counts->traffic->counts[DROPPED_DISCOVERIES] += result.dropped;
     counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP] += result.requests_without_lookup;
 }

@@ -75,5 +75,11 @@ def test_an_outage_counts_each_query_that_waited_long_enough(rate, failed):
     sent = to_server(query())
     frames = [(number / rate, sent[:12] + pack("!I", 0x0a000000 + number) + sent[16:])
               for number in range(270000)]
-    summary = stats("--no-discovery", capture=pcap([*frames, (25, CLOCK)]))["uri"]
-    assert (summary["lookups"], summary["failed"]) == (270000, failed)
+    summary = stats("--no-discovery", capture=pcap([*frames, (25, CLOCK)]))
+    assert (summary["uri"]["lookups"], summary["uri"]["failed"]) == (270000, failed)
+    assert summary["forgotten"] == {"unpaired": 270000 - 16384}
+
+
+def test_packets_that_are_forgotten_before_their_translated_copy_are_counted():
+    frames = [(0, to_server(query(), 2000 + number)) for number in range(17000)]
+    assert stats(capture=pcap(frames))["dropped"]["translations"] == 17000 - 16384

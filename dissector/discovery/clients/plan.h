@@ -57,7 +57,9 @@ typedef struct {
     uint64_t attempts;                /* on the targets of URI lookups */
     uint64_t checks;                  /* for the primary KDC, which are no discoveries */
     uint64_t requests_without_lookup; /* of Kerberos */
-    matcher_result pairing;           /* if the plan had no matcher */
+    uint64_t translations;  /* packets forgotten before their translated copy could come */
+    uint64_t evidence;      /* entries that it forgot */
+    matcher_result pairing; /* if the plan had no matcher */
 } tracer_result;
 
 #endif

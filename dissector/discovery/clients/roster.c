@@ -296,6 +296,8 @@ void roster_finish(roster *all, uint64_t time)
         }
     }
     all->result.dropped += all->history.last_frame > all->evicted_at ? all->evicted : 0;
+    all->result.translations = expiring_map_crowded_out(all->first_packets);
+    all->result.evidence = all->shown.replies.forgotten + all->shown.servers.forgotten;
     clients_clear(&all->index);
     pool_clear(&all->discoveries);
     byte_store_clear(&all->answers);

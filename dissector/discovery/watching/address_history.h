@@ -58,7 +58,7 @@ bool address_history_has(const address_history *history, const address *host,
 /* True if an answer in the capture may be missing from it. */
 static inline bool address_history_has_gaps(const address_history *history)
 {
-    return history->has_paused || history->given.has_forgotten;
+    return history->has_paused || history->given.forgotten > 0;
 }
 
 #endif
