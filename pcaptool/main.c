@@ -3,6 +3,7 @@
 #include "cli/suggest.h"
 #include "cli/version.h"
 #include "output/output.h"
+#include "system/out_of_memory.h"
 #include "system/platform.h"
 
 #include <locale.h>
@@ -101,6 +102,7 @@ int main(int count, char **arguments)
         return STATUS_USAGE;
     }
     setlocale(LC_CTYPE, ""); /* and no more, so that numbers keep their decimal point */
+    out_of_memory_catch(STATUS_IO);
     platform_prepare_heap();
     output_open();
     status result = dispatch(arguments);

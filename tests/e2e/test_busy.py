@@ -5,7 +5,7 @@ import pytest
 
 from packets import A, ACK, CLIENT, SYN, ipv4, pcap, query, response, rr, tcp, to_client, to_server
 from packets import udp, uri
-from tool import KERBEROS, SAMPLES, document, stats
+from tool import KERBEROS, SAMPLES, URIDOA, call, document, stats, unsanitized
 
 OWNER, HOST, KDC = "_kerberos.example.", "kdc.example.", "192.0.2.88"
 REQUEST, TICKET = (pack("!I", 20) + tag + b"\x12\x30\x10" + bytes(16) for tag in (b"\x6a", b"\x6b"))
@@ -83,3 +83,12 @@ def test_an_outage_counts_each_query_that_waited_long_enough(rate, failed):
 def test_packets_that_are_forgotten_before_their_translated_copy_are_counted():
     frames = [(0, to_server(query(), 2000 + number)) for number in range(17000)]
     assert stats(capture=pcap(frames))["dropped"]["translations"] == 17000 - 16384
+
+
+@unsanitized
+@pytest.mark.parametrize("megabytes", [80, 97, 120])
+def test_running_out_of_memory_is_said(megabytes):
+    sent = to_client(response(uri("ftp://00000000.example/", "00000000."), owner="00000000."))
+    capture = pcap((0, sent.replace(b"00000000", b"%08d" % number)) for number in range(200000))
+    done = call("prlimit", f"--as={megabytes << 20}", URIDOA, "-", input=capture, status=3)
+    assert "not enough memory" in done.stderr
