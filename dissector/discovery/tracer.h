@@ -3,7 +3,7 @@
 #ifndef DISCOVERY_TRACER_H
 #define DISCOVERY_TRACER_H
 
-#include "discovery/clients/plan.h"
+#include "discovery/table/plan.h"
 #include "discovery/watching/address_history.h"
 #include "discovery/watching/watch_list.h"
 

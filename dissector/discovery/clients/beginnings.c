@@ -1,7 +1,7 @@
 #include "discovery/clients/beginnings.h"
 
-#include "discovery/clients/search.h"
 #include "discovery/following/progress.h"
+#include "discovery/table/search.h"
 #include "discovery/watching/kerberos.h"
 
 /* Two programs on one host may be at it together. Then `earlier` goes on beside `next`, and each

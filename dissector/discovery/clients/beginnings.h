@@ -2,7 +2,7 @@
 #ifndef DISCOVERY_CLIENTS_BEGINNINGS_H
 #define DISCOVERY_CLIENTS_BEGINNINGS_H
 
-#include "discovery/clients/roster.h"
+#include "discovery/table/roster.h"
 
 /* Begins a discovery in place of `earlier`, which is the same client's or NULL. */
 followed *beginning_with_lookup(roster *all, followed *earlier, const address *client,

@@ -1,9 +1,9 @@
 #include "discovery/clients/contacts.h"
 
 #include "discovery/clients/beginnings.h"
-#include "discovery/clients/search.h"
 #include "discovery/following/attempts.h"
 #include "discovery/following/progress.h"
+#include "discovery/table/search.h"
 #include "discovery/watching/kerberos.h"
 
 /* How good a discovery's claim to a new attempt is. They are compared, and the later wins. */

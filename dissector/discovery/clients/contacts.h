@@ -2,7 +2,7 @@
 #ifndef DISCOVERY_CLIENTS_CONTACTS_H
 #define DISCOVERY_CLIENTS_CONTACTS_H
 
-#include "discovery/clients/roster.h"
+#include "discovery/table/roster.h"
 
 void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp when);
 

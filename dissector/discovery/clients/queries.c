@@ -2,8 +2,8 @@
 
 #include "base/hash.h"
 #include "discovery/clients/beginnings.h"
-#include "discovery/clients/search.h"
 #include "discovery/following/progress.h"
+#include "discovery/table/search.h"
 
 /* The message at hand, and the exchange that it is of. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef DISCOVERY_CLIENTS_QUERIES_H
 #define DISCOVERY_CLIENTS_QUERIES_H
 
-#include "discovery/clients/roster.h"
+#include "discovery/table/roster.h"
 
 void queries_take(roster *all, const traced_message *taken);
 

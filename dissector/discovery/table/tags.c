@@ -1,4 +1,4 @@
-#include "discovery/clients/tags.h"
+#include "discovery/table/tags.h"
 
 #include "base/hash.h"
 #include "discovery/following/attempts.h"

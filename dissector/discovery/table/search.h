@@ -6,8 +6,8 @@
 #ifndef DISCOVERY_CLIENTS_SEARCH_H
 #define DISCOVERY_CLIENTS_SEARCH_H
 
-#include "discovery/clients/roster.h"
-#include "discovery/clients/tags.h"
+#include "discovery/table/roster.h"
+#include "discovery/table/tags.h"
 
 /* A name has 127 labels at most, and its question a tag for each. */
 enum { SEARCH_LISTS_MOST = 128 };

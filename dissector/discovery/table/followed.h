@@ -5,8 +5,8 @@
 #define DISCOVERY_CLIENTS_FOLLOWED_H
 
 #include "base/shared_bytes.h"
-#include "discovery/clients/tag_index.h"
 #include "discovery/following/lookups.h"
+#include "discovery/table/tag_index.h"
 #include <sys/queue.h>
 
 enum { CLIENT_ADDRESSES_MOST = 4 };

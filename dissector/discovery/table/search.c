@@ -1,4 +1,4 @@
-#include "discovery/clients/search.h"
+#include "discovery/table/search.h"
 
 /* Filing a discovery costs as much as offering a few, and is undone by its next packet. */
 enum { UNFILED_MOST = SMALL_IF_FUZZING(4, 1) };

@@ -2,9 +2,9 @@
 #ifndef DISCOVERY_CLIENTS_ROSTER_H
 #define DISCOVERY_CLIENTS_ROSTER_H
 
-#include "discovery/clients/clients.h"
-#include "discovery/clients/plan.h"
 #include "discovery/judging/verdict.h"
+#include "discovery/table/clients.h"
+#include "discovery/table/plan.h"
 #include "discovery/watching/address_history.h"
 #include "discovery/watching/translation.h"
 

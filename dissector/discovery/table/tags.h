@@ -5,7 +5,7 @@
 #define DISCOVERY_CLIENTS_TAGS_H
 
 #include "base/bounds.h"
-#include "discovery/clients/followed.h"
+#include "discovery/table/followed.h"
 #include "discovery/watching/address_history.h"
 
 /* As many as the largest discovery has. */

@@ -1,4 +1,4 @@
-#include "discovery/clients/followed.h"
+#include "discovery/table/followed.h"
 
 #include "discovery/telling/login.h"
 

@@ -1,4 +1,4 @@
-#include "discovery/clients/roster.h"
+#include "discovery/table/roster.h"
 
 #include "base/hash.h"
 #include "discovery/following/progress.h"

@@ -1,4 +1,4 @@
-#include "discovery/clients/tag_index.h"
+#include "discovery/table/tag_index.h"
 
 #include "base/hash.h"
 

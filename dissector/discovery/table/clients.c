@@ -1,4 +1,4 @@
-#include "discovery/clients/clients.h"
+#include "discovery/table/clients.h"
 
 #include "base/hash.h"
 #include "discovery/following/progress.h"

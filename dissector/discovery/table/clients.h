@@ -4,7 +4,7 @@
 #define DISCOVERY_CLIENTS_CLIENTS_H
 
 #include "base/pool.h"
-#include "discovery/clients/followed.h"
+#include "discovery/table/followed.h"
 #include "discovery/watching/watch_list.h"
 
 typedef struct {
