@@ -78,7 +78,7 @@ static void let_go(const expiring_map_key *key, void *value, bool crowded, void 
         pairs->release(one, pairs->context);
     }
     g_clear_pointer(&one->other_servers, g_array_unref);
-    g_free(one->name);
+    g_free(one->long_name);
 }
 
 matcher *matcher_new(size_t size, exchange_release *release, void *context)
@@ -122,10 +122,13 @@ void matcher_fetch(const matcher *pairs, const uridoa_message *message, const ro
     expiring_map_fetch(pairs->exchanges, &key);
 }
 
-static void set_question(exchange *one, const dns_question *asked)
+void exchange_set_question(exchange *one, const dns_question *asked)
 {
     one->type = asked->type;
-    one->name = g_memdup2(asked->name->wire, asked->name->length);
+    one->long_name = asked->name->length > sizeof one->short_name
+                         ? g_memdup2(asked->name->wire, asked->name->length)
+                         : NULL;
+    memcpy(one->short_name, asked->name->wire, sizeof one->short_name);
     one->name_size = asked->name->length;
     one->name_hash = asked->hash;
 }
@@ -148,7 +151,7 @@ static exchange *find_or_add(matcher *pairs, expiring_map_key *key, const dns_qu
         one = expiring_map_add(pairs->exchanges, key, time);
     }
     if (one->state == EXCHANGE_NEW) {
-        set_question(one, asked);
+        exchange_set_question(one, asked);
     }
     return one;
 }
@@ -225,7 +228,7 @@ static match_result take_query(matcher *pairs, expiring_map_key *key, const rout
         let_go(key, one, false, pairs);
         memset(one, 0, pairs->size);
         expiring_map_renew(pairs->exchanges, one, time);
-        set_question(one, asked);
+        exchange_set_question(one, asked);
         one->is_in_doubt = may_have_crossed;
     }
     transition move = on_query[one->state];

@@ -50,20 +50,30 @@ typedef struct {
         void *owner;
     } traced;
     uint64_t name_hash;
-    uint8_t *name; /* in wire form */
+    uint8_t *long_name; /* NULL if the name fits below, as nearly all do; see exchange_name() */
+    uint8_t short_name[40];
 } exchange;
+
+/* The question's name, in wire form. */
+static inline const uint8_t *exchange_name(const exchange *one)
+{
+    return one->long_name != NULL ? one->long_name : one->short_name;
+}
+
+/* A name that does not fit is copied to `long_name`, which the caller must free in the end. */
+void exchange_set_question(exchange *one, const dns_question *asked);
 
 static inline bool exchange_is_about(const exchange *one, const dns_question *asked)
 {
     return one->type == asked->type && one->name_size == asked->name->length &&
-           memcmp(one->name, asked->name->wire, one->name_size) == 0;
+           memcmp(exchange_name(one), asked->name->wire, one->name_size) == 0;
 }
 
 /* The question's name is copied to `room`. */
 static inline dns_question exchange_question(const exchange *one, uridoa_name *room)
 {
     room->length = one->name_size;
-    memcpy(room->wire, one->name, one->name_size);
+    memcpy(room->wire, exchange_name(one), one->name_size);
     return (dns_question){room, one->name_hash, one->type};
 }
 

@@ -108,7 +108,19 @@ static int compare_addresses(const void *left_item, const void *right_item)
 /* A record that stands twice in a message is still one member of its set. Returns the count. */
 static size_t sort_distinct(catalog_record **members, size_t count)
 {
-    qsort(members, count, sizeof(void *), compare_addresses);
+    /* Nearly every set is small, and calling qsort() would cost more than sorting it. */
+    enum { SMALL_SET = 8 };
+    if (count > SMALL_SET) {
+        qsort(members, count, sizeof(void *), compare_addresses);
+    }
+    for (size_t at = 1; at < count; at++) {
+        catalog_record *moved = members[at];
+        size_t place = at;
+        for (; place > 0 && compare_addresses(&members[place - 1], &moved) > 0; place--) {
+            members[place] = members[place - 1];
+        }
+        members[place] = moved;
+    }
     size_t kept = 1;
     for (size_t at = 1; at < count; at++) {
         members[kept] = members[at];

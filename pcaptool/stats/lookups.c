@@ -172,7 +172,7 @@ static void let_peers_go(const expiring_map_key *key, void *value, bool crowded,
     ((lookup *)value)->pair.is_in_doubt =
         crowded && time_since(((lookup *)value)->pair.first_time, pending->last_wait) < CLIENT_WAIT;
     settle(pending, value);
-    g_free(((lookup *)value)->pair.name);
+    g_free(((lookup *)value)->pair.long_name);
 }
 
 lookups *lookups_new(statistics *results)
@@ -263,7 +263,7 @@ static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
     } else {
         all = expiring_map_add(pending->among_peers, &key, time);
         *all = *one;
-        all->pair.name = g_memdup2(name.wire, name.length);
+        exchange_set_question(&all->pair, &asked);
     }
     one->count = 0;
 }
@@ -326,7 +326,7 @@ static void answer_peers(lookups *pending, const observation *seen, uint16_t typ
             all->pair.result = result;
             all->pair.server = seen->route.source;
             settle(pending, all);
-            g_free(all->pair.name);
+            g_free(all->pair.long_name);
             expiring_map_remove(pending->among_peers, all);
         }
     }
