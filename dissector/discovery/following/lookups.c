@@ -434,7 +434,10 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
         return outcomes[kind];
     }
     uint16_t before = lookup->lookup.records;
-    uridoa_name last_name = follow_aliases(message, lookup->lookup.name);
+    uridoa_name last_name = {0};
+    if (lookup->kind == STEP_ADDRESS || kind == RESPONSE_ALIAS) {
+        last_name = follow_aliases(message, lookup->lookup.name);
+    }
     take_records(open, lookup, seen, type, &last_name);
     if (message->status != URIDOA_WHOLE && !uridoa_section_has_whole_sets(message, URIDOA_ANSWER)) {
         open->overflowed = true; /* there may be more targets than are known */

@@ -145,15 +145,16 @@ static protocol protocol_of(const discovery *open)
 static void take_defaults(target *added, const uridoa_record *record)
 {
     const uridoa_target *parts = &record->uri.target;
-    g_autofree char *scheme = g_ascii_strdown((const char *)record->bytes + parts->scheme.offset,
-                                              (gssize)parts->scheme.length);
     added->transports = OVER_TCP | OVER_UDP;
     if (parts->kind == URIDOA_TARGET_KRB5SRV) {
         added->transports = g_ascii_tolower((char)record->bytes[parts->transport.offset]) == 'u'
                                 ? OVER_UDP
                                 : OVER_TCP;
         added->port = parts->proxied ? KKDCP_PORT : record->uri.service.kerberos_port;
+        return;
     }
+    g_autofree char *scheme = g_ascii_strdown((const char *)record->bytes + parts->scheme.offset,
+                                              (gssize)parts->scheme.length);
     for (size_t row = 0; row < G_N_ELEMENTS(defaults); row++) {
         if (strcmp(defaults[row].scheme, scheme) == 0) {
             added->port = defaults[row].port;

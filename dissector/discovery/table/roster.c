@@ -151,11 +151,12 @@ void roster_conclude(roster *all, followed *one, ending cause, uint64_t now)
     }
     request->first_frame = one->first.began.frame;
     request->overlaps = one->detail->overlaps;
-    const recent_reply *change =
-        evidence_find_reply(&all->shown, &open->client, ANY_PASSWORD_SERVER, open->start);
-    if (one->detail->login->len > 0 &&
-        !login_goes_on_with(one->detail->login, request, change != NULL ? change->time : 0)) {
-        take_login(all, one);
+    if (one->detail->login->len > 0) {
+        const recent_reply *change =
+            evidence_find_reply(&all->shown, &open->client, ANY_PASSWORD_SERVER, open->start);
+        if (!login_goes_on_with(one->detail->login, request, change != NULL ? change->time : 0)) {
+            take_login(all, one);
+        }
     }
     g_ptr_array_add(one->detail->login, g_steal_pointer(&request));
 }
