@@ -4,9 +4,12 @@
 #include <glib.h>
 #include <jansson.h>
 #include <signal.h>
+#include <stdatomic.h>
+#include <stdbool.h>
 #include <unistd.h>
 
 static volatile sig_atomic_t exit_status;
+static atomic_bool is_said;
 
 /* Returns unless an allocation has just failed. */
 static void exit_if_out_of_memory(void)
@@ -15,6 +18,9 @@ static void exit_if_out_of_memory(void)
         "uridoa: There is not enough memory to go on. Allow the command more memory, or run it on "
         "fewer files at a time. With stats and audit, --no-discovery needs less.\n";
     if (errno == ENOMEM) {
+        while (atomic_exchange(&is_said, true)) {
+            pause(); /* another thread is about to exit */
+        }
         ssize_t written = write(STDERR_FILENO, message, sizeof message - 1);
         (void)written;
         _exit(exit_status);
