@@ -2,6 +2,7 @@
 
 #include "context.h"
 #include "cursor.h"
+#include "members.h"
 #include "uridoa/registry.h"
 #include "uridoa/signature.h"
 #include "uridoa/transfer.h"
@@ -226,8 +227,8 @@ static void rank_set(const uridoa_message *message, const uridoa_member *members
     }
 }
 
-void uridoa_message_members(const uridoa_message *message, const uridoa_thresholds *thresholds,
-                            uridoa_member *members)
+void message_group_members(const uridoa_message *message, const uridoa_thresholds *thresholds,
+                           uridoa_member *members)
 {
     uridoa_member *few_members[FEW];
     uridoa_choice *few_choices[FEW];
@@ -275,6 +276,55 @@ void uridoa_message_members(const uridoa_message *message, const uridoa_threshol
         g_free(sorted);
         g_free(choices);
     }
+}
+
+static uridoa_member *next_in_set(uridoa_member *members, const uridoa_member *member)
+{
+    return member->next != 0 ? &members[member->next] : NULL;
+}
+
+static void rank_usable(const uridoa_message *message, uridoa_member *members, uridoa_member *first)
+{
+    size_t size = 0;
+    bool has_skipped = false;
+    for (uridoa_member *member = first; member != NULL; member = next_in_set(members, member)) {
+        if (member->choice.rank > 0) {
+            uridoa_record record;
+            uridoa_record_decode(&record, message->bytes, &member->rr, &member->owner);
+            if (!uridoa_record_is_usable(&record)) {
+                member->choice =
+                    (uridoa_choice){member->choice.priority, member->choice.weight, 0, 0, 0};
+                has_skipped = true;
+            }
+        }
+        size++;
+    }
+    if (!has_skipped) {
+        return;
+    }
+    g_autofree uridoa_choice **usable = g_new(uridoa_choice *, size);
+    size_t count = 0;
+    for (uridoa_member *member = first; member != NULL; member = next_in_set(members, member)) {
+        usable[count] = &member->choice;
+        count += member->choice.rank > 0;
+    }
+    uridoa_select(usable, count);
+}
+
+void members_rank_usable(const uridoa_message *message, uridoa_member *members, size_t count)
+{
+    for (size_t at = 0; at < count; at++) {
+        if (members[at].set == at) {
+            rank_usable(message, members, &members[at]);
+        }
+    }
+}
+
+void uridoa_message_members(const uridoa_message *message, const uridoa_thresholds *thresholds,
+                            uridoa_member *members)
+{
+    message_group_members(message, thresholds, members);
+    members_rank_usable(message, members, message->our_records);
 }
 
 void uridoa_member_decode(uridoa_record *record, const uridoa_message *message,

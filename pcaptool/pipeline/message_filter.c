@@ -1,6 +1,7 @@
 #include "pipeline/message_filter.h"
 
 #include "base/bounds.h"
+#include "members.h"
 
 #include <glib.h>
 
@@ -143,7 +144,7 @@ static void add_members(message_filter *filter, observation *seen)
     uridoa_member *members = scratch_take(&filter->memory, message->our_records * sizeof *members);
     seen->members = members;
     seen->member_count = message->our_records;
-    uridoa_message_members(message, &filter->wanted->thresholds, members);
+    message_group_members(message, &filter->wanted->thresholds, members);
     uridoa_members_check_dates(message, members, seen->stamp.time / SECOND);
     /* Pasted RDATA has no owner to find fault with, and travels under the root. */
     if (members->owner.length == 1 && seen->route.source_kind == SOURCE_TEXT) {

@@ -1,11 +1,13 @@
 #include "report/rendered.h"
 
 #include "base/bounds.h"
+#include "members.h"
 #include "output/output.h"
 
 typedef struct {
     const char *bytes;
     size_t size;
+    bool is_usable; /* false until the record has been decoded */
 } text;
 
 void rendered_init(rendered *cache, bool with_choice)
@@ -52,8 +54,10 @@ static table_key key_of(const rendered *cache, const observation *seen, size_t i
                        member->rr.rdata.length};
 }
 
-void rendered_find(rendered *cache, const observation *seen)
+/* Returns false if a record that has a rank may be one that clients skip. */
+static bool find_texts(rendered *cache, const observation *seen)
 {
+    bool are_usable = true;
     if (cache->at_hand->len < seen->member_count) {
         g_ptr_array_set_size(cache->at_hand, seen->member_count);
     }
@@ -67,6 +71,16 @@ void rendered_find(rendered *cache, const observation *seen)
             fetch_bytes(kept->bytes, kept->size);
         }
         cache->at_hand->pdata[at] = kept;
+        are_usable &= seen->members[at].choice.rank == 0 || (kept != NULL && kept->is_usable);
+    }
+    return are_usable;
+}
+
+void rendered_find(rendered *cache, const observation *seen)
+{
+    if (!find_texts(cache, seen) && cache->with_choice) {
+        members_rank_usable(&seen->message, seen->members, seen->member_count);
+        find_texts(cache, seen);
     }
 }
 
@@ -86,7 +100,7 @@ void rendered_put(rendered *cache, const observation *seen, const uridoa_member 
     const char *bytes = output_end_copy(&size);
     char *room = kept != NULL && bytes != NULL ? table_take(&cache->texts, size) : NULL;
     if (room != NULL) {
-        *kept = (text){memcpy(room, bytes, size), size};
+        *kept = (text){memcpy(room, bytes, size), size, uridoa_record_is_usable(&record)};
     }
 }
 

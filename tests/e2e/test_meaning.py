@@ -125,3 +125,15 @@ def test_no_findings_never_stands_alone_when_something_went_unread():
     assert run("audit", capture=pcap([sound])).stdout.startswith("No findings")
     assert "No all-clear" in run("audit", capture=pcap([sound, sound])[:-3], status=3).stdout
     assert "No all-clear" in run("audit", capture=pcap([sound, tls])).stdout
+
+
+def test_a_target_that_clients_skip_has_no_rank():
+    """MIT's client knows no transport "tls", so the two at priority 20 share the first place."""
+    owner = "_kerberos.example."
+    reply = response(uri("krb5srv:m:tls:a.example.", owner, 10, 1),
+                     uri("krb5srv:m:tcp:b.example.", owner, 20, 1),
+                     uri("krb5srv:m:tls:c.example.", owner, 20, 4),
+                     uri("krb5srv:m:tcp:d.example.", owner, 20, 3), owner=owner)
+    found = records(capture=pcap([to_client(reply)] * 2))
+    assert [(record.get("rank"), record.get("probability")) for record in found] == [
+        (None, None), (1, 0.25), (None, None), (1, 0.75)] * 2
