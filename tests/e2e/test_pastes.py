@@ -1,4 +1,5 @@
 """What tools and specifications print, pasted as it stands; and refusals that name their cause."""
+import base64
 import json
 
 import pytest
@@ -59,3 +60,17 @@ def test_a_trace_without_records_says_so():
 def test_a_banner_before_a_capture_is_blamed_on_the_terminal():
     banner = b"tcpdump: listening on eth0, link-type EN10MB (Ethernet)\r\n"
     assert "terminal" in run("stats", capture=banner + pcap([]), status=3).stderr
+
+
+@pytest.mark.parametrize("head", ['d.example. 9 IN DOA 32473 100001 1 "a/b;c=d" ', '0 2 1 "" '])
+@pytest.mark.parametrize("size", [57, 60, 114, 171, 200])
+@pytest.mark.parametrize("after", ["", "\n\nThanks", f"\n{OWNER} 9 IN URI {RDATA}"])
+def test_wrapped_base64_is_read_whole(head, size, after):
+    data = bytes(range(size))
+    text = head + base64.encodebytes(data).decode().strip() + after
+    assert records(capture=text.encode())[0]["rdata"].endswith(base64.b64encode(data).decode())
+
+
+def test_a_word_after_a_short_record_is_no_base64():
+    found = records(capture=b'd.example. 9 IN DOA 0 2 1 "" YWJj\ndone\n')
+    assert [record["rdata"] for record in found] == ['0 2 1 "" YWJj']

@@ -108,3 +108,38 @@ void lines_join_indented(line_source *lines, size_t spaces)
         lines->passed++;
     }
 }
+
+static const char base64_digits[] =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+/* A short word such as "Thanks" is base64 only after a line that is as long as wrapped ones are. */
+static bool goes_on_with(const GString *line, const char *word, size_t length)
+{
+    enum { WORD_MOST = 20, WRAPPED_LEAST = 60 };
+    size_t before = 0;
+    while (before < line->len && strchr(base64_digits, line->str[line->len - 1 - before]) != NULL) {
+        before++;
+    }
+    bool is_word =
+        length <= WORD_MOST && 1 + strspn(word + 1, "abcdefghijklmnopqrstuvwxyz") == length;
+    return before > 0 && length > 0 && (!is_word || before >= WRAPPED_LEAST);
+}
+
+bool lines_join_base64(line_source *lines)
+{
+    size_t joined = 0;
+    for (; lines->line->len < LIMIT_LINE_BYTES; joined++) {
+        const char *word = lines->buffer->str + lines->next;
+        word += strspn(word, " \t");
+        size_t length = strspn(word, base64_digits);
+        length += strspn(word + length, "=");
+        const char *end = word + length + strspn(word + length, " \t");
+        if ((*end != '\n' && *end != '\0') || !goes_on_with(lines->line, word, length)) {
+            break;
+        }
+        g_string_append_len(g_string_append_c(lines->line, ' '), word, (gssize)length);
+        lines->next = (size_t)(end - lines->buffer->str) + (*end == '\n');
+        lines->passed++;
+    }
+    return joined > 0;
+}

@@ -34,6 +34,10 @@ void lines_end_after(line_source *lines, size_t length);
 /* Adds to the line at hand those after it that begin with at least this many spaces. */
 void lines_join_indented(line_source *lines, size_t spaces);
 
+/* Adds to the line at hand those after it that go on with its base64, as the base64 command and
+ * mail programs wrap it. False if there is none. */
+bool lines_join_base64(line_source *lines);
+
 /* Pages and word processors put in spaces that only look like spaces, and old editors end a file
  * with Ctrl-Z. Within quotes they are data. Each becomes one blank.
  * Returns whether there was such a space outside a comment. */

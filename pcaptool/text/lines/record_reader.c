@@ -372,6 +372,12 @@ static bool read_line(record_reader *reader, GString *line, bool own, text_recor
     } else if (kind == LINE_EMPTY && *line->str == ';') {
         note_tool_output(reader, line->str);
     }
+    /* In a zone, servers refuse such lines, and so they are faults there. */
+    if (own && rules.may_guess && (kind == LINE_RECORD || kind == LINE_BROKEN) &&
+        reader->zone.type == URIDOA_TYPE_DOA &&
+        lines_join_base64(reader->files[reader->depth].lines)) {
+        return read_line(reader, line, own, record);
+    }
     if (kind == LINE_FOREIGN && own) {
         reader->summary.first_passed_over +=
             reader->summary.passed_over++ == 0 ? reader->files[0].lines->number : 0;
