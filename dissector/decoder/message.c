@@ -153,7 +153,11 @@ __attribute__((flatten)) uridoa_status uridoa_message_open(uridoa_message *messa
                                                            const uint8_t *bytes, size_t captured,
                                                            size_t length, bool mdns)
 {
-    size_t size = MIN(MIN(captured, length), URIDOA_MESSAGE_MAX);
+    /* A zone file can hold a record whose RDATA alone fills a message. To report that, the walk
+     * takes one header and one record's head more than the protocol allows. */
+    enum { RECORD_HEAD_MOST = URIDOA_NAME_MAX + 10 };
+    size_t size =
+        MIN(MIN(captured, length), URIDOA_MESSAGE_MAX + URIDOA_HEADER_SIZE + RECORD_HEAD_MOST);
     cursor in = cursor_over(bytes, size);
     *message = (uridoa_message){.bytes = bytes, .mdns = mdns};
     if (walk(message, &in)) {

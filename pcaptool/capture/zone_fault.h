@@ -14,6 +14,7 @@ typedef enum {
     ZONE_NO_TTL,
     ZONE_UNSIGNED,
     ZONE_TARGET_MISSING,
+    ZONE_TOO_LARGE,
     ZONE_FAULT_COUNT,
 } zone_fault;
 

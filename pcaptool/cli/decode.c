@@ -3,6 +3,7 @@
 
 #include "base/bounds.h"
 #include "base/words.h"
+#include "capture/zone_fault.h"
 #include "cli/command.h"
 #include "output/output.h"
 #include "system/complain.h"
@@ -24,6 +25,9 @@ static void put_item(const text_item *item, const uridoa_thresholds *thresholds,
     uridoa_record_decode(&record, item->bytes, &item->rr,
                          item->owner.length > 0 ? &item->owner : NULL);
     uridoa_record_confirm(&record, uridoa_rr_confirms(&record.rr, thresholds));
+    if ((item->faults >> ZONE_TOO_LARGE & 1) != 0) {
+        uridoa_record_add_finding(&record, URIDOA_ZONE_RECORD_REFUSED);
+    }
     if (item->guessed) {
         complain("no type was given; these bytes make sense as %s", say_type(record.rr.type).text);
     }

@@ -50,6 +50,8 @@ static const struct {
             "its target has no quotes, which Knot and NSD accept and BIND refuses"),
     OF_ZONE(ZONE_NO_TTL, URIDOA_ZONE_RECORD_UNPORTABLE,
             "neither it nor a line before it gives a TTL, which BIND refuses"),
+    OF_ZONE(ZONE_TOO_LARGE, URIDOA_ZONE_RECORD_REFUSED,
+            "it is too large for any DNS message, alone or with the rest of its set"),
     OF_ZONE(ZONE_UNSIGNED, URIDOA_DNSSEC_UNSIGNED, NULL),
     OF_ZONE(ZONE_TARGET_MISSING, URIDOA_ZONE_TARGET_MISSING, NULL),
 };
@@ -58,10 +60,11 @@ static const struct {
     (BIT(URIDOA_URI_WEB_WEIGHT) | BIT(URIDOA_URI_REDIRECT_UNSIGNED) | BIT(URIDOA_DOA_LARGE_TTL))
 
 const char *const circumstance_keys[CIRCUMSTANCE_COUNT] = {
-    "alone",        "unsigned",     "large",       "changed",       "deleted",       "aliased",
-    "redirects",    "expired",      "early",       "bad-signature", "key-missing",   "chain-broken",
-    "outside-zone", "beside-cname", "other-class", "hidden",        "indentation",   "odd-blank",
-    "stray-quotes", "bare-target",  "no-ttl",      "not-signed",    "target-missing"};
+    "alone",       "unsigned",     "large",          "changed",      "deleted",
+    "aliased",     "redirects",    "expired",        "early",        "bad-signature",
+    "key-missing", "chain-broken", "outside-zone",   "beside-cname", "other-class",
+    "hidden",      "indentation",  "odd-blank",      "stray-quotes", "bare-target",
+    "no-ttl",      "not-signed",   "target-missing", "too-large"};
 
 const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
                                 uridoa_name *owner)

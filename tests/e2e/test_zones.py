@@ -1,4 +1,5 @@
 """Zone files, against named-compilezone."""
+import base64
 import gzip
 import json
 import os
@@ -210,3 +211,15 @@ def test_no_check_of_a_zone_is_skipped_in_silence():
 
 def test_uri_is_also_a_kind_of_certificate():
     assert document("audit", capture=(APEX + "key CERT URI 0 0 AAAA\n").encode())["caveat"] is None
+
+
+@pytest.mark.parametrize("sizes, refused", [
+    ([65000], False), ([65520], True), ([33000] * 2, False), ([33000, 33003], True)])
+def test_a_set_that_no_message_can_hold_is_refused_as_bind_does(tmp_path, sizes, refused):
+    """Two of the same size are one record, written twice."""
+    path = tmp_path / "zone"
+    objects = (base64.b64encode(bytes(size)).decode() for size in sizes)
+    path.write_text(HEAD + "".join(f'd 0 DOA 32473 100001 1 "" {data}\n' for data in objects))
+    loaded = subprocess.run(["named-checkzone", "-q", "example.", path]).returncode == 0
+    assert codes("--origin", "example.", path) == (set() if loaded else {"zone-record-refused"})
+    assert loaded != refused

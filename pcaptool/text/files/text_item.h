@@ -33,6 +33,17 @@ typedef struct {
     bool is_key_file; /* so that it may be BIND's configuration */
 } text_options;
 
+/* The size of a response with only its question, and what a record adds to that. */
+static inline size_t response_base_size(size_t owner_size)
+{
+    return URIDOA_HEADER_SIZE + owner_size + 4;
+}
+
+static inline size_t response_record_size(size_t rdata_size)
+{
+    return 12 + rdata_size; /* its owner is a pointer to the question */
+}
+
 /* The first type as which the RDATA is plausible, or 0. */
 uint16_t text_guess_type(const uint8_t *rdata, size_t length);
 

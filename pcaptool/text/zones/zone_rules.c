@@ -24,6 +24,7 @@ typedef struct {
     uint64_t run; /* the last that had such a record; 0 for none */
     uint32_t ttl;
     bool is_signed;
+    size_t size; /* of its records in a response; see measure_sets() */
 } name_entry;
 
 typedef struct {
@@ -114,7 +115,7 @@ static void note_name(held_zone *zone, const text_record *record)
         entry->is_signed = true;
     } else if (entry != NULL && entry->run != record->run) {
         /* A set has one TTL. BIND takes the first of the last lines that stand together. */
-        *entry = (name_entry){record->run, rr->ttl, entry->is_signed};
+        *entry = (name_entry){record->run, rr->ttl, entry->is_signed, 0};
     }
 }
 
@@ -273,14 +274,55 @@ static bool lacks_target(const held_zone *zone, const held_record *held, const u
     return true;
 }
 
+static name_entry *find_set(const held_zone *zone, const held_record *record, uridoa_name *owner)
+{
+    *owner = (uridoa_name){.length = 1};
+    uridoa_name_read(owner, record->bytes, record->owner_size, 0);
+    uridoa_name_lower(owner);
+    return find(zone, owner->wire, record->owner_size, record->rr.type);
+}
+
+static bool is_too_large(const name_entry *set, const uridoa_name *owner)
+{
+    return set != NULL && response_base_size(owner->length) + set->size > URIDOA_MESSAGE_MAX;
+}
+
+/* Servers keep a repeated record once. Only a set that seems too large is searched for those. */
+static void measure_sets(const held_zone *zone)
+{
+    const held_record *records = (const held_record *)(void *)zone->held->data;
+    uridoa_name owner;
+    bool has_large = false;
+    for (guint at = 0; at < zone->held->len; at++) {
+        name_entry *set = find_set(zone, &records[at], &owner);
+        if (set != NULL) {
+            set->size += response_record_size(records[at].rr.rdata.length);
+            has_large |= is_too_large(set, &owner);
+        }
+    }
+    table distinct;
+    table_init(&distinct, sizeof(bool), SIZE_MAX);
+    for (guint at = 0; has_large && at < zone->held->len; at++) {
+        const held_record *record = &records[at];
+        name_entry *set = find_set(zone, record, &owner);
+        if (is_too_large(set, &owner)) {
+            table_key key = table_key_of(table_index_of(set), record->bytes + record->owner_size,
+                                         record->rr.rdata.length, NULL, 0);
+            bool *is_repeat = table_get(&distinct, &key);
+            set->size -= *is_repeat ? response_record_size(record->rr.rdata.length) : 0;
+            *is_repeat = true;
+        }
+    }
+    table_clear(&distinct);
+}
+
 static void judge(const held_zone *zone, held_record *record)
 {
-    uridoa_name owner = {.length = 1};
-    uridoa_name_read(&owner, record->bytes, record->owner_size, 0);
-    uridoa_name_lower(&owner);
-    const name_entry *own = find(zone, owner.wire, record->owner_size, record->rr.type);
+    uridoa_name owner;
+    const name_entry *own = find_set(zone, record, &owner);
+    uint16_t too_large = is_too_large(own, &owner) ? 1U << ZONE_TOO_LARGE : 0;
     if (!zone->facts.is_zone || own == NULL) {
-        record->faults = 0;
+        record->faults = too_large;
         return;
     }
     /* A fragment is included where a TTL is known. If the SOA record is indented, all of it was. */
@@ -289,8 +331,8 @@ static void judge(const held_zone *zone, held_record *record)
                            : zone->facts.soa_faults & 1U << ZONE_INDENTATION;
     owner.length = MAX(owner.length, 1);
     zone_fault place = judge_place(zone, &owner, &record->rr, own);
-    record->faults =
-        (uint16_t)((record->faults & ~excused) | (place < ZONE_FAULT_COUNT ? 1U << place : 0));
+    record->faults = (uint16_t)((record->faults & ~excused) | too_large |
+                                (place < ZONE_FAULT_COUNT ? 1U << place : 0));
     if (!zone->facts.lacks_hosts && place == ZONE_FAULT_COUNT &&
         lacks_target(zone, record, &owner)) {
         record->faults |= 1U << ZONE_TARGET_MISSING;
@@ -321,6 +363,7 @@ void held_zone_close(held_zone *zone, const record_summary *text)
     zone->counts[COUNT_ZONES_WITHOUT_ORIGIN] +=
         facts->is_zone && facts->apex.length == 1 && !text->has_origin;
     zone->counts[DROPPED_TRANSFERS] += facts->is_zone && zone->overflowed;
+    measure_sets(zone);
     for (guint at = 0; at < zone->held->len; at++) {
         judge(zone, &g_array_index(zone->held, held_record, at));
     }
