@@ -44,9 +44,6 @@ static void report_failure(feed *inputs, const GError *error)
 {
     uint64_t read = inputs->frames - inputs->frames_before_file;
     inputs->counts[COUNT_FAILED_INPUTS]++;
-    if (inputs->plan->quiet) {
-        return;
-    }
     if (read > 0 && (inputs->file == NULL || !capture_file_is_text(inputs->file))) {
         complain("%s: %s (after packet %" G_GUINT64_FORMAT ")", inputs->name, error->message, read);
     } else {
@@ -217,6 +214,11 @@ static void report_progress(feed *inputs)
     inputs->next_report = g_get_monotonic_time() + PROGRESS_EVERY;
 }
 
+static bool has_times(const feed *inputs)
+{
+    return inputs->file == NULL || !capture_file_is_text(inputs->file);
+}
+
 /* A capture is one stretch. A text begins another with each file that it includes or returns to. */
 static void begin_stretch(feed *inputs, const batch *frames)
 {
@@ -234,7 +236,7 @@ static void begin_stretch(feed *inputs, const batch *frames)
     if (inputs->plan->origins != NULL) {
         origins_add(inputs->plan->origins, inputs->frames + 1, (origin){file, number, text});
     }
-    if (!text) {
+    if (has_times(inputs)) {
         g_array_append_vals(inputs->spans,
                             &(time_span){frames->frames[0].stamp.time, 0, inputs->spans->len}, 1);
     }
@@ -250,7 +252,7 @@ static void number_frames(feed *inputs, batch *frames)
         frames->frames[at].stamp.frame += shift;
     }
     inputs->frames = last->frame;
-    if (frames->text_file == NULL) {
+    if (has_times(inputs)) {
         g_array_index(inputs->spans, time_span, inputs->spans->len - 1).last = last->time;
     }
 }

@@ -14,7 +14,6 @@ typedef struct {
     origins *origins;        /* learns where each frame is from; may be NULL */
     unsigned threads;
     bool progress;
-    bool quiet; /* the failures have been reported once already */
 } feed_plan;
 
 typedef struct feed feed;

@@ -111,8 +111,7 @@ char *format_describe_foreign(cursor head)
     const char *description = describe_known(head);
     cursor start = head;
     if (format_is_text(head)) {
-        description = "text; for zone files, dig's output or hex, use: uridoa audit, uridoa "
-                      "records or uridoa decode";
+        description = "text, which has records but no lookups; to check them, use: uridoa audit";
     } else if (cursor_u16(&start) == 0xfffe) {
         description = "UTF-16 text; PowerShell's > does that to a capture, so write it with -w";
     }

@@ -29,6 +29,13 @@ enum {
     TAKES_NO_DISCOVERY = 1 << 11,
 };
 
+/* What a command with TAKES_CAPTURES and TAKES_TEXT makes of a text. */
+typedef enum {
+    TEXT_AS_RECORDS,
+    TEXT_WITH_ALIASES, /* its CNAME records too */
+    TEXT_AS_EXCHANGES, /* packets that ask for each set, and answer with it */
+} text_use;
+
 typedef struct invocation invocation;
 
 typedef struct {
@@ -38,6 +45,7 @@ typedef struct {
     const char *examples;
     const char *formats; /* between bars; the first is the default */
     unsigned options;
+    text_use texts;
     unsigned leading_operands; /* that come before the captures */
     status (*run)(const invocation *call);
 } command;

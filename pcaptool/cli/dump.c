@@ -106,8 +106,10 @@ const command dump_command = {
     .summary = "Print a line for each message that involves URI or DOA, as tcpdump would",
     .examples = "  uridoa dump dns.pcap\n"
                 "  uridoa dump -w ours.pcapng rotated/*.pcap.gz\n"
+                "  uridoa dump -w lesson.pcapng lesson.zone\n"
                 "  sudo uridoa dump -i any\n"
                 "  ssh ns1 tcpdump -n -U -w - port 53 | uridoa dump -\n",
-    .options = TAKES_CAPTURES | TAKES_THRESHOLDS | TAKES_WRITE,
+    .options = TAKES_CAPTURES | TAKES_TEXT | TAKES_THRESHOLDS | TAKES_WRITE,
+    .texts = TEXT_AS_EXCHANGES,
     .run = run,
 };

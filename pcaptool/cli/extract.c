@@ -33,6 +33,6 @@ const command extract_command = {
     .operands = "--dir DIR CAPTURE...",
     .summary = "Save the objects that DOA records carry, with a manifest",
     .examples = "  uridoa extract --dir objects dns.pcap\n",
-    .options = TAKES_CAPTURES | TAKES_FOLDER,
+    .options = TAKES_CAPTURES | TAKES_TEXT | TAKES_FOLDER,
     .run = run,
 };

@@ -4,6 +4,7 @@
 #include "dnssec/key_file.h"
 #include "export/exporter.h"
 #include "system/complain.h"
+#include "text/text_exchanges.h"
 #include "text/text_input.h"
 
 #include <unistd.h>
@@ -134,8 +135,13 @@ static void close_nothing(void *state)
 static converter open_text(source *input, const char *path, void *options)
 {
     invocation *call = options;
-    return call->packet_option != NULL ? (converter){refuse_text, close_nothing, call, NULL}
-                                       : text_input_open(input, path, &call->text);
+    if (call->packet_option != NULL) {
+        return (converter){refuse_text, close_nothing, call, NULL};
+    }
+    text_options wanted = call->text;
+    wanted.with_aliases = call->command->texts == TEXT_WITH_ALIASES;
+    return call->command->texts == TEXT_AS_EXCHANGES ? text_exchanges_open(input, path, &call->text)
+                                                     : text_input_open(input, path, &wanted);
 }
 
 static const char *packet_option_of(const invocation *call, const typed_options *typed)

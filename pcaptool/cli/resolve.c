@@ -147,7 +147,8 @@ const command resolve_command = {
                 "  uridoa resolve --service kerberos EXAMPLE.COM dns.pcap\n"
                 "  uridoa resolve 'dns://192.0.2.53/sensor.example.com?TYPE=DOA' dns.pcap\n",
     .formats = "text|json",
-    .options = TAKES_CAPTURES | TAKES_KEYS | TAKES_FORMAT | TAKES_SERVICE,
+    .options = TAKES_CAPTURES | TAKES_TEXT | TAKES_KEYS | TAKES_FORMAT | TAKES_SERVICE,
+    .texts = TEXT_WITH_ALIASES,
     .leading_operands = 1,
     .run = run,
 };

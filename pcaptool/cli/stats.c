@@ -47,8 +47,8 @@ const command stats_command = {
                 "  uridoa stats --format html rotated/*.pcap.gz > report.html\n"
                 "  sudo uridoa stats -i eth0\n",
     .formats = FORMATS,
-    .options = TAKES_CAPTURES | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT | TAKES_TOP |
-               TAKES_NO_DISCOVERY,
+    .options = TAKES_CAPTURES | TAKES_TEXT | TAKES_KEYS | TAKES_THRESHOLDS | TAKES_FORMAT |
+               TAKES_TOP | TAKES_NO_DISCOVERY,
     .run = run_stats,
 };
 

@@ -169,10 +169,10 @@ static void take_set(const record_set *set, void *context)
     bool flushes = set->records->flushes && !set->records->deleted &&
                    time_distance(known->last.time, set->stamp.time) > SECOND;
     bool amends = set->extent == SET_CHANGES || (mdns && !flushes);
-    answer news = {.kind =
-                       set->extent == SET_WHOLE || mdns || (amends && is_conclusive(&known->last))
-                           ? ANSWER_RECORDS
-                           : ANSWER_PARTIAL,
+    /* A text has no packets to lose, so its sets are taken as they are written. */
+    bool is_whole = amends ? is_conclusive(&known->last)
+                           : set->extent == SET_WHOLE || set->route.source_kind == SOURCE_TEXT;
+    answer news = {.kind = is_whole || mdns ? ANSWER_RECORDS : ANSWER_PARTIAL,
                    .type = set->rr.type,
                    .ttl = set->rr.ttl,
                    .frame = set->records->frame,

@@ -27,7 +27,7 @@ static char *describe(const answer *cached, uint16_t type)
     uridoa_name target;
     switch (cached->kind) {
     case ANSWER_NONE:
-        return g_strdup("no such lookup is in the capture");
+        return g_strdup("no such lookup is in the input");
     case ANSWER_ASKED:
         return g_strdup("asked, but no response is in the capture");
     case ANSWER_INCONCLUSIVE:
@@ -75,7 +75,7 @@ static void add_answer_step(walk *client, const char *lookup, const answer *cach
 {
     g_autofree char *text = describe(cached, type);
     char server[ADDRESS_TEXT_SIZE];
-    if (cached->kind > ANSWER_ASKED) {
+    if (cached->kind > ANSWER_ASKED && !address_is_unspecified(&cached->server)) {
         add_step(client, cached->frame, lookup,
                  g_strdup_printf("%s, from %s", text, address_format(&cached->server, server)));
     } else {

@@ -238,7 +238,7 @@ static uint64_t copy_frames(const exporter *wanted, const pipeline_plan *plan, p
 {
     feed_plan again = plan->inputs;
     again.origins = NULL;
-    again.quiet = true;
+    complain_set_muted(true);
     frame_reader reader;
     batch frames = {0};
     uint64_t written = 0;
@@ -253,6 +253,7 @@ static uint64_t copy_frames(const exporter *wanted, const pipeline_plan *plan, p
         }
     }
     feed_close(reader.inputs);
+    complain_set_muted(false);
     batch_clear(&frames);
     return written;
 }

@@ -5,8 +5,12 @@
 
 #include <glib.h>
 
-static inline void count(traffic_counts *traffic, const uridoa_message *message, bool lost)
+static inline void count(const message_filter *filter, const uridoa_message *message, bool lost)
 {
+    traffic_counts *traffic = filter->traffic;
+    if (filter->is_at_text && message->status == URIDOA_WHOLE) {
+        return;
+    }
     if (message->status == URIDOA_WHOLE) {
         traffic->counts[DNS_QUERIES + ((message->flags & URIDOA_FLAG_QR) != 0)]++;
         number_counts_add(&traffic->by[BY_QUESTION_TYPE], message->question_type,
@@ -46,7 +50,7 @@ bool message_filter_screen(message_filter *filter, const payload *bytes, bool md
     if (filter->wanted->match != NULL) {
         return true;
     }
-    count(filter->traffic, message, bytes->lost);
+    count(filter, message, bytes->lost);
     return is_wanted(filter->wanted, message);
 }
 
@@ -172,7 +176,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
             filter->traffic->counts[SKIPPED_NOT_MATCHED]++;
             return gives_context(message) && message->our_questions == 0;
         }
-        count(filter->traffic, message, bytes->lost);
+        count(filter, message, bytes->lost);
     }
     if (message->opcode == URIDOA_OPCODE_QUERY && message->our_questions > 0) {
         gather_questions(filter, seen);

@@ -31,7 +31,8 @@ typedef struct {
 typedef struct {
     const interest *wanted;
     traffic_counts *traffic;
-    scratch memory; /* of the observations made since it was last reset */
+    bool is_at_text; /* whose records travel as messages that were never sent */
+    scratch memory;  /* of the observations made since it was last reset */
 } message_filter;
 
 /* Walks and counts the message, for which `seen` is room. False if the command has no use for it,

@@ -45,7 +45,8 @@ static void pair_up(const ordered_stage *ordered, const observation *seen, link_
     bool response = observation_is_response(seen);
     bool has_none = response && !seen->message.has_question;
     bool is_paired = ordered->user.pairs != NULL && (seen->question_count > 0 || has_none) &&
-                     !(response && route_is_among_peers(&seen->route));
+                     !(response && route_is_among_peers(&seen->route)) &&
+                     seen->route.source_kind != SOURCE_TEXT;
     if (!is_paired) {
         show_to_tracer(ordered, seen, sender, NULL);
         return;

@@ -152,11 +152,14 @@ void parallel_stage_batch(parallel_stage *parallel, const batch *frames)
         parallel->notes = g_renew(frame_note, parallel->notes, parallel->note_room);
     }
     traffic_counts *traffic = parallel->filter.traffic;
+    parallel->filter.is_at_text = frames->text_file != NULL;
     for (size_t at = 0; at < frames->count; at++) {
         const frame *captured = &frames->frames[at];
         packet found;
         packet_kind kind = packet_decode(&found, captured, frames->bytes, parallel->ports);
-        traffic_counts_see_time(traffic, captured->stamp.time);
+        if (!parallel->filter.is_at_text) {
+            traffic_counts_see_time(traffic, captured->stamp.time);
+        }
         if (kind == PACKET_SKIPPED && found.skipped.reason == SKIPPED_UNKNOWN_LINK) {
             number_counts_add(&traffic->by[BY_UNKNOWN_LINK], (uint16_t)captured->link_type, 1);
         }

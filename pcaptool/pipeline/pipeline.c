@@ -243,7 +243,7 @@ void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_count
     job jobs[LIMIT_THREADS * JOBS_PER_THREAD] = {0};
     pipeline run = {.user = user,
                     .ordered = ordered_stage_new(&plan->wanted, &plan->ports, user),
-                    .second_filter = {&plan->wanted, repeats, {0}},
+                    .second_filter = {.wanted = &plan->wanted, .traffic = repeats},
                     .jobs = jobs,
                     .job_count =
                         CLAMP((size_t)plan->inputs.threads, 1, LIMIT_THREADS) * JOBS_PER_THREAD,

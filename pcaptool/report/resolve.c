@@ -140,12 +140,12 @@ static void put_rejected(const GPtrArray *rejected)
 
 /* Why there are no records: a word for programs, and a sentence. */
 static const char *const obstacles[][2] = {
-    [ANSWER_NONE] = {"not-asked", "Not seen: the capture does not show what the client would get."},
+    [ANSWER_NONE] = {"not-asked", "Not seen: the input does not show what the client would get."},
     [ANSWER_ASKED] =
         {"unanswered",
          "No response is in the capture: the client asked, and may have waited in vain."},
     [ANSWER_INCONCLUSIVE] = {"inconclusive",
-                             "Not seen: the capture does not show what the client would get."},
+                             "Not seen: the input does not show what the client would get."},
     [ANSWER_TRUNCATED] =
         {"truncated",
          "The answer was truncated, and the capture does not show the retry over TCP."},

@@ -38,6 +38,10 @@ char *summary_say_failures(const json_t *item)
 char *summary_say_capture(const traffic_counts *traffic)
 {
     phrase packets = say_count(traffic->counts[COUNT_PACKETS], "packet");
+    if (traffic->counts[COUNT_PACKETS] == 0 && traffic->counts[COUNT_TEXT_INPUTS] > 0) {
+        return g_strdup_printf("%s. A text has records, but no packets or lookups",
+                               say_count(traffic->counts[COUNT_TEXT_INPUTS], "text input").text);
+    }
     if (traffic->first_time > traffic->last_time) {
         return g_strdup(packets.text);
     }

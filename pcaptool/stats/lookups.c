@@ -392,7 +392,7 @@ void lookups_fetch_query(const lookups *pending, const observation *seen)
 void lookups_observe(lookups *pending, const observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    if (!observation_is_response(seen)) {
+    if (!observation_is_response(seen) || seen->route.source_kind == SOURCE_TEXT) {
         return;
     }
     if (route_is_among_peers(&seen->route)) {

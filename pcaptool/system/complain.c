@@ -7,6 +7,18 @@
 
 static atomic_bool progress_shown;
 
+static bool muted;
+
+void complain_set_muted(bool is_muted)
+{
+    muted = is_muted;
+}
+
+bool complain_is_muted(void)
+{
+    return muted;
+}
+
 void show_progress(const char *line)
 {
     if (atomic_exchange(&progress_shown, line != NULL) || line != NULL) {
@@ -24,6 +36,9 @@ char *make_safe(const char *text, size_t length)
 
 void complain(const char *format, ...)
 {
+    if (muted) {
+        return;
+    }
     va_list arguments;
     va_start(arguments, format);
     g_autofree char *message = g_strdup_vprintf(format, arguments);

@@ -15,6 +15,10 @@ char *make_safe(const char *text, size_t length);
 /* Sets `error` to a message that reads on from "FILE: ", and returns false. */
 bool fail(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
+/* While an input is read for the second time, what is wrong with it has been said already. */
+void complain_set_muted(bool is_muted);
+bool complain_is_muted(void);
+
 /* Shows a line on the terminal until the next one, or a complaint, replaces it. NULL erases it. */
 void show_progress(const char *line);
 

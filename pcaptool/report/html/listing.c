@@ -49,7 +49,7 @@ static void put_row(const catalog *known, const ranked *row)
     g_autoptr(json_t) cells = json_pack(
         "[s s o o o s o o o]", uridoa_name_format(&record.owner, owner),
         say_type(record.rr.type).text, clipped(rdata), json_count(entry->ttl),
-        json_count(entry->all.count), say_time(entry->first_time).text,
+        json_count(entry->all.count), entry->last_time > 0 ? say_time(entry->first_time).text : "",
         json_count(row->score >> SEVERITY_SHIFT),
         json_take_string(say_codes(uridoa_record_findings(&record), " ")), clipped(reading->str));
     /* Without a "<", nothing in the data can end the element that holds it. */

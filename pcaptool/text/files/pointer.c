@@ -25,7 +25,7 @@ void point_at_error(const char *text, size_t length, const uridoa_error *error)
 void point_at_error_in(const char *file, uint64_t line, const char *text, size_t length,
                        const uridoa_error *error)
 {
-    if (length == 0) {
+    if (length == 0 || complain_is_muted()) {
         complain("%s", error->message);
         return;
     }

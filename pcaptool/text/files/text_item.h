@@ -29,8 +29,9 @@ typedef struct {
     uint16_t type;                /* that the user named, or 0 */
     const uridoa_name *origin;    /* for a text that names none; or NULL */
     char *const *include_folders; /* that $INCLUDE may reach, besides the zone's own; or NULL */
-    bool with_dnssec; /* also give keys and signatures, and a zone between SOA records */
-    bool is_key_file; /* so that it may be BIND's configuration */
+    bool with_dnssec;  /* also give keys and signatures, and a zone between SOA records */
+    bool with_aliases; /* also give CNAME records */
+    bool is_key_file;  /* so that it may be BIND's configuration */
 } text_options;
 
 /* The size of a response with only its question, and what a record adds to that. */

@@ -21,11 +21,12 @@ static bool parse_type(const char *word, uint16_t *type)
     return uridoa_type_parse(word, strcspn(word, " \t\n();"), type);
 }
 
-static bool may_cover_ours(const char *word)
+static bool may_be_wanted(const char *word, bool with_aliases)
 {
     uint16_t type = 0;
     return g_str_has_prefix(word, "\\#") ||
-           (parse_type(word, &type) && (type_is_ours(type) || type_is_of_keys(type)));
+           (parse_type(word, &type) && (type_is_ours(type) || type_is_of_keys(type) ||
+                                        (with_aliases && type == URIDOA_TYPE_CNAME)));
 }
 
 /* A lost line break, or a blank before an owner such as "ns", makes one of ours the RDATA of
@@ -133,12 +134,12 @@ static bool read_with_ldns(uridoa_zone_reader *reader, const char *type, const c
 }
 
 static line_kind read_dnssec(uridoa_zone_reader *reader, const GString *line,
-                             const zone_entry *entry, uridoa_error *error)
+                             const zone_entry *entry, bool with_aliases, uridoa_error *error)
 {
     bool signature = reader->type == URIDOA_TYPE_RRSIG;
     const char *rdata = line->str + entry->rdata_offset;
     char spare[URIDOA_MNEMONIC_SIZE];
-    if (signature && !may_cover_ours(find_word(rdata, 0))) {
+    if (signature && !may_be_wanted(find_word(rdata, 0), with_aliases)) {
         return LINE_OTHER;
     }
     /* Unbound's file also lists keys that are not trusted yet, or no longer (RFC 5011, section 4).
@@ -164,7 +165,11 @@ line_kind record_line_read(uridoa_zone_reader *reader, const GString *line, line
         return type_is_ours(reader->type) ? LINE_BROKEN : LINE_FOREIGN;
     }
     if (rules.with_dnssec && (reader->type == URIDOA_TYPE_RRSIG || type_is_of_keys(reader->type))) {
-        return read_dnssec(reader, line, entry, error);
+        return read_dnssec(reader, line, entry, rules.with_aliases, error);
+    }
+    if (rules.with_aliases && reader->type == URIDOA_TYPE_CNAME &&
+        read_with_ldns(reader, "CNAME", line->str + entry->rdata_offset)) {
+        return LINE_RECORD;
     }
     return reader->type != 0 ? check_other(reader->type, line, line->str + entry->rdata_offset,
                                            rules.may_guess, error)

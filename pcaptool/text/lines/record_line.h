@@ -15,6 +15,7 @@ typedef enum {
 
 typedef struct {
     bool with_dnssec;
+    bool with_aliases;
     bool may_guess; /* whether the line has an owner */
 } line_rules;
 

@@ -363,7 +363,8 @@ static bool read_line(record_reader *reader, GString *line, bool own, text_recor
 {
     uridoa_error error;
     zone_entry entry;
-    line_rules rules = {reader->options->with_dnssec, !reader->is_zone || reader->from_tool};
+    line_rules rules = {reader->options->with_dnssec, reader->options->with_aliases,
+                        !reader->is_zone || reader->from_tool};
     record->item.guessed = false;
     reader->zone.rr_class = reader->zone_class;
     line_kind kind = record_line_read(&reader->zone, line, rules, &entry, &error);
