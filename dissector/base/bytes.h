@@ -11,4 +11,10 @@ static inline void append_u16(GByteArray *bytes, size_t number)
     g_byte_array_append(bytes, (const uint8_t[]){(uint8_t)(number >> 8), (uint8_t)number}, 2);
 }
 
+static inline void append_u32(GByteArray *bytes, size_t number)
+{
+    append_u16(bytes, number >> 16);
+    append_u16(bytes, number);
+}
+
 #endif

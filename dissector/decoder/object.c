@@ -93,34 +93,51 @@ bool media_type_parse(const uint8_t *bytes, uridoa_range media_type, uridoa_rang
     return valid;
 }
 
+typedef struct {
+    const char *media_type;
+    const char *signature;
+    size_t latest; /* offset at which readers still find it */
+} file_signature;
+
+static const file_signature signatures[] = {
+    {"image/png", "\x89PNG\r\n\x1a\n", 0},
+    {"image/gif", "GIF8", 0},
+    {"image/jpeg", "\xff\xd8\xff", 0},
+    {"application/pdf", "%PDF-", 1024},
+};
+
+static bool has_signature(const file_signature *kind, const uint8_t *data, size_t length)
+{
+    size_t size = strlen(kind->signature);
+    for (size_t at = 0; at <= kind->latest && at + size <= length; at++) {
+        if (memcmp(data + at, kind->signature, size) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool object_fits_media_type(const uridoa_record *record)
 {
-    static const struct {
-        const char *media_type;
-        const char *signature;
-        size_t latest; /* offset at which readers still find it */
-    } signatures[] = {
-        {"image/png", "\x89PNG\r\n\x1a\n", 0},
-        {"image/gif", "GIF8", 0},
-        {"image/jpeg", "\xff\xd8\xff", 0},
-        {"application/pdf", "%PDF-", 1024},
-    };
     uridoa_range essence;
     uridoa_range data = record->doa.data;
     media_type_parse(record->bytes, record->doa.media_type, &essence);
     for (size_t row = 0; row < G_N_ELEMENTS(signatures); row++) {
-        if (!scan_equals(record->bytes, essence, signatures[row].media_type)) {
-            continue;
+        if (scan_equals(record->bytes, essence, signatures[row].media_type)) {
+            return has_signature(&signatures[row], record->bytes + data.offset, data.length);
         }
-        size_t size = strlen(signatures[row].signature);
-        for (size_t at = 0; at <= signatures[row].latest && at + size <= data.length; at++) {
-            if (memcmp(record->bytes + data.offset + at, signatures[row].signature, size) == 0) {
-                return true;
-            }
-        }
-        return false;
     }
     return true;
+}
+
+const char *uridoa_object_media_type(const uint8_t *data, size_t length)
+{
+    for (size_t row = 0; row < G_N_ELEMENTS(signatures); row++) {
+        if (has_signature(&signatures[row], data, length)) {
+            return signatures[row].media_type;
+        }
+    }
+    return NULL;
 }
 
 bool uridoa_record_has_object(const uridoa_record *record)

@@ -27,6 +27,7 @@ enum {
     TAKES_TEXT = 1 << 9, /* with TAKES_CAPTURES, in place of one */
     TAKES_WRITE = 1 << 10,
     TAKES_NO_DISCOVERY = 1 << 11,
+    TAKES_RECORD_PARTS = 1 << 12,
 };
 
 /* What a command with TAKES_CAPTURES and TAKES_TEXT makes of a text. */
@@ -50,6 +51,20 @@ typedef struct {
     status (*run)(const invocation *call);
 } command;
 
+/* The parts of the record that encode makes, as they were typed. Each may be NULL. */
+typedef struct {
+    char *ttl;
+    char *priority;
+    char *weight;
+    char *type;
+    char *enterprise;
+    char *media_type;
+    char *file;
+    char *text;
+    char *uri;
+    char *handle;
+} record_parts;
+
 /* A command line, checked. */
 struct invocation {
     const command *command;
@@ -62,6 +77,7 @@ struct invocation {
     bool no_discovery;
     uridoa_severity fail_on;
     uridoa_finding_set ignored;
+    record_parts parts;
     char *service;
     char *folder;
     char *interface;
@@ -77,7 +93,7 @@ struct invocation {
 };
 
 extern const command stats_command, records_command, audit_command, dump_command, resolve_command,
-    trace_command, extract_command, decode_command, explain_command, merge_command;
+    trace_command, extract_command, decode_command, encode_command, explain_command, merge_command;
 
 /* Says what is wrong with the command line, and where help is. */
 status usage_error(const command *about, const char *format, ...) G_GNUC_PRINTF(2, 3);

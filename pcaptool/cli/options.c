@@ -20,8 +20,6 @@ static void typed_options_clear(typed_options *typed)
 }
 
 /* Values are taken as file names, which is GLib's way to leave their bytes alone. */
-static GArray *entries_for(const command *chosen, typed_options *typed, invocation *call)
-{
 #define ONE(long_name, letter, value, ...)                                                         \
     {                                                                                              \
         long_name, letter, 0, G_OPTION_ARG_FILENAME, &(value), __VA_ARGS__                         \
@@ -34,6 +32,26 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
     {                                                                                              \
         long_name, letter, 0, G_OPTION_ARG_NONE, &(value), help, NULL                              \
     }
+
+static void add_record_parts(GArray *entries, record_parts *parts)
+{
+    const GOptionEntry own[] = {
+        ONE("ttl", 0, parts->ttl, "The record's TTL (300)", "SECONDS"),
+        ONE("priority", 0, parts->priority, "URI: clients try the lowest first (10)", "N"),
+        ONE("weight", 0, parts->weight, "URI: its share among those of equal priority (0)", "N"),
+        ONE("type", 0, parts->type, "DOA: a number, or a name such as 'contact website'", "TYPE"),
+        ONE("enterprise", 0, parts->enterprise, "DOA: who defines the type (0, for IANA)", "N"),
+        ONE("media-type", 0, parts->media_type, "DOA: such as image/png", "TYPE"),
+        ONE("file", 0, parts->file, "DOA: the object is this file; - for standard input", "FILE"),
+        ONE("text", 0, parts->text, "DOA: the object is this text", "TEXT"),
+        ONE("uri", 0, parts->uri, "DOA: the object is at this URI", "URI"),
+        ONE("handle", 0, parts->handle, "DOA: the object has this handle, PREFIX/SUFFIX", "HANDLE"),
+    };
+    g_array_append_vals(entries, own, G_N_ELEMENTS(own));
+}
+
+static GArray *entries_for(const command *chosen, typed_options *typed, invocation *call)
+{
     const struct {
         unsigned group;
         GOptionEntry entry;
@@ -86,8 +104,13 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
         {0, FLAG("help", 'h', typed->help, "Show this help")},
     };
     GArray *entries = g_array_new(TRUE, TRUE, sizeof(GOptionEntry));
+    if ((chosen->options & TAKES_RECORD_PARTS) != 0) {
+        add_record_parts(entries, &call->parts);
+    }
     for (size_t row = 0; row < G_N_ELEMENTS(all); row++) {
-        if ((chosen->options & all[row].group) == all[row].group) {
+        bool lacks_json = all[row].entry.arg_data == &typed->json && chosen->formats != NULL &&
+                          strstr(chosen->formats, "json") == NULL;
+        if ((chosen->options & all[row].group) == all[row].group && !lacks_json) {
             g_array_append_vals(entries, &all[row].entry, 1);
         }
     }
@@ -193,10 +216,14 @@ void invocation_clear(invocation *call)
 {
     g_clear_pointer(&call->plan.selection.filter, capture_filter_free);
     g_strfreev(call->operands);
-    g_free(call->service);
-    g_free(call->folder);
-    g_free(call->interface);
-    g_free(call->written);
+    const record_parts *parts = &call->parts;
+    char *texts[] = {call->service,     call->folder,      call->interface, call->written,
+                     parts->ttl,        parts->priority,   parts->weight,   parts->type,
+                     parts->enterprise, parts->media_type, parts->file,     parts->text,
+                     parts->uri,        parts->handle};
+    for (size_t at = 0; at < G_N_ELEMENTS(texts); at++) {
+        g_free(texts[at]);
+    }
     g_strfreev(call->paths);
     g_strfreev(call->include_folders);
     g_clear_pointer(&call->keys, key_store_free);

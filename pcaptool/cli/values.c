@@ -11,8 +11,7 @@
 /* Reading and counting are serial, so a few threads take all the gain that there is. */
 enum { DEFAULT_THREADS_MOST = 4 };
 
-/* Leaves `value` alone if the option was not given. */
-static bool parse_number(const command *about, const char *option, const char *text, uint64_t least,
+bool values_parse_number(const command *about, const char *option, const char *text, uint64_t least,
                          uint64_t most, uint64_t *value)
 {
     guint64 number = *value;
@@ -116,18 +115,20 @@ static bool parse_numbers(invocation *call, const typed_options *typed)
     uint64_t size = URIDOA_DEFAULT_LARGE_SIZE;
     uint64_t ttl = URIDOA_DEFAULT_LARGE_TTL;
     bool parsed =
-        parse_number(about, "--top", typed->top, 0, INT32_MAX, &top) &&
-        parse_number(about, "-j", typed->threads, 1, UINT16_MAX, &threads) &&
-        parse_number(about, "-c", typed->count, 1, INT64_MAX, &plan->selection.packet_limit) &&
-        parse_number(about, "--doa-large-size", typed->large_size, 0, URIDOA_RDATA_MAX, &size) &&
-        parse_number(about, "--doa-large-ttl", typed->large_ttl, 0, UINT32_MAX, &ttl);
+        values_parse_number(about, "--top", typed->top, 0, INT32_MAX, &top) &&
+        values_parse_number(about, "-j", typed->threads, 1, UINT16_MAX, &threads) &&
+        values_parse_number(about, "-c", typed->count, 1, INT64_MAX,
+                            &plan->selection.packet_limit) &&
+        values_parse_number(about, "--doa-large-size", typed->large_size, 0, URIDOA_RDATA_MAX,
+                            &size) &&
+        values_parse_number(about, "--doa-large-ttl", typed->large_ttl, 0, UINT32_MAX, &ttl);
     call->top = typed->top != NULL ? (int64_t)top : -1;
     plan->inputs.threads = (unsigned)MIN(threads, LIMIT_THREADS);
     plan->wanted.thresholds = (uridoa_thresholds){(uint32_t)size, (uint32_t)ttl};
     port_set_init(&plan->ports);
     for (char **text = typed->ports; parsed && text != NULL && *text != NULL; text++) {
         uint64_t port = 0;
-        parsed = parse_number(about, "--port", *text, 1, UINT16_MAX, &port);
+        parsed = values_parse_number(about, "--port", *text, 1, UINT16_MAX, &port);
         port_set_add(&plan->ports, (uint16_t)port);
     }
     return parsed;

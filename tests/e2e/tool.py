@@ -13,7 +13,7 @@ URIDOA = BUILD / "uridoa"
 SAMPLES = ROOT / "captures"
 TOUR, MISTAKES, KERBEROS = (SAMPLES / f"{name}.pcap" for name in ("tour", "mistakes", "kerberos"))
 SHARED = ROOT.parent / "shared"
-COMMANDS = "stats records audit trace dump resolve extract decode explain merge".split()
+COMMANDS = "stats records audit trace dump resolve extract decode encode explain merge".split()
 
 os.environ["PATH"] += ":/usr/sbin:/sbin"
 os.environ["LC_ALL"] = "C.UTF-8"

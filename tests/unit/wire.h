@@ -7,12 +7,6 @@
 #include "packet/packet.h"
 #include "support.h"
 
-static inline void append_u32(GByteArray *bytes, uint32_t number)
-{
-    append_u16(bytes, number >> 16);
-    append_u16(bytes, number);
-}
-
 static inline void append_name(GByteArray *bytes, const char *text)
 {
     uridoa_name name = name_of(text);
