@@ -49,7 +49,7 @@ foreach(suite ${suites})
 endforeach()
 
 # These need no root, server or browser, and take a few seconds each.
-set(quick busy company counts encode formats lookups meaning merge pastes resolve signatures stats
+set(quick busy company counts decode_formats encode formats lookups meaning merge pastes resolve signatures stats
   text_inputs trace zones)
 list(TRANSFORM quick PREPEND e2e.)
 set_tests_properties(${quick} PROPERTIES LABELS quick)

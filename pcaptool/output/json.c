@@ -52,7 +52,7 @@ json_t *json_time(uint64_t time)
     return json_string(time_format(time, text));
 }
 
-static json_t *json_codes(uridoa_finding_set findings)
+json_t *json_codes(uridoa_finding_set findings)
 {
     json_t *codes = json_array();
     for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
@@ -68,25 +68,28 @@ json_t *json_take_string(char *text)
     return string;
 }
 
+json_t *json_field_value(const uridoa_field *field)
+{
+    switch (uridoa_field_describe(field->id)->kind) {
+    case URIDOA_VALUE_TEXT:
+        return json_string(field->text);
+    case URIDOA_VALUE_NUMBER:
+        return json_count(field->number);
+    case URIDOA_VALUE_BOOLEAN:
+        return json_boolean(field->number);
+    case URIDOA_VALUE_FRACTION:
+        return json_real(field->fraction);
+    default:
+        return NULL;
+    }
+}
+
 /* Bytes are left out, since the RDATA has them. */
 static void add_field(const uridoa_field *field, void *object)
 {
-    const uridoa_field_info *info = uridoa_field_describe(field->id);
-    switch (info->kind) {
-    case URIDOA_VALUE_TEXT:
-        json_object_set_new(object, info->key, json_string(field->text));
-        break;
-    case URIDOA_VALUE_NUMBER:
-        json_object_set_new(object, info->key, json_count(field->number));
-        break;
-    case URIDOA_VALUE_BOOLEAN:
-        json_object_set_new(object, info->key, json_boolean(field->number));
-        break;
-    case URIDOA_VALUE_FRACTION:
-        json_object_set_new(object, info->key, json_real(field->fraction));
-        break;
-    case URIDOA_VALUE_BYTES:
-        break;
+    json_t *value = json_field_value(field);
+    if (value != NULL) {
+        json_object_set_new(object, uridoa_field_describe(field->id)->key, value);
     }
 }
 

@@ -28,6 +28,11 @@ json_t *json_time(uint64_t time);
 /* Makes a JSON string of `text`, which it releases. NULL becomes null. */
 json_t *json_take_string(char *text);
 
+json_t *json_codes(uridoa_finding_set findings);
+
+/* NULL for a field of plain bytes. */
+json_t *json_field_value(const uridoa_field *field);
+
 /* An object of the record's class, type, findings and every field, under the fields' keys. */
 json_t *json_record(const uridoa_record *record, const uridoa_choice *choice);
 

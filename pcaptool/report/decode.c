@@ -15,7 +15,7 @@ typedef struct {
     bool in_derived; /* where the parts that follow belong */
 } record_view;
 
-static char *say_value(const uridoa_field *field)
+char *decode_say_value(const uridoa_field *field)
 {
     g_autofree char *value = NULL;
     switch (uridoa_field_describe(field->id)->kind) {
@@ -49,7 +49,7 @@ static void show_field(const uridoa_field *field, void *context)
 {
     record_view *shown = context;
     const uridoa_field_info *info = uridoa_field_describe(field->id);
-    g_autofree char *value = say_value(field);
+    g_autofree char *value = decode_say_value(field);
     if (!field->part) {
         shown->in_derived = field->derived;
     }
@@ -81,15 +81,23 @@ static void show_rdata(hex_view *view, const uridoa_record *record, const uridoa
     grid_put(&shown.derived, BELOW_BYTES_INDENT);
 }
 
-static void put_findings(const uridoa_record *record, decode_totals *totals)
+void decode_count(const uridoa_record *record, decode_totals *totals)
 {
     totals->records++;
     totals->usable += uridoa_record_is_usable(record);
     totals->unreadable += !record->readable && record->findings == 0;
     uridoa_finding_set findings = uridoa_record_findings(record);
     for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
-        uridoa_range culprit = uridoa_record_culprit(record, finding);
         totals->findings[uridoa_finding_describe(finding)->severity]++;
+    }
+}
+
+static void put_findings(const uridoa_record *record, decode_totals *totals)
+{
+    decode_count(record, totals);
+    uridoa_finding_set findings = uridoa_record_findings(record);
+    for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
+        uridoa_range culprit = uridoa_record_culprit(record, finding);
         put("\n");
         explain_put_headline(finding, record);
         if (culprit.length > 0) {

@@ -12,6 +12,11 @@ typedef struct {
     uint64_t findings[URIDOA_SEVERITY_COUNT];
 } decode_totals;
 
+void decode_count(const uridoa_record *record, decode_totals *totals);
+
+/* A field's value with its meaning, such as "2 (URI)". */
+char *decode_say_value(const uridoa_field *field);
+
 /* One record's RDATA. */
 void decode_put_record(const uridoa_record *record, decode_totals *totals);
 

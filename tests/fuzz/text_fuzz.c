@@ -3,6 +3,8 @@
 #include "base/bounds.h"
 #include "fuzz.h"
 #include "report/decode.h"
+#include "report/decode_json.h"
+#include "report/figure.h"
 #include "report/summary.h"
 #include "stats/partial/lines.h"
 #include "stats/partial/partial.h"
@@ -27,6 +29,11 @@ static void try_paste(const GString *text, uint16_t type)
             check_record(&record, item.size);
             if (is_first) {
                 decode_put_record(&record, &totals);
+                json_decref(decode_json(&record, NULL));
+                figure drawing;
+                figure_init(&drawing);
+                figure_add(&drawing, &record);
+                figure_put(&drawing);
             }
         }
     }
