@@ -190,6 +190,8 @@ void uridoa_members_check_dates(const uridoa_message *message, uridoa_member *me
 
 uridoa_findings uridoa_rr_confirms(const uridoa_rr *rr, const uridoa_thresholds *thresholds)
 {
+    static const uridoa_thresholds defaults = {URIDOA_DEFAULT_LARGE_SIZE, URIDOA_DEFAULT_LARGE_TTL};
+    thresholds = thresholds != NULL ? thresholds : &defaults;
     bool heavy =
         rr->rdata.length > thresholds->doa_large_size && rr->ttl > thresholds->doa_large_ttl;
     return heavy ? uridoa_finding_bit(URIDOA_DOA_LARGE_TTL) : 0;

@@ -73,6 +73,26 @@ static void test_findings_of_the_message(void)
     g_assert_cmphex(findings_of(response, 1, (uridoa_thresholds){9, 301}), ==, 0);
 }
 
+/* The defaults: more than 1232 bytes of RDATA, with a TTL of more than 300 seconds. */
+static void test_null_thresholds_are_the_defaults(void)
+{
+    uridoa_rr rr = {.type = URIDOA_TYPE_DOA, .ttl = 301, .rdata.length = 1233};
+    g_assert_cmphex(uridoa_rr_confirms(&rr, NULL), ==, uridoa_finding_bit(URIDOA_DOA_LARGE_TTL));
+    rr.ttl = 300;
+    g_assert_cmphex(uridoa_rr_confirms(&rr, NULL), ==, 0);
+    rr.ttl = 301;
+    rr.rdata.length = 1232;
+    g_assert_cmphex(uridoa_rr_confirms(&rr, NULL), ==, 0);
+
+    uridoa_message message;
+    uridoa_member members[3];
+    uridoa_record record;
+    uridoa_message_open(&message, response, RESPONSE_SIZE, RESPONSE_SIZE, false);
+    uridoa_message_members(&message, NULL, members);
+    uridoa_member_decode(&record, &message, &members[1]);
+    g_assert_cmphex(record.findings, ==, 0);
+}
+
 /* Each prefix has a block of its own, so that a sanitizer sees any read beyond it. */
 static void test_prefixes(void)
 {
@@ -158,6 +178,7 @@ int main(int count, char **arguments)
     g_test_init(&count, &arguments, NULL);
     g_test_add_func("/message/sections", test_sections);
     g_test_add_func("/message/findings", test_findings_of_the_message);
+    g_test_add_func("/message/null-thresholds", test_null_thresholds_are_the_defaults);
     g_test_add_func("/message/prefixes", test_prefixes);
     g_test_add_func("/message/pointers", test_pointers);
     g_test_add_func("/message/pointer-chain-bound", test_pointer_chain_bound);
