@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.18)
-project(uridoa VERSION 1.3.0 LANGUAGES C
+file(STRINGS dissector/decoder/include/uridoa/version.h version REGEX "define URIDOA_VERSION \"")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(uridoa VERSION ${version} LANGUAGES C
         DESCRIPTION "Decodes and audits DNS URI and DOA records")
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
+  dissector/decoder/include/uridoa/version.h)
 
 option(BUILD_TESTING "Build the tests and the benchmark" ON)
 option(URIDOA_WERROR "Treat the compiler's warnings as errors" OFF)

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <uridoa/version.h>
 
 enum {
     BLOCK_SECTION = 0x0a0d0d0a,

@@ -55,13 +55,14 @@ def test_destdir(made):
     assert "prefix=/opt/dns\n" in next(made.glob("staged/**/uridoa.pc")).read_text()
 
 
-def test_the_manuals_program_builds_with_pkg_config_alone(made, tmp_path):
+@pytest.mark.parametrize("compiler", ["cc", "c++"])
+def test_the_manuals_program_builds_with_pkg_config_alone(made, tmp_path, compiler):
     program, wanted = re.search(r"(?s)```c\n(.*?)```.*?prints `(.*?)`",
                                 (ROOT / "docs/install.md").read_text()).groups()
     (tmp_path / "example.c").write_text(program)
     environment = {**os.environ, "PKG_CONFIG_PATH": str(next(made.glob("prefix/**/pkgconfig")))}
-    assert call("sh", "-c", "cc -Wall -Werror example.c $(pkg-config --cflags --libs uridoa) "
-                "&& ./a.out", cwd=tmp_path, env=environment).stdout == wanted + "\n"
+    build = f"{compiler} -Wall -Werror example.c $(pkg-config --cflags --libs uridoa) && ./a.out"
+    assert call("sh", "-c", build, cwd=tmp_path, env=environment).stdout == wanted + "\n"
 
 
 def test_the_library_exports_just_what_its_headers_declare(made):

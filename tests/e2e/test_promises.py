@@ -67,3 +67,13 @@ def test_the_shared_code_has_no_files_and_no_threads():
     used = call("nm", "-u", BUILD / "dissector/libcore.a").stdout
     assert "uridoa_message_next" in used
     assert re.findall(r"\b(?:f?open\w*|read|write|f?printf|pthread_\w+|g_thread_\w+)\b", used) == []
+
+
+def test_every_public_function_describes_its_parameters():
+    headers = "".join(path.read_text() for path in ROOT.glob("dissector/decoder/include/uridoa/*"))
+    functions = re.findall(r"(?m)^(/\*(?:(?!\*/).|\n)*\*/\n)?(?!typedef)\w[\w *]*?\b(uridoa_\w+)"
+                           r"\(([^)]*)\)", headers)
+    assert len(functions) > 80
+    assert [(name, parameter) for comment, name, parameters in functions
+            for parameter in re.findall(r"(\w+)(?:\[\w+\])?(?:,|$)", parameters)
+            if f"`{parameter}`" not in comment] == []

@@ -4,6 +4,8 @@
 
 #include "uridoa/name.h"
 
+URIDOA_BEGIN_DECLS
+
 /* Ranges count from the start of the URI; that of an absent part is empty. */
 typedef struct {
     uridoa_name name;
@@ -17,11 +19,16 @@ typedef struct {
     uridoa_range unknown_element; /* the first that is neither CLASS nor TYPE */
 } uridoa_dns_uri;
 
+/* Reads the dns: URI in the `length` bytes of `text` into `uri`. Returns false, and fills `error`,
+ * if it breaks RFC 4501. */
 bool uridoa_dns_uri_parse(uridoa_dns_uri *uri, const char *text, size_t length,
                           uridoa_error *error);
 
-/* `authority` is "host[:port]", or NULL for none. The default class and type are left out. */
+/* Returns the dns: URI of the set with this `name`, `rr_class` and `type`. `authority` is
+ * "host[:port]", or NULL for none. The default class and type are left out. */
 char *uridoa_dns_uri_format(const char *authority, const uridoa_name *name, uint16_t rr_class,
                             uint16_t type);
+
+URIDOA_END_DECLS
 
 #endif

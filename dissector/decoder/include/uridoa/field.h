@@ -5,6 +5,8 @@
 
 #include "uridoa/rrset.h"
 
+URIDOA_BEGIN_DECLS
+
 /* The numbers are part of the ABI: a new field goes last. */
 typedef enum {
     URIDOA_FIELD_OWNER,
@@ -71,14 +73,15 @@ typedef struct {
     const char *explanation;
 } uridoa_field_info;
 
-/* NULL for a number that this version does not know. */
+/* Returns the names and the explanation of the field `id`, or NULL if this version does not know
+ * it. */
 const uridoa_field_info *uridoa_field_describe(uridoa_field_id id);
 
 /* Its pointers are valid during the visit only. */
 typedef struct {
     uridoa_field_id id;
     uridoa_range range;
-    bool part;           /* of the last field that was none */
+    bool part;           /* true for a subfield of the latest field that had this false */
     bool derived;        /* worked out from the range, not spelled in it */
     bool link;           /* the text is fit to open in a browser */
     const char *text;    /* safe to show: see uridoa_text_escape() */
@@ -89,12 +92,16 @@ typedef struct {
 
 typedef void uridoa_field_visitor(const uridoa_field *field, void *context);
 
-/* Visits the RDATA's fields in wire order, then those that are derived. `choice` may be NULL. */
+/* Calls `visit` with `context` for each field of `record`: those of the RDATA in wire order, and
+ * then the derived ones. `choice` adds the rank and the probability, and may be NULL. */
 void uridoa_record_fields(const uridoa_record *record, const uridoa_choice *choice,
                           uridoa_field_visitor *visit, void *context);
 
-/* Visits the service and the dns: URI of a URI or DOA question. */
+/* Calls `visit` with `context` for the service and the dns: URI of a URI or DOA `question`, which
+ * asks for `name`. */
 void uridoa_question_fields(const uridoa_rr *question, const uridoa_name *name,
                             uridoa_field_visitor *visit, void *context);
+
+URIDOA_END_DECLS
 
 #endif

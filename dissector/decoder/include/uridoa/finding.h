@@ -4,6 +4,8 @@
 
 #include "uridoa/text.h"
 
+URIDOA_BEGIN_DECLS
+
 typedef enum { URIDOA_NOTE, URIDOA_WARNING, URIDOA_ERROR, URIDOA_SEVERITY_COUNT } uridoa_severity;
 
 /* The numbers are part of the ABI: a new finding goes last. */
@@ -100,49 +102,59 @@ typedef struct {
     const char *remedy;
 } uridoa_finding_info;
 
-/* NULL for a number that this version does not know. */
+/* Returns the code, severity and texts of `finding`, or NULL if this version does not know it. */
 const uridoa_finding_info *uridoa_finding_describe(uridoa_finding finding);
+
+/* Sets `finding` to the one with this `code`, such as "uri-krb5srv". Returns false if there is
+ * none. */
 bool uridoa_finding_parse(const char *code, uridoa_finding *finding);
 
+/* Returns "note", "warning" or "error" for `severity`. */
 const char *uridoa_severity_name(uridoa_severity severity);
 
-/* All findings of `severity` or worse that have a bit. */
+/* Returns the bits of all findings of this `severity` or a worse one. */
 uridoa_findings uridoa_findings_at_least(uridoa_severity severity);
 
-/* True for a finding about a client's lookups and connections, rather than about a record. */
+/* Returns true if `finding` is about a client's lookups and connections, and not about a record. */
 bool uridoa_finding_is_of_discovery(uridoa_finding finding);
 
-/* False for a finding that takes more than one message to show. */
+/* Returns true if one DNS message is enough to show `finding`. */
 bool uridoa_finding_is_of_message(uridoa_finding finding);
 
-/* Removes the first finding from `set`. False once it is empty. */
+/* Moves the first finding out of the word `set` into `finding`. Returns false if the word is
+ * empty. */
 bool uridoa_findings_take(uridoa_findings *set, uridoa_finding *finding);
 
-/* 0 for a finding that has none. */
+/* Returns the bit of `finding` in a uridoa_findings word, or 0 if it has none. */
 static inline uridoa_findings uridoa_finding_bit(uridoa_finding finding)
 {
     return (int)finding < URIDOA_FINDING_BITS ? (uridoa_findings)1 << finding : 0;
 }
 
+/* Adds `finding` to `set`. */
 static inline void uridoa_finding_set_add(uridoa_finding_set *set, uridoa_finding finding)
 {
     set->words[finding / 64] |= UINT64_C(1) << finding % 64;
 }
 
+/* Returns true if `set` holds `finding`. */
 static inline bool uridoa_finding_set_has(const uridoa_finding_set *set, uridoa_finding finding)
 {
     return (set->words[finding / 64] >> finding % 64 & 1) != 0;
 }
 
+/* Returns true if `set` holds no finding. */
 static inline bool uridoa_finding_set_is_empty(const uridoa_finding_set *set)
 {
     return (set->words[0] | set->words[1] | set->words[2]) == 0;
 }
 
-/* Removes the first finding from `set`. False once it is empty. */
+/* Moves the first finding out of `set` into `finding`. Returns false if the set is empty. */
 bool uridoa_finding_set_take(uridoa_finding_set *set, uridoa_finding *finding);
 
-/* True if the set has a finding of `severity` or worse. */
+/* Returns true if `set` holds a finding of this `severity` or a worse one. */
 bool uridoa_finding_set_reaches(uridoa_finding_set set, uridoa_severity severity);
+
+URIDOA_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "uridoa/name.h"
 
+URIDOA_BEGIN_DECLS
+
 enum { URIDOA_HEADER_SIZE = 12, URIDOA_MESSAGE_MAX = 65535 };
 
 enum {
@@ -66,17 +68,21 @@ typedef struct {
     bool authority_has_soa;
 } uridoa_message;
 
-/* Walks a message that had `length` bytes on the wire, of which `captured` are at hand. */
+/* Walks the DNS message at `bytes`, fills `message`, and returns its status. The message had
+ * `length` bytes on the wire, of which `captured` are present. `mdns` is true for multicast DNS,
+ * where the top bit of a class is a flag. */
 uridoa_status uridoa_message_open(uridoa_message *message, const uint8_t *bytes, size_t captured,
                                   size_t length, bool mdns);
 
-/* True for a message that is part of a zone transfer's answer, as far as it alone can tell. */
+/* Returns true if `message` may be part of the answer to a zone transfer, as far as it alone
+ * shows. */
 bool uridoa_message_is_transfer(const uridoa_message *message);
 
-/* True for a response that sends the client on to other servers. */
+/* Returns true if `message` is a response that sends the client on to other servers. */
 bool uridoa_message_is_referral(const uridoa_message *message);
 
-/* False where the rest of a set, or its signature, may be missing: it is truncated or damaged. */
+/* Returns false if `message` is truncated or damaged, so that a part of a set, or its signature,
+ * may be missing. */
 bool uridoa_message_is_complete(const uridoa_message *message);
 
 /* A place among a message's entries. Zero it to begin. */
@@ -86,22 +92,26 @@ typedef struct {
     uint32_t index;
 } uridoa_position;
 
-/* Gives the next whole question or record. False at the end or at the break. */
+/* Sets `rr` to the question or record of `message` at `position`, and moves the position on.
+ * Returns false at the end of the message, or where it is broken. */
 bool uridoa_message_next(const uridoa_message *message, uridoa_position *position, uridoa_rr *rr);
 
-/* The owner of an entry of `message`, in lower case. */
+/* Sets `owner` to the name, in lower case, of the entry `rr` of `message`. */
 void uridoa_rr_owner(const uridoa_message *message, const uridoa_rr *rr, uridoa_name *owner);
 
-/* True for a URI or DOA question or record, and for a readable NAPTR record with flag D. An
- * UPDATE's deletion or prerequisite without RDATA is no record. */
+/* Returns true if the entry `rr` of `message` is a URI or DOA question or record, or a readable
+ * NAPTR record with flag D. In an UPDATE, a deletion or a prerequisite without RDATA is no
+ * record. */
 bool uridoa_rr_is_ours(const uridoa_message *message, const uridoa_rr *rr);
 
-/* True for an NSEC record which says that its owner has no records of `type`. That is how mDNS
- * gives a negative answer (RFC 6762, section 6.1). */
+/* Returns true if the entry `rr` of `message` is an NSEC record which says that its owner has no
+ * records of `type`. That is how mDNS gives a negative answer (RFC 6762, section 6.1). */
 bool uridoa_rr_denies(const uridoa_message *message, const uridoa_rr *rr, uint16_t type);
 
-/* "question", "answer", "authority" or "additional". In an UPDATE the first three are "zone",
- * "prerequisite" and "update". */
+/* Returns "question", "answer", "authority" or "additional" for `section`. If `opcode` is UPDATE,
+ * the first three are "zone", "prerequisite" and "update". */
 const char *uridoa_section_name(uridoa_section section, uint16_t opcode);
+
+URIDOA_END_DECLS
 
 #endif

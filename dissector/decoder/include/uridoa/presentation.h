@@ -4,12 +4,17 @@
 
 #include "uridoa/record.h"
 
+URIDOA_BEGIN_DECLS
+
 enum { URIDOA_RDATA_MAX = 65535 };
 
-/* The RDATA as `dig +nosplit` prints it; "\# LENGTH HEX" if it is not readable. */
+/* Returns the RDATA of `record` as dig +nosplit prints it, or as "\# LENGTH HEX" if it is not
+ * readable. */
 char *uridoa_record_format(const uridoa_record *record);
 
-/* Reads the RDATA of a URI, DOA or NAPTR record, in its own form or as "\# LENGTH HEX". */
+/* Reads the `length` bytes of `text` as the RDATA of a URI, DOA or NAPTR record, as `type` says.
+ * The text is in the type's own form, or "\# LENGTH HEX". Fills `rdata` and `rdata_length`; or
+ * returns false and fills `error`. */
 bool uridoa_rdata_parse(uint16_t type, const char *text, size_t length,
                         uint8_t rdata[URIDOA_RDATA_MAX], uint16_t *rdata_length,
                         uridoa_error *error);
@@ -30,10 +35,13 @@ typedef struct {
     uint8_t rdata[URIDOA_RDATA_MAX];
 } uridoa_zone_reader;
 
+/* Prepares `reader` for the `length` bytes of `text`, which must outlive it. */
 void uridoa_zone_open(uridoa_zone_reader *reader, const char *text, size_t length);
 
-/* Reads on to the next URI, DOA or NAPTR record. False at the end, where `error->message` is
- * NULL, and at a mistake. */
+/* Moves `reader` on to the next URI, DOA or NAPTR record. Returns false at a mistake, which `error`
+ * describes; and at the end, where the error's message is NULL. */
 bool uridoa_zone_next(uridoa_zone_reader *reader, uridoa_error *error);
+
+URIDOA_END_DECLS
 
 #endif

@@ -7,6 +7,8 @@
 #include "uridoa/service.h"
 #include "uridoa/target.h"
 
+URIDOA_BEGIN_DECLS
+
 typedef enum {
     URIDOA_ENCODING_STANDARD,
     URIDOA_ENCODING_LENGTH_PREFIX, /* the target as <character-string>s */
@@ -76,44 +78,53 @@ typedef struct {
     uridoa_range culprits[URIDOA_FINDING_CAPACITY]; /* set only for the members of those two */
 } uridoa_record;
 
-/* Decodes `rr`, whose ranges point into `bytes`, as far as it goes. `owner` may be NULL. A type
- * other than URI, DOA and NAPTR is not readable. */
+/* Decodes and judges the entry `rr` as far as it goes, and fills `record`. The entry's ranges count
+ * from `bytes`. `owner` is its name, or NULL if that is unknown. A type other than URI, DOA and
+ * NAPTR is not readable. */
 void uridoa_record_decode(uridoa_record *record, const uint8_t *bytes, const uridoa_rr *rr,
                           const uridoa_name *owner);
 
-/* The same for RDATA that stands alone, in class IN. */
+/* Fills `record` in the same way from the `length` bytes of `rdata`, which are of this `type` and
+ * of class IN. `owner` may be NULL. */
 void uridoa_record_decode_rdata(uridoa_record *record, uint16_t type, const uint8_t *rdata,
                                 uint16_t length, const uridoa_name *owner);
 
-/* All that has been found: at first, what owner and RDATA alone show. */
+/* Returns all findings of `record`. Straight after decoding, those are what its owner and RDATA
+ * alone show. */
 uridoa_finding_set uridoa_record_findings(const uridoa_record *record);
 
-/* The bytes that one of those is about. */
+/* Returns the bytes of `record` that its `finding` is about. */
 uridoa_range uridoa_record_culprit(const uridoa_record *record, uridoa_finding finding);
 
-/* Adds what the caller has found by other means, about the whole RDATA. */
+/* Adds to `record` a `finding` that the caller has made by other means, about the whole RDATA. */
 void uridoa_record_add_finding(uridoa_record *record, uridoa_finding finding);
 
-/* True if a client can act on the record: it has no finding of severity error. */
+/* Returns true if a client can act on `record`: it is readable, and none of its findings is an
+ * error. */
 bool uridoa_record_is_usable(const uridoa_record *record);
 
-/* A URI record's target, or a DOA record's URI. For any other record, one without parts. */
+/* Returns the target of a URI `record`, or the URI of a DOA record. For any other record, the
+ * result has no parts. */
 const uridoa_target *uridoa_record_target(const uridoa_record *record);
 
-/* What exactly is wrong, where the finding's message leaves that open; else NULL. */
+/* Returns what exactly is wrong with `record`, if the message of `finding` leaves that open; or
+ * else NULL. */
 const char *uridoa_record_problem(const uridoa_record *record, uridoa_finding finding);
 
-/* The finding's message, followed by that problem if there is one. */
+/* Returns the message of `finding`, followed by the problem of `record` if there is one. */
 char *uridoa_record_explain(const uridoa_record *record, uridoa_finding finding);
 
-/* The target that a URI record's publisher meant, as safe text. */
+/* Returns, as safe text, the target that the publisher of the URI `record` meant. That differs from
+ * the bytes if the encoding is not the standard one. */
 char *uridoa_uri_meant_target(const uridoa_record *record);
 
 /* Two numbers, three strings and a name. */
 enum { URIDOA_NAPTR_RDATA_MAX = 4 + 3 * 256 + URIDOA_NAME_MAX };
 
-/* Copies a readable NAPTR record's RDATA so that it stands alone: its replacement expanded and
- * in lower case. Returns the length. */
+/* Copies the RDATA of a readable NAPTR `record` to `rdata`, with its replacement expanded and in
+ * lower case, so that it needs no message. Returns the length. */
 uint16_t uridoa_naptr_expand(const uridoa_record *record, uint8_t rdata[URIDOA_NAPTR_RDATA_MAX]);
+
+URIDOA_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "uridoa/text.h"
 
+URIDOA_BEGIN_DECLS
+
 enum {
     URIDOA_TYPE_A = 1,
     URIDOA_TYPE_NS = 2,
@@ -44,19 +46,34 @@ enum { URIDOA_DOA_LOCAL = 1, URIDOA_DOA_URI = 2, URIDOA_DOA_HANDLE = 3 };
 /* Room for the name of an unassigned number, such as "OPCODE65535". */
 enum { URIDOA_MNEMONIC_SIZE = 12 };
 
-/* Each gives the mnemonic, or else writes the generic form (TYPE65280) to `spare`. */
+/* Returns the mnemonic of `type`; or writes the generic form, such as TYPE65280, to `spare` and
+ * returns that. */
 const char *uridoa_type_name(uint16_t type, char spare[URIDOA_MNEMONIC_SIZE]);
+
+/* Returns the mnemonic of `rr_class`, or its generic form in `spare`. */
 const char *uridoa_class_name(uint16_t rr_class, char spare[URIDOA_MNEMONIC_SIZE]);
+
+/* Returns the mnemonic of `opcode`, or its generic form in `spare`. */
 const char *uridoa_opcode_name(uint16_t opcode, char spare[URIDOA_MNEMONIC_SIZE]);
+
+/* Returns the mnemonic of the response code `rcode`, or its generic form in `spare`. */
 const char *uridoa_rcode_name(uint16_t rcode, char spare[URIDOA_MNEMONIC_SIZE]);
 
-/* Each takes a mnemonic or the generic form of RFC 3597, in any case. */
+/* Sets `type` from the `length` bytes of `text`: a mnemonic or the generic form of RFC 3597, in any
+ * case. Returns false if it is neither. */
 bool uridoa_type_parse(const char *text, size_t length, uint16_t *type);
+
+/* Sets `rr_class` from the `length` bytes of `text` in the same way. Returns false if it is no
+ * class. */
 bool uridoa_class_parse(const char *text, size_t length, uint16_t *rr_class);
 
-/* What the draft's registries say of a value: its name, "reserved", "unassigned" or
- * "private use". */
+/* Returns the name of the DOA object `type` of this `enterprise`, or a phrase such as "reserved",
+ * "unassigned" or "private use". */
 const char *uridoa_doa_type_name(uint32_t enterprise, uint32_t type);
+
+/* Returns the name of the DOA `location`, or "reserved", "unassigned" or "private use". */
 const char *uridoa_doa_location_name(uint8_t location);
+
+URIDOA_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "uridoa/record.h"
 
+URIDOA_BEGIN_DECLS
+
 /* The bounds of doa-large-ttl, for which the draft gives no figures. */
 typedef struct {
     uint32_t doa_large_size;
@@ -21,6 +23,7 @@ typedef enum {
     URIDOA_SECURITY_COUNT,
 } uridoa_security;
 
+/* Returns "unknown", "unsigned", "signed" or "validated" for `security`. */
 const char *uridoa_security_name(uridoa_security security);
 
 /* A URI record's place in the order that clients try (RFC 7553, sections 4.2 and 4.3). */
@@ -32,8 +35,9 @@ typedef struct {
     double probability; /* of being tried first among them */
 } uridoa_choice;
 
-/* Sorts the pointers into client order, heavier first within a priority and by address among
- * equals, and fills in the rest of each choice from its priority and weight. */
+/* Sorts the `count` pointers in `choices` into the order in which clients try them, and fills in
+ * the rest of each choice from its priority and weight. Within a priority the heavier comes first,
+ * and among equals the one at the lower address. */
 void uridoa_select(uridoa_choice **choices, size_t count);
 
 /* Beside findings, a member's `confirmed` holds these. They take the bits that findings leave. */
@@ -61,36 +65,46 @@ typedef struct {
     uridoa_name owner;
 } uridoa_member;
 
-/* Fills `members`, which has room for `message->our_records`, in the order of the message.
- * Takes O(n log n) time, and allocates only for a message of many records. */
+/* Fills `members` with the URI, DOA and flag-D NAPTR records of `message`, in its order. The array
+ * needs room for message->our_records. A target that clients skip gets no rank. `thresholds` may be
+ * NULL, for the defaults. It takes O(n log n) time. */
 void uridoa_message_members(const uridoa_message *message, const uridoa_thresholds *thresholds,
                             uridoa_member *members);
 
-/* Confirms dnssec-expired or dnssec-not-yet-valid for each whole set that has signatures, but none
- * in date at `seconds` since 1970. */
+/* Confirms dnssec-expired or dnssec-not-yet-valid in the `members` of `message`, for each whole set
+ * that has signatures, but none that is in date at `seconds` since 1970. */
 void uridoa_members_check_dates(const uridoa_message *message, uridoa_member *members,
                                 uint64_t seconds);
 
-/* Adds the findings that `confirmed` bears out, and takes away those that its marks rule out. */
+/* Adds to `record` the findings that `confirmed` bears out, and takes away those that its marks
+ * rule out. */
 void uridoa_record_confirm(uridoa_record *record, uridoa_findings confirmed);
 
+/* Returns true if the message of `member` deletes it, as an UPDATE, an IXFR or an mDNS goodbye
+ * does. */
 static inline bool uridoa_member_is_deleted(const uridoa_member *member)
 {
     return (member->confirmed & URIDOA_MARK_DELETED) != 0;
 }
 
-/* True if the section holds each of its sets whole. That is not so in a message that is truncated
- * or breaks off there, in a query, in an UPDATE, or in a part of a transfer. */
+/* Returns true if this `section` of `message` holds each of its sets whole. That is not so in a
+ * message that is truncated or breaks off there, in a query, in an UPDATE, or in a part of a
+ * transfer. */
 bool uridoa_section_has_whole_sets(const uridoa_message *message, uridoa_section section);
 
-/* The security of the set that `rr` belongs to, whatever its type. Walks the whole message. */
+/* Returns how the set of the entry `rr` is protected in `message`, whatever its type. It walks the
+ * whole message. */
 uridoa_security uridoa_rr_security(const uridoa_message *message, const uridoa_rr *rr);
 
-/* Decodes a member, and adds the findings that its message confirms. */
+/* Decodes a `member` of `message` into `record`, and adds the findings that the message
+ * confirms. */
 void uridoa_member_decode(uridoa_record *record, const uridoa_message *message,
                           const uridoa_member *member);
 
-/* The findings that a record's TTL confirms, for a record outside any message. */
+/* Returns the findings that the TTL and size of `rr` confirm, for a record outside any message.
+ * `thresholds` may be NULL, for the defaults. */
 uridoa_findings uridoa_rr_confirms(const uridoa_rr *rr, const uridoa_thresholds *thresholds);
+
+URIDOA_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "uridoa/name.h"
 
+URIDOA_BEGIN_DECLS
+
 typedef enum {
     URIDOA_SERVICE_NONE,
     URIDOA_SERVICE_UNREGISTERED,
@@ -24,17 +26,24 @@ typedef struct {
     bool misplaced_wildcard;
 } uridoa_service;
 
+/* Fills `service` with the service labels and the base domain of `owner`. */
 void uridoa_service_split(uridoa_service *service, const uridoa_name *owner);
 
-/* Writes the labels without a final dot ("_ftp._tcp"), and returns `text`. */
+/* Writes the labels of `service` to `text` without a final dot, such as "_ftp._tcp", and returns
+ * the text. */
 const char *uridoa_service_format(const uridoa_service *service, char text[URIDOA_NAME_TEXT_SIZE]);
 
+/* Returns a few words that describe `form`. */
 const char *uridoa_service_form_name(uridoa_service_form form);
 
+/* Returns true if a target of `service` may have the `scheme` of this `length`. */
 bool uridoa_service_allows(const uridoa_service *service, const char *scheme, size_t length);
 
-/* Turns "ftp/tcp", "web:http", "kerberos" or "_ftp._tcp" into labels. The "E2U+" that begins a
- * NAPTR record's Enumservice is left out. */
+/* Sets `labels` from the `length` bytes of `text`, such as "ftp/tcp", "web:http", "kerberos" or
+ * "_ftp._tcp". The "E2U+" that begins a NAPTR record's Enumservice is left out. Returns false if it
+ * is no service. */
 bool uridoa_service_parse(uridoa_name *labels, const char *text, size_t length);
+
+URIDOA_END_DECLS
 
 #endif

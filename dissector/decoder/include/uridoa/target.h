@@ -4,6 +4,8 @@
 
 #include "uridoa/text.h"
 
+URIDOA_BEGIN_DECLS
+
 typedef enum {
     URIDOA_TARGET_INVALID,
     URIDOA_TARGET_URI,
@@ -31,24 +33,30 @@ typedef struct {
     bool proxied;           /* krb5srv: over kkdcp */
 } uridoa_target;
 
-/* Reads `whole` within `bytes` by the generic syntax, whatever its scheme. */
+/* Reads the range `whole` of `bytes` into `target`, by the generic syntax of URIs, whatever its
+ * scheme. */
 void uridoa_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range whole);
 
-/* The URI that an IRI maps to: its host in A-labels, the rest percent-encoded. NULL if none. */
+/* Returns the URI that the IRI `target` in `bytes` maps to, with its host in A-labels and the rest
+ * percent-encoded; or NULL if there is none. */
 char *uridoa_target_to_uri(const uridoa_target *target, const uint8_t *bytes);
 
-/* The host as a client looks it up: safe text, in lower case and A-labels, without a final dot.
- * NULL if there is no host. */
+/* Returns the host of `target` in `bytes` as a client looks it up: safe text, in lower case and
+ * A-labels, without a final dot. Returns NULL if there is no host. */
 char *uridoa_target_host(const uridoa_target *target, const uint8_t *bytes);
 
-/* The target itself; or for sip: and sips:, where RFC 3986 sees only a path, its host and port. Its
- * userinfo is then there only if that has a password. */
+/* Returns `target` itself; or for sip: and sips:, where RFC 3986 sees only a path, the host and
+ * port that it has in `bytes`. The userinfo is then present only if it has a password. */
 uridoa_target uridoa_target_endpoint(const uridoa_target *target, const uint8_t *bytes);
 
-/* False if there is no port, or it is no number up to 65535. */
+/* Sets `port` to that of `target` in `bytes`. Returns false if there is none, or if it is no number
+ * up to 65535. */
 bool uridoa_target_port(const uridoa_target *target, const uint8_t *bytes, uint16_t *port);
 
-/* True for a valid http or https URI with a host and no userinfo: fit to offer as a link. */
+/* Returns true if `target` in `bytes` is a valid http or https URI with a host and no userinfo, and
+ * so is fit to offer as a link. */
 bool uridoa_target_is_web_link(const uridoa_target *target, const uint8_t *bytes);
+
+URIDOA_END_DECLS
 
 #endif

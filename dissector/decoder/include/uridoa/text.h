@@ -2,9 +2,13 @@
 #ifndef URIDOA_TEXT_H
 #define URIDOA_TEXT_H
 
+#include "uridoa/version.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+URIDOA_BEGIN_DECLS
 
 /* A run of bytes, counted from the start of the message or text that holds it. */
 typedef struct {
@@ -18,11 +22,15 @@ typedef struct {
     size_t offset;
 } uridoa_error;
 
-/* Keeps printable UTF-8 and doubles a backslash. Every other byte becomes \DDD: controls,
- * invalid sequences, and invisible characters such as those that reorder text. */
+/* Returns the `length` `bytes` as text that is safe to show. It keeps printable UTF-8 and doubles a
+ * backslash. Every other byte becomes \DDD: controls, invalid sequences, and invisible characters
+ * such as those that reorder text. */
 char *uridoa_text_escape(const uint8_t *bytes, size_t length);
 
-/* True for UTF-8 without controls other than tabs and line breaks. */
+/* Returns true if the `length` `bytes` are UTF-8 without controls other than tabs and line
+ * breaks. */
 bool uridoa_text_is_readable(const uint8_t *bytes, size_t length);
+
+URIDOA_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "uridoa/rrset.h"
 
+URIDOA_BEGIN_DECLS
+
 typedef enum {
     URIDOA_TRANSFER_NEW,
     URIDOA_TRANSFER_OPENED,   /* by an SOA; the next record tells what kind it is */
@@ -21,18 +23,21 @@ typedef struct {
     uint32_t serial; /* that it leads to */
 } uridoa_transfer;
 
-/* Moves past a record of the answer section. */
+/* Moves `transfer` past the record `rr` in the answer section of `message`. */
 void uridoa_transfer_step(uridoa_transfer *transfer, const uridoa_message *message,
                           const uridoa_rr *rr);
 
-/* Moves past a message, and marks those of its members that it deletes. `members` may be some of
- * them, in the order of the message. */
+/* Moves `transfer` past `message`, and marks those of the `count` `members` that it deletes. They
+ * may be only some of its members, in its order; or NULL, with a count of 0. */
 void uridoa_transfer_follow(uridoa_transfer *transfer, const uridoa_message *message,
                             uridoa_member *members, size_t count);
 
+/* Returns true if `transfer` has had its last record. */
 static inline bool uridoa_transfer_has_ended(const uridoa_transfer *transfer)
 {
     return transfer->phase >= URIDOA_TRANSFER_COPIED;
 }
+
+URIDOA_END_DECLS
 
 #endif
