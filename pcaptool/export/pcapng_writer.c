@@ -1,6 +1,7 @@
 #include "export/pcapng_writer.h"
 
 #include "system/complain.h"
+#include "system/interrupt.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -97,6 +98,7 @@ pcapng_writer *pcapng_writer_new(const char *path, GError **error)
         fail(error, "%s", g_strerror(errno));
         return NULL;
     }
+    interrupt_set_temporary_file(temporary);
     pcapng_writer *out = g_new(pcapng_writer, 1);
     *out = (pcapng_writer){file,
                            g_strdup(path),
@@ -159,6 +161,7 @@ bool pcapng_writer_finish(pcapng_writer *out, bool keep, GError **error)
     if (out->temporary != NULL && (!keep || fault != 0)) {
         unlink(out->temporary);
     }
+    interrupt_set_temporary_file(NULL);
     g_array_unref(out->links);
     g_byte_array_unref(out->block);
     g_free(out->temporary);
