@@ -71,6 +71,13 @@ static inline bool address_is_loopback(const address *host)
 }
 
 /* True for ::, which also stands for no address at all, and for 0.0.0.0. */
+static inline bool address_is_multicast(const address *host)
+{
+    enum { IPV4_GROUPS = 0xe, IPV6_GROUPS = 0xff };
+    return address_is_ipv4(host) ? host->bytes[IPV6_SIZE - IPV4_SIZE] >> 4 == IPV4_GROUPS
+                                 : host->bytes[0] == IPV6_GROUPS;
+}
+
 static inline bool address_is_unspecified(const address *host)
 {
     return address_equal(host, &(address){{0}}) ||

@@ -113,7 +113,8 @@ static expiring_map_key key_of(const uridoa_message *message, const route *way)
     bool back = (message->flags & URIDOA_FLAG_QR) != 0;
     uint64_t port = back ? way->destination_port : way->source_port;
     return (expiring_map_key){.hosts = {back ? way->destination : way->source},
-                              .id = port << 32 | (uint64_t)way->transport << 16 | message->id};
+                              .id = port << 32 | (uint64_t)(way->transport == TRANSPORT_TCP) << 16 |
+                                    message->id};
 }
 
 void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way)
@@ -256,7 +257,7 @@ static bool is_from_stranger(const exchange *one, const route *way)
 {
     return (one->state == EXCHANGE_WAITING || one->state == EXCHANGE_ANSWERED) &&
            way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR &&
-           !was_asked(one, &way->source);
+           !was_asked(one, &way->source) && !address_is_multicast(&one->server);
 }
 
 static match_result take_result(matcher *pairs, exchange *one, const uridoa_message *message,

@@ -119,6 +119,16 @@ static inline bool packet_uses_dns_port(const packet *found)
            port_set_has(found->dns_ports, found->destination_port);
 }
 
+static inline address packet_source(const packet *found)
+{
+    return address_from(found->source, found->address_size);
+}
+
+static inline address packet_destination(const packet *found)
+{
+    return address_from(found->destination, found->address_size);
+}
+
 static inline transport datagram_transport(const packet *found)
 {
     if (found->source_kind != SOURCE_PACKET) {
@@ -128,8 +138,13 @@ static inline transport datagram_transport(const packet *found)
     if (packet_uses_port(found, PORT_DNS)) {
         return TRANSPORT_UDP;
     }
+    /* Ordinary servers listen on port 5353 too. An mDNS responder's reply to another port is
+     * ordinary DNS as well (RFC 6762, section 6.7). */
     if (packet_uses_port(found, PORT_MDNS)) {
-        return TRANSPORT_MDNS;
+        address destination = packet_destination(found);
+        return found->source_port == found->destination_port || address_is_multicast(&destination)
+                   ? TRANSPORT_MDNS
+                   : TRANSPORT_UDP;
     }
     return packet_uses_port(found, PORT_LLMNR) ? TRANSPORT_LLMNR : TRANSPORT_UDP;
 }
@@ -140,16 +155,6 @@ static inline void packet_open_message(const packet *found, uridoa_message *mess
     size_t captured = cursor_left(&found->in);
     uridoa_message_open(message, cursor_here(&found->in), captured, captured + found->missing,
                         datagram_transport(found) == TRANSPORT_MDNS);
-}
-
-static inline address packet_source(const packet *found)
-{
-    return address_from(found->source, found->address_size);
-}
-
-static inline address packet_destination(const packet *found)
-{
-    return address_from(found->destination, found->address_size);
 }
 
 static inline route packet_route(const packet *found, transport carrier)

@@ -52,6 +52,16 @@ static packet_kind try_tunnel(packet *found, layer *tunnel)
     return kind;
 }
 
+/* True if one end has a system port that is not for DNS. That end is then the server, and the other
+ * has a DNS port such as 5353 only by chance, as behind a NAT. */
+static bool is_for_other_service(const packet *found)
+{
+    enum { FIRST_USER_PORT = 1024 };
+    uint16_t lower = MIN(found->source_port, found->destination_port);
+    return !packet_uses_port(found, PORT_DNS) && lower < FIRST_USER_PORT &&
+           !port_set_has(found->dns_ports, lower);
+}
+
 /* Port 53 wins over a tunnel's port. A tunnel picks its source port at random, so another DNS
  * port wins only as the destination, or if the payload bears it out. */
 static packet_kind udp_off_port_53(packet *found)
@@ -60,7 +70,8 @@ static packet_kind udp_off_port_53(packet *found)
     layer *to = tunnel_on_port(found->destination_port);
     uridoa_message message;
     if (packet_uses_dns_port(found) &&
-        (to == NULL || port_set_has(found->dns_ports, found->destination_port) ||
+        (((to == NULL || port_set_has(found->dns_ports, found->destination_port)) &&
+          !is_for_other_service(found)) ||
          dns_heuristic(found->in, length, &message) == LIKE_DNS)) {
         return datagram(found);
     }
@@ -115,7 +126,7 @@ packet_kind layer_tcp(packet *found)
         return skip_short(found);
     }
     found->protocol = PROTOCOL_TCP;
-    if (packet_uses_dns_port(found)) {
+    if (packet_uses_dns_port(found) && !is_for_other_service(found)) {
         return PACKET_SEGMENT;
     }
     cursor payload = found->in;

@@ -85,6 +85,16 @@ static void attach_nodes(proto_node *node, void *by_item)
     }
 }
 
+/* Wireshark takes everything on port 5353 for mDNS, although ordinary servers listen there too.
+ * This is the rule of datagram_transport(), for Wireshark's own types. */
+static bool is_between_mdns_peers(const packet_info *pinfo)
+{
+    const uint8_t *destination = pinfo->dst.data;
+    return pinfo->srcport == pinfo->destport ||
+           (pinfo->dst.type == AT_IPv4 && destination[0] >> 4 == 0xe) ||
+           (pinfo->dst.type == AT_IPv6 && destination[0] == 0xff);
+}
+
 wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
 {
     wmem_list_t *dns_messages = NULL;
@@ -98,7 +108,8 @@ wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
                                 .start = item->start + prefix,
                                 .native = item,
                                 .node = tree};
-            if (!open_message(&seen, each == PROTOCOL_MDNS, pinfo)) {
+            if (!open_message(&seen, each == PROTOCOL_MDNS && is_between_mdns_peers(pinfo),
+                              pinfo)) {
                 continue;
             }
             if (dns_messages == NULL) {

@@ -292,6 +292,18 @@ static void count_response(statistics *results, const observation *seen, record_
     histogram_add(&results->kinds[which].measures[MEASURE_RESPONSE_SIZE], seen->length, 1);
 }
 
+/* The matcher cannot pair the answers of mDNS peers, and so takes each later query for a repeat. It
+ * is a new lookup if the peer has had its answer, and no longer knows it. */
+static bool asks_peers_anew(lookups *pending, const exchange *pair, const observation *seen,
+                            const question *asked)
+{
+    expiring_map_key key;
+    const dns_question about = {&asked->name, asked->hash, pair->type};
+    return route_is_among_peers(&seen->route) && !asked->answered &&
+           time_distance(pair->first_time, seen->stamp.time) >= COPY_INTERVAL &&
+           find_peers(pending, &about, false, seen->stamp.time, &key) == NULL;
+}
+
 void lookups_take_pair(lookups *pending, const observation *seen, const question *asked,
                        match_result paired)
 {
@@ -299,6 +311,11 @@ void lookups_take_pair(lookups *pending, const observation *seen, const question
     bool response = observation_is_response(seen);
     if (one == NULL || (!response && seen->message.status != URIDOA_WHOLE)) {
         return;
+    }
+    if (paired.kind == MATCH_REPEAT && asks_peers_anew(pending, &one->pair, seen, asked)) {
+        one->is_ours = one->has_query = false;
+        one->pair.first_time = seen->stamp.time;
+        paired.kind = MATCH_QUERY;
     }
     if (!one->is_ours && asked != NULL) {
         begin_lookup(pending, one, seen, asked);

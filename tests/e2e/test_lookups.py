@@ -127,3 +127,30 @@ def test_dns_in_the_clear_on_port_853_is_named():
     capture = pcap([ipv4(tcp(framed(response(uri("a:b"))), 1, source=853), 6)])
     assert "--port 853" in run("stats", capture=capture).stdout
     assert stats("--port", 853, capture=capture)["uri"]["records"] == 1
+
+
+GROUP = "224.0.0.251"
+GOODBYE = response(uri("", ttl=0))
+
+
+@pytest.mark.parametrize("port, destination, wanted", [
+    (40000, "192.0.2.1", {"uri-target-empty"}), (5353, "192.0.2.1", set()), (5353, GROUP, set())])
+def test_a_ttl_of_0_deletes_a_record_only_in_mdns(port, destination, wanted):
+    assert codes(capture=pcap([ipv4(udp(GOODBYE, 5353, port), destination=destination)])) == wanted
+
+
+def test_a_one_shot_mdns_query_gets_an_ordinary_response():
+    assert outcomes(ipv4(udp(query(), 40000, 5353), source="192.0.2.1", destination=GROUP),
+                    ipv4(udp(response(uri("a:b")), 5353, 40000)), LATER) == {"answer": 1}
+
+
+def test_an_mdns_peer_that_asks_again_after_its_answer_makes_a_new_lookup():
+    ask = ipv4(udp(query(ident=0), 5353, 5353), source="192.0.2.1", destination=GROUP)
+    tell = ipv4(udp(response(uri("a:b", ttl=5), owner=None), 5353, 5353), destination=GROUP)
+    assert outcomes((0, ask), (1, ask), (1.1, tell), (10, ask), (10.1, tell)) == {"answer": 2}
+
+
+@pytest.mark.parametrize("packet", [ipv4(udp(b"x" * 30, 5353, 88)),
+                                    ipv4(tcp(b"\0\2xx", 1, source=88, destination=5353), 6)])
+def test_a_client_of_another_service_may_have_port_5353(packet):
+    assert stats(capture=pcap([packet]))["skipped"]["other_port"] == 1
