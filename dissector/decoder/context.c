@@ -85,6 +85,23 @@ static bool read_aliased_question(const uridoa_message *message, uridoa_name *as
     return false;
 }
 
+static bool has_unsigned_alias(const uridoa_message *message)
+{
+    uridoa_position position = {0};
+    /* Each check walks the message again. No resolver follows a longer chain of aliases. */
+    enum { ALIASES_MOST = 32 };
+    unsigned aliases = 0;
+    for (uridoa_rr rr; message->dnssec_ok && uridoa_message_next(message, &position, &rr) &&
+                       rr.section <= URIDOA_ANSWER;) {
+        if (rr.section == URIDOA_ANSWER && rr.type == URIDOA_TYPE_CNAME &&
+            aliases++ < ALIASES_MOST &&
+            uridoa_rr_security(message, &rr) == URIDOA_SECURITY_UNSIGNED) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void context_follow_aliases(const uridoa_message *message, uridoa_member *members, size_t count)
 {
     uridoa_name asked;
@@ -93,13 +110,15 @@ void context_follow_aliases(const uridoa_message *message, uridoa_member *member
         return;
     }
     const uridoa_findings redirect = uridoa_finding_bit(URIDOA_URI_REDIRECT_UNSIGNED);
+    /* Whoever forges an alias chooses the set, even if that set is signed. */
+    bool can_be_forged = has_unsigned_alias(message);
     for (uridoa_member *member = members; member < members + count; member++) {
         if (member->rr.section != URIDOA_ANSWER || member->rr.type != URIDOA_TYPE_URI ||
             uridoa_name_equal(&member->owner, &asked)) {
             continue;
         }
         member->confirmed |= service.form > URIDOA_SERVICE_UNREGISTERED ? URIDOA_MARK_ALIASED : 0;
-        if ((member->confirmed & redirect) != 0) {
+        if ((member->confirmed & redirect) != 0 || can_be_forged) {
             uridoa_record record;
             uridoa_record_decode(&record, message->bytes, &member->rr, NULL);
             member->confirmed &= ~redirect;
@@ -123,7 +142,8 @@ void uridoa_record_confirm(uridoa_record *record, uridoa_findings confirmed)
         }
     }
     if ((confirmed & URIDOA_MARK_REDIRECTS) != 0) {
-        record_report(record, URIDOA_URI_REDIRECT_UNSIGNED, uridoa_record_target(record)->host);
+        record_report(record, URIDOA_URI_REDIRECT_UNSIGNED,
+                      uridoa_target_endpoint(uridoa_record_target(record), record->bytes).host);
     }
     if ((confirmed & URIDOA_MARK_ALIASED) != 0) {
         record->findings &= ~URIDOA_FINDINGS_OF_LABELS;

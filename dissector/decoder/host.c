@@ -89,7 +89,8 @@ static uridoa_name without_site(const uridoa_name *base)
 
 bool host_leaves_domain(const uridoa_target *target, const uint8_t *bytes, const uridoa_name *base)
 {
-    g_autofree char *host = uridoa_target_host(target, bytes);
+    const uridoa_target endpoint = uridoa_target_endpoint(target, bytes);
+    g_autofree char *host = uridoa_target_host(&endpoint, bytes);
     uridoa_name domain = without_site(base);
     uridoa_name name;
     uridoa_error error;

@@ -125,7 +125,8 @@ static void judge_target(uridoa_record *record)
     bool misplaced = (record->findings & uridoa_finding_bit(URIDOA_URI_OWNER_REPEATED)) != 0;
     if (record->owner.length > 0 && !misplaced &&
         host_leaves_domain(target, record->bytes, &record->uri.service.base)) {
-        record_suspect(record, URIDOA_URI_REDIRECT_UNSIGNED, target->host);
+        record_suspect(record, URIDOA_URI_REDIRECT_UNSIGNED,
+                       uridoa_target_endpoint(target, record->bytes).host);
     }
 }
 

@@ -4,8 +4,8 @@ from struct import pack
 
 import pytest
 
-from packets import (ACK, AXFR, IXFR, SOA, connection, ipv4, name, pcap, query, response, rr, soa,
-                     tcp, to_client, to_server, udp, uri)
+from packets import (ACK, AXFR, IXFR, SOA, answers, connection, ipv4, name, pcap, query, response,
+                     rr, soa, tcp, to_client, to_server, udp, uri)
 from tool import codes, document, records, run, stats
 
 WEB = "_web._http.example."
@@ -137,3 +137,30 @@ def test_a_target_that_clients_skip_has_no_rank():
     found = records(capture=pcap([to_client(reply)] * 2))
     assert [(record.get("rank"), record.get("probability")) for record in found] == [
         (None, None), (1, 0.25), (None, None), (1, 0.75)] * 2
+
+
+DO = rr(41, b"", ".", ttl=0x8000, rr_class=1232)
+
+
+def signature_over(kind, owner):
+    """Valid from 1970 to 2038. Without a key, nothing looks further into it."""
+    return rr(46, pack("!HBBIIIH", kind, 13, 3, 300, 2**31 - 1, 0, 1) + name("example.") + b"x",
+              owner)
+
+
+@pytest.mark.parametrize("alias_is_signed", [False, True])
+def test_a_signed_set_behind_an_unsigned_alias_can_be_forged(alias_is_signed):
+    asked, owner = "_ftp._tcp.corp.example.", "_ftp._tcp.hoster.example."
+    found = codes(capture=answers(
+        rr(5, name(owner), asked), *[signature_over(5, asked)] * alias_is_signed,
+        uri("ftp://ftp.hoster.example/", owner), signature_over(256, owner), owner=asked,
+        additional=[DO]))
+    assert ("uri-redirect-unsigned" in found) != alias_is_signed
+
+
+@pytest.mark.parametrize("host, wanted", [("pbx.other.test", {"uri-redirect-unsigned"}),
+                                          ("pbx.example", set())])
+def test_a_sips_target_has_a_host(host, wanted):
+    owner = "_sip.example."
+    assert codes(capture=answers(uri(f"sips:desk@{host}", owner), owner=owner,
+                                 additional=[DO])) == wanted

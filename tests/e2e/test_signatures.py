@@ -338,7 +338,8 @@ def test_the_edge_of_an_answers_aliases(tmp_path, count, verdict):
 
 
 @pytest.mark.parametrize("signer, fault, zone, verdict", [
-    (ZSK, None, "example.", ("valid", True)), (None, None, "other.", ("valid", False)),
+    (ZSK, None, "example.", ("valid", True)),
+    (None, None, "other.", ("valid", False, "uri-redirect-unsigned")),
     (ZSK, "flipped", "example.", ("invalid", False, "dnssec-bad-signature")),
     (ZSK, "early", "example.", ("invalid", False, "dnssec-not-yet-valid")),
     (None, None, "example.", ("invalid", False, "dnssec-unsigned"))])
