@@ -77,7 +77,12 @@ bool scheme_is_unsafe(const uint8_t *bytes, uridoa_range scheme)
     return is_listed("javascript vbscript data file", bytes, scheme);
 }
 
-bool scheme_is_sip(const uint8_t *bytes, uridoa_range scheme)
+bool scheme_needs_slashes(const uint8_t *bytes, uridoa_range scheme)
 {
-    return is_listed("sip sips", bytes, scheme);
+    return is_listed("ldap ldaps", bytes, scheme);
+}
+
+bool scheme_has_bare_host(const uint8_t *bytes, uridoa_range scheme)
+{
+    return is_listed("sip sips iax", bytes, scheme);
 }

@@ -183,12 +183,12 @@ char *uridoa_target_to_uri(const uridoa_target *target, const uint8_t *bytes)
     return g_string_free(out, !mapped);
 }
 
-/* RFC 3261 puts an IPv6 address in brackets where RFC 3986 sees a path, and so allows none. */
+/* SIP and IAX put an IPv6 address in brackets where RFC 3986 sees a path, and so allows none. */
 static bool is_uri(const uridoa_target *target, const uint8_t *bytes, size_t *fault)
 {
     const char *text = (const char *)bytes + target->whole.offset;
     size_t length = target->whole.length;
-    if (!scheme_is_sip(bytes, target->scheme) || memchr(text, '[', length) == NULL) {
+    if (!scheme_has_bare_host(bytes, target->scheme) || memchr(text, '[', length) == NULL) {
         return target_is_strict_uri(text, length, fault);
     }
     g_autofree char *plain = g_strdelimit(g_strndup(text, length), "[]", '-');

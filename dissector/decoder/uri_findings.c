@@ -53,7 +53,12 @@ static const char *authority_problem(const uridoa_target *target, const uint8_t 
         return "the port is not from 1 to 65535";
     }
     *fault = target->host.length > 0 ? target->host : target->whole;
-    if (!scheme_needs_host(bytes, target->scheme) && !scheme_is_sip(bytes, target->scheme)) {
+    cursor after_scheme =
+        cursor_within(bytes, range_between(range_end(target->scheme), range_end(target->whole)));
+    if (scheme_needs_slashes(bytes, target->scheme) && !scan_accept(&after_scheme, "://")) {
+        return "its scheme needs two slashes";
+    }
+    if (!scheme_needs_host(bytes, target->scheme) && !scheme_has_bare_host(bytes, target->scheme)) {
         return NULL;
     }
     if (target->host.length == 0) {

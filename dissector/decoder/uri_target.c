@@ -47,7 +47,7 @@ void uri_target_parse(uridoa_target *target, const uint8_t *bytes, uridoa_range 
 /* sip:[USER[:PASSWORD]@]HOST[:PORT][;PARAMETER] (RFC 3261, section 19.1.1) */
 uridoa_target uridoa_target_endpoint(const uridoa_target *target, const uint8_t *bytes)
 {
-    if (!scheme_is_sip(bytes, target->scheme)) {
+    if (!scheme_has_bare_host(bytes, target->scheme)) {
         return *target;
     }
     uridoa_target parts = {.kind = target->kind, .whole = target->whole, .scheme = target->scheme};
@@ -59,12 +59,13 @@ uridoa_target uridoa_target_endpoint(const uridoa_target *target, const uint8_t 
         parts.userinfo = range_between(target->path.offset, in.at);
     }
     bool bracketed = scan_accept(&in, "[");
-    parts.host = scan_until(&in, bracketed ? "]" : ":;");
+    bool has_path = scan_equals(bytes, target->scheme, "iax");
+    parts.host = scan_until(&in, bracketed ? "]" : (has_path ? ":/" : ":;"));
     if (bracketed && !scan_accept(&in, "]")) {
         parts.host.length = 0;
     }
     if (scan_accept(&in, ":")) {
-        parts.port = scan_until(&in, ";");
+        parts.port = scan_until(&in, has_path ? "/" : ";");
     }
     return parts;
 }

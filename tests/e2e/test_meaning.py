@@ -164,3 +164,13 @@ def test_a_sips_target_has_a_host(host, wanted):
     owner = "_sip.example."
     assert codes(capture=answers(uri(f"sips:desk@{host}", owner), owner=owner,
                                  additional=[DO])) == wanted
+
+
+@pytest.mark.parametrize("service, target, wanted", [
+    ("_ldap._tcp", "ldap:/dir.example/dc=example", {"uri-target-authority"}),
+    ("_ldap._tcp", "ldap:///dc=example", set()),  # the host is optional in RFC 4516
+    ("_iax", "iax:[2001:db8::1]:4569/desk?friends", set()),
+    ("_iax", "iax:desk@example.com/100", set()),
+    ("_iax", "iax:example.com:70000/desk", {"uri-target-authority"})])
+def test_where_a_scheme_has_its_host(service, target, wanted):
+    assert codes(capture=answers(uri(target, f"{service}.example."))) == wanted
