@@ -297,7 +297,9 @@ match_result matcher_take(matcher *pairs, const uridoa_message *message, const r
         pairs->answered_log_kinds |= way->log_kinds;
     }
     if ((message->flags & URIDOA_FLAG_QR) == 0) {
-        return take_query(pairs, &key, way, time, asked);
+        match_result paired = take_query(pairs, &key, way, time, asked);
+        paired.found->wants_dnssec = message->dnssec_ok;
+        return paired;
     }
     response_kind result = response_classify(message, way->transport, has_records);
     exchange *one = asked != NULL ? find_or_add(pairs, &key, asked, time)

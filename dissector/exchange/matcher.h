@@ -41,6 +41,7 @@ typedef struct {
     uint16_t packet_id; /* these two of its first query's route */
     uint8_t log_kinds;
     uint8_t name_size;
+    bool wants_dnssec; /* its last query had the DO bit */
     bool was_repeated; /* so that more responses may come */
     bool is_in_doubt;  /* if it has no response, the input does not show that none came */
     struct { /* the question of a discovery that it asks; see discovery/clients/queries.c */

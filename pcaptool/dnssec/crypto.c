@@ -116,9 +116,8 @@ static bool can_check(uint8_t algorithm)
 static bool is_too_slow(uint8_t algorithm, cursor public_key)
 {
     enum { EXPONENT_SIZE_MOST = 8, MODULUS_SIZE_MOST = 512 };
-    bool is_rsa = algorithm == LDNS_RSAMD5 || algorithm == LDNS_RSASHA1 ||
-                  algorithm == LDNS_RSASHA1_NSEC3 || algorithm == LDNS_RSASHA256 ||
-                  algorithm == LDNS_RSASHA512;
+    bool is_rsa = algorithm == LDNS_RSASHA1 || algorithm == LDNS_RSASHA1_NSEC3 ||
+                  algorithm == LDNS_RSASHA256 || algorithm == LDNS_RSASHA512;
     size_t exponent = cursor_u8(&public_key);
     exponent = exponent != 0 ? exponent : cursor_u16(&public_key);
     return is_rsa && (exponent > EXPONENT_SIZE_MOST ||
@@ -143,7 +142,10 @@ crypto_result crypto_verify(const signed_set *set, cursor signature, const urido
 {
     cursor in = key;
     uint8_t algorithm = (uint8_t)cursor_u32(&in);
-    if (is_too_slow(algorithm, in)) {
+    /* Validators must not trust these (RFC 8624, section 3.1), although ldns can verify them. */
+    bool is_obsolete =
+        algorithm == LDNS_RSAMD5 || algorithm == LDNS_DSA || algorithm == LDNS_DSA_NSEC3;
+    if (is_obsolete || is_too_slow(algorithm, in)) {
         return CRYPTO_CANNOT_TELL;
     }
     if (verifies(set, signature, signer, key)) {

@@ -12,7 +12,8 @@ const char *const ground_phrases[GROUND_COUNT] = {
     [GROUND_PART_OF_SET] = "the input does not show that the set is whole",
     [GROUND_NO_KEY] = "the input lacks the key of that time; give it with --keys",
     [GROUND_GAP] = "the input lacks a link in the chain from the trust anchor",
-    [GROUND_ALGORITHM] = "this system cannot check its algorithm or its size of key",
+    [GROUND_ALGORITHM] =
+        "its algorithm is obsolete, or this system cannot check that algorithm or key size",
     [GROUND_LARGE_SET] = "the set is too large for the ldns library to check",
     [GROUND_NO_SIGNATURE] = ("the set, or an alias before it, has no RRSIG under a trust anchor. "
                              "The RRSIG was removed, or the name is below an unsigned delegation"),

@@ -168,7 +168,7 @@ bool message_filter_observe(message_filter *filter, const payload *bytes, observ
     seen->question_count = seen->member_count = seen->zone_faults = 0;
     seen->asked_at = seen->name_hash = 0;
     seen->answer.bytes = NULL;
-    seen->is_copy = false;
+    seen->is_copy = seen->lost_dnssec_ok = false;
     seen->questions = NULL;
     seen->members = NULL;
     if (wanted->match != NULL) {

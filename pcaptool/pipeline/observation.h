@@ -61,10 +61,11 @@ typedef struct {
     uridoa_message message;
     route route;
     stamp stamp;
-    uint64_t asked_at;  /* of a logged response that has the time of its query; else 0 */
-    bare_answer answer; /* of a response to a URI query, if there is a tracer */
-    uint64_t name_hash; /* of its first question */
-    bool is_copy;       /* in a message_queue */
+    uint64_t asked_at;   /* of a logged response that has the time of its query; else 0 */
+    bare_answer answer;  /* of a response to a URI query, if there is a tracer */
+    uint64_t name_hash;  /* of its first question */
+    bool is_copy;        /* in a message_queue */
+    bool lost_dnssec_ok; /* a response without the DO bit, to a query that had it */
     transfer_place transfer;
     uint32_t length; /* on the wire */
     uint16_t question_count;

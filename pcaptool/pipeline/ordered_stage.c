@@ -40,7 +40,7 @@ static match_result pair_question(const ordered_stage *ordered, const observatio
 
 /* The tracer goes by a message's first question. That one is paired last, so that its result is
  * still good. */
-static void pair_up(const ordered_stage *ordered, const observation *seen, link_sender sender)
+static void pair_up(const ordered_stage *ordered, observation *seen, link_sender sender)
 {
     bool response = observation_is_response(seen);
     bool has_none = response && !seen->message.has_question;
@@ -55,6 +55,8 @@ static void pair_up(const ordered_stage *ordered, const observation *seen, link_
         pair_question(ordered, seen, &seen->questions[at]);
     }
     match_result paired = pair_question(ordered, seen, seen->questions);
+    seen->lost_dnssec_ok =
+        paired.kind == MATCH_ANSWER && paired.found->wants_dnssec && !seen->message.dnssec_ok;
     show_to_tracer(ordered, seen, sender,
                    has_none || observation_asks_for_uri(seen) ? &paired : NULL);
 }

@@ -67,7 +67,9 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
     const consumer counting = {
         .observe = count_records, .prefetch = fetch_for_records, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
-    if (pending != NULL) {
+    if (pending == NULL && (with_discoveries || key_store_has_keys(keys))) {
+        first.pairs = matcher_new(sizeof(exchange), NULL, NULL);
+    } else if (pending != NULL) {
         first.pairs = lookups_matcher(pending);
         first.take_pair = take_pair;
         first.pause = note_pause;
@@ -85,6 +87,9 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
     if (with_discoveries) {
         discovery_counts_finish(&results->discoveries,
                                 tracer_finish(first.clients, results->traffic->last_time));
+    }
+    if (pending == NULL && first.pairs != NULL) {
+        matcher_result_count(matcher_free(first.pairs), results->traffic->counts);
     }
 }
 

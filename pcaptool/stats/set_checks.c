@@ -19,6 +19,7 @@ struct set_checks {
     key_store *keys;
     verifier *signatures;
     table waiting;
+    bool is_at_stripped; /* the message at hand has lost the DO bit of its query */
     GByteArray *packed;
     GPtrArray *entries; /* of the set at hand; NULL for a record that the catalog does not have */
 };
@@ -126,7 +127,7 @@ static void keep_for_keys(set_checks *checks, const record_set *set)
 static bool depends_on_keys(const set_checks *checks, const record_set *set)
 {
     uridoa_name top = set->owner;
-    if (set->signature_count > 0 || set->alias != NULL) {
+    if (set->signature_count > 0 || set->alias != NULL || checks->is_at_stripped) {
         return true;
     }
     return set->zone_copy != 0
@@ -185,6 +186,15 @@ void set_checks_observe(set_checks *checks, const observation *seen)
     }
     if (may_name_zones(seen)) {
         key_store_add_zones(checks->keys, message);
+    }
+    /* A forwarder that drops EDNS drops the signatures too, and a validator refuses that. */
+    if (seen->lost_dnssec_ok && seen->member_count > 0 && key_store_has_keys(checks->keys)) {
+        observation as_asked = *seen;
+        as_asked.message.dnssec_ok = true;
+        checks->is_at_stripped = true;
+        set_collector_add(checks->sets, &as_asked);
+        checks->is_at_stripped = false;
+        return;
     }
     bool may_lack_signatures =
         message->dnssec_ok && ((message->flags & URIDOA_FLAG_AD) != 0 ||

@@ -18,10 +18,11 @@ DAY = 86400
 MAKERS = {8: lambda: rsa.generate_private_key(65537, 1024),
           13: lambda: ec.generate_private_key(ec.SECP256R1()),
           15: ed25519.Ed25519PrivateKey.generate}
+MAKERS[1] = MAKERS[8]
 
 
 def public_bytes(public, algorithm):
-    if algorithm == 8:
+    if algorithm in (1, 8):
         return b"\3\1\0\1" + public.public_numbers().n.to_bytes(128, "big")
     if algorithm == 13:
         return public.public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)[1:]
@@ -29,8 +30,9 @@ def public_bytes(public, algorithm):
 
 
 def signature_of(data, private, algorithm):
-    if algorithm == 8:
-        return private.sign(data, padding.PKCS1v15(), hashes.SHA256())
+    if algorithm in (1, 8):
+        digest = hashes.MD5() if algorithm == 1 else hashes.SHA256()
+        return private.sign(data, padding.PKCS1v15(), digest)
     if algorithm == 13:
         halves = utils.decode_dss_signature(private.sign(data, ec.ECDSA(hashes.SHA256())))
         return b"".join(half.to_bytes(32, "big") for half in halves)

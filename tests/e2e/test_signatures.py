@@ -11,7 +11,7 @@ import dns.rrset
 import dns.zone
 import pytest
 
-from packets import pcap, to_client
+from packets import pcap, to_client, to_server
 from signed_zones import ds_of, key, keys_of, rrset as set_of, signed as with_signatures
 from tool import call, codes, document, records, run
 
@@ -347,3 +347,21 @@ def test_an_answer_is_as_good_as_its_alias(tmp_path, signer, fault, zone, verdic
     alias = with_signatures(set_of(f"_a._tcp.{zone}", "CNAME", OWNER), zone,
                             *[signer] * bool(signer), fault=fault)
     assert judged(tmp_path, ds_of("example.", KSK), (0, alias + SIGNED), (1, KEYS)) == verdict
+
+
+@pytest.mark.parametrize("wants_dnssec, wanted", [(True, {"dnssec-unsigned"}), (False, set())])
+def test_a_signature_that_is_stripped_with_the_do_bit(tmp_path, wants_dnssec, wanted):
+    asked = dns.message.make_query(OWNER, "URI", want_dnssec=wants_dnssec)
+    reply = dns.message.make_response(asked)
+    reply.use_edns(False)
+    reply.answer = [RECORD]
+    (tmp_path / "anchor").write_text(ds_of("example.", KSK).to_text())
+    capture = pcap([to_server(asked.to_wire()), to_client(reply.to_wire())])
+    assert codes("--keys", tmp_path / "anchor", capture=capture) == wanted
+
+
+@pytest.mark.parametrize("algorithm, verdict", [(1, "unchecked"), (8, "valid")])
+def test_a_correct_signature_counts_only_with_a_current_algorithm(tmp_path, algorithm, verdict):
+    signer = key("ksk", algorithm)
+    records_signed = with_signatures(RECORD, "example.", signer)
+    assert judged(tmp_path, keys_of("example.", signer), (0, records_signed))[0] == verdict
