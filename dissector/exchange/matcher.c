@@ -187,12 +187,6 @@ static void add_server(exchange *one, const address *server)
     g_array_append_vals(one->other_servers, &(asked_server){*server, false}, 1);
 }
 
-/* After these, a client goes on to the next server, and takes what that says. */
-static bool is_server_fault(const exchange *one)
-{
-    return one->result == RESPONSE_ERROR || one->result == RESPONSE_UPWARD;
-}
-
 static bool waits_for_another(const exchange *one, uint64_t time)
 {
     bool is_silent = false;
@@ -213,9 +207,9 @@ static bool begins_anew(const exchange *one, const route *way, uint64_t time)
         return false;
     }
     if (!was_asked(one, &way->destination)) {
-        return !is_at_once && !is_server_fault(one);
+        return !is_at_once && !response_is_server_fault(one->result);
     }
-    return !is_server_fault(one) || !waits_for_another(one, time);
+    return !response_is_server_fault(one->result) || !waits_for_another(one, time);
 }
 
 static match_result take_query(matcher *pairs, expiring_map_key *key, const route *way,
@@ -273,8 +267,8 @@ static match_result take_result(matcher *pairs, exchange *one, const uridoa_mess
     if (answerer != NULL) {
         answerer->has_answered = true;
     }
-    if (move.kind == MATCH_COPY &&
-        (!is_server_fault(one) || (one->rcode == message->rcode && one->result == result))) {
+    if (move.kind == MATCH_COPY && (!response_is_server_fault(one->result) ||
+                                    (one->rcode == message->rcode && one->result == result))) {
         return (match_result){MATCH_COPY, one, NULL};
     }
     one->server = way->source;

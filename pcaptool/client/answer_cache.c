@@ -238,11 +238,17 @@ static answer_kind kind_without_records(const observation *seen)
 {
     /* Without an SOA, a server that gives only an alias says nothing of its target. */
     static const answer_kind kinds[RESPONSE_KIND_COUNT] = {
-        [RESPONSE_NO_DATA] = ANSWER_NO_DATA,      [RESPONSE_NO_NAME] = ANSWER_NO_NAME,
-        [RESPONSE_ALIAS] = ANSWER_NONE,           [RESPONSE_REFERRAL] = ANSWER_INCONCLUSIVE,
-        [RESPONSE_TRUNCATED] = ANSWER_TRUNCATED,  [RESPONSE_ERROR] = ANSWER_FAILED,
-        [RESPONSE_DAMAGED] = ANSWER_INCONCLUSIVE, [RESPONSE_OTHER_TYPE] = ANSWER_NO_DATA,
+        [RESPONSE_NO_DATA] = ANSWER_NO_DATA,
+        [RESPONSE_NO_NAME] = ANSWER_NO_NAME,
+        [RESPONSE_ALIAS] = ANSWER_NONE,
+        [RESPONSE_REFERRAL] = ANSWER_INCONCLUSIVE,
+        [RESPONSE_TRUNCATED] = ANSWER_TRUNCATED,
+        [RESPONSE_ERROR] = ANSWER_FAILED,
+        [RESPONSE_DAMAGED] = ANSWER_INCONCLUSIVE,
+        [RESPONSE_OTHER_TYPE] = ANSWER_NO_DATA,
+        [RESPONSE_BARE_ALIAS] = ANSWER_NONE,
         [RESPONSE_UPWARD] = ANSWER_INCONCLUSIVE,
+        [RESPONSE_NO_RECURSION] = ANSWER_INCONCLUSIVE,
     };
     return observation_is_response(seen)
                ? kinds[response_classify(&seen->message, seen->route.transport, false)]

@@ -11,6 +11,7 @@ const char *const outcome_labels[OUTCOME_COUNT] = {
     "REFUSED",       "other error",     "unanswered",    "truncated",
     "referral",      "damaged",         "only an alias", "none, but SRV records",
     "already known", "upward referral", "BADCOOKIE",     "not in the capture",
+    "no recursion",
 };
 
 /* The object under `key`, made if need be; `parent` itself for "". */

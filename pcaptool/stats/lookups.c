@@ -43,7 +43,8 @@ static outcome outcome_of(const lookup *one)
         [RESPONSE_NO_NAME] = OUTCOME_NXDOMAIN,  [RESPONSE_ALIAS] = OUTCOME_ALIAS,
         [RESPONSE_REFERRAL] = OUTCOME_REFERRAL, [RESPONSE_TRUNCATED] = OUTCOME_TRUNCATED,
         [RESPONSE_DAMAGED] = OUTCOME_DAMAGED,   [RESPONSE_ERROR] = OUTCOME_OTHER_ERROR,
-        [RESPONSE_OTHER_TYPE] = OUTCOME_EMPTY,  [RESPONSE_UPWARD] = OUTCOME_UPWARD,
+        [RESPONSE_OTHER_TYPE] = OUTCOME_EMPTY,  [RESPONSE_BARE_ALIAS] = OUTCOME_EMPTY,
+        [RESPONSE_UPWARD] = OUTCOME_UPWARD,     [RESPONSE_NO_RECURSION] = OUTCOME_NO_RECURSION,
     };
     const exchange *pair = &one->pair;
     if (pair->state == EXCHANGE_WAITING) {
@@ -417,8 +418,7 @@ void lookups_observe(lookups *pending, const observation *seen)
             count_response(pending->results, seen, seen->questions[at].kind);
         }
         take_announcement(pending, seen);
-    } else if (message->question_type == URIDOA_TYPE_SRV &&
-               response_has_answer(message, URIDOA_TYPE_SRV)) {
+    } else if (message->question_type == URIDOA_TYPE_SRV && response_offers_service(message)) {
         take_srv_answer(pending->results, message, seen->stamp.time);
     }
 }

@@ -7,9 +7,9 @@ const char *const measure_keys[MEASURE_COUNT] = {"latency_us", "ttl", "rdata_siz
                                                  "response_size"};
 const char *const role_keys[ROLE_COUNT] = {"clients", "servers"};
 const char *const outcome_keys[OUTCOME_COUNT] = {
-    "answer",       "empty",           "nxdomain",   "servfail", "refused", "other_error",
-    "unanswered",   "truncated",       "referral",   "damaged",  "alias",   "srv",
-    "known_answer", "upward_referral", "bad_cookie", "unknown",
+    "answer",       "empty",           "nxdomain",   "servfail", "refused",      "other_error",
+    "unanswered",   "truncated",       "referral",   "damaged",  "alias",        "srv",
+    "known_answer", "upward_referral", "bad_cookie", "unknown",  "no_recursion",
 };
 
 const char *sum_key(int sum, const char **group)

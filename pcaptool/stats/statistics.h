@@ -28,13 +28,15 @@ typedef enum {
     OUTCOME_UPWARD,       /* a referral that leads no nearer to the name */
     OUTCOME_BAD_COOKIE,   /* the client is to ask again, with the server's cookie */
     OUTCOME_UNKNOWN,      /* no response, where the input could not have shown one */
+    OUTCOME_NO_RECURSION, /* a referral, to a client that asked for recursion */
     OUTCOME_COUNT,
 } outcome;
 
 /* After the others the client has what it needs or goes on, and a damaged answer does not tell. */
 static inline bool outcome_is_failure(outcome result)
 {
-    return (result >= OUTCOME_EMPTY && result <= OUTCOME_UNANSWERED) || result == OUTCOME_UPWARD;
+    return (result >= OUTCOME_EMPTY && result <= OUTCOME_UNANSWERED) || result == OUTCOME_UPWARD ||
+           result == OUTCOME_NO_RECURSION;
 }
 
 /* The sums kept for each kind of record. Some names begin a run, indexed by another enum. */

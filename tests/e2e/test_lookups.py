@@ -154,3 +154,32 @@ def test_an_mdns_peer_that_asks_again_after_its_answer_makes_a_new_lookup():
                                     ipv4(tcp(b"\0\2xx", 1, source=88, destination=5353), 6)])
 def test_a_client_of_another_service_may_have_port_5353(packet):
     assert stats(capture=pcap([packet]))["skipped"]["other_port"] == 1
+
+
+RD, RA = 0x8100, 0x8080
+ALIAS, DELEGATION = rr(5, name("other.example.")), [rr(NS, name("ns.example."), "example.")]
+
+
+@pytest.mark.parametrize("message, outcome, failed", [
+    (response(flags=RD, authority=DELEGATION), "no_recursion", 1),
+    (response(flags=0x8000, authority=DELEGATION), "referral", 0),
+    (response(ALIAS, flags=RD | RA), "empty", 1), (response(ALIAS, flags=RD), "alias", 0)])
+def test_a_client_that_wants_recursion_follows_nothing_itself(message, outcome, failed):
+    capture = pcap([ASK, to_client(message)])
+    summary = stats(capture=capture)["uri"]
+    assert (summary["outcomes"][outcome], summary["failed"]) == (1, failed)
+    assert ("lookup-error" in codes(capture=capture)) == (outcome == "no_recursion")
+
+
+@pytest.mark.parametrize("target, outcome", [(".", "nxdomain"), ("ftp.example.", "srv")])
+def test_an_srv_target_of_the_root_serves_nobody(target, outcome):
+    service = response(rr(33, bytes(6) + name(target)), kind=33, ident=2)
+    assert outcomes(ASK, to_client(response(flags=0x8403)), to_client(service)) == {outcome: 1}
+
+
+def test_an_extended_error_is_quoted_as_text():
+    cause = struct.pack("!HHH", 15, 8, 7) + b"key \x1b1"
+    failure = response(flags=0x8402, additional=[rr(OPT, b"\0\12\0\0" + cause, ".", 0, 1232)])
+    finding, = document("audit", capture=pcap([ASK, to_client(failure)]))["findings"]
+    assert finding["message"].endswith("Signature Expired (7): key \\0271")
+    assert "log" not in finding["remedy"]

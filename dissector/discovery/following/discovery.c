@@ -53,6 +53,7 @@ void discovery_clear(discovery *open)
     for (size_t at = 0; at < open->steps->len; at++) {
         if (step_is_lookup(step_at(open, at))) {
             g_free(step_at(open, at)->lookup.name);
+            g_free(step_at(open, at)->lookup.extended_error);
         } else {
             connection_clear(&step_at(open, at)->attempt.link);
         }

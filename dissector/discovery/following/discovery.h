@@ -96,7 +96,8 @@ typedef struct {
             address stranger; /* that replied without being asked; else zeros */
             address
                 dissenter; /* that had records, after the client had taken a denial; else zeros */
-            const char *refusal; /* by ICMP; static */
+            const char *refusal;  /* by ICMP; static */
+            char *extended_error; /* see response_extended_error() */
             uint16_t rcode;
             uint16_t records;
             uint16_t usable;

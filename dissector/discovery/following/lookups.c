@@ -421,11 +421,18 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
                                   uint16_t type)
 {
     static const step_outcome outcomes[RESPONSE_KIND_COUNT] = {
-        [RESPONSE_RECORDS] = STEP_ANSWERED,        [RESPONSE_NO_DATA] = STEP_NEGATIVE,
-        [RESPONSE_NO_NAME] = STEP_NEGATIVE,        [RESPONSE_ALIAS] = STEP_REDIRECTED,
-        [RESPONSE_REFERRAL] = STEP_REDIRECTED,     [RESPONSE_TRUNCATED] = STEP_TRUNCATED,
-        [RESPONSE_DAMAGED] = STEP_DAMAGED,         [RESPONSE_ERROR] = STEP_ERROR,
-        [RESPONSE_OTHER_TYPE] = STEP_WRONG_ANSWER, [RESPONSE_UPWARD] = STEP_REDIRECTED,
+        [RESPONSE_RECORDS] = STEP_ANSWERED,
+        [RESPONSE_NO_DATA] = STEP_NEGATIVE,
+        [RESPONSE_NO_NAME] = STEP_NEGATIVE,
+        [RESPONSE_ALIAS] = STEP_REDIRECTED,
+        [RESPONSE_REFERRAL] = STEP_REDIRECTED,
+        [RESPONSE_TRUNCATED] = STEP_TRUNCATED,
+        [RESPONSE_DAMAGED] = STEP_DAMAGED,
+        [RESPONSE_ERROR] = STEP_ERROR,
+        [RESPONSE_OTHER_TYPE] = STEP_WRONG_ANSWER,
+        [RESPONSE_BARE_ALIAS] = STEP_NEGATIVE,
+        [RESPONSE_UPWARD] = STEP_ERROR,
+        [RESPONSE_NO_RECURSION] = STEP_ERROR,
     };
     const uridoa_message *message = seen->message;
     response_kind kind = response_classify(message, seen->over_tcp ? TRANSPORT_TCP : TRANSPORT_UDP,
@@ -442,11 +449,6 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
     if (message->status != URIDOA_WHOLE && !uridoa_section_has_whole_sets(message, URIDOA_ANSWER)) {
         open->overflowed = true; /* there may be more targets than are known */
         return STEP_DAMAGED;
-    }
-    /* getaddrinfo() takes it that a resolver has followed the alias to its end. */
-    if (kind == RESPONSE_ALIAS && lookup->kind == STEP_ADDRESS &&
-        (message->flags & URIDOA_FLAG_RA) != 0) {
-        return STEP_NEGATIVE;
     }
     if (kind == RESPONSE_RECORDS && lookup->lookup.records == before) {
         return STEP_NEGATIVE;
@@ -496,6 +498,9 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
         lookup->answer_frame = seen->when.frame;
         lookup->lookup.rcode = seen->message->rcode;
         lookup->lookup.answerer = seen->server;
+        g_free(lookup->lookup.extended_error);
+        lookup->lookup.extended_error =
+            outcome == STEP_ERROR ? response_extended_error(seen->message) : NULL;
         lookup->lookup.lacks_soa = !seen->message->authority_has_soa;
     }
     lookup->lookup.questions[question].state = QUESTION_ANSWERED;

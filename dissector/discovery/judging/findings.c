@@ -46,7 +46,6 @@ static void judge_lookup(story *result, const discovery *open, size_t index, con
     const char *name = one->lookup.name;
     phrase server = say_address(&one->peer);
     uint16_t rcode = one->lookup.rcode;
-    char spare[URIDOA_MNEMONIC_SIZE];
     /* With these a server only tells the client how to ask. */
     bool negotiates = rcode == URIDOA_RCODE_BADCOOKIE || rcode == URIDOA_RCODE_BADVERS ||
                       rcode == URIDOA_RCODE_FORMERR;
@@ -72,9 +71,12 @@ static void judge_lookup(story *result, const discovery *open, size_t index, con
         report(result, at_step(URIDOA_LOOKUP_WRONG_ANSWER, open, one),
                "The client asked %s for %s, but %s", server.text, question, what);
     } else if (one->outcome == STEP_ERROR && !(negotiates && is_answered_later(open, index))) {
-        report(result, at_step(URIDOA_LOOKUP_ERROR, open, one), "%s gave %s for %s of %s",
-               say_address(&one->lookup.answerer).text, uridoa_rcode_name(rcode, spare), question,
-               name);
+        const char *cause = one->lookup.extended_error;
+        story_finding found = at_step(URIDOA_LOOKUP_ERROR, open, one);
+        found.remedy = remedy_for_dns_error(one);
+        report(result, found, "%s gave %s for %s of %s%s%s",
+               say_address(&one->lookup.answerer).text, narrate_dns_error(one).text, question, name,
+               cause != NULL ? " It says: " : "", cause != NULL ? cause : "");
     } else if (one->tries > 1 && one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
         report(result, at_step(URIDOA_LOOKUP_RETRIED, open, one),
                "%s was silent, and the answer for %s came after %s, from %s", server.text, question,

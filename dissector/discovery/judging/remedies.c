@@ -176,6 +176,18 @@ char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const 
                : NULL;
 }
 
+char *remedy_for_dns_error(const step *lookup)
+{
+    if (lookup->lookup.extended_error != NULL) {
+        return g_strdup("Fix the cause that the server names in its extended DNS error.");
+    }
+    return lookup->lookup.rcode == URIDOA_RCODE_NOERROR
+               ? g_strdup_printf("%s does not recurse for this client. Allow recursion there, or "
+                                 "give the client a recursive resolver.",
+                                 say_address(&lookup->lookup.answerer).text)
+               : NULL;
+}
+
 /* What speaks against the negative answers that the client took, or NULL. */
 static char *remedy_for_denials(const discovery *open)
 {

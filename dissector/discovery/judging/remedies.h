@@ -8,6 +8,7 @@
 /* Each gives NULL where the usual remedy fits. */
 char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown);
 char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const evidence *shown);
+char *remedy_for_dns_error(const step *lookup);
 char *remedy_for_emptiness(const discovery *open);
 
 #endif

@@ -94,6 +94,18 @@ char *narrate_wrong_answer(const step *lookup)
                                  say_address(&lookup->lookup.stranger).text);
 }
 
+phrase narrate_dns_error(const step *lookup)
+{
+    char spare[URIDOA_MNEMONIC_SIZE];
+    phrase said;
+    g_strlcpy(said.text,
+              lookup->lookup.rcode == URIDOA_RCODE_NOERROR
+                  ? "a referral instead of an answer"
+                  : uridoa_rcode_name(lookup->lookup.rcode, spare),
+              sizeof said.text);
+    return said;
+}
+
 static void append_addresses(GString *text, const discovery *open, uint8_t host)
 {
     size_t count = 0;
@@ -117,7 +129,6 @@ static void append_result(GString *text, const discovery *open, const step *one)
         [STEP_DAMAGED] = "the response is cut short or malformed",
         [STEP_SILENT] = "no reply",
     };
-    char spare[URIDOA_MNEMONIC_SIZE];
     if (one->outcome == STEP_ANSWERED && one->kind == STEP_ADDRESS) {
         append_addresses(text, open, one->lookup.host);
     } else if (one->outcome == STEP_ANSWERED) {
@@ -134,7 +145,7 @@ static void append_result(GString *text, const discovery *open, const step *one)
         g_autofree char *what = narrate_wrong_answer(one);
         g_string_append(text, what);
     } else if (one->outcome == STEP_ERROR) {
-        g_string_append(text, uridoa_rcode_name(one->lookup.rcode, spare));
+        g_string_append(text, narrate_dns_error(one).text);
     } else {
         g_string_append(text,
                         one->outcome == STEP_REFUSED ? one->lookup.refusal : plain[one->outcome]);

@@ -2,6 +2,7 @@
 #ifndef DISCOVERY_TELLING_NARRATION_H
 #define DISCOVERY_TELLING_NARRATION_H
 
+#include "base/words.h"
 #include "discovery/following/discovery.h"
 
 char *narrate_step(const discovery *open, const step *one);
@@ -13,6 +14,8 @@ char *narrate_error(uint32_t code);
 char *narrate_outcome(const step *attempt);
 /* "192.0.2.54 answered" or the like */
 char *narrate_wrong_answer(const step *lookup);
+/* "SERVFAIL", "a referral instead of an answer" or the like */
+phrase narrate_dns_error(const step *lookup);
 /* "URI", "SRV" or "addresses" */
 const char *narrate_question(const step *lookup);
 
