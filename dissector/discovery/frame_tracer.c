@@ -27,7 +27,8 @@ frame_tracer *frame_tracer_new(const tracer_plan *plan)
     frame_tracer *frames = g_new0(frame_tracer, 1);
     frames->clients = tracer_new(plan);
     frames->datagrams = fragments_new(frames->counts);
-    frames->connections = streams_new(frames->counts, take_stream_message, frames);
+    frames->connections = streams_new(frames->counts, tracer_blind_spots(frames->clients),
+                                      take_stream_message, frames);
     port_set_init(&frames->ports);
     return frames;
 }

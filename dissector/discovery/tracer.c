@@ -28,6 +28,11 @@ address_history *tracer_address_history(tracer *trace)
     return &trace->all.history;
 }
 
+blind_spots *tracer_blind_spots(tracer *trace)
+{
+    return matcher_blind_spots(trace->all.plan.pairs);
+}
+
 void tracer_advance(tracer *trace, uint64_t time)
 {
     roster_advance(&trace->all, time);

@@ -15,6 +15,9 @@ tracer *tracer_new(const tracer_plan *plan);
 const watch_list *tracer_watch_list(const tracer *trace);
 address_history *tracer_address_history(tracer *trace);
 
+/* The caller notes here where its input cannot show a response. */
+blind_spots *tracer_blind_spots(tracer *trace);
+
 /* These two take traffic in capture order: any packet, or else the DNS message in it. A message
  * from a TCP stream comes after its packet. `begins` is as in traced_message. */
 void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, stamp when,

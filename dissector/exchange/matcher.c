@@ -15,6 +15,7 @@ struct matcher {
     uint64_t in_step;
     uint64_t out_of_step;
     uint8_t answered_log_kinds;
+    blind_spots spots;
 };
 
 typedef struct {
@@ -65,6 +66,21 @@ bool matcher_would_see_response(const matcher *pairs, const exchange *one)
     return one->log_kinds == 0 || (one->log_kinds & pairs->answered_log_kinds) != 0;
 }
 
+blind_spots *matcher_blind_spots(matcher *pairs)
+{
+    return &pairs->spots;
+}
+
+enum { KEY_OVER_TCP = 1 << 16, KEY_PORT_SHIFT = 32 };
+
+static bool is_in_blind_spot(const matcher *pairs, const expiring_map_key *key, const exchange *one)
+{
+    return query_was_cut_off(&pairs->spots, one->first_time) ||
+           ((key->id & KEY_OVER_TCP) != 0 &&
+            blind_spots_have_loss(&pairs->spots, &key->hosts[0],
+                                  (uint16_t)(key->id >> KEY_PORT_SHIFT), one->first_time));
+}
+
 static void let_go(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
     matcher *pairs = context;
@@ -72,7 +88,8 @@ static void let_go(const expiring_map_key *key, void *value, bool crowded, void 
     pairs->dropped += crowded && one->state == EXCHANGE_WAITING;
     /* One that has waited as long as its client does has shown its outcome. */
     one->is_in_doubt |= (crowded && time_since(one->first_time, pairs->now) < CLIENT_WAIT) ||
-                        !matcher_would_see_response(pairs, one);
+                        !matcher_would_see_response(pairs, one) ||
+                        (one->state == EXCHANGE_WAITING && is_in_blind_spot(pairs, key, one));
     note_pairing(pairs, *key, one);
     if (pairs->release != NULL) {
         pairs->release(one, pairs->context);
@@ -85,6 +102,7 @@ matcher *matcher_new(size_t size, exchange_release *release, void *context)
 {
     matcher *pairs = g_new(matcher, 1);
     *pairs = (matcher){.release = release, .context = context, .size = size};
+    blind_spots_init(&pairs->spots);
     pairs->exchanges =
         expiring_map_new((expiring_map_plan){.value_size = size,
                                              .most = LIMIT_QUERIES,
@@ -104,6 +122,7 @@ matcher_result matcher_free(matcher *pairs)
                              pairs->out_of_step > MAX(pairs->in_step, 1) ? pairs->out_of_step : 0,
                              expiring_map_crowded_out(pairs->unpaired)};
     expiring_map_free(pairs->unpaired);
+    blind_spots_clear(&pairs->spots);
     g_free(pairs);
     return result;
 }
@@ -113,7 +132,8 @@ static expiring_map_key key_of(const uridoa_message *message, const route *way)
     bool back = (message->flags & URIDOA_FLAG_QR) != 0;
     uint64_t port = back ? way->destination_port : way->source_port;
     return (expiring_map_key){.hosts = {back ? way->destination : way->source},
-                              .id = port << 32 | (uint64_t)(way->transport == TRANSPORT_TCP) << 16 |
+                              .id = port << KEY_PORT_SHIFT |
+                                    (way->transport == TRANSPORT_TCP ? KEY_OVER_TCP : 0U) |
                                     message->id};
 }
 

@@ -3,6 +3,7 @@
 #ifndef EXCHANGE_MATCHER_H
 #define EXCHANGE_MATCHER_H
 
+#include "base/blind_spots.h"
 #include "base/counter.h"
 #include "base/stamp.h"
 #include "exchange/response.h"
@@ -118,6 +119,15 @@ static inline void matcher_result_count(matcher_result result, uint64_t *counts)
     counts[DROPPED_QUERIES] += result.dropped;
     counts[COUNT_OUT_OF_STEP] += result.out_of_step;
     counts[FORGOTTEN_UNPAIRED] += result.unpaired;
+}
+
+/* Tell it where the input cannot show a response. An exchange that waits there is in doubt. */
+blind_spots *matcher_blind_spots(matcher *pairs);
+
+/* True if the capture stopped before a client that asked at `time` had finished waiting. */
+static inline bool query_was_cut_off(const blind_spots *spots, uint64_t time)
+{
+    return blind_spots_next_hole(spots, time) - time < CLIENT_WAIT;
 }
 
 /* False if the query is from a log that has shown no response of its kind so far. */

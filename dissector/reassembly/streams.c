@@ -31,6 +31,7 @@ struct streams {
     payload_handler *handle;
     void *context;
     uint64_t *counts;
+    blind_spots *spots;
     size_t memory;
 };
 
@@ -77,12 +78,13 @@ static void forget(const expiring_map_key *key, void *value, bool crowded, void 
     open->counts[DROPPED_STREAMS] += crowded;
 }
 
-streams *streams_new(uint64_t *counts, payload_handler *handle, void *context)
+streams *streams_new(uint64_t *counts, blind_spots *spots, payload_handler *handle, void *context)
 {
     streams *open = g_new0(streams, 1);
     open->handle = handle;
     open->context = context;
     open->counts = counts;
+    open->spots = spots;
     open->connections =
         expiring_map_new((expiring_map_plan){.value_size = sizeof(connection),
                                              .most = LIMIT_STREAMS,
@@ -199,6 +201,11 @@ void streams_add(streams *open, const packet *segment, stamp when)
         return;
     }
     direction *other = &link->sides[!sender];
+    /* A FIN takes up one number too. */
+    if ((flags & TCP_ACK) != 0 && other->started && open->spots != NULL &&
+        position_of(other, segment->tcp.acknowledged) > other->stream.next + 1) {
+        blind_spots_add_loss(open->spots, &key.hosts[sender], segment->source_port, when.time);
+    }
     if ((flags & TCP_ACK) != 0 && other->stream.held.count > 0) {
         outlet out = outlet_of(open, &key, !sender);
         flow_acknowledge(&other->stream, position_of(other, segment->tcp.acknowledged), &out);

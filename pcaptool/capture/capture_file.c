@@ -49,7 +49,7 @@ bool capture_file_is_text(const capture_file *file)
 void capture_file_add_counts(const capture_file *file, uint64_t *counts)
 {
     counts[COUNT_TEXT_INPUTS] += file->is_text;
-    counts[LOST_IN_KERNEL] += file->state.drops;
+    counts[LOST_IN_KERNEL] += MAX(file->state.drops, file->state.drops_between_packets);
     for (counter each = 0; file->other.counts != NULL && each < COUNTER_COUNT; each++) {
         counts[each] += file->other.counts[each];
     }

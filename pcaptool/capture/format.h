@@ -20,7 +20,9 @@ typedef struct {
     /* pcapng */
     GArray *interfaces;
     uint64_t last_time;
-    uint64_t drops; /* packets that the file says were not captured */
+    /* A file may count the packets that were not captured in either way, or in both. */
+    uint64_t drops; /* by its blocks of statistics */
+    uint64_t drops_between_packets;
 } format_state;
 
 /* Each adds the frames of the whole records in `in`, which lies over the batch's bytes, and

@@ -19,6 +19,7 @@ enum {
     BLOCK_FRAMING_SIZE = 12, /* the type, and the length before and after */
     BYTE_ORDER_MAGIC = 0x1a2b3c4d,
     OPTION_END = 0,
+    OPTION_DROPS_BEFORE_PACKET = 4,
     OPTION_INTERFACE_DROPS = 5, /* where dumpcap puts the kernel's count */
     OPTION_SYSTEM_DROPS = 7,
     OPTION_RESOLUTION = 9,
@@ -160,6 +161,16 @@ static uint64_t time_of(const interface *link, uint64_t ticks)
                : time;
 }
 
+static void read_packet_options(format_state *state, cursor options)
+{
+    cursor value;
+    for (uint16_t code; (code = next_option(state, &options, &value)) != OPTION_END;) {
+        uint64_t count =
+            code == OPTION_DROPS_BEFORE_PACKET ? read_u64(state, &value, state->big_endian) : 0;
+        state->drops_between_packets += count <= UINT32_MAX ? count : 0;
+    }
+}
+
 static bool read_packet(format_state *state, uint32_t type, cursor body, batch *frames,
                         GError **error)
 {
@@ -193,6 +204,10 @@ static bool read_packet(format_state *state, uint32_t type, cursor body, batch *
     added.offset = (uint32_t)body.at;
     if (body.failed || added.captured > cursor_left(&body)) {
         return fail(error, "damaged: a packet is longer than its block");
+    }
+    if (type == BLOCK_ENHANCED_PACKET && cursor_left(&body) - added.captured >= sizeof(uint32_t)) {
+        cursor_skip(&body, added.captured + -(size_t)added.captured % sizeof(uint32_t));
+        read_packet_options(state, body);
     }
     added.stamp.frame = ++state->frames;
     batch_add(frames, added);

@@ -144,8 +144,6 @@ typedef struct consumer {
     void *context;
     /* May be NULL. After each batch: its last frame's time, or 0 if the input was idle. */
     void (*tick)(uint64_t time, void *context);
-    /* May be NULL. Learns when an input ended, if the next does not go on from there. */
-    void (*pause)(uint64_t time, void *context);
 
     /* May be NULL. Pairs each query for our types with its response, once for all who need that. */
     matcher *pairs;

@@ -13,6 +13,7 @@ struct ordered_stage {
     fragments *datagrams;
     streams *connections;
     transfers *zones;
+    blind_spots *spots; /* NULL if nothing pairs messages */
     consumer user;
     message_queue *kept; /* for the second consumer, if it has one */
 };
@@ -105,7 +106,12 @@ ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
     parallel_stage_init(&ordered->parallel, wanted, ports, false);
     uint64_t *counts = ordered->parallel.filter.traffic->counts;
     ordered->datagrams = fragments_new(counts);
-    ordered->connections = streams_new(counts, take_stream_message, ordered);
+    if (user->pairs != NULL) {
+        ordered->spots = matcher_blind_spots(user->pairs);
+    } else if (user->clients != NULL) {
+        ordered->spots = tracer_blind_spots(user->clients);
+    }
+    ordered->connections = streams_new(counts, ordered->spots, take_stream_message, ordered);
     ordered->zones = transfers_new(counts);
     ordered->user = *user;
     return ordered;
@@ -214,9 +220,9 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
 {
     batch_watch watch = {.clients = ordered->user.clients, .frames = frames, .decoded = decoded};
     ordered->kept = kept;
-    if (frames->begins_input && ordered->user.pause != NULL && ordered->last_time != 0 &&
+    if (frames->begins_input && ordered->spots != NULL && ordered->last_time != 0 &&
         time_distance(ordered->last_time, frames->frames[0].stamp.time) > CLIENT_WAIT) {
-        ordered->user.pause(ordered->last_time, ordered->user.context);
+        blind_spots_add_hole(ordered->spots, ordered->last_time);
     }
     if (frames->count > 0) {
         ordered->last_time = frames->frames[frames->count - 1].stamp.time;

@@ -16,11 +16,6 @@ static void take_pair(const observation *seen, const question *asked, match_resu
     lookups_take_pair(((const counters *)context)->pending, seen, asked, paired);
 }
 
-static void note_pause(uint64_t time, void *context)
-{
-    lookups_pause(((const counters *)context)->pending, time);
-}
-
 static void count_lookup(const observation *seen, void *context)
 {
     lookups_observe(((const counters *)context)->pending, seen);
@@ -72,7 +67,6 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
     } else if (pending != NULL) {
         first.pairs = lookups_matcher(pending);
         first.take_pair = take_pair;
-        first.pause = note_pause;
         first.observe = count_lookup;
         first.prefetch = fetch_for_lookup;
     }
@@ -108,7 +102,7 @@ void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_di
 {
     lookups *pending = lookups_new(results);
     run(plan, pending, keys, with_discoveries, results);
-    lookups_free(pending);
+    lookups_free(pending, results->traffic->last_time);
     name_inputs(&plan->inputs, results);
     results->threads = plan->inputs.threads;
 }

@@ -33,7 +33,6 @@ struct lookups {
     expiring_map *negative; /* of ended_lookup: those that SRV records may yet turn out to serve */
     uint64_t last_wait;     /* when a peer last began to wait */
     uint64_t negative_count;
-    GArray *pauses; /* of uint64_t: the times after which nothing was captured for a while */
 };
 
 static outcome outcome_of(const lookup *one)
@@ -115,23 +114,6 @@ static void count_latency(statistics *results, const lookup *one)
     }
 }
 
-/* True if the capture stopped while the client was still waiting. */
-static bool was_cut_off(const lookups *pending, uint64_t asked_at)
-{
-    for (guint at = pending->pauses->len; at-- > 0;) {
-        uint64_t time = g_array_index(pending->pauses, uint64_t, at);
-        if (time >= asked_at && time - asked_at < CLIENT_WAIT) {
-            return true;
-        }
-    }
-    return false;
-}
-
-void lookups_pause(lookups *pending, uint64_t time)
-{
-    g_array_append_val(pending->pauses, time);
-}
-
 static void settle(lookups *pending, lookup *one)
 {
     if (one->count == 0) {
@@ -146,8 +128,6 @@ static void settle(lookups *pending, lookup *one)
         (one->pair.state == EXCHANGE_UNASKED && one->pair.first_time < one->pair.answer_time)) {
         count_latency(results, one);
     }
-    one->pair.is_in_doubt |=
-        one->pair.state == EXCHANGE_WAITING && was_cut_off(pending, one->pair.first_time);
     ended_lookup ended = {one->name, one->pair.server, one->pair.first_time, one->count,
                           one->kind, outcome_of(one),  one->pair.rcode};
     one->count = 0;
@@ -169,18 +149,19 @@ static void let_peers_go(const expiring_map_key *key, void *value, bool crowded,
 {
     (void)key;
     lookups *pending = context;
-    pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? ((lookup *)value)->count : 0;
-    ((lookup *)value)->pair.is_in_doubt =
-        crowded && time_since(((lookup *)value)->pair.first_time, pending->last_wait) < CLIENT_WAIT;
-    settle(pending, value);
-    g_free(((lookup *)value)->pair.long_name);
+    lookup *peers = value;
+    uint64_t asked_at = peers->pair.first_time;
+    pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? peers->count : 0;
+    peers->pair.is_in_doubt = (crowded && time_since(asked_at, pending->last_wait) < CLIENT_WAIT) ||
+                              query_was_cut_off(matcher_blind_spots(pending->pairs), asked_at);
+    settle(pending, peers);
+    g_free(peers->pair.long_name);
 }
 
 lookups *lookups_new(statistics *results)
 {
     lookups *pending = g_new0(lookups, 1);
     pending->results = results;
-    pending->pauses = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     pending->pairs = matcher_new(sizeof(lookup), let_go, pending);
     pending->among_peers = expiring_map_new((expiring_map_plan){.value_size = sizeof(lookup),
                                                                 .most = LIMIT_QUERIES,
@@ -195,13 +176,12 @@ lookups *lookups_new(statistics *results)
     return pending;
 }
 
-void lookups_free(lookups *pending)
+void lookups_free(lookups *pending, uint64_t end)
 {
-    lookups_pause(pending, pending->results->traffic->last_time);
-    matcher_result_count(matcher_free(pending->pairs), pending->results->traffic->counts);
+    blind_spots_add_hole(matcher_blind_spots(pending->pairs), end);
     expiring_map_free(pending->among_peers);
+    matcher_result_count(matcher_free(pending->pairs), pending->results->traffic->counts);
     expiring_map_free(pending->negative);
-    g_array_unref(pending->pauses);
     g_free(pending);
 }
 

@@ -8,8 +8,8 @@ typedef struct lookups lookups;
 
 lookups *lookups_new(statistics *results);
 
-/* Counts the queries that still wait as unanswered. */
-void lookups_free(lookups *pending);
+/* Counts the queries that still wait at the capture's `end`. */
+void lookups_free(lookups *pending, uint64_t end);
 
 /* The matcher that must pair the messages, and what takes its results. */
 matcher *lookups_matcher(const lookups *pending);
@@ -21,8 +21,5 @@ void lookups_observe(lookups *pending, const observation *seen);
 
 /* Begins to fetch what a query will need. */
 void lookups_fetch_query(const lookups *pending, const observation *seen);
-
-/* Says that nothing was captured for a while after this time. */
-void lookups_pause(lookups *pending, uint64_t time);
 
 #endif

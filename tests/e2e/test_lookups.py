@@ -183,3 +183,30 @@ def test_an_extended_error_is_quoted_as_text():
     finding, = document("audit", capture=pcap([ASK, to_client(failure)]))["findings"]
     assert finding["message"].endswith("Signature Expired (7): key \\0271")
     assert "log" not in finding["remedy"]
+
+
+@pytest.mark.parametrize("gap, wanted", [(5, {"lookup-unanswered"}), (3600, set())])
+def test_a_hole_between_two_files_is_no_finding(tmp_path, gap, wanted):
+    (tmp_path / "a").write_bytes(pcap([ASK, ANSWER, to_server(query(owner="_x._tcp.example."), 9)]))
+    (tmp_path / "b").write_bytes(pcap([(gap, LATER[1]), (gap + 60, LATER[1])]))
+    assert codes(tmp_path / "a", tmp_path / "b") - {"uri-scheme-mismatch"} == wanted
+
+
+@pytest.mark.parametrize("acknowledged, outcome", [(1, "unanswered"), (80, "unknown")])
+def test_a_response_that_the_client_acknowledged_was_only_not_captured(acknowledged, outcome):
+    def sent(data, sequence, **more):
+        return ipv4(tcp(data, sequence, source=40000, destination=53, **more), 6,
+                    source="192.0.2.1", destination="192.0.2.53")
+    asked = framed(query(owner="_x._tcp.example."))
+    frames = [ASK, ANSWER, sent(b"", 0, flags=2), ipv4(tcp(b"", 0, 18, acknowledged=1), 6),
+              sent(asked, 1, acknowledged=1), sent(b"", 1 + len(asked), acknowledged=acknowledged),
+              LATER]
+    assert outcomes(*frames) == {"answer": 1, outcome: 1}
+    assert ("lookup-unanswered" in codes(capture=pcap(frames))) == (outcome == "unanswered")
+
+
+def test_drops_that_are_noted_beside_a_packet():
+    frame = ASK + bytes(-len(ASK) % 4)
+    packet = block(6, struct.pack("<5I", 0, 0, 0, len(ASK), len(ASK)) + frame
+                   + struct.pack("<HHQI", 4, 8, 7, 0))
+    assert "7 packets" in document("audit", capture=section() + interface(101) + packet)["caveat"]

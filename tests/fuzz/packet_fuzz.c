@@ -80,7 +80,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     feed_frames(ordered, &parallel, cursor_over(data, size));
     ordered_stage_finish(ordered, NULL, results->traffic);
     parallel_stage_finish(&parallel, results->traffic);
-    lookups_free(all.pending);
+    lookups_free(all.pending, UINT64_MAX);
     tracer_finish(clients, results->traffic->last_time);
 
     resolution found;

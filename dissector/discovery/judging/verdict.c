@@ -26,7 +26,10 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
             one->kind == STEP_SRV && next->lookup.for_primary && !one->lookup.for_primary;
         return !had_kdc && time_since(one->last, next->start) >= SILENCE_LEAST;
     }
-    if (one->lookup.was_passed) {
+    if (one->lookup.was_passed ||
+        (one->lookup.over_tcp &&
+         blind_spots_have_loss(end.spots, &open->client, one->lookup.questions[0].port,
+                               one->start))) {
         return false;
     }
     /* Without any response, only one direction may have been captured. A retry shows it even so. */

@@ -19,6 +19,7 @@ typedef struct {
     ending cause;
     uint64_t now;
     const evidence *shown;
+    const blind_spots *spots;
     bool skips_bare_steps; /* a story that is bare will only be counted, and needs no steps */
 } circumstances;
 

@@ -124,6 +124,12 @@ void roster_conclude(roster *all, followed *one, ending cause, uint64_t now)
         cause = ENDED_BY_LOOKUP;
     }
     discovery *open = roster_open(all, one);
+    /* Time in which nothing was captured shows no silence. */
+    uint64_t hole = blind_spots_next_hole(matcher_blind_spots(all->plan.pairs), open->last);
+    if (hole < now) {
+        now = hole;
+        cause = cause == ENDED_BY_SILENCE ? ENDED_BY_CAPTURE : cause;
+    }
     evidence_add_reply(&all->shown, open);
     if (open->seeks != SOUGHT_BY_URI) {
         bool is_login = verdict_has_login(open);
@@ -136,6 +142,7 @@ void roster_conclude(roster *all, followed *one, ending cause, uint64_t now)
     bool stands_alone = one->detail->login->len == 0 && !progress_is_check(open);
     g_autoptr(story) request =
         verdict_reach(open, (circumstances){cause, MAX(now, open->last), &all->shown,
+                                            matcher_blind_spots(all->plan.pairs),
                                             all->plan.counts_idle && stands_alone});
     if (request == NULL) {
         return;
@@ -397,9 +404,10 @@ void roster_note_packet(const roster *all, const followed *one, stamp when)
     }
     g_autoptr(story) so_far =
         detail != NULL && followed_is_open(one) && detail->open.steps->len > 0
-            ? verdict_reach(
-                  &detail->open,
-                  (circumstances){NOT_ENDED, MAX(when.time, detail->open.last), &all->shown, false})
+            ? verdict_reach(&detail->open,
+                            (circumstances){NOT_ENDED, MAX(when.time, detail->open.last),
+                                            &all->shown, matcher_blind_spots(all->plan.pairs),
+                                            false})
             : NULL;
     packet_note note = {when, one->first.began.frame, one->first.began.frame, so_far};
     if (detail != NULL && login_may_go_on(detail->login, one->first.began.time)) {

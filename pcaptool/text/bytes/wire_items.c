@@ -185,7 +185,7 @@ void wire_items_init(wire_items *found, const GArray *runs, uint16_t type)
     packet_path path = {.found = found};
     port_set_init(&path.ports);
     path.datagrams = fragments_new(path.counts);
-    path.connections = streams_new(path.counts, take_message, found);
+    path.connections = streams_new(path.counts, NULL, take_message, found);
     for (guint at = 0; at < runs->len; at++) {
         const byte_run *run = &g_array_index(runs, byte_run, at);
         bool swapped_first = run->order == WORDS_LIKELY_SWAPPED && !wire_is_whole(run->bytes);
