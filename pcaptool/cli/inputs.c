@@ -1,5 +1,6 @@
 #include "cli/inputs.h"
 
+#include "capture/file_order.h"
 #include "cli/values.h"
 #include "dnssec/key_file.h"
 #include "export/exporter.h"
@@ -82,6 +83,7 @@ static bool parse_sources(invocation *call, const typed_options *typed)
     }
     g_autofree char *expression = take_trailing_filter(call, typed, paths);
     inputs->paths = call->paths = g_strv_builder_end(paths);
+    file_order_sort(call->paths);
     inputs->interface = call->interface;
     inputs->progress = isatty(STDERR_FILENO);
     inputs->origins = origins_new(g_strv_length(call->paths) > 1);

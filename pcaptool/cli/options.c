@@ -132,7 +132,8 @@ static void put_help(const command *chosen, const GArray *entries)
     if ((chosen->options & TAKES_CAPTURES) != 0) {
         put("\nA CAPTURE is a pcap, pcapng or dnstap file, compressed or not, or - for standard "
             "input.\n"
-            "Several are read as one, in the order given. A tcpdump filter may follow them.\n");
+            "Several are read as one, in the order of their times. A tcpdump filter may follow "
+            "them.\n");
         put((chosen->options & TAKES_TEXT) != 0
                 ? "A zone file, or any text that uridoa decode takes, can be given too.\n"
                 : "");

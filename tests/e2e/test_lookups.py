@@ -210,3 +210,12 @@ def test_drops_that_are_noted_beside_a_packet():
     packet = block(6, struct.pack("<5I", 0, 0, 0, len(ASK), len(ASK)) + frame
                    + struct.pack("<HHQI", 4, 8, 7, 0))
     assert "7 packets" in document("audit", capture=section() + interface(101) + packet)["caveat"]
+
+
+def test_rotated_files_are_read_in_the_order_of_their_times(tmp_path):
+    for number in range(12):
+        (tmp_path / f"dns.pcap{number}").write_bytes(pcap(
+            [(number * 20, to_client(response(uri("a:b")), 40000 + number))][:number]
+            + [(number * 20 + 19.9, to_server(query(), 40001 + number))][:11 - number]))
+    summary = stats(*sorted(tmp_path.iterdir()))
+    assert (summary["uri"]["lookups"], summary["uri"]["answered"]) == (11, 11)

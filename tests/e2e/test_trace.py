@@ -225,12 +225,13 @@ def test_files_in_any_order_tell_the_same_stories():
         assert [counts[key] for key in ("failed", "reached", "unknown")] == [3, 4, 0], paths
 
 
-def test_files_out_of_order_get_a_hint(tmp_path):
+def test_a_pipe_out_of_order_gets_a_hint(tmp_path):
     frames = Login().find(f"krb5srv::tcp:{KDC}").frames
     for number, frame in enumerate(frames):
         (tmp_path / f"ring{number}").write_bytes(pcap([frame]))
     assert stats(tmp_path / "ring0", tmp_path / "ring1")["hints"] == []
-    assert "order" in stats(tmp_path / "ring1", tmp_path / "ring0")["hints"][0]
+    assert "order" in stats(tmp_path / "ring1",
+                            capture=(tmp_path / "ring0").read_bytes())["hints"][0]
 
 
 @pytest.mark.parametrize("place", ["before", "after"])
