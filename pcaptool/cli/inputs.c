@@ -106,13 +106,19 @@ static bool parse_sources(invocation *call, const typed_options *typed)
 }
 
 /* A name alone stands for all its sets. */
-static bool parse_match(invocation *call, const char *text)
+static bool parse_match(invocation *call, const typed_options *typed)
 {
+    const char *text = typed->domain != NULL ? typed->domain : typed->match;
     if (text == NULL) {
         return true;
     }
+    if (typed->domain != NULL && typed->match != NULL) {
+        usage_error(call->command, "give either --match or --domain, not both");
+        return false;
+    }
     call->plan.wanted.match = &call->match;
-    if (strchr(text, ':') != NULL) {
+    call->match.with_subdomains = typed->domain != NULL;
+    if (typed->match != NULL && strchr(text, ':') != NULL) {
         return values_parse_set(call->command, text, &call->match);
     }
     call->match.uri.rr_class = URIDOA_CLASS_ANY;
@@ -159,8 +165,7 @@ static const char *packet_option_of(const invocation *call, const typed_options 
 
 bool inputs_parse(invocation *call, const typed_options *typed)
 {
-    if (!parse_sources(call, typed) || !parse_span(call, typed) ||
-        !parse_match(call, typed->match)) {
+    if (!parse_sources(call, typed) || !parse_span(call, typed) || !parse_match(call, typed)) {
         return false;
     }
     if ((call->command->options & TAKES_TEXT) != 0) {

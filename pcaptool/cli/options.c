@@ -9,7 +9,8 @@ static void typed_options_clear(typed_options *typed)
 {
     char *texts[] = {typed->format,    typed->top,   typed->fail_on, typed->count,
                      typed->filter,    typed->match, typed->threads, typed->large_size,
-                     typed->large_ttl, typed->since, typed->until,   typed->origin};
+                     typed->large_ttl, typed->since, typed->until,   typed->origin,
+                     typed->domain};
     for (size_t at = 0; at < G_N_ELEMENTS(texts); at++) {
         g_free(texts[at]);
     }
@@ -50,6 +51,24 @@ static void add_record_parts(GArray *entries, record_parts *parts)
     g_array_append_vals(entries, own, G_N_ELEMENTS(own));
 }
 
+static void add_capture_options(GArray *entries, typed_options *typed, invocation *call)
+{
+    const GOptionEntry own[] = {
+        MANY("read", 'r', typed->files, "A capture, as for tcpdump", "FILE"),
+        ONE("interface", 'i', call->interface, "Capture live, until Ctrl-C", "INTERFACE"),
+        ONE("count", 'c', typed->count, "Stop after this many packets", "COUNT"),
+        ONE("filter", 'f', typed->filter, "Only packets that this tcpdump filter passes", "BPF"),
+        ONE("since", 0, typed->since, "Only from this time on, such as 2026-09-21T15:00Z", "TIME"),
+        ONE("until", 0, typed->until, "Only before this time", "TIME"),
+        MANY("port", 0, typed->ports, "A DNS port besides 53, 5353 and 5355; may be repeated", "N"),
+        ONE("match", 0, typed->match, "Only this name, or a set such as dns:NAME?TYPE=URI", "NAME"),
+        ONE("domain", 0, typed->domain, "Only the names at or under this domain", "DOMAIN"),
+        ONE("threads", 'j', typed->threads, "Threads (one for each core, up to 4)", "N"),
+        FLAG("numeric", 'n', typed->numeric, "Does nothing, since no name is ever looked up"),
+    };
+    g_array_append_vals(entries, own, G_N_ELEMENTS(own));
+}
+
 static GArray *entries_for(const command *chosen, typed_options *typed, invocation *call)
 {
     const struct {
@@ -80,23 +99,6 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
                          "The zone's name, if the zone file does not give it", "DOMAIN")},
         {TAKES_TEXT, MANY("include-dir", 0, call->include_folders,
                           "Let $INCLUDE read from this folder too; may be repeated", "DIR")},
-        {TAKES_CAPTURES, MANY("read", 'r', typed->files, "A capture, as for tcpdump", "FILE")},
-        {TAKES_CAPTURES,
-         ONE("interface", 'i', call->interface, "Capture live, until Ctrl-C", "INTERFACE")},
-        {TAKES_CAPTURES, ONE("count", 'c', typed->count, "Stop after this many packets", "COUNT")},
-        {TAKES_CAPTURES,
-         ONE("filter", 'f', typed->filter, "Only packets that this tcpdump filter passes", "BPF")},
-        {TAKES_CAPTURES, ONE("since", 0, typed->since,
-                             "Only from this time on, such as 2026-09-21T15:00Z", "TIME")},
-        {TAKES_CAPTURES, ONE("until", 0, typed->until, "Only before this time", "TIME")},
-        {TAKES_CAPTURES, MANY("port", 0, typed->ports,
-                              "A DNS port besides 53, 5353 and 5355; may be repeated", "N")},
-        {TAKES_CAPTURES, ONE("match", 0, typed->match,
-                             "Only this name, or a set such as dns:NAME?TYPE=URI", "NAME")},
-        {TAKES_CAPTURES,
-         ONE("threads", 'j', typed->threads, "Threads (one for each core, up to 4)", "N")},
-        {TAKES_CAPTURES,
-         FLAG("numeric", 'n', typed->numeric, "Does nothing, since no name is ever looked up")},
         {TAKES_THRESHOLDS, ONE("doa-large-size", 0, typed->large_size,
                                "doa-large-ttl is for RDATA over this size (1232)", "BYTES")},
         {TAKES_THRESHOLDS,
@@ -108,6 +110,10 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
         add_record_parts(entries, &call->parts);
     }
     for (size_t row = 0; row < G_N_ELEMENTS(all); row++) {
+        if ((chosen->options & TAKES_CAPTURES) != 0 &&
+            all[row].entry.arg_data == &typed->large_size) {
+            add_capture_options(entries, typed, call);
+        }
         bool lacks_json = all[row].entry.arg_data == &typed->json && chosen->formats != NULL &&
                           strstr(chosen->formats, "json") == NULL;
         if ((chosen->options & all[row].group) == all[row].group && !lacks_json) {

@@ -14,6 +14,7 @@ typedef struct {
     char *filter;
     char **ports;
     char *match;
+    char *domain;
     char *since;
     char *until;
     char *threads;

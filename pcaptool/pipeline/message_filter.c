@@ -54,12 +54,14 @@ bool message_filter_screen(message_filter *filter, const payload *bytes, bool md
     return is_wanted(filter->wanted, message);
 }
 
-static bool entry_matches(const uridoa_dns_uri *uri, const uridoa_rr *rr, const uridoa_name *owner)
+static bool entry_matches(const set_pattern *pattern, const uridoa_rr *rr, const uridoa_name *owner)
 {
+    const uridoa_dns_uri *uri = &pattern->uri;
     bool any_type = uri->type_range.length == 0 || uri->type == URIDOA_TYPE_ANY;
     return (any_type || rr->type == uri->type) &&
            (uri->rr_class == URIDOA_CLASS_ANY || rr->rr_class == uri->rr_class) &&
-           uridoa_name_equal(owner, &uri->name);
+           (pattern->with_subdomains ? uridoa_name_is_within : uridoa_name_equal)(owner,
+                                                                                  &uri->name);
 }
 
 bool set_pattern_has_server(const set_pattern *pattern, const observation *seen)
@@ -79,7 +81,10 @@ static bool message_matches(const set_pattern *match, const observation *seen)
     for (uridoa_rr rr; uridoa_message_next(&seen->message, &position, &rr);) {
         uridoa_name owner;
         uridoa_rr_owner(&seen->message, &rr, &owner);
-        if (entry_matches(&match->uri, &rr, &owner)) {
+        /* A zone's SOA and NS records stand in answers about any name in it. */
+        bool is_subject = rr.section <= URIDOA_ANSWER || uridoa_rr_is_ours(&seen->message, &rr) ||
+                          seen->message.opcode == URIDOA_OPCODE_UPDATE;
+        if (is_subject && entry_matches(match, &rr, &owner)) {
             return true;
         }
     }
@@ -93,7 +98,7 @@ static uint16_t keep_matching(message_filter *filter, uridoa_member *members, si
     uint32_t kept = 0;
     for (size_t at = 0; at < count; at++) {
         moved_to[at] = kept;
-        if (entry_matches(&filter->wanted->match->uri, &members[at].rr, &members[at].owner)) {
+        if (entry_matches(filter->wanted->match, &members[at].rr, &members[at].owner)) {
             members[kept++] = members[at];
         }
     }
@@ -119,16 +124,20 @@ static void gather_questions(message_filter *filter, observation *seen)
             answered[kind_of(rr.type)] = true;
             continue;
         }
-        question *asked = &questions[seen->question_count++];
+        question *asked = &questions[seen->question_count];
         asked->kind = kind_of(rr.type);
         uridoa_rr_owner(message, &rr, &asked->name);
         asked->hash = hash_name(asked->kind, &asked->name);
+        const set_pattern *match = filter->wanted->match;
+        if (match == NULL || entry_matches(match, &rr, &asked->name)) {
+            seen->question_count++;
+        }
     }
     for (size_t at = 0; at < seen->question_count; at++) {
         questions[at].answered = answered[questions[at].kind];
     }
-    seen->questions = questions;
-    seen->name_hash = questions->hash;
+    seen->questions = seen->question_count > 0 ? questions : NULL;
+    seen->name_hash = seen->question_count > 0 ? questions->hash : 0;
 }
 
 static void hash_members(message_filter *filter, observation *seen)

@@ -10,7 +10,8 @@
 
 /* The record sets that a dns: URI names. */
 typedef struct {
-    uridoa_dns_uri uri; /* one without a TYPE names every type */
+    uridoa_dns_uri uri;   /* one without a TYPE names every type */
+    bool with_subdomains; /* the names under its name match too */
     bool has_server;
     address server;
     uint16_t port; /* the server's; 0 for any */

@@ -219,3 +219,18 @@ def test_rotated_files_are_read_in_the_order_of_their_times(tmp_path):
             + [(number * 20 + 19.9, to_server(query(), 40001 + number))][:11 - number]))
     summary = stats(*sorted(tmp_path.iterdir()))
     assert (summary["uri"]["lookups"], summary["uri"]["answered"]) == (11, 11)
+
+
+@pytest.mark.parametrize("words, wanted", [
+    (["--domain", "CORP.example"], (3, 1, 1)), (["--domain", "orp.example"], (0, 0, 0)),
+    (["--domain", "other.example"], (1, 0, 2)), (["--match", "corp.example"], (0, 0, 0))])
+def test_choosing_a_zone(words, wanted):
+    own, gone, aliased, other = (f"_ftp._tcp.{domain}.example." for domain in (
+        "corp", "gone.corp", "alias.corp", "other"))
+    apex = [rr(6, bytes(22), "corp.example.")]
+    messages = [response(uri("a:b", own), owner=own),
+                response(owner=gone, flags=0x8403, authority=apex),
+                response(rr(5, name(other), aliased), uri("a:b", other), owner=aliased),
+                response(uri("a:b", other), owner=other)]
+    summary = stats(*words, capture=pcap(map(to_client, messages)))["uri"]
+    assert (summary["lookups"], summary["failed"], summary["records"]) == wanted
