@@ -74,6 +74,7 @@ struct invocation {
     set_pattern match;
     int64_t top; /* -1 if not given */
     bool unique;
+    bool strict;
     bool no_discovery;
     uridoa_severity fail_on;
     uridoa_finding_set ignored;

@@ -85,6 +85,8 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
                             "error|warning|note")},
         {TAKES_VERDICT,
          MANY("ignore", 0, typed->ignored, "Leave a finding out; may be repeated", "CODE")},
+        {TAKES_VERDICT,
+         FLAG("strict", 0, typed->strict, "Give status 1 also if the audit is incomplete")},
         {TAKES_NO_DISCOVERY, FLAG("no-discovery", 0, typed->no_discovery,
                                   "Do not follow clients to their targets; this is faster")},
         {TAKES_SERVICE,

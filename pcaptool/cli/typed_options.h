@@ -25,6 +25,7 @@ typedef struct {
     gboolean json;
     gboolean numeric;
     gboolean unique;
+    gboolean strict;
     gboolean no_discovery;
     gboolean help;
 } typed_options;

@@ -168,6 +168,7 @@ static bool parse_format(invocation *call, const typed_options *typed)
 bool values_parse(invocation *call, const typed_options *typed)
 {
     call->unique = typed->unique;
+    call->strict = typed->strict;
     call->no_discovery = typed->no_discovery;
     call->text.include_folders = call->include_folders;
     call->text.origin = typed->origin != NULL ? &call->origin : NULL;

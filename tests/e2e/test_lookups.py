@@ -234,3 +234,10 @@ def test_choosing_a_zone(words, wanted):
                 response(uri("a:b", other), owner=other)]
     summary = stats(*words, capture=pcap(map(to_client, messages)))["uri"]
     assert (summary["lookups"], summary["failed"], summary["records"]) == wanted
+
+
+def test_strict_fails_only_an_incomplete_audit():
+    encrypted = pcap([ipv4(tcp(b"\27\3\3\0\1x", 1, source=853), 6)])
+    assert run("audit", capture=encrypted).returncode == 0
+    assert run("audit", "--strict", capture=encrypted, status=None).returncode == 1
+    assert run("audit", "--strict", capture=pcap([ASK, ANSWER])).returncode == 0
