@@ -9,9 +9,9 @@
 #include <locale.h>
 
 static const command *const commands[] = {
-    &stats_command,   &records_command, &audit_command,   &dump_command,
-    &resolve_command, &trace_command,   &extract_command, &decode_command,
-    &encode_command,  &explain_command, &merge_command,
+    &stats_command,  &records_command, &lookups_command, &audit_command,
+    &dump_command,   &resolve_command, &trace_command,   &extract_command,
+    &decode_command, &encode_command,  &explain_command, &merge_command,
 };
 
 static void put_overview(void)

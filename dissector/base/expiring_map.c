@@ -145,6 +145,16 @@ void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key
     hash_index_fetch_slot(&entries->index, hash_of(key));
 }
 
+void expiring_map_expire(expiring_map *entries, uint64_t now)
+{
+    for (standing each = 0; each < STANDING_COUNT; each++) {
+        for (entry *item; (item = TAILQ_FIRST(&entries->queues[each])) != NULL &&
+                          is_stale(entries, item, now);) {
+            let_go(entries, item, false);
+        }
+    }
+}
+
 static void make_room(expiring_map *entries, uint64_t now)
 {
     for (standing each = 0; each < STANDING_COUNT; each++) {

@@ -54,6 +54,9 @@ void expiring_map_retire(expiring_map *entries, void *value, uint64_t now);
 /* Makes an entry as good as one that was added at `time`, even if it was retired. */
 void expiring_map_renew(expiring_map *entries, void *value, uint64_t time);
 
+/* Releases the entries that are too old at `now`. */
+void expiring_map_expire(expiring_map *entries, uint64_t now);
+
 /* How many entries have been pushed out, still in use, for want of room. */
 uint64_t expiring_map_crowded_out(const expiring_map *entries);
 

@@ -66,6 +66,11 @@ bool matcher_would_see_response(const matcher *pairs, const exchange *one)
     return one->log_kinds == 0 || (one->log_kinds & pairs->answered_log_kinds) != 0;
 }
 
+void matcher_advance(matcher *pairs, uint64_t time)
+{
+    expiring_map_expire(pairs->exchanges, time);
+}
+
 blind_spots *matcher_blind_spots(matcher *pairs)
 {
     return &pairs->spots;

@@ -121,6 +121,9 @@ static inline void matcher_result_count(matcher_result result, uint64_t *counts)
     counts[FORGOTTEN_UNPAIRED] += result.unpaired;
 }
 
+/* Forgets the exchanges that are too old at `time`. */
+void matcher_advance(matcher *pairs, uint64_t time);
+
 /* Tell it where the input cannot show a response. An exchange that waits there is in doubt. */
 blind_spots *matcher_blind_spots(matcher *pairs);
 

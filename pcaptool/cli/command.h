@@ -93,8 +93,9 @@ struct invocation {
     bool refused_text;         /* because of that */
 };
 
-extern const command stats_command, records_command, audit_command, dump_command, resolve_command,
-    trace_command, extract_command, decode_command, encode_command, explain_command, merge_command;
+extern const command stats_command, records_command, lookups_command, audit_command, dump_command,
+    resolve_command, trace_command, extract_command, decode_command, encode_command,
+    explain_command, merge_command;
 
 /* Says what is wrong with the command line, and where help is. */
 status usage_error(const command *about, const char *format, ...) G_GNUC_PRINTF(2, 3);

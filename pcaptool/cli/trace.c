@@ -4,6 +4,7 @@
 #include "discovery/tracer.h"
 #include "export/exporter.h"
 #include "output/output.h"
+#include "pipeline/live_clock.h"
 #include "report/advice.h"
 #include "report/story.h"
 #include "system/complain.h"
@@ -11,19 +12,14 @@
 enum { AS_TEXT, AS_JSON };
 enum { TOP_STORIES = 20 };
 
-/* Packets that are stamped within this of our own clock are taken to be live. */
-#define LIVE_LAG (60 * SECOND)
-
 typedef struct {
     const invocation *call;
     tracer *clients;
     discovery_counts counts;
     exporter *wanted; /* or NULL */
     const char *separator;
-    FILE *without_uri;  /* holds that array of the JSON until the first has ended; or NULL */
-    bool streams;       /* the input may be live, so stories are not kept to its end */
-    uint64_t last_time; /* of a packet */
-    int64_t last_heard; /* when that came, in monotonic microseconds */
+    FILE *without_uri; /* holds that array of the JSON until the first has ended; or NULL */
+    live_clock clock;
 } tracing;
 
 static void put_aside(tracing *state, json_t *item)
@@ -93,21 +89,12 @@ static void put_stories(tracing *state, size_t top)
     }
 }
 
-/* While nothing comes, the capture's time is taken to go on with ours. */
 static void tick(uint64_t time, void *context)
 {
     tracing *state = context;
-    int64_t now = g_get_monotonic_time();
-    if (time != 0) {
-        state->last_time = time;
-        state->last_heard = now;
-    }
-    bool live =
-        time_distance(state->last_time, (uint64_t)g_get_real_time() * MICROSECOND) < LIVE_LAG;
-    if (state->streams && state->last_time != 0 &&
-        (live || now - state->last_heard > G_USEC_PER_SEC)) {
-        tracer_advance(state->clients,
-                       state->last_time + (uint64_t)(now - state->last_heard) * MICROSECOND);
+    uint64_t now = live_clock_tick(&state->clock, time);
+    if (now != 0) {
+        tracer_advance(state->clients, now);
         put_stories(state, 0);
     }
 }
@@ -131,15 +118,6 @@ static void keep_fragments(const uint64_t *frames, size_t count, const packet *w
                            packet_kind kind, stamp when, void *context)
 {
     exporter_note_fragments(((tracing *)context)->wanted, frames, count, whole, kind, when);
-}
-
-static bool may_be_live(const feed_plan *inputs)
-{
-    bool stream = inputs->interface != NULL;
-    for (char *const *path = inputs->paths; *path != NULL; path++) {
-        stream |= strcmp(*path, "-") == 0 || !g_file_test(*path, G_FILE_TEST_IS_REGULAR);
-    }
-    return stream;
 }
 
 static void put_end(tracing *state, const traffic_counts *traffic)
@@ -184,7 +162,7 @@ static status run(const invocation *call)
     tracing state = {.call = call,
                      .wanted = writes ? exporter_new(call->written) : NULL,
                      .separator = "\n",
-                     .streams = may_be_live(&call->plan.inputs)};
+                     .clock = live_clock_for(&call->plan.inputs)};
     discovery_counts_init(&state.counts, traffic);
     state.counts.for_trace = true;
     state.clients = tracer_new(&(tracer_plan){.take_login = take_login,
@@ -205,10 +183,7 @@ static status run(const invocation *call)
                              .clients = state.clients,
                              .reassembled = writes ? keep_fragments : NULL},
                  traffic);
-    uint64_t end = traffic->last_time;
-    if (call->plan.inputs.interface != NULL) {
-        end = MAX(end, (uint64_t)g_get_real_time() * MICROSECOND);
-    }
+    uint64_t end = live_clock_end(&plan.inputs, traffic->last_time);
     tracer_result ending = tracer_finish(state.clients, end);
     discovery_counts_finish(&state.counts, ending);
     put_end(&state, traffic);

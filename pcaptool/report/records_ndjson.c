@@ -1,48 +1,6 @@
-/* Records as one JSON object a line. There may be billions, so they are written as they come
- * rather than built as documents. */
-#include "output/output.h"
+/* Records as one JSON object a line. */
+#include "output/ndjson.h"
 #include "report/records.h"
-
-/* Every string here is safe text already, so only these two need an escape. */
-static void put_string(const char *text)
-{
-    put("\"");
-    for (size_t plain = strcspn(text, "\"\\"); text[plain] != '\0';
-         plain = 1 + strcspn(text + 1, "\"\\")) {
-        put_bytes(text, plain);
-        put("\\");
-        text += plain;
-    }
-    put(text);
-    put("\"");
-}
-
-static void put_key(const char *key)
-{
-    put(",\"");
-    put(key);
-    put("\":");
-}
-
-static void put_text_member(const char *key, const char *text)
-{
-    put_key(key);
-    put_string(text);
-}
-
-static void put_number_member(const char *key, uint64_t number)
-{
-    put_key(key);
-    put_number(number);
-}
-
-static void put_time_member(const char *key, uint64_t time)
-{
-    put_key(key);
-    put("\"");
-    put_time(time);
-    put("\"");
-}
 
 static void put_field(const uridoa_field *field, void *context)
 {
@@ -78,14 +36,6 @@ static void put_end(const char *key, const address *host, const char *port_key, 
     put_address(host);
     put("\"");
     put_number_member(port_key, port);
-}
-
-static void put_word_member(const char *key, const char *word)
-{
-    put_key(key);
-    put("\"");
-    put(word);
-    put("\"");
 }
 
 static void put_packet(const record_row *row)

@@ -1,6 +1,7 @@
 #include "stats/collect.h"
 
 #include "discovery/tracer.h"
+#include "pipeline/live_clock.h"
 #include "stats/lookups.h"
 #include "stats/set_checks.h"
 
@@ -8,6 +9,7 @@ typedef struct {
     lookups *pending; /* may be NULL */
     set_checks *checks;
     statistics *results;
+    live_clock clock;
 } counters;
 
 static void take_pair(const observation *seen, const question *asked, match_result paired,
@@ -58,7 +60,8 @@ static void fetch_for_records(const observation *seen, void *context)
 static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bool with_discoveries,
                 statistics *results)
 {
-    counters both = {pending, set_checks_new(&results->known, keys), results};
+    counters both = {pending, set_checks_new(&results->known, keys), results,
+                     live_clock_for(&plan->inputs)};
     const consumer counting = {
         .observe = count_records, .prefetch = fetch_for_records, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
@@ -79,8 +82,10 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
     pipeline_run(plan, &first, results->traffic);
     set_checks_finish(both.checks);
     if (with_discoveries) {
-        discovery_counts_finish(&results->discoveries,
-                                tracer_finish(first.clients, results->traffic->last_time));
+        discovery_counts_finish(
+            &results->discoveries,
+            tracer_finish(first.clients,
+                          live_clock_end(&plan->inputs, results->traffic->last_time)));
     }
     if (pending == NULL && first.pairs != NULL) {
         matcher_result_count(matcher_free(first.pairs), results->traffic->counts);
@@ -100,11 +105,37 @@ static void name_inputs(const feed_plan *inputs, statistics *results)
 void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
                         statistics *results)
 {
-    lookups *pending = lookups_new(results);
+    lookups *pending = lookups_new(results, NULL);
     run(plan, pending, keys, with_discoveries, results);
-    lookups_free(pending, results->traffic->last_time);
+    lookups_free(pending, live_clock_end(&plan->inputs, results->traffic->last_time));
     name_inputs(&plan->inputs, results);
     results->threads = plan->inputs.threads;
+}
+
+static void end_waiting_lookups(uint64_t time, void *context)
+{
+    counters *both = context;
+    uint64_t now = live_clock_tick(&both->clock, time);
+    if (now != 0) {
+        lookups_advance(both->pending, now);
+    }
+}
+
+void collect_lookups(const pipeline_plan *plan, lookup_list *list, bool (*after_batch)(void),
+                     statistics *results)
+{
+    counters both = {lookups_new(results, list), NULL, results, live_clock_for(&plan->inputs)};
+    list->keeps_order = !both.clock.may_be_live;
+    pipeline_run(plan,
+                 &(consumer){.observe = count_lookup,
+                             .prefetch = fetch_for_lookup,
+                             .after_batch = after_batch,
+                             .context = &both,
+                             .tick = end_waiting_lookups,
+                             .pairs = lookups_matcher(both.pending),
+                             .take_pair = take_pair},
+                 results->traffic);
+    lookups_free(both.pending, live_clock_end(&plan->inputs, results->traffic->last_time));
 }
 
 void collect_distinct_records(const pipeline_plan *plan, key_store *keys, bool with_discoveries,

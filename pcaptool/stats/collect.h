@@ -3,6 +3,7 @@
 #define STATS_COLLECT_H
 
 #include "pipeline/pipeline.h"
+#include "stats/lookup_list.h"
 #include "stats/statistics.h"
 
 /* Leaves the catalog open, for a partial result or for more. `keys` learns those of the capture. */
@@ -12,5 +13,10 @@ void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_di
 /* Fills only the traffic counts, the catalog, which it closes, and if asked the discoveries. */
 void collect_distinct_records(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
                               statistics *results);
+
+/* Counts only the lookups, and passes a row for each to `list`. `after_batch` is as in a consumer.
+ */
+void collect_lookups(const pipeline_plan *plan, lookup_list *list, bool (*after_batch)(void),
+                     statistics *results);
 
 #endif

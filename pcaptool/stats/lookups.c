@@ -12,6 +12,7 @@ typedef struct {
     record_kind kind;
     outcome result;
     uint16_t rcode;
+    lookup_row *row; /* NULL without a list */
 } ended_lookup;
 
 /* A failure is counted only when its exchange is forgotten, since a retransmission may yet be
@@ -20,6 +21,7 @@ typedef struct {
     exchange pair;
     uint64_t count;       /* as in ended_lookup; 0 once counted, or if it is not for our types */
     outcome_counts *name; /* NULL if the table was full */
+    lookup_row *row;      /* NULL without a list, and once it is counted */
     record_kind kind;
     bool is_ours;
     bool has_query;    /* which was captured whole */
@@ -28,6 +30,7 @@ typedef struct {
 
 struct lookups {
     statistics *results;
+    lookup_list *list;
     matcher *pairs;
     expiring_map *among_peers; /* of lookup: those who wait for an mDNS answer, by their question */
     expiring_map *negative; /* of ended_lookup: those that SRV records may yet turn out to serve */
@@ -70,8 +73,12 @@ static void count_outcome(outcome_counts *counts, const ended_lookup *one)
     }
 }
 
-static void count_ended(statistics *results, const ended_lookup *one)
+static void count_ended(const lookups *pending, const ended_lookup *one)
 {
+    statistics *results = pending->results;
+    if (one->row != NULL) {
+        lookup_list_end(pending->list, one->row, one->result);
+    }
     timeline_step step = {.failed = outcome_is_failure(one->result) ? one->count : 0};
     step.lookups[one->kind] = one->count;
     timeline_add(&results->activity, one->time, 0, &step);
@@ -95,14 +102,14 @@ static void count_ended(statistics *results, const ended_lookup *one)
 static void count_negative(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
     (void)key;
-    statistics *results = context;
+    const lookups *pending = context;
     ended_lookup *one = value;
     if (one->name->srv_time != 0 && one->name->srv_time <= one->time + LIMIT_SRV_WAIT) {
         one->result = OUTCOME_SRV;
     } else {
-        results->traffic->counts[DROPPED_QUERIES] += crowded ? one->count : 0;
+        pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? one->count : 0;
     }
-    count_ended(results, one);
+    count_ended(pending, one);
 }
 
 static void count_latency(statistics *results, const lookup *one)
@@ -128,15 +135,16 @@ static void settle(lookups *pending, lookup *one)
         (one->pair.state == EXCHANGE_UNASKED && one->pair.first_time < one->pair.answer_time)) {
         count_latency(results, one);
     }
-    ended_lookup ended = {one->name, one->pair.server, one->pair.first_time, one->count,
-                          one->kind, outcome_of(one),  one->pair.rcode};
+    ended_lookup ended = {
+        one->name, one->pair.server, one->pair.first_time, one->count,
+        one->kind, outcome_of(one),  one->pair.rcode,      g_steal_pointer(&one->row)};
     one->count = 0;
     if ((ended.result == OUTCOME_EMPTY || ended.result == OUTCOME_NXDOMAIN) &&
         ended.kind == KIND_URI && ended.name != NULL) {
         expiring_map_key key = {.id = pending->negative_count++};
         *(ended_lookup *)expiring_map_add(pending->negative, &key, ended.time) = ended;
     } else {
-        count_ended(results, &ended);
+        count_ended(pending, &ended);
     }
 }
 
@@ -158,10 +166,11 @@ static void let_peers_go(const expiring_map_key *key, void *value, bool crowded,
     g_free(peers->pair.long_name);
 }
 
-lookups *lookups_new(statistics *results)
+lookups *lookups_new(statistics *results, lookup_list *list)
 {
     lookups *pending = g_new0(lookups, 1);
     pending->results = results;
+    pending->list = list;
     pending->pairs = matcher_new(sizeof(lookup), let_go, pending);
     pending->among_peers = expiring_map_new((expiring_map_plan){.value_size = sizeof(lookup),
                                                                 .most = LIMIT_QUERIES,
@@ -172,7 +181,7 @@ lookups *lookups_new(statistics *results)
                                                              .most = 2 * (size_t)LIMIT_QUERIES,
                                                              .patience = LIMIT_SRV_WAIT,
                                                              .release = count_negative,
-                                                             .context = results});
+                                                             .context = pending});
     return pending;
 }
 
@@ -183,6 +192,13 @@ void lookups_free(lookups *pending, uint64_t end)
     matcher_result_count(matcher_free(pending->pairs), pending->results->traffic->counts);
     expiring_map_free(pending->negative);
     g_free(pending);
+}
+
+void lookups_advance(lookups *pending, uint64_t time)
+{
+    matcher_advance(pending->pairs, time);
+    expiring_map_expire(pending->among_peers, time);
+    expiring_map_expire(pending->negative, time);
 }
 
 matcher *lookups_matcher(const lookups *pending)
@@ -218,6 +234,7 @@ static void begin_lookup(lookups *pending, lookup *one, const observation *seen,
     }
     one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash, 1);
     count_parties(pending->results, seen, asked->kind);
+    one->row = pending->list != NULL ? lookup_list_begin(pending->list, seen, asked) : NULL;
 }
 
 /* The peers who wait for the answer to a question, or NULL. Sets `key` to where they belong. */
@@ -241,11 +258,16 @@ static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
     lookup *all = find_peers(pending, &asked, one->knows_answer, time, &key);
     if (all != NULL) {
         all->count++;
+        if (one->row != NULL) {
+            one->row->next_peer = all->row;
+            all->row = one->row;
+        }
     } else {
         all = expiring_map_add(pending->among_peers, &key, time);
         *all = *one;
         exchange_set_question(&all->pair, &asked);
     }
+    one->row = NULL;
     one->count = 0;
 }
 
@@ -256,6 +278,11 @@ static void take_query(lookups *pending, const observation *seen, const question
     uint64_t *sums = pending->results->kinds[asked->kind].sums;
     sums[SUM_QUERIES]++;
     sums[SUM_REPEATS] += one->has_query;
+    if (one->row != NULL) {
+        one->row->repeats += one->has_query;
+        one->row->asked = one->has_query ? one->row->asked : seen->stamp;
+        one->row->has_query_time = true;
+    }
     one->has_query = true;
     if (paired.kind == MATCH_QUERY && seen->route.transport == TRANSPORT_MDNS) {
         one->knows_answer = asked->answered;
@@ -305,6 +332,9 @@ void lookups_take_pair(lookups *pending, const observation *seen, const question
         take_query(pending, seen, asked, paired);
     } else if (one->is_ours) {
         count_response(pending->results, seen, one->kind);
+        if (one->row != NULL && paired.kind != MATCH_COPY) {
+            lookup_rows_take_response(one->row, seen, NULL);
+        }
         if (one->pair.state == EXCHANGE_ANSWERED && !outcome_is_failure(outcome_of(one))) {
             settle(pending, one);
         }
@@ -323,6 +353,9 @@ static void answer_peers(lookups *pending, const observation *seen, uint16_t typ
             all->pair.answer_time = seen->stamp.time;
             all->pair.result = result;
             all->pair.server = seen->route.source;
+            if (all->row != NULL) {
+                lookup_rows_take_response(all->row, seen, name);
+            }
             settle(pending, all);
             g_free(all->pair.long_name);
             expiring_map_remove(pending->among_peers, all);

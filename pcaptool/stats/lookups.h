@@ -2,11 +2,17 @@
 #ifndef STATS_LOOKUPS_H
 #define STATS_LOOKUPS_H
 
+#include "stats/lookup_list.h"
 #include "stats/statistics.h"
 
 typedef struct lookups lookups;
 
-lookups *lookups_new(statistics *results);
+/* `list` gets a row for each lookup that is counted. It may be NULL. */
+lookups *lookups_new(statistics *results, lookup_list *list);
+
+/* Ends the lookups that have waited long enough by `time`. Without this call, a lookup may end only
+ * when much other traffic has followed. */
+void lookups_advance(lookups *pending, uint64_t time);
 
 /* Counts the queries that still wait at the capture's `end`. */
 void lookups_free(lookups *pending, uint64_t end);

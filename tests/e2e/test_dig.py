@@ -6,7 +6,7 @@ import random
 import re
 from collections import Counter
 
-from tool import call, in_lab, stats
+from tool import call, in_lab, lookups, stats
 
 CASES = int(os.environ.get("URIDOA_CASES", 40))
 CAN_SET_ID = "+qid" in call("dig", "-h").stdout  # from BIND 9.18 on
@@ -53,3 +53,8 @@ def test_lookups_and_failures_are_those_of_the_clients(tmp_path):
     assert +Counter(summary["outcomes"]) == +Counter(wanted)
     assert summary["lookups"] - wanted["truncated"] - wanted["bad_cookie"] == CASES
     assert summary["failed"] == CASES - had["NOERROR"]
+    for threads in 1, 2, 7:
+        rows = lookups("-j", threads, tmp_path / "dig.pcap")
+        assert Counter(row["outcome"] for row in rows) == +Counter(wanted)
+        assert [row["name"] for row in rows if row["outcome"] not in ("truncated", "bad_cookie")
+                ] == [question.split()[0] + "." for question in questions]

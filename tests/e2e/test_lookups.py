@@ -1,5 +1,7 @@
 """When a lookup ends, when it has failed, and when the capture is at fault."""
+import csv
 import struct
+from collections import Counter
 
 import pytest
 
@@ -7,7 +9,7 @@ from dnstap import field, log_of
 from packets import (START, block, enhanced, ethernet, framed, interface, ipv4,
                      name, over_udp, pcap, query, response, rr, section, tcp, to_client, to_server,
                      udp, uri)
-from tool import codes, document, run, stats
+from tool import codes, document, lookups, run, stats
 
 NS, OPT = 2, 41
 OTHER = "192.0.2.54"
@@ -18,6 +20,7 @@ LATER = (60, ipv4(udp(b"", 123, 123)))
 
 def outcomes(*frames):
     counts = stats(capture=pcap(frames))["uri"]["outcomes"]
+    assert Counter(row["outcome"] for row in lookups(capture=pcap(frames))) == +Counter(counts)
     return {key: count for key, count in counts.items() if count}
 
 
@@ -241,3 +244,22 @@ def test_strict_fails_only_an_incomplete_audit():
     assert run("audit", capture=encrypted).returncode == 0
     assert run("audit", "--strict", capture=encrypted, status=None).returncode == 1
     assert run("audit", "--strict", capture=pcap([ASK, ANSWER])).returncode == 0
+
+
+def test_the_rows_of_a_file_are_in_the_order_of_the_queries(tmp_path):
+    formula = [b"=1+1"]
+    (tmp_path / "in").write_bytes(pcap([
+        (0, to_server(query(owner=formula), 9999)), (1, ASK), (2, ASK), (2.025, ANSWER), LATER]))
+    silent, answered = lookups(tmp_path / "in")
+    assert (silent["outcome"], silent["failed"], silent["rcode"], silent["latency_us"]) == (
+        "unanswered", True, None, None)
+    assert answered == {
+        "frame": 2, "time": "2026-09-21T14:13:21.000000000Z", "client": "192.0.2.1",
+        "server": "192.0.2.53", "transport": "udp", "type": "URI", "name": "_ftp._tcp.example.",
+        "outcome": "answer", "failed": False, "rcode": "NOERROR", "repeats": 1, "records": 1,
+        "latency_us": 1025000, "extended_error": None, "file": str(tmp_path / "in"),
+        "file_frame": 2}
+    table = list(csv.DictReader(
+        run("lookups", "--format", "csv", tmp_path / "in").stdout.splitlines()))
+    assert list(table[1]) == list(answered)
+    assert (table[0]["name"], table[1]["latency_us"]) == ("'=1+1.", "1025000")

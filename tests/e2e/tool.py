@@ -13,7 +13,8 @@ URIDOA = BUILD / "uridoa"
 SAMPLES = ROOT / "captures"
 TOUR, MISTAKES, KERBEROS = (SAMPLES / f"{name}.pcap" for name in ("tour", "mistakes", "kerberos"))
 SHARED = ROOT.parent / "shared"
-COMMANDS = "stats records audit trace dump resolve extract decode encode explain merge".split()
+COMMANDS = ("stats records lookups audit trace dump resolve extract decode encode explain merge"
+            .split())
 
 os.environ["PATH"] += ":/usr/sbin:/sbin"
 os.environ["LC_ALL"] = "C.UTF-8"
@@ -55,6 +56,11 @@ def stats(*words, **options):
 def records(*words, **options):
     lines = run("records", "--format", "ndjson", *words, **options).stdout.split("\n")
     return [json.loads(line) for line in lines[:-1]]
+
+
+def lookups(*words, **options):
+    return [json.loads(line)
+            for line in run("lookups", "--json", *words, **options).stdout.split("\n")[:-1]]
 
 
 def unplaced(*words, **options):

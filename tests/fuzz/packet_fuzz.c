@@ -59,7 +59,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static const set_pattern anywhere;
     key_store *keys = key_store_new();
     listeners all = {results,
-                     lookups_new(results),
+                     lookups_new(results, NULL),
                      answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
     tracer *clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
