@@ -26,6 +26,7 @@ struct feed {
     source *input;
     capture_file *file;
     libpcap_feed *live;
+    int64_t live_since; /* in monotonic microseconds */
     uint64_t *counts;
     uint64_t frames;
     uint64_t frames_before_file;
@@ -55,11 +56,13 @@ static void open_interface(feed *inputs, const char *filter)
 {
     g_autoptr(GError) error = NULL;
     inputs->name = inputs->plan->interface;
-    inputs->live = libpcap_open_interface(inputs->name, filter, &error);
+    inputs->live = libpcap_open_interface(inputs->name, filter,
+                                          (int)(inputs->plan->buffer_size * 1024), &error);
     if (inputs->live == NULL) {
         report_failure(inputs, error);
     } else {
         interrupt_catch();
+        inputs->live_since = g_get_monotonic_time();
         complain("listening on %s; Ctrl-C ends the capture", inputs->name);
     }
 }
@@ -193,6 +196,10 @@ static bool read_files(feed *inputs, batch *frames)
 static bool read_interface(feed *inputs, batch *frames)
 {
     g_autoptr(GError) error = NULL;
+    uint64_t seconds = (uint64_t)(g_get_monotonic_time() - inputs->live_since) / G_USEC_PER_SEC;
+    if (inputs->plan->duration > 0 && seconds >= inputs->plan->duration && !interrupt_seen()) {
+        interrupt_now();
+    }
     bool read = libpcap_read(inputs->live, frames, &error);
     if (error != NULL) {
         report_failure(inputs, error);

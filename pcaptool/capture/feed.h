@@ -10,6 +10,8 @@
 typedef struct {
     char *const *paths;      /* ends with NULL */
     const char *interface;   /* in place of the paths, or NULL */
+    uint64_t duration;       /* of a live capture, in seconds; 0 for no end */
+    uint64_t buffer_size;    /* of the kernel, for a live capture, in KiB; 0 for the default */
     const text_opener *text; /* NULL if text is to be refused */
     origins *origins;        /* learns where each frame is from; may be NULL */
     unsigned threads;

@@ -29,12 +29,12 @@ struct libpcap_feed {
     source *input;
 };
 
-static bool activate(pcap_t *handle, GError **error)
+static bool activate(pcap_t *handle, int buffer_size, GError **error)
 {
     pcap_set_snaplen(handle, SNAP_LENGTH);
     pcap_set_promisc(handle, 1);
     pcap_set_timeout(handle, DELIVERY_MILLISECONDS);
-    pcap_set_buffer_size(handle, KERNEL_BUFFER_SIZE);
+    pcap_set_buffer_size(handle, buffer_size > 0 ? buffer_size : KERNEL_BUFFER_SIZE);
     pcap_set_tstamp_precision(handle, PCAP_TSTAMP_PRECISION_NANO);
     int status = pcap_activate(handle);
     if (status == PCAP_ERROR_PERM_DENIED || status == PCAP_ERROR_PROMISC_PERM_DENIED) {
@@ -65,13 +65,15 @@ static bool set_filter(pcap_t *handle, const char *filter, GError **error)
     return set || fail(error, "the filter does not fit this interface: %s", pcap_geterr(handle));
 }
 
-libpcap_feed *libpcap_open_interface(const char *name, const char *filter, GError **error)
+libpcap_feed *libpcap_open_interface(const char *name, const char *filter, int buffer_size,
+                                     GError **error)
 {
     char message[PCAP_ERRBUF_SIZE];
     libpcap_feed *feed = g_new0(libpcap_feed, 1);
     feed->live = true;
     feed->handle = pcap_create(name, message);
-    if ((feed->handle != NULL || fail(error, "%s", message)) && activate(feed->handle, error) &&
+    if ((feed->handle != NULL || fail(error, "%s", message)) &&
+        activate(feed->handle, buffer_size, error) &&
         (filter == NULL || set_filter(feed->handle, filter, error))) {
         return feed;
     }
@@ -155,7 +157,10 @@ bool libpcap_read(libpcap_feed *feed, batch *frames, GError **error)
     while (!feed->ended && frames->size + frames->count < BATCH_SIZE) {
         struct pcap_pkthdr *header = NULL;
         const uint8_t *bytes = NULL;
+        errno = 0;
         int status = pcap_next_ex(feed->handle, &header, &bytes);
+        /* The nflog device reports an empty queue as an error. */
+        status = feed->live && status == PCAP_ERROR && errno == EAGAIN ? 0 : status;
         if (status == 1) {
             add_frame(feed, header, bytes, frames);
         } else if (status == 0 && feed->stop_time != 0) {

@@ -6,8 +6,10 @@
 
 typedef struct libpcap_feed libpcap_feed;
 
-/* `filter` may be NULL; the kernel applies it. */
-libpcap_feed *libpcap_open_interface(const char *name, const char *filter, GError **error);
+/* `filter` may be NULL; the kernel applies it.
+ * `buffer_size` is in bytes, or 0 for the default. */
+libpcap_feed *libpcap_open_interface(const char *name, const char *filter, int buffer_size,
+                                     GError **error);
 
 /* `input` must outlive the result, which is empty after an error. */
 converter libpcap_open_file(source *input, GError **error);

@@ -105,6 +105,20 @@ static bool parse_sources(invocation *call, const typed_options *typed)
     return error == NULL;
 }
 
+static bool parse_live_options(invocation *call, const typed_options *typed)
+{
+    feed_plan *inputs = &call->plan.inputs;
+    if (call->interface == NULL && (typed->duration != NULL || typed->buffer_size != NULL)) {
+        usage_error(call->command, "%s is for a live capture, and so needs -i INTERFACE",
+                    typed->duration != NULL ? "--duration" : "-B");
+        return false;
+    }
+    return values_parse_number(call->command, "--duration", typed->duration, 1, INT32_MAX,
+                               &inputs->duration) &&
+           values_parse_number(call->command, "-B", typed->buffer_size, 1, INT32_MAX / 1024,
+                               &inputs->buffer_size);
+}
+
 /* A name alone stands for all its sets. */
 static bool parse_match(invocation *call, const typed_options *typed)
 {
@@ -165,7 +179,8 @@ static const char *packet_option_of(const invocation *call, const typed_options 
 
 bool inputs_parse(invocation *call, const typed_options *typed)
 {
-    if (!parse_sources(call, typed) || !parse_span(call, typed) || !parse_match(call, typed)) {
+    if (!parse_sources(call, typed) || !parse_live_options(call, typed) ||
+        !parse_span(call, typed) || !parse_match(call, typed)) {
         return false;
     }
     if ((call->command->options & TAKES_TEXT) != 0) {

@@ -7,10 +7,10 @@
 
 static void typed_options_clear(typed_options *typed)
 {
-    char *texts[] = {typed->format,    typed->top,   typed->fail_on, typed->count,
-                     typed->filter,    typed->match, typed->threads, typed->large_size,
-                     typed->large_ttl, typed->since, typed->until,   typed->origin,
-                     typed->domain};
+    char *texts[] = {typed->format,    typed->top,      typed->fail_on,    typed->count,
+                     typed->filter,    typed->match,    typed->threads,    typed->large_size,
+                     typed->large_ttl, typed->since,    typed->until,      typed->origin,
+                     typed->domain,    typed->duration, typed->buffer_size};
     for (size_t at = 0; at < G_N_ELEMENTS(texts); at++) {
         g_free(texts[at]);
     }
@@ -56,6 +56,9 @@ static void add_capture_options(GArray *entries, typed_options *typed, invocatio
     const GOptionEntry own[] = {
         MANY("read", 'r', typed->files, "A capture, as for tcpdump", "FILE"),
         ONE("interface", 'i', call->interface, "Capture live, until Ctrl-C", "INTERFACE"),
+        ONE("duration", 0, typed->duration, "End a live capture after this time", "SECONDS"),
+        ONE("buffer-size", 'B', typed->buffer_size,
+            "The kernel's buffer for a live capture (32768)", "KIB"),
         ONE("count", 'c', typed->count, "Stop after this many packets", "COUNT"),
         ONE("filter", 'f', typed->filter, "Only packets that this tcpdump filter passes", "BPF"),
         ONE("since", 0, typed->since, "Only from this time on, such as 2026-09-21T15:00Z", "TIME"),

@@ -11,6 +11,8 @@ typedef struct {
     char **ignored;
     char **files;
     char *count;
+    char *duration;
+    char *buffer_size;
     char *filter;
     char **ports;
     char *match;

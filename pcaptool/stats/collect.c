@@ -1,15 +1,18 @@
 #include "stats/collect.h"
 
+#include "base/words.h"
 #include "discovery/tracer.h"
 #include "pipeline/live_clock.h"
 #include "stats/lookups.h"
 #include "stats/set_checks.h"
+#include "system/complain.h"
 
 typedef struct {
     lookups *pending; /* may be NULL */
     set_checks *checks;
     statistics *results;
     live_clock clock;
+    int64_t next_progress; /* in monotonic microseconds */
 } counters;
 
 static void take_pair(const observation *seen, const question *asked, match_result paired,
@@ -56,12 +59,44 @@ static void fetch_for_records(const observation *seen, void *context)
     catalog_fetch(&((const counters *)context)->results->known, seen);
 }
 
+static void end_waiting_lookups(uint64_t time, void *context)
+{
+    counters *both = context;
+    uint64_t now = live_clock_tick(&both->clock, time);
+    if (now != 0) {
+        lookups_advance(both->pending, now);
+    }
+}
+
+static void show_live_progress(uint64_t time, void *context)
+{
+    enum { EVERY = G_USEC_PER_SEC / 5 };
+    counters *both = context;
+    end_waiting_lookups(time, both);
+    if (g_get_monotonic_time() < both->next_progress) {
+        return;
+    }
+    uint64_t begun = 0;
+    uint64_t failed = 0;
+    for (record_kind kind = 0; kind < LOOKUP_KINDS; kind++) {
+        const uint64_t *sums = both->results->kinds[kind].sums;
+        begun += sums[SUM_IPV4] + sums[SUM_IPV6];
+        for (outcome result = 0; result < OUTCOME_COUNT; result++) {
+            failed += outcome_is_failure(result) ? sums[SUM_OUTCOME + result] : 0;
+        }
+    }
+    g_autofree char *line = g_strdup_printf(
+        "uridoa: %s so far, %s failed", say_count(begun, "lookup").text, say_number(failed).text);
+    show_progress(line);
+    both->next_progress = g_get_monotonic_time() + EVERY;
+}
+
 /* One thread pairs the lookups and follows the clients, while another counts the records. */
 static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bool with_discoveries,
                 statistics *results)
 {
     counters both = {pending, set_checks_new(&results->known, keys), results,
-                     live_clock_for(&plan->inputs)};
+                     live_clock_for(&plan->inputs), 0};
     const consumer counting = {
         .observe = count_records, .prefetch = fetch_for_records, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
@@ -70,6 +105,8 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
     } else if (pending != NULL) {
         first.pairs = lookups_matcher(pending);
         first.take_pair = take_pair;
+        first.tick =
+            plan->inputs.interface != NULL && plan->inputs.progress ? show_live_progress : NULL;
         first.observe = count_lookup;
         first.prefetch = fetch_for_lookup;
     }
@@ -112,19 +149,10 @@ void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_di
     results->threads = plan->inputs.threads;
 }
 
-static void end_waiting_lookups(uint64_t time, void *context)
-{
-    counters *both = context;
-    uint64_t now = live_clock_tick(&both->clock, time);
-    if (now != 0) {
-        lookups_advance(both->pending, now);
-    }
-}
-
 void collect_lookups(const pipeline_plan *plan, lookup_list *list, bool (*after_batch)(void),
                      statistics *results)
 {
-    counters both = {lookups_new(results, list), NULL, results, live_clock_for(&plan->inputs)};
+    counters both = {lookups_new(results, list), NULL, results, live_clock_for(&plan->inputs), 0};
     list->keeps_order = !both.clock.may_be_live;
     pipeline_run(plan,
                  &(consumer){.observe = count_lookup,

@@ -83,6 +83,29 @@ def test_trace_tells_a_story_as_soon_as_it_ends():
     assert "2 discoveries: 0 failed, 2 reached" in done.stdout
 
 
+def test_a_capture_ends_by_itself_and_shows_its_progress():
+    shown = in_lab(f'''
+        lab_bind
+        lab_start "$lab_client" tool.log script -qfec "$1 --duration 4 -B 4096 -i lab0" screen
+        tool=$!
+        lab_await listening screen
+        {ASK} _ftp._tcp.example.com URI _ftp._tcp.example.invalid URI >/dev/null
+        wait $tool
+        cat screen''', URIDOA).stdout
+    assert "2 lookups so far, 1 failed" in shown and "URI" in shown
+
+
+def test_lookups_prints_a_failure_while_the_capture_runs():
+    shown = in_lab(f'''
+        lab_bind
+        lab_start "$lab_client" tool.log "$1" lookups -i lab0 >rows
+        lab_await listening tool.log
+        {ASK} _ftp._tcp.example.invalid URI >/dev/null
+        lab_await invalid rows
+        cat rows''', URIDOA).stdout
+    assert "_ftp._tcp.example.invalid. REFUSED" in shown
+
+
 def test_lack_of_permission_says_what_to_do():
     home = open_folder()
     said = as_user(home, shutil.copy(URIDOA, home), "-i", "lo", "-c", 1, status=3).stderr
