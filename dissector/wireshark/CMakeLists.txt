@@ -1,6 +1,8 @@
 # uridoa.so, the Wireshark plugin. It is not linked to Wireshark's libraries: the program that
 # loads it has them.
 
+# Look again each time, since Wireshark may have been upgraded.
+unset(WIRESHARK_FOUND CACHE)
 pkg_check_modules(WIRESHARK wireshark>=3.4)
 if(NOT WIRESHARK_FOUND)
   message(STATUS "The Wireshark plugin is left out: its headers (libwireshark-dev) are not here")
@@ -21,8 +23,9 @@ endif()
 include(CheckCSourceCompiles)
 set(CMAKE_REQUIRED_INCLUDES ${WIRESHARK_INCLUDE_DIRS} ${GLIB_INCLUDE_DIRS})
 function(probe_wireshark found header code)
-  check_c_source_compiles("#define HAVE_PLUGINS\n#include <${header}>\n${code};\nint main(void) {}" ${found})
-  target_compile_definitions(plugin PRIVATE ${found}=$<BOOL:${${found}}>)
+  string(MAKE_C_IDENTIFIER ${found}_IN_${WIRESHARK_VERSION} answer) # which CMake caches
+  check_c_source_compiles("#define HAVE_PLUGINS\n#include <${header}>\n${code};\nint main(void) {}" ${answer})
+  target_compile_definitions(plugin PRIVATE ${found}=$<BOOL:${${answer}}>)
 endfunction()
 probe_wireshark(HAVE_TAP_FLAGS epan/tap.h "tap_flags_t flags")
 probe_wireshark(HAVE_POST_INIT epan/epan.h "epan_plugin hooks = {.post_init = 0}")
