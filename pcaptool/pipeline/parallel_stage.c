@@ -1,7 +1,7 @@
 #include "pipeline/parallel_stage.h"
 
 #include "base/pages.h"
-#include "discovery/watching/kerberos.h"
+#include "discovery/protocols/kerberos.h"
 
 #include <glib.h>
 

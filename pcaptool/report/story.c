@@ -2,7 +2,7 @@
 
 #include "base/bounds.h"
 #include "base/words.h"
-#include "discovery/watching/kerberos.h"
+#include "discovery/protocols/kerberos.h"
 #include "output/grid.h"
 #include "report/place.h"
 

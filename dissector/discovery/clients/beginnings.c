@@ -1,17 +1,17 @@
 #include "discovery/clients/beginnings.h"
 
 #include "discovery/following/progress.h"
+#include "discovery/protocols/kerberos.h"
 #include "discovery/table/search.h"
-#include "discovery/watching/kerberos.h"
 
 /* Two programs on one host may be at it together. Then `earlier` goes on beside `next`, and each
  * has its own login. Otherwise `next` may be a further request of the earlier one's. */
 static void take_place_of(roster *all, followed *earlier, followed *next, uint64_t now)
 {
-    bool may_go_on = followed_is_open(earlier) &&
-                     (earlier->detail == NULL || progress_reply(&earlier->detail->open) == NULL) &&
-                     !(followed_is_idle(earlier) &&
-                       time_since(followed_last_time(earlier), now) >= COPY_INTERVAL);
+    bool may_go_on =
+        followed_is_open(earlier) &&
+        (earlier->detail == NULL || progress_reply(&earlier->detail->open) == NULL) &&
+        !(followed_is_idle(earlier) && time_since(followed_last_time(earlier), now) >= AT_ONCE);
     const discovery *open = may_go_on ? roster_open(all, earlier) : NULL;
     bool under_way =
         may_go_on && earlier->standing != STANDING_SUPERSEDED && progress_is_under_way(open, now);
@@ -43,7 +43,7 @@ static followed *request_before(roster *all, const followed *one, uint64_t time)
 {
     const address *client = followed_client(one);
     const discovery *named = all->last_named != NULL ? &all->last_named->detail->open : NULL;
-    if (named != NULL && time_distance(named->last, time) < COPY_INTERVAL &&
+    if (named != NULL && time_distance(named->last, time) < AT_ONCE &&
         (address_is_loopback(client) ||
          (address_is_ipv4(client) != address_is_ipv4(&named->client) &&
           (one->first.link_address == named->sender.address || one->first.link_address == 0)))) {
@@ -59,7 +59,7 @@ static void follow_named_kdc(roster *all, followed *before, followed *one, uint6
     const discovery *named = &before->detail->open;
     const step *reply =
         named->seeks != SOUGHT_BY_URI && !followed_is_open(before) ? progress_reply(named) : NULL;
-    if (reply == NULL || time_since(reply->last, time) >= COPY_INTERVAL) {
+    if (reply == NULL || time_since(reply->last, time) >= AT_ONCE) {
         return;
     }
     roster_open(all, one)->began = BEGAN_AFTER_NAMED_KDC;

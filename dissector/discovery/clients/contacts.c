@@ -3,8 +3,8 @@
 #include "discovery/clients/beginnings.h"
 #include "discovery/following/attempts.h"
 #include "discovery/following/progress.h"
+#include "discovery/protocols/kerberos.h"
 #include "discovery/table/search.h"
-#include "discovery/watching/kerberos.h"
 
 /* How good a discovery's claim to a new attempt is. They are compared, and the later wins. */
 typedef enum {
@@ -75,7 +75,7 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
     if (fit == FIT_UNLISTED || (open->seeks == SOUGHT_NOWHERE && has_tried)) {
         bool is_trying =
             has_tried ? progress_is_waiting(open) && quiet < NEXT_TARGET_WAIT
-                      : progress_pause(open, time) < 2 * SILENCE_LEAST || progress_is_waiting(open);
+                      : progress_pause(open, time) < NEXT_KDC_WAIT || progress_is_waiting(open);
         return is_trying && progress_is_ready(open, time) ? CLAIM_UNLISTED : CLAIM_NONE;
     }
     if (fit == FIT_PRESUMED) {

@@ -32,7 +32,7 @@ static bool is_of_attempt(const step *one, const contact *seen, bool outbound, u
         return !outbound && one->kind == STEP_CONNECTION &&
                one->attempt.transport == TRANSPORT_UDP &&
                (one->attempt.link.state == CONNECTION_UDP_SENT ||
-                time_since(one->last, time) < COPY_INTERVAL) &&
+                time_since(one->last, time) < AT_ONCE) &&
                address_equal(&one->peer, &way->source);
     }
     return (one->kind == STEP_CONNECTION || one->kind == STEP_DNS_TCP) &&

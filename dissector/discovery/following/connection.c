@@ -1,6 +1,6 @@
 #include "discovery/following/connection.h"
 
-#include "discovery/watching/tls.h"
+#include "discovery/protocols/tls.h"
 
 #include <uridoa/text.h>
 

@@ -3,7 +3,7 @@
 #define DISCOVERY_FOLLOWING_CONNECTION_H
 
 #include "discovery/following/outcome.h"
-#include "discovery/watching/reply.h"
+#include "discovery/protocols/reply.h"
 
 /* What a target must speak for its reply to count. */
 typedef enum { SPEAKS_ANYTHING, SPEAKS_KERBEROS, SPEAKS_KPASSWD, SPEAKS_TLS } protocol;

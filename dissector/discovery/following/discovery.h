@@ -5,21 +5,9 @@
 
 #include "base/stamp.h"
 #include "discovery/following/connection.h"
-#include "exchange/matcher.h"
+#include "discovery/following/timers.h"
 
 #include <uridoa/uridoa.h>
-
-/* No client gives up on a target sooner: MIT's and Linux's first timeouts are one second. */
-#define SILENCE_LEAST (900 * MILLISECOND)
-
-/* MIT's client waits 10 s on a connection that hangs before it tries the next target. */
-#define NEXT_TARGET_WAIT (12 * SECOND)
-/* No client waits longer on a SYN before it sends another, or tries another way. */
-#define NEXT_ATTEMPT_WAIT (4 * SECOND)
-/* A resolver waits for one query at most before it sends the next. */
-#define RESOLVER_WAIT (CLIENT_WAIT + SILENCE_LEAST)
-/* MIT's client goes on to the next target after this long. */
-#define SLOW_REPLY SECOND
 
 enum { NO_INDEX = UINT8_MAX };
 enum { OVER_UDP = 1 << TRANSPORT_UDP, OVER_TCP = 1 << TRANSPORT_TCP };

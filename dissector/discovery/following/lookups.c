@@ -4,9 +4,6 @@
 #include "discovery/following/progress.h"
 #include "discovery/following/targets.h"
 
-/* After an error or a referral, a client asks the next server at once. */
-#define NEXT_SERVER_WAIT (5 * SECOND)
-
 /* How long a URI lookup in each state may be followed by another of the same discovery. */
 static const uint64_t goes_on_within[STEP_OUTCOME_COUNT] = {
     [STEP_UNKNOWN] = LIMIT_QUERY_WAIT,    [STEP_TRUNCATED] = NEXT_SERVER_WAIT,
@@ -26,10 +23,10 @@ void lookups_note_other_query(discovery *open, uint64_t time)
 {
     step *last = step_at(open, open->steps->len - 1);
     if ((last->kind == STEP_URI || last->kind == STEP_SRV) &&
-        time_since(last->last, time) < COPY_INTERVAL) {
+        time_since(last->last, time) < AT_ONCE) {
         last->lookup.was_passed = true;
     }
-    if (time_since(open->last, time) < COPY_INTERVAL) {
+    if (time_since(open->last, time) < AT_ONCE) {
         open->resolving_at = time;
     }
 }
@@ -60,7 +57,7 @@ bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
     }
     uint64_t quiet = time_since(open->last, seen->when.time);
     /* No retry comes so soon, and no copy from another port. So another program is asking. */
-    if (last->outcome == STEP_UNKNOWN && quiet < COPY_INTERVAL && !seen->over_tcp &&
+    if (last->outcome == STEP_UNKNOWN && quiet < AT_ONCE && !seen->over_tcp &&
         address_equal(&last->peer, &seen->server)) {
         return true;
     }
@@ -282,7 +279,7 @@ static void ask(discovery *open, step *lookup, int index, const lookup_message *
             return;
         }
         lookup->tries +=
-            other->state == QUESTION_UNASKED || time_since(other->last_try, time) >= COPY_INTERVAL;
+            other->state == QUESTION_UNASKED || time_since(other->last_try, time) >= AT_ONCE;
     }
     question->state = QUESTION_WAITING;
     lookup->lookup.was_passed = false;

@@ -74,11 +74,11 @@ bool progress_is_under_way(const discovery *open, uint64_t now)
         const step *one = step_at(open, at);
         /* Nothing shows that a client has given up on a datagram, or on its SYN. */
         bool hangs = one->kind == STEP_CONNECTION && one->attempt.link.state == CONNECTION_ASKED;
-        if (awaits_reply(open, one) && quiet < (hangs ? NEXT_TARGET_WAIT : 2 * SECOND)) {
+        if (awaits_reply(open, one) && quiet < (hangs ? NEXT_TARGET_WAIT : FIRST_RETRY_WAIT)) {
             return true;
         }
     }
-    return quiet < COPY_INTERVAL && !progress_is_check(open) &&
+    return quiet < AT_ONCE && !progress_is_check(open) &&
            (progress_is_waiting(open) || has_more_to_try(open));
 }
 

@@ -6,9 +6,6 @@
 #include "discovery/judging/findings.h"
 #include "discovery/telling/narration.h"
 
-/* A resolver may take this long over an answer; a client that has not asked again is no sign. */
-#define LOOKUP_PATIENCE (5 * SECOND)
-
 /* True if the memory limit has ended it while its client may still have been trying. After a longer
  * silence it is judged like any other. */
 static bool is_cut_off(const discovery *open, circumstances end)
@@ -45,7 +42,7 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     /* After a check for the primary, a client need send nothing that would show it had the answer.
      */
     return end.shown->has_responses && open->began != BEGAN_AFTER_NAMED_KDC &&
-           time_since(one->start, end.now) >= LOOKUP_PATIENCE;
+           time_since(one->start, end.now) >= CLIENT_WAIT;
 }
 
 /* A Kerberos client has done waiting when it repeats nothing, looks a host up and tries that. A

@@ -3,11 +3,6 @@
 #include "base/hash.h"
 #include "discovery/following/progress.h"
 
-/* A client connects as soon as it has an address, or has waited out the target before. Only where
- * the link shows the same sender is the longer wait allowed. */
-#define CONNECT_WAIT (2 * SECOND)
-#define CONNECT_WAIT_SAME_SENDER (12 * SECOND)
-
 typedef struct {
     address host;
     uint64_t link_address;
@@ -141,7 +136,7 @@ static void note_address_query(followed *one, const address *sender, uint64_t ti
     }
     if (one->detail == NULL) {
         one->first.was_followed |=
-            one->first.answer == NULL && time_since(one->first.began.time, time) < COPY_INTERVAL;
+            one->first.answer == NULL && time_since(one->first.began.time, time) < AT_ONCE;
     } else if (one->detail->open.steps->len > 0) {
         lookups_note_other_query(&one->detail->open, time);
     }
@@ -172,7 +167,7 @@ void clients_catch_up(followed *one)
     for (size_t at = 0; open->resolving_at >= open->last && at <= one->detail->place_count; at++) {
         const client_entry *entry = at == 0 ? one->place.entry : one->detail->places[at - 1].entry;
         if (followed_takes_lookups(one, &entry->host) &&
-            time_since(open->resolving_at, entry->resolving_since) < COPY_INTERVAL) {
+            time_since(open->resolving_at, entry->resolving_since) < AT_ONCE) {
             open->resolving_at = MAX(open->resolving_at, entry->resolving_at);
         }
     }
@@ -373,7 +368,7 @@ static bool may_be_sender(const followed *one, const contact *seen, uint64_t tim
             return false;
         }
     }
-    return quiet < (open->sender.address != 0 ? CONNECT_WAIT_SAME_SENDER : CONNECT_WAIT);
+    return quiet < (open->sender.address != 0 ? NEXT_TARGET_WAIT : CONNECT_WAIT);
 }
 
 size_t clients_find_by_target(const clients *index, const contact *seen, uint64_t time,

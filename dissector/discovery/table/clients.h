@@ -1,7 +1,7 @@
 /* Finds discoveries by their client, name or target. A client may ask from one address and connect
  * from another: through a forwarder on its loopback, or over the other version of IP. */
-#ifndef DISCOVERY_CLIENTS_CLIENTS_H
-#define DISCOVERY_CLIENTS_CLIENTS_H
+#ifndef DISCOVERY_TABLE_CLIENTS_H
+#define DISCOVERY_TABLE_CLIENTS_H
 
 #include "base/pool.h"
 #include "discovery/table/followed.h"

@@ -1,8 +1,8 @@
 /* A discovery as the tracer holds it. In its first state it is one lookup, in a few bytes: at a
  * server, nearly all end there. When another packet may concern it, it is opened, and the rules of
  * discovery/following take that lookup as its first step. */
-#ifndef DISCOVERY_CLIENTS_FOLLOWED_H
-#define DISCOVERY_CLIENTS_FOLLOWED_H
+#ifndef DISCOVERY_TABLE_FOLLOWED_H
+#define DISCOVERY_TABLE_FOLLOWED_H
 
 #include "base/shared_bytes.h"
 #include "discovery/following/lookups.h"

@@ -1,6 +1,6 @@
 /* What a tracer is asked to report, and what it has to say in the end. */
-#ifndef DISCOVERY_CLIENTS_PLAN_H
-#define DISCOVERY_CLIENTS_PLAN_H
+#ifndef DISCOVERY_TABLE_PLAN_H
+#define DISCOVERY_TABLE_PLAN_H
 
 #include "base/stamp.h"
 #include "discovery/telling/login.h"

@@ -1,6 +1,6 @@
 /* All the discoveries that a tracer holds: how each ends, is reported and is forgotten. */
-#ifndef DISCOVERY_CLIENTS_ROSTER_H
-#define DISCOVERY_CLIENTS_ROSTER_H
+#ifndef DISCOVERY_TABLE_ROSTER_H
+#define DISCOVERY_TABLE_ROSTER_H
 
 #include "discovery/judging/verdict.h"
 #include "discovery/table/clients.h"

@@ -3,8 +3,8 @@
  * Most clients have only a few discoveries, and those are simply all offered. A forwarder or a NAT
  * has thousands. Its older ones are filed under their tags when a search first needs that, so the
  * cost of a packet does not grow with the client's other lookups. */
-#ifndef DISCOVERY_CLIENTS_SEARCH_H
-#define DISCOVERY_CLIENTS_SEARCH_H
+#ifndef DISCOVERY_TABLE_SEARCH_H
+#define DISCOVERY_TABLE_SEARCH_H
 
 #include "discovery/table/roster.h"
 #include "discovery/table/tags.h"

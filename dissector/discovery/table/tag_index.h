@@ -1,6 +1,6 @@
 /* Finds the discoveries of a client that have a tag, the one filed last first. */
-#ifndef DISCOVERY_CLIENTS_TAG_INDEX_H
-#define DISCOVERY_CLIENTS_TAG_INDEX_H
+#ifndef DISCOVERY_TABLE_TAG_INDEX_H
+#define DISCOVERY_TABLE_TAG_INDEX_H
 
 #include "base/hash_index.h"
 #include "base/pool.h"

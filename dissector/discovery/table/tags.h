@@ -1,8 +1,8 @@
 /* A tag stands for something that a packet may name: a host, a domain, an address or a port. A
  * discovery has the tags of every packet that could belong to it. A tag is only a hash, so it finds
  * candidates, and the rules of discovery/following decide. */
-#ifndef DISCOVERY_CLIENTS_TAGS_H
-#define DISCOVERY_CLIENTS_TAGS_H
+#ifndef DISCOVERY_TABLE_TAGS_H
+#define DISCOVERY_TABLE_TAGS_H
 
 #include "base/bounds.h"
 #include "discovery/table/followed.h"

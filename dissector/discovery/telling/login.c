@@ -1,8 +1,8 @@
 #include "discovery/telling/login.h"
 
 #include "base/bounds.h"
-#include "discovery/watching/kerberos.h"
-#include "exchange/matcher.h"
+#include "discovery/following/timers.h"
+#include "discovery/protocols/kerberos.h"
 
 GPtrArray *login_new(void)
 {
@@ -60,11 +60,11 @@ bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t pass
     /* A refusal ends a login, unless it is only repeated, or the client at once tries the primary
      * KDC or asks to change its password. */
     if (story_is_refused(last) && !has_error(next, last->reply.error_code)) {
-        return follows_within(last, next->start, COPY_INTERVAL) &&
+        return follows_within(last, next->start, AT_ONCE) &&
                (!last->is_from_primary || has_error(last, KDC_ERR_KEY_EXPIRED));
     }
     /* A success must not hide a failure. */
-    return follows_within(last, next->start, SECOND / 2) &&
+    return follows_within(last, next->start, NEXT_REQUEST_WAIT) &&
            (last->verdict != VERDICT_FAILED || next->verdict == VERDICT_FAILED);
 }
 
@@ -77,8 +77,7 @@ bool login_may_go_on(const GPtrArray *login, uint64_t time)
     /* A client that found its KDC by SRV records checks at once whether that was the primary. */
     bool checks = false;
     for (guint at = 0; at < last->steps->len; at++) {
-        checks |=
-            story_step_at(last, at)->kind == STEP_SRV && follows_within(last, time, COPY_INTERVAL);
+        checks |= story_step_at(last, at)->kind == STEP_SRV && follows_within(last, time, AT_ONCE);
     }
     return checks ||
            login_goes_on_with(login, &(story){.verdict = last->verdict, .start = time}, UINT64_MAX);
@@ -98,7 +97,7 @@ bool login_needs_tcp(const GPtrArray *login, uint64_t time)
 static bool is_troubled(const story *whole, const story_step *one)
 {
     (void)whole;
-    return outcome_is_bad(one->outcome) || one->duration >= SECOND / 2;
+    return outcome_is_bad(one->outcome) || one->duration >= NOTICEABLE_STEP;
 }
 
 static void append_story(story *whole, const story *part,
@@ -185,7 +184,7 @@ story *login_join(const GPtrArray *login)
         const story *request = login->pdata[at];
         const story *before = login->pdata[at - (at > 0)];
         uint64_t pause = request->start - MIN(request->start, before->start + before->duration);
-        if (pause >= SECOND && before->verdict == VERDICT_REACHED) {
+        if (pause >= NOTICEABLE_PAUSE && before->verdict == VERDICT_REACHED) {
             story_step waiting = {
                 .kind = STEP_CONNECTION,
                 .outcome = STEP_UNKNOWN,

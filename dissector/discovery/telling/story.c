@@ -2,7 +2,7 @@
 
 #include "base/bounds.h"
 #include "discovery/following/discovery.h"
-#include "discovery/watching/kerberos.h"
+#include "discovery/protocols/kerberos.h"
 
 const char *const verdict_keys[VERDICT_COUNT] = {"failed", "reached", "unknown"};
 const char *const step_kind_keys[STEP_KIND_COUNT] = {"uri",     "srv",       "address",
@@ -105,7 +105,7 @@ uint64_t story_step_wait(const story *result, size_t index)
     /* A client may resolve its next target while it waits. */
     const story_step *next = one + 1;
     const story_step *end = story_step_at(result, result->steps->len);
-    while (next < end && next->kind == STEP_ADDRESS && next->duration < SECOND / 2 &&
+    while (next < end && next->kind == STEP_ADDRESS && next->duration < NOTICEABLE_STEP &&
            !outcome_is_bad(next->outcome)) {
         next++;
     }

@@ -1,6 +1,6 @@
 /* What the records of TLS show in the clear. */
-#ifndef DISCOVERY_WATCHING_TLS_H
-#define DISCOVERY_WATCHING_TLS_H
+#ifndef DISCOVERY_PROTOCOLS_TLS_H
+#define DISCOVERY_PROTOCOLS_TLS_H
 
 #include "cursor.h"
 

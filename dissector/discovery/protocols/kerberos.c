@@ -1,4 +1,4 @@
-#include "discovery/watching/kerberos.h"
+#include "discovery/protocols/kerberos.h"
 
 /* RFC 4120, section 7.5.9; the last two are of RFC 6113. */
 static const struct {

@@ -1,7 +1,7 @@
 /* The start of a Kerberos message: its outer tag, its length and any error code (RFC 4120, section
  * 5; for kpasswd, RFC 3244, section 2). */
-#ifndef DISCOVERY_WATCHING_KERBEROS_H
-#define DISCOVERY_WATCHING_KERBEROS_H
+#ifndef DISCOVERY_PROTOCOLS_KERBEROS_H
+#define DISCOVERY_PROTOCOLS_KERBEROS_H
 
 #include "packet/contact.h"
 

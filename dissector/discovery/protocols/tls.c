@@ -1,4 +1,4 @@
-#include "discovery/watching/tls.h"
+#include "discovery/protocols/tls.h"
 
 #include <glib.h>
 

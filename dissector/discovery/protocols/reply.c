@@ -1,4 +1,4 @@
-#include "discovery/watching/reply.h"
+#include "discovery/protocols/reply.h"
 
 #include "base/bounds.h"
 

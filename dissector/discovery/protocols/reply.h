@@ -1,8 +1,8 @@
 /* How much of a Kerberos reply has reached the client over TCP, and what its start says. */
-#ifndef DISCOVERY_WATCHING_REPLY_H
-#define DISCOVERY_WATCHING_REPLY_H
+#ifndef DISCOVERY_PROTOCOLS_REPLY_H
+#define DISCOVERY_PROTOCOLS_REPLY_H
 
-#include "discovery/watching/kerberos.h"
+#include "discovery/protocols/kerberos.h"
 #include "packet/contact.h"
 #include "reassembly/segment_buffer.h"
 
