@@ -113,7 +113,7 @@ followed *beginning_with_lookup(roster *all, followed *earlier, const address *c
     }
     /* The name that the client asks for next does not tell the site, and so cannot find this one.
      */
-    if (memmem(asked->name->wire, asked->name->length, "\6_sites", strlen("\6_sites")) != NULL) {
+    if (wire_name_has_site(asked->name)) {
         roster_open(all, one);
     }
     return one;

@@ -33,6 +33,7 @@ static const lookup_message *lookup_of(arrival *news)
             .over_tcp = taken->way->transport == TRANSPORT_TCP,
             .response = news->response,
             .when = taken->when};
+        news->seen.service = service_name_parse(news->seen.name);
     }
     return &news->seen;
 }
@@ -140,7 +141,7 @@ static followed *owner_of_fallback(roster *all, arrival *news)
     }
     /* The lookup of a password server may still be in its first state. */
     uridoa_name name;
-    if (!lookups_name_before_admin(news->asked.name, &name)) {
+    if (!wire_name_before_kadmin(news->asked.name, &name)) {
         return NULL;
     }
     followed *one =

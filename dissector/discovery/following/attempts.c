@@ -257,18 +257,15 @@ bool attempts_may_be_on_kdc(const contact *seen)
 static bool may_be_unlisted(const discovery *open, const contact *seen, uint64_t time)
 {
     return open->kerberos && open->steps->len > 0 && attempts_may_be_on_kdc(seen) &&
-           (seen->way.destination_port == KPASSWD_PORT) ==
-               g_str_has_prefix(open->name, "_kpasswd.") &&
+           (seen->way.destination_port == KPASSWD_PORT) == (open->service == SERVICE_KPASSWD) &&
            has_hidden_targets(open, time);
 }
 
 void attempts_note_other_request(discovery *open, const contact *seen, uint64_t time)
 {
-    const char *label = seen->way.transport == TRANSPORT_TCP ? "._tcp." : "._udp.";
     bool lacks_lookup = open->kerberos && discovery_last_step(open, STEP_SRV) != NULL;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
-        lacks_lookup &= one->kind != STEP_SRV || strstr(one->lookup.name, label) == NULL;
+        lacks_lookup &= !step_asks_for(step_at(open, at), seen->way.transport);
     }
     bool knows_host = false;
     for (size_t at = 0; open->kerberos && at < length_of(open->hosts); at++) {

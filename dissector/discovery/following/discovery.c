@@ -2,21 +2,17 @@
 
 #include "base/bounds.h"
 
-bool name_is_of_kerberos(const char *name)
-{
-    return g_str_has_prefix(name, "_kerberos.") || g_str_has_prefix(name, "_kpasswd.") ||
-           g_str_has_prefix(name, "_kerberos-adm.");
-}
-
 void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
                     uint64_t time)
 {
+    const service_name sought = service_name_parse(g_strdup(name));
     *open = (discovery){.client = *client,
                         .sender = sender,
                         .name = g_strdup(name),
-                        .sought = g_strdup(name),
+                        .service = sought.kind,
+                        .sought = sought,
                         .asked = g_strdup(name),
-                        .kerberos = name_is_of_kerberos(name),
+                        .kerberos = sought.kind != SERVICE_OTHER,
                         .start = time,
                         .last = time,
                         .text_size = 3 * strlen(name),
@@ -70,7 +66,7 @@ void discovery_clear(discovery *open)
     g_clear_pointer(&open->targets, g_array_unref);
     g_clear_pointer(&open->addresses, g_array_unref);
     g_free(open->name);
-    g_free(open->sought);
+    g_free((char *)open->sought.text);
     g_free(open->asked);
 }
 

@@ -6,11 +6,11 @@
 #include "base/stamp.h"
 #include "discovery/following/connection.h"
 #include "discovery/following/timers.h"
+#include "discovery/protocols/service_name.h"
 
 #include <uridoa/uridoa.h>
 
 enum { NO_INDEX = UINT8_MAX };
-enum { OVER_UDP = 1 << TRANSPORT_UDP, OVER_TCP = 1 << TRANSPORT_TCP };
 
 typedef enum {
     HOST_ABSOLUTE,
@@ -45,8 +45,14 @@ typedef struct {
     uint8_t host;
 } host_address;
 
+typedef enum {
+    TARGET_FROM_URI,
+    TARGET_FROM_SRV,
+    TARGET_UNLISTED, /* a KDC that the client tried, and that no answer in the capture gave */
+} target_source;
+
 typedef struct {
-    char *rdata;    /* "" for an SRV record */
+    char *rdata;    /* of its URI record, or "" */
     uint64_t frame; /* of the answer that gave it */
     protocol speaks;
     uint16_t priority;
@@ -54,7 +60,7 @@ typedef struct {
     uint8_t host;
     uint8_t transports; /* a bit for each */
     bool primary;
-    bool is_unlisted; /* no answer in the capture gave it */
+    target_source source;
 } target;
 
 typedef enum { QUESTION_UNASKED, QUESTION_WAITING, QUESTION_ANSWERED } question_state;
@@ -90,6 +96,8 @@ typedef struct {
             uint16_t records;
             uint16_t usable;
             uint8_t host;
+            uint8_t transports; /* these two are those of its service_name */
+            bool has_site;
             bool over_tcp;
             bool lacks_soa;   /* in its negative answer */
             bool was_passed;  /* the client went on at once, so it had an answer that the capture
@@ -128,8 +136,10 @@ typedef struct {
     address client;
     link_sender sender;
     char *name;
-    char *sought; /* the name, or the one that the client has fallen back to */
-    char *asked;  /* that, or the alias that it has led to */
+    service_kind service;
+    service_name
+        sought;  /* the name, or the one that the client has fallen back to; owns its text */
+    char *asked; /* the sought name, or the alias that it has led to */
     beginning began;
     address named_kdc; /* after such a KDC has not refused: the first that the client had tried */
     seeking seeks;
@@ -247,8 +257,11 @@ static inline bool port_is_of_the_web(uint16_t port)
     return port == 80 || port == 443;
 }
 
-/* True for the names at which Kerberos clients look for their servers. */
-bool name_is_of_kerberos(const char *name);
+/* True for a lookup of the SRV records of this transport. */
+static inline bool step_asks_for(const step *one, transport carrier)
+{
+    return one->kind == STEP_SRV && (one->lookup.transports >> carrier & 1) != 0;
+}
 
 void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
                     uint64_t time);

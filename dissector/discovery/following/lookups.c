@@ -65,53 +65,11 @@ bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
     return !retries_over_tcp && quiet >= goes_on_within[last->outcome];
 }
 
-/* What follows `label` and its dot at the start of `name`, or NULL. */
-static const char *after_label(const char *name, const char *label, size_t length)
-{
-    return name != NULL && strncmp(name, label, length) == 0 && name[length] == '.'
-               ? name + length + 1
-               : NULL;
-}
-
-#define AFTER(name, label) after_label(name, label, strlen(label))
-
-/* The domain in a Kerberos name: what follows its service, its transport, any site, and Active
- * Directory's labels for domain controllers. */
-static const char *realm_in(const char *name)
-{
-    static const char sites[] = "._sites.";
-    const char *site = strstr(name, sites);
-    const char *rest = site != NULL ? site + strlen(sites) : name + strcspn(name, ".") + 1;
-    const char *const shorter[] = {AFTER(rest, "_udp"), AFTER(rest, "_tcp"), AFTER(rest, "_http")};
-    for (size_t at = 0; at < G_N_ELEMENTS(shorter); at++) {
-        rest = shorter[at] != NULL ? shorter[at] : rest;
-    }
-    return AFTER(rest, "dc._msdcs") != NULL ? AFTER(rest, "dc._msdcs") : rest;
-}
-
-/* True if a client that sought `sought` would ask for the SRV records at `name`. */
-static bool is_srv_for(const char *sought, const char *name, bool *for_primary)
-{
-    size_t length = strcspn(sought, ".");
-    const char *domain = sought + length + 1;
-    const char *rest = after_label(name, sought, length);
-    *for_primary = strncmp(name, sought, length) == 0 && (AFTER(name + length, "-master") != NULL ||
-                                                          AFTER(name + length, "-primary") != NULL);
-    if (name_is_of_kerberos(sought)) {
-        return (rest != NULL || *for_primary) && strcmp(realm_in(sought), realm_in(name)) == 0;
-    }
-    if (AFTER(AFTER(sought, "_web"), "_http") != NULL) {
-        domain = AFTER(domain, "_http");
-        rest = AFTER(name, "_http") != NULL ? AFTER(name, "_http") : AFTER(name, "_https");
-    }
-    return strcmp(sought, name) == 0 || g_strcmp0(AFTER(rest, "_udp"), domain) == 0 ||
-           g_strcmp0(AFTER(rest, "_tcp"), domain) == 0;
-}
-
 static bool has_uri_targets(const discovery *open)
 {
-    return open->has_unfollowed || (length_of(open->targets) > 0 &&
-                                    *target_at(open, open->targets->len - 1)->rdata != '\0');
+    return open->has_unfollowed ||
+           (length_of(open->targets) > 0 &&
+            target_at(open, open->targets->len - 1)->source == TARGET_FROM_URI);
 }
 
 /* MIT's client asks for SRV records when it can use none of the URI records. That is also so if it
@@ -129,43 +87,17 @@ static bool would_ask_for_srv(const discovery *open, bool for_primary)
     return is_of_no_use && (for_primary || targets_count_usable(open) == 0);
 }
 
-bool lookups_may_fall_back(const char *sought)
-{
-    return strstr(sought, "._sites.") != NULL || g_str_has_prefix(sought, "_kpasswd.");
-}
-
-bool lookups_name_before_admin(const uridoa_name *asked, uridoa_name *before)
-{
-    static const char admin[] = "\15_kerberos-adm";
-    static const char kpasswd[] = "\10_kpasswd";
-    if (asked->length <= strlen(admin) || memcmp(asked->wire, admin, strlen(admin)) != 0) {
-        return false;
-    }
-    size_t domain_size = asked->length - strlen(admin);
-    memcpy(before->wire, kpasswd, sizeof kpasswd - 1);
-    memcpy(before->wire + strlen(kpasswd), asked->wire + strlen(admin), domain_size);
-    before->length = (uint8_t)(strlen(kpasswd) + domain_size);
-    return true;
-}
-
-/* Without a password server, MIT's client takes the administrative one. It also asks under a
- * site's name first, and goes on without it. */
 bool lookups_fall_back(discovery *open, const lookup_message *seen)
 {
-    static const char sites[] = "._sites.";
-    const char *site = strstr(open->sought, sites);
-    const char *domain = site != NULL ? site + strlen(sites) : AFTER(open->sought, "_kpasswd");
-    const char *next = site != NULL
-                           ? after_label(seen->name, open->sought, strcspn(open->sought, "."))
-                           : AFTER(seen->name, "_kerberos-adm");
-    if (!open->kerberos || open->seeks != SOUGHT_BY_URI || domain == NULL ||
-        g_strcmp0(domain, next) != 0 || length_of(open->targets) > 0 ||
+    if (!open->kerberos || open->seeks != SOUGHT_BY_URI ||
+        !service_name_falls_back_to(&open->sought, &seen->service) ||
+        length_of(open->targets) > 0 ||
         time_since(open->last, seen->when.time) > LIMIT_QUERY_WAIT) {
         return false;
     }
-    g_free(open->sought);
+    g_free((char *)open->sought.text);
     g_free(open->asked);
-    open->sought = g_strdup(seen->name);
+    open->sought = service_name_parse(g_strdup(seen->name));
     open->asked = g_strdup(seen->name);
     return true;
 }
@@ -185,10 +117,10 @@ static bool find_topic(const discovery *open, const lookup_message *seen, topic 
     switch (type) {
     case URIDOA_TYPE_URI:
         about->kind = STEP_URI;
-        return strcmp(seen->name, open->asked) == 0 || strcmp(seen->name, open->sought) == 0;
+        return strcmp(seen->name, open->asked) == 0 || strcmp(seen->name, open->sought.text) == 0;
     case URIDOA_TYPE_SRV:
         about->kind = STEP_SRV;
-        return is_srv_for(open->sought, seen->name, &about->for_primary) &&
+        return service_name_has_srv_at(&open->sought, &seen->service, &about->for_primary) &&
                would_ask_for_srv(open, about->for_primary);
     case URIDOA_TYPE_A:
     case URIDOA_TYPE_AAAA:
@@ -217,6 +149,8 @@ static step *add_lookup(discovery *open, const topic *about, const lookup_messag
     if (added != NULL) {
         added->lookup.name = g_strdup(seen->name);
         added->lookup.host = about->host;
+        added->lookup.transports = seen->service.transports;
+        added->lookup.has_site = seen->service.has_site;
         added->lookup.for_primary = about->for_primary;
         added->lookup.over_tcp = seen->over_tcp;
         open->text_size += strlen(seen->name);
@@ -237,7 +171,7 @@ bool lookups_ask_for_tcp(const discovery *open, const lookup_message *seen)
 {
     topic about;
     return find_topic(open, seen, &about) && about.kind == STEP_SRV && !about.for_primary &&
-           strstr(seen->name, "._tcp.") != NULL;
+           (seen->service.transports & OVER_TCP) != 0;
 }
 
 bool lookups_show_reply(const discovery *open, const lookup_message *seen)
@@ -373,10 +307,9 @@ static void take_record(discovery *open, step *lookup, const lookup_message *see
     }
     open->expires = MAX(open->expires, seen->when.time + seen->ttl * SECOND);
     size_t known = length_of(open->targets);
-    bool usable = lookup->kind == STEP_URI
-                      ? targets_add_uri(open, seen->message, rr)
-                      : targets_add_srv(open, seen->message, rr,
-                                        strstr(lookup->lookup.name, "._udp.") != NULL);
+    bool usable = lookup->kind == STEP_URI ? targets_add_uri(open, seen->message, rr)
+                                           : targets_add_srv(open, seen->message, rr,
+                                                             step_asks_for(lookup, TRANSPORT_UDP));
     lookup->lookup.usable = (uint16_t)(lookup->lookup.usable + usable);
     if (length_of(open->targets) > known) {
         target_at(open, known)->frame = seen->when.frame;

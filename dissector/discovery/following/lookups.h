@@ -8,6 +8,7 @@
 typedef struct {
     const uridoa_message *message; /* only that of a response is read */
     const char *name;              /* that was asked for */
+    service_name service;          /* the parts of that name */
     uint16_t type;
     uint32_t ttl; /* of a response's records of that type */
     address server;
@@ -27,11 +28,6 @@ typedef struct {
 bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
 /* If the client would ask for this name after it found nothing, goes on under it. */
 bool lookups_fall_back(discovery *open, const lookup_message *seen);
-/* True for a name from which lookups_fall_back() may lead on. */
-bool lookups_may_fall_back(const char *sought);
-/* If `asked` is the name of an administrative server, gives that of the password server, from which
- * a client may have fallen back. */
-bool lookups_name_before_admin(const uridoa_name *asked, uridoa_name *before);
 /* Notes that the client asks for some address, as it does when it has had its answer, or turns to
  * its next KDC. */
 void lookups_note_other_query(discovery *open, uint64_t time);

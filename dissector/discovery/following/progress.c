@@ -64,7 +64,7 @@ static bool has_more_to_try(const discovery *open)
         return attempts < open->targets->len && open->began != BEGAN_WITH_KEPT_ANSWER;
     }
     const step *last = discovery_last_step(open, STEP_SRV);
-    return last == NULL || strstr(last->lookup.name, "._udp.") != NULL;
+    return last == NULL || step_asks_for(last, TRANSPORT_UDP);
 }
 
 bool progress_is_under_way(const discovery *open, uint64_t now)

@@ -99,7 +99,7 @@ static uint8_t add_host(discovery *open, const char *name, host_form form)
  * on kpasswd's port over either transport. False for a target that it skips. */
 static bool adapt_to_kpasswd(const discovery *open, target *added)
 {
-    if (added->speaks != SPEAKS_KPASSWD || !g_str_has_prefix(open->sought, "_kerberos-adm.")) {
+    if (added->speaks != SPEAKS_KPASSWD || open->sought.kind != SERVICE_KADMIN) {
         return true;
     }
     bool over_tcp = target_takes(added, TRANSPORT_TCP);
@@ -136,10 +136,10 @@ static void add_target(discovery *open, target added, const char *host, host_for
 /* kadmin speaks RPC, so there any reply must do. */
 static protocol protocol_of(const discovery *open)
 {
-    if (g_str_has_prefix(open->name, "_kpasswd.")) {
+    if (open->service == SERVICE_KPASSWD) {
         return SPEAKS_KPASSWD;
     }
-    return g_str_has_prefix(open->name, "_kerberos.") ? SPEAKS_KERBEROS : SPEAKS_ANYTHING;
+    return open->service == SERVICE_KDC ? SPEAKS_KERBEROS : SPEAKS_ANYTHING;
 }
 
 static void take_defaults(target *added, const uridoa_record *record)
@@ -196,7 +196,8 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
 bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp)
 {
     cursor in = cursor_within(message->bytes, rr->rdata);
-    target added = {.speaks = protocol_of(open),
+    target added = {.source = TARGET_FROM_SRV,
+                    .speaks = protocol_of(open),
                     .priority = cursor_u16(&in),
                     .transports = udp ? OVER_UDP : OVER_TCP};
     cursor_u16(&in); /* the weight */
@@ -222,7 +223,7 @@ void targets_add_unlisted(discovery *open, const route *way)
                         .speaks = protocol_of(open),
                         .port = way->destination_port,
                         .transports = OVER_TCP | OVER_UDP,
-                        .is_unlisted = true},
+                        .source = TARGET_UNLISTED},
                address_format(&way->destination, host), HOST_LITERAL);
 }
 
@@ -247,11 +248,12 @@ void targets_disown_unlisted(discovery *open)
 {
     for (size_t at = 0; at < open->targets->len; at++) {
         target *one = target_at(open, at);
-        one->transports = one->is_unlisted ? 0 : one->transports;
+        one->transports = one->source == TARGET_UNLISTED ? 0 : one->transports;
     }
     for (size_t at = 0; at < open->steps->len; at++) {
         step *one = step_at(open, at);
-        if (step_is_for_target(one) && target_at(open, one->attempt.target)->is_unlisted) {
+        if (step_is_for_target(one) &&
+            target_at(open, one->attempt.target)->source == TARGET_UNLISTED) {
             one->attempt.joined = true;
         }
     }

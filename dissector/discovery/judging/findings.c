@@ -268,7 +268,7 @@ static const char *cause_of_failure(const story *result)
     for (guint at = 0; at < result->findings->len; at++) {
         const story_finding *one = story_finding_at(result, at);
         const uridoa_finding_info *info = uridoa_finding_describe(one->code);
-        if (g_str_has_prefix(info->code, "target-")) {
+        if (finding_is_about_target(one->code)) {
             return one->message;
         }
         cause = info->severity != URIDOA_NOTE ? one->message : cause;

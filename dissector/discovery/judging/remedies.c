@@ -109,7 +109,7 @@ static char *remedy_for_dead_host(const discovery *open, const step *failed)
                         "out of the client's krb5.conf or sssd.conf.");
     }
     if (failed->outcome == STEP_SILENT && open->kerberos &&
-        *target_at(open, failed->attempt.target)->rdata != '\0') {
+        target_at(open, failed->attempt.target)->source == TARGET_FROM_URI) {
         return g_strconcat(uridoa_finding_describe(URIDOA_TARGET_SILENT)->remedy,
                            " Dead URI targets do not make MIT's client ask for SRV records.", NULL);
     }

@@ -1,6 +1,5 @@
 #include "discovery/judging/verdict.h"
 
-#include "discovery/following/lookups.h"
 #include "discovery/following/progress.h"
 #include "discovery/following/targets.h"
 #include "discovery/judging/findings.h"
@@ -256,8 +255,8 @@ static bool has_found_nothing(const discovery *open, circumstances end)
         }
         last = one->kind == STEP_URI ? NULL : last;
     }
-    return last != NULL && strstr(last->lookup.name, "._sites.") == NULL &&
-           (strstr(last->lookup.name, "._udp.") == NULL || !open->kerberos ||
+    return last != NULL && !last->lookup.has_site &&
+           (!step_asks_for(last, TRANSPORT_UDP) || !open->kerberos ||
             time_since(last->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_LOOKUP);
 }
 
@@ -437,7 +436,7 @@ static char *remark_for(const discovery *open, story_verdict verdict, circumstan
 static bool has_failed(const discovery *open, circumstances end)
 {
     bool may_go_on = (end.cause == NOT_ENDED || is_cut_off(open, end)) &&
-                     (progress_is_waiting(open) || lookups_may_fall_back(open->sought));
+                     (progress_is_waiting(open) || service_name_may_fall_back(&open->sought));
     if (may_go_on || open->overflowed || open->may_lack_targets ||
         (open->has_unlisted && open->seeks != SOUGHT_NOWHERE)) {
         return false;

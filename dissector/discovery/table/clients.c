@@ -305,7 +305,7 @@ void clients_update(clients *index, followed *one)
         return;
     }
     one->place.entry->may_fall_back |=
-        length_of(detail->open.targets) == 0 && lookups_may_fall_back(detail->open.sought);
+        length_of(detail->open.targets) == 0 && service_name_may_fall_back(&detail->open.sought);
     for (size_t at = 0; at < detail->place_count; at++) {
         put_first(index, &detail->places[at]);
     }

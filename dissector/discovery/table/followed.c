@@ -7,7 +7,7 @@ bool followed_is_of_kerberos(const followed *one)
     uridoa_name wire;
     char name[URIDOA_NAME_TEXT_SIZE];
     uridoa_name_read(&wire, one->name->bytes, one->name->size, 0);
-    return name_is_of_kerberos(uridoa_name_format(&wire, name));
+    return service_name_parse(uridoa_name_format(&wire, name)).kind != SERVICE_OTHER;
 }
 
 void followed_replay(const followed *one, discovery *open)
@@ -23,6 +23,7 @@ void followed_replay(const followed *one, discovery *open)
         return;
     }
     lookup_message seen = {.name = name,
+                           .service = open->sought,
                            .type = URIDOA_TYPE_URI,
                            .ttl = first->ttl,
                            .server = first->server,

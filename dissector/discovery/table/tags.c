@@ -72,7 +72,7 @@ void tags_of_discovery(tag_set *set, const discovery *open)
 {
     uridoa_name sought;
     set->count = 0;
-    if (parse(&sought, open->sought)) {
+    if (parse(&sought, open->sought.text)) {
         add_domain(set, &sought);
     }
     if (open->kerberos) {

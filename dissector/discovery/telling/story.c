@@ -69,8 +69,7 @@ void story_free(story *result)
 /* A lookup's finding is reported once, and a target's for each place that its message names. */
 static bool is_repeat(const story_finding *known, const story_finding *added)
 {
-    bool by_message = g_str_has_prefix(uridoa_finding_describe(added->code)->code, "target-") &&
-                      !finding_has_time(added->code);
+    bool by_message = finding_is_about_target(added->code) && !finding_has_time(added->code);
     return known->code == added->code && strcmp(known->rdata, added->rdata) == 0 &&
            (!by_message || strcmp(known->message, added->message) == 0);
 }
@@ -115,7 +114,7 @@ uint64_t story_step_wait(const story *result, size_t index)
 
 bool story_is_of_kerberos(const story *result)
 {
-    return result->without_uri || name_is_of_kerberos(result->name);
+    return result->without_uri || service_name_parse(result->name).kind != SERVICE_OTHER;
 }
 
 static int find_refusal(const story *result)

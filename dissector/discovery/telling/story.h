@@ -85,6 +85,17 @@ bool story_is_of_kerberos(const story *result);
 /* True if it has a finding worse than a note. */
 bool story_has_trouble(const story *result);
 
+static inline bool finding_is_about_target(uridoa_finding code)
+{
+    static const bool about_target[URIDOA_FINDING_COUNT] = {
+        [URIDOA_TARGET_NO_ADDRESS] = true,  [URIDOA_TARGET_REFUSED] = true,
+        [URIDOA_TARGET_SILENT] = true,      [URIDOA_TARGET_TLS_ALERT] = true,
+        [URIDOA_TARGET_ORDER] = true,       [URIDOA_TARGET_WRONG_SERVICE] = true,
+        [URIDOA_TARGET_UNAVAILABLE] = true, [URIDOA_TARGET_REPLY_LOST] = true,
+        [URIDOA_TARGET_SLOW] = true,        [URIDOA_TARGET_LOCAL] = true};
+    return about_target[code];
+}
+
 /* True if its message has a time in it, and so differs between discoveries that are alike. */
 static inline bool finding_has_time(uridoa_finding code)
 {
