@@ -246,7 +246,8 @@ static followed *adopt_without_waiting(roster *all, arrival *news)
 {
     followed *owner = adopt(all, news);
     if (owner != NULL && news->pair->traced.owner != NULL) {
-        step_at(roster_open(all, owner), news->pair->traced.step)->lookup.was_passed = true;
+        step_at(roster_open(all, owner), news->pair->traced.step)->lookup.sequels |=
+            SEQUEL_UNPAIRABLE;
     }
     return owner;
 }

@@ -105,6 +105,7 @@ bool attempts_continue(discovery *open, const contact *seen, bool outbound, stam
         } else if (!contact_is_of_neighbours(seen) &&
                    is_of_attempt(one, seen, outbound, when.time)) {
             if (take_packet(open, one, seen, outbound, when.time)) {
+                one->attempt.last_frame = when.frame;
                 discovery_touch(open, one, when.time);
             }
             return true;
@@ -245,7 +246,7 @@ static bool has_hidden_targets(const discovery *open, uint64_t time)
     }
     return (last->kind == STEP_URI || last->kind == STEP_SRV) && last->outcome == STEP_UNKNOWN &&
            !last->lookup.for_primary &&
-           quiet < (last->lookup.was_passed ? NEXT_ATTEMPT_WAIT : SILENCE_LEAST);
+           quiet < (infer_response_arrived(last) ? NEXT_ATTEMPT_WAIT : SILENCE_LEAST);
 }
 
 bool attempts_may_be_on_kdc(const contact *seen)
@@ -273,7 +274,7 @@ void attempts_note_other_request(discovery *open, const contact *seen, uint64_t 
     }
     step *last = open->steps->len > 0 ? discovery_own_last_step(open) : NULL;
     if (last != NULL && step_is_lookup(last)) {
-        last->lookup.was_passed = true;
+        last->lookup.sequels |= SEQUEL_REQUEST;
     }
     open->may_lack_targets |= (lacks_lookup || (knows_host && open->seeks != SOUGHT_NOWHERE)) &&
                               time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
@@ -304,18 +305,13 @@ bool attempts_have_tried(const discovery *open, const contact *seen)
     return false;
 }
 
-/* What a new attempt on `host` says of the steps before it: the client had that host's address, and
- * an earlier reply did not serve it. */
-static void look_back(discovery *open, const step *one, uint8_t host)
+static void note_attempt_on_host(discovery *open, uint8_t host)
 {
-    for (step *earlier = step_at(open, 0); earlier < one; earlier++) {
-        if (earlier->kind == STEP_CONNECTION && earlier->outcome == STEP_REPLIED) {
-            earlier->attempt.link.state = CONNECTION_LEFT;
-            earlier->outcome = connection_outcome(&earlier->attempt.link, false);
-        }
-        if (earlier->kind == STEP_ADDRESS && earlier->outcome == STEP_UNKNOWN &&
-            earlier->lookup.host == host) {
-            earlier->lookup.was_passed = true;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        step *lookup = step_at(open, at);
+        if (lookup->kind == STEP_ADDRESS && lookup->outcome == STEP_UNKNOWN &&
+            lookup->lookup.host == host) {
+            lookup->lookup.sequels |= SEQUEL_ATTEMPT;
         }
     }
 }
@@ -337,8 +333,8 @@ const step *attempts_begin(discovery *open, const contact *seen, const address_h
     if (one == NULL) {
         return NULL;
     }
-    if (wanted != NO_INDEX) {
-        look_back(open, one, presumed ? NO_INDEX : target_at(open, wanted)->host);
+    if (wanted != NO_INDEX && !presumed) {
+        note_attempt_on_host(open, target_at(open, wanted)->host);
     }
     one->attempt.port = seen->way.destination_port;
     one->attempt.client_port = seen->way.source_port;

@@ -26,7 +26,6 @@ typedef enum {
     CONNECTION_UDP_REFUSED,
     CONNECTION_UDP_UNAVAILABLE,
     CONNECTION_REPLIED,
-    CONNECTION_LEFT,            /* for the next target, straight after a reply that is encrypted */
     CONNECTION_REPLY_NOT_SHOWN, /* the client got one that the capture does not let us read */
     CONNECTION_REPLY_CUT,       /* the server closed in the middle of it */
     CONNECTION_WRONG_SERVICE,

@@ -94,7 +94,7 @@ step *discovery_add_step(discovery *open, step_kind kind, const address *peer, s
     step *before = open->steps->len > 0 ? step_at(open, open->steps->len - 1) : NULL;
     if (before != NULL && step_is_lookup(before) &&
         time_since(before->last, when.time) < SILENCE_LEAST) {
-        before->lookup.was_passed = true;
+        before->lookup.sequels |= SEQUEL_NEXT_STEP;
     }
     g_array_set_size(open->steps, open->steps->len + 1);
     step *added = step_at(open, open->steps->len - 1);

@@ -65,6 +65,15 @@ typedef struct {
 
 typedef enum { QUESTION_UNASKED, QUESTION_WAITING, QUESTION_ANSWERED } question_state;
 
+/* What the capture shows after a query, other than its response. */
+typedef enum {
+    SEQUEL_NEXT_STEP = 1 << 0,     /* of the discovery, before any client would give up waiting */
+    SEQUEL_ADDRESS_QUERY = 1 << 1, /* for any host, at once */
+    SEQUEL_REQUEST = 1 << 2,       /* a Kerberos request that fits no discovery */
+    SEQUEL_ATTEMPT = 1 << 3,       /* on the host whose address was asked for */
+    SEQUEL_UNPAIRABLE = 1 << 4,    /* its response stood before it, or the log leaves such out */
+} lookup_sequel;
+
 /* One question of a lookup. That of a host's addresses has two, A and AAAA. */
 typedef struct {
     question_state state;
@@ -100,12 +109,12 @@ typedef struct {
             bool has_site;
             bool over_tcp;
             bool lacks_soa;   /* in its negative answer */
-            bool was_passed;  /* the client went on at once, so it had an answer that the capture
-                                 lost */
+            uint8_t sequels;  /* a bit for each lookup_sequel since its last query */
             bool for_primary; /* SRV records of the primary KDC, which a realm need not have */
         } lookup;
         struct {
             uint16_t port;
+            uint64_t last_frame; /* that moved the connection on */
             uint16_t client_port;
             transport transport;
             uint8_t target;
@@ -238,18 +247,6 @@ static inline bool step_is_slow(const step *one)
     return one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
            one->attempt.link.asked_at != 0 &&
            time_since(one->attempt.link.asked_at, one->last) > SLOW_REPLY;
-}
-
-/* For a lookup of addresses: "A" or "AAAA" if only that query of the two got no answer; else NULL.
- */
-static inline const char *step_unanswered_half(const step *one)
-{
-    const step_question *both = one->lookup.questions;
-    if (one->kind != STEP_ADDRESS || both[0].state == both[1].state || one->lookup.was_passed ||
-        both[0].state == QUESTION_UNASKED || both[1].state == QUESTION_UNASKED) {
-        return NULL;
-    }
-    return both[IP_VERSION_4].state == QUESTION_WAITING ? "A" : "AAAA";
 }
 
 static inline bool port_is_of_the_web(uint16_t port)

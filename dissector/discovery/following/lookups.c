@@ -15,7 +15,7 @@ static const uint64_t goes_on_within[STEP_OUTCOME_COUNT] = {
  * carried that and so would have repeated it; unless it goes to the next server. */
 static bool may_be_retry(const step *lookup, const lookup_message *seen)
 {
-    return !(lookup->lookup.was_passed || lookup->lookup.over_tcp) ||
+    return !(infer_response_arrived(lookup) || lookup->lookup.over_tcp) ||
            lookup->outcome != STEP_UNKNOWN || !address_equal(&lookup->peer, &seen->server);
 }
 
@@ -24,7 +24,7 @@ void lookups_note_other_query(discovery *open, uint64_t time)
     step *last = step_at(open, open->steps->len - 1);
     if ((last->kind == STEP_URI || last->kind == STEP_SRV) &&
         time_since(last->last, time) < AT_ONCE) {
-        last->lookup.was_passed = true;
+        last->lookup.sequels |= SEQUEL_ADDRESS_QUERY;
     }
     if (time_since(open->last, time) < AT_ONCE) {
         open->resolving_at = time;
@@ -180,21 +180,30 @@ bool lookups_show_reply(const discovery *open, const lookup_message *seen)
     return open->has_request && find_topic(open, seen, &about) && about.for_primary;
 }
 
-bool lookups_have_asked(const discovery *open, const lookup_message *seen)
+/* The latest step with the message's name, or NULL. Sets `state` to that of its question. */
+static const step *find_lookup(const discovery *open, const lookup_message *seen,
+                               question_state *state)
 {
     topic about;
     const step *known =
         find_topic(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
-    return known != NULL && known->lookup.questions[about.question].state != QUESTION_UNASKED;
+    *state = known != NULL ? known->lookup.questions[about.question].state : QUESTION_UNASKED;
+    return known;
+}
+
+bool lookups_have_asked(const discovery *open, const lookup_message *seen)
+{
+    question_state state = QUESTION_UNASKED;
+    find_lookup(open, seen, &state);
+    return state != QUESTION_UNASKED;
 }
 
 bool lookups_turn_to_next_server(const discovery *open, const lookup_message *seen)
 {
-    topic about;
-    const step *known =
-        find_topic(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
-    return known != NULL && known->lookup.questions[about.question].state == QUESTION_WAITING &&
-           !known->lookup.was_passed && !address_equal(&known->peer, &seen->server) &&
+    question_state state = QUESTION_UNASKED;
+    const step *known = find_lookup(open, seen, &state);
+    return state == QUESTION_WAITING && !infer_response_arrived(known) &&
+           !address_equal(&known->peer, &seen->server) &&
            time_since(known->last, seen->when.time) <= LIMIT_QUERY_WAIT;
 }
 
@@ -216,7 +225,7 @@ static void ask(discovery *open, step *lookup, int index, const lookup_message *
             other->state == QUESTION_UNASKED || time_since(other->last_try, time) >= AT_ONCE;
     }
     question->state = QUESTION_WAITING;
-    lookup->lookup.was_passed = false;
+    lookup->lookup.sequels = 0;
     if (lookup->kind == STEP_ADDRESS &&
         host_at(open, lookup->lookup.host)->versions[index] == ADDRESS_UNKNOWN) {
         host_at(open, lookup->lookup.host)->versions[index] = ADDRESS_ASKED;
@@ -234,7 +243,7 @@ question_place lookups_take_query(discovery *open, const lookup_message *seen)
     question_state state =
         known != NULL ? known->lookup.questions[about.question].state : QUESTION_ANSWERED;
     bool has_gone_on = state == QUESTION_WAITING && address_equal(&known->peer, &seen->server) &&
-                       (known != discovery_own_last_step(open) || known->lookup.was_passed);
+                       (known != discovery_own_last_step(open) || infer_response_arrived(known));
     if (state == QUESTION_ANSWERED || has_gone_on ||
         time_since(known->last, seen->when.time) > LIMIT_QUERY_WAIT) {
         known = add_lookup(open, &about, seen);

@@ -1,12 +1,9 @@
 #include "discovery/following/progress.h"
 
-/* A client waits on one connection to each place, so a second without data is another program's. */
 static bool repeats_wait(const discovery *open, const step *one)
 {
-    for (const step *other = step_at(open, 0); one->attempt.link.asked_at == 0 && other < one;
-         other++) {
-        if (other->kind == STEP_CONNECTION && connection_is_waiting(&other->attempt.link) &&
-            step_is_to(other, &one->peer, one->attempt.port, one->attempt.transport)) {
+    for (const step *other = step_at(open, 0); other < one; other++) {
+        if (infer_duplicate_of(one, other) && connection_is_waiting(&other->attempt.link)) {
             return true;
         }
     }
@@ -36,7 +33,7 @@ static bool awaits_reply(const discovery *open, const step *one)
 
 static bool awaits_response(const step *one)
 {
-    return step_is_lookup(one) && !one->lookup.was_passed &&
+    return step_is_lookup(one) && !infer_response_arrived(one) &&
            (one->lookup.questions[0].state == QUESTION_WAITING ||
             one->lookup.questions[1].state == QUESTION_WAITING);
 }
@@ -102,7 +99,7 @@ const step *progress_reply(const discovery *open)
     for (size_t at = open->steps->len; at-- > 0;) {
         if (step_at(open, at)->kind == STEP_CONNECTION &&
             step_at(open, at)->outcome == STEP_REPLIED) {
-            return step_at(open, at);
+            return infer_client_left(open, step_at(open, at)) ? NULL : step_at(open, at);
         }
     }
     return NULL;

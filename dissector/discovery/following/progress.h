@@ -2,7 +2,7 @@
 #ifndef DISCOVERY_FOLLOWING_PROGRESS_H
 #define DISCOVERY_FOLLOWING_PROGRESS_H
 
-#include "discovery/following/discovery.h"
+#include "discovery/following/inferences.h"
 
 /* How long ago the latest attempt that still waits for its reply began; UINT64_MAX for none. */
 uint64_t progress_shortest_wait(const discovery *open, uint64_t now);

@@ -250,13 +250,6 @@ void targets_disown_unlisted(discovery *open)
         target *one = target_at(open, at);
         one->transports = one->source == TARGET_UNLISTED ? 0 : one->transports;
     }
-    for (size_t at = 0; at < open->steps->len; at++) {
-        step *one = step_at(open, at);
-        if (step_is_for_target(one) &&
-            target_at(open, one->attempt.target)->source == TARGET_UNLISTED) {
-            one->attempt.joined = true;
-        }
-    }
     open->has_unlisted = false;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/bounds.h"
 #include "base/words.h"
+#include "discovery/following/inferences.h"
 #include "discovery/following/targets.h"
 #include "discovery/judging/remedies.h"
 #include "discovery/telling/narration.h"
@@ -181,8 +182,9 @@ static bool has_same_scheme(const target *one, const target *other)
 static void judge_order(story *result, const discovery *open, const step *used)
 {
     const target *chosen = target_at(open, used->attempt.target);
-    bool is_shown = open->seeks == SOUGHT_BY_URI && !used->attempt.joined && !open->overflowed &&
-                    !open->has_unlisted && open->began != BEGAN_WITH_KEPT_ANSWER;
+    bool is_shown = open->seeks == SOUGHT_BY_URI && !infer_other_program(open, used) &&
+                    !open->overflowed && !open->has_unlisted &&
+                    open->began != BEGAN_WITH_KEPT_ANSWER;
     for (size_t at = 0; is_shown && at < open->targets->len; at++) {
         const target *better = target_at(open, at);
         if (better->priority < chosen->priority && has_same_scheme(better, chosen) &&

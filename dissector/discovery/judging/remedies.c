@@ -1,6 +1,7 @@
 #include "discovery/judging/remedies.h"
 
 #include "base/words.h"
+#include "discovery/following/inferences.h"
 
 static const recent_reply *find_reply(const discovery *open, const step *failed,
                                       const evidence *shown)

@@ -22,7 +22,7 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
             one->kind == STEP_SRV && next->lookup.for_primary && !one->lookup.for_primary;
         return !had_kdc && time_since(one->last, next->start) >= SILENCE_LEAST;
     }
-    if (one->lookup.was_passed ||
+    if (infer_response_arrived(one) ||
         (one->lookup.over_tcp &&
          blind_spots_have_loss(end.spots, &open->client, one->lookup.questions[0].port,
                                one->start))) {
@@ -76,7 +76,9 @@ static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t 
 static void settle_attempt(const discovery *open, step *one, circumstances end)
 {
     bool waited = has_waited_in_vain(open, one, end.now);
-    if (one->kind != STEP_NEIGHBOUR) {
+    if (infer_client_left(open, one)) {
+        one->outcome = STEP_REFUSED;
+    } else if (one->kind != STEP_NEIGHBOUR) {
         one->outcome = connection_outcome(&one->attempt.link, waited);
     } else if (one->outcome == STEP_UNKNOWN && one->tries > 1 && waited) {
         one->outcome = STEP_SILENT;
@@ -116,21 +118,18 @@ static void settle_steps(discovery *open, circumstances end)
     }
 }
 
-static bool is_attempt(const step *one)
+static bool is_attempt(const discovery *open, const step *one)
 {
     return one->kind == STEP_CONNECTION
-               ? !one->attempt.joined && !step_is_port_check(one)
+               ? !infer_other_program(open, one) && !step_is_port_check(one)
                : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
 }
 
-/* A client sends one request to each place. If an attempt there has failed, another connection
- * without a request is another program's, and says nothing. */
 static bool repeats_failure(const discovery *open, const step *one)
 {
-    for (size_t at = 0; one->attempt.link.asked_at == 0 && at < open->steps->len; at++) {
-        const step *other = step_at(open, at);
-        if (other->kind == STEP_CONNECTION && outcome_is_bad(other->outcome) &&
-            step_is_to(other, &one->peer, one->attempt.port, one->attempt.transport)) {
+    for (size_t at = 0; at < open->steps->len; at++) {
+        if (infer_duplicate_of(one, step_at(open, at)) &&
+            outcome_is_bad(step_at(open, at)->outcome)) {
             return true;
         }
     }
@@ -159,7 +158,7 @@ static bool is_unresolved(const discovery *open, uint8_t index)
 static bool was_attempted(const discovery *open, size_t index)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        if (is_attempt(step_at(open, at)) && step_at(open, at)->attempt.target == index) {
+        if (is_attempt(open, step_at(open, at)) && step_at(open, at)->attempt.target == index) {
             return true;
         }
     }
@@ -170,7 +169,8 @@ static bool uses_version(const discovery *open, int version)
 {
     bool uses = version_of(&open->client) == version && !address_is_loopback(&open->client);
     for (size_t at = 0; at < open->steps->len; at++) {
-        uses |= is_attempt(step_at(open, at)) && version_of(&step_at(open, at)->peer) == version;
+        uses |=
+            is_attempt(open, step_at(open, at)) && version_of(&step_at(open, at)->peer) == version;
     }
     return uses;
 }
@@ -180,7 +180,7 @@ static bool was_place_attempted(const discovery *open, const target *wanted, con
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        if (is_attempt(one) && address_equal(&one->peer, peer) &&
+        if (is_attempt(open, one) && address_equal(&one->peer, peer) &&
             (one->kind == STEP_NEIGHBOUR ||
              (one->attempt.port == wanted->port && target_takes(wanted, one->attempt.transport)))) {
             return true;
@@ -210,10 +210,10 @@ static bool has_failed_targets(const discovery *open, circumstances end)
     bool stopped = false;
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        attempts += is_attempt(one);
+        attempts += is_attempt(open, one);
         stopped |= has_stopped_client(one);
         bool may_yet_reply =
-            is_attempt(one) && !outcome_is_bad(one->outcome) && !repeats_failure(open, one);
+            is_attempt(open, one) && !outcome_is_bad(one->outcome) && !repeats_failure(open, one);
         bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN &&
                                !host_has_address(host_at(open, one->lookup.host));
         bool may_have_others =
@@ -307,7 +307,7 @@ static bool is_worth_showing(const discovery *open, size_t index)
     const step *one = step_at(open, index);
     if (!step_is_lookup(one)) {
         return one->kind == STEP_CONNECTION
-                   ? is_attempt(one) || one->outcome == STEP_REPLIED
+                   ? is_attempt(open, one) || one->outcome == STEP_REPLIED
                    : outcome_is_bad(one->outcome) ||
                          (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
     }

@@ -57,7 +57,7 @@ char *narrate_outcome(const step *attempt)
                    ? g_strdup("replied; whether it took the new password is encrypted")
                    : narrate_reply(link->reply);
     case STEP_REFUSED:
-        return link->state == CONNECTION_LEFT
+        return link->state == CONNECTION_REPLIED
                    ? g_strdup("replied over TLS, but the client went on to its next target")
                    : g_strdup_printf("refused (%s)", link->reason);
     case STEP_ALERT:
