@@ -13,7 +13,7 @@ tracer *tracer_new(const tracer_plan *plan)
     tracer *trace = g_new0(tracer, 1);
     roster_init(&trace->all, plan);
     if (plan->pairs == NULL) {
-        trace->all.plan.pairs = trace->own_pairs = matcher_new(sizeof(exchange), NULL, NULL);
+        trace->all.plan.pairs = trace->own_pairs = matcher_new(sizeof(traced_exchange), NULL, NULL);
     }
     return trace;
 }

@@ -45,12 +45,6 @@ typedef struct {
     bool wants_dnssec; /* its last query had the DO bit */
     bool was_repeated; /* so that more responses may come */
     bool is_in_doubt;  /* if it has no response, the input does not show that none came */
-    struct { /* the question of a discovery that it asks; see discovery/clients/queries.c */
-        uint8_t step;
-        uint8_t question;
-        uint32_t serial;
-        void *owner;
-    } traced;
     uint64_t name_hash;
     uint8_t *long_name; /* NULL if the name fits below, as nearly all do; see exchange_name() */
     uint8_t short_name[40];

@@ -101,7 +101,7 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
         .observe = count_records, .prefetch = fetch_for_records, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
     if (pending == NULL && (with_discoveries || key_store_has_keys(keys))) {
-        first.pairs = matcher_new(sizeof(exchange), NULL, NULL);
+        first.pairs = matcher_new(sizeof(traced_exchange), NULL, NULL);
     } else if (pending != NULL) {
         first.pairs = lookups_matcher(pending);
         first.take_pair = take_pair;

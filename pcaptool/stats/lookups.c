@@ -19,14 +19,17 @@ typedef struct {
  * answered. */
 typedef struct {
     exchange pair;
-    uint64_t count;       /* as in ended_lookup; 0 once counted, or if it is not for our types */
-    outcome_counts *name; /* NULL if the table was full */
-    lookup_row *row;      /* NULL without a list, and once it is counted */
+    exchange_owner traced; /* as in a traced_exchange, for a tracer that shares the matcher */
+    uint64_t count;        /* as in ended_lookup; 0 once counted, or if it is not for our types */
+    outcome_counts *name;  /* NULL if the table was full */
+    lookup_row *row;       /* NULL without a list, and once it is counted */
     record_kind kind;
     bool is_ours;
     bool has_query;    /* which was captured whole */
     bool knows_answer; /* mDNS: the query lists it (RFC 6762, section 7.1) */
 } lookup;
+
+G_STATIC_ASSERT(offsetof(lookup, traced) == offsetof(traced_exchange, traced));
 
 struct lookups {
     statistics *results;

@@ -9,8 +9,7 @@
 static void take_place_of(roster *all, followed *earlier, followed *next, uint64_t now)
 {
     bool may_go_on =
-        followed_is_open(earlier) &&
-        (earlier->detail == NULL || progress_reply(&earlier->detail->open) == NULL) &&
+        followed_is_open(earlier) && !followed_has_reply(earlier) &&
         !(followed_is_idle(earlier) && time_since(followed_last_time(earlier), now) >= AT_ONCE);
     const discovery *open = may_go_on ? roster_open(all, earlier) : NULL;
     bool under_way =
@@ -27,7 +26,7 @@ static void take_place_of(roster *all, followed *earlier, followed *next, uint64
     if (followed_is_open(earlier)) {
         roster_conclude(all, earlier, ENDED_BY_LOOKUP, now);
     }
-    const story *last = earlier->detail != NULL ? login_last(earlier->detail->login) : NULL;
+    const story *last = followed_last_request(earlier);
     if (last != NULL && !last->is_bare) {
         roster_open(all, next);
         GPtrArray *none = next->detail->login;
@@ -106,7 +105,7 @@ followed *beginning_with_lookup(roster *all, followed *earlier, const address *c
         roster_open(all, one)->seeks =
             asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
     }
-    if (asked->type != 0 && one->detail != NULL && login_needs_tcp(one->detail->login, when.time)) {
+    if (asked->type != 0 && followed_needs_tcp(one, when.time)) {
         one->detail->open.began = BEGAN_AFTER_TOO_BIG;
     } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(all, before, one, when.time);
@@ -144,14 +143,12 @@ followed *beginning_without_lookup(roster *all, const contact *seen, stamp when)
         question_of(seen->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
     service.type = 0;
     followed *earlier = find_before_request(all, &seen->way.source, &service, when.time);
-    const story *last = earlier != NULL && earlier->detail != NULL &&
-                                earlier->detail->open.began != BEGAN_AFTER_TOO_BIG
-                            ? login_last(earlier->detail->login)
-                            : NULL;
+    const story *last = earlier != NULL ? followed_last_request(earlier) : NULL;
     /* Straight after a reply that is too big, a SYN is surely the client's. */
     bool needs_tcp = seen->length == 0 && last != NULL &&
                      last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
-                     login_needs_tcp(earlier->detail->login, when.time);
+                     earlier->detail->open.began != BEGAN_AFTER_TOO_BIG &&
+                     followed_needs_tcp(earlier, when.time);
     followed *one =
         seen->length > 0 || needs_tcp
             ? beginning_with_lookup(all, earlier, &seen->way.source, seen->sender, &service, when)

@@ -38,24 +38,30 @@ static const lookup_message *lookup_of(arrival *news)
     return &news->seen;
 }
 
-static followed *owner_of(const exchange *pair)
+static exchange_owner *link_of(exchange *pair)
 {
-    followed *owner = pair->traced.owner;
-    return owner != NULL && owner->serial == pair->traced.serial && followed_is_open(owner) ? owner
-                                                                                            : NULL;
+    return &((traced_exchange *)pair)->traced;
 }
 
-static question_place place_of(const exchange *pair)
+static followed *owner_of(exchange *pair)
 {
-    return (question_place){pair->traced.step, pair->traced.question};
+    followed *owner = link_of(pair)->owner;
+    return owner != NULL && owner->serial == link_of(pair)->serial && followed_is_open(owner)
+               ? owner
+               : NULL;
+}
+
+static question_place place_of(exchange *pair)
+{
+    return (question_place){link_of(pair)->step, link_of(pair)->question};
 }
 
 static void set_owner(exchange *pair, followed *owner, question_place place)
 {
-    pair->traced.owner = place.step != NO_INDEX ? owner : NULL;
-    pair->traced.serial = owner->serial;
-    pair->traced.step = place.step;
-    pair->traced.question = place.question;
+    link_of(pair)->owner = place.step != NO_INDEX ? owner : NULL;
+    link_of(pair)->serial = owner->serial;
+    link_of(pair)->step = place.step;
+    link_of(pair)->question = place.question;
 }
 
 static bool is_current(const followed *one)
@@ -186,7 +192,7 @@ static followed *owner_of_other_lookup(roster *all, arrival *news)
         /* After a reply that is too big, the login goes on with the lookup for TCP alone. */
         if (followed_is_sender(one, news->client) && earlier == NULL &&
             open->seeks == SOUGHT_BY_SRV && !followed_is_open(one) &&
-            login_needs_tcp(one->detail->login, news->taken->when.time) &&
+            followed_needs_tcp(one, news->taken->when.time) &&
             lookups_ask_for_tcp(open, lookup_of(news))) {
             earlier = one;
         }
@@ -227,16 +233,13 @@ static followed *adopt(roster *all, arrival *news)
 {
     followed *owner = news->asked.type == URIDOA_TYPE_URI ? owner_of_uri_lookup(all, news)
                                                           : owner_of_other_lookup(all, news);
-    if (owner != NULL && owner->detail != NULL) {
-        set_owner(news->pair, owner, lookups_take_query(&owner->detail->open, lookup_of(news)));
-    } else if (owner != NULL) {
-        const route *way = news->taken->way;
-        owner->first.server = *news->server;
-        owner->first.client_port = news->response ? way->destination_port : way->source_port;
-        owner->first.over_tcp = way->transport == TRANSPORT_TCP;
-        owner->first.has_query = !news->response;
-        set_owner(news->pair, owner, (question_place){0, 0});
+    if (owner == NULL) {
+        return NULL;
     }
+    bool is_held = followed_hold_query(owner, news->taken->way, news->response);
+    set_owner(news->pair, owner,
+              is_held ? (question_place){0, 0}
+                      : lookups_take_query(roster_open(all, owner), lookup_of(news)));
     return owner;
 }
 
@@ -245,8 +248,8 @@ static followed *adopt(roster *all, arrival *news)
 static followed *adopt_without_waiting(roster *all, arrival *news)
 {
     followed *owner = adopt(all, news);
-    if (owner != NULL && news->pair->traced.owner != NULL) {
-        step_at(roster_open(all, owner), news->pair->traced.step)->lookup.sequels |=
+    if (owner != NULL && link_of(news->pair)->owner != NULL) {
+        step_at(roster_open(all, owner), link_of(news->pair)->step)->lookup.sequels |=
             SEQUEL_UNPAIRABLE;
     }
     return owner;
@@ -284,7 +287,7 @@ static bool is_stray(roster *all, arrival *news)
 {
     uint64_t time = news->taken->when.time;
     followed *same = clients_find(&all->index, news->client, &news->asked);
-    if (same != NULL && same->first.has_query && time_since(same->since, time) < LIMIT_QUERY_WAIT) {
+    if (same != NULL && followed_has_recent_query(same, time)) {
         roster_open(all, same);
     }
     search finder;
@@ -305,8 +308,8 @@ static followed *take_response(roster *all, arrival *news, const match_result *p
     if (paired->still_waiting != NULL) {
         followed *owner = owner_of(paired->still_waiting);
         if (owner != NULL) {
-            step_at(roster_open(all, owner), paired->still_waiting->traced.step)->lookup.stranger =
-                *news->server;
+            step_at(roster_open(all, owner), link_of(paired->still_waiting)->step)
+                ->lookup.stranger = *news->server;
         }
         return owner;
     }
@@ -314,7 +317,7 @@ static followed *take_response(roster *all, arrival *news, const match_result *p
         return NULL;
     }
     followed *owner = paired->kind == MATCH_UNASKED ? adopt(all, news) : owner_of(news->pair);
-    if (owner == NULL || news->pair->traced.owner == NULL ||
+    if (owner == NULL || link_of(news->pair)->owner == NULL ||
         (paired->kind == MATCH_COPY && followed_is_idle(owner) &&
          news->pair->other_servers == NULL) ||
         roster_hold_answer(all, owner, news->pair, news->taken)) {

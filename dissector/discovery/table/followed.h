@@ -4,9 +4,12 @@
 #ifndef DISCOVERY_TABLE_FOLLOWED_H
 #define DISCOVERY_TABLE_FOLLOWED_H
 
+#include "base/bounds.h"
 #include "base/shared_bytes.h"
 #include "discovery/following/lookups.h"
+#include "discovery/following/progress.h"
 #include "discovery/table/tag_index.h"
+#include "discovery/telling/login.h"
 #include <sys/queue.h>
 
 enum { CLIENT_ADDRESSES_MOST = 4 };
@@ -131,6 +134,43 @@ static inline uint64_t followed_last_time(const followed *one)
 {
     return one->detail != NULL ? one->detail->open.last
                                : one->first.began.time + one->first.answer_delay;
+}
+
+/* True if its first lookup began with a query, and that may still get a response at `time`. */
+static inline bool followed_has_recent_query(const followed *one, uint64_t time)
+{
+    return one->first.has_query && time_since(one->since, time) < LIMIT_QUERY_WAIT;
+}
+
+static inline bool followed_has_reply(const followed *one)
+{
+    return one->detail != NULL && progress_reply(&one->detail->open) != NULL;
+}
+
+/* The last request of its login that has ended, or NULL. */
+static inline const story *followed_last_request(const followed *one)
+{
+    return one->detail != NULL ? login_last(one->detail->login) : NULL;
+}
+
+/* True if its login has had a reply that was too big for UDP, so that it goes on over TCP. */
+static inline bool followed_needs_tcp(const followed *one, uint64_t time)
+{
+    return one->detail != NULL && login_needs_tcp(one->detail->login, time);
+}
+
+/* Lets a discovery in its first state hold its query, or a response that stands for one. False if
+ * it is past that state, and so must take the message as a step. */
+static inline bool followed_hold_query(followed *one, const route *way, bool is_response)
+{
+    if (one->detail != NULL) {
+        return false;
+    }
+    one->first.server = is_response ? way->source : way->destination;
+    one->first.client_port = is_response ? way->destination_port : way->source_port;
+    one->first.over_tcp = way->transport == TRANSPORT_TCP;
+    one->first.has_query = !is_response;
+    return true;
 }
 
 bool followed_is_of_kerberos(const followed *one);

@@ -8,6 +8,20 @@
 #include "exchange/matcher.h"
 #include "packet/contact.h"
 
+/* The discovery that an exchange belongs to, and which of its questions the exchange asks. */
+typedef struct {
+    void *owner;
+    uint32_t serial;
+    uint8_t step;
+    uint8_t question;
+} exchange_owner;
+
+/* The entries of a matcher that a tracer uses must begin like this. */
+typedef struct {
+    exchange pair;
+    exchange_owner traced;
+} traced_exchange;
+
 /* An attempt on a target, as it begins. The texts are borrowed. */
 typedef struct {
     uint64_t frame;
