@@ -242,7 +242,7 @@ static occurrences *counts_under(catalog *known, catalog_record *entry, circumst
     return &entry->rare[each - COMMON_COUNT];
 }
 
-void catalog_note(catalog *known, catalog_record *entry, circumstance each, occurrences more)
+static void catalog_note(catalog *known, catalog_record *entry, circumstance each, occurrences more)
 {
     occurrences_add(counts_under(known, entry, each), more);
 }

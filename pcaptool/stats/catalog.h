@@ -116,8 +116,6 @@ catalog_record *catalog_find(const catalog *known, const uridoa_rr *rr, const ur
 void catalog_confirm(catalog *known, catalog_record *entry, uridoa_findings confirmed,
                      occurrences more);
 
-/* The same for one circumstance; and for the one that has this finding. */
-void catalog_note(catalog *known, catalog_record *entry, circumstance each, occurrences more);
 void catalog_note_finding(catalog *known, catalog_record *entry, uridoa_finding finding,
                           occurrences more);
 
