@@ -66,6 +66,9 @@
 #define LIMIT_NEXT_REQUEST_WAIT (2 * SECOND)
 /* An answer is kept for its TTL, but no longer than this. */
 #define LIMIT_ANSWER_WAIT (3600 * SECOND)
+/* Logins that wait for a sign of life from a host that seemed dead. An outage makes many, which are
+ * all alike. */
+enum { LIMIT_HELD_LOGINS = 4096 };
 /* A lookup that nothing has followed is a loss if it must go sooner than this. One client first
  * connected 20 s after its answer. */
 #define LIMIT_IDLE_WAIT (30 * SECOND)

@@ -74,6 +74,7 @@ static status run(const invocation *call)
                                               .keep = writes ? keep_packet : NULL,
                                               .context = &state,
                                               .tells_all = true,
+                                              .reads_files = !state.clock.may_be_live,
                                               .counts_idle = call->format == AS_TEXT && !writes});
     pipeline_plan plan = call->plan;
     plan.wanted.skips_members = !writes;

@@ -114,6 +114,7 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
         first.clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
                                                   .context = &results->discoveries,
                                                   .pairs = first.pairs,
+                                                  .reads_files = !both.clock.may_be_live,
                                                   .counts_idle = true});
     }
     pipeline_run(plan, &first, results->traffic);

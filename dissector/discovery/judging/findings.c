@@ -22,8 +22,9 @@ G_GNUC_PRINTF(3, 4) static void report(story *result, story_finding found, const
 static story_finding at_step(uridoa_finding code, const discovery *open, const step *one)
 {
     bool has_record = step_is_for_target(one) && !one->attempt.presumed;
-    return (story_finding){code, one->frame, NULL,
-                           has_record ? target_at(open, one->attempt.target)->rdata : "", NULL};
+    return (story_finding){.code = code,
+                           .frame = one->frame,
+                           .rdata = has_record ? target_at(open, one->attempt.target)->rdata : ""};
 }
 
 /* True if a later lookup of the same name got an answer to go by. */
@@ -111,7 +112,7 @@ static void judge_attempt(story *result, const discovery *open, const step *one,
     }
     g_autofree char *who = narrate_target(open, one);
     story_finding found = at_step(codes[one->outcome], open, one);
-    found.remedy = remedy_for_attempt(open, one, shown);
+    found.remedy = remedy_for_attempt(open, one, shown, &found.dead_host);
     if (one->kind == STEP_NEIGHBOUR) {
         report(result, found, "%s is not on the link: nothing answered %s", who,
                address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
@@ -245,7 +246,8 @@ static void judge_hosts(story *result, const discovery *open, uridoa_finding sou
         if (sought == URIDOA_TARGET_NO_ADDRESS && host->lookups > 0 && host_has_no_address(host) &&
             !judged[one->host]) {
             report(result,
-                   (story_finding){URIDOA_TARGET_NO_ADDRESS, host->frame, NULL, one->rdata, NULL},
+                   (story_finding){
+                       .code = URIDOA_TARGET_NO_ADDRESS, .frame = host->frame, .rdata = one->rdata},
                    "%s %s", host->name, say_lack(host));
         }
         const address *local =
@@ -254,8 +256,9 @@ static void judge_hosts(story *result, const discovery *open, uridoa_finding sou
                 : NULL;
         if (local != NULL) {
             report(result,
-                   (story_finding){URIDOA_TARGET_LOCAL, step_at(open, 0)->frame, NULL, one->rdata,
-                                   NULL},
+                   (story_finding){.code = URIDOA_TARGET_LOCAL,
+                                   .frame = step_at(open, 0)->frame,
+                                   .rdata = one->rdata},
                    "%s resolves to %s, which is the client's own host", host->name,
                    say_address(local).text);
         }
@@ -280,7 +283,8 @@ static const char *cause_of_failure(const story *result)
 
 static void judge_failure(story *result, const discovery *open)
 {
-    story_finding found = {URIDOA_DISCOVERY_FAILED, step_at(open, 0)->frame, NULL, "", NULL};
+    story_finding found = {
+        .code = URIDOA_DISCOVERY_FAILED, .frame = step_at(open, 0)->frame, .rdata = ""};
     if (length_of(open->targets) > 0) {
         found.rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
         report(result, found, "The client %s %s, and reached none. %s",

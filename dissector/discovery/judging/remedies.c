@@ -3,6 +3,9 @@
 #include "base/words.h"
 #include "discovery/following/inferences.h"
 
+static const char replied_at_another_time[] = "The host replied at another time. Check that its "
+                                              "service still runs, and look for packet loss.";
+
 static const recent_reply *find_reply(const discovery *open, const step *failed,
                                       const evidence *shown)
 {
@@ -31,8 +34,7 @@ static bool has_failed_there(const discovery *open, const recent_reply *reply)
 static char *remedy_for_path(const discovery *open, const step *failed, const recent_reply *reply)
 {
     if (has_failed_there(open, reply)) {
-        return g_strdup("The host replied at another time. Check that its service still runs, and "
-                        "look for packet loss.");
+        return g_strdup(replied_at_another_time);
     }
     bool ipv4 = address_is_ipv4(&failed->peer);
     if (ipv4 != address_is_ipv4(&reply->peer)) {
@@ -117,8 +119,56 @@ static char *remedy_for_dead_host(const discovery *open, const step *failed)
     return NULL;
 }
 
-char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown)
+static char *remedy_for_other_clients_reply(const recent_reply *reply, endpoint failed)
 {
+    return g_strdup_printf("The host replied to another client on %s port %u, so keep its record. "
+                           "Check the path and the firewall between this client and %s port %u.",
+                           transport_names[reply->transport], reply->port,
+                           transport_names[failed.transport], failed.port);
+}
+
+bool remedies_may_change(const GPtrArray *login)
+{
+    bool may_change = false;
+    for (guint each = 0; each < login->len; each++) {
+        const story *request = login->pdata[each];
+        for (guint at = 0; at < request->findings->len; at++) {
+            may_change |= !address_is_unspecified(&story_finding_at(request, at)->dead_host.host);
+        }
+    }
+    return may_change;
+}
+
+static void revise(story_finding *finding, const story *request, const evidence *shown)
+{
+    phrase host = say_address(&finding->dead_host.host);
+    const recent_reply *reply = evidence_find_reply(shown, NULL, host.text, request->start);
+    if (reply != NULL) {
+        g_free(finding->remedy);
+        finding->remedy =
+            evidence_find_reply(shown, &request->client, host.text, request->start) != NULL
+                ? g_strdup(replied_at_another_time)
+                : remedy_for_other_clients_reply(reply, finding->dead_host);
+    }
+}
+
+void remedies_revise(GPtrArray *login, const evidence *shown)
+{
+    for (guint each = 0; each < login->len; each++) {
+        story *request = login->pdata[each];
+        for (guint at = 0; at < request->findings->len; at++) {
+            story_finding *finding = &g_array_index(request->findings, story_finding, at);
+            if (!address_is_unspecified(&finding->dead_host.host)) {
+                revise(finding, request, shown);
+            }
+        }
+    }
+}
+
+char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown,
+                         endpoint *dead_host)
+{
+    const endpoint place = {failed->peer, failed->attempt.port, failed->attempt.transport};
     char *of_address = remedy_for_address(open, failed);
     if (of_address != NULL || (failed->outcome != STEP_SILENT && failed->outcome != STEP_REFUSED)) {
         return of_address;
@@ -139,14 +189,11 @@ char *remedy_for_attempt(const discovery *open, const step *failed, const eviden
     }
     reply = evidence_find_reply(shown, NULL, say_address(&failed->peer).text, open->last);
     if (reply != NULL) {
-        return g_strdup_printf("The host replied to another client on %s port %u, so keep its "
-                               "record. Check the path and "
-                               "the firewall between this client and %s port %u.",
-                               transport_names[reply->transport], reply->port,
-                               transport_names[failed->attempt.transport], failed->attempt.port);
+        return remedy_for_other_clients_reply(reply, place);
     }
     const step *alive = failed->outcome == STEP_SILENT ? find_sign_of_life(open, failed) : NULL;
     if (alive == NULL) {
+        *dead_host = place;
         return remedy_for_dead_host(open, failed);
     }
     return g_strdup_printf("The host is up, since it answered on %s port %u. Check its service, "

@@ -4,11 +4,20 @@
 
 #include "discovery/following/discovery.h"
 #include "discovery/judging/evidence.h"
+#include "discovery/telling/story.h"
 
-/* Each gives NULL where the usual remedy fits. */
-char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown);
+/* Each gives NULL where the usual remedy fits. `dead_host` is set if the remedy rests on the lack
+ * of any sign of life. */
+char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown,
+                         endpoint *dead_host);
 char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const evidence *shown);
 char *remedy_for_dns_error(const step *lookup);
 char *remedy_for_emptiness(const discovery *open);
+
+/* True if the login has a remedy that later packets may prove wrong. */
+bool remedies_may_change(const GPtrArray *login);
+
+/* Replaces each such remedy, if its host has replied by now. */
+void remedies_revise(GPtrArray *login, const evidence *shown);
 
 #endif

@@ -51,6 +51,7 @@ typedef struct {
     matcher *pairs;      /* which the caller uses too; NULL for one of the tracer's own */
     size_t memory_limit; /* for its discoveries; 0 for LIMIT_DISCOVERY_BYTES */
     bool tells_all; /* else Kerberos requests without a URI lookup are counted, and not reported */
+    bool reads_files; /* so a login may be reported late, with remedies from later packets */
     bool counts_idle; /* lookups that nothing follows may then be counted, and not reported */
 } tracer_plan;
 

@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "discovery/following/progress.h"
+#include "discovery/judging/remedies.h"
 #include "discovery/judging/verdict.h"
 #include "discovery/telling/login.h"
 
@@ -85,11 +86,31 @@ static void enqueue(roster *all, followed *one, phase next, uint64_t time)
     }
 }
 
-static void take_login(const roster *all, followed *one)
+static void report_oldest_held_login(roster *all)
 {
-    if (one->detail != NULL && one->detail->login->len > 0) {
-        all->plan.take_login(one->detail->login, all->plan.context);
-        one->detail->login = login_new();
+    GPtrArray *login = g_queue_pop_head(&all->held_logins);
+    remedies_revise(login, &all->shown);
+    all->plan.take_login(login, all->plan.context);
+}
+
+static void take_login(roster *all, followed *one)
+{
+    if (one->detail == NULL || one->detail->login->len == 0) {
+        return;
+    }
+    GPtrArray *login = one->detail->login;
+    one->detail->login = login_new();
+    if (all->plan.reads_files && remedies_may_change(login)) {
+        g_queue_push_tail(&all->held_logins, login);
+    } else {
+        all->plan.take_login(login, all->plan.context);
+    }
+    /* Only a host's latest reply is known, and it must be near in time to count. */
+    for (const GPtrArray *oldest;
+         (oldest = g_queue_peek_head(&all->held_logins)) != NULL &&
+         (all->held_logins.length > LIMIT_HELD_LOGINS ||
+          time_since(login_last(oldest)->start, one->since) > LIMIT_ANSWER_WAIT / 2);) {
+        report_oldest_held_login(all);
     }
 }
 
@@ -302,6 +323,9 @@ void roster_finish(roster *all, uint64_t time)
                 roster_forget(all, one);
             }
         }
+    }
+    while (all->held_logins.length > 0) {
+        report_oldest_held_login(all);
     }
     all->result.dropped += all->history.last_frame > all->evicted_at ? all->evicted : 0;
     all->result.translations = expiring_map_crowded_out(all->first_packets);

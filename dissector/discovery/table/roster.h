@@ -17,6 +17,7 @@ typedef struct {
     evidence shown;
     expiring_map *first_packets;                /* see discovery/watching/translation.h */
     TAILQ_HEAD(, followed) queues[PHASE_COUNT]; /* the longest silent first */
+    GQueue held_logins; /* whose remedies later packets may change; the oldest first */
     size_t memory;
     uint32_t begun;
     followed *last_named; /* the latest to get a reply without a URI lookup, while it lives */

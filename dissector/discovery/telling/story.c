@@ -90,8 +90,10 @@ void story_add_finding(story *result, const story_finding *added)
         }
         place += weight_of(story_finding_at(result, at)->code) >= weight_of(added->code);
     }
-    story_finding copy = {added->code, added->frame, g_strdup(added->message),
-                          g_strdup(added->rdata), g_strdup(added->remedy)};
+    story_finding copy = *added;
+    copy.message = g_strdup(added->message);
+    copy.rdata = g_strdup(added->rdata);
+    copy.remedy = g_strdup(added->remedy);
     g_array_insert_val(result->findings, place, copy);
 }
 

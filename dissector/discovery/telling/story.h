@@ -28,11 +28,18 @@ typedef struct {
 } story_step;
 
 typedef struct {
+    address host;
+    uint16_t port;
+    transport transport;
+} endpoint;
+
+typedef struct {
     uridoa_finding code;
     uint64_t frame;
     char *message;
-    char *rdata;  /* of the URI record concerned, or "" */
-    char *remedy; /* NULL, unless the evidence calls for another than the usual one */
+    char *rdata;        /* of the URI record concerned, or "" */
+    char *remedy;       /* NULL, unless the evidence calls for another than the usual one */
+    endpoint dead_host; /* the place that the remedy takes for dead; else zeros */
 } story_finding;
 
 typedef struct {
