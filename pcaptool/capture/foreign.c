@@ -1,4 +1,5 @@
 /* Files that people take for captures. */
+#include "capture/encoding.h"
 #include "capture/format.h"
 
 #include <string.h>
@@ -53,25 +54,28 @@ static bool is_tcpdump_text(cursor head)
            strstr(text, "0x0000") == NULL;
 }
 
-/* In UTF-16 and UTF-32, no more than three zeros stand together. Old editors end with Ctrl-Z. */
+/* Old editors end a text with Ctrl-Z, and terminals colour it. */
 static bool is_text(cursor head)
 {
-    enum { ZEROS_MOST = 3, CONTROL_Z = 0x1a, ESCAPE = 0x1b };
-    bool marked = cursor_peek(&head) >= 0xfe;
+    enum { CONTROL_Z = 0x1a, ESCAPE = 0x1b };
+    const char *encoding = wide_encoding(head);
+    g_autofree char *converted = NULL;
+    if (encoding != NULL) {
+        gsize read = 0;
+        gsize size = 0;
+        converted = g_convert((const char *)cursor_here(&head), (gssize)cursor_left(&head), "UTF-8",
+                              encoding, &read, &size, NULL);
+        head = cursor_over((const uint8_t *)converted, converted != NULL ? size : 0);
+    }
     size_t characters = 0;
     size_t controls = 0;
-    for (unsigned zeros = 0; cursor_left(&head) > 0;) {
+    while (cursor_left(&head) > 0) {
         uint8_t byte = cursor_u8(&head);
-        zeros = byte == 0 ? zeros + 1 : 0;
         characters += g_ascii_isprint(byte) || g_ascii_isspace(byte);
-        controls += byte != 0 && g_ascii_iscntrl(byte) && !g_ascii_isspace(byte) &&
-                    byte != CONTROL_Z && byte != ESCAPE;
-        if (zeros > ZEROS_MOST + 2U * marked) {
-            return false;
-        }
+        controls +=
+            g_ascii_iscntrl(byte) && !g_ascii_isspace(byte) && byte != CONTROL_Z && byte != ESCAPE;
     }
-    /* Half of a wide character may look like anything. */
-    return characters > 0 && controls <= (marked ? characters / 16 : 0);
+    return characters > 0 && controls == 0;
 }
 
 /* NULL for what is nothing that we know. */
@@ -109,10 +113,9 @@ char *format_describe_foreign(cursor head)
         return g_strdup("the file is empty, without even a capture's header");
     }
     const char *description = describe_known(head);
-    cursor start = head;
     if (format_is_text(head)) {
         description = "text, which has records but no lookups; to check them, use: uridoa audit";
-    } else if (cursor_u16(&start) == 0xfffe) {
+    } else if (g_strcmp0(wide_encoding(head), "UTF-16LE") == 0 && cursor_peek(&head) == 0xff) {
         description = "UTF-16 text; PowerShell's > does that to a capture, so write it with -w";
     }
     if (description == NULL) {

@@ -53,7 +53,9 @@ def test_agrees_with_the_tool_on_the_shared_audit_cases(tmp_path):
 @needs_shared
 def test_findings_are_the_tools_on_the_shared_trials():
     spanning = {"rrset-changed", "dnssec-bad-signature", "dnssec-key-missing"}
-    for capture in [*SHARED.glob("trials/judgement/*.pcap"), *SHARED.glob("trials/dnssec/*.pcap")]:
+    captures = [*SHARED.glob("trials/judgement/*.pcap"), *SHARED.glob("trials/dnssec/*.pcap")]
+    assert captures
+    for capture in captures:
         assert values(capture, "uridoa.finding", *NOT_FOLLOWING) == [
             code for record in records(capture) for code in record["findings"]
             if code not in spanning], capture

@@ -1,6 +1,7 @@
 #include "text/files/text_file.h"
 
 #include "base/bounds.h"
+#include "capture/encoding.h"
 #include "system/complain.h"
 
 #include <errno.h>
@@ -17,24 +18,6 @@ void text_stream_clear(text_stream *stream)
     if (stream->raw != NULL) {
         g_string_free(stream->raw, TRUE);
     }
-}
-
-/* The wide encoding that the first bytes show: by a byte-order mark, or by the zeros around
- * characters that are ASCII. NULL for none. */
-static const char *wide_encoding(const GString *text)
-{
-    const uint8_t *head = (const uint8_t *)text->str;
-    if (text->len < HEAD_SIZE) {
-        return NULL;
-    }
-    bool ascii = g_ascii_isprint(head[0]) || g_ascii_isspace(head[0]);
-    if ((head[0] == 0xff && head[1] == 0xfe) || (ascii && head[1] == 0)) {
-        return head[2] == 0 && head[3] == 0 ? "UTF-32LE" : "UTF-16LE";
-    }
-    if (head[0] == 0 && head[1] == 0) {
-        return "UTF-32BE";
-    }
-    return (head[0] == 0xfe && head[1] == 0xff) || head[0] == 0 ? "UTF-16BE" : NULL;
 }
 
 static void read_raw(text_stream *stream)
@@ -100,8 +83,11 @@ void text_stream_fill(text_stream *stream, GString *text, size_t wanted)
         if (first && stream->raw->len < 2 * (size_t)HEAD_SIZE && !stream->ended) {
             continue;
         }
-        if (first && wide_encoding(stream->raw) != NULL) {
-            stream->converter = g_iconv_open("UTF-8", wide_encoding(stream->raw));
+        const char *encoding =
+            first ? wide_encoding(cursor_over((const uint8_t *)stream->raw->str, stream->raw->len))
+                  : NULL;
+        if (encoding != NULL) {
+            stream->converter = g_iconv_open("UTF-8", encoding);
             stream->converter = stream->converter != (GIConv)-1 ? stream->converter : NULL;
         }
         stream->begun = true;
