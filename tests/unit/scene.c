@@ -165,8 +165,28 @@ static void wrap(GByteArray *bytes, uint8_t tag)
     g_byte_array_prepend(bytes, (const uint8_t[]){tag, 0x82, bytes->len >> 8, bytes->len}, 4);
 }
 
-/* RFC 4120, sections 5.4 and 5.9.1, as far as the error code. `code` is -1 for none. */
-static GByteArray *kerberos_new(const link_state *link, uint8_t kind, int code)
+/* The body of a request (RFC 4120, section 5.4.1), from "PRINCIPAL:NONCE". */
+static void append_body(GByteArray *request, uint8_t kind, const char *words)
+{
+    static const uint8_t around_name[] = {0x1b, 0x30, 0xa1, 0x30};
+    const char *nonce = strchr(words, ':') + 1;
+    g_autoptr(GByteArray) body =
+        g_byte_array_append(g_byte_array_new(), (const uint8_t *)words, nonce - 1 - words);
+    for (size_t at = 0; at < sizeof around_name; at++) {
+        wrap(body, around_name[at]);
+    }
+    wrap(body, kind == 10 ? 0xa1 : 0xa3);
+    (kind == 10 ? g_byte_array_append : g_byte_array_prepend)(body, BYTES("\xa2\3\x1b\1R"));
+    g_byte_array_append(body, BYTES("\xa7\3\2\1"));
+    g_byte_array_append(body, (const uint8_t *)nonce, 1);
+    wrap(body, 0x30);
+    wrap(body, 0xa4);
+    g_byte_array_append(request, body->data, body->len);
+}
+
+/* RFC 4120, sections 5.4 and 5.9.1, as far as the error code. `code` is -1 for none. `body` is NULL
+ * for a message whose body cannot be read. */
+static GByteArray *kerberos_new(const link_state *link, uint8_t kind, int code, const char *body)
 {
     static const uint8_t filling[300];
     GByteArray *bytes = g_byte_array_new();
@@ -176,6 +196,9 @@ static GByteArray *kerberos_new(const link_state *link, uint8_t kind, int code)
         g_byte_array_append(bytes, BYTES("\xa4\x11\x18\x0f"
                                          "20260921141320Z\xa5\3\2\1\1\xa6\3\2\1"));
         g_byte_array_append(bytes, &(uint8_t){code}, 1);
+    }
+    if (body != NULL) {
+        append_body(bytes, kind, body);
     }
     g_byte_array_append(bytes, filling, sizeof filling);
     wrap(bytes, 0x30);
@@ -225,18 +248,18 @@ static bool take_kerberos(stage *now, link_state *link, const char *word)
     static const struct {
         const char *word;
         uint8_t kind;
-    } kinds[] = {{"request", 10}, {"ticket", 11}, {"service-ticket", 13},
-                 {"changed", 15}, {"change", 14}, {"error", 30}};
+    } kinds[] = {{"request", 10}, {"service-request", 12}, {"ticket", 11}, {"service-ticket", 13},
+                 {"changed", 15}, {"change", 14},          {"error", 30}};
     for (size_t row = 0; row < G_N_ELEMENTS(kinds); row++) {
         if (g_str_has_prefix(word, kinds[row].word)) {
             const char *rest = word + strlen(kinds[row].word);
-            g_autoptr(GByteArray) bytes =
-                kerberos_new(link, kinds[row].kind,
-                             *rest == '-' ? (int)g_ascii_strtoll(rest + 1, NULL, 10) : -1);
+            g_autoptr(GByteArray) bytes = kerberos_new(
+                link, kinds[row].kind, *rest == '-' ? (int)g_ascii_strtoll(rest + 1, NULL, 10) : -1,
+                *rest == '=' ? rest + 1 : NULL);
             if (strchr(rest, '/') != NULL) {
                 send_parts(now, link, bytes, strchr(rest, '/') + 1);
             } else {
-                send_data(now, link, kinds[row].kind == 10 || kinds[row].kind == 14, TCP_ACK,
+                send_data(now, link, kinds[row].kind < 15 && kinds[row].kind % 2 == 0, TCP_ACK,
                           bytes->data, bytes->len);
             }
             return true;

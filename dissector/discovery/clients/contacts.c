@@ -17,6 +17,7 @@ typedef enum {
     CLAIM_UNLISTED, /* its client is in the middle of trying KDCs that no answer gave */
     CLAIM_BUSY,     /* it has tried that place, or still waits on another */
     CLAIM_READY,
+    CLAIM_SAME_REQUEST, /* the packet repeats its request, which no KDC has answered yet */
 } claim;
 
 /* The rest of an ended discovery's connections is none of another's. */
@@ -47,7 +48,8 @@ static bool may_use_answer_again(const followed *one, const contact *seen, uint6
            !port_is_of_the_web(seen->way.destination_port);
 }
 
-static claim claim_of(const roster *all, const followed *one, const contact *seen, uint64_t time)
+static claim claim_of(const roster *all, const followed *one, const contact *seen,
+                      bool is_other_request, uint64_t time)
 {
     const discovery *open = &one->detail->open;
     target_fit fit = one->standing != STANDING_SUPERSEDED
@@ -63,7 +65,7 @@ static claim claim_of(const roster *all, const followed *one, const contact *see
     bool has_given_up = has_tried && open->kerberos &&
                         quiet >= (progress_is_waiting(open) ? NEXT_TARGET_WAIT : SILENCE_LEAST);
     bool may_begin_again = fit == FIT_KNOWN && may_use_answer_again(one, seen, time);
-    if (!followed_is_open(one) || (has_tried && progress_reply(open) != NULL) ||
+    if (!followed_is_open(one) || is_other_request || (has_tried && progress_reply(open) != NULL) ||
         (has_given_up && may_begin_again)) {
         return may_begin_again ? CLAIM_KEPT_ANSWER : CLAIM_NONE;
     }
@@ -103,8 +105,10 @@ static void weigh_claim(const roster *all, followed *one, const contact *seen, u
                         best_claim *best)
 {
     clients_catch_up(one);
-    claim own = claim_of(all, one, seen, time);
-    own = MIN(own, best_claim_of(one));
+    request_match match = kerberos_request_match(&one->detail->open.request, seen);
+    claim own = claim_of(all, one, seen, match == REQUEST_OTHER, time);
+    own = match == REQUEST_SAME && followed_is_open(one) ? CLAIM_SAME_REQUEST
+                                                         : MIN(own, best_claim_of(one));
     if (own > best->strength) {
         *best = (best_claim){one, own};
     }
@@ -155,7 +159,7 @@ static followed *begin_attempt(roster *all, const contact *seen, search_scope sc
     }
     if (best == NULL) {
         best = beginning_without_lookup(all, seen, when);
-    } else if (best->standing == STANDING_CONCURRENT) {
+    } else if (best->standing == STANDING_CONCURRENT && found.strength != CLAIM_SAME_REQUEST) {
         mark_overlap(all, best, when.time);
     } else if (found.strength == CLAIM_KEPT_ANSWER) {
         best = beginning_with_kept_answer(all, best, when);

@@ -16,6 +16,9 @@ static bool take_packet(discovery *open, step *one, const contact *seen, bool ou
 {
     open->has_heard |= !outbound || seen->kind == CONTACT_UNREACHABLE;
     open->has_request |= outbound && open->kerberos && kerberos_is_request(seen);
+    if (outbound && open->service == SERVICE_KDC) {
+        kerberos_request_read(&open->request, seen);
+    }
     if (!connection_take(&one->attempt.link, seen, outbound, time)) {
         return false;
     }
@@ -316,9 +319,29 @@ static void note_attempt_on_host(discovery *open, uint8_t host)
     }
 }
 
-const step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
-                           stamp when)
+/* Java sends each retry of a request from a new port. */
+static step *retry_from_new_port(discovery *open, const contact *seen, stamp when)
 {
+    step *last = discovery_last_step(open, STEP_CONNECTION);
+    if (last == NULL ||
+        !step_is_to(last, &seen->way.destination, seen->way.destination_port, TRANSPORT_UDP) ||
+        seen->way.transport != TRANSPORT_UDP ||
+        kerberos_request_match(&open->request, seen) != REQUEST_SAME) {
+        return NULL;
+    }
+    last->attempt.client_port = seen->way.source_port;
+    take_packet(open, last, seen, true, when.time);
+    discovery_touch(open, last, when.time);
+    return last;
+}
+
+step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
+                     stamp when)
+{
+    step *retried = retry_from_new_port(open, seen, when);
+    if (retried != NULL) {
+        return retried;
+    }
     bool presumed = false;
     uint8_t wanted = find_target(open, seen, history, when.time, &presumed);
     if (wanted == NO_INDEX && attempts_may_be_on_kdc(seen)) {

@@ -68,6 +68,7 @@ void discovery_clear(discovery *open)
     g_free(open->name);
     g_free((char *)open->sought.text);
     g_free(open->asked);
+    kerberos_request_clear(&open->request);
 }
 
 /* An array may have room for twice what it holds. */
@@ -80,6 +81,7 @@ size_t discovery_size(const discovery *open)
         replies += step_is_lookup(one) ? 0 : one->attempt.link.stream.parts.memory;
     }
     return OVERHEAD + open->text_size + replies +
+           (open->request.bytes != NULL ? 2 * g_bytes_get_size(open->request.bytes) : 0) +
            2 * (open->steps->len * sizeof(step) + length_of(open->hosts) * sizeof(target_host) +
                 length_of(open->targets) * sizeof(target)) +
            length_of(open->addresses) * INDEX_ENTRY;

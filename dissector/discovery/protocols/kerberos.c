@@ -1,5 +1,7 @@
 #include "discovery/protocols/kerberos.h"
 
+#include "discovery/protocols/der.h"
+
 /* RFC 4120, section 7.5.9; the last two are of RFC 6113. */
 static const struct {
     const char *name;
@@ -19,7 +21,8 @@ static const struct {
     [10] = {"KDC_ERR_CANNOT_POSTDATE", NULL, false},
     [11] = {"KDC_ERR_NEVER_VALID", NULL, false},
     [12] = {"KDC_ERR_POLICY", "its policy forbids the request", false},
-    [13] = {"KDC_ERR_BADOPTION", NULL, false},
+    [13] = {"KDC_ERR_BADOPTION", "it cannot grant an option of the request, such as renewal",
+            false},
     [14] = {"KDC_ERR_ETYPE_NOSUPP", "it shares no encryption type with the client", false},
     [15] = {"KDC_ERR_SUMTYPE_NOSUPP", NULL, false},
     [16] = {"KDC_ERR_PADATA_TYPE_NOSUPP", NULL, false},
@@ -78,20 +81,6 @@ static const struct {
     [91] = {"KDC_ERR_MORE_PREAUTH_DATA_REQUIRED", "it asks for the next step of the proof", true},
 };
 
-enum {
-    TAG_INTEGER = 0x02,
-    TAG_SEQUENCE = 0x30,
-    TAG_AS_REQ = 0x6a,
-    TAG_AS_REP = 0x6b,
-    TAG_TGS_REQ = 0x6c,
-    TAG_TGS_REP = 0x6d,
-    TAG_AP_REQ = 0x6e,
-    TAG_AP_REP = 0x6f,
-    TAG_KRB_ERROR = 0x7e,
-    TAG_FIRST_FIELD = 0xa0,
-    TAG_ERROR_CODE = 0xa6,
-};
-
 char *kerberos_error_name(uint32_t code)
 {
     return code < G_N_ELEMENTS(errors) && errors[code].name != NULL
@@ -109,48 +98,14 @@ bool kerberos_error_asks_again(uint32_t code)
     return code < G_N_ELEMENTS(errors) && errors[code].asks_again;
 }
 
-/* A cursor that runs out has decided nothing. Only bytes that were there can be foreign. */
-typedef struct {
-    cursor in;
-    bool foreign;
-} der_reader;
-
-static void require(der_reader *der, bool holds)
-{
-    der->foreign |= !holds && !der->in.failed;
-}
-
-static uint32_t read_number(der_reader *der, uint32_t size)
-{
-    require(der, size >= 1 && size <= sizeof(uint32_t));
-    uint32_t number = 0;
-    for (uint32_t left = MIN(size, sizeof(uint32_t)); left > 0; left--) {
-        number = number << 8 | cursor_u8(&der->in);
-    }
-    return number;
-}
-
-static uint32_t read_length(der_reader *der)
-{
-    enum { LONG_FORM = 0x80 };
-    uint32_t first = cursor_u8(&der->in);
-    return first < LONG_FORM ? first : read_number(der, first - LONG_FORM);
-}
-
-static uint32_t enter(der_reader *der, uint8_t tag)
-{
-    require(der, cursor_u8(&der->in) == tag);
-    return read_length(der);
-}
-
 static uint32_t read_error_code(der_reader *der)
 {
     while (cursor_peek(&der->in) >= TAG_FIRST_FIELD && cursor_peek(&der->in) < TAG_ERROR_CODE) {
         cursor_u8(&der->in);
-        cursor_skip(&der->in, read_length(der));
+        cursor_skip(&der->in, der_read_length(der));
     }
-    enter(der, TAG_ERROR_CODE);
-    return read_number(der, enter(der, TAG_INTEGER));
+    der_enter(der, TAG_ERROR_CODE);
+    return der_read_number(der, der_enter(der, TAG_INTEGER));
 }
 
 static kerberos_kind kind_of(uint8_t tag, bool has_header)
@@ -180,7 +135,7 @@ kerberos_message kerberos_read(cursor head, transport carrier, bool of_kpasswd)
     if (carrier == TRANSPORT_TCP) {
         der.foreign = cursor_peek(&der.in) != 0;
         room = cursor_u32(&der.in);
-        require(&der, room > 0 && room <= LENGTH_MOST);
+        der_require(&der, room > 0 && room <= LENGTH_MOST);
         found.length = der.in.failed || der.foreign ? 0 : room + (uint32_t)sizeof room;
     }
     /* A password server may also send an error without its header. */
@@ -188,13 +143,13 @@ kerberos_message kerberos_read(cursor head, transport carrier, bool of_kpasswd)
     if (has_header) {
         cursor_u16(&der.in); /* the message's length */
         uint16_t version = cursor_u16(&der.in);
-        require(&der, version == KPASSWD_VERSION || version == KPASSWD_SET_VERSION);
+        der_require(&der, version == KPASSWD_VERSION || version == KPASSWD_SET_VERSION);
         cursor_u16(&der.in); /* that of the AP-REP, or 0 before an error */
     }
     found.kind = kind_of(cursor_u8(&der.in), has_header);
-    require(&der, found.kind != KERBEROS_FOREIGN);
-    require(&der, read_length(&der) < room);
-    enter(&der, TAG_SEQUENCE);
+    der_require(&der, found.kind != KERBEROS_FOREIGN);
+    der_require(&der, der_read_length(&der) < room);
+    der_enter(&der, TAG_SEQUENCE);
     if (found.kind == KERBEROS_ERROR) {
         found.error_code = read_error_code(&der);
     }
