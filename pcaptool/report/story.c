@@ -38,10 +38,11 @@ char *story_say_headline(const story *result, bool several_clients)
     } else if (result->verdict == VERDICT_UNKNOWN) {
         g_string_append(text, "; how that ended is unknown");
     } else {
-        g_string_append_printf(text, ", and %s %s %s",
-                               result->reply.kind == REPLY_TICKET ? "got a ticket from" : "reached",
-                               transport_names[result->transport],
-                               say_endpoint(&result->reached, result->port).text);
+        const char *got =
+            result->is_for_service ? "got a service ticket from" : "got a ticket from";
+        g_string_append_printf(
+            text, ", and %s %s %s", result->reply.kind == REPLY_TICKET ? got : "reached",
+            transport_names[result->transport], say_endpoint(&result->reached, result->port).text);
     }
     if (!result->overlaps && result->verdict != VERDICT_UNKNOWN) {
         g_string_append_printf(text, " in %s", say_duration(result->duration / MICROSECOND).text);
@@ -52,8 +53,9 @@ char *story_say_headline(const story *result, bool several_clients)
     }
     g_string_append(text, say_reply(result));
     const char *meaning = kerberos_error_meaning(result->reply.error_code);
-    if (story_is_refused(result) && meaning != NULL) {
-        g_string_append_printf(text, ": %s", meaning);
+    if (story_is_refused(result)) {
+        g_autofree char *name = kerberos_error_name(result->reply.error_code);
+        g_string_append_printf(text, ": %s", meaning != NULL ? meaning : name);
     }
     return g_string_free(text, FALSE);
 }
@@ -63,10 +65,14 @@ char *story_say_group(const story_group *group)
     const story *result = group->slowest;
     GString *text = g_string_new(NULL);
     if (group->count > 1) {
-        const char *noun = result->overlaps ? "request" : "login";
+        const char *noun = result->overlaps || result->is_for_service ? "request" : "login";
         g_string_printf(
             text, "%s had the same result; this is the slowest. ",
             say_count(group->count, story_is_of_kerberos(result) ? noun : "discovery").text);
+    }
+    if (result->principal != NULL) {
+        g_string_append_printf(text, "The %s is %s. ", result->is_for_service ? "service" : "user",
+                               result->principal);
     }
     if (result->overlaps) {
         g_string_append(text, "Several programs on this host overlap, and their packets cannot be "
@@ -228,8 +234,9 @@ json_t *story_json(const story *result, origins *inputs)
                         result->port, "transport", transport_names[result->transport], "reply",
                         json_take_string(reply_name(result->reply)));
     return json_pack(
-        "{ss ss ss so so sf sf sb ss so so}", "client", say_address(&result->client).text, "name",
-        result->name, "verdict", verdict_keys[result->verdict], "reached", reached, "time",
+        "{ss ss* ss ss so so sf sf sb ss so so}", "client", say_address(&result->client).text,
+        result->is_for_service ? "service" : "user", result->principal, "name", result->name,
+        "verdict", verdict_keys[result->verdict], "reached", reached, "time",
         json_time(result->start), "seconds", in_seconds(result->duration), "seconds_lost",
         in_seconds(result->lost), "overlapping", result->overlaps, "remark", result->remark,
         "steps", steps_json(result, inputs), "findings", findings_json(result, inputs));

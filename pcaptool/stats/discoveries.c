@@ -51,6 +51,9 @@ static GString *key_of(const story *result)
     append_part(key, result->name);
     append_part(key, result->remark);
     g_string_append(key, result->overlaps ? "overlaps" : "");
+    if (result->principal != NULL && (result->is_for_service || story_is_refused(result))) {
+        append_part(key, result->principal);
+    }
     if (result->verdict == VERDICT_REACHED) {
         const uint16_t numbers[] = {GUINT16_TO_BE(result->port),
                                     GUINT16_TO_BE((uint16_t)result->transport),

@@ -37,6 +37,9 @@ static void describe(const story *one, account *all)
         g_string_append_printf(all->words, "%s\n", story_step_at(one, at)->text);
     }
     g_string_append_printf(all->words, "%s\n%.0f s lost\n", one->remark, (double)one->lost / 1e9);
+    if (one->principal != NULL) {
+        g_string_append_printf(all->words, "asked for %s\n", one->principal);
+    }
     g_string_append(line, one->without_uri ? " without-uri" : "");
     g_string_append(line, one->overlaps ? " overlaps" : "");
     g_ptr_array_add(all->lines, g_string_free(line, FALSE));

@@ -62,7 +62,8 @@ static void follow_named_kdc(roster *all, followed *before, followed *one, uint6
         return;
     }
     roster_open(all, one)->began = BEGAN_AFTER_NAMED_KDC;
-    if (!reply_is_refusal(reply->attempt.link.reply)) {
+    /* Only a refused login is tried again, at a KDC from the lookup. */
+    if (!reply_is_refusal(reply->attempt.link.reply) || named->request.is_for_service) {
         for (const step *each = reply; each >= step_at(named, 0); each--) {
             if (step_is_for_target(each) && !step_is_port_check(each)) {
                 one->detail->open.named_kdc = each->peer;

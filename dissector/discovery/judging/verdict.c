@@ -466,13 +466,13 @@ story *verdict_reach(const discovery *judged, circumstances end)
         result->reached = reply->peer;
         result->port = reply->attempt.port;
         result->reply = reply->attempt.link.reply;
-        result->is_from_primary =
-            target_at(open, reply->attempt.target)->primary && !reply->attempt.presumed;
         result->transport = reply->attempt.transport;
     } else if (has_failed(open, end)) {
         result->verdict = VERDICT_FAILED;
     }
     result->client = open->client;
+    result->principal = g_strdup(open->request.principal);
+    result->is_for_service = open->request.is_for_service;
     result->name = g_strdup(open->seeks != SOUGHT_NOWHERE ? open->name : "");
     result->without_uri = open->seeks != SOUGHT_BY_URI;
     result->remark = remark_for(open, result->verdict, end);

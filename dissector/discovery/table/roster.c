@@ -100,6 +100,9 @@ static void take_login(roster *all, followed *one)
     }
     GPtrArray *login = one->detail->login;
     one->detail->login = login_new();
+    if (!all->plan.tells_all) {
+        login_forget_principals(login);
+    }
     if (all->plan.reads_files && remedies_may_change(login)) {
         g_queue_push_tail(&all->held_logins, login);
     } else {

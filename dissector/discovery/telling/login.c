@@ -41,11 +41,26 @@ bool login_waits_for_user(const GPtrArray *login)
             (login_last(login)->reply.kind == REPLY_TICKET && tickets_after_expiry(login) == 1));
 }
 
+/* A request that cannot be read counts as the same user's. */
+static bool is_other_users(const GPtrArray *login, const story *next)
+{
+    for (guint at = 0; next->principal != NULL && !next->is_for_service && at < login->len; at++) {
+        const story *request = login->pdata[at];
+        /* A referral to another realm keeps the name before the @. */
+        if (request->principal != NULL &&
+            (request->is_for_service || strncmp(request->principal, next->principal,
+                                                strcspn(next->principal, "@") + 1) != 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t password_changed)
 {
     const story *last = login_last(login);
     if (!story_is_of_kerberos(last) || last->without_uri != next->without_uri || last->overlaps ||
-        next->overlaps || login->len == LIMIT_LOGIN_REQUESTS) {
+        next->overlaps || is_other_users(login, next) || login->len == LIMIT_LOGIN_REQUESTS) {
         return false;
     }
     if (last->reply.kind == REPLY_TICKET) {
@@ -57,11 +72,11 @@ bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t pass
                !(has_error(last, KDC_ERR_PREAUTH_REQUIRED) &&
                  has_error(next, KDC_ERR_PREAUTH_REQUIRED));
     }
-    /* A refusal ends a login, unless it is only repeated, or the client at once tries the primary
-     * KDC or asks to change its password. */
+    /* A refusal ends a login, unless it is only repeated, or the client goes on at once: with a
+     * corrected clock or salt, at the primary KDC, with a service's canonical name, or to change
+     * its password. */
     if (story_is_refused(last) && !has_error(next, last->reply.error_code)) {
-        return follows_within(last, next->start, AT_ONCE) &&
-               (!last->is_from_primary || has_error(last, KDC_ERR_KEY_EXPIRED));
+        return follows_within(last, next->start, AT_ONCE);
     }
     /* A success must not hide a failure. */
     return follows_within(last, next->start, NEXT_REQUEST_WAIT) &&
@@ -147,22 +162,29 @@ static bool is_news(const story *whole, const story_step *one)
     return true;
 }
 
-/* The request that says how a login ended. A refusal stands unless the login went on to fail, or
- * got a ticket from another KDC or with a changed password. */
+/* The request that says how a login ended: the last that failed or got a reply. But the ticket for
+ * changing an expired password does not mend that refusal. */
 static const story *deciding_request(const GPtrArray *login)
 {
     const story *last = login_last(login);
-    for (guint at = login->len; last->verdict != VERDICT_FAILED && at-- > 0;) {
+    bool is_expired = last->verdict != VERDICT_FAILED && tickets_after_expiry(login) < 2;
+    for (guint at = login->len; at-- > 0;) {
         const story *request = login->pdata[at];
-        if (story_is_refused(request)) {
-            bool is_mended = has_error(request, KDC_ERR_KEY_EXPIRED)
-                                 ? tickets_after_expiry(login) > 1
-                                 : last->reply.kind == REPLY_TICKET &&
-                                       !address_equal(&last->reached, &request->reached);
-            return is_mended ? last : request;
+        if (is_expired && has_error(request, KDC_ERR_KEY_EXPIRED)) {
+            return request;
         }
+        last = last->verdict == VERDICT_UNKNOWN && story_is_refused(request) ? request : last;
     }
     return last;
+}
+
+void login_forget_principals(GPtrArray *login)
+{
+    for (guint at = 0; at < login->len; at++) {
+        story *request = login->pdata[at];
+        g_clear_pointer(&request->principal, g_free);
+        request->is_for_service = false;
+    }
 }
 
 story *login_join(const GPtrArray *login)
@@ -173,6 +195,8 @@ story *login_join(const GPtrArray *login)
     whole->client = last->client;
     whole->name = g_strdup(last->name);
     whole->remark = g_strdup(last->remark);
+    whole->principal = g_strdup(last->principal);
+    whole->is_for_service = last->is_for_service;
     whole->start = ((const story *)login->pdata[0])->start;
     whole->reached = last->reached;
     whole->port = last->port;
@@ -185,13 +209,12 @@ story *login_join(const GPtrArray *login)
         const story *before = login->pdata[at - (at > 0)];
         uint64_t pause = request->start - MIN(request->start, before->start + before->duration);
         if (pause >= NOTICEABLE_PAUSE && before->verdict == VERDICT_REACHED) {
-            story_step waiting = {
-                .kind = STEP_CONNECTION,
-                .outcome = STEP_UNKNOWN,
-                .frame = story_step_at(request, 0)->frame,
-                .offset = whole->duration,
-                .duration = request->start - whole->start - whole->duration,
-                .text = g_strdup("the client pauses, as it does while the password is typed")};
+            story_step waiting = {.kind = STEP_CONNECTION,
+                                  .outcome = STEP_UNKNOWN,
+                                  .frame = story_step_at(request, 0)->frame,
+                                  .offset = whole->duration,
+                                  .duration = request->start - whole->start - whole->duration,
+                                  .text = g_strdup("the client pauses")};
             g_array_append_val(whole->steps, waiting);
         }
         append_story(whole, request, is_news);

@@ -29,6 +29,9 @@ bool login_needs_tcp(const GPtrArray *login, uint64_t time);
 /* All its requests as one story, without the lookups that only repeat an earlier one. */
 story *login_join(const GPtrArray *login);
 
+/* Names of users and services must stay out of the reports that people hand on. */
+void login_forget_principals(GPtrArray *login);
+
 /* Adds the check for the primary KDC to the request before it. False if there was none just then.
  */
 bool login_add_check(GPtrArray *login, const story *check);

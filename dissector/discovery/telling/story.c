@@ -44,6 +44,7 @@ story *story_copy(const story *result)
     *copy = *result;
     copy->name = g_strdup(result->name);
     copy->remark = g_strdup(result->remark);
+    copy->principal = g_strdup(result->principal);
     copy->steps = steps;
     copy->findings = findings;
     for (guint at = 0; at < result->steps->len; at++) {
@@ -63,6 +64,7 @@ void story_free(story *result)
     g_array_unref(result->findings);
     g_free(result->name);
     g_free(result->remark);
+    g_free(result->principal);
     g_free(result);
 }
 

@@ -57,7 +57,8 @@ typedef struct {
     target_reply reply;
     bool without_uri; /* a Kerberos request that no URI lookup led to; the name is its SRV name or
                          "" */
-    bool is_from_primary; /* the KDC that replied has the flag m */
+    char *principal;  /* these two as in a kerberos_request; see login_forget_principals() */
+    bool is_for_service;
     bool overlaps; /* another discovery of the same client and name, so its times are not sure */
     bool is_bare;  /* the capture shows nothing but its lookups, and nothing wrong with them */
     GArray *steps;
