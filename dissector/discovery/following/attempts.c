@@ -279,8 +279,10 @@ void attempts_note_other_request(discovery *open, const contact *seen, uint64_t 
     if (last != NULL && step_is_lookup(last)) {
         last->lookup.sequels |= SEQUEL_REQUEST;
     }
-    open->may_lack_targets |= (lacks_lookup || (knows_host && open->seeks != SOUGHT_NOWHERE)) &&
-                              time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
+    bool had_no_target = open->seeks == SOUGHT_BY_SRV && length_of(open->targets) == 0;
+    open->may_lack_targets |=
+        (lacks_lookup || had_no_target || (knows_host && open->seeks != SOUGHT_NOWHERE)) &&
+        time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
 }
 
 target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,
@@ -370,6 +372,7 @@ step *attempts_begin(discovery *open, const contact *seen, const address_history
         open->began = BEGAN_WITH_LOOKUP; /* so this is another program's request after all */
     }
     one->attempt.presumed = presumed;
+    one->attempt.follows_request = open->has_request;
     one->attempt.joined = seen->kind == CONTACT_PACKET && seen->way.transport == TRANSPORT_TCP &&
                           (seen->tcp_flags & TCP_SYN) == 0;
     if (kind == STEP_CONNECTION) {

@@ -119,9 +119,10 @@ typedef struct {
             uint16_t client_port;
             transport transport;
             uint8_t target;
-            bool presumed;    /* to be the target's, whose address the capture does not show */
-            bool joined;      /* without its SYN */
-            address stranger; /* that replied in its place; else zeros */
+            bool presumed;        /* to be the target's, whose address the capture does not show */
+            bool follows_request; /* the discovery had sent its request elsewhere by then */
+            bool joined;          /* without its SYN */
+            address stranger;     /* that replied in its place; else zeros */
             connection link;
         } attempt;
     };
@@ -195,12 +196,18 @@ static inline bool step_is_for_target(const step *one)
     return one->kind == STEP_NEIGHBOUR || one->kind == STEP_CONNECTION;
 }
 
+/* True if the server closed the connection before the client could repeat its request there. */
+static inline bool step_was_shut_out(const step *one)
+{
+    return one->attempt.follows_request && one->attempt.link.state == CONNECTION_SHUT;
+}
+
 /* A port check from the same host makes a handshake, and closes it without data. */
 static inline bool step_is_port_check(const step *one)
 {
     const connection *link = &one->attempt.link;
     return one->kind == STEP_CONNECTION && link->asked_at == 0 && link->gave_up_at != 0 &&
-           connection_outcome(link, false) == STEP_ACCEPTED;
+           connection_outcome(link, false) == STEP_ACCEPTED && !step_was_shut_out(one);
 }
 
 static inline bool step_is_to(const step *one, const address *peer, uint16_t port,

@@ -6,6 +6,10 @@
 static const char replied_at_another_time[] = "The host replied at another time. Check that its "
                                               "service still runs, and look for packet loss.";
 
+static const char made_up_denial[] =
+    "The negative answers have no SOA record, so a forwarder may have made them up. "
+    "Ask the zone's own server with dig.";
+
 static const recent_reply *find_reply(const discovery *open, const step *failed,
                                       const evidence *shown)
 {
@@ -256,13 +260,7 @@ static char *remedy_for_denials(const discovery *open)
         denials++;
         without_soa += one->lookup.lacks_soa;
     }
-    return denials == 0 || without_soa < denials
-               ? NULL
-               : g_strconcat(uridoa_finding_describe(URIDOA_DISCOVERY_EMPTY)->remedy,
-                             " The negative answers have no SOA record, so a forwarder may have "
-                             "made them up. Ask the "
-                             "zone's own server with dig.",
-                             NULL);
+    return denials == 0 || without_soa < denials ? NULL : g_strdup(made_up_denial);
 }
 
 char *remedy_for_emptiness(const discovery *open)
@@ -284,5 +282,15 @@ char *remedy_for_emptiness(const discovery *open)
             "Publish an SRV record for the KDC under _tcp. The reply was too big for UDP, "
             "so the client needs TCP for this request.");
     }
-    return remedy_for_denials(open);
+    g_autofree char *doubt = remedy_for_denials(open);
+    if (open->seeks != SOUGHT_BY_SRV) {
+        return g_strcmp0(doubt, made_up_denial) == 0
+                   ? g_strjoin(" ", uridoa_finding_describe(URIDOA_DISCOVERY_EMPTY)->remedy, doubt,
+                               NULL)
+                   : g_steal_pointer(&doubt);
+    }
+    return g_strdup_printf("Publish SRV records for the KDCs at _kerberos._udp.%s and at "
+                           "_kerberos._tcp.%s Or name the KDCs in the client's krb5.conf.%s%s",
+                           open->sought.realm, open->sought.realm, doubt != NULL ? " " : "",
+                           doubt != NULL ? doubt : "");
 }

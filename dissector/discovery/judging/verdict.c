@@ -28,6 +28,12 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
                                one->start))) {
         return false;
     }
+    /* A server that let one query for SRV records time out, and has answered none, is dead. */
+    if (index > 0 && one->kind == STEP_SRV && one[-1].kind == STEP_SRV &&
+        one[-1].outcome == STEP_SILENT &&
+        !evidence_has_server(end.shown, &one->lookup.last_asked) && open->seeks == SOUGHT_BY_SRV) {
+        return true;
+    }
     /* Without any response, only one direction may have been captured. A retry shows it even so. */
     if (one->tries > 1 &&
         (end.shown->has_responses || time_since(one->start, one->last) >= SILENCE_LEAST)) {
@@ -76,7 +82,7 @@ static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t 
 static void settle_attempt(const discovery *open, step *one, circumstances end)
 {
     bool waited = has_waited_in_vain(open, one, end.now);
-    if (infer_client_left(open, one)) {
+    if (infer_client_left(open, one) || step_was_shut_out(one)) {
         one->outcome = STEP_REFUSED;
     } else if (one->kind != STEP_NEIGHBOUR) {
         one->outcome = connection_outcome(&one->attempt.link, waited);
@@ -222,6 +228,10 @@ static bool has_failed_targets(const discovery *open, circumstances end)
             return false;
         }
     }
+    /* Heimdal takes "unavailable" for the reply, and tries no other KDC. */
+    stopped |= open->seeks == SOUGHT_BY_SRV &&
+               discovery_own_last_step(open)->outcome == STEP_UNAVAILABLE &&
+               time_since(open->last, end.now) >= SILENCE_LEAST;
     /* A Kerberos client tries every target before it gives up. One that is not seen tried may have
      * replied. */
     bool must_try_all =
@@ -404,6 +414,23 @@ bool verdict_has_login(const discovery *open)
     }
     return open->has_request || progress_reply(open) != NULL || (has_attempt && needs_tcp) ||
            (open->seeks == SOUGHT_BY_SRV && (has_attempt || needs_tcp || has_no_address(open)));
+}
+
+bool verdict_lacks_srv_records(const discovery *open, circumstances end)
+{
+    unsigned transports = 0;
+    unsigned unanswered_tries = 0;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        transports |= one->kind == STEP_SRV ? one->lookup.transports : 0;
+        unanswered_tries += one->outcome == STEP_UNKNOWN ? one->tries : 0;
+    }
+    if (open->service != SERVICE_KDC || length_of(open->targets) > 0 ||
+        (transports != (OVER_UDP | OVER_TCP) && unanswered_tries < 3)) {
+        return false;
+    }
+    g_autoptr(story) result = verdict_reach(open, end);
+    return result->verdict == VERDICT_FAILED;
 }
 
 /* A server that was reached may yet have given the client nothing. */

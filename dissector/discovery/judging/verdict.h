@@ -27,6 +27,10 @@ typedef struct {
  * checked a port. */
 bool verdict_has_login(const discovery *open);
 
+/* True if such a client has asked for SRV records over both transports, or again and again, and is
+ * seen to get none. One negative answer may be anybody's check. */
+bool verdict_lacks_srv_records(const discovery *open, circumstances end);
+
 /* NULL if there is nothing to report: a connection to a kept target that shows nothing. */
 story *verdict_reach(const discovery *judged, circumstances end);
 

@@ -155,19 +155,19 @@ void roster_conclude(roster *all, followed *one, ending cause, uint64_t now)
         cause = cause == ENDED_BY_SILENCE ? ENDED_BY_CAPTURE : cause;
     }
     evidence_add_reply(&all->shown, open);
+    bool stands_alone = one->detail->login->len == 0 && !progress_is_check(open);
+    const circumstances judged = {cause, MAX(now, open->last), &all->shown,
+                                  matcher_blind_spots(all->plan.pairs),
+                                  all->plan.counts_idle && stands_alone};
     if (open->seeks != SOUGHT_BY_URI) {
-        bool is_login = verdict_has_login(open);
+        bool is_login = verdict_has_login(open) || verdict_lacks_srv_records(open, judged);
         all->result.requests_without_lookup += is_login;
         all->last_named = cause == ENDED_BY_REPLY ? one : all->last_named;
         if (!is_login || !all->plan.tells_all) {
             return;
         }
     }
-    bool stands_alone = one->detail->login->len == 0 && !progress_is_check(open);
-    g_autoptr(story) request =
-        verdict_reach(open, (circumstances){cause, MAX(now, open->last), &all->shown,
-                                            matcher_blind_spots(all->plan.pairs),
-                                            all->plan.counts_idle && stands_alone});
+    g_autoptr(story) request = verdict_reach(open, judged);
     if (request == NULL) {
         return;
     }
