@@ -234,6 +234,11 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                                  "RFC 7766, section 5",
                                  "Open TCP port 53 to the server. Fewer records, or options edns0 "
                                  "in resolv.conf, may avoid the truncation."},
+    [URIDOA_LOOKUP_SLOW] =
+        {"lookup-slow", URIDOA_WARNING, "The client waited over two seconds for its DNS answers",
+         "RFC 1123, section 6.1.3.3",
+         "Find out why that DNS server is slow. It may be overloaded, or may wait for a forwarder "
+         "that does not answer."},
     [URIDOA_LOOKUP_RETRIED] =
         {"lookup-retried", URIDOA_WARNING, "A lookup was answered only after a wait and a retry",
          "RFC 1035, section 4.2.1",
@@ -373,6 +378,7 @@ static const evidence shown_by[URIDOA_FINDING_COUNT] = {
     [URIDOA_LOOKUP_ERROR] = SHOWN_BY_CLIENT,
     [URIDOA_LOOKUP_TRUNCATED] = SHOWN_BY_CLIENT,
     [URIDOA_LOOKUP_RETRIED] = SHOWN_BY_CLIENT,
+    [URIDOA_LOOKUP_SLOW] = SHOWN_BY_CLIENT,
     [URIDOA_LOOKUP_SRV_FALLBACK] = SHOWN_BY_CLIENT,
     [URIDOA_TARGET_NO_ADDRESS] = SHOWN_BY_CLIENT,
     [URIDOA_TARGET_REFUSED] = SHOWN_BY_CLIENT,

@@ -61,6 +61,9 @@ void tracer_take_message(tracer *trace, const traced_message *taken)
     const address *client =
         (message->flags & URIDOA_FLAG_QR) != 0 ? &way->destination : &way->source;
     address_history_take(&trace->all.history, message, taken->when.frame);
+    if (trace->all.history.wants_queries && taken->when.frame <= trace->all.history.last_frame) {
+        host_lookups_take(&trace->all.host_lookups, message, way, taken->when);
+    }
     if ((taken->begins && message->question_type == URIDOA_TYPE_URI) ||
         message_seeks_kdc(message) ||
         watch_list_wants_message(trace->all.index.list, watch_slot_of(client),

@@ -5,7 +5,8 @@ static bool is_wanted(const watch_list *list, address_history *history, frame_no
 {
     if (note.kind == NOTE_DNS || note.kind == NOTE_ADDRESSES) {
         return watch_list_wants_message(list, note.first, note.second) ||
-               (captured->stamp.frame <= history->last_frame && note.kind == NOTE_ADDRESSES);
+               (captured->stamp.frame <= history->last_frame &&
+                (note.kind == NOTE_ADDRESSES || history->wants_queries));
     }
     if (note.kind == NOTE_HOSTS) {
         address_history_note_other_packet(history, captured->stamp.frame);

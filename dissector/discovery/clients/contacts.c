@@ -150,6 +150,19 @@ static void mark_overlap(roster *all, followed *one, uint64_t time)
     }
 }
 
+/* A discovery without lookups of its own has its KDC's address from the client's last lookup. */
+static void note_host_lookup(discovery *open, const host_lookup *last, uint64_t time)
+{
+    const host_lookup *known = &open->before_attempt;
+    if (last != NULL && open->seeks != SOUGHT_BY_URI &&
+        discovery_last_step(open, STEP_SRV) == NULL &&
+        time_since(last->answered, time) < SILENCE_LEAST &&
+        time_since(last->asked.time, last->answered) >
+            time_since(known->asked.time, known->answered)) {
+        open->before_attempt = *last;
+    }
+}
+
 static followed *begin_attempt(roster *all, const contact *seen, search_scope scope, stamp when)
 {
     best_claim found = find_best_claim(all, seen, scope, when.time);
@@ -165,6 +178,8 @@ static followed *begin_attempt(roster *all, const contact *seen, search_scope sc
         best = beginning_with_kept_answer(all, best, when);
     }
     clients_add_address(&all->index, best, &seen->way.source);
+    note_host_lookup(&best->detail->open, host_lookups_find(&all->host_lookups, &seen->way.source),
+                     when.time);
     const step *begun = attempts_begin(&best->detail->open, seen, &all->history, when);
     /* The answer that tied this address to a name may have been forgotten. */
     if (begun != NULL && begun->attempt.presumed && address_history_has_gaps(&all->history)) {

@@ -8,6 +8,7 @@
 #include "discovery/following/timers.h"
 #include "discovery/protocols/kerberos_request.h"
 #include "discovery/protocols/service_name.h"
+#include "discovery/watching/host_lookups.h"
 
 #include <uridoa/uridoa.h>
 
@@ -154,10 +155,11 @@ typedef struct {
     beginning began;
     address named_kdc; /* after such a KDC has not refused: the first that the client had tried */
     seeking seeks;
-    kerberos_request request; /* the first that could be read */
-    bool has_request;         /* the client has sent one of Kerberos */
-    bool has_unlisted;        /* a target that no answer in the capture gave */
-    bool may_lack_targets;    /* see attempts_note_other_request() */
+    host_lookup before_attempt; /* the slowest that ended just before an attempt, and is no step */
+    kerberos_request request;   /* the first that could be read */
+    bool has_request;           /* the client has sent one of Kerberos */
+    bool has_unlisted;          /* a target that no answer in the capture gave */
+    bool may_lack_targets;      /* see attempts_note_other_request() */
     bool kerberos;
     bool has_unfollowed; /* a target without a host and a port */
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */

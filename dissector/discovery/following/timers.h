@@ -40,6 +40,9 @@
 /* A reply that takes longer makes MIT's client go on to the next target. */
 #define SLOW_REPLY SECOND
 
+/* Users notice lookups that take longer than this together. */
+#define SLOW_LOOKUPS (2 * SECOND)
+
 /* A step that takes this long is shown even if it only repeats an earlier one. */
 #define NOTICEABLE_STEP (SECOND / 2)
 

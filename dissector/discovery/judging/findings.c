@@ -308,6 +308,44 @@ static void judge_failure(story *result, const discovery *open)
     }
 }
 
+static void judge_waits_for_dns(story *result, const discovery *open)
+{
+    const host_lookup *before = &open->before_attempt;
+    uint64_t longest = time_since(before->asked.time, before->answered);
+    story_finding found = {
+        .code = URIDOA_LOOKUP_RETRIED, .frame = before->asked.frame, .rdata = ""};
+    if (time_since(before->asked.time, before->last_query) >= SILENCE_LEAST) {
+        report(result, found,
+               "Just before the request, %s was silent, and the answer for addresses came after "
+               "%s, from %s",
+               say_address(&before->server).text, say_duration(longest / MICROSECOND).text,
+               say_address(&before->answerer).text);
+        return;
+    }
+    uint64_t total = longest;
+    address slowest = before->answerer;
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        uint64_t wait = step_is_lookup(one) && one->tries == 1 && one->answer_frame != 0 &&
+                                step_unanswered_half(one) == NULL
+                            ? one->last - one->start
+                            : 0;
+        total += wait;
+        if (wait > longest) {
+            longest = wait;
+            slowest = one->lookup.answerer;
+            found.frame = one->frame;
+        }
+    }
+    if (total > SLOW_LOOKUPS) {
+        found.code = URIDOA_LOOKUP_SLOW;
+        report(result, found,
+               "The client waited %s for DNS answers. The slowest came from %s, after %s",
+               say_duration(total / MICROSECOND).text, say_address(&slowest).text,
+               say_duration(longest / MICROSECOND).text);
+    }
+}
+
 void findings_add(story *result, const discovery *open, const evidence *shown)
 {
     judge_hosts(result, open, URIDOA_TARGET_LOCAL);
@@ -322,6 +360,7 @@ void findings_add(story *result, const discovery *open, const evidence *shown)
             judge_order(result, open, one);
         }
     }
+    judge_waits_for_dns(result, open);
     judge_hosts(result, open, URIDOA_TARGET_NO_ADDRESS);
     if (result->verdict == VERDICT_FAILED) {
         judge_failure(result, open);

@@ -21,6 +21,8 @@ void roster_init(roster *all, const tracer_plan *plan)
     byte_store_init(&all->answers);
     all->first_packets = translation_new();
     address_history_init(&all->history);
+    all->history.wants_queries = plan->tells_all;
+    recent_table_init(&all->host_lookups, sizeof(host_lookup), LIMIT_HISTORY_BYTES);
     evidence_init(&all->shown);
     for (phase each = 0; each < PHASE_COUNT; each++) {
         TAILQ_INIT(&all->queues[each]);
@@ -56,7 +58,7 @@ bool roster_hold_answer(roster *all, followed *one, const exchange *pair,
     uint64_t frames = response->when.frame - first->began.frame;
     bool is_plain = pair->result == RESPONSE_RECORDS || pair->result == RESPONSE_NO_DATA ||
                     pair->result == RESPONSE_NO_NAME;
-    if (one->detail != NULL || first->answer != NULL || !is_plain || delay > UINT32_MAX ||
+    if (one->detail != NULL || first->answer != NULL || !is_plain || delay > SLOW_LOOKUPS ||
         frames > UINT32_MAX || !address_equal(&first->server, &response->way->source)) {
         return false;
     }
@@ -338,6 +340,7 @@ void roster_finish(roster *all, uint64_t time)
     byte_store_clear(&all->answers);
     expiring_map_free(all->first_packets);
     address_history_clear(&all->history);
+    recent_table_clear(&all->host_lookups);
     evidence_clear(&all->shown);
 }
 

@@ -14,6 +14,7 @@ typedef struct {
     pool discoveries;
     byte_store answers;
     address_history history;
+    recent_table host_lookups; /* kept only if requests without a lookup are reported */
     evidence shown;
     expiring_map *first_packets;                /* see discovery/watching/translation.h */
     TAILQ_HEAD(, followed) queues[PHASE_COUNT]; /* the longest silent first */

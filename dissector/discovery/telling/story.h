@@ -107,7 +107,8 @@ static inline bool finding_is_about_target(uridoa_finding code)
 /* True if its message has a time in it, and so differs between discoveries that are alike. */
 static inline bool finding_has_time(uridoa_finding code)
 {
-    return code == URIDOA_LOOKUP_RETRIED || code == URIDOA_TARGET_SLOW;
+    return code == URIDOA_LOOKUP_RETRIED || code == URIDOA_LOOKUP_SLOW ||
+           code == URIDOA_TARGET_SLOW;
 }
 
 /* "ticket", "encrypted", or the name of a KRB-ERROR; NULL for another reply. */

@@ -27,6 +27,7 @@ typedef struct {
      * up to this frame, which each packet that is no DNS moves on. */
     uint64_t last_frame;
     bool has_paused;
+    bool wants_queries; /* up to that frame, for host_lookups.h */
 } address_history;
 
 void address_history_init(address_history *history);
