@@ -289,6 +289,7 @@ static void take_event(stage *now, link_state *link, const char *word)
         {"reset", false, TCP_RST | TCP_ACK, BYTES("")},
         {"server-close", false, TCP_FIN | TCP_ACK, BYTES("")},
         {"http", false, TCP_ACK, BYTES("HTTP/1.1 400 Bad Request\r\n\r\n")},
+        {"ftp-busy", false, TCP_ACK, BYTES("421 Too many users\r\n")},
         {"ssh", false, TCP_ACK, BYTES("SSH-2.0-OpenSSH_9.2\r\n")},
         {"server-hello", false, TCP_ACK, BYTES("\x16\3\3\0\4\2\0\0\0")},
         {"server-alert", false, TCP_ACK, BYTES("\x15\3\3\0\2\2\x28")},

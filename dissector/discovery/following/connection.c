@@ -52,7 +52,8 @@ static const struct {
     {IN(ASKED) | IN(TLS_ASKED), SERVER_RESET, CONNECTION_REFUSED, "closed without a reply"},
     /* ICMP does not end a connection that is open (RFC 1122, section 4.2.3.9). */
 
-    {IN_TCP | IN_UDP | IN(JOINED) | IN(TLS_FINISHED), SERVER_REPLY, CONNECTION_REPLIED, NULL},
+    {IN_TCP | IN_UDP | IN(JOINED) | IN(TLS_FINISHED) | IN(REPLY_NOT_SHOWN), SERVER_REPLY,
+     CONNECTION_REPLIED, NULL},
     {IN_TCP | IN_UDP | IN(TLS_ASKED), SERVER_FOREIGN, CONNECTION_WRONG_SERVICE, NULL},
     {IN_TCP | IN_UDP, SERVER_UNREADABLE, CONNECTION_REPLY_NOT_SHOWN, NULL},
     {IN_TCP, SERVER_UNAVAILABLE, CONNECTION_UNAVAILABLE, NULL},
@@ -98,7 +99,7 @@ static const struct {
     [CONNECTION_UDP_REFUSED] = {STEP_REFUSED, STEP_REFUSED, MAY_GO_ON, false},
     [CONNECTION_UDP_UNAVAILABLE] = {STEP_UNAVAILABLE, STEP_UNAVAILABLE, IS_WAITING, true},
     [CONNECTION_REPLIED] = {STEP_REPLIED, STEP_REPLIED, IS_OVER, true},
-    [CONNECTION_REPLY_NOT_SHOWN] = {STEP_ACCEPTED, STEP_ACCEPTED, IS_OVER, true},
+    [CONNECTION_REPLY_NOT_SHOWN] = {STEP_ACCEPTED, STEP_ACCEPTED, MAY_GO_ON, true},
     [CONNECTION_REPLY_CUT] = {STEP_REPLY_LOST, STEP_REPLY_LOST, IS_OVER, true},
     [CONNECTION_WRONG_SERVICE] = {STEP_WRONG_SERVICE, STEP_WRONG_SERVICE, IS_OVER, true},
     [CONNECTION_UNAVAILABLE] = {STEP_UNAVAILABLE, STEP_UNAVAILABLE, IS_OVER, true},
@@ -210,6 +211,19 @@ static void take_client_data(connection *link, cursor data, uint64_t time)
     }
 }
 
+/* True for HTTP, and for the three digits that FTP, SMTP and NNTP greet with. */
+static bool has_status_line(cursor data)
+{
+    enum { CODE_DIGITS = 3 };
+    bool is_http = begins_with(data, "HTTP/1.");
+    int digits = 0;
+    while (digits < CODE_DIGITS && g_ascii_isdigit(cursor_u8(&data))) {
+        digits++;
+    }
+    return is_http ||
+           (digits == CODE_DIGITS && (cursor_peek(&data) == ' ' || cursor_peek(&data) == '-'));
+}
+
 static void take_server_data(connection *link, cursor data)
 {
     const char *alert = is_in(link, IN_TLS) ? tls_find_alert(data) : NULL;
@@ -222,7 +236,7 @@ static void take_server_data(connection *link, cursor data)
         link->reply.kind = link->speaks == SPEAKS_TLS ? REPLY_ENCRYPTED : link->reply.kind;
         move(link, SERVER_REPLY, NULL);
     }
-    if (link->state == CONNECTION_REPLIED && begins_with(data, "HTTP/1.")) {
+    if (link->state == CONNECTION_REPLIED && has_status_line(data)) {
         enum { QUOTED_MOST = 60 };
         size_t size = 0;
         while (size < MIN(cursor_left(&data), QUOTED_MOST) && cursor_here(&data)[size] >= ' ') {
@@ -263,7 +277,8 @@ static void take_segment(connection *link, const contact *seen, bool outbound, u
     } else if (has_data && !speaks_kerberos(link)) {
         take_server_data(link, seen->data);
     }
-    bool has_all = !speaks_kerberos(link) || !is_in(link, IN_TCP | IN(JOINED)) ||
+    bool has_all = !speaks_kerberos(link) ||
+                   !is_in(link, IN_TCP | IN(JOINED) | IN(REPLY_NOT_SHOWN)) ||
                    take_kerberos_segment(link, seen, outbound);
     if (closes && link->gave_up_at == 0 && outbound) {
         link->gave_up_at = time;

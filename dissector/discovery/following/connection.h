@@ -43,7 +43,7 @@ typedef struct {
     const char *reason;  /* of a refusal or an alert, or the wrong service's name; static */
     uint64_t asked_at;   /* when the client first sent data; 0 before */
     uint64_t gave_up_at; /* when the client closed it; 0 before */
-    char *status_line;   /* of a reply in HTTP, as safe text; or NULL */
+    char *status_line;   /* of a reply in the clear, as safe text; or NULL */
     target_reply reply;
     reply_stream stream;
 } connection;

@@ -317,7 +317,8 @@ static bool is_worth_showing(const discovery *open, size_t index)
     const step *one = step_at(open, index);
     if (!step_is_lookup(one)) {
         return one->kind == STEP_CONNECTION
-                   ? is_attempt(open, one) || one->outcome == STEP_REPLIED
+                   ? is_attempt(open, one) || one->outcome == STEP_REPLIED ||
+                         (open->has_request && one->attempt.link.asked_at != 0)
                    : outcome_is_bad(one->outcome) ||
                          (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
     }
@@ -436,14 +437,16 @@ bool verdict_lacks_srv_records(const discovery *open, circumstances end)
 /* A server that was reached may yet have given the client nothing. */
 static const char *remark_on_reply(const step *reply)
 {
-    const char *status = reply->attempt.link.status_line != NULL
-                             ? strchr(reply->attempt.link.status_line, ' ')
-                             : NULL;
-    if (status == NULL || status[1] < '3') {
+    const char *line = reply->attempt.link.status_line;
+    if (line == NULL) {
         return "";
     }
-    return status[1] == '3' ? "The reply is a redirect, and where that leads is not followed."
-                            : "The reply is an error.";
+    bool is_http = !g_ascii_isdigit(*line);
+    const char *code = is_http ? line + MIN(strlen(line), strlen("HTTP/1.1 ")) : line;
+    if (is_http && *code == '3') {
+        return "The reply is a redirect, and where that leads is not followed.";
+    }
+    return *code >= '4' ? "The reply is an error." : "";
 }
 
 static char *remark_for(const discovery *open, story_verdict verdict, circumstances end)
