@@ -114,9 +114,13 @@ char *story_say_limits(const discovery_counts *counts)
     uint64_t unknown = counts->verdicts[VERDICT_UNKNOWN];
     if ((unknown > 0 && unknown == discovery_counts_total(counts)) ||
         (counts->for_trace && counts->unknown_with_attempts > 0)) {
-        g_string_append(
-            text, "The capture does not show whether clients reached their targets. To see that, "
-                  "capture on the client, without a port filter: tcpdump -n -i any -w FILE");
+        const uint64_t *skipped = counts->traffic->counts;
+        bool may_be_filtered =
+            skipped[SKIPPED_OTHER_PORT] + skipped[SKIPPED_ICMP] + skipped[SKIPPED_NOT_IP] == 0;
+        g_string_append(text, "The capture does not show whether clients reached their targets. ");
+        g_string_append(text, may_be_filtered ? "To see that, capture on the client, without a "
+                                                "port filter: tcpdump -n -i any -w FILE"
+                                              : "");
     }
     return g_string_free(text, *g_strchomp(text->str) == '\0');
 }
@@ -158,14 +162,20 @@ static void put_steps(const story *result, origins *inputs)
 static void put_remedies(const story *result)
 {
     static const char lead[] = "  Remedy: ";
-    g_autoptr(GHashTable) shown = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) shown = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     for (guint at = 0; at < result->findings->len; at++) {
         const story_finding *one = story_finding_at(result, at);
-        if (one->code != URIDOA_DISCOVERY_FAILED &&
-            uridoa_finding_describe(one->code)->severity != URIDOA_NOTE &&
-            g_hash_table_add(shown, (void *)story_finding_remedy(one))) {
+        if (one->code == URIDOA_DISCOVERY_FAILED ||
+            uridoa_finding_describe(one->code)->severity == URIDOA_NOTE) {
+            continue;
+        }
+        char *text = address_is_unspecified(&one->host)
+                         ? g_strdup(story_finding_remedy(one))
+                         : g_strdup_printf("For %s: %s", say_address(&one->host).text,
+                                           story_finding_remedy(one));
+        if (g_hash_table_add(shown, text)) {
             put(lead);
-            put_wrapped(strlen(lead), story_finding_remedy(one));
+            put_wrapped(strlen(lead), text);
         }
     }
 }

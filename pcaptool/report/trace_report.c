@@ -105,9 +105,12 @@ void trace_report_end(trace_report *report, size_t top)
         g_autofree char *others = story_say_totals(report->counts.without_uri, "Kerberos request");
         put_format("Without a URI lookup, %s.\n", others);
     }
-    g_autofree char *totals = story_say_totals(report->counts.verdicts, "discovery");
-    g_autofree char *line = g_strconcat(totals, caveat != NULL ? "; but " : ".", caveat, ".", NULL);
-    put_fitted(0, STYLE_PLAIN, line);
+    if (discovery_counts_total(&report->counts) > 0 || caveat != NULL) {
+        g_autofree char *totals = story_say_totals(report->counts.verdicts, "discovery");
+        g_autofree char *line =
+            g_strconcat(totals, caveat != NULL ? "; but " : ".", caveat, ".", NULL);
+        put_fitted(0, STYLE_PLAIN, line);
+    }
     if (limits != NULL) {
         put_wrapped(0, limits);
     }

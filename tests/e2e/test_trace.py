@@ -173,7 +173,8 @@ def test_no_connection_and_another_hosts_are_evidence_of_nothing():
     for result in "replies", "refuses":
         other = Login("192.0.2.7").wait(0.1).contact(KDC, "tcp", result)
         assert outcome(*trace(asker, other)) == ("unknown", set())
-    assert "without a port filter" in run("trace", capture=capture_of(asker)).stdout
+    assert "without a port filter" in run("trace", capture=pcap(asker.frames)).stdout
+    assert "without a port filter" not in run("trace", capture=capture_of(asker)).stdout
 
 
 def test_silence_ends_a_discovery_and_age_does_not():

@@ -129,6 +129,14 @@ bool connection_was_accepted(const connection *link)
     return states[link->state].accepted;
 }
 
+bool connection_shows_host_up(const connection *link)
+{
+    return connection_was_accepted(link) ||
+           (link->state == CONNECTION_REFUSED && link->asked_at != 0) ||
+           g_strcmp0(link->reason, "reset") == 0 ||
+           g_strcmp0(link->reason, "port unreachable") == 0;
+}
+
 static bool is_in(const connection *link, unsigned set)
 {
     return (set >> link->state & 1) != 0;

@@ -62,4 +62,7 @@ bool connection_is_waiting(const connection *link);
 /* True if the server has taken it, or sent anything on it but a refusal. */
 bool connection_was_accepted(const connection *link);
 
+/* True if the server has taken it, or has itself said that nothing listens on the port. */
+bool connection_shows_host_up(const connection *link);
+
 #endif

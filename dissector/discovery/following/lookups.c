@@ -440,8 +440,8 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
         g_free(lookup->lookup.extended_error);
         lookup->lookup.extended_error =
             outcome == STEP_ERROR ? response_extended_error(seen->message) : NULL;
-        lookup->lookup.lacks_soa = !seen->message->authority_has_soa;
     }
+    lookup->lookup.lacks_soa |= outcome == STEP_NEGATIVE && !seen->message->authority_has_soa;
     lookup->lookup.questions[question].state = QUESTION_ANSWERED;
     discovery_touch(open, lookup, seen->when.time);
 }

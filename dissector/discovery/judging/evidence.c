@@ -10,7 +10,7 @@ void evidence_init(evidence *shown)
 {
     recent_table_init(&shown->replies, sizeof(recent_reply), LIMIT_HISTORY_BYTES);
     recent_table_init(&shown->servers, sizeof(uint8_t), LIMIT_HISTORY_BYTES);
-    shown->has_responses = false;
+    shown->has_responses = shown->has_uri_responses = false;
 }
 
 void evidence_clear(evidence *shown)
@@ -61,6 +61,7 @@ void evidence_add_response(evidence *shown, const address *server, uint16_t type
     uint8_t *known = recent_table_get(&shown->servers, &key);
     *known |= answers;
     shown->has_responses = true;
+    shown->has_uri_responses |= type == URIDOA_TYPE_URI;
 }
 
 static uint8_t answers_of(const evidence *shown, const address *server)

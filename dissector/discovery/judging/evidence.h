@@ -17,6 +17,7 @@ typedef struct {
     recent_table replies;
     recent_table servers;
     bool has_responses; /* of DNS, to any client */
+    bool has_uri_responses;
 } evidence;
 
 void evidence_init(evidence *shown);

@@ -113,6 +113,7 @@ static void judge_attempt(story *result, const discovery *open, const step *one,
     g_autofree char *who = narrate_target(open, one);
     story_finding found = at_step(codes[one->outcome], open, one);
     found.remedy = remedy_for_attempt(open, one, shown, &found.dead_host);
+    found.host = one->peer;
     if (one->kind == STEP_NEIGHBOUR) {
         report(result, found, "%s is not on the link: nothing answered %s", who,
                address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery");
@@ -246,8 +247,10 @@ static void judge_hosts(story *result, const discovery *open, uridoa_finding sou
         if (sought == URIDOA_TARGET_NO_ADDRESS && host->lookups > 0 && host_has_no_address(host) &&
             !judged[one->host]) {
             report(result,
-                   (story_finding){
-                       .code = URIDOA_TARGET_NO_ADDRESS, .frame = host->frame, .rdata = one->rdata},
+                   (story_finding){.code = URIDOA_TARGET_NO_ADDRESS,
+                                   .frame = host->frame,
+                                   .rdata = one->rdata,
+                                   .remedy = remedy_for_missing_address(open, one->host)},
                    "%s %s", host->name, say_lack(host));
         }
         const address *local =

@@ -57,13 +57,13 @@ static char *remedy_for_path(const discovery *open, const step *failed, const re
                            transport_names[failed->attempt.transport], failed->attempt.port);
 }
 
-/* Another attempt on the same address that the host took, or NULL. */
+/* Another attempt on the same address that the host took or refused itself, or NULL. */
 static const step *find_sign_of_life(const discovery *open, const step *failed)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         if (one->kind == STEP_CONNECTION && address_equal(&one->peer, &failed->peer) &&
-            connection_was_accepted(&one->attempt.link)) {
+            connection_shows_host_up(&one->attempt.link)) {
             return one;
         }
     }
@@ -238,6 +238,20 @@ char *remedy_for_dns_error(const step *lookup)
                                  "give the client a recursive resolver.",
                                  say_address(&lookup->lookup.answerer).text)
                : NULL;
+}
+
+/* A router that protects against DNS rebinding strips private addresses, and adds no SOA record. */
+char *remedy_for_missing_address(const discovery *open, uint8_t host)
+{
+    for (size_t at = 0; at < open->steps->len; at++) {
+        const step *one = step_at(open, at);
+        if (one->kind == STEP_ADDRESS && one->lookup.host == host &&
+            one->outcome == STEP_NEGATIVE && one->lookup.lacks_soa) {
+            return g_strjoin(" ", uridoa_finding_describe(URIDOA_TARGET_NO_ADDRESS)->remedy,
+                             made_up_denial, NULL);
+        }
+    }
+    return NULL;
 }
 
 /* What speaks against the negative answers that the client took, or NULL. */

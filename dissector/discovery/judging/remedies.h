@@ -12,6 +12,7 @@ char *remedy_for_attempt(const discovery *open, const step *failed, const eviden
                          endpoint *dead_host);
 char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const evidence *shown);
 char *remedy_for_dns_error(const step *lookup);
+char *remedy_for_missing_address(const discovery *open, uint8_t host);
 char *remedy_for_emptiness(const discovery *open);
 
 /* True if the login has a remedy that later packets may prove wrong. */

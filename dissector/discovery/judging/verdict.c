@@ -453,13 +453,15 @@ static char *remark_for(const discovery *open, story_verdict verdict, circumstan
 {
     static const char *const origins[] = {
         [SOUGHT_BY_URI] = "",
-        [SOUGHT_BY_SRV] = "The client asked for SRV records alone, so URI records played no part. ",
-        [SOUGHT_NOWHERE] =
-            "No URI lookup led to this request, so URI records played no part. The capture does "
-            "not "
-            "show where the client got its KDC: it may be from krb5.conf or from a cache. "};
+        [SOUGHT_BY_SRV] = "The client asked only for SRV records. ",
+        [SOUGHT_NOWHERE] = "The capture does not show where the client got its KDC. "
+                           "It may be from krb5.conf or from a cache. "};
+    bool lacks_srv = verdict == VERDICT_FAILED && length_of(open->targets) == 0;
+    bool may_suspect_uri =
+        open->seeks != SOUGHT_BY_URI && (end.shown->has_uri_responses || lacks_srv);
     const char *rest = verdict == VERDICT_REACHED ? remark_on_reply(progress_reply(open)) : "";
     return g_strchomp(g_strconcat(origins[open->seeks],
+                                  may_suspect_uri ? "URI records played no part. " : "",
                                   verdict == VERDICT_UNKNOWN ? remark_on(open, end) : rest, NULL));
 }
 

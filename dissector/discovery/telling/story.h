@@ -39,6 +39,7 @@ typedef struct {
     char *message;
     char *rdata;        /* of the URI record concerned, or "" */
     char *remedy;       /* NULL, unless the evidence calls for another than the usual one */
+    address host;       /* of the attempt that it is about; else zeros */
     endpoint dead_host; /* the place that the remedy takes for dead; else zeros */
 } story_finding;
 
