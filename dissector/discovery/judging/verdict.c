@@ -187,7 +187,7 @@ static bool was_place_attempted(const discovery *open, const target *wanted, con
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
         if (is_attempt(open, one) && address_equal(&one->peer, peer) &&
-            (one->kind == STEP_NEIGHBOUR ||
+            (one->kind == STEP_NEIGHBOUR || target_at(open, one->attempt.target) == wanted ||
              (one->attempt.port == wanted->port && target_takes(wanted, one->attempt.transport)))) {
             return true;
         }
@@ -229,8 +229,8 @@ static bool has_failed_targets(const discovery *open, circumstances end)
         }
     }
     /* Heimdal takes "unavailable" for the reply, and tries no other KDC. */
-    stopped |= open->seeks == SOUGHT_BY_SRV &&
-               discovery_own_last_step(open)->outcome == STEP_UNAVAILABLE &&
+    const step *last = discovery_last_step(open, STEP_CONNECTION);
+    stopped |= open->seeks == SOUGHT_BY_SRV && last != NULL && last->outcome == STEP_UNAVAILABLE &&
                time_since(open->last, end.now) >= SILENCE_LEAST;
     /* A Kerberos client tries every target before it gives up. One that is not seen tried may have
      * replied. */
