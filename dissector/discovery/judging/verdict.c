@@ -155,8 +155,8 @@ static bool is_unresolved(const discovery *open, uint8_t index)
     bool failed = host->lookups > 0 && !host_has_address(host);
     for (size_t at = 0; at < open->steps->len; at++) {
         const step *one = step_at(open, at);
-        failed &=
-            one->kind != STEP_ADDRESS || one->lookup.host != index || outcome_is_bad(one->outcome);
+        failed &= one->kind != STEP_ADDRESS || one->lookup.host != index ||
+                  (outcome_is_bad(one->outcome) && step_unanswered_half(one) == NULL);
     }
     return failed || host_has_no_address(host);
 }
