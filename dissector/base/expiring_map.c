@@ -23,7 +23,7 @@ typedef struct entry {
 } entry;
 
 struct expiring_map {
-    expiring_map_plan plan;
+    expiring_map_config plan;
     hash_index index;
     pool entries;
     TAILQ_HEAD(, entry) queues[STANDING_COUNT]; /* the oldest first */
@@ -55,7 +55,7 @@ static void dequeue(expiring_map *entries, entry *item)
     entries->counts[item->standing]--;
 }
 
-expiring_map *expiring_map_new(expiring_map_plan plan)
+expiring_map *expiring_map_new(expiring_map_config plan)
 {
     expiring_map *entries = g_new0(expiring_map, 1);
     entries->plan = plan;
@@ -116,7 +116,7 @@ void expiring_map_free(expiring_map *entries)
 static bool is_stale(const expiring_map *entries, const entry *item, uint64_t now)
 {
     return time_distance(item->time, now) >
-           (item->standing == ACTIVE ? entries->plan.patience : entries->plan.retired_patience);
+           (item->standing == ACTIVE ? entries->plan.timeout : entries->plan.retired_timeout);
 }
 
 static bool has_key(const void *item, const void *key)
@@ -140,9 +140,9 @@ void *expiring_map_find(expiring_map *entries, const expiring_map_key *key, uint
     return item != NULL ? item + 1 : NULL;
 }
 
-void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key)
+void expiring_map_prefetch(const expiring_map *entries, const expiring_map_key *key)
 {
-    hash_index_fetch_slot(&entries->index, hash_of(key));
+    hash_index_prefetch_slot(&entries->index, hash_of(key));
 }
 
 void expiring_map_expire(expiring_map *entries, uint64_t now)
@@ -162,8 +162,8 @@ static void make_room(expiring_map *entries, uint64_t now)
                is_stale(entries, TAILQ_FIRST(&entries->queues[each]), now)) {
             let_go(entries, TAILQ_FIRST(&entries->queues[each]), false);
             const entry *next = TAILQ_FIRST(&entries->queues[each]);
-            hash_index_fetch_slot(&entries->index, next->hash);
-            fetch_bytes(TAILQ_NEXT(next, age), sizeof *next + entries->plan.value_size);
+            hash_index_prefetch_slot(&entries->index, next->hash);
+            prefetch_bytes(TAILQ_NEXT(next, age), sizeof *next + entries->plan.value_size);
         }
     }
     if (entries->index.count >= entries->plan.most) {

@@ -22,13 +22,13 @@ typedef struct expiring_map expiring_map;
 typedef struct {
     size_t value_size;
     size_t most;
-    uint64_t patience;
-    uint64_t retired_patience;
+    uint64_t timeout;
+    uint64_t retired_timeout;
     expiring_map_release *release; /* may be NULL */
     void *context;
-} expiring_map_plan;
+} expiring_map_config;
 
-expiring_map *expiring_map_new(expiring_map_plan plan);
+expiring_map *expiring_map_new(expiring_map_config plan);
 
 /* Releases every entry that is left, oldest first. */
 void expiring_map_free(expiring_map *entries);
@@ -42,12 +42,12 @@ void *expiring_map_get(expiring_map *entries, const expiring_map_key *key, uint6
 /* The same, but a value that is there already grows no younger. */
 void *expiring_map_add(expiring_map *entries, const expiring_map_key *key, uint64_t now);
 
-/* Begins to fetch where the key would be found. */
-void expiring_map_fetch(const expiring_map *entries, const expiring_map_key *key);
+/* Begins to prefetch where the key would be found. */
+void expiring_map_prefetch(const expiring_map *entries, const expiring_map_key *key);
 
 void expiring_map_remove(expiring_map *entries, void *value);
 
-/* Marks an entry as finished with. It is kept for `retired_patience`, for the sake of late packets.
+/* Marks an entry as finished with. It is kept for `retired_timeout`, for the sake of late packets.
  */
 void expiring_map_retire(expiring_map *entries, void *value, uint64_t now);
 

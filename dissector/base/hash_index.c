@@ -62,17 +62,17 @@ void hash_index_remove(hash_index *index, uint64_t hash, const void *item)
     index->count--;
 }
 
-void hash_index_fetch(hash_index *index, uint64_t hash, size_t size)
+void hash_index_prefetch(hash_index *index, uint64_t hash, size_t size)
 {
     size_t turn = index->fetches++ % INDEX_FETCH_LAG;
     uint32_t earlier = index->coming[turn].hash;
     for (size_t at = earlier; index->slots[at & index->mask].item != NULL; at++) {
         if (index->slots[at & index->mask].hash == earlier) {
-            fetch_bytes(index->slots[at & index->mask].item, index->coming[turn].size);
+            prefetch_bytes(index->slots[at & index->mask].item, index->coming[turn].size);
             break;
         }
     }
     index->coming[turn].hash = (uint32_t)hash;
     index->coming[turn].size = (uint32_t)size;
-    hash_index_fetch_slot(index, hash);
+    hash_index_prefetch_slot(index, hash);
 }

@@ -47,13 +47,13 @@ static inline void *hash_index_find(const hash_index *index, uint64_t hash,
     return NULL;
 }
 
-static inline void hash_index_fetch_slot(const hash_index *index, uint64_t hash)
+static inline void hash_index_prefetch_slot(const hash_index *index, uint64_t hash)
 {
-    fetch_line(&index->slots[hash & index->mask]);
+    prefetch_line(&index->slots[hash & index->mask]);
 }
 
 /* A lookup in a large index waits on memory twice: for the slot, and then for the item. This begins
  * to fetch the slot for `hash`; and INDEX_FETCH_LAG calls later, the item's first `size` bytes. */
-void hash_index_fetch(hash_index *index, uint64_t hash, size_t size);
+void hash_index_prefetch(hash_index *index, uint64_t hash, size_t size);
 
 #endif

@@ -22,21 +22,21 @@ void pages_advise_huge(void *bytes, size_t size);
 pages pages_allocate(size_t size);
 void pages_free(pages memory);
 
-/* Begins to fetch a cache line. Without the empty statement, GCC takes a function that only fetches
- * for one without effect, and drops the calls to it. */
-static inline void fetch_line(const void *place)
+/* Begins to prefetch a cache line. Without the empty statement, GCC takes a function that only
+ * fetches for one without effect, and drops the calls to it. */
+static inline void prefetch_line(const void *place)
 {
     __builtin_prefetch(place);
     __asm__ volatile("");
 }
 
-/* Begins to fetch every cache line of some bytes, of which there must be one at least. */
-static inline void fetch_bytes(const void *bytes, size_t size)
+/* Begins to prefetch every cache line of some bytes, of which there must be one at least. */
+static inline void prefetch_bytes(const void *bytes, size_t size)
 {
     for (size_t at = 0; at < size; at += CACHE_LINE) {
-        fetch_line((const char *)bytes + at);
+        prefetch_line((const char *)bytes + at);
     }
-    fetch_line((const char *)bytes + size - 1);
+    prefetch_line((const char *)bytes + size - 1);
 }
 
 #endif

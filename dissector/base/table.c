@@ -73,9 +73,9 @@ void *table_find(const table *things, const table_key *key)
     return entry != NULL ? entry + 1 : NULL;
 }
 
-void table_fetch(table *things, uint32_t hash, size_t key_size)
+void table_prefetch(table *things, uint32_t hash, size_t key_size)
 {
-    hash_index_fetch(&things->index, hash, sizeof(header) + things->value_size + key_size);
+    hash_index_prefetch(&things->index, hash, sizeof(header) + things->value_size + key_size);
 }
 
 bool table_charge(table *things, size_t size)

@@ -44,8 +44,8 @@ void *table_find(const table *things, const table_key *key);
 /* Adds the key, with a zeroed value, if it is absent. NULL if that would exceed the budget. */
 void *table_get(table *things, const table_key *key);
 
-/* Begins to fetch an entry ahead of its use, as hash_index_fetch() does. */
-void table_fetch(table *things, uint32_t hash, size_t key_size);
+/* Begins to prefetch an entry ahead of its use, as hash_index_prefetch() does. */
+void table_prefetch(table *things, uint32_t hash, size_t key_size);
 
 /* Takes bytes that a value owns from the budget. False if they do not fit. */
 bool table_charge(table *things, size_t size);

@@ -22,10 +22,10 @@ static void take_stream_message(const payload *bytes, const route *way, stamp wh
         &(traced_message){.message = &message, .way = way, .when = when, .begins = true});
 }
 
-frame_tracer *frame_tracer_new(const tracer_plan *plan)
+frame_tracer *frame_tracer_new(const tracer_config *config)
 {
     frame_tracer *frames = g_new0(frame_tracer, 1);
-    frames->clients = tracer_new(plan);
+    frames->clients = tracer_new(config);
     frames->datagrams = fragments_new(frames->counts);
     frames->connections = streams_new(frames->counts, tracer_blind_spots(frames->clients),
                                       take_stream_message, frames);

@@ -7,7 +7,7 @@
 
 typedef struct frame_tracer frame_tracer;
 
-frame_tracer *frame_tracer_new(const tracer_plan *plan);
+frame_tracer *frame_tracer_new(const tracer_config *config);
 
 /* `captured->offset` counts from `bytes`. `has_dns` is true if the caller has found DNS in the
  * frame; its port is then taken for one of DNS from here on. */

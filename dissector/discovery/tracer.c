@@ -4,49 +4,50 @@
 #include "discovery/clients/queries.h"
 
 struct tracer {
-    roster all;
+    discovery_table discoveries;
     matcher *own_pairs; /* NULL if the plan has a matcher */
 };
 
-tracer *tracer_new(const tracer_plan *plan)
+tracer *tracer_new(const tracer_config *config)
 {
     tracer *trace = g_new0(tracer, 1);
-    roster_init(&trace->all, plan);
-    if (plan->pairs == NULL) {
-        trace->all.plan.pairs = trace->own_pairs = matcher_new(sizeof(traced_exchange), NULL, NULL);
+    discovery_table_init(&trace->discoveries, config);
+    if (config->pairs == NULL) {
+        trace->discoveries.config.pairs = trace->own_pairs =
+            matcher_new(sizeof(traced_exchange), NULL, NULL);
     }
     return trace;
 }
 
 const watch_list *tracer_watch_list(const tracer *trace)
 {
-    return trace->all.index.list;
+    return trace->discoveries.index.list;
 }
 
 address_history *tracer_address_history(tracer *trace)
 {
-    return &trace->all.history;
+    return &trace->discoveries.history;
 }
 
 blind_spots *tracer_blind_spots(tracer *trace)
 {
-    return matcher_blind_spots(trace->all.plan.pairs);
+    return matcher_blind_spots(trace->discoveries.config.pairs);
 }
 
 void tracer_advance(tracer *trace, uint64_t time)
 {
-    roster_advance(&trace->all, time);
+    discovery_table_advance(&trace->discoveries, time);
 }
 
-void tracer_fetch_for_query(tracer *trace, const address *client, uint64_t name_hash)
+void tracer_prefetch_for_query(tracer *trace, const address *client, uint64_t name_hash)
 {
-    clients_fetch(&trace->all.index, client, name_hash);
+    clients_prefetch(&trace->discoveries.index, client, name_hash);
 }
 
-void tracer_fetch_for_answer(tracer *trace, const bare_answer *answer)
+void tracer_prefetch_for_answer(tracer *trace, const bare_answer *answer)
 {
-    hash_index_fetch(&trace->all.answers.index, answer->hash, 4 * (size_t)CACHE_LINE);
-    fetch_bytes(answer->bytes, answer->size);
+    hash_index_prefetch(&trace->discoveries.answers.index, answer->hash, 4 * (size_t)CACHE_LINE);
+    prefetch_bytes(answer->bytes, answer->size);
 }
 
 void tracer_take_message(tracer *trace, const traced_message *taken)
@@ -60,16 +61,17 @@ void tracer_take_message(tracer *trace, const traced_message *taken)
     }
     const address *client =
         (message->flags & URIDOA_FLAG_QR) != 0 ? &way->destination : &way->source;
-    address_history_take(&trace->all.history, message, taken->when.frame);
-    if (trace->all.history.wants_queries && taken->when.frame <= trace->all.history.last_frame) {
-        host_lookups_take(&trace->all.host_lookups, message, way, taken->when);
+    address_history_take(&trace->discoveries.history, message, taken->when.frame);
+    if (trace->discoveries.history.wants_queries &&
+        taken->when.frame <= trace->discoveries.history.last_frame) {
+        host_lookups_take(&trace->discoveries.host_lookups, message, way, taken->when);
     }
     if ((taken->begins && message->question_type == URIDOA_TYPE_URI) ||
         message_seeks_kdc(message) ||
-        watch_list_wants_message(trace->all.index.list, watch_slot_of(client),
+        watch_list_wants_message(trace->discoveries.index.list, watch_slot_of(client),
                                  watch_question_slot(message))) {
-        roster_advance(&trace->all, taken->when.time);
-        queries_take(&trace->all, taken);
+        discovery_table_advance(&trace->discoveries, taken->when.time);
+        queries_take(&trace->discoveries, taken);
     }
 }
 
@@ -101,26 +103,26 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
         return;
     }
     if (kind == PACKET_SKIPPED && found->protocol != 0) {
-        address_history_note_other_packet(&trace->all.history, when.frame);
+        address_history_note_other_packet(&trace->discoveries.history, when.frame);
     }
     contact seen;
-    const watch_list *list = trace->all.index.list;
+    const watch_list *list = trace->discoveries.index.list;
     if (kind == PACKET_SEGMENT ? wants_segment(list, found) && contact_read(&seen, found, kind)
                                : contact_read(&seen, found, kind) && wants_contact(list, &seen)) {
-        roster_advance(&trace->all, when.time);
-        contacts_take(&trace->all, &seen, kind == PACKET_SEGMENT, when);
+        discovery_table_advance(&trace->discoveries, when.time);
+        contacts_take(&trace->discoveries, &seen, kind == PACKET_SEGMENT, when);
     }
 }
 
 void tracer_preview(tracer *trace, uint64_t time)
 {
-    roster_preview(&trace->all, time);
+    discovery_table_preview(&trace->discoveries, time);
 }
 
 tracer_result tracer_finish(tracer *trace, uint64_t time)
 {
-    roster_finish(&trace->all, time);
-    tracer_result result = trace->all.result;
+    discovery_table_finish(&trace->discoveries, time);
+    tracer_result result = trace->discoveries.result;
     if (trace->own_pairs != NULL) {
         result.pairing = matcher_free(trace->own_pairs);
     }

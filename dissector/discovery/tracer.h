@@ -3,13 +3,13 @@
 #ifndef DISCOVERY_TRACER_H
 #define DISCOVERY_TRACER_H
 
-#include "discovery/table/plan.h"
+#include "discovery/table/tracer_config.h"
 #include "discovery/watching/address_history.h"
 #include "discovery/watching/watch_list.h"
 
 typedef struct tracer tracer;
 
-tracer *tracer_new(const tracer_plan *plan);
+tracer *tracer_new(const tracer_config *config);
 
 /* A caller may leave out the packets that neither of these two has a use for. */
 const watch_list *tracer_watch_list(const tracer *trace);
@@ -25,8 +25,8 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
 void tracer_take_message(tracer *trace, const traced_message *taken);
 
 /* These two begin to fetch what a URI lookup will need. `name_hash` is hash_bytes() of its name. */
-void tracer_fetch_for_query(tracer *trace, const address *client, uint64_t name_hash);
-void tracer_fetch_for_answer(tracer *trace, const bare_answer *answer);
+void tracer_prefetch_for_query(tracer *trace, const address *client, uint64_t name_hash);
+void tracer_prefetch_for_answer(tracer *trace, const bare_answer *answer);
 
 /* Ends the discoveries that have been silent for long enough by `time`. */
 void tracer_advance(tracer *trace, uint64_t time);

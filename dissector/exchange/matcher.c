@@ -109,14 +109,14 @@ matcher *matcher_new(size_t size, exchange_release *release, void *context)
     *pairs = (matcher){.release = release, .context = context, .size = size};
     blind_spots_init(&pairs->spots);
     pairs->exchanges =
-        expiring_map_new((expiring_map_plan){.value_size = size,
-                                             .most = LIMIT_QUERIES,
-                                             .patience = LIMIT_QUERY_WAIT,
-                                             .retired_patience = LIMIT_LATE_PACKET_WAIT,
-                                             .release = let_go,
-                                             .context = pairs});
-    pairs->unpaired = expiring_map_new((expiring_map_plan){
-        .value_size = sizeof(uint64_t), .most = LIMIT_QUERIES / 16, .patience = LIMIT_QUERY_WAIT});
+        expiring_map_new((expiring_map_config){.value_size = size,
+                                               .most = LIMIT_QUERIES,
+                                               .timeout = LIMIT_QUERY_WAIT,
+                                               .retired_timeout = LIMIT_LATE_PACKET_WAIT,
+                                               .release = let_go,
+                                               .context = pairs});
+    pairs->unpaired = expiring_map_new((expiring_map_config){
+        .value_size = sizeof(uint64_t), .most = LIMIT_QUERIES / 16, .timeout = LIMIT_QUERY_WAIT});
     return pairs;
 }
 
@@ -142,10 +142,10 @@ static expiring_map_key key_of(const uridoa_message *message, const route *way)
                                     message->id};
 }
 
-void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way)
+void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const route *way)
 {
     expiring_map_key key = key_of(message, way);
-    expiring_map_fetch(pairs->exchanges, &key);
+    expiring_map_prefetch(pairs->exchanges, &key);
 }
 
 void exchange_set_question(exchange *one, const dns_question *asked)
@@ -272,7 +272,7 @@ static match_result take_query(matcher *pairs, expiring_map_key *key, const rout
 
 /* A client discards a response from a server that it did not ask. A query to a multicast group is
  * answered from an address of the responder's own. */
-static bool is_from_stranger(const exchange *one, const route *way)
+static bool is_from_unexpected_source(const exchange *one, const route *way)
 {
     return (one->state == EXCHANGE_WAITING || one->state == EXCHANGE_ANSWERED) &&
            way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR &&
@@ -323,7 +323,7 @@ match_result matcher_take(matcher *pairs, const uridoa_message *message, const r
     response_kind result = response_classify(message, way->transport, has_records);
     exchange *one = asked != NULL ? find_or_add(pairs, &key, asked, time)
                                   : expiring_map_find(pairs->exchanges, &key, time);
-    if (one != NULL && !is_from_stranger(one, way)) {
+    if (one != NULL && !is_from_unexpected_source(one, way)) {
         return take_result(pairs, one, message, way, time, result);
     }
     if (asked == NULL) {

@@ -130,8 +130,8 @@ static inline bool query_was_cut_off(const blind_spots *spots, uint64_t time)
 /* False if the query is from a log that has shown no response of its kind so far. */
 bool matcher_would_see_response(const matcher *pairs, const exchange *one);
 
-/* Begins to fetch what the message will need. */
-void matcher_fetch(const matcher *pairs, const uridoa_message *message, const route *way);
+/* Begins to prefetch what the message will need. */
+void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const route *way);
 
 /* Takes a query or a response. `asked` is NULL for a response without a question. `has_records` is
  * true for a response whose answer section has the type that was asked for. */

@@ -48,11 +48,11 @@ fragments *fragments_new(uint64_t *counts)
     waiting->counts = counts;
     waiting->memory = 0;
     waiting->frames = g_array_new(FALSE, FALSE, sizeof(uint64_t));
-    waiting->datagrams = expiring_map_new((expiring_map_plan){.value_size = sizeof(datagram),
-                                                              .most = LIMIT_DATAGRAMS,
-                                                              .patience = LIMIT_FRAGMENT_WAIT,
-                                                              .release = give_up,
-                                                              .context = waiting});
+    waiting->datagrams = expiring_map_new((expiring_map_config){.value_size = sizeof(datagram),
+                                                                .most = LIMIT_DATAGRAMS,
+                                                                .timeout = LIMIT_FRAGMENT_WAIT,
+                                                                .release = give_up,
+                                                                .context = waiting});
     return waiting;
 }
 

@@ -86,12 +86,12 @@ streams *streams_new(uint64_t *counts, blind_spots *spots, payload_handler *hand
     open->counts = counts;
     open->spots = spots;
     open->connections =
-        expiring_map_new((expiring_map_plan){.value_size = sizeof(connection),
-                                             .most = LIMIT_STREAMS,
-                                             .patience = LIMIT_STREAM_WAIT,
-                                             .retired_patience = LIMIT_CLOSED_STREAM_WAIT,
-                                             .release = forget,
-                                             .context = open});
+        expiring_map_new((expiring_map_config){.value_size = sizeof(connection),
+                                               .most = LIMIT_STREAMS,
+                                               .timeout = LIMIT_STREAM_WAIT,
+                                               .retired_timeout = LIMIT_CLOSED_STREAM_WAIT,
+                                               .release = forget,
+                                               .context = open});
     return open;
 }
 

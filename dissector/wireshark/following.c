@@ -7,24 +7,24 @@
 enum { NANOSECONDS = 1000000000 };
 
 static int protocol;
-static notebook *book; /* NULL until a file's first frame, and while the preference is off */
-static uint32_t taken; /* the notebook's number of the latest frame */
+static annotations *book; /* NULL until a file's first frame, and while the preference is off */
+static uint32_t taken;    /* the annotations's number of the latest frame */
 
-/* A read filter gives a dropped frame's number to the next. From then on, this has the notebook's
- * number for each of Wireshark's from `first_renumbered` on. */
+/* A read filter gives a dropped frame's number to the next. From then on, this has the
+ * annotations's number for each of Wireshark's from `first_renumbered` on. */
 static GArray *renumbered;
 static uint32_t first_renumbered;
 
 static void finish(void)
 {
     if (book != NULL) {
-        notebook_finish(book);
+        annotations_finish(book);
     }
 }
 
 static void forget(void)
 {
-    g_clear_pointer(&book, notebook_free);
+    g_clear_pointer(&book, annotations_free);
     g_clear_pointer(&renumbered, g_array_unref);
     taken = 0;
 }
@@ -133,31 +133,31 @@ static void link_conversation(packet_info *pinfo, frame_notes *notes)
 
 const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns)
 {
-    book = book != NULL ? book : notebook_new();
-    if (notebook_is_finished(book) || pinfo->rec->rec_type != REC_TYPE_PACKET) {
+    book = book != NULL ? book : annotations_new();
+    if (annotations_is_finished(book) || pinfo->rec->rec_type != REC_TYPE_PACKET) {
         return NULL;
     }
     uint32_t captured = tvb_captured_length(tvb);
     uint64_t time =
         (uint64_t)MAX(pinfo->abs_ts.secs, 0) * NANOSECONDS + (uint64_t)pinfo->abs_ts.nsecs;
     const GArray *ended =
-        notebook_take(book, &(captured_frame){next_number(pinfo->num), link_type_of(pinfo), time,
-                                              tvb_get_ptr(tvb, 0, (int)captured), captured,
-                                              tvb_reported_length(tvb), has_dns});
-    link_conversation(pinfo, notebook_find(book, taken));
+        annotations_take(book, &(captured_frame){next_number(pinfo->num), link_type_of(pinfo), time,
+                                                 tvb_get_ptr(tvb, 0, (int)captured), captured,
+                                                 tvb_reported_length(tvb), has_dns});
+    link_conversation(pinfo, annotations_find(book, taken));
     return ended;
 }
 
 void following_look_back(void)
 {
     if (book != NULL) {
-        notebook_look_back(book);
+        annotations_look_back(book);
     }
 }
 
 const frame_notes *following_find(uint32_t frame)
 {
-    return book != NULL ? notebook_find(book, frame) : NULL;
+    return book != NULL ? annotations_find(book, frame) : NULL;
 }
 
 const frame_notes *following_notes(const packet_info *pinfo)
@@ -196,11 +196,11 @@ const frame_notes *following_attempt(packet_info *pinfo)
 
 const frame_notes *following_login(const packet_info *pinfo, const frame_notes *notes)
 {
-    const frame_notes *login = notes != NULL ? notebook_find_login(book, notes) : NULL;
+    const frame_notes *login = notes != NULL ? annotations_find_login(book, notes) : NULL;
     return login != NULL && (login->is_told || !PINFO_FD_VISITED(pinfo)) ? login : NULL;
 }
 
 bool following_has_forgotten(const packet_info *pinfo)
 {
-    return book != NULL && notebook_has_forgotten(book, number_of(pinfo));
+    return book != NULL && annotations_has_forgotten(book, number_of(pinfo));
 }

@@ -4,7 +4,7 @@
 #ifndef WIRESHARK_PLUGIN_H
 #define WIRESHARK_PLUGIN_H
 
-#include "notebook.h"
+#include "annotations.h"
 #include "versions.h"
 
 #include <uridoa/uridoa.h>
@@ -67,7 +67,7 @@ void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_messa
 proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
                               const uridoa_record *record, const uridoa_choice *choice);
 
-/* following.c: the tracer, behind Wireshark's passes. Frames have the notebook's numbers. */
+/* following.c: the tracer, behind Wireshark's passes. Frames have the annotations's numbers. */
 void following_register(int registered);
 /* For the first pass. Returns the discoveries that have just ended, as noted_ending; or NULL. */
 const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns);

@@ -20,7 +20,7 @@ typedef struct {
 } time_span;
 
 struct feed {
-    const feed_plan *plan;
+    const feed_config *plan;
     char *const *paths; /* those not yet opened */
     const char *name;
     source *input;
@@ -67,7 +67,7 @@ static void open_interface(feed *inputs, const char *filter)
     }
 }
 
-feed *feed_open(const feed_plan *plan, const char *filter, uint64_t *counts)
+feed *feed_open(const feed_config *plan, const char *filter, uint64_t *counts)
 {
     feed *inputs = g_new0(feed, 1);
     inputs->plan = plan;

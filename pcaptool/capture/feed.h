@@ -16,13 +16,13 @@ typedef struct {
     origins *origins;        /* learns where each frame is from; may be NULL */
     unsigned threads;
     bool progress;
-} feed_plan;
+} feed_config;
 
 typedef struct feed feed;
 
 /* The kernel applies `filter`, which may be NULL, to an interface. `counts`, indexed by counter,
  * takes the failures and drops. */
-feed *feed_open(const feed_plan *plan, const char *filter, uint64_t *counts);
+feed *feed_open(const feed_config *plan, const char *filter, uint64_t *counts);
 void feed_close(feed *inputs);
 
 /* Fills the batch with frames, numbered. It stays empty while a pipe or an interface is idle.

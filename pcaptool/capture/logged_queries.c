@@ -25,11 +25,11 @@ static void count_crowded(const expiring_map_key *key, void *value, bool crowded
 
 expiring_map *logged_queries_new(void *dropped)
 {
-    return expiring_map_new((expiring_map_plan){.value_size = sizeof(question_entry),
-                                                .most = LIMIT_QUERIES / 4,
-                                                .patience = SECOND,
-                                                .release = count_crowded,
-                                                .context = dropped});
+    return expiring_map_new((expiring_map_config){.value_size = sizeof(question_entry),
+                                                  .most = LIMIT_QUERIES / 4,
+                                                  .timeout = SECOND,
+                                                  .release = count_crowded,
+                                                  .context = dropped});
 }
 
 /* The name and type that a message asks for; empty if they cannot be read. */

@@ -58,7 +58,7 @@ static uint32_t read_records(const format_state state, cursor *in, batch *frames
     for (cursor ahead = rest; cursor_left(&ahead) >= RECORD_HEADER_SIZE; rest = ahead) {
         /* Each header tells where the next is, so the processor cannot fetch ahead by itself. */
         if (cursor_left(&ahead) > 2 * (size_t)LOOK_AHEAD) {
-            fetch_bytes(cursor_here(&ahead) + LOOK_AHEAD, 2 * (size_t)CACHE_LINE);
+            prefetch_bytes(cursor_here(&ahead) + LOOK_AHEAD, 2 * (size_t)CACHE_LINE);
         }
         cursor header = cursor_split(&ahead, RECORD_HEADER_SIZE);
         uint64_t seconds = format_u32(&state, &header);

@@ -43,11 +43,11 @@ static bool take_message(const observation *seen, void *context)
     return is_shown;
 }
 
-static void fetch_entries(const observation *seen, void *context)
+static void prefetch_entries(const observation *seen, void *context)
 {
     const dumping *state = context;
-    catalog_fetch(state->known, seen);
-    matcher_fetch(state->pairs, &seen->message, &seen->route);
+    catalog_prefetch(state->known, seen);
+    matcher_prefetch(state->pairs, &seen->message, &seen->route);
 }
 
 static void put_message(const observation *seen, void *cache)
@@ -55,12 +55,12 @@ static void put_message(const observation *seen, void *cache)
     dump_put(seen, cache);
 }
 
-static void fetch_texts(const observation *seen, void *cache)
+static void prefetch_texts(const observation *seen, void *cache)
 {
     if (seen->message.end > 0) {
-        fetch_bytes(seen->message.bytes, MIN(seen->message.end, CACHE_LINE));
+        prefetch_bytes(seen->message.bytes, MIN(seen->message.end, CACHE_LINE));
     }
-    rendered_fetch(cache, seen);
+    rendered_prefetch(cache, seen);
 }
 
 static void keep_fragments(const uint64_t *frames, size_t count, const packet *whole,
@@ -80,11 +80,11 @@ static status run(const invocation *call)
     rendered cache;
     rendered_init(&cache, false);
     const consumer writing = {.observe = put_message,
-                              .prefetch = fetch_texts,
+                              .prefetch = prefetch_texts,
                               .after_batch = writes ? NULL : output_flush,
                               .context = &cache};
     pipeline_run(&call->plan,
-                 &(consumer){.prefetch = fetch_entries,
+                 &(consumer){.prefetch = prefetch_entries,
                              .context = &state,
                              .second = &writing,
                              .hands_on = take_message,

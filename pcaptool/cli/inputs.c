@@ -72,7 +72,7 @@ static char *take_trailing_filter(invocation *call, const typed_options *typed, 
 static bool parse_sources(invocation *call, const typed_options *typed)
 {
     const command *about = call->command;
-    feed_plan *inputs = &call->plan.inputs;
+    feed_config *inputs = &call->plan.inputs;
     if (g_strv_length(call->operands) < about->leading_operands) {
         usage_error(about, "%s takes %s", about->name, about->operands);
         return false;
@@ -107,7 +107,7 @@ static bool parse_sources(invocation *call, const typed_options *typed)
 
 static bool parse_live_options(invocation *call, const typed_options *typed)
 {
-    feed_plan *inputs = &call->plan.inputs;
+    feed_config *inputs = &call->plan.inputs;
     if (call->interface == NULL && (typed->duration != NULL || typed->buffer_size != NULL)) {
         usage_error(call->command, "%s is for a live capture, and so needs -i INTERFACE",
                     typed->duration != NULL ? "--duration" : "-B");

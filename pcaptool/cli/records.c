@@ -23,9 +23,9 @@ static bool catalog_message(const observation *seen, void *known)
     return seen->member_count > 0;
 }
 
-static void fetch_entries(const observation *seen, void *known)
+static void prefetch_entries(const observation *seen, void *known)
 {
-    catalog_fetch(known, seen);
+    catalog_prefetch(known, seen);
 }
 
 static void put_packet(listing *list, const record_row *row)
@@ -67,10 +67,10 @@ static void list_message(const observation *seen, void *context)
     }
 }
 
-static void fetch_texts(const observation *seen, void *context)
+static void prefetch_texts(const observation *seen, void *context)
 {
     listing *list = context;
-    rendered_fetch(&list->cache, seen);
+    rendered_prefetch(&list->cache, seen);
 }
 
 static void list_distinct(const listing *list)
@@ -112,11 +112,11 @@ static status run(const invocation *call)
     } else {
         rendered_init(&list.cache, list.format->with_choice);
         const consumer writing = {.observe = list_message,
-                                  .prefetch = fetch_texts,
+                                  .prefetch = prefetch_texts,
                                   .after_batch = output_flush,
                                   .context = &list};
         pipeline_run(&call->plan,
-                     &(consumer){.prefetch = fetch_entries,
+                     &(consumer){.prefetch = prefetch_entries,
                                  .context = list.known,
                                  .second = &writing,
                                  .hands_on = catalog_message},

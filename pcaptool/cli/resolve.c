@@ -106,7 +106,7 @@ static status resolve(const invocation *call, const request *asked)
     const goal *wanted = &asked->wanted;
     g_autoptr(traffic_counts) traffic = traffic_counts_new();
     answer_cache *cache = answer_cache_new(wanted->rr_class, &asked->set, call->keys, traffic);
-    pipeline_plan plan = call->plan;
+    pipeline_config plan = call->plan;
     plan.wanted.with_aliases = true;
     pipeline_run(&plan, &(consumer){.observe = answer_cache_observe, .context = cache}, traffic);
 

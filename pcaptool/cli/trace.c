@@ -70,13 +70,13 @@ static status run(const invocation *call)
                      .clock = live_clock_for(&call->plan.inputs)};
     trace_report_begin(&state.report, call->format == AS_JSON, call->plan.inputs.origins, traffic);
     discovery_counts *counts = &state.report.counts;
-    state.clients = tracer_new(&(tracer_plan){.take_login = take_login,
-                                              .keep = writes ? keep_packet : NULL,
-                                              .context = &state,
-                                              .tells_all = true,
-                                              .reads_files = !state.clock.may_be_live,
-                                              .counts_idle = call->format == AS_TEXT && !writes});
-    pipeline_plan plan = call->plan;
+    state.clients = tracer_new(&(tracer_config){.take_login = take_login,
+                                                .keep = writes ? keep_packet : NULL,
+                                                .context = &state,
+                                                .tells_all = true,
+                                                .reads_files = !state.clock.may_be_live,
+                                                .counts_idle = call->format == AS_TEXT && !writes});
+    pipeline_config plan = call->plan;
     plan.wanted.skips_members = !writes;
     pipeline_run(&plan,
                  &(consumer){.observe = keep_message,

@@ -109,7 +109,7 @@ static bool parse_verdict(invocation *call, const typed_options *typed)
 static bool parse_numbers(invocation *call, const typed_options *typed)
 {
     const command *about = call->command;
-    pipeline_plan *plan = &call->plan;
+    pipeline_config *plan = &call->plan;
     uint64_t top = 0;
     uint64_t threads = MIN(platform_cores(), DEFAULT_THREADS_MOST);
     uint64_t size = URIDOA_DEFAULT_LARGE_SIZE;

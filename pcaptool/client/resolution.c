@@ -346,7 +346,7 @@ void resolution_init(resolution *result, const answer_cache *cache, const goal *
                    .inputs = inputs,
                    .visited = visited,
                    .on_path = on_path,
-                   .so_far = {.state = SIGNATURE_VALID, .ground = GROUND_ANCHORED},
+                   .so_far = {.state = SIGNATURE_VALID, .reason = REASON_ANCHORED},
                    .result = result};
     uridoa_service_split(&client.service, &wanted->name);
 

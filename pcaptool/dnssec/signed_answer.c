@@ -75,7 +75,7 @@ static signature_verdict judge_next(verifier *checks, cursor *packed, uint64_t s
     case FORM_UNSIGNED:
         return verifier_check_unsigned(checks, &link.set.owner, seconds, zone_copy);
     case FORM_PART:
-        return (signature_verdict){.state = SIGNATURE_UNCHECKED, .ground = GROUND_PART_OF_SET};
+        return (signature_verdict){.state = SIGNATURE_UNCHECKED, .reason = REASON_PART_OF_SET};
     case FORM_FAULTY:
         return (signature_verdict){.state = SIGNATURE_INVALID, .finding = link.finding};
     case FORM_SIGNED:
@@ -100,7 +100,7 @@ signature_verdict verdict_behind_alias(signature_verdict alias, signature_verdic
     if (alias.state == SIGNATURE_UNCHECKED) {
         return alias;
     }
-    answer.ground = MIN(answer.ground, alias.ground);
+    answer.reason = MIN(answer.reason, alias.reason);
     return answer;
 }
 

@@ -4,21 +4,21 @@
 #include "dnssec/crypto.h"
 
 const char *const signature_keys[SIGNATURE_STATE_COUNT] = {"none", "unchecked", "valid", "invalid"};
-const char *const ground_keys[GROUND_COUNT] = {"unknown",      "part_of_set", "no_key",
+const char *const reason_keys[REASON_COUNT] = {"unknown",      "part_of_set", "no_key",
                                                "gap_in_chain", "algorithm",   "large_set",
                                                "no_signature", "limit",       "anchored"};
-const char *const ground_phrases[GROUND_COUNT] = {
-    [GROUND_NONE] = "the partial result is from an earlier release, which did not store the reason",
-    [GROUND_PART_OF_SET] = "the input does not show that the set is whole",
-    [GROUND_NO_KEY] = "the input lacks the key of that time; give it with --keys",
-    [GROUND_GAP] = "the input lacks a link in the chain from the trust anchor",
-    [GROUND_ALGORITHM] =
+const char *const reason_phrases[REASON_COUNT] = {
+    [REASON_NONE] = "the partial result is from an earlier release, which did not store the reason",
+    [REASON_PART_OF_SET] = "the input does not show that the set is whole",
+    [REASON_NO_KEY] = "the input lacks the key of that time; give it with --keys",
+    [REASON_GAP] = "the input lacks a link in the chain from the trust anchor",
+    [REASON_ALGORITHM] =
         "its algorithm is obsolete, or this system cannot check that algorithm or key size",
-    [GROUND_LARGE_SET] = "the set is too large for the ldns library to check",
-    [GROUND_NO_SIGNATURE] = ("the set, or an alias before it, has no RRSIG under a trust anchor. "
+    [REASON_LARGE_SET] = "the set is too large for the ldns library to check",
+    [REASON_NO_SIGNATURE] = ("the set, or an alias before it, has no RRSIG under a trust anchor. "
                              "The RRSIG was removed, or the name is below an unsigned delegation"),
-    [GROUND_LIMIT] = "a limit was reached",
-    [GROUND_ANCHORED] = "",
+    [REASON_LIMIT] = "a limit was reached",
+    [REASON_ANCHORED] = "",
 };
 
 struct verifier {
@@ -59,9 +59,9 @@ void verifier_free(verifier *checks)
     g_free(checks);
 }
 
-static signature_verdict unchecked(signature_ground ground)
+static signature_verdict unchecked(signature_reason reason)
 {
-    return (signature_verdict){.state = SIGNATURE_UNCHECKED, .ground = ground};
+    return (signature_verdict){.state = SIGNATURE_UNCHECKED, .reason = reason};
 }
 
 static signature_verdict invalid(uridoa_finding finding)
@@ -77,8 +77,8 @@ static unsigned rank_of(signature_verdict verdict)
     unsigned fault = verdict.finding == URIDOA_DNSSEC_CHAIN_BROKEN
                          ? 2
                          : verdict.finding == URIDOA_DNSSEC_BAD_SIGNATURE;
-    return ranks[verdict.state] * GROUND_COUNT +
-           (verdict.state == SIGNATURE_INVALID ? fault : verdict.ground);
+    return ranks[verdict.state] * REASON_COUNT +
+           (verdict.state == SIGNATURE_INVALID ? fault : verdict.reason);
 }
 
 static signature_verdict better(signature_verdict left, signature_verdict right)
@@ -119,10 +119,10 @@ static signature_verdict verify_once(verifier *checks, const subject *about,
                                    : 1 + cursor_left(&about->set->records) / BYTES_PER_UNIT_OF_WORK;
     }
     if (known == NULL || *known == 0) {
-        return unchecked(GROUND_LIMIT);
+        return unchecked(REASON_LIMIT);
     }
     if (*known - 1 == CRYPTO_CANNOT_TELL || *known - 1 == CRYPTO_TOO_LARGE) {
-        return unchecked(*known - 1 == CRYPTO_TOO_LARGE ? GROUND_LARGE_SET : GROUND_ALGORITHM);
+        return unchecked(*known - 1 == CRYPTO_TOO_LARGE ? REASON_LARGE_SET : REASON_ALGORITHM);
     }
     return *known - 1 == CRYPTO_VERIFIES ? (signature_verdict){.state = SIGNATURE_VALID}
                                          : invalid(URIDOA_DNSSEC_BAD_SIGNATURE);
@@ -171,7 +171,7 @@ static signature_verdict try_keys(verifier *checks, const subject *about,
             is_vouched_for(by, &signature->fields.signer, key)) {
             best =
                 better(best, tries++ < LIMIT_TAG_KEYS ? verify_once(checks, about, signature, key)
-                                                      : unchecked(GROUND_LIMIT));
+                                                      : unchecked(REASON_LIMIT));
         }
     }
     return best;
@@ -191,7 +191,7 @@ static trust judge_own_signature(verifier *checks, const key_set *keys, voucher 
         return fits && !lacks_one && !keys->has_only_bad_signatures ? TRUST_UNPROVEN : TRUST_BROKEN;
     }
     signature_verdict best =
-        set->has_more ? unchecked(GROUND_LIMIT) : invalid(URIDOA_DNSSEC_KEY_MISSING);
+        set->has_more ? unchecked(REASON_LIMIT) : invalid(URIDOA_DNSSEC_KEY_MISSING);
     one_signature signature;
     for (cursor list = set->signatures;
          best.state != SIGNATURE_VALID && next_signature(&list, &signature);) {
@@ -238,7 +238,7 @@ static trust judge_by_parent(verifier *checks, const key_set *keys, uint64_t sec
         }
         trust worth = judge_own_signature(checks, keys, (voucher){.digests = ds->set.records});
         best =
-            MAX(best, MIN(worth, own.ground == GROUND_ANCHORED ? TRUST_ANCHORED : TRUST_UNPROVEN));
+            MAX(best, MIN(worth, own.reason == REASON_ANCHORED ? TRUST_ANCHORED : TRUST_UNPROVEN));
         is_sure &= any_record(ds->set.records, crypto_can_use_ds);
     }
     return is_sure ? best : MAX(best, judge_own_signature(checks, keys, (voucher){{0}, {0}}));
@@ -266,9 +266,9 @@ static signature_verdict verify_with(verifier *checks, const subject *about,
 {
     signature_verdict verdict = try_keys(checks, about, signature, keys, (voucher){{0}, {0}});
     if (verdict.state == SIGNATURE_VALID && worth == TRUST_ANCHORED) {
-        verdict.ground = GROUND_ANCHORED;
+        verdict.reason = REASON_ANCHORED;
     }
-    return verdict.finding == URIDOA_DNSSEC_KEY_MISSING && !is_whole ? unchecked(GROUND_NO_KEY)
+    return verdict.finding == URIDOA_DNSSEC_KEY_MISSING && !is_whole ? unchecked(REASON_NO_KEY)
                                                                      : verdict;
 }
 
@@ -281,7 +281,7 @@ static signature_verdict judge_signature(verifier *checks, const subject *about,
     const anchor *given = key_store_anchor(checks->keys, zone);
     sets_in_force own = key_store_in_force(checks->keys, zone, URIDOA_TYPE_DNSKEY, about->seconds,
                                            about->zone_copy);
-    signature_verdict best = own.overflowed ? unchecked(GROUND_LIMIT) : (signature_verdict){0};
+    signature_verdict best = own.overflowed ? unchecked(REASON_LIMIT) : (signature_verdict){0};
     if (about->zone_copy != 0 && own.count == 0) {
         return better(best, invalid(URIDOA_DNSSEC_KEY_MISSING));
     }
@@ -302,7 +302,7 @@ static signature_verdict judge_signature(verifier *checks, const subject *about,
         best = better(best, verify_with(checks, about, signature, list_of(given->keys),
                                         given->is_whole, TRUST_ANCHORED));
     }
-    return best.state != SIGNATURE_NONE ? best : unchecked(GROUND_NO_KEY);
+    return best.state != SIGNATURE_NONE ? best : unchecked(REASON_NO_KEY);
 }
 
 static unsigned count_labels(const uridoa_name *name)
@@ -323,10 +323,10 @@ static signature_verdict judge(verifier *checks, const subject *about)
         name_go_up(&top);
     }
     bool has_anchor = key_store_find_anchored_zone(checks->keys, &top);
-    signature_verdict best = set->has_more ? unchecked(GROUND_LIMIT) : (signature_verdict){0};
+    signature_verdict best = set->has_more ? unchecked(REASON_LIMIT) : (signature_verdict){0};
     one_signature signature;
     for (cursor list = set->signatures;
-         best.ground != GROUND_ANCHORED && next_signature(&list, &signature);) {
+         best.reason != REASON_ANCHORED && next_signature(&list, &signature);) {
         /* ldns does not check the labels (RFC 4035, section 5.3.1). */
         bool counts = (!has_anchor || uridoa_name_is_within(&signature.fields.signer, &top)) &&
                       signature.fields.labels <= count_labels(&set->owner);
@@ -336,8 +336,8 @@ static signature_verdict judge(verifier *checks, const subject *about)
             break;
         }
     }
-    return has_anchor && best.state == SIGNATURE_VALID && best.ground != GROUND_ANCHORED
-               ? unchecked(GROUND_GAP)
+    return has_anchor && best.state == SIGNATURE_VALID && best.reason != REASON_ANCHORED
+               ? unchecked(REASON_GAP)
                : best;
 }
 
@@ -379,11 +379,11 @@ signature_verdict verifier_check(verifier *checks, const signed_set *set, uint64
     uint8_t digest[SIGNED_SET_DIGEST_SIZE];
     signed_set_digest(set, digest);
     signature_verdict verdict = judge(checks, &(subject){set, digest, seconds, zone_copy});
-    if ((verdict.ground == GROUND_NO_KEY || verdict.ground == GROUND_GAP) &&
+    if ((verdict.reason == REASON_NO_KEY || verdict.reason == REASON_GAP) &&
         is_broken_above(checks, set, seconds)) {
         return invalid(URIDOA_DNSSEC_CHAIN_BROKEN);
     }
-    checks->counts[DROPPED_SIGNATURES] += verdict.ground == GROUND_LIMIT;
+    checks->counts[DROPPED_SIGNATURES] += verdict.reason == REASON_LIMIT;
     return verdict;
 }
 
@@ -416,7 +416,7 @@ signature_verdict verifier_check_unsigned(const verifier *checks, const uridoa_n
         }
     }
     uridoa_name top = *owner;
-    return key_store_find_anchored_zone(checks->keys, &top) ? unchecked(GROUND_NO_SIGNATURE)
+    return key_store_find_anchored_zone(checks->keys, &top) ? unchecked(REASON_NO_SIGNATURE)
                                                             : (signature_verdict){0};
 }
 

@@ -15,28 +15,28 @@ typedef enum {
 
 /* Why a signature is unchecked; or the last, for a valid one whose key chains to an anchor. */
 typedef enum {
-    GROUND_NONE,
-    GROUND_PART_OF_SET,
-    GROUND_NO_KEY,
-    GROUND_GAP,
-    GROUND_ALGORITHM,
-    GROUND_LARGE_SET,
-    GROUND_NO_SIGNATURE,
-    GROUND_LIMIT,
-    GROUND_ANCHORED,
-    GROUND_COUNT
-} signature_ground;
+    REASON_NONE,
+    REASON_PART_OF_SET,
+    REASON_NO_KEY,
+    REASON_GAP,
+    REASON_ALGORITHM,
+    REASON_LARGE_SET,
+    REASON_NO_SIGNATURE,
+    REASON_LIMIT,
+    REASON_ANCHORED,
+    REASON_COUNT
+} signature_reason;
 
 /* Their names in JSON and partial results. */
 extern const char *const signature_keys[SIGNATURE_STATE_COUNT];
-extern const char *const ground_keys[GROUND_COUNT];
+extern const char *const reason_keys[REASON_COUNT];
 
 /* Ends the sentence "The signature is unchecked, because". */
-extern const char *const ground_phrases[GROUND_COUNT];
+extern const char *const reason_phrases[REASON_COUNT];
 
 typedef struct {
     signature_state state;
-    signature_ground ground;
+    signature_reason reason;
     uridoa_finding finding; /* of an invalid one, or of a set that should have had a signature */
 } signature_verdict;
 

@@ -33,7 +33,7 @@ struct exporter {
     bool overflowed;
 };
 
-bool exporter_can_serve(const char *path, const feed_plan *inputs, GError **error)
+bool exporter_can_serve(const char *path, const feed_config *inputs, GError **error)
 {
     struct stat target;
     bool exists = stat(path, &target) == 0;
@@ -234,9 +234,9 @@ static bool is_of_wanted_flow(const exporter *wanted, const frame *captured, con
 }
 
 /* Returns how many it wrote. */
-static uint64_t copy_frames(const exporter *wanted, const pipeline_plan *plan, pcapng_writer *out)
+static uint64_t copy_frames(const exporter *wanted, const pipeline_config *plan, pcapng_writer *out)
 {
-    feed_plan again = plan->inputs;
+    feed_config again = plan->inputs;
     again.origins = NULL;
     complain_set_muted(true);
     frame_reader reader;
@@ -258,7 +258,7 @@ static uint64_t copy_frames(const exporter *wanted, const pipeline_plan *plan, p
     return written;
 }
 
-static bool write_file(exporter *wanted, const pipeline_plan *plan, const traffic_counts *traffic,
+static bool write_file(exporter *wanted, const pipeline_config *plan, const traffic_counts *traffic,
                        GError **error)
 {
     add_key_responses(wanted);
@@ -285,7 +285,7 @@ static bool write_file(exporter *wanted, const pipeline_plan *plan, const traffi
     return true;
 }
 
-bool exporter_finish(exporter *wanted, const pipeline_plan *plan, const traffic_counts *traffic)
+bool exporter_finish(exporter *wanted, const pipeline_config *plan, const traffic_counts *traffic)
 {
     g_autoptr(GError) error = NULL;
     if (!write_file(wanted, plan, traffic, &error)) {

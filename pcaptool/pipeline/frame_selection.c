@@ -2,7 +2,7 @@
 
 #include "system/complain.h"
 
-void frame_reader_open(frame_reader *reader, const feed_plan *plan,
+void frame_reader_open(frame_reader *reader, const feed_config *plan,
                        const frame_selection *selection)
 {
     *reader = (frame_reader){.selection = selection, .live = plan->interface != NULL};

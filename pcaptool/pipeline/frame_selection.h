@@ -21,7 +21,7 @@ typedef struct {
 } frame_reader;
 
 /* The reader must not move, and the plan and the selection must outlive it. */
-void frame_reader_open(frame_reader *reader, const feed_plan *plan,
+void frame_reader_open(frame_reader *reader, const feed_config *plan,
                        const frame_selection *selection);
 
 /* Fills the batch with the next frames that are selected, which may be none. False at the end. */

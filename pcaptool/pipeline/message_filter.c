@@ -32,7 +32,7 @@ static bool gives_context(const uridoa_message *message)
             (type == URIDOA_TYPE_SRV && message->counts[URIDOA_ANSWER] > 0));
 }
 
-static bool is_wanted(const interest *wanted, const uridoa_message *message)
+static bool is_wanted(const filter_options *wanted, const uridoa_message *message)
 {
     if (message->our_questions > 0 || message->our_records > 0 || gives_context(message)) {
         return true;
@@ -172,7 +172,7 @@ static void add_members(message_filter *filter, observation *seen)
 bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen)
 {
     const uridoa_message *message = &seen->message;
-    const interest *wanted = filter->wanted;
+    const filter_options *wanted = filter->wanted;
     seen->length = (uint32_t)bytes->length;
     seen->question_count = seen->member_count = seen->zone_faults = 0;
     seen->asked_at = seen->name_hash = 0;

@@ -26,11 +26,11 @@ typedef struct {
     uridoa_thresholds thresholds;
     bool with_aliases;  /* also pass the messages that may lead to our types: NAPTR and CNAME */
     bool skips_members; /* the command does not look at records */
-} interest;
+} filter_options;
 
 /* One for each thread. */
 typedef struct {
-    const interest *wanted;
+    const filter_options *wanted;
     traffic_counts *traffic;
     bool is_at_text; /* whose records travel as messages that were never sent */
     scratch memory;  /* of the observations made since it was last reset */

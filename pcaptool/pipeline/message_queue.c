@@ -61,10 +61,10 @@ static void observe_anew(message_copy *copy, message_filter *filter)
 static void look_ahead(observation *const *coming, size_t count, const consumer *user)
 {
     if (count > AHEAD_OBSERVATION) {
-        fetch_bytes(coming[AHEAD_OBSERVATION], sizeof(observation));
+        prefetch_bytes(coming[AHEAD_OBSERVATION], sizeof(observation));
     }
     if (count > AHEAD_CONTENTS) {
-        observation_fetch_contents(coming[AHEAD_CONTENTS]);
+        observation_prefetch_contents(coming[AHEAD_CONTENTS]);
     }
     if (count > AHEAD_TABLES) {
         user->prefetch(coming[AHEAD_TABLES], user->context);

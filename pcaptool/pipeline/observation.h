@@ -111,17 +111,17 @@ static inline match_result observation_match(const observation *seen, const ques
 }
 
 /* An observation may have been made on another core, and so must be fetched too. */
-static inline void observation_fetch_contents(const observation *seen)
+static inline void observation_prefetch_contents(const observation *seen)
 {
     size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
     if (seen->members == NULL) {
         return;
     }
     for (size_t at = 0; at < seen->member_count; at++) {
-        fetch_line(&seen->member_hashes[at]);
-        fetch_bytes(&seen->members[at], used);
+        prefetch_line(&seen->member_hashes[at]);
+        prefetch_bytes(&seen->members[at], used);
     }
-    fetch_bytes(seen->message.bytes, seen->message.end);
+    prefetch_bytes(seen->message.bytes, seen->message.end);
 }
 
 /* Called for one message at a time, in capture order. Those that may bear on ours are passed too:

@@ -99,7 +99,7 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     scratch_reset(&filter->memory);
 }
 
-ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
+ordered_stage *ordered_stage_new(const filter_options *wanted, const port_set *ports,
                                  const consumer *user)
 {
     ordered_stage *ordered = g_new0(ordered_stage, 1);
@@ -156,26 +156,26 @@ static bool is_observation(const event *one)
     return one->kind == PACKET_DATAGRAM && !one->is_for_tracer_alone;
 }
 
-static void fetch_contents(const event *coming)
+static void prefetch_contents(const event *coming)
 {
     if (!is_observation(coming)) {
-        fetch_line(cursor_here(&coming->found.in));
+        prefetch_line(cursor_here(&coming->found.in));
     } else if (coming->seen.question_count > 0) {
-        fetch_line(coming->seen.questions);
+        prefetch_line(coming->seen.questions);
     }
 }
 
-static void fetch_from_tables(const ordered_stage *ordered, const observation *coming)
+static void prefetch_from_tables(const ordered_stage *ordered, const observation *coming)
 {
     if (ordered->user.pairs != NULL) {
-        matcher_fetch(ordered->user.pairs, &coming->message, &coming->route);
+        matcher_prefetch(ordered->user.pairs, &coming->message, &coming->route);
     }
     if (ordered->user.clients != NULL && observation_asks_for_uri(coming)) {
         if (coming->answer.bytes != NULL) {
-            tracer_fetch_for_answer(ordered->user.clients, &coming->answer);
+            tracer_prefetch_for_answer(ordered->user.clients, &coming->answer);
         } else {
-            tracer_fetch_for_query(ordered->user.clients, observation_client(coming),
-                                   coming->name_hash);
+            tracer_prefetch_for_query(ordered->user.clients, observation_client(coming),
+                                      coming->name_hash);
         }
     }
     if (ordered->user.prefetch != NULL) {
@@ -187,13 +187,13 @@ static void fetch_from_tables(const ordered_stage *ordered, const observation *c
 static void look_ahead(const ordered_stage *ordered, const event *coming, size_t count)
 {
     if (count > AHEAD_OBSERVATION) {
-        fetch_bytes(&coming[AHEAD_OBSERVATION], sizeof(event));
+        prefetch_bytes(&coming[AHEAD_OBSERVATION], sizeof(event));
     }
     if (count > AHEAD_CONTENTS) {
-        fetch_contents(&coming[AHEAD_CONTENTS]);
+        prefetch_contents(&coming[AHEAD_CONTENTS]);
     }
     if (count > AHEAD_TABLES && is_observation(&coming[AHEAD_TABLES])) {
-        fetch_from_tables(ordered, &coming[AHEAD_TABLES].seen);
+        prefetch_from_tables(ordered, &coming[AHEAD_TABLES].seen);
     }
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct ordered_stage ordered_stage;
 
-ordered_stage *ordered_stage_new(const interest *wanted, const port_set *ports,
+ordered_stage *ordered_stage_new(const filter_options *wanted, const port_set *ports,
                                  const consumer *user);
 
 /* Passes on what can be saved of unfinished streams, and adds its counts to `total`. */

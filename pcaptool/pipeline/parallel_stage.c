@@ -7,8 +7,8 @@
 
 enum { FIRST_ROOM = 16 };
 
-void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
-                         bool takes_notes)
+void parallel_stage_init(parallel_stage *parallel, const filter_options *wanted,
+                         const port_set *ports, bool takes_notes)
 {
     *parallel = (parallel_stage){
         .filter = {.wanted = wanted, .traffic = traffic_counts_new()},

@@ -38,8 +38,8 @@ typedef struct {
     size_t note_room;
 } parallel_stage;
 
-void parallel_stage_init(parallel_stage *parallel, const interest *wanted, const port_set *ports,
-                         bool takes_notes);
+void parallel_stage_init(parallel_stage *parallel, const filter_options *wanted,
+                         const port_set *ports, bool takes_notes);
 
 /* Adds its counts to `total` and releases it. */
 void parallel_stage_finish(parallel_stage *parallel, traffic_counts *total);

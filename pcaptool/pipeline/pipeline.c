@@ -237,7 +237,7 @@ static void run_workers(pipeline *run)
     }
 }
 
-void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_counts *total)
+void pipeline_run(const pipeline_config *plan, const consumer *user, traffic_counts *total)
 {
     g_autoptr(traffic_counts) repeats = traffic_counts_new();
     job jobs[LIMIT_THREADS * JOBS_PER_THREAD] = {0};

@@ -10,14 +10,14 @@
 #include "pipeline/message_filter.h"
 
 typedef struct {
-    feed_plan inputs;
+    feed_config inputs;
     frame_selection selection;
     port_set ports;
-    interest wanted;
+    filter_options wanted;
     unsigned failed_before; /* inputs of another kind that could not be read, such as keys */
-} pipeline_plan;
+} pipeline_config;
 
 /* Adds what it saw to `total`. Inputs that fail are reported as they do. */
-void pipeline_run(const pipeline_plan *plan, const consumer *user, traffic_counts *total);
+void pipeline_run(const pipeline_config *plan, const consumer *user, traffic_counts *total);
 
 #endif

@@ -18,11 +18,11 @@ static void forget(const expiring_map_key *key, void *value, bool crowded, void 
 transfers *transfers_new(uint64_t *counts)
 {
     transfers *open = g_new0(transfers, 1);
-    open->places = expiring_map_new((expiring_map_plan){.value_size = sizeof(transfer_place),
-                                                        .most = LIMIT_TRANSFERS,
-                                                        .patience = LIMIT_STREAM_WAIT,
-                                                        .release = forget,
-                                                        .context = counts});
+    open->places = expiring_map_new((expiring_map_config){.value_size = sizeof(transfer_place),
+                                                          .most = LIMIT_TRANSFERS,
+                                                          .timeout = LIMIT_STREAM_WAIT,
+                                                          .release = forget,
+                                                          .context = counts});
     return open;
 }
 

@@ -10,7 +10,7 @@ audit_scope audit_scope_of(const statistics *results)
     for (size_t at = 0; at < table_count(&results->known.records); at++) {
         const catalog_record *entry = table_at(&results->known.records, at);
         scope.signatures[entry->signature]++;
-        scope.unchecked[entry->ground] += entry->signature == SIGNATURE_UNCHECKED;
+        scope.unchecked[entry->reason] += entry->signature == SIGNATURE_UNCHECKED;
         scope.anchored += catalog_is_anchored(entry);
     }
     return scope;
@@ -43,11 +43,11 @@ static void put_signatures(const audit_scope *scope)
     } else if (scope->anchored > 0) {
         g_string_append(text, " Each valid one chains to a trust anchor.");
     }
-    for (signature_ground each = 0; each < GROUND_COUNT; each++) {
+    for (signature_reason each = 0; each < REASON_COUNT; each++) {
         if (scope->unchecked[each] > 0) {
             g_string_append_printf(
                 text, " %s %s unchecked because %s.", say_number(scope->unchecked[each]).text,
-                scope->unchecked[each] == 1 ? "is" : "are", ground_phrases[each]);
+                scope->unchecked[each] == 1 ? "is" : "are", reason_phrases[each]);
         }
     }
     for (guint at = 0; counts[SIGNATURE_UNCHECKED] > 0 && at < missing->len; at++) {
@@ -80,9 +80,9 @@ json_t *audit_scope_json(const audit_scope *scope)
     for (signature_state each = 0; each < SIGNATURE_STATE_COUNT; each++) {
         json_object_set_new(signatures, signature_keys[each], json_count(scope->signatures[each]));
     }
-    for (signature_ground each = 0; each < GROUND_COUNT; each++) {
+    for (signature_reason each = 0; each < REASON_COUNT; each++) {
         if (scope->unchecked[each] > 0) {
-            json_object_set_new(grounds, ground_keys[each], json_count(scope->unchecked[each]));
+            json_object_set_new(grounds, reason_keys[each], json_count(scope->unchecked[each]));
         }
     }
     for (guint at = 0; scope->signatures[SIGNATURE_UNCHECKED] > 0 && at < named->len; at++) {

@@ -9,7 +9,7 @@
 typedef struct {
     const statistics *results;
     uint64_t signatures[SIGNATURE_STATE_COUNT];
-    uint64_t unchecked[GROUND_COUNT];
+    uint64_t unchecked[REASON_COUNT];
     uint64_t anchored;
 } audit_scope;
 

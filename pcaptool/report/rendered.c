@@ -68,7 +68,7 @@ static bool find_texts(rendered *cache, const observation *seen)
         text *kept =
             seen->members[at].rr.type != URIDOA_TYPE_NAPTR ? table_get(&cache->texts, &key) : NULL;
         if (kept != NULL && kept->bytes != NULL) {
-            fetch_bytes(kept->bytes, kept->size);
+            prefetch_bytes(kept->bytes, kept->size);
         }
         cache->at_hand->pdata[at] = kept;
         are_usable &= seen->members[at].choice.rank == 0 || (kept != NULL && kept->is_usable);
@@ -104,11 +104,11 @@ void rendered_put(rendered *cache, const observation *seen, const uridoa_member 
     }
 }
 
-void rendered_fetch(rendered *cache, const observation *seen)
+void rendered_prefetch(rendered *cache, const observation *seen)
 {
     for (size_t at = 0; at < seen->member_count; at++) {
-        table_fetch(&cache->texts, hash_of(cache, seen, at),
-                    offsetof(text_key, owner) + seen->members[at].owner.length +
-                        seen->members[at].rr.rdata.length);
+        table_prefetch(&cache->texts, hash_of(cache, seen, at),
+                       offsetof(text_key, owner) + seen->members[at].owner.length +
+                           seen->members[at].rr.rdata.length);
     }
 }

@@ -25,6 +25,6 @@ void rendered_put(rendered *cache, const observation *seen, const uridoa_member 
                   record_renderer *render);
 
 /* Fetches what the message will need. */
-void rendered_fetch(rendered *cache, const observation *seen);
+void rendered_prefetch(rendered *cache, const observation *seen);
 
 #endif

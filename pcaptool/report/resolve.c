@@ -167,8 +167,8 @@ static void put_security(const resolution *result)
     }
     g_autofree char *text =
         g_strconcat("DNSSEC: ", security_sentences[result->security], verdicts[judged.state],
-                    judged.state == SIGNATURE_UNCHECKED ? ground_phrases[judged.ground] : "",
-                    judged.ground == GROUND_ANCHORED ? " and anchored." : ".", NULL);
+                    judged.state == SIGNATURE_UNCHECKED ? reason_phrases[judged.reason] : "",
+                    judged.reason == REASON_ANCHORED ? " and anchored." : ".", NULL);
     put_fitted(0, STYLE_PLAIN, text);
 }
 
@@ -277,7 +277,7 @@ void resolve_put_json(const resolution_report *report)
     json_object_set_new(document, "signature",
                         json_string(signature_keys[result->signature.state]));
     json_object_set_new(document, "anchored",
-                        json_boolean(result->signature.ground == GROUND_ANCHORED));
+                        json_boolean(result->signature.reason == REASON_ANCHORED));
     json_object_set_new(
         document, "reason",
         result->verdict == RESOLVED_FOUND

@@ -309,7 +309,7 @@ catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const ur
     entry->last_time = MAX(entry->last_time, more->last_time);
     entry->ttl = MAX(entry->ttl, more->ttl);
     entry->signature = MAX(entry->signature, more->signature);
-    entry->ground = MAX(entry->ground, more->ground);
+    entry->reason = MAX(entry->reason, more->reason);
     entry->withdrawn = more->withdrawn;
     entry->answered_unsigned |= more->answered_unsigned;
     occurrences_add(&entry->all, more->all);
@@ -425,7 +425,7 @@ void catalog_observe(catalog *known, const observation *seen)
     }
 }
 
-void catalog_fetch(catalog *known, const observation *seen)
+void catalog_prefetch(catalog *known, const observation *seen)
 {
     if (seen->member_count == 0) {
         return;
@@ -434,12 +434,12 @@ void catalog_fetch(catalog *known, const observation *seen)
     uint64_t set_hash = hash_bytes(&seen->route.source, sizeof(address));
     for (size_t at = 0; at < seen->member_count; at++) {
         const uridoa_member *member = &seen->members[at];
-        table_fetch(&known->records, (uint32_t)seen->member_hashes[at],
-                    member->owner.length + member->rr.rdata.length);
+        table_prefetch(&known->records, (uint32_t)seen->member_hashes[at],
+                       member->owner.length + member->rr.rdata.length);
         set_hash += seen->member_hashes[at];
     }
-    table_fetch(&known->sets, (uint32_t)set_hash,
-                sizeof(address) + seen->member_count * sizeof(catalog_record *));
+    table_prefetch(&known->sets, (uint32_t)set_hash,
+                   sizeof(address) + seen->member_count * sizeof(catalog_record *));
 }
 
 void catalog_note_changes(catalog *known, const observation *seen)

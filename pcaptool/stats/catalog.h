@@ -45,7 +45,7 @@ typedef struct {
     uint64_t last_time;
     uint32_t ttl;           /* the largest, since caches count it down */
     uint8_t signature;      /* a signature_state */
-    uint8_t ground;         /* a signature_ground */
+    uint8_t reason;         /* a signature_reason */
     bool withdrawn;         /* the last that was seen of it was its deletion */
     bool answered_unsigned; /* in the answer section of a response to DO, without RRSIG or AD */
     occurrences under[COMMON_COUNT];
@@ -68,7 +68,7 @@ static inline bool catalog_is_deleted(const catalog_record *entry)
 
 static inline bool catalog_is_anchored(const catalog_record *entry)
 {
-    return entry->signature == SIGNATURE_VALID && entry->ground == GROUND_ANCHORED;
+    return entry->signature == SIGNATURE_VALID && entry->reason == REASON_ANCHORED;
 }
 
 void occurrences_add(occurrences *sum, occurrences more);
@@ -98,7 +98,7 @@ void catalog_clear(catalog *known);
 void catalog_observe(catalog *known, const observation *seen);
 
 /* Fetches the entries that the message will be counted in. */
-void catalog_fetch(catalog *known, const observation *seen);
+void catalog_prefetch(catalog *known, const observation *seen);
 
 /* For a listing, in place of catalog_observe(). It confirms rrset-changed for each member whose
  * server has given more than one version of its set so far. */

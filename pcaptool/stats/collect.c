@@ -26,10 +26,10 @@ static void count_lookup(const observation *seen, void *context)
     lookups_observe(((const counters *)context)->pending, seen);
 }
 
-static void fetch_for_lookup(const observation *seen, void *context)
+static void prefetch_for_lookup(const observation *seen, void *context)
 {
     if (!observation_is_response(seen)) {
-        lookups_fetch_query(((const counters *)context)->pending, seen);
+        lookups_prefetch_query(((const counters *)context)->pending, seen);
     }
 }
 
@@ -54,9 +54,9 @@ static void count_records(const observation *seen, void *context)
     set_checks_observe(both->checks, seen);
 }
 
-static void fetch_for_records(const observation *seen, void *context)
+static void prefetch_for_records(const observation *seen, void *context)
 {
-    catalog_fetch(&((const counters *)context)->results->known, seen);
+    catalog_prefetch(&((const counters *)context)->results->known, seen);
 }
 
 static void end_waiting_lookups(uint64_t time, void *context)
@@ -92,13 +92,13 @@ static void show_live_progress(uint64_t time, void *context)
 }
 
 /* One thread pairs the lookups and follows the clients, while another counts the records. */
-static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bool with_discoveries,
-                statistics *results)
+static void run(const pipeline_config *plan, lookups *pending, key_store *keys,
+                bool with_discoveries, statistics *results)
 {
     counters both = {pending, set_checks_new(&results->known, keys), results,
                      live_clock_for(&plan->inputs), 0};
     const consumer counting = {
-        .observe = count_records, .prefetch = fetch_for_records, .context = &both};
+        .observe = count_records, .prefetch = prefetch_for_records, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
     if (pending == NULL && (with_discoveries || key_store_has_keys(keys))) {
         first.pairs = matcher_new(sizeof(traced_exchange), NULL, NULL);
@@ -108,14 +108,14 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
         first.tick =
             plan->inputs.interface != NULL && plan->inputs.progress ? show_live_progress : NULL;
         first.observe = count_lookup;
-        first.prefetch = fetch_for_lookup;
+        first.prefetch = prefetch_for_lookup;
     }
     if (with_discoveries) {
-        first.clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
-                                                  .context = &results->discoveries,
-                                                  .pairs = first.pairs,
-                                                  .reads_files = !both.clock.may_be_live,
-                                                  .counts_idle = true});
+        first.clients = tracer_new(&(tracer_config){.take_login = discovery_counts_take_login,
+                                                    .context = &results->discoveries,
+                                                    .pairs = first.pairs,
+                                                    .reads_files = !both.clock.may_be_live,
+                                                    .counts_idle = true});
     }
     pipeline_run(plan, &first, results->traffic);
     set_checks_finish(both.checks);
@@ -130,7 +130,7 @@ static void run(const pipeline_plan *plan, lookups *pending, key_store *keys, bo
     }
 }
 
-static void name_inputs(const feed_plan *inputs, statistics *results)
+static void name_inputs(const feed_config *inputs, statistics *results)
 {
     char *const interface[] = {(char *)inputs->interface, NULL};
     for (char *const *name = inputs->interface != NULL ? interface : inputs->paths; *name != NULL;
@@ -140,7 +140,7 @@ static void name_inputs(const feed_plan *inputs, statistics *results)
     }
 }
 
-void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
+void collect_statistics(const pipeline_config *plan, key_store *keys, bool with_discoveries,
                         statistics *results)
 {
     lookups *pending = lookups_new(results, NULL);
@@ -150,14 +150,14 @@ void collect_statistics(const pipeline_plan *plan, key_store *keys, bool with_di
     results->threads = plan->inputs.threads;
 }
 
-void collect_lookups(const pipeline_plan *plan, lookup_list *list, bool (*after_batch)(void),
+void collect_lookups(const pipeline_config *plan, lookup_list *list, bool (*after_batch)(void),
                      statistics *results)
 {
     counters both = {lookups_new(results, list), NULL, results, live_clock_for(&plan->inputs), 0};
     list->keeps_order = !both.clock.may_be_live;
     pipeline_run(plan,
                  &(consumer){.observe = count_lookup,
-                             .prefetch = fetch_for_lookup,
+                             .prefetch = prefetch_for_lookup,
                              .after_batch = after_batch,
                              .context = &both,
                              .tick = end_waiting_lookups,
@@ -167,7 +167,7 @@ void collect_lookups(const pipeline_plan *plan, lookup_list *list, bool (*after_
     lookups_free(both.pending, live_clock_end(&plan->inputs, results->traffic->last_time));
 }
 
-void collect_distinct_records(const pipeline_plan *plan, key_store *keys, bool with_discoveries,
+void collect_distinct_records(const pipeline_config *plan, key_store *keys, bool with_discoveries,
                               statistics *results)
 {
     run(plan, NULL, keys, with_discoveries, results);

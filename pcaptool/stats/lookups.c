@@ -175,16 +175,16 @@ lookups *lookups_new(statistics *results, lookup_list *list)
     pending->results = results;
     pending->list = list;
     pending->pairs = matcher_new(sizeof(lookup), let_go, pending);
-    pending->among_peers = expiring_map_new((expiring_map_plan){.value_size = sizeof(lookup),
-                                                                .most = LIMIT_QUERIES,
-                                                                .patience = LIMIT_QUERY_WAIT,
-                                                                .release = let_peers_go,
-                                                                .context = pending});
-    pending->negative = expiring_map_new((expiring_map_plan){.value_size = sizeof(ended_lookup),
-                                                             .most = 2 * (size_t)LIMIT_QUERIES,
-                                                             .patience = LIMIT_SRV_WAIT,
-                                                             .release = count_negative,
-                                                             .context = pending});
+    pending->among_peers = expiring_map_new((expiring_map_config){.value_size = sizeof(lookup),
+                                                                  .most = LIMIT_QUERIES,
+                                                                  .timeout = LIMIT_QUERY_WAIT,
+                                                                  .release = let_peers_go,
+                                                                  .context = pending});
+    pending->negative = expiring_map_new((expiring_map_config){.value_size = sizeof(ended_lookup),
+                                                               .most = 2 * (size_t)LIMIT_QUERIES,
+                                                               .timeout = LIMIT_SRV_WAIT,
+                                                               .release = count_negative,
+                                                               .context = pending});
     return pending;
 }
 
@@ -412,15 +412,15 @@ static void take_srv_answer(statistics *results, const uridoa_message *message, 
     }
 }
 
-void lookups_fetch_query(const lookups *pending, const observation *seen)
+void lookups_prefetch_query(const lookups *pending, const observation *seen)
 {
     statistics *results = pending->results;
     if (seen->name_hash == 0) {
         return;
     }
-    table_fetch(&results->names, (uint32_t)seen->name_hash, seen->message.first_owner_size);
-    table_fetch(&results->hosts[ROLE_CLIENT],
-                (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
+    table_prefetch(&results->names, (uint32_t)seen->name_hash, seen->message.first_owner_size);
+    table_prefetch(&results->hosts[ROLE_CLIENT],
+                   (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
 }
 
 void lookups_observe(lookups *pending, const observation *seen)

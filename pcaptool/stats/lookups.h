@@ -25,7 +25,7 @@ void lookups_take_pair(lookups *pending, const observation *seen, const question
 /* Takes every message, for what is not paired: mDNS announcements, and SRV answers. */
 void lookups_observe(lookups *pending, const observation *seen);
 
-/* Begins to fetch what a query will need. */
-void lookups_fetch_query(const lookups *pending, const observation *seen);
+/* Begins to prefetch what a query will need. */
+void lookups_prefetch_query(const lookups *pending, const observation *seen);
 
 #endif

@@ -114,7 +114,8 @@ static void *count_portion(void *context)
     sample one = {.found = part->found};
     for (size_t at = part->start; at < part->end; at++) {
         const catalog_record *entry = table_at(records, at);
-        fetch_bytes(table_at(records, MIN(at + FETCH_DISTANCE, part->end - 1)), 2 * sizeof *entry);
+        prefetch_bytes(table_at(records, MIN(at + FETCH_DISTANCE, part->end - 1)),
+                       2 * sizeof *entry);
         catalog_decode(part->known, entry, &one.record);
         count_entry(&one, entry);
     }

@@ -35,7 +35,7 @@ static void set_state(catalog_record *entry, signature_verdict verdict)
 {
     if (entry != NULL) {
         entry->signature = (uint8_t)MAX(entry->signature, verdict.state);
-        entry->ground = (uint8_t)MAX(entry->ground, verdict.ground);
+        entry->reason = (uint8_t)MAX(entry->reason, verdict.reason);
     }
 }
 
@@ -113,7 +113,7 @@ static void keep_for_keys(set_checks *checks, const record_set *set)
     if (faults != 0) {
         verdict.state = SIGNATURE_INVALID;
     } else if (!wait_for_keys(checks, set, signed_set_time(set))) {
-        verdict = (signature_verdict){.state = SIGNATURE_UNCHECKED, .ground = GROUND_LIMIT};
+        verdict = (signature_verdict){.state = SIGNATURE_UNCHECKED, .reason = REASON_LIMIT};
     }
     /* The decoder has seen to the dates in a message. */
     faults &= set->message != NULL ? uridoa_finding_bit(URIDOA_DNSSEC_BAD_SIGNATURE) : faults;
@@ -257,14 +257,14 @@ static void verify(set_checks *checks, const waiting_set *waiting)
     bool is_same = first.state == last.state && first.finding == last.finding;
     file_verdict(checks, &set, first,
                  is_same ? waiting->all : (occurrences){1, waiting->all.first_frame});
-    if (!is_same || first.ground != last.ground) {
+    if (!is_same || first.reason != last.reason) {
         file_verdict(checks, &set, last, (occurrences){!is_same, waiting->last_frame});
     }
     if (first.state == last.state &&
-        (first.ground == GROUND_NO_KEY || first.ground == GROUND_GAP)) {
+        (first.reason == REASON_NO_KEY || first.reason == REASON_GAP)) {
         while (cursor_left(&links) > 0 &&
-               verifier_check(checks->signatures, &set, waiting->first_seconds, zone_copy).ground !=
-                   first.ground) {
+               verifier_check(checks->signatures, &set, waiting->first_seconds, zone_copy).reason !=
+                   first.reason) {
             set = signed_answer_next(&links);
         }
         note_missing_keys(checks, &set, waiting->first_seconds);
@@ -279,7 +279,7 @@ static void judge_unsigned(set_checks *checks, catalog_record *entry)
     uridoa_name owner;
     catalog_read_key(checks->known, entry, &rr, &owner);
     signature_verdict verdict =
-        entry->ground == GROUND_ANCHORED
+        entry->reason == REASON_ANCHORED
             ? (signature_verdict){.finding = URIDOA_DNSSEC_UNSIGNED}
             : verifier_check_unsigned(checks->signatures, &owner, entry->last_time / SECOND, 0);
     file_for_record(checks, entry, verdict, catalog_under(entry, UNDER_UNSIGNED));

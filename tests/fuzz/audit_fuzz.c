@@ -33,11 +33,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     enum { PACKETS_MOST = 500 };
     char *const paths[] = {memory_file(data, size), NULL};
     text_options options = {.with_dnssec = true};
-    pipeline_plan plan = {.inputs = {.paths = paths,
-                                     .text = &(text_opener){text_input_open, &options},
-                                     .origins = origins_new(false),
-                                     .threads = 1},
-                          .selection.packet_limit = PACKETS_MOST};
+    pipeline_config plan = {.inputs = {.paths = paths,
+                                       .text = &(text_opener){text_input_open, &options},
+                                       .origins = origins_new(false),
+                                       .threads = 1},
+                            .selection.packet_limit = PACKETS_MOST};
     port_set_init(&plan.ports);
     g_autoptr(statistics) results = statistics_new();
     key_store *keys = key_store_new();

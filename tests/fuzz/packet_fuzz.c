@@ -62,11 +62,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                      lookups_new(results, NULL),
                      answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
                      {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
-    tracer *clients = tracer_new(&(tracer_plan){.take_login = discovery_counts_take_login,
-                                                .context = &results->discoveries,
-                                                .pairs = lookups_matcher(all.pending),
-                                                .counts_idle = size % 2 == 0});
-    interest wanted = {.with_aliases = true};
+    tracer *clients = tracer_new(&(tracer_config){.take_login = discovery_counts_take_login,
+                                                  .context = &results->discoveries,
+                                                  .pairs = lookups_matcher(all.pending),
+                                                  .counts_idle = size % 2 == 0});
+    filter_options wanted = {.with_aliases = true};
     port_set ports;
     parallel_stage parallel;
     port_set_init(&ports);

@@ -34,8 +34,8 @@ static void note_release(const expiring_map_key *key, void *value, bool crowded,
 static void test_expiring_map_room_and_age(void)
 {
     g_autoptr(GString) log = g_string_new(NULL);
-    expiring_map *entries = expiring_map_new((expiring_map_plan){
-        .value_size = 1, .most = 2, .patience = 10, .release = note_release, .context = log});
+    expiring_map *entries = expiring_map_new((expiring_map_config){
+        .value_size = 1, .most = 2, .timeout = 10, .release = note_release, .context = log});
     for (uint32_t id = 1; id <= 3; id++) {
         expiring_map_get(entries, &(expiring_map_key){.id = id}, 100);
     }

@@ -65,7 +65,7 @@ static GByteArray *build(const response *one)
 
 static void play(const response *responses, answer_cache *cache, traffic_counts *traffic)
 {
-    message_filter filter = {.wanted = &(interest){.with_aliases = true}, .traffic = traffic};
+    message_filter filter = {.wanted = &(filter_options){.with_aliases = true}, .traffic = traffic};
     for (size_t at = 0; at < RESPONSES_MOST && responses[at].name != NULL; at++) {
         g_autoptr(GByteArray) message = build(&responses[at]);
         const payload bytes = {message->data, message->len, message->len, false};

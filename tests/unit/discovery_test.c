@@ -72,11 +72,11 @@ static char *trace(const GArray *packets, size_t count, GString *words)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
     account all = {lines, words};
-    frame_tracer *frames = frame_tracer_new(&(tracer_plan){.take_login = take_login,
-                                                           .context = &all,
-                                                           .memory_limit = memory_limit,
-                                                           .tells_all = true,
-                                                           .reads_files = true});
+    frame_tracer *frames = frame_tracer_new(&(tracer_config){.take_login = take_login,
+                                                             .context = &all,
+                                                             .memory_limit = memory_limit,
+                                                             .tells_all = true,
+                                                             .reads_files = true});
     for (size_t at = 0; at < count; at++) {
         const scene_packet *one = scene_packet_at(packets, at);
         frame captured = {{at + 1, one->time}, 0, one->bytes->len, UINT16_MAX, LINKTYPE_RAW};

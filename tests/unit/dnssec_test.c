@@ -175,7 +175,7 @@ static const char *judge(const stage *all)
     if (verdict.state == SIGNATURE_INVALID) {
         return uridoa_finding_describe(verdict.finding)->code;
     }
-    return verdict.ground != GROUND_NONE ? ground_keys[verdict.ground]
+    return verdict.reason != REASON_NONE ? reason_keys[verdict.reason]
                                          : signature_keys[verdict.state];
 }
 

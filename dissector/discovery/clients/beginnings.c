@@ -6,42 +6,44 @@
 
 /* Two programs on one host may be at it together. Then `earlier` goes on beside `next`, and each
  * has its own login. Otherwise `next` may be a further request of the earlier one's. */
-static void take_place_of(roster *all, followed *earlier, followed *next, uint64_t now)
+static void take_place_of(discovery_table *all, discovery_entry *earlier, discovery_entry *next,
+                          uint64_t now)
 {
     bool may_go_on =
-        followed_is_open(earlier) && !followed_has_reply(earlier) &&
-        !(followed_is_idle(earlier) && time_since(followed_last_time(earlier), now) >= AT_ONCE);
-    const discovery *open = may_go_on ? roster_open(all, earlier) : NULL;
+        entry_is_active(earlier) && !entry_has_reply(earlier) &&
+        !(entry_is_idle(earlier) && time_since(entry_last_time(earlier), now) >= AT_ONCE);
+    const discovery *open = may_go_on ? discovery_table_expand(all, earlier) : NULL;
     bool under_way =
-        may_go_on && earlier->standing != STANDING_SUPERSEDED && progress_is_under_way(open, now);
+        may_go_on && earlier->status != ENTRY_SUPERSEDED && progress_is_under_way(open, now);
     if (under_way || (may_go_on && progress_is_waiting(open))) {
-        earlier->standing = under_way ? STANDING_CONCURRENT : STANDING_SUPERSEDED;
+        earlier->status = under_way ? ENTRY_CONCURRENT : ENTRY_SUPERSEDED;
         if (under_way && progress_shortest_wait(open, now) != UINT64_MAX) {
-            roster_open(all, next);
-            next->detail->overlaps = earlier->detail->overlaps = true;
+            discovery_table_expand(all, next);
+            next->state->overlaps = earlier->state->overlaps = true;
         }
-        roster_displace(all, earlier, now);
+        discovery_table_displace(all, earlier, now);
         return;
     }
-    if (followed_is_open(earlier)) {
-        roster_conclude(all, earlier, ENDED_BY_LOOKUP, now);
+    if (entry_is_active(earlier)) {
+        discovery_table_conclude(all, earlier, ENDED_BY_LOOKUP, now);
     }
-    const story *last = followed_last_request(earlier);
+    const story *last = entry_last_request(earlier);
     if (last != NULL && !last->is_bare) {
-        roster_open(all, next);
-        GPtrArray *none = next->detail->login;
-        next->detail->login = earlier->detail->login;
-        earlier->detail->login = none;
+        discovery_table_expand(all, next);
+        GPtrArray *none = next->state->login;
+        next->state->login = earlier->state->login;
+        earlier->state->login = none;
     }
-    roster_forget(all, earlier);
+    discovery_table_forget(all, earlier);
 }
 
 /* The discovery that the client of a new one may have made just before, or NULL. A client may ask
  * from its loopback, or over the other version of IP than it connects by. */
-static followed *request_before(roster *all, const followed *one, uint64_t time)
+static discovery_entry *request_before(discovery_table *all, const discovery_entry *one,
+                                       uint64_t time)
 {
-    const address *client = followed_client(one);
-    const discovery *named = all->last_named != NULL ? &all->last_named->detail->open : NULL;
+    const address *client = entry_client(one);
+    const discovery *named = all->last_named != NULL ? &all->last_named->state->disc : NULL;
     if (named != NULL && time_distance(named->last, time) < AT_ONCE &&
         (address_is_loopback(client) ||
          (address_is_ipv4(client) != address_is_ipv4(&named->client) &&
@@ -53,136 +55,139 @@ static followed *request_before(roster *all, const followed *one, uint64_t time)
 
 /* After a reply from a KDC that it had without URI records, MIT's client looks those up, to learn
  * whether that KDC was the primary. The lookup then goes on with the login of that request. */
-static void follow_named_kdc(roster *all, followed *before, followed *one, uint64_t time)
+static void follow_named_kdc(discovery_table *all, discovery_entry *before, discovery_entry *one,
+                             uint64_t time)
 {
-    const discovery *named = &before->detail->open;
-    const step *reply =
-        named->seeks != SOUGHT_BY_URI && !followed_is_open(before) ? progress_reply(named) : NULL;
+    const discovery *named = &before->state->disc;
+    const discovery_step *reply =
+        named->locates != LOCATE_BY_URI && !entry_is_active(before) ? progress_reply(named) : NULL;
     if (reply == NULL || time_since(reply->last, time) >= AT_ONCE) {
         return;
     }
-    roster_open(all, one)->began = BEGAN_AFTER_NAMED_KDC;
+    discovery_table_expand(all, one)->began = BEGAN_AFTER_NAMED_KDC;
     /* Only a refused login is tried again, at a KDC from the lookup. */
     if (!reply_is_refusal(reply->attempt.link.reply) || named->request.is_for_service) {
-        for (const step *each = reply; each >= step_at(named, 0); each--) {
+        for (const discovery_step *each = reply; each >= step_at(named, 0); each--) {
             if (step_is_for_target(each) && !step_is_port_check(each)) {
-                one->detail->open.named_kdc = each->peer;
+                one->state->disc.named_kdc = each->peer;
             }
         }
     }
     clients_add_address(&all->index, one, &named->client);
-    for (size_t at = 0; at < before->detail->place_count; at++) {
-        clients_add_address(&all->index, one, &before->detail->places[at].entry->host);
+    for (size_t at = 0; at < before->state->place_count; at++) {
+        clients_add_address(&all->index, one, &before->state->places[at].entry->host);
     }
-    if (named->seeks == SOUGHT_NOWHERE) {
+    if (named->locates == LOCATE_WITHOUT_DNS) {
         take_place_of(all, before, one, time);
     }
 }
 
 /* Puts `one` in place of `earlier`, which may be NULL. For Kerberos, returns request_before(). */
-static followed *succeed(roster *all, followed *earlier, followed *one, uint64_t time)
+static discovery_entry *succeed(discovery_table *all, discovery_entry *earlier,
+                                discovery_entry *one, uint64_t time)
 {
     if (earlier != NULL) {
         take_place_of(all, earlier, one, time);
     }
-    followed *before = request_before(all, one, time);
-    if (before == NULL || !followed_is_of_kerberos(one)) {
+    discovery_entry *before = request_before(all, one, time);
+    if (before == NULL || !entry_is_of_kerberos(one)) {
         return NULL;
     }
     one->place.entry->last_replied = NULL;
     /* A request for the same name has given way already, so that one was for another realm. */
-    if (before->phase == PHASE_LINGERING && before->detail->login->len > 0) {
-        story_take_as_referral(login_last(before->detail->login));
+    if (before->phase == PHASE_LINGERING && before->state->login->len > 0) {
+        story_take_as_referral(login_last(before->state->login));
     }
     return before;
 }
 
-followed *beginning_with_lookup(roster *all, followed *earlier, const address *client,
-                                link_sender sender, const dns_question *asked, stamp when)
+discovery_entry *beginning_with_lookup(discovery_table *all, discovery_entry *earlier,
+                                       const address *client, link_sender sender,
+                                       const dns_question *asked, stamp when)
 {
-    followed *one = roster_add(all, client, sender, asked, when, STANDING_LATEST);
-    followed *before = succeed(all, earlier, one, when.time);
+    discovery_entry *one = discovery_table_add(all, client, sender, asked, when, ENTRY_LATEST);
+    discovery_entry *before = succeed(all, earlier, one, when.time);
     if (asked->type != URIDOA_TYPE_URI) {
-        roster_open(all, one)->seeks =
-            asked->type == URIDOA_TYPE_SRV ? SOUGHT_BY_SRV : SOUGHT_NOWHERE;
+        discovery_table_expand(all, one)->locates =
+            asked->type == URIDOA_TYPE_SRV ? LOCATE_BY_SRV : LOCATE_WITHOUT_DNS;
     }
-    if (asked->type != 0 && followed_needs_tcp(one, when.time)) {
-        one->detail->open.began = BEGAN_AFTER_TOO_BIG;
+    if (asked->type != 0 && entry_needs_tcp(one, when.time)) {
+        one->state->disc.began = BEGAN_AFTER_TOO_BIG;
     } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(all, before, one, when.time);
     }
     /* The name that the client asks for next does not tell the site, and so cannot find this one.
      */
     if (wire_name_has_site(asked->name)) {
-        roster_open(all, one);
+        discovery_table_expand(all, one);
     }
     return one;
 }
 
 /* The discovery that a request without a lookup may go on from, or NULL. */
-static followed *find_before_request(roster *all, const address *client,
-                                     const dns_question *service, uint64_t time)
+static discovery_entry *find_before_request(discovery_table *all, const address *client,
+                                            const dns_question *service, uint64_t time)
 {
     search finder;
     tags_of_kerberos(&finder.wanted);
     search_begin(&finder, all, client, SEARCH_OPENED, time);
-    followed *latest = search_next(&finder);
-    while (latest != NULL &&
-           (latest->standing == STANDING_TENTATIVE || !latest->detail->open.kerberos)) {
+    discovery_entry *latest = search_next(&finder);
+    while (latest != NULL && (latest->status == ENTRY_TENTATIVE || !latest->state->disc.kerberos)) {
         latest = search_next(&finder);
     }
-    return latest != NULL && latest->detail->open.began == BEGAN_AFTER_NAMED_KDC &&
-                   progress_is_check(&latest->detail->open)
+    return latest != NULL && latest->state->disc.began == BEGAN_AFTER_NAMED_KDC &&
+                   progress_is_check(&latest->state->disc)
                ? latest
                : clients_find(&all->index, client, service);
 }
 
-followed *beginning_without_lookup(roster *all, const contact *seen, stamp when)
+discovery_entry *beginning_without_lookup(discovery_table *all, const contact *seen, stamp when)
 {
     uridoa_name name;
     dns_question service =
         question_of(seen->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
     service.type = 0;
-    followed *earlier = find_before_request(all, &seen->way.source, &service, when.time);
-    const story *last = earlier != NULL ? followed_last_request(earlier) : NULL;
+    discovery_entry *earlier = find_before_request(all, &seen->way.source, &service, when.time);
+    const story *last = earlier != NULL ? entry_last_request(earlier) : NULL;
     /* Straight after a reply that is too big, a SYN is surely the client's. */
-    bool needs_tcp = seen->length == 0 && last != NULL &&
-                     last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
-                     earlier->detail->open.began != BEGAN_AFTER_TOO_BIG &&
-                     followed_needs_tcp(earlier, when.time);
-    followed *one =
+    bool needs_tcp =
+        seen->length == 0 && last != NULL && last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
+        earlier->state->disc.began != BEGAN_AFTER_TOO_BIG && entry_needs_tcp(earlier, when.time);
+    discovery_entry *one =
         seen->length > 0 || needs_tcp
             ? beginning_with_lookup(all, earlier, &seen->way.source, seen->sender, &service, when)
-            : roster_add(all, &seen->way.source, seen->sender, &service, when, STANDING_TENTATIVE);
-    discovery *open = roster_open(all, one);
-    open->seeks = SOUGHT_NOWHERE;
+            : discovery_table_add(all, &seen->way.source, seen->sender, &service, when,
+                                  ENTRY_TENTATIVE);
+    discovery *open = discovery_table_expand(all, one);
+    open->locates = LOCATE_WITHOUT_DNS;
     open->began = needs_tcp ? BEGAN_AFTER_TOO_BIG : open->began;
     return one;
 }
 
-void beginning_confirm(roster *all, followed *one, uint64_t time)
+void beginning_confirm(discovery_table *all, discovery_entry *one, uint64_t time)
 {
-    if (one->standing != STANDING_TENTATIVE || !verdict_has_login(&one->detail->open)) {
+    if (one->status != ENTRY_TENTATIVE || !verdict_has_login(&one->state->disc)) {
         return;
     }
     uridoa_name name;
-    dns_question service = question_of(one->detail->open.name, &name);
-    followed *earlier = find_before_request(all, followed_client(one), &service, time);
-    for (size_t at = 0; earlier == NULL && at < one->detail->place_count; at++) {
-        earlier = find_before_request(all, &one->detail->places[at].entry->host, &service, time);
+    dns_question service = question_of(one->state->disc.name, &name);
+    discovery_entry *earlier = find_before_request(all, entry_client(one), &service, time);
+    for (size_t at = 0; earlier == NULL && at < one->state->place_count; at++) {
+        earlier = find_before_request(all, &one->state->places[at].entry->host, &service, time);
     }
-    one->standing = STANDING_LATEST;
+    one->status = ENTRY_LATEST;
     succeed(all, earlier, one, time);
 }
 
-followed *beginning_with_kept_answer(roster *all, followed *earlier, stamp when)
+discovery_entry *beginning_with_kept_answer(discovery_table *all, discovery_entry *earlier,
+                                            stamp when)
 {
-    const followed_detail *before = earlier->detail;
+    const discovery_state *before = earlier->state;
     uridoa_name name;
-    dns_question asked = question_of(before->open.name, &name);
-    followed *one =
-        roster_add(all, &before->open.client, before->open.sender, &asked, when, STANDING_LATEST);
-    discovery_take_answer(roster_open(all, one), &before->open);
+    dns_question asked = question_of(before->disc.name, &name);
+    discovery_entry *one = discovery_table_add(all, &before->disc.client, before->disc.sender,
+                                               &asked, when, ENTRY_LATEST);
+    discovery_take_answer(discovery_table_expand(all, one), &before->disc);
     for (size_t at = 0; at < before->place_count; at++) {
         clients_add_address(&all->index, one, &before->places[at].entry->host);
     }

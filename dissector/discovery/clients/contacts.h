@@ -2,8 +2,8 @@
 #ifndef DISCOVERY_CLIENTS_CONTACTS_H
 #define DISCOVERY_CLIENTS_CONTACTS_H
 
-#include "discovery/table/roster.h"
+#include "discovery/table/discovery_table.h"
 
-void contacts_take(roster *all, const contact *seen, bool on_dns_port, stamp when);
+void contacts_take(discovery_table *all, const contact *seen, bool on_dns_port, stamp when);
 
 #endif

@@ -2,8 +2,8 @@
 #ifndef DISCOVERY_CLIENTS_QUERIES_H
 #define DISCOVERY_CLIENTS_QUERIES_H
 
-#include "discovery/table/roster.h"
+#include "discovery/table/discovery_table.h"
 
-void queries_take(roster *all, const traced_message *taken);
+void queries_take(discovery_table *all, const traced_message *taken);
 
 #endif

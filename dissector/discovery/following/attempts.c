@@ -11,7 +11,7 @@ static bool is_another_try(const contact *seen, bool outbound)
 }
 
 /* Returns false if the packet adds nothing to the story. */
-static bool take_packet(discovery *open, step *one, const contact *seen, bool outbound,
+static bool take_packet(discovery *open, discovery_step *one, const contact *seen, bool outbound,
                         uint64_t time)
 {
     open->has_heard |= !outbound || seen->kind == CONTACT_UNREACHABLE;
@@ -27,7 +27,8 @@ static bool take_packet(discovery *open, step *one, const contact *seen, bool ou
     return true;
 }
 
-static bool is_of_attempt(const step *one, const contact *seen, bool outbound, uint64_t time)
+static bool is_of_attempt(const discovery_step *one, const contact *seen, bool outbound,
+                          uint64_t time)
 {
     const route *way = &seen->way;
     if (seen->kind == CONTACT_FRAGMENT && (outbound || way->source_port == 0)) {
@@ -46,7 +47,7 @@ static bool is_of_attempt(const step *one, const contact *seen, bool outbound, u
 }
 
 /* A host with several addresses may reply from another. The client's socket discards that. */
-static bool is_from_stranger(const step *one, const contact *seen)
+static bool is_from_unexpected_source(const discovery_step *one, const contact *seen)
 {
     const route *way = &seen->way;
     return seen->kind == CONTACT_PACKET && way->transport == TRANSPORT_UDP &&
@@ -56,7 +57,7 @@ static bool is_from_stranger(const step *one, const contact *seen)
 }
 
 /* ICMP may say that no DNS server listens. */
-static bool refuse_lookup(discovery *open, step *one, const contact *seen, uint64_t time)
+static bool refuse_lookup(discovery *open, discovery_step *one, const contact *seen, uint64_t time)
 {
     bool refused = false;
     for (int each = 0; each < 2; each++) {
@@ -76,8 +77,8 @@ static bool refuse_lookup(discovery *open, step *one, const contact *seen, uint6
 }
 
 /* Any packet to a neighbour shows that it was found, even if its answer was not captured. */
-static bool continue_neighbour(discovery *open, step *one, const contact *seen, bool outbound,
-                               uint64_t time)
+static bool continue_neighbour(discovery *open, discovery_step *one, const contact *seen,
+                               bool outbound, uint64_t time)
 {
     if (!address_equal(&one->peer, outbound ? &seen->way.destination : &seen->way.source) ||
         one->outcome != STEP_UNKNOWN) {
@@ -95,7 +96,7 @@ static bool continue_neighbour(discovery *open, step *one, const contact *seen, 
 bool attempts_continue(discovery *open, const contact *seen, bool outbound, stamp when)
 {
     for (size_t at = open->steps->len; at-- > 0;) {
-        step *one = step_at(open, at);
+        discovery_step *one = step_at(open, at);
         if (step_is_lookup(one)) {
             if (seen->kind == CONTACT_UNREACHABLE && outbound &&
                 refuse_lookup(open, one, seen, when.time)) {
@@ -112,8 +113,8 @@ bool attempts_continue(discovery *open, const contact *seen, bool outbound, stam
                 discovery_touch(open, one, when.time);
             }
             return true;
-        } else if (!outbound && is_from_stranger(one, seen)) {
-            one->attempt.stranger = seen->way.source;
+        } else if (!outbound && is_from_unexpected_source(one, seen)) {
+            one->attempt.unexpected_source = seen->way.source;
         }
     }
     return false;
@@ -145,7 +146,7 @@ static bool has_address(const discovery *open, uint8_t host, const address *want
 /* The client had the address from before the capture, from /etc/hosts, or from an answer that the
  * capture lost. On a port that only such a target uses, that is safe to presume, unless the address
  * was given for another name. On the web's, the connection must also follow at once. */
-static bool may_presume(const discovery *open, const target *one, const contact *seen,
+static bool may_presume(const discovery *open, const discovery_target *one, const contact *seen,
                         const address_history *history, uint64_t time)
 {
     const target_host *host = host_at(open, one->host);
@@ -167,7 +168,7 @@ static bool may_presume(const discovery *open, const target *one, const contact 
 static bool was_tried_elsewhere(const discovery *open, uint8_t wanted, const address *peer)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->kind == STEP_CONNECTION && one->attempt.target == wanted &&
             !address_equal(&one->peer, peer)) {
             return true;
@@ -184,11 +185,11 @@ static uint8_t find_target(const discovery *open, const contact *seen,
     uint8_t best = NO_INDEX;
     unsigned best_rank = UINT_MAX;
     for (size_t at = 0; at < length_of(open->targets); at++) {
-        const target *one = target_at(open, at);
+        const discovery_target *one = target_at(open, at);
         /* SSSD takes only the host and the port from an SRV record, and uses either transport. */
         bool fits = seen->kind == CONTACT_WHO_HAS ||
                     (one->port == way->destination_port &&
-                     (target_takes(one, way->transport) || open->seeks == SOUGHT_BY_SRV));
+                     (target_takes(one, way->transport) || open->locates == LOCATE_BY_SRV));
         bool known = fits && has_address(open, one->host, &way->destination, history);
         if (!known && !(fits && may_presume(open, one, seen, history, time))) {
             continue;
@@ -207,7 +208,7 @@ static bool is_retry_over_tcp(const discovery *open, const contact *seen)
 {
     for (size_t at = open->steps->len;
          seen->way.transport == TRANSPORT_TCP && seen->length == 0 && at-- > 0;) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (step_is_lookup(one)) {
             return one->outcome == STEP_TRUNCATED &&
                    (seen->way.destination_port == PORT_DNS ||
@@ -219,10 +220,10 @@ static bool is_retry_over_tcp(const discovery *open, const contact *seen)
 }
 
 /* Once there are many steps, another connection to the same place only counts as one more try. */
-static step *step_for(discovery *open, step_kind kind, const route *way, stamp when)
+static discovery_step *step_for(discovery *open, step_kind kind, const route *way, stamp when)
 {
     for (size_t at = open->steps->len; open->steps->len >= LIMIT_STEPS / 2 && at-- > 0;) {
-        step *one = step_at(open, at);
+        discovery_step *one = step_at(open, at);
         if (one->kind == kind &&
             step_is_to(one, &way->destination, way->destination_port, way->transport)) {
             open->overflowed |= !outcome_is_bad(one->outcome);
@@ -241,9 +242,9 @@ static step *step_for(discovery *open, step_kind kind, const route *way, stamp w
  * lacks the answer that the client went on with. */
 static bool has_hidden_targets(const discovery *open, uint64_t time)
 {
-    const step *last = step_at(open, open->steps->len - 1);
+    const discovery_step *last = step_at(open, open->steps->len - 1);
     uint64_t quiet = time_since(open->last, time);
-    if (open->seeks == SOUGHT_NOWHERE || open->has_unlisted || open->overflowed) {
+    if (open->locates == LOCATE_WITHOUT_DNS || open->has_unlisted || open->overflowed) {
         return progress_pause(open, time) <
                (open->has_request ? NEXT_TARGET_WAIT : NEXT_ATTEMPT_WAIT);
     }
@@ -275,13 +276,13 @@ void attempts_note_other_request(discovery *open, const contact *seen, uint64_t 
     for (size_t at = 0; open->kerberos && at < length_of(open->hosts); at++) {
         knows_host |= targets_have_address(open, (uint8_t)at, &seen->way.destination);
     }
-    step *last = open->steps->len > 0 ? discovery_own_last_step(open) : NULL;
+    discovery_step *last = open->steps->len > 0 ? discovery_own_last_step(open) : NULL;
     if (last != NULL && step_is_lookup(last)) {
         last->lookup.sequels |= SEQUEL_REQUEST;
     }
-    bool had_no_target = open->seeks == SOUGHT_BY_SRV && length_of(open->targets) == 0;
+    bool had_no_target = open->locates == LOCATE_BY_SRV && length_of(open->targets) == 0;
     open->may_lack_targets |=
-        (lacks_lookup || had_no_target || (knows_host && open->seeks != SOUGHT_NOWHERE)) &&
+        (lacks_lookup || had_no_target || (knows_host && open->locates != LOCATE_WITHOUT_DNS)) &&
         time_since(open->last, time) < NEXT_ATTEMPT_WAIT;
 }
 
@@ -301,7 +302,7 @@ target_fit attempts_fit(const discovery *open, const contact *seen, const addres
 bool attempts_have_tried(const discovery *open, const contact *seen)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (!step_is_lookup(one) && step_is_to(one, &seen->way.destination,
                                                seen->way.destination_port, seen->way.transport)) {
             return true;
@@ -313,7 +314,7 @@ bool attempts_have_tried(const discovery *open, const contact *seen)
 static void note_attempt_on_host(discovery *open, uint8_t host)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        step *lookup = step_at(open, at);
+        discovery_step *lookup = step_at(open, at);
         if (lookup->kind == STEP_ADDRESS && lookup->outcome == STEP_UNKNOWN &&
             lookup->lookup.host == host) {
             lookup->lookup.sequels |= SEQUEL_ATTEMPT;
@@ -322,9 +323,9 @@ static void note_attempt_on_host(discovery *open, uint8_t host)
 }
 
 /* Java sends each retry of a request from a new port. */
-static step *retry_from_new_port(discovery *open, const contact *seen, stamp when)
+static discovery_step *retry_from_new_port(discovery *open, const contact *seen, stamp when)
 {
-    step *last = discovery_last_step(open, STEP_CONNECTION);
+    discovery_step *last = discovery_last_step(open, STEP_CONNECTION);
     if (last == NULL ||
         !step_is_to(last, &seen->way.destination, seen->way.destination_port, TRANSPORT_UDP) ||
         seen->way.transport != TRANSPORT_UDP ||
@@ -337,10 +338,10 @@ static step *retry_from_new_port(discovery *open, const contact *seen, stamp whe
     return last;
 }
 
-step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
-                     stamp when)
+discovery_step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
+                               stamp when)
 {
-    step *retried = retry_from_new_port(open, seen, when);
+    discovery_step *retried = retry_from_new_port(open, seen, when);
     if (retried != NULL) {
         return retried;
     }
@@ -354,7 +355,8 @@ step *attempts_begin(discovery *open, const contact *seen, const address_history
         }
     }
     step_kind kind = seen->kind == CONTACT_WHO_HAS ? STEP_NEIGHBOUR : STEP_CONNECTION;
-    step *one = step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &seen->way, when);
+    discovery_step *one =
+        step_for(open, wanted == NO_INDEX ? STEP_DNS_TCP : kind, &seen->way, when);
     if (one == NULL) {
         return NULL;
     }

@@ -8,8 +8,8 @@
 /* False if the packet is of none of the attempts so far. `outbound` is true for the client's. */
 bool attempts_continue(discovery *open, const contact *seen, bool outbound, stamp when);
 /* The packet must fit. Returns NULL beyond the limit. */
-step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
-                     stamp when);
+discovery_step *attempts_begin(discovery *open, const contact *seen, const address_history *history,
+                               stamp when);
 /* How well a packet fits one of its targets. */
 typedef enum { FIT_NONE, FIT_UNLISTED, FIT_PRESUMED, FIT_KNOWN } target_fit;
 target_fit attempts_fit(const discovery *open, const contact *seen, const address_history *history,

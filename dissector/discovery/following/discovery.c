@@ -16,13 +16,13 @@ void discovery_init(discovery *open, const address *client, link_sender sender, 
                         .start = time,
                         .last = time,
                         .text_size = 3 * strlen(name),
-                        .steps = g_array_sized_new(FALSE, FALSE, sizeof(step), 1)};
+                        .steps = g_array_sized_new(FALSE, FALSE, sizeof(discovery_step), 1)};
 }
 
 void discovery_take_answer(discovery *open, const discovery *earlier)
 {
     open->began = BEGAN_WITH_KEPT_ANSWER;
-    open->seeks = earlier->seeks;
+    open->locates = earlier->locates;
     open->has_unlisted = earlier->has_unlisted;
     open->expires = earlier->expires;
     open->overflowed = earlier->overflowed;
@@ -77,29 +77,30 @@ size_t discovery_size(const discovery *open)
     enum { OVERHEAD = 384, INDEX_ENTRY = 96 };
     size_t replies = 0;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         replies += step_is_lookup(one) ? 0 : one->attempt.link.stream.parts.memory;
     }
     return OVERHEAD + open->text_size + replies +
            (open->request.bytes != NULL ? 2 * g_bytes_get_size(open->request.bytes) : 0) +
-           2 * (open->steps->len * sizeof(step) + length_of(open->hosts) * sizeof(target_host) +
-                length_of(open->targets) * sizeof(target)) +
+           2 * (open->steps->len * sizeof(discovery_step) +
+                length_of(open->hosts) * sizeof(target_host) +
+                length_of(open->targets) * sizeof(discovery_target)) +
            length_of(open->addresses) * INDEX_ENTRY;
 }
 
-step *discovery_add_step(discovery *open, step_kind kind, const address *peer, stamp when)
+discovery_step *discovery_add_step(discovery *open, step_kind kind, const address *peer, stamp when)
 {
     if (open->steps->len == LIMIT_STEPS) {
         open->overflowed = true;
         return NULL;
     }
-    step *before = open->steps->len > 0 ? step_at(open, open->steps->len - 1) : NULL;
+    discovery_step *before = open->steps->len > 0 ? step_at(open, open->steps->len - 1) : NULL;
     if (before != NULL && step_is_lookup(before) &&
         time_since(before->last, when.time) < SILENCE_LEAST) {
         before->lookup.sequels |= SEQUEL_NEXT_STEP;
     }
     g_array_set_size(open->steps, open->steps->len + 1);
-    step *added = step_at(open, open->steps->len - 1);
+    discovery_step *added = step_at(open, open->steps->len - 1);
     memset(added, 0, sizeof *added);
     added->kind = kind;
     added->frame = when.frame;
@@ -110,7 +111,7 @@ step *discovery_add_step(discovery *open, step_kind kind, const address *peer, s
     return added;
 }
 
-void discovery_touch(discovery *open, step *one, uint64_t time)
+void discovery_touch(discovery *open, discovery_step *one, uint64_t time)
 {
     one->start = MIN(one->start, time);
     one->last = MAX(one->last, time);
@@ -118,7 +119,7 @@ void discovery_touch(discovery *open, step *one, uint64_t time)
     open->last = MAX(open->last, time);
 }
 
-step *discovery_last_step(const discovery *open, step_kind kind)
+discovery_step *discovery_last_step(const discovery *open, step_kind kind)
 {
     for (size_t at = open->steps->len; at-- > 0;) {
         if (step_at(open, at)->kind == kind) {
@@ -128,9 +129,9 @@ step *discovery_last_step(const discovery *open, step_kind kind)
     return NULL;
 }
 
-step *discovery_own_last_step(const discovery *open)
+discovery_step *discovery_own_last_step(const discovery *open)
 {
-    step *last = step_at(open, open->steps->len - 1);
+    discovery_step *last = step_at(open, open->steps->len - 1);
     while (last > step_at(open, 0) && step_is_port_check(last)) {
         last--;
     }

@@ -18,7 +18,7 @@ typedef enum {
     HOST_ABSOLUTE,
     HOST_RELATIVE /* so search suffixes may be added */,
     HOST_LITERAL
-} host_form;
+} host_name_form;
 
 /* What is known of a host's addresses of one IP version. */
 typedef enum {
@@ -36,7 +36,7 @@ enum { IP_VERSION_4, IP_VERSION_6, IP_VERSION_COUNT };
 typedef struct {
     char *name;  /* or its address as text */
     char *alias; /* that the client must ask for next, or NULL */
-    host_form form;
+    host_name_form form;
     address_state versions[IP_VERSION_COUNT];
     unsigned lookups;
     uint64_t frame; /* of the last negative answer */
@@ -63,7 +63,7 @@ typedef struct {
     uint8_t transports; /* a bit for each */
     bool primary;
     target_source source;
-} target;
+} discovery_target;
 
 typedef enum { QUESTION_UNASKED, QUESTION_WAITING, QUESTION_ANSWERED } question_state;
 
@@ -98,11 +98,11 @@ typedef struct {
             step_question questions[2];
             address last_asked;
             address answerer;
-            address stranger; /* that replied without being asked; else zeros */
-            address
-                dissenter; /* that had records, after the client had taken a denial; else zeros */
-            const char *refusal;  /* by ICMP; static */
-            char *extended_error; /* see response_extended_error() */
+            address unexpected_source;  /* that replied without being asked; else zeros */
+            address conflicting_server; /* that had records, after the client had taken a denial;
+                                           else zeros */
+            const char *refusal;        /* by ICMP; static */
+            char *extended_error;       /* see response_extended_error() */
             uint16_t rcode;
             uint16_t records;
             uint16_t usable;
@@ -123,11 +123,11 @@ typedef struct {
             bool presumed;        /* to be the target's, whose address the capture does not show */
             bool follows_request; /* the discovery had sent its request elsewhere by then */
             bool joined;          /* without its SYN */
-            address stranger;     /* that replied in its place; else zeros */
+            address unexpected_source; /* that replied in its place; else zeros */
             connection link;
         } attempt;
     };
-} step;
+} discovery_step;
 
 /* What a discovery began with. */
 typedef enum {
@@ -135,14 +135,14 @@ typedef enum {
     BEGAN_AFTER_TOO_BIG,    /* so that the client takes only TCP targets */
     BEGAN_AFTER_NAMED_KDC,  /* had replied, which the client knew without a lookup */
     BEGAN_WITH_KEPT_ANSWER, /* and an attempt */
-} beginning;
+} discovery_trigger;
 
 /* Where a client is seen to look for its servers. */
 typedef enum {
-    SOUGHT_BY_URI,
-    SOUGHT_BY_SRV,  /* alone, as SSSD, Heimdal and Java do */
-    SOUGHT_NOWHERE, /* the name is only that of the service, such as "_kerberos." */
-} seeking;
+    LOCATE_BY_URI,
+    LOCATE_BY_SRV,      /* alone, as SSSD, Heimdal and Java do */
+    LOCATE_WITHOUT_DNS, /* the name is only that of the service, such as "_kerberos." */
+} locate_method;
 
 typedef struct {
     address client;
@@ -152,9 +152,9 @@ typedef struct {
     service_name
         sought;  /* the name, or the one that the client has fallen back to; owns its text */
     char *asked; /* the sought name, or the alias that it has led to */
-    beginning began;
+    discovery_trigger began;
     address named_kdc; /* after such a KDC has not refused: the first that the client had tried */
-    seeking seeks;
+    locate_method locates;
     host_lookup before_attempt; /* the slowest that ended just before an attempt, and is no step */
     kerberos_request request;   /* the first that could be read */
     bool has_request;           /* the client has sent one of Kerberos */
@@ -178,9 +178,9 @@ typedef struct {
 } discovery;
 
 #define DISCOVERY_ITEM(array, type, index) (&g_array_index(array, type, index))
-#define step_at(open, index) DISCOVERY_ITEM((open)->steps, step, index)
+#define step_at(open, index) DISCOVERY_ITEM((open)->steps, discovery_step, index)
 #define host_at(open, index) DISCOVERY_ITEM((open)->hosts, target_host, index)
-#define target_at(open, index) DISCOVERY_ITEM((open)->targets, target, index)
+#define target_at(open, index) DISCOVERY_ITEM((open)->targets, discovery_target, index)
 #define address_at(open, index) DISCOVERY_ITEM((open)->addresses, host_address, index)
 
 static inline size_t length_of(const GArray *array)
@@ -188,43 +188,43 @@ static inline size_t length_of(const GArray *array)
     return array != NULL ? array->len : 0;
 }
 
-static inline bool step_is_lookup(const step *one)
+static inline bool step_is_lookup(const discovery_step *one)
 {
     return one->kind == STEP_URI || one->kind == STEP_SRV || one->kind == STEP_ADDRESS;
 }
 
-static inline bool step_is_for_target(const step *one)
+static inline bool step_is_for_target(const discovery_step *one)
 {
     return one->kind == STEP_NEIGHBOUR || one->kind == STEP_CONNECTION;
 }
 
 /* True if the server closed the connection before the client could repeat its request there. */
-static inline bool step_was_shut_out(const step *one)
+static inline bool step_was_shut_out(const discovery_step *one)
 {
     return one->attempt.follows_request && one->attempt.link.state == CONNECTION_SHUT;
 }
 
 /* A port check from the same host makes a handshake, and closes it without data. */
-static inline bool step_is_port_check(const step *one)
+static inline bool step_is_port_check(const discovery_step *one)
 {
     const connection *link = &one->attempt.link;
     return one->kind == STEP_CONNECTION && link->asked_at == 0 && link->gave_up_at != 0 &&
            connection_outcome(link, false) == STEP_ACCEPTED && !step_was_shut_out(one);
 }
 
-static inline bool step_is_to(const step *one, const address *peer, uint16_t port,
+static inline bool step_is_to(const discovery_step *one, const address *peer, uint16_t port,
                               transport carrier)
 {
     return one->attempt.port == port && one->attempt.transport == carrier &&
            address_equal(&one->peer, peer);
 }
 
-static inline bool target_takes(const target *one, transport carrier)
+static inline bool target_takes(const discovery_target *one, transport carrier)
 {
     return (one->transports >> carrier & 1) != 0;
 }
 
-static inline bool target_is_skipped(const discovery *open, const target *one)
+static inline bool target_is_skipped(const discovery *open, const discovery_target *one)
 {
     return one->transports == 0 ||
            (open->began == BEGAN_AFTER_TOO_BIG && !target_takes(one, TRANSPORT_TCP));
@@ -253,7 +253,7 @@ static inline bool host_has_no_address(const target_host *host)
                                                 host->versions[IP_VERSION_6] == ADDRESS_UNWANTED)));
 }
 
-static inline bool step_is_slow(const step *one)
+static inline bool step_is_slow(const discovery_step *one)
 {
     return one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
            one->attempt.link.asked_at != 0 &&
@@ -266,7 +266,7 @@ static inline bool port_is_of_the_web(uint16_t port)
 }
 
 /* True for a lookup of the SRV records of this transport. */
-static inline bool step_asks_for(const step *one, transport carrier)
+static inline bool step_asks_for(const discovery_step *one, transport carrier)
 {
     return one->kind == STEP_SRV && (one->lookup.transports >> carrier & 1) != 0;
 }
@@ -278,11 +278,12 @@ void discovery_take_answer(discovery *open, const discovery *earlier);
 void discovery_clear(discovery *open);
 size_t discovery_size(const discovery *open);
 /* NULL beyond the limit. */
-step *discovery_add_step(discovery *open, step_kind kind, const address *peer, stamp when);
-void discovery_touch(discovery *open, step *one, uint64_t time);
+discovery_step *discovery_add_step(discovery *open, step_kind kind, const address *peer,
+                                   stamp when);
+void discovery_touch(discovery *open, discovery_step *one, uint64_t time);
 /* The latest of a kind, or NULL. */
-step *discovery_last_step(const discovery *open, step_kind kind);
+discovery_step *discovery_last_step(const discovery *open, step_kind kind);
 /* The latest that is no port check, or else the first. There must be one. */
-step *discovery_own_last_step(const discovery *open);
+discovery_step *discovery_own_last_step(const discovery *open);
 
 #endif

@@ -7,17 +7,18 @@
 
 /* A client waits for each lookup. So if it went on, it had a response, even if the capture has
  * none. */
-static inline bool infer_response_arrived(const step *lookup)
+static inline bool infer_response_arrived(const discovery_step *lookup)
 {
     return lookup->lookup.sequels != 0;
 }
 
 /* A client that tries another target after a reply was not served by that reply. This happens with
  * a KDC's proxy, whose errors are encrypted. */
-static inline bool infer_client_left(const discovery *open, const step *attempt)
+static inline bool infer_client_left(const discovery *open, const discovery_step *attempt)
 {
     bool went_on = false;
-    for (const step *later = attempt + 1; later < step_at(open, open->steps->len); later++) {
+    for (const discovery_step *later = attempt + 1; later < step_at(open, open->steps->len);
+         later++) {
         went_on |= step_is_for_target(later) && later->frame > attempt->attempt.last_frame;
     }
     return went_on && attempt->kind == STEP_CONNECTION &&
@@ -26,15 +27,15 @@ static inline bool infer_client_left(const discovery *open, const step *attempt)
 
 /* A connection may be another program's if the capture lacks its SYN. So may an attempt on a KDC
  * that the client's answer, which came later, did not list. */
-static inline bool infer_other_program(const discovery *open, const step *attempt)
+static inline bool infer_other_program(const discovery *open, const discovery_step *attempt)
 {
-    const target *tried = target_at(open, attempt->attempt.target);
+    const discovery_target *tried = target_at(open, attempt->attempt.target);
     return attempt->attempt.joined || (tried->source == TARGET_UNLISTED && tried->transports == 0);
 }
 
 /* A client sends its request over one connection to each place. So a connection without a request
  * is another program's, if `other` is the client's. */
-static inline bool infer_duplicate_of(const step *attempt, const step *other)
+static inline bool infer_duplicate_of(const discovery_step *attempt, const discovery_step *other)
 {
     return attempt->attempt.link.asked_at == 0 && other->kind == STEP_CONNECTION &&
            step_is_to(other, &attempt->peer, attempt->attempt.port, attempt->attempt.transport);
@@ -42,7 +43,7 @@ static inline bool infer_duplicate_of(const step *attempt, const step *other)
 
 /* For a lookup of addresses: "A" or "AAAA" if only that query of the two got no answer; else NULL.
  */
-static inline const char *step_unanswered_half(const step *one)
+static inline const char *step_unanswered_half(const discovery_step *one)
 {
     const step_question *both = one->lookup.questions;
     if (one->kind != STEP_ADDRESS || both[0].state == both[1].state ||

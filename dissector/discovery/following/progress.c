@@ -1,8 +1,8 @@
 #include "discovery/following/progress.h"
 
-static bool repeats_wait(const discovery *open, const step *one)
+static bool repeats_wait(const discovery *open, const discovery_step *one)
 {
-    for (const step *other = step_at(open, 0); other < one; other++) {
+    for (const discovery_step *other = step_at(open, 0); other < one; other++) {
         if (infer_duplicate_of(one, other) && connection_is_waiting(&other->attempt.link)) {
             return true;
         }
@@ -14,7 +14,7 @@ uint64_t progress_shortest_wait(const discovery *open, uint64_t now)
 {
     uint64_t shortest = UINT64_MAX;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->kind == STEP_CONNECTION && connection_is_waiting(&one->attempt.link) &&
             !repeats_wait(open, one)) {
             shortest = MIN(shortest, time_since(one->start, now));
@@ -24,14 +24,14 @@ uint64_t progress_shortest_wait(const discovery *open, uint64_t now)
 }
 
 /* Without a lookup or a request, one SYN may be any program's. */
-static bool awaits_reply(const discovery *open, const step *one)
+static bool awaits_reply(const discovery *open, const discovery_step *one)
 {
     return one->kind == STEP_CONNECTION && connection_is_waiting(&one->attempt.link) &&
            (open->began != BEGAN_WITH_KEPT_ANSWER || one->attempt.link.asked_at != 0 ||
             one->tries > 1);
 }
 
-static bool awaits_response(const step *one)
+static bool awaits_response(const discovery_step *one)
 {
     return step_is_lookup(one) && !infer_response_arrived(one) &&
            (one->lookup.questions[0].state == QUESTION_WAITING ||
@@ -42,7 +42,7 @@ static bool awaits_response(const step *one)
 bool progress_is_waiting(const discovery *open)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (awaits_reply(open, one) ||
             (awaits_response(one) && one == discovery_own_last_step(open))) {
             return true;
@@ -60,7 +60,7 @@ static bool has_more_to_try(const discovery *open)
     if (length_of(open->targets) > 0) {
         return attempts < open->targets->len && open->began != BEGAN_WITH_KEPT_ANSWER;
     }
-    const step *last = discovery_last_step(open, STEP_SRV);
+    const discovery_step *last = discovery_last_step(open, STEP_SRV);
     return last == NULL || step_asks_for(last, TRANSPORT_UDP);
 }
 
@@ -68,7 +68,7 @@ bool progress_is_under_way(const discovery *open, uint64_t now)
 {
     uint64_t quiet = time_since(open->last, now);
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         /* Nothing shows that a client has given up on a datagram, or on its SYN. */
         bool hangs = one->kind == STEP_CONNECTION && one->attempt.link.state == CONNECTION_ASKED;
         if (awaits_reply(open, one) && quiet < (hangs ? NEXT_TARGET_WAIT : FIRST_RETRY_WAIT)) {
@@ -83,7 +83,7 @@ bool progress_is_check(const discovery *open)
 {
     bool asks_for_primary = false;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if ((step_is_for_target(one) && !step_is_port_check(one)) ||
             (one->kind == STEP_ADDRESS && open->began != BEGAN_AFTER_NAMED_KDC) ||
             (one->kind == STEP_SRV && !one->lookup.for_primary)) {
@@ -94,7 +94,7 @@ bool progress_is_check(const discovery *open)
     return asks_for_primary || open->began == BEGAN_AFTER_NAMED_KDC;
 }
 
-const step *progress_reply(const discovery *open)
+const discovery_step *progress_reply(const discovery *open)
 {
     for (size_t at = open->steps->len; at-- > 0;) {
         if (step_at(open, at)->kind == STEP_CONNECTION &&
@@ -107,6 +107,6 @@ const step *progress_reply(const discovery *open)
 
 bool progress_is_over(const discovery *open)
 {
-    const step *reply = progress_reply(open);
+    const discovery_step *reply = progress_reply(open);
     return reply != NULL && !(reply->attempt.link.speaks == SPEAKS_TLS && open->targets->len > 1);
 }

@@ -26,6 +26,6 @@ bool progress_is_check(const discovery *open);
  * the client's next target is still awaited. */
 bool progress_is_over(const discovery *open);
 /* The attempt that got its reply, or NULL. */
-const step *progress_reply(const discovery *open);
+const discovery_step *progress_reply(const discovery *open);
 
 #endif

@@ -76,7 +76,7 @@ void targets_add_address(discovery *open, uint8_t host, const uridoa_message *me
 }
 
 /* `name` has no final dot. */
-static uint8_t add_host(discovery *open, const char *name, host_form form)
+static uint8_t add_host(discovery *open, const char *name, host_name_form form)
 {
     address literal;
     target_host added = {.form = address_parse(&literal, name) ? HOST_LITERAL : form};
@@ -97,7 +97,7 @@ static uint8_t add_host(discovery *open, const char *name, host_form form)
 
 /* For a password, MIT's client takes the administrative server's TCP targets, and uses their hosts
  * on kpasswd's port over either transport. False for a target that it skips. */
-static bool adapt_to_kpasswd(const discovery *open, target *added)
+static bool adapt_to_kpasswd(const discovery *open, discovery_target *added)
 {
     if (added->speaks != SPEAKS_KPASSWD || open->sought.kind != SERVICE_KADMIN) {
         return true;
@@ -109,10 +109,11 @@ static bool adapt_to_kpasswd(const discovery *open, target *added)
 }
 
 /* Takes over the target's RDATA. */
-static void add_target(discovery *open, target added, const char *host, host_form form)
+static void add_target(discovery *open, discovery_target added, const char *host,
+                       host_name_form form)
 {
     if (open->targets == NULL) {
-        open->targets = g_array_new(FALSE, FALSE, sizeof(target));
+        open->targets = g_array_new(FALSE, FALSE, sizeof(discovery_target));
         open->hosts = g_array_new(FALSE, FALSE, sizeof(target_host));
         open->addresses = g_array_new(FALSE, FALSE, sizeof(host_address));
     }
@@ -121,7 +122,7 @@ static void add_target(discovery *open, target added, const char *host, host_for
     keeps &= adapt_to_kpasswd(open, &added);
     added.host = keeps ? add_host(open, host, form) : NO_INDEX;
     for (size_t at = 0; keeps && at < open->targets->len; at++) {
-        const target *known = target_at(open, at);
+        const discovery_target *known = target_at(open, at);
         keeps = known->host != added.host || known->port != added.port ||
                 known->transports != added.transports || strcmp(known->rdata, added.rdata) != 0;
     }
@@ -142,7 +143,7 @@ static protocol protocol_of(const discovery *open)
     return open->service == SERVICE_KDC ? SPEAKS_KERBEROS : SPEAKS_ANYTHING;
 }
 
-static void take_defaults(target *added, const uridoa_record *record)
+static void take_defaults(discovery_target *added, const uridoa_record *record)
 {
     const uridoa_target *parts = &record->uri.target;
     added->transports = OVER_TCP | OVER_UDP;
@@ -175,7 +176,7 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
         return false;
     }
     uridoa_target parts = uridoa_target_endpoint(&record.uri.target, record.bytes);
-    target added = {.priority = record.uri.priority, .primary = parts.primary};
+    discovery_target added = {.priority = record.uri.priority, .primary = parts.primary};
     if (parts.kind == URIDOA_TARGET_KRB5SRV) {
         added.speaks = parts.proxied ? SPEAKS_TLS : protocol_of(open);
     }
@@ -196,10 +197,10 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
 bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp)
 {
     cursor in = cursor_within(message->bytes, rr->rdata);
-    target added = {.source = TARGET_FROM_SRV,
-                    .speaks = protocol_of(open),
-                    .priority = cursor_u16(&in),
-                    .transports = udp ? OVER_UDP : OVER_TCP};
+    discovery_target added = {.source = TARGET_FROM_SRV,
+                              .speaks = protocol_of(open),
+                              .priority = cursor_u16(&in),
+                              .transports = udp ? OVER_UDP : OVER_TCP};
     cursor_u16(&in); /* the weight */
     added.port = cursor_u16(&in);
     uridoa_name name;
@@ -219,11 +220,11 @@ void targets_add_unlisted(discovery *open, const route *way)
     char host[ADDRESS_TEXT_SIZE];
     open->has_unlisted = true;
     add_target(open,
-               (target){.rdata = g_strdup(""),
-                        .speaks = protocol_of(open),
-                        .port = way->destination_port,
-                        .transports = OVER_TCP | OVER_UDP,
-                        .source = TARGET_UNLISTED},
+               (discovery_target){.rdata = g_strdup(""),
+                                  .speaks = protocol_of(open),
+                                  .port = way->destination_port,
+                                  .transports = OVER_TCP | OVER_UDP,
+                                  .source = TARGET_UNLISTED},
                address_format(&way->destination, host), HOST_LITERAL);
 }
 
@@ -247,7 +248,7 @@ void targets_forget(discovery *open)
 void targets_disown_unlisted(discovery *open)
 {
     for (size_t at = 0; at < open->targets->len; at++) {
-        target *one = target_at(open, at);
+        discovery_target *one = target_at(open, at);
         one->transports = one->source == TARGET_UNLISTED ? 0 : one->transports;
     }
     open->has_unlisted = false;

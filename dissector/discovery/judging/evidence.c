@@ -27,7 +27,7 @@ static table_key reply_key(const address *client, const char *host)
 
 void evidence_add_reply(evidence *shown, const discovery *open)
 {
-    const step *one = progress_reply(open);
+    const discovery_step *one = progress_reply(open);
     if (one == NULL) {
         return;
     }

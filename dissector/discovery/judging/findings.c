@@ -19,7 +19,7 @@ G_GNUC_PRINTF(3, 4) static void report(story *result, story_finding found, const
     g_free(found.remedy);
 }
 
-static story_finding at_step(uridoa_finding code, const discovery *open, const step *one)
+static story_finding at_step(uridoa_finding code, const discovery *open, const discovery_step *one)
 {
     bool has_record = step_is_for_target(one) && !one->attempt.presumed;
     return (story_finding){.code = code,
@@ -30,9 +30,9 @@ static story_finding at_step(uridoa_finding code, const discovery *open, const s
 /* True if a later lookup of the same name got an answer to go by. */
 static bool is_answered_later(const discovery *open, size_t index)
 {
-    const step *failed = step_at(open, index);
+    const discovery_step *failed = step_at(open, index);
     for (size_t at = index + 1; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->kind == failed->kind && strcmp(one->lookup.name, failed->lookup.name) == 0 &&
             one->outcome != STEP_UNKNOWN && !outcome_is_bad(one->outcome)) {
             return true;
@@ -43,7 +43,7 @@ static bool is_answered_later(const discovery *open, size_t index)
 
 static void judge_lookup(story *result, const discovery *open, size_t index, const evidence *shown)
 {
-    const step *one = step_at(open, index);
+    const discovery_step *one = step_at(open, index);
     const char *question = narrate_question(one);
     const char *name = one->lookup.name;
     phrase server = say_address(&one->peer);
@@ -85,14 +85,14 @@ static void judge_lookup(story *result, const discovery *open, size_t index, con
                say_duration((one->last - one->start) / MICROSECOND).text,
                say_address(&one->lookup.answerer).text);
     }
-    if (one->kind == STEP_SRV && open->seeks == SOUGHT_BY_URI && one->lookup.usable > 0 &&
+    if (one->kind == STEP_SRV && open->locates == LOCATE_BY_URI && one->lookup.usable > 0 &&
         !one->lookup.for_primary) {
         report(result, at_step(URIDOA_LOOKUP_SRV_FALLBACK, open, one),
                "Without URI records to use, the client got SRV records at %s", name);
     }
 }
 
-static void judge_attempt(story *result, const discovery *open, const step *one,
+static void judge_attempt(story *result, const discovery *open, const discovery_step *one,
                           const evidence *shown)
 {
     static const uridoa_finding codes[STEP_OUTCOME_COUNT] = {
@@ -124,7 +124,7 @@ static void judge_attempt(story *result, const discovery *open, const step *one,
     }
 }
 
-static void judge_reply(story *result, const discovery *open, const step *one)
+static void judge_reply(story *result, const discovery *open, const discovery_step *one)
 {
     const connection *link = &one->attempt.link;
     g_autofree char *who = narrate_target(open, one);
@@ -143,7 +143,7 @@ static void judge_reply(story *result, const discovery *open, const step *one)
 static bool was_contacted(const discovery *open, uint8_t host)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (step_is_for_target(one) &&
             (one->attempt.presumed || target_at(open, one->attempt.target)->host == host)) {
             return true;
@@ -154,9 +154,9 @@ static bool was_contacted(const discovery *open, uint8_t host)
 
 static bool was_tried(const discovery *open, size_t index)
 {
-    const target *wanted = target_at(open, index);
+    const discovery_target *wanted = target_at(open, index);
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (step_is_for_target(one) &&
             (one->attempt.presumed || one->attempt.target == index ||
              (one->kind == STEP_NEIGHBOUR &&
@@ -172,7 +172,7 @@ static bool was_tried(const discovery *open, size_t index)
 }
 
 /* A KDC behind a proxy counts as another scheme. */
-static bool has_same_scheme(const target *one, const target *other)
+static bool has_same_scheme(const discovery_target *one, const discovery_target *other)
 {
     const char *text = one->rdata + strcspn(one->rdata, "\"");
     return one->speaks == other->speaks &&
@@ -181,14 +181,14 @@ static bool has_same_scheme(const target *one, const target *other)
 }
 
 /* A client that needs the primary KDC passes the others over, and one may know only one scheme. */
-static void judge_order(story *result, const discovery *open, const step *used)
+static void judge_order(story *result, const discovery *open, const discovery_step *used)
 {
-    const target *chosen = target_at(open, used->attempt.target);
-    bool is_shown = open->seeks == SOUGHT_BY_URI && !infer_other_program(open, used) &&
+    const discovery_target *chosen = target_at(open, used->attempt.target);
+    bool is_shown = open->locates == LOCATE_BY_URI && !infer_other_program(open, used) &&
                     !open->overflowed && !open->has_unlisted &&
                     open->began != BEGAN_WITH_KEPT_ANSWER;
     for (size_t at = 0; is_shown && at < open->targets->len; at++) {
-        const target *better = target_at(open, at);
+        const discovery_target *better = target_at(open, at);
         if (better->priority < chosen->priority && has_same_scheme(better, chosen) &&
             target_takes(better, used->attempt.transport) &&
             (better->primary || !chosen->primary) && !was_tried(open, at)) {
@@ -217,7 +217,7 @@ static const address *find_local_address(const discovery *open, uint8_t host)
 {
     bool is_in_vain = false;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         is_in_vain |= one->kind == STEP_CONNECTION && address_is_loopback(&one->peer) &&
                       outcome_is_bad(one->outcome);
         if (one->kind == STEP_CONNECTION && address_is_loopback(&one->peer) &&
@@ -225,7 +225,7 @@ static const address *find_local_address(const discovery *open, uint8_t host)
             return NULL;
         }
     }
-    const step *last = discovery_last_step(open, STEP_CONNECTION);
+    const discovery_step *last = discovery_last_step(open, STEP_CONNECTION);
     is_in_vain |= last != NULL && !address_is_loopback(&last->peer);
     for (size_t at = 0; host_at(open, host)->lookups > 0 && at < open->addresses->len; at++) {
         const host_address *one = address_at(open, at);
@@ -242,7 +242,7 @@ static void judge_hosts(story *result, const discovery *open, uridoa_finding sou
 {
     bool judged[LIMIT_HOSTS] = {false};
     for (size_t at = 0; at < length_of(open->targets); at++) {
-        const target *one = target_at(open, at);
+        const discovery_target *one = target_at(open, at);
         const target_host *host = host_at(open, one->host);
         if (sought == URIDOA_TARGET_NO_ADDRESS && host->lookups > 0 && host_has_no_address(host) &&
             !judged[one->host]) {
@@ -291,14 +291,14 @@ static void judge_failure(story *result, const discovery *open)
     if (length_of(open->targets) > 0) {
         found.rdata = open->targets->len == 1 ? target_at(open, 0)->rdata : "";
         report(result, found, "The client %s %s, and reached none. %s",
-               open->seeks == SOUGHT_NOWHERE ? "tried" : "was given",
+               open->locates == LOCATE_WITHOUT_DNS ? "tried" : "was given",
                say_count(targets_count_usable(open),
                          open->began == BEGAN_AFTER_TOO_BIG ? "TCP target" : "target")
                    .text,
                cause_of_failure(result));
         return;
     }
-    const step *last = discovery_last_step(open, STEP_URI);
+    const discovery_step *last = discovery_last_step(open, STEP_URI);
     found.code = URIDOA_DISCOVERY_EMPTY;
     found.remedy = remedy_for_emptiness(open);
     if (last == NULL) {
@@ -328,7 +328,7 @@ static void judge_waits_for_dns(story *result, const discovery *open)
     uint64_t total = longest;
     address slowest = before->answerer;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         uint64_t wait = step_is_lookup(one) && one->tries == 1 && one->answer_frame != 0 &&
                                 step_unanswered_half(one) == NULL
                             ? one->last - one->start
@@ -353,7 +353,7 @@ void findings_add(story *result, const discovery *open, const evidence *shown)
 {
     judge_hosts(result, open, URIDOA_TARGET_LOCAL);
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (step_is_lookup(one)) {
             judge_lookup(result, open, at, shown);
         } else if (outcome_is_bad(one->outcome)) {

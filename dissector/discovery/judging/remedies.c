@@ -10,7 +10,7 @@ static const char made_up_denial[] =
     "The negative answers have no SOA record, so a forwarder may have made them up. "
     "Ask the zone's own server with dig.";
 
-static const recent_reply *find_reply(const discovery *open, const step *failed,
+static const recent_reply *find_reply(const discovery *open, const discovery_step *failed,
                                       const evidence *shown)
 {
     const recent_reply *found =
@@ -24,7 +24,7 @@ static const recent_reply *find_reply(const discovery *open, const step *failed,
 static bool has_failed_there(const discovery *open, const recent_reply *reply)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (step_is_for_target(one) && outcome_is_bad(one->outcome) &&
             (one->kind == STEP_NEIGHBOUR
                  ? address_equal(&one->peer, &reply->peer)
@@ -35,7 +35,8 @@ static bool has_failed_there(const discovery *open, const recent_reply *reply)
     return false;
 }
 
-static char *remedy_for_path(const discovery *open, const step *failed, const recent_reply *reply)
+static char *remedy_for_path(const discovery *open, const discovery_step *failed,
+                             const recent_reply *reply)
 {
     if (has_failed_there(open, reply)) {
         return g_strdup(replied_at_another_time);
@@ -58,10 +59,10 @@ static char *remedy_for_path(const discovery *open, const step *failed, const re
 }
 
 /* Another attempt on the same address that the host took or refused itself, or NULL. */
-static const step *find_sign_of_life(const discovery *open, const step *failed)
+static const discovery_step *find_sign_of_life(const discovery *open, const discovery_step *failed)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->kind == STEP_CONNECTION && address_equal(&one->peer, &failed->peer) &&
             connection_shows_host_up(&one->attempt.link)) {
             return one;
@@ -71,12 +72,13 @@ static const step *find_sign_of_life(const discovery *open, const step *failed)
 }
 
 /* The lookup that gave the attempt's host an address under a longer name than its own, or NULL. */
-static const step *find_suffixed_lookup(const discovery *open, const step *failed)
+static const discovery_step *find_suffixed_lookup(const discovery *open,
+                                                  const discovery_step *failed)
 {
     uint8_t index = target_at(open, failed->attempt.target)->host;
     const target_host *host = host_at(open, index);
     for (size_t at = 0; host->form == HOST_RELATIVE && at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->kind == STEP_ADDRESS && one->lookup.host == index &&
             one->outcome == STEP_ANSWERED && g_str_has_prefix(one->lookup.name, host->name) &&
             strcmp(one->lookup.name, host->name) != 0) {
@@ -87,10 +89,10 @@ static const step *find_suffixed_lookup(const discovery *open, const step *faile
 }
 
 /* Where the client got the address may be the fault, whatever became of the attempt. */
-static char *remedy_for_address(const discovery *open, const step *failed)
+static char *remedy_for_address(const discovery *open, const discovery_step *failed)
 {
     const target_host *host = host_at(open, target_at(open, failed->attempt.target)->host);
-    const step *suffixed = find_suffixed_lookup(open, failed);
+    const discovery_step *suffixed = find_suffixed_lookup(open, failed);
     if (address_is_loopback(&failed->peer) && host->lookups > 0) {
         return g_strdup(uridoa_finding_describe(URIDOA_TARGET_LOCAL)->remedy);
     }
@@ -104,13 +106,13 @@ static char *remedy_for_address(const discovery *open, const step *failed)
 }
 
 /* The host has given no sign of life, so the remedy depends on where the client found it. */
-static char *remedy_for_dead_host(const discovery *open, const step *failed)
+static char *remedy_for_dead_host(const discovery *open, const discovery_step *failed)
 {
     if (failed->attempt.presumed) {
         return g_strdup("No lookup in the capture gave this address, so the records may be right. "
                         "Look for it in the client's /etc/hosts, or empty the client's DNS cache.");
     }
-    if (open->seeks == SOUGHT_NOWHERE) {
+    if (open->locates == LOCATE_WITHOUT_DNS) {
         return g_strdup("Check that this KDC runs, and that no firewall blocks its port. If it is "
                         "retired, take it "
                         "out of the client's krb5.conf or sssd.conf.");
@@ -169,7 +171,7 @@ void remedies_revise(GPtrArray *login, const evidence *shown)
     }
 }
 
-char *remedy_for_attempt(const discovery *open, const step *failed, const evidence *shown,
+char *remedy_for_attempt(const discovery *open, const discovery_step *failed, const evidence *shown,
                          endpoint *dead_host)
 {
     const endpoint place = {failed->peer, failed->attempt.port, failed->attempt.transport};
@@ -181,11 +183,11 @@ char *remedy_for_attempt(const discovery *open, const step *failed, const eviden
         return g_strdup("The host takes the connection, but its service does not reply. See that "
                         "service's log, or restart it.");
     }
-    if (!address_is_unspecified(&failed->attempt.stranger)) {
+    if (!address_is_unspecified(&failed->attempt.unexpected_source)) {
         return g_strdup_printf(
             "A reply came from %s instead, and the client discards that. Make the "
             "server or its NAT reply from the address that was asked.",
-            say_address(&failed->attempt.stranger).text);
+            say_address(&failed->attempt.unexpected_source).text);
     }
     const recent_reply *reply = find_reply(open, failed, shown);
     if (reply != NULL) {
@@ -195,7 +197,8 @@ char *remedy_for_attempt(const discovery *open, const step *failed, const eviden
     if (reply != NULL) {
         return remedy_for_other_clients_reply(reply, place);
     }
-    const step *alive = failed->outcome == STEP_SILENT ? find_sign_of_life(open, failed) : NULL;
+    const discovery_step *alive =
+        failed->outcome == STEP_SILENT ? find_sign_of_life(open, failed) : NULL;
     if (alive == NULL) {
         *dead_host = place;
         return remedy_for_dead_host(open, failed);
@@ -206,7 +209,8 @@ char *remedy_for_attempt(const discovery *open, const step *failed, const eviden
                            transport_names[failed->attempt.transport], failed->attempt.port);
 }
 
-char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const evidence *shown)
+char *remedy_for_silent_lookup(const discovery *open, const discovery_step *lookup,
+                               const evidence *shown)
 {
     const char *half = step_unanswered_half(lookup);
     if (half != NULL) {
@@ -228,7 +232,7 @@ char *remedy_for_silent_lookup(const discovery *open, const step *lookup, const 
                : NULL;
 }
 
-char *remedy_for_dns_error(const step *lookup)
+char *remedy_for_dns_error(const discovery_step *lookup)
 {
     if (lookup->lookup.extended_error != NULL) {
         return g_strdup("Fix the cause that the server names in its extended DNS error.");
@@ -244,7 +248,7 @@ char *remedy_for_dns_error(const step *lookup)
 char *remedy_for_missing_address(const discovery *open, uint8_t host)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->kind == STEP_ADDRESS && one->lookup.host == host &&
             one->outcome == STEP_NEGATIVE && one->lookup.lacks_soa) {
             return g_strjoin(" ", uridoa_finding_describe(URIDOA_TARGET_NO_ADDRESS)->remedy,
@@ -260,16 +264,17 @@ static char *remedy_for_denials(const discovery *open)
     size_t denials = 0;
     size_t without_soa = 0;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->outcome != STEP_NEGATIVE) {
             continue;
         }
-        if (!address_is_unspecified(&one->lookup.dissenter)) {
+        if (!address_is_unspecified(&one->lookup.conflicting_server)) {
             return g_strdup_printf(
                 "The client's DNS servers disagree: %s has the records, but %s answered first that "
                 "there "
                 "are none. Send queries for this domain only to a server that has it.",
-                say_address(&one->lookup.dissenter).text, say_address(&one->lookup.answerer).text);
+                say_address(&one->lookup.conflicting_server).text,
+                say_address(&one->lookup.answerer).text);
         }
         denials++;
         without_soa += one->lookup.lacks_soa;
@@ -279,7 +284,7 @@ static char *remedy_for_denials(const discovery *open)
 
 char *remedy_for_emptiness(const discovery *open)
 {
-    const step *last = discovery_last_step(open, STEP_URI);
+    const discovery_step *last = discovery_last_step(open, STEP_URI);
     if (last != NULL && last->outcome == STEP_ANSWERED) {
         return g_strdup(last->lookup.usable > 0
                             ? "Publish a record with a tcp target. The client needs TCP for this "
@@ -297,7 +302,7 @@ char *remedy_for_emptiness(const discovery *open)
             "so the client needs TCP for this request.");
     }
     g_autofree char *doubt = remedy_for_denials(open);
-    if (open->seeks != SOUGHT_BY_SRV) {
+    if (open->locates != LOCATE_BY_SRV) {
         return g_strcmp0(doubt, made_up_denial) == 0
                    ? g_strjoin(" ", uridoa_finding_describe(URIDOA_DISCOVERY_EMPTY)->remedy, doubt,
                                NULL)

@@ -14,8 +14,8 @@ static bool is_cut_off(const discovery *open, circumstances end)
 
 static bool is_unanswered(const discovery *open, size_t index, circumstances end)
 {
-    const step *one = step_at(open, index);
-    const step *next = index + 1 < open->steps->len ? one + 1 : NULL;
+    const discovery_step *one = step_at(open, index);
+    const discovery_step *next = index + 1 < open->steps->len ? one + 1 : NULL;
     if (next != NULL && next->kind == STEP_SRV && one->kind != STEP_ADDRESS) {
         /* A client that turns from its KDCs to the primary has had one of them. */
         bool had_kdc =
@@ -31,7 +31,8 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
     /* A server that let one query for SRV records time out, and has answered none, is dead. */
     if (index > 0 && one->kind == STEP_SRV && one[-1].kind == STEP_SRV &&
         one[-1].outcome == STEP_SILENT &&
-        !evidence_has_server(end.shown, &one->lookup.last_asked) && open->seeks == SOUGHT_BY_SRV) {
+        !evidence_has_server(end.shown, &one->lookup.last_asked) &&
+        open->locates == LOCATE_BY_SRV) {
         return true;
     }
     /* Without any response, only one direction may have been captured. A retry shows it even so. */
@@ -52,10 +53,10 @@ static bool is_unanswered(const discovery *open, size_t index, circumstances end
 
 /* A Kerberos client has done waiting when it repeats nothing, looks a host up and tries that. A
  * lookup alone may be another program's, and so may a connection alone. */
-static uint64_t end_of_wait(const discovery *open, const step *one)
+static uint64_t end_of_wait(const discovery *open, const discovery_step *one)
 {
-    const step *end = step_at(open, open->steps->len);
-    const step *next = one + 1;
+    const discovery_step *end = step_at(open, open->steps->len);
+    const discovery_step *next = one + 1;
     while (next < end && step_is_lookup(next)) {
         next++;
     }
@@ -65,21 +66,21 @@ static uint64_t end_of_wait(const discovery *open, const step *one)
 /* A client that gets no reply tries again, or tries another target. If the capture shows neither,
  * it may have lost the reply; and if it shows nothing that came to the client, it may be one-sided.
  * A connection that was accepted shows each direction, and acknowledges what arrives. */
-static bool has_waited_in_vain(const discovery *open, const step *one, uint64_t now)
+static bool has_waited_in_vain(const discovery *open, const discovery_step *one, uint64_t now)
 {
     const connection *link = &one->attempt.link;
-    bool has_stranger = !address_is_unspecified(&one->attempt.stranger);
+    bool has_unexpected_source = !address_is_unspecified(&one->attempt.unexpected_source);
     if (link->gave_up_at != 0) {
         now = link->gave_up_at;
     } else if (link->state == CONNECTION_UDP_RECEIVING ||
-               (!connection_was_accepted(link) && !has_stranger && open->kerberos)) {
+               (!connection_was_accepted(link) && !has_unexpected_source && open->kerberos)) {
         now = end_of_wait(open, one);
     }
     return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST &&
-           (open->has_heard || one->tries > 1 || has_stranger);
+           (open->has_heard || one->tries > 1 || has_unexpected_source);
 }
 
-static void settle_attempt(const discovery *open, step *one, circumstances end)
+static void settle_attempt(const discovery *open, discovery_step *one, circumstances end)
 {
     bool waited = has_waited_in_vain(open, one, end.now);
     if (infer_client_left(open, one) || step_was_shut_out(one)) {
@@ -97,7 +98,7 @@ static void settle_attempt(const discovery *open, step *one, circumstances end)
 
 /* A client without IPv6 asks for A records alone. That shows once it goes on without asking for
  * AAAA. */
-static void settle_host(discovery *open, const step *lookup, circumstances end)
+static void settle_host(discovery *open, const discovery_step *lookup, circumstances end)
 {
     address_state *versions = host_at(open, lookup->lookup.host)->versions;
     if (versions[IP_VERSION_4] == ADDRESS_NO_DATA && versions[IP_VERSION_6] == ADDRESS_UNKNOWN &&
@@ -111,27 +112,28 @@ static void settle_host(discovery *open, const step *lookup, circumstances end)
 static void settle_steps(discovery *open, circumstances end)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        step *one = step_at(open, at);
+        discovery_step *one = step_at(open, at);
         if (one->kind == STEP_ADDRESS) {
             settle_host(open, one, end);
         }
         if (!step_is_lookup(one)) {
             settle_attempt(open, one, end);
         } else if (one->outcome == STEP_UNKNOWN && is_unanswered(open, at, end)) {
-            one->outcome =
-                address_is_unspecified(&one->lookup.stranger) ? STEP_SILENT : STEP_WRONG_ANSWER;
+            one->outcome = address_is_unspecified(&one->lookup.unexpected_source)
+                               ? STEP_SILENT
+                               : STEP_WRONG_ANSWER;
         }
     }
 }
 
-static bool is_attempt(const discovery *open, const step *one)
+static bool is_attempt(const discovery *open, const discovery_step *one)
 {
     return one->kind == STEP_CONNECTION
                ? !infer_other_program(open, one) && !step_is_port_check(one)
                : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
 }
 
-static bool repeats_failure(const discovery *open, const step *one)
+static bool repeats_failure(const discovery *open, const discovery_step *one)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
         if (infer_duplicate_of(one, step_at(open, at)) &&
@@ -143,7 +145,7 @@ static bool repeats_failure(const discovery *open, const step *one)
 }
 
 /* MIT's client takes any datagram for the answer, and tries no other target. */
-static bool has_stopped_client(const step *one)
+static bool has_stopped_client(const discovery_step *one)
 {
     return one->outcome == STEP_WRONG_SERVICE && one->attempt.transport == TRANSPORT_UDP;
 }
@@ -154,7 +156,7 @@ static bool is_unresolved(const discovery *open, uint8_t index)
     const target_host *host = host_at(open, index);
     bool failed = host->lookups > 0 && !host_has_address(host);
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         failed &= one->kind != STEP_ADDRESS || one->lookup.host != index ||
                   (outcome_is_bad(one->outcome) && step_unanswered_half(one) == NULL);
     }
@@ -182,10 +184,11 @@ static bool uses_version(const discovery *open, int version)
 }
 
 /* Two records may name the same place, which a client tries once. */
-static bool was_place_attempted(const discovery *open, const target *wanted, const address *peer)
+static bool was_place_attempted(const discovery *open, const discovery_target *wanted,
+                                const address *peer)
 {
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (is_attempt(open, one) && address_equal(&one->peer, peer) &&
             (one->kind == STEP_NEIGHBOUR || target_at(open, one->attempt.target) == wanted ||
              (one->attempt.port == wanted->port && target_takes(wanted, one->attempt.transport)))) {
@@ -199,7 +202,7 @@ static bool was_place_attempted(const discovery *open, const target *wanted, con
  * to. */
 static bool is_untried(const discovery *open, size_t index)
 {
-    const target *wanted = target_at(open, index);
+    const discovery_target *wanted = target_at(open, index);
     for (size_t at = 0; at < open->addresses->len; at++) {
         address peer = address_destination(&address_at(open, at)->address);
         if (address_at(open, at)->host == wanted->host && uses_version(open, version_of(&peer)) &&
@@ -215,7 +218,7 @@ static bool has_failed_targets(const discovery *open, circumstances end)
     size_t attempts = 0;
     bool stopped = false;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         attempts += is_attempt(open, one);
         stopped |= has_stopped_client(one);
         bool may_yet_reply =
@@ -229,8 +232,9 @@ static bool has_failed_targets(const discovery *open, circumstances end)
         }
     }
     /* Heimdal takes "unavailable" for the reply, and tries no other KDC. */
-    const step *last = discovery_last_step(open, STEP_CONNECTION);
-    stopped |= open->seeks == SOUGHT_BY_SRV && last != NULL && last->outcome == STEP_UNAVAILABLE &&
+    const discovery_step *last = discovery_last_step(open, STEP_CONNECTION);
+    stopped |= open->locates == LOCATE_BY_SRV && last != NULL &&
+               last->outcome == STEP_UNAVAILABLE &&
                time_since(open->last, end.now) >= SILENCE_LEAST;
     /* A Kerberos client tries every target before it gives up. One that is not seen tried may have
      * replied. */
@@ -253,9 +257,9 @@ static bool has_failed_targets(const discovery *open, circumstances end)
 /* MIT's client asks under a site's name first, and goes on without it. */
 static bool has_found_nothing(const discovery *open, circumstances end)
 {
-    const step *last = NULL;
+    const discovery_step *last = NULL;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (one->kind == STEP_SRV && !one->lookup.for_primary) {
             if (one->outcome != STEP_NEGATIVE && one->outcome != STEP_ANSWERED &&
                 !outcome_is_bad(one->outcome)) {
@@ -286,7 +290,7 @@ static const char *remark_on(const discovery *open, circumstances end)
     if (end.cause == ENDED_BY_LIMIT || open->overflowed) {
         return "A limit or a damaged answer hides a part of it.";
     }
-    if (open->has_unlisted && open->seeks != SOUGHT_NOWHERE) {
+    if (open->has_unlisted && open->locates != LOCATE_WITHOUT_DNS) {
         return "The capture lacks the answer that the client went on with.";
     }
     if (open->may_lack_targets) {
@@ -314,7 +318,7 @@ static const char *remark_on(const discovery *open, circumstances end)
  */
 static bool is_worth_showing(const discovery *open, size_t index)
 {
-    const step *one = step_at(open, index);
+    const discovery_step *one = step_at(open, index);
     if (!step_is_lookup(one)) {
         return one->kind == STEP_CONNECTION
                    ? is_attempt(open, one) || one->outcome == STEP_REPLIED ||
@@ -323,7 +327,7 @@ static bool is_worth_showing(const discovery *open, size_t index)
                          (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
     }
     for (size_t at = 0; one->kind == STEP_ADDRESS && one->tries == 1 && at < index; at++) {
-        const step *earlier = step_at(open, at);
+        const discovery_step *earlier = step_at(open, at);
         if (earlier->kind == STEP_ADDRESS && earlier->outcome == one->outcome &&
             !outcome_is_bad(one->outcome) && strcmp(earlier->lookup.name, one->lookup.name) == 0) {
             return false;
@@ -338,8 +342,9 @@ static uint64_t time_lost_on_halves(const discovery *open)
 {
     uint64_t lost = 0;
     bool is_shown = false;
-    for (const step *one = step_at(open, 0), *end = one + open->steps->len; one < end; one++) {
-        const step *next = one + 1;
+    for (const discovery_step *one = step_at(open, 0), *end = one + open->steps->len; one < end;
+         one++) {
+        const discovery_step *next = one + 1;
         while (step_unanswered_half(one) != NULL && next < end && next->start < one->last) {
             next++;
         }
@@ -356,7 +361,7 @@ static void add_steps(story *result, const discovery *open)
 {
     result->lost = time_lost_on_halves(open);
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         if (!is_worth_showing(open, at)) {
             continue;
         }
@@ -387,7 +392,7 @@ static bool shows_something(const discovery *open, const story *result)
 {
     bool meant_it = false;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         meant_it |=
             one->kind == STEP_CONNECTION && (one->attempt.link.asked_at != 0 || one->tries > 1);
     }
@@ -414,7 +419,7 @@ bool verdict_has_login(const discovery *open)
             step_is_for_target(step_at(open, at)) && !step_is_port_check(step_at(open, at));
     }
     return open->has_request || progress_reply(open) != NULL || (has_attempt && needs_tcp) ||
-           (open->seeks == SOUGHT_BY_SRV && (has_attempt || needs_tcp || has_no_address(open)));
+           (open->locates == LOCATE_BY_SRV && (has_attempt || needs_tcp || has_no_address(open)));
 }
 
 bool verdict_lacks_srv_records(const discovery *open, circumstances end)
@@ -422,7 +427,7 @@ bool verdict_lacks_srv_records(const discovery *open, circumstances end)
     unsigned transports = 0;
     unsigned unanswered_tries = 0;
     for (size_t at = 0; at < open->steps->len; at++) {
-        const step *one = step_at(open, at);
+        const discovery_step *one = step_at(open, at);
         transports |= one->kind == STEP_SRV ? one->lookup.transports : 0;
         unanswered_tries += one->outcome == STEP_UNKNOWN ? one->tries : 0;
     }
@@ -435,7 +440,7 @@ bool verdict_lacks_srv_records(const discovery *open, circumstances end)
 }
 
 /* A server that was reached may yet have given the client nothing. */
-static const char *remark_on_reply(const step *reply)
+static const char *remark_on_reply(const discovery_step *reply)
 {
     const char *line = reply->attempt.link.status_line;
     if (line == NULL) {
@@ -452,15 +457,15 @@ static const char *remark_on_reply(const step *reply)
 static char *remark_for(const discovery *open, story_verdict verdict, circumstances end)
 {
     static const char *const origins[] = {
-        [SOUGHT_BY_URI] = "",
-        [SOUGHT_BY_SRV] = "The client asked only for SRV records. ",
-        [SOUGHT_NOWHERE] = "The capture does not show where the client got its KDC. "
-                           "It may be from krb5.conf or from a cache. "};
+        [LOCATE_BY_URI] = "",
+        [LOCATE_BY_SRV] = "The client asked only for SRV records. ",
+        [LOCATE_WITHOUT_DNS] = "The capture does not show where the client got its KDC. "
+                               "It may be from krb5.conf or from a cache. "};
     bool lacks_srv = verdict == VERDICT_FAILED && length_of(open->targets) == 0;
     bool may_suspect_uri =
-        open->seeks != SOUGHT_BY_URI && (end.shown->has_uri_responses || lacks_srv);
+        open->locates != LOCATE_BY_URI && (end.shown->has_uri_responses || lacks_srv);
     const char *rest = verdict == VERDICT_REACHED ? remark_on_reply(progress_reply(open)) : "";
-    return g_strchomp(g_strconcat(origins[open->seeks],
+    return g_strchomp(g_strconcat(origins[open->locates],
                                   may_suspect_uri ? "URI records played no part. " : "",
                                   verdict == VERDICT_UNKNOWN ? remark_on(open, end) : rest, NULL));
 }
@@ -470,7 +475,7 @@ static bool has_failed(const discovery *open, circumstances end)
     bool may_go_on = (end.cause == NOT_ENDED || is_cut_off(open, end)) &&
                      (progress_is_waiting(open) || service_name_may_fall_back(&open->sought));
     if (may_go_on || open->overflowed || open->may_lack_targets ||
-        (open->has_unlisted && open->seeks != SOUGHT_NOWHERE)) {
+        (open->has_unlisted && open->locates != LOCATE_WITHOUT_DNS)) {
         return false;
     }
     return length_of(open->targets) > 0 ? has_failed_targets(open, end)
@@ -491,7 +496,7 @@ story *verdict_reach(const discovery *judged, circumstances end)
     copy.is_unfinished = end.cause == NOT_ENDED;
     settle_steps(open, end);
     g_autoptr(story) result = story_new();
-    const step *reply = progress_reply(open);
+    const discovery_step *reply = progress_reply(open);
     result->verdict = VERDICT_UNKNOWN;
     if (reply != NULL) {
         result->verdict = VERDICT_REACHED;
@@ -505,8 +510,8 @@ story *verdict_reach(const discovery *judged, circumstances end)
     result->client = open->client;
     result->principal = g_strdup(open->request.principal);
     result->is_for_service = open->request.is_for_service;
-    result->name = g_strdup(open->seeks != SOUGHT_NOWHERE ? open->name : "");
-    result->without_uri = open->seeks != SOUGHT_BY_URI;
+    result->name = g_strdup(open->locates != LOCATE_WITHOUT_DNS ? open->name : "");
+    result->without_uri = open->locates != LOCATE_BY_URI;
     result->remark = remark_for(open, result->verdict, end);
     result->start = open->start;
     result->duration = open->last - open->start;

@@ -58,13 +58,13 @@ size_t clients_memory(const clients *index)
            (index->by_name.count + index->by_address.count) * 2 * sizeof(index_slot);
 }
 
-void clients_fetch(clients *index, const address *client, uint64_t name_hash)
+void clients_prefetch(clients *index, const address *client, uint64_t name_hash)
 {
     uint64_t hash = hash_address(client);
-    hash_index_fetch(&index->by_address, hash, sizeof(client_entry));
-    hash_index_fetch_slot(&index->by_name, hash + name_hash);
-    hash_index_fetch(&index->names.index, name_hash, CACHE_LINE);
-    fetch_line(&index->list->counts[watch_slot_of(client)]);
+    hash_index_prefetch(&index->by_address, hash, sizeof(client_entry));
+    hash_index_prefetch_slot(&index->by_name, hash + name_hash);
+    hash_index_prefetch(&index->names.index, name_hash, CACHE_LINE);
+    prefetch_line(&index->list->counts[watch_slot_of(client)]);
 }
 
 static bool has_address(const void *entry, const void *host)
@@ -77,7 +77,8 @@ client_entry *clients_find_address(const clients *index, const address *host)
     return hash_index_find(&index->by_address, hash_address(host), has_address, host);
 }
 
-static void add_place(clients *index, client_place *place, followed *owner, const address *host)
+static void add_place(clients *index, client_place *place, discovery_entry *owner,
+                      const address *host)
 {
     client_entry *entry = clients_find_address(index, host);
     if (entry == NULL) {
@@ -89,7 +90,7 @@ static void add_place(clients *index, client_place *place, followed *owner, cons
     }
     *place = (client_place){.entry = entry, .owner = owner};
     TAILQ_INSERT_HEAD(&entry->places, place, link);
-    entry->opened += owner->detail != NULL;
+    entry->opened += owner->state != NULL;
     watch_list_count_closely(index->list, host, 1);
 }
 
@@ -99,8 +100,8 @@ static void remove_place(clients *index, client_place *place)
     TAILQ_REMOVE(&entry->places, place, link);
     tag_index_remove(&index->by_tag, place->filed);
     entry->last_replied = entry->last_replied != place->owner ? entry->last_replied : NULL;
-    entry->opened -= place->owner->detail != NULL;
-    if (!followed_is_idle(place->owner)) {
+    entry->opened -= place->owner->state != NULL;
+    if (!entry_is_idle(place->owner)) {
         watch_list_count_closely(index->list, &entry->host, -1);
     }
     if (TAILQ_EMPTY(&entry->places)) {
@@ -120,25 +121,25 @@ static void put_first(clients *index, client_place *place)
     }
 }
 
-void clients_note_reply(followed *one)
+void clients_note_reply(discovery_entry *one)
 {
     one->place.entry->last_replied = one;
-    for (size_t at = 0; at < one->detail->place_count; at++) {
-        one->detail->places[at].entry->last_replied = one;
+    for (size_t at = 0; at < one->state->place_count; at++) {
+        one->state->places[at].entry->last_replied = one;
     }
 }
 
-static void note_address_query(followed *one, const address *sender, uint64_t time)
+static void note_address_query(discovery_entry *one, const address *sender, uint64_t time)
 {
-    if (!followed_takes_lookups(one, sender) ||
-        time_since(time, followed_last_time(one)) >= SILENCE_LEAST) {
+    if (!entry_takes_lookups(one, sender) ||
+        time_since(time, entry_last_time(one)) >= SILENCE_LEAST) {
         return;
     }
-    if (one->detail == NULL) {
+    if (one->state == NULL) {
         one->first.was_followed |=
             one->first.answer == NULL && time_since(one->first.began.time, time) < AT_ONCE;
-    } else if (one->detail->open.steps->len > 0) {
-        lookups_note_other_query(&one->detail->open, time);
+    } else if (one->state->disc.steps->len > 0) {
+        lookup_steps_note_other_query(&one->state->disc, time);
     }
 }
 
@@ -161,22 +162,22 @@ void clients_note_address_query(clients *index, const address *client, uint64_t 
     }
 }
 
-void clients_catch_up(followed *one)
+void clients_catch_up(discovery_entry *one)
 {
-    discovery *open = &one->detail->open;
-    for (size_t at = 0; open->resolving_at >= open->last && at <= one->detail->place_count; at++) {
-        const client_entry *entry = at == 0 ? one->place.entry : one->detail->places[at - 1].entry;
-        if (followed_takes_lookups(one, &entry->host) &&
+    discovery *open = &one->state->disc;
+    for (size_t at = 0; open->resolving_at >= open->last && at <= one->state->place_count; at++) {
+        const client_entry *entry = at == 0 ? one->place.entry : one->state->places[at - 1].entry;
+        if (entry_takes_lookups(one, &entry->host) &&
             time_since(open->resolving_at, entry->resolving_since) < AT_ONCE) {
             open->resolving_at = MAX(open->resolving_at, entry->resolving_at);
         }
     }
 }
 
-void clients_add_address(clients *index, followed *one, const address *host)
+void clients_add_address(clients *index, discovery_entry *one, const address *host)
 {
-    followed_detail *detail = one->detail;
-    bool is_known = address_equal(followed_client(one), host);
+    discovery_state *detail = one->state;
+    bool is_known = address_equal(entry_client(one), host);
     for (size_t at = 0; at < detail->place_count; at++) {
         is_known |= address_equal(&detail->places[at].entry->host, host);
     }
@@ -187,32 +188,32 @@ void clients_add_address(clients *index, followed *one, const address *host)
 
 static bool has_name(const void *item, const void *key)
 {
-    const followed *one = item;
+    const discovery_entry *one = item;
     const name_key *wanted = key;
-    return address_equal(followed_client(one), wanted->client) &&
+    return address_equal(entry_client(one), wanted->client) &&
            one->name->size == wanted->name->length &&
            memcmp(one->name->bytes, wanted->name->wire, one->name->size) == 0;
 }
 
-followed *clients_find(const clients *index, const address *client, const dns_question *asked)
+discovery_entry *clients_find(const clients *index, const address *client,
+                              const dns_question *asked)
 {
     return hash_index_find(&index->by_name, hash_address(client) + asked->hash, has_name,
                            &(name_key){client, asked->name});
 }
 
-static void forget_name(clients *index, followed *one)
+static void forget_name(clients *index, discovery_entry *one)
 {
     if (one->is_named) {
-        hash_index_remove(&index->by_name, hash_address(followed_client(one)) + one->name->hash,
-                          one);
+        hash_index_remove(&index->by_name, hash_address(entry_client(one)) + one->name->hash, one);
         one->is_named = false;
     }
 }
 
 /* It takes the place of any other discovery of its client with that name. */
-static void give_name(clients *index, followed *one, const dns_question *asked)
+static void give_name(clients *index, discovery_entry *one, const dns_question *asked)
 {
-    followed *holder = clients_find(index, followed_client(one), asked);
+    discovery_entry *holder = clients_find(index, entry_client(one), asked);
     if (holder == one) {
         return;
     }
@@ -222,15 +223,16 @@ static void give_name(clients *index, followed *one, const dns_question *asked)
     forget_name(index, one);
     byte_store_release(&index->names, one->name);
     one->name = byte_store_hold(&index->names, asked->name->wire, asked->name->length, asked->hash);
-    hash_index_add(&index->by_name, hash_address(followed_client(one)) + asked->hash, one);
+    hash_index_add(&index->by_name, hash_address(entry_client(one)) + asked->hash, one);
     one->is_named = true;
 }
 
-void clients_add(clients *index, followed *one, const address *client, const dns_question *asked)
+void clients_add(clients *index, discovery_entry *one, const address *client,
+                 const dns_question *asked)
 {
     index->local_count += address_is_loopback(client);
     add_place(index, &one->place, one, client);
-    if (one->standing == STANDING_LATEST) {
+    if (one->status == ENTRY_LATEST) {
         give_name(index, one, asked);
     } else {
         one->name =
@@ -238,16 +240,16 @@ void clients_add(clients *index, followed *one, const address *client, const dns
     }
 }
 
-void clients_note_answer(clients *index, followed *one)
+void clients_note_answer(clients *index, discovery_entry *one)
 {
-    watch_list_count_closely(index->list, followed_client(one), -1);
+    watch_list_count_closely(index->list, entry_client(one), -1);
 }
 
-void clients_note_opening(clients *index, followed *one)
+void clients_note_opening(clients *index, discovery_entry *one)
 {
     one->place.entry->opened++;
-    if (followed_is_idle(one)) {
-        watch_list_count_closely(index->list, followed_client(one), 1);
+    if (entry_is_idle(one)) {
+        watch_list_count_closely(index->list, entry_client(one), 1);
     }
 }
 
@@ -265,39 +267,37 @@ static bool key_for_target(const discovery *open, size_t index, target_key *key)
     bool local = address_is_loopback(&open->client) || address_is_loopback(&destination);
     *key = (target_key){destination, local ? 0 : open->sender.address};
     /* A client without a lookup may go on to any address of the other version. */
-    if (open->seeks == SOUGHT_NOWHERE) {
+    if (open->locates == LOCATE_WITHOUT_DNS) {
         key->host = any_address(!address_is_ipv4(&open->client));
         return index == 0 && !local;
     }
     return local || address_is_ipv4(&key->host) != address_is_ipv4(&open->client);
 }
 
-static void update_name(clients *index, followed *one)
+static void update_name(clients *index, discovery_entry *one)
 {
-    const char *text = one->detail->open.asked;
-    bool was_renamed = one->detail->is_renamed;
-    one->detail->is_renamed = strcmp(text, one->detail->open.name) != 0;
-    if (one->is_named && one->standing == STANDING_LATEST && !was_renamed &&
-        !one->detail->is_renamed) {
+    const char *text = one->state->disc.asked;
+    bool was_renamed = one->state->is_renamed;
+    one->state->is_renamed = strcmp(text, one->state->disc.name) != 0;
+    if (one->is_named && one->status == ENTRY_LATEST && !was_renamed && !one->state->is_renamed) {
         return;
     }
     uridoa_name name;
     uridoa_error error;
-    if (one->standing == STANDING_LATEST &&
-        uridoa_name_parse(&name, text, strlen(text), NULL, &error)) {
+    if (one->status == ENTRY_LATEST && uridoa_name_parse(&name, text, strlen(text), NULL, &error)) {
         give_name(index, one, &(dns_question){&name, hash_bytes(name.wire, name.length), 0});
     } else {
         forget_name(index, one);
     }
 }
 
-void clients_update(clients *index, followed *one)
+void clients_update(clients *index, discovery_entry *one)
 {
-    followed_detail *detail = one->detail;
+    discovery_state *detail = one->state;
     if (detail != NULL) {
         update_name(index, one);
     }
-    if (one->standing == STANDING_SUPERSEDED) {
+    if (one->status == ENTRY_SUPERSEDED) {
         return;
     }
     put_first(index, &one->place);
@@ -305,17 +305,16 @@ void clients_update(clients *index, followed *one)
         return;
     }
     one->place.entry->may_fall_back |=
-        length_of(detail->open.targets) == 0 && service_name_may_fall_back(&detail->open.sought);
+        length_of(detail->disc.targets) == 0 && service_name_may_fall_back(&detail->disc.sought);
     for (size_t at = 0; at < detail->place_count; at++) {
         put_first(index, &detail->places[at]);
     }
-    for (target_key key; detail->targets_indexed < length_of(detail->open.addresses);
+    for (target_key key; detail->targets_indexed < length_of(detail->disc.addresses);
          detail->targets_indexed++) {
-        if (key_for_target(&detail->open, detail->targets_indexed, &key)) {
-            const followed *holder = g_hash_table_lookup(index->by_target, &key);
-            if (one->standing != STANDING_TENTATIVE || holder == NULL ||
-                !followed_is_open(holder) ||
-                progress_shortest_wait(&holder->detail->open, detail->open.last) >=
+        if (key_for_target(&detail->disc, detail->targets_indexed, &key)) {
+            const discovery_entry *holder = g_hash_table_lookup(index->by_target, &key);
+            if (one->status != ENTRY_TENTATIVE || holder == NULL || !entry_is_active(holder) ||
+                progress_shortest_wait(&holder->state->disc, detail->disc.last) >=
                     NEXT_ATTEMPT_WAIT) {
                 g_hash_table_insert(index->by_target, g_memdup2(&key, sizeof key), one);
             }
@@ -324,10 +323,10 @@ void clients_update(clients *index, followed *one)
     }
 }
 
-void clients_remove(clients *index, followed *one)
+void clients_remove(clients *index, discovery_entry *one)
 {
-    followed_detail *detail = one->detail;
-    index->local_count -= address_is_loopback(followed_client(one));
+    discovery_state *detail = one->state;
+    index->local_count -= address_is_loopback(entry_client(one));
     forget_name(index, one);
     byte_store_release(&index->names, one->name);
     remove_place(index, &one->place);
@@ -336,7 +335,7 @@ void clients_remove(clients *index, followed *one)
     }
     for (size_t at = 0; detail != NULL && at < detail->targets_indexed; at++) {
         target_key key;
-        if (key_for_target(&detail->open, at, &key)) {
+        if (key_for_target(&detail->disc, at, &key)) {
             watch_list_count(index->list, &key.host, -1);
             if (g_hash_table_lookup(index->by_target, &key) == one) {
                 g_hash_table_remove(index->by_target, &key);
@@ -345,12 +344,12 @@ void clients_remove(clients *index, followed *one)
     }
 }
 
-static bool may_be_sender(const followed *one, const contact *seen, uint64_t time)
+static bool may_be_sender(const discovery_entry *one, const contact *seen, uint64_t time)
 {
-    if (one == NULL || (one->standing != STANDING_LATEST && one->standing != STANDING_TENTATIVE)) {
+    if (one == NULL || (one->status != ENTRY_LATEST && one->status != ENTRY_TENTATIVE)) {
         return false;
     }
-    const discovery *open = &one->detail->open;
+    const discovery *open = &one->state->disc;
     uint64_t quiet = time_since(open->last, time);
     if (address_is_loopback(&open->client)) {
         bool own =
@@ -361,9 +360,9 @@ static bool may_be_sender(const followed *one, const contact *seen, uint64_t tim
         return quiet < CONNECT_WAIT;
     }
     /* The client has shown its address of that IP version already, and the sender is another. */
-    for (size_t at = 0; at < one->detail->place_count; at++) {
+    for (size_t at = 0; at < one->state->place_count; at++) {
         if (discovery_last_step(open, STEP_CONNECTION) != NULL &&
-            address_is_ipv4(&one->detail->places[at].entry->host) ==
+            address_is_ipv4(&one->state->places[at].entry->host) ==
                 address_is_ipv4(&seen->way.source)) {
             return false;
         }
@@ -372,7 +371,7 @@ static bool may_be_sender(const followed *one, const contact *seen, uint64_t tim
 }
 
 size_t clients_find_by_target(const clients *index, const contact *seen, uint64_t time,
-                              followed *found[CLIENTS_BY_TARGET_MOST])
+                              discovery_entry *found[CLIENTS_BY_TARGET_MOST])
 {
     const target_key keys[CLIENTS_BY_TARGET_MOST] = {
         {seen->way.destination, seen->sender.address},

@@ -4,15 +4,15 @@
 #define DISCOVERY_TABLE_CLIENTS_H
 
 #include "base/pool.h"
-#include "discovery/table/followed.h"
+#include "discovery/table/entry.h"
 #include "discovery/watching/watch_list.h"
 
 typedef struct {
     watch_list *list; /* kept to the addresses whose packets may matter */
     byte_store names;
-    hash_index by_name;    /* of followed, by client and name */
+    hash_index by_name;    /* of discovery_entry, by client and name */
     hash_index by_address; /* of client_entry */
-    tag_index by_tag;      /* of followed; see search.h */
+    tag_index by_tag;      /* of discovery_entry; see search.h */
     pool entries;
     GHashTable *by_target; /* from a target, and the asker's link address, to the latest followed */
     size_t local_count;    /* of discoveries whose client is on the loopback */
@@ -22,35 +22,37 @@ void clients_init(clients *index);
 void clients_clear(clients *index);
 size_t clients_memory(const clients *index);
 
-/* Begins to fetch what a new lookup will need. */
-void clients_fetch(clients *index, const address *client, uint64_t name_hash);
+/* Begins to prefetch what a new lookup will need. */
+void clients_prefetch(clients *index, const address *client, uint64_t name_hash);
 
 /* Adds a discovery in its first state, watched closely until clients_note_answer(). */
-void clients_add(clients *index, followed *one, const address *client, const dns_question *asked);
-void clients_note_answer(clients *index, followed *one);
+void clients_add(clients *index, discovery_entry *one, const address *client,
+                 const dns_question *asked);
+void clients_note_answer(clients *index, discovery_entry *one);
 
-/* Call it just before followed_open(). */
-void clients_note_opening(clients *index, followed *one);
+/* Call it just before entry_expand(). */
+void clients_note_opening(clients *index, discovery_entry *one);
 
 /* Makes it its client's latest, and takes note of any new name and targets. */
-void clients_update(clients *index, followed *one);
+void clients_update(clients *index, discovery_entry *one);
 
 /* Notes that the client of an opened discovery has this address too. */
-void clients_add_address(clients *index, followed *one, const address *host);
+void clients_add_address(clients *index, discovery_entry *one, const address *host);
 
 /* Notes that an opened discovery has ended with a reply. */
-void clients_note_reply(followed *one);
+void clients_note_reply(discovery_entry *one);
 
 /* Tells the client's discoveries that it asks for some address. */
 void clients_note_address_query(clients *index, const address *client, uint64_t time);
 
 /* Brings an opened discovery's `resolving_at` up to the latest of those queries. */
-void clients_catch_up(followed *one);
+void clients_catch_up(discovery_entry *one);
 
-void clients_remove(clients *index, followed *one);
+void clients_remove(clients *index, discovery_entry *one);
 
 /* The discovery that a URI lookup would go on with, or NULL. */
-followed *clients_find(const clients *index, const address *client, const dns_question *asked);
+discovery_entry *clients_find(const clients *index, const address *client,
+                              const dns_question *asked);
 
 /* NULL if no discovery has a client with this address. */
 client_entry *clients_find_address(const clients *index, const address *host);
@@ -59,6 +61,6 @@ client_entry *clients_find_address(const clients *index, const address *host);
  * another address, and returns their number. */
 enum { CLIENTS_BY_TARGET_MOST = 3 };
 size_t clients_find_by_target(const clients *index, const contact *seen, uint64_t time,
-                              followed *found[CLIENTS_BY_TARGET_MOST]);
+                              discovery_entry *found[CLIENTS_BY_TARGET_MOST]);
 
 #endif

@@ -10,14 +10,15 @@ typedef struct {
 
 /* Those of an answered lookup depend on the answer alone, and are kept with it, after their count.
  */
-static const uint64_t *tags_of_answer(roster *all, const followed *one, tag_set *room)
+static const uint64_t *tags_of_answer(discovery_table *all, const discovery_entry *one,
+                                      tag_set *room)
 {
     shared_bytes *answer = one->first.answer;
     if (answer->derived == NULL) {
-        discovery open;
-        followed_replay(one, &open);
-        tags_of_discovery(room, &open);
-        discovery_clear(&open);
+        discovery disc;
+        entry_replay(one, &disc);
+        tags_of_discovery(room, &disc);
+        discovery_clear(&disc);
         uint64_t *kept = byte_store_derive(&all->answers, answer, (1 + room->count) * sizeof *kept);
         *kept = room->count;
         memcpy(kept + 1, room->tags, room->count * sizeof *kept);
@@ -25,14 +26,14 @@ static const uint64_t *tags_of_answer(roster *all, const followed *one, tag_set 
     return answer->derived;
 }
 
-static tag_view tags_of(roster *all, const followed *one, tag_set *room)
+static tag_view tags_of(discovery_table *all, const discovery_entry *one, tag_set *room)
 {
-    if (followed_is_idle(one)) {
+    if (entry_is_idle(one)) {
         const uint64_t *kept = tags_of_answer(all, one, room);
         return (tag_view){kept + 1, *kept};
     }
-    if (one->detail != NULL) {
-        tags_of_discovery(room, &one->detail->open);
+    if (one->state != NULL) {
+        tags_of_discovery(room, &one->state->disc);
     } else {
         tags_of_unanswered_lookup(room, one);
     }
@@ -45,7 +46,7 @@ static bool is_unfiled(const client_place *place)
 }
 
 /* Files the discoveries from `latest` back to those that are filed already, the oldest first. */
-static void file_older(roster *all, client_place *latest)
+static void file_older(discovery_table *all, client_place *latest)
 {
     client_place *place = latest;
     while (is_unfiled(TAILQ_NEXT(place, link))) {
@@ -62,8 +63,8 @@ static void file_older(roster *all, client_place *latest)
 static void find_lists(search *finder)
 {
     for (size_t at = 0; at < finder->wanted.count; at++) {
-        const tag_link *first =
-            tag_index_find(&finder->all->index.by_tag, finder->client, finder->wanted.tags[at]);
+        const tag_link *first = tag_index_find(&finder->discoveries->index.by_tag, finder->client,
+                                               finder->wanted.tags[at]);
         if (first != NULL) {
             finder->lists[finder->list_count].next = first;
             finder->lists[finder->list_count++].left = LIMIT_TAG_DISCOVERIES;
@@ -71,10 +72,10 @@ static void find_lists(search *finder)
     }
 }
 
-void search_begin(search *finder, roster *all, const address *client, search_scope scope,
+void search_begin(search *finder, discovery_table *all, const address *client, search_scope scope,
                   uint64_t time)
 {
-    finder->all = all;
+    finder->discoveries = all;
     finder->client = clients_find_address(&all->index, client);
     finder->time = time;
     finder->opens = scope == SEARCH_ALL;
@@ -85,10 +86,10 @@ void search_begin(search *finder, roster *all, const address *client, search_sco
     finder->place = has_any ? TAILQ_FIRST(&finder->client->places) : NULL;
 }
 
-static bool has_wanted_tag(const search *finder, const followed *one)
+static bool has_wanted_tag(const search *finder, const discovery_entry *one)
 {
     tag_set room;
-    tag_view own = tags_of(finder->all, one, &room);
+    tag_view own = tags_of(finder->discoveries, one, &room);
     for (size_t at = 0; at < own.count; at++) {
         for (size_t each = 0; each < finder->wanted.count; each++) {
             if (own.tags[at] == finder->wanted.tags[each]) {
@@ -100,7 +101,7 @@ static bool has_wanted_tag(const search *finder, const followed *one)
 }
 
 /* Merges the lists. A discovery may be in several. */
-static followed *next_filed(search *finder)
+static discovery_entry *next_filed(search *finder)
 {
     const filing *latest = NULL;
     for (size_t at = 0; at < finder->list_count; at++) {
@@ -120,28 +121,29 @@ static followed *next_filed(search *finder)
     return latest != NULL ? latest->item : NULL;
 }
 
-static followed *next_candidate(search *finder)
+static discovery_entry *next_candidate(search *finder)
 {
     while (is_unfiled(finder->place) && finder->unfiled_left > 0) {
-        followed *one = finder->place->owner;
+        discovery_entry *one = finder->place->owner;
         finder->place = TAILQ_NEXT(finder->place, link);
         finder->unfiled_left--;
-        if (one->detail != NULL || (finder->opens && has_wanted_tag(finder, one))) {
+        if (one->state != NULL || (finder->opens && has_wanted_tag(finder, one))) {
             return one;
         }
     }
     if (finder->place != NULL) {
-        file_older(finder->all, g_steal_pointer(&finder->place));
+        file_older(finder->discoveries, g_steal_pointer(&finder->place));
         find_lists(finder);
     }
     return next_filed(finder);
 }
 
-followed *search_next(search *finder)
+discovery_entry *search_next(search *finder)
 {
-    for (followed *one; (one = next_candidate(finder)) != NULL;) {
-        if ((one->detail != NULL || finder->opens) &&
-            time_since(finder->time, roster_open(finder->all, one)->start) < SILENCE_LEAST) {
+    for (discovery_entry *one; (one = next_candidate(finder)) != NULL;) {
+        if ((one->state != NULL || finder->opens) &&
+            time_since(finder->time, discovery_table_expand(finder->discoveries, one)->start) <
+                SILENCE_LEAST) {
             return one;
         }
     }
@@ -152,6 +154,6 @@ void search_give_up(const search *finder)
 {
     if (finder->was_cut && !finder->client->is_crowded) {
         finder->client->is_crowded = true;
-        finder->all->result.dropped++;
+        finder->discoveries->result.dropped++;
     }
 }

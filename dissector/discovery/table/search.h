@@ -6,17 +6,17 @@
 #ifndef DISCOVERY_TABLE_SEARCH_H
 #define DISCOVERY_TABLE_SEARCH_H
 
-#include "discovery/table/roster.h"
+#include "discovery/table/discovery_table.h"
 #include "discovery/table/tags.h"
 
 /* A name has 127 labels at most, and its question a tag for each. */
 enum { SEARCH_LISTS_MOST = 128 };
 
-/* Fill `wanted`, and then call search_begin(). Nothing may be added to the roster, updated or
+/* Fill `wanted`, and then call search_begin(). Nothing may be added to the table, updated or
  * forgotten while a search goes on. */
 typedef struct {
     tag_set wanted;
-    roster *all;
+    discovery_table *discoveries;
     client_entry *client;
     uint64_t time;
     bool opens;
@@ -35,11 +35,11 @@ typedef enum { SEARCH_OPENED, SEARCH_ALL } search_scope;
 
 /* With SEARCH_ALL, a discovery in its first state is opened if it has a wanted tag. Files may be
  * given out of order, so a discovery that had not begun by `time` is left out. */
-void search_begin(search *finder, roster *all, const address *client, search_scope scope,
+void search_begin(search *finder, discovery_table *all, const address *client, search_scope scope,
                   uint64_t time);
 
 /* NULL after the last. */
-followed *search_next(search *finder);
+discovery_entry *search_next(search *finder);
 
 /* Call it if the search gave nothing that fits. If it was cut, the client counts as dropped. */
 void search_give_up(const search *finder);

@@ -50,7 +50,7 @@ static void add_host(tag_set *set, const char *text)
     }
 }
 
-static void add_step(tag_set *set, const step *one)
+static void add_step(tag_set *set, const discovery_step *one)
 {
     if (!step_is_lookup(one)) {
         add(set, TAG_CLIENT_PORT, one->attempt.client_port);
@@ -93,14 +93,14 @@ void tags_of_discovery(tag_set *set, const discovery *open)
     }
 }
 
-void tags_of_unanswered_lookup(tag_set *set, const followed *one)
+void tags_of_unanswered_lookup(tag_set *set, const discovery_entry *one)
 {
     uridoa_name name;
     uridoa_name_read(&name, one->name->bytes, one->name->size, 0);
     set->count = 0;
     add_domain(set, &name);
     add(set, TAG_QUERY_PORT, one->first.client_port);
-    if (followed_is_of_kerberos(one)) {
+    if (entry_is_of_kerberos(one)) {
         add(set, TAG_KERBEROS, 0);
     }
 }

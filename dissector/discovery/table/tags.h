@@ -5,7 +5,7 @@
 #define DISCOVERY_TABLE_TAGS_H
 
 #include "base/bounds.h"
-#include "discovery/table/followed.h"
+#include "discovery/table/entry.h"
 #include "discovery/watching/address_history.h"
 
 /* As many as the largest discovery has. */
@@ -18,7 +18,7 @@ typedef struct {
 
 /* Each function fills `set`. The first two give the tags of a discovery. */
 void tags_of_discovery(tag_set *set, const discovery *open);
-void tags_of_unanswered_lookup(tag_set *set, const followed *one);
+void tags_of_unanswered_lookup(tag_set *set, const discovery_entry *one);
 
 /* The tags of the discoveries that a DNS message may belong to. */
 void tags_of_question(tag_set *set, const dns_question *asked);

@@ -5,14 +5,14 @@
 
 enum { ADDRESSES_NAMED_MOST = 3 };
 
-const char *narrate_question(const step *lookup)
+const char *narrate_question(const discovery_step *lookup)
 {
     static const char *const questions[] = {
         [STEP_URI] = "URI", [STEP_SRV] = "SRV", [STEP_ADDRESS] = "addresses"};
     return questions[lookup->kind];
 }
 
-char *narrate_target(const discovery *open, const step *attempt)
+char *narrate_target(const discovery *open, const discovery_step *attempt)
 {
     const target_host *host = host_at(open, target_at(open, attempt->attempt.target)->host);
     if (host->form == HOST_LITERAL || attempt->attempt.presumed) {
@@ -45,7 +45,7 @@ static char *narrate_reply(target_reply reply)
     return g_strconcat("replied with an error: ", error, NULL);
 }
 
-char *narrate_outcome(const step *attempt)
+char *narrate_outcome(const discovery_step *attempt)
 {
     const connection *link = &attempt->attempt.link;
     switch (attempt->outcome) {
@@ -85,16 +85,16 @@ char *narrate_outcome(const step *attempt)
                                                       : "no reply is in the capture");
 }
 
-char *narrate_wrong_answer(const step *lookup)
+char *narrate_wrong_answer(const discovery_step *lookup)
 {
     return lookup->lookup.questions[0].state == QUESTION_ANSWERED ||
                    lookup->lookup.questions[1].state == QUESTION_ANSWERED
                ? g_strdup("the answer had only records of another type")
                : g_strdup_printf("the reply came from %s, so the client discards it",
-                                 say_address(&lookup->lookup.stranger).text);
+                                 say_address(&lookup->lookup.unexpected_source).text);
 }
 
-phrase narrate_dns_error(const step *lookup)
+phrase narrate_dns_error(const discovery_step *lookup)
 {
     char spare[URIDOA_MNEMONIC_SIZE];
     phrase said;
@@ -120,7 +120,7 @@ static void append_addresses(GString *text, const discovery *open, uint8_t host)
     }
 }
 
-static void append_result(GString *text, const discovery *open, const step *one)
+static void append_result(GString *text, const discovery *open, const discovery_step *one)
 {
     static const char *const plain[STEP_OUTCOME_COUNT] = {
         [STEP_UNKNOWN] = "no response is in the capture",
@@ -152,7 +152,7 @@ static void append_result(GString *text, const discovery *open, const step *one)
     }
 }
 
-static void append_lookup(GString *text, const discovery *open, const step *one)
+static void append_lookup(GString *text, const discovery *open, const discovery_step *one)
 {
     bool answered = one->outcome != STEP_UNKNOWN && one->outcome != STEP_SILENT &&
                     one->outcome != STEP_WRONG_ANSWER;
@@ -177,7 +177,7 @@ static void append_lookup(GString *text, const discovery *open, const step *one)
     }
 }
 
-char *narrate_step(const discovery *open, const step *one)
+char *narrate_step(const discovery *open, const discovery_step *one)
 {
     GString *text = g_string_new(NULL);
     if (step_is_lookup(one)) {

@@ -5,18 +5,18 @@
 #include "base/words.h"
 #include "discovery/following/discovery.h"
 
-char *narrate_step(const discovery *open, const step *one);
+char *narrate_step(const discovery *open, const discovery_step *one);
 /* "kdc.example.com. (192.0.2.88)" */
-char *narrate_target(const discovery *open, const step *attempt);
+char *narrate_target(const discovery *open, const discovery_step *attempt);
 /* "the password is wrong (KDC_ERR_PREAUTH_FAILED)" */
 char *narrate_error(uint32_t code);
 /* "no reply", "refused" or the like */
-char *narrate_outcome(const step *attempt);
+char *narrate_outcome(const discovery_step *attempt);
 /* "192.0.2.54 answered" or the like */
-char *narrate_wrong_answer(const step *lookup);
+char *narrate_wrong_answer(const discovery_step *lookup);
 /* "SERVFAIL", "a referral instead of an answer" or the like */
-phrase narrate_dns_error(const step *lookup);
+phrase narrate_dns_error(const discovery_step *lookup);
 /* "URI", "SRV" or "addresses" */
-const char *narrate_question(const step *lookup);
+const char *narrate_question(const discovery_step *lookup);
 
 #endif

@@ -187,8 +187,8 @@ static void read_circumstances(reader *in, catalog_record *entry, occurrences ra
     entry->signature = line_accept(in, "signature")
                            ? (uint8_t)line_choice(in, signature_keys, SIGNATURE_STATE_COUNT)
                            : SIGNATURE_UNCHECKED;
-    entry->ground = line_accept(in, "ground") ? (uint8_t)line_choice(in, ground_keys, GROUND_COUNT)
-                                              : GROUND_NONE;
+    entry->reason = line_accept(in, "ground") ? (uint8_t)line_choice(in, reason_keys, REASON_COUNT)
+                                              : REASON_NONE;
     while (line_has_more(in)) {
         size_t each = line_choice(in, circumstance_keys, CIRCUMSTANCE_COUNT);
         entry->rare = each >= COMMON_COUNT ? rare : entry->rare;

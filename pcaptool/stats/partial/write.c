@@ -160,9 +160,9 @@ static void write_record(writer *out, const catalog *known, const catalog_record
     line_put_number(out, entry->all.count);
     line_put_word(out, "signature");
     line_put_word(out, signature_keys[entry->signature]);
-    if (entry->ground != GROUND_NONE) {
+    if (entry->reason != REASON_NONE) {
         line_put_word(out, "ground");
-        line_put_word(out, ground_keys[entry->ground]);
+        line_put_word(out, reason_keys[entry->reason]);
     }
     for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
         if (each != UNDER_CHANGED && catalog_under(entry, each).count > 0) {

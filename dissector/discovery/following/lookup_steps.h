@@ -1,7 +1,7 @@
 /* The lookups of a discovery: for URI records, for SRV records in their place, and for addresses.
  */
-#ifndef DISCOVERY_FOLLOWING_LOOKUPS_H
-#define DISCOVERY_FOLLOWING_LOOKUPS_H
+#ifndef DISCOVERY_FOLLOWING_LOOKUP_STEPS_H
+#define DISCOVERY_FOLLOWING_LOOKUP_STEPS_H
 
 #include "discovery/following/discovery.h"
 
@@ -25,30 +25,30 @@ typedef struct {
 } question_place;
 
 /* True if this URI or SRV query is a new request, rather than a part of the discovery. */
-bool lookups_begin_anew(const discovery *open, const lookup_message *seen);
+bool lookup_steps_begin_anew(const discovery *open, const lookup_message *seen);
 /* If the client would ask for this name after it found nothing, goes on under it. */
-bool lookups_fall_back(discovery *open, const lookup_message *seen);
+bool lookup_steps_fall_back(discovery *open, const lookup_message *seen);
 /* Notes that the client asks for some address, as it does when it has had its answer, or turns to
  * its next KDC. */
-void lookups_note_other_query(discovery *open, uint64_t time);
+void lookup_steps_note_other_query(discovery *open, uint64_t time);
 /* True if a client makes this query only once its request has ended. */
-bool lookups_show_reply(const discovery *open, const lookup_message *seen);
+bool lookup_steps_show_reply(const discovery *open, const lookup_message *seen);
 /* True if it has asked the message's question already. */
-bool lookups_have_asked(const discovery *open, const lookup_message *seen);
+bool lookup_steps_have_asked(const discovery *open, const lookup_message *seen);
 /* True if it still waits for the answer to that question, from another server. */
-bool lookups_turn_to_next_server(const discovery *open, const lookup_message *seen);
+bool lookup_steps_turn_to_next_server(const discovery *open, const lookup_message *seen);
 /* False if the message's question is none that the discovery would ask. */
-bool lookups_would_ask(const discovery *open, const lookup_message *seen);
+bool lookup_steps_would_ask(const discovery *open, const lookup_message *seen);
 
 /* True if it is such a lookup, and for the SRV records of TCP targets. */
-bool lookups_ask_for_tcp(const discovery *open, const lookup_message *seen);
+bool lookup_steps_ask_for_tcp(const discovery *open, const lookup_message *seen);
 /* Takes the first query of an exchange, or a response that stands for one. */
-question_place lookups_take_query(discovery *open, const lookup_message *seen);
+question_place lookup_steps_take_query(discovery *open, const lookup_message *seen);
 /* Takes a copy or a retry of the query at `place`, and returns where it stands now. */
-question_place lookups_take_repeat(discovery *open, question_place place,
-                                   const lookup_message *seen);
+question_place lookup_steps_take_repeat(discovery *open, question_place place,
+                                        const lookup_message *seen);
 /* `is_copy` is true if the exchange has had such a response before. */
-void lookups_take_response(discovery *open, question_place place, const lookup_message *seen,
-                           bool is_copy);
+void lookup_steps_take_response(discovery *open, question_place place, const lookup_message *seen,
+                                bool is_copy);
 
 #endif

@@ -1,4 +1,4 @@
-#include "discovery/watching/translation.h"
+#include "discovery/watching/nat_copies.h"
 
 #include "base/bounds.h"
 
@@ -7,15 +7,15 @@ typedef struct {
     uint8_t hop_limit;
 } original;
 
-expiring_map *translation_new(void)
+expiring_map *nat_copies_new(void)
 {
-    return expiring_map_new((expiring_map_plan){.value_size = sizeof(original),
-                                                .most = LIMIT_QUERIES / 16,
-                                                .patience = LIMIT_TRANSLATION_WAIT});
+    return expiring_map_new((expiring_map_config){.value_size = sizeof(original),
+                                                  .most = LIMIT_QUERIES / 16,
+                                                  .timeout = LIMIT_TRANSLATION_WAIT});
 }
 
-bool translation_is_copy(expiring_map *recent, const route *way, link_sender sender,
-                         uint32_t identity, uint64_t time)
+bool nat_copies_take(expiring_map *recent, const route *way, link_sender sender, uint32_t identity,
+                     uint64_t time)
 {
     if (sender.hop_limit == 0) {
         return false;

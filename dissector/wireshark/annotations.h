@@ -1,7 +1,7 @@
 /* What the tracer has found, by the frame that it concerns. Wireshark and the tracer each define
  * `address`, so this header includes neither. Frames are counted here, from 1. */
-#ifndef WIRESHARK_NOTEBOOK_H
-#define WIRESHARK_NOTEBOOK_H
+#ifndef WIRESHARK_ANNOTATIONS_H
+#define WIRESHARK_ANNOTATIONS_H
 
 #include <glib.h>
 #include <uridoa/finding.h>
@@ -45,10 +45,10 @@ typedef struct {
     size_t size;
 } frame_notes;
 
-typedef struct notebook notebook;
+typedef struct annotations annotations;
 
-notebook *notebook_new(void);
-void notebook_free(notebook *book);
+annotations *annotations_new(void);
+void annotations_free(annotations *book);
 
 typedef struct {
     uint32_t frame;
@@ -61,24 +61,24 @@ typedef struct {
 } captured_frame;
 
 /* Returns the endings that this frame has made known, as noted_ending. They last until the next. */
-const GArray *notebook_take(notebook *book, const captured_frame *taken);
+const GArray *annotations_take(annotations *book, const captured_frame *taken);
 
 /* Judges the discoveries that are still open as if the capture ended here. Those notes last until
  * the next frame is taken. Wireshark tells of no end after a redissection, nor in a live capture.
  */
-void notebook_look_back(notebook *book);
+void annotations_look_back(annotations *book);
 
 /* Ends the discoveries that are still open. After that it takes no more frames. */
-void notebook_finish(notebook *book);
-bool notebook_is_finished(const notebook *book);
+void annotations_finish(annotations *book);
+bool annotations_is_finished(const annotations *book);
 
 /* NULL if there are none. */
-frame_notes *notebook_find(const notebook *book, uint32_t number);
+frame_notes *annotations_find(const annotations *book, uint32_t number);
 
 /* The notes on the first packet of the login that a packet is of, or NULL. */
-const frame_notes *notebook_find_login(const notebook *book, const frame_notes *notes);
+const frame_notes *annotations_find_login(const annotations *book, const frame_notes *notes);
 
 /* Memory is bounded, so the oldest notes may be gone. True if this frame's may be among them. */
-bool notebook_has_forgotten(const notebook *book, uint32_t number);
+bool annotations_has_forgotten(const annotations *book, uint32_t number);
 
 #endif

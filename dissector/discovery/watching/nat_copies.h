@@ -1,17 +1,17 @@
 /* A host that translates addresses may capture a client's packet twice: as it came, and one hop
  * later from the host's own address. That is one client. */
-#ifndef DISCOVERY_WATCHING_TRANSLATION_H
-#define DISCOVERY_WATCHING_TRANSLATION_H
+#ifndef DISCOVERY_WATCHING_NAT_COPIES_H
+#define DISCOVERY_WATCHING_NAT_COPIES_H
 
 #include "base/expiring_map.h"
 #include "packet/contact.h"
 
 /* Holds the packets of the last moment that could begin a discovery. */
-expiring_map *translation_new(void);
+expiring_map *nat_copies_new(void);
 
 /* Notes a packet, and returns true if it is the translated copy of one just before. `identity` is
  * what translation leaves alone: a sequence number, or the port with a query's id or a length. */
-bool translation_is_copy(expiring_map *recent, const route *way, link_sender sender,
-                         uint32_t identity, uint64_t time);
+bool nat_copies_take(expiring_map *recent, const route *way, link_sender sender, uint32_t identity,
+                     uint64_t time);
 
 #endif

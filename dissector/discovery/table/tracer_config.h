@@ -1,6 +1,6 @@
 /* What a tracer is asked to report, and what it has to say in the end. */
-#ifndef DISCOVERY_TABLE_PLAN_H
-#define DISCOVERY_TABLE_PLAN_H
+#ifndef DISCOVERY_TABLE_TRACER_CONFIG_H
+#define DISCOVERY_TABLE_TRACER_CONFIG_H
 
 #include "base/stamp.h"
 #include "discovery/telling/login.h"
@@ -53,7 +53,7 @@ typedef struct {
     bool tells_all; /* else Kerberos requests without a URI lookup are counted, and not reported */
     bool reads_files; /* so a login may be reported late, with remedies from later packets */
     bool counts_idle; /* lookups that nothing follows may then be counted, and not reported */
-} tracer_plan;
+} tracer_config;
 
 /* A DNS message, as a tracer takes it. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "discovery/following/lookups.h"
+#include "discovery/following/lookup_steps.h"
 
 #include "base/bounds.h"
 #include "discovery/following/progress.h"
@@ -13,15 +13,15 @@ static const uint64_t goes_on_within[STEP_OUTCOME_COUNT] = {
 
 /* A query from another port is no retry if the client went on at once after the last, or if TCP
  * carried that and so would have repeated it; unless it goes to the next server. */
-static bool may_be_retry(const step *lookup, const lookup_message *seen)
+static bool may_be_retry(const discovery_step *lookup, const lookup_message *seen)
 {
     return !(infer_response_arrived(lookup) || lookup->lookup.over_tcp) ||
            lookup->outcome != STEP_UNKNOWN || !address_equal(&lookup->peer, &seen->server);
 }
 
-void lookups_note_other_query(discovery *open, uint64_t time)
+void lookup_steps_note_other_query(discovery *open, uint64_t time)
 {
-    step *last = step_at(open, open->steps->len - 1);
+    discovery_step *last = step_at(open, open->steps->len - 1);
     if ((last->kind == STEP_URI || last->kind == STEP_SRV) &&
         time_since(last->last, time) < AT_ONCE) {
         last->lookup.sequels |= SEQUEL_ADDRESS_QUERY;
@@ -34,24 +34,24 @@ void lookups_note_other_query(discovery *open, uint64_t time)
 /* A client may repeat an SRV lookup as it goes, but not once it has paused or given up. */
 static bool begins_anew_with_srv(const discovery *open, const lookup_message *seen)
 {
-    const step *last = discovery_own_last_step(open);
-    return lookups_have_asked(open, seen) &&
+    const discovery_step *last = discovery_own_last_step(open);
+    return lookup_steps_have_asked(open, seen) &&
            !(last->kind == STEP_SRV && last->outcome == STEP_UNKNOWN) &&
            !progress_is_under_way(open, seen->when.time) &&
            (discovery_last_step(open, STEP_CONNECTION) != NULL ||
             time_since(open->last, seen->when.time) >= SILENCE_LEAST);
 }
 
-bool lookups_begin_anew(const discovery *open, const lookup_message *seen)
+bool lookup_steps_begin_anew(const discovery *open, const lookup_message *seen)
 {
     if (seen->type == URIDOA_TYPE_SRV) {
         return begins_anew_with_srv(open, seen);
     }
-    const step *last = discovery_last_step(open, STEP_URI);
+    const discovery_step *last = discovery_last_step(open, STEP_URI);
     if (last == NULL) {
         return true;
     }
-    const step *later = discovery_last_step(open, STEP_SRV);
+    const discovery_step *later = discovery_last_step(open, STEP_SRV);
     if ((later != NULL && later > last) || open->has_request || !may_be_retry(last, seen)) {
         return true;
     }
@@ -87,9 +87,9 @@ static bool would_ask_for_srv(const discovery *open, bool for_primary)
     return is_of_no_use && (for_primary || targets_count_usable(open) == 0);
 }
 
-bool lookups_fall_back(discovery *open, const lookup_message *seen)
+bool lookup_steps_fall_back(discovery *open, const lookup_message *seen)
 {
-    if (!open->kerberos || open->seeks != SOUGHT_BY_URI ||
+    if (!open->kerberos || open->locates != LOCATE_BY_URI ||
         !service_name_falls_back_to(&open->sought, &seen->service) ||
         length_of(open->targets) > 0 ||
         time_since(open->last, seen->when.time) > LIMIT_QUERY_WAIT) {
@@ -132,10 +132,10 @@ static bool find_topic(const discovery *open, const lookup_message *seen, topic 
     }
 }
 
-static step *last_lookup(const discovery *open, step_kind kind, const char *name)
+static discovery_step *last_lookup(const discovery *open, step_kind kind, const char *name)
 {
     for (size_t at = open->steps->len; at-- > 0;) {
-        step *one = step_at(open, at);
+        discovery_step *one = step_at(open, at);
         if (one->kind == kind && strcmp(one->lookup.name, name) == 0) {
             return one;
         }
@@ -143,9 +143,9 @@ static step *last_lookup(const discovery *open, step_kind kind, const char *name
     return NULL;
 }
 
-static step *add_lookup(discovery *open, const topic *about, const lookup_message *seen)
+static discovery_step *add_lookup(discovery *open, const topic *about, const lookup_message *seen)
 {
-    step *added = discovery_add_step(open, about->kind, &seen->server, seen->when);
+    discovery_step *added = discovery_add_step(open, about->kind, &seen->server, seen->when);
     if (added != NULL) {
         added->lookup.name = g_strdup(seen->name);
         added->lookup.host = about->host;
@@ -161,54 +161,54 @@ static step *add_lookup(discovery *open, const topic *about, const lookup_messag
     return added;
 }
 
-bool lookups_would_ask(const discovery *open, const lookup_message *seen)
+bool lookup_steps_would_ask(const discovery *open, const lookup_message *seen)
 {
     topic about;
     return find_topic(open, seen, &about);
 }
 
-bool lookups_ask_for_tcp(const discovery *open, const lookup_message *seen)
+bool lookup_steps_ask_for_tcp(const discovery *open, const lookup_message *seen)
 {
     topic about;
     return find_topic(open, seen, &about) && about.kind == STEP_SRV && !about.for_primary &&
            (seen->service.transports & OVER_TCP) != 0;
 }
 
-bool lookups_show_reply(const discovery *open, const lookup_message *seen)
+bool lookup_steps_show_reply(const discovery *open, const lookup_message *seen)
 {
     topic about;
     return open->has_request && find_topic(open, seen, &about) && about.for_primary;
 }
 
 /* The latest step with the message's name, or NULL. Sets `state` to that of its question. */
-static const step *find_lookup(const discovery *open, const lookup_message *seen,
-                               question_state *state)
+static const discovery_step *find_lookup(const discovery *open, const lookup_message *seen,
+                                         question_state *state)
 {
     topic about;
-    const step *known =
+    const discovery_step *known =
         find_topic(open, seen, &about) ? last_lookup(open, about.kind, seen->name) : NULL;
     *state = known != NULL ? known->lookup.questions[about.question].state : QUESTION_UNASKED;
     return known;
 }
 
-bool lookups_have_asked(const discovery *open, const lookup_message *seen)
+bool lookup_steps_have_asked(const discovery *open, const lookup_message *seen)
 {
     question_state state = QUESTION_UNASKED;
     find_lookup(open, seen, &state);
     return state != QUESTION_UNASKED;
 }
 
-bool lookups_turn_to_next_server(const discovery *open, const lookup_message *seen)
+bool lookup_steps_turn_to_next_server(const discovery *open, const lookup_message *seen)
 {
     question_state state = QUESTION_UNASKED;
-    const step *known = find_lookup(open, seen, &state);
+    const discovery_step *known = find_lookup(open, seen, &state);
     return state == QUESTION_WAITING && !infer_response_arrived(known) &&
            !address_equal(&known->peer, &seen->server) &&
            time_since(known->last, seen->when.time) <= LIMIT_QUERY_WAIT;
 }
 
 /* A and AAAA are retried together, which is one try. */
-static void ask(discovery *open, step *lookup, int index, const lookup_message *seen)
+static void ask(discovery *open, discovery_step *lookup, int index, const lookup_message *seen)
 {
     step_question *question = &lookup->lookup.questions[index];
     const step_question *other = &lookup->lookup.questions[!index];
@@ -233,13 +233,13 @@ static void ask(discovery *open, step *lookup, int index, const lookup_message *
     question->last_try = time;
 }
 
-question_place lookups_take_query(discovery *open, const lookup_message *seen)
+question_place lookup_steps_take_query(discovery *open, const lookup_message *seen)
 {
     topic about;
     if (!find_topic(open, seen, &about)) {
         return (question_place){NO_INDEX, 0};
     }
-    step *known = last_lookup(open, about.kind, seen->name);
+    discovery_step *known = last_lookup(open, about.kind, seen->name);
     question_state state =
         known != NULL ? known->lookup.questions[about.question].state : QUESTION_ANSWERED;
     bool has_gone_on = state == QUESTION_WAITING && address_equal(&known->peer, &seen->server) &&
@@ -260,12 +260,12 @@ question_place lookups_take_query(discovery *open, const lookup_message *seen)
 
 /* After its answer it is a copy, or a retry because the answer was lost. But a client that goes on
  * to another server after an error takes a step of its own. */
-question_place lookups_take_repeat(discovery *open, question_place place,
-                                   const lookup_message *seen)
+question_place lookup_steps_take_repeat(discovery *open, question_place place,
+                                        const lookup_message *seen)
 {
-    step *known = step_at(open, place.step);
+    discovery_step *known = step_at(open, place.step);
     if (outcome_is_bad(known->outcome) && !address_equal(&known->peer, &seen->server)) {
-        return lookups_take_query(open, seen);
+        return lookup_steps_take_query(open, seen);
     }
     ask(open, known, place.question, seen);
     return place;
@@ -306,7 +306,7 @@ static uridoa_name follow_aliases(const uridoa_message *message, const char *ask
     return name;
 }
 
-static void take_record(discovery *open, step *lookup, const lookup_message *seen,
+static void take_record(discovery *open, discovery_step *lookup, const lookup_message *seen,
                         const uridoa_rr *rr)
 {
     lookup->lookup.records++;
@@ -326,8 +326,8 @@ static void take_record(discovery *open, step *lookup, const lookup_message *see
 }
 
 /* glibc takes only the addresses of the name itself. MIT's client takes any URI or SRV record. */
-static void take_records(discovery *open, step *lookup, const lookup_message *seen, uint16_t type,
-                         const uridoa_name *last_name)
+static void take_records(discovery *open, discovery_step *lookup, const lookup_message *seen,
+                         uint16_t type, const uridoa_name *last_name)
 {
     const uridoa_message *message = seen->message;
     uridoa_position position = {0};
@@ -345,7 +345,7 @@ static void take_records(discovery *open, step *lookup, const lookup_message *se
     }
 }
 
-static void follow_alias(discovery *open, const step *lookup, const char *alias)
+static void follow_alias(discovery *open, const discovery_step *lookup, const char *alias)
 {
     char **next =
         lookup->kind == STEP_ADDRESS ? &host_at(open, lookup->lookup.host)->alias : &open->asked;
@@ -356,8 +356,8 @@ static void follow_alias(discovery *open, const step *lookup, const char *alias)
     }
 }
 
-static step_outcome read_response(discovery *open, step *lookup, const lookup_message *seen,
-                                  uint16_t type)
+static step_outcome read_response(discovery *open, discovery_step *lookup,
+                                  const lookup_message *seen, uint16_t type)
 {
     static const step_outcome outcomes[RESPONSE_KIND_COUNT] = {
         [RESPONSE_RECORDS] = STEP_ANSWERED,
@@ -401,7 +401,7 @@ static step_outcome read_response(discovery *open, step *lookup, const lookup_me
 
 /* That a name with a search suffix does not exist says nothing of the host, unless that is the
  * only way to ask for it. */
-static void note_no_address(discovery *open, const step *lookup, int question,
+static void note_no_address(discovery *open, const discovery_step *lookup, int question,
                             const lookup_message *seen)
 {
     target_host *host = host_at(open, lookup->lookup.host);
@@ -415,7 +415,8 @@ static void note_no_address(discovery *open, const step *lookup, int question,
     }
 }
 
-static void answer(discovery *open, step *lookup, int question, const lookup_message *seen)
+static void answer(discovery *open, discovery_step *lookup, int question,
+                   const lookup_message *seen)
 {
     static const uint16_t types[] = {
         [STEP_URI] = URIDOA_TYPE_URI, [STEP_SRV] = URIDOA_TYPE_SRV, [STEP_ADDRESS] = URIDOA_TYPE_A};
@@ -446,10 +447,10 @@ static void answer(discovery *open, step *lookup, int question, const lookup_mes
     discovery_touch(open, lookup, seen->when.time);
 }
 
-void lookups_take_response(discovery *open, question_place place, const lookup_message *seen,
-                           bool is_copy)
+void lookup_steps_take_response(discovery *open, question_place place, const lookup_message *seen,
+                                bool is_copy)
 {
-    step *lookup = step_at(open, place.step);
+    discovery_step *lookup = step_at(open, place.step);
     open->has_heard = true;
     bool waits = lookup->lookup.questions[place.question].state == QUESTION_WAITING;
     bool from_earlier_server =
@@ -459,6 +460,6 @@ void lookups_take_response(discovery *open, question_place place, const lookup_m
     } else if (lookup->outcome == STEP_NEGATIVE &&
                !address_equal(&lookup->lookup.answerer, &seen->server) &&
                response_has_answer(seen->message, seen->type)) {
-        lookup->lookup.dissenter = seen->server;
+        lookup->lookup.conflicting_server = seen->server;
     }
 }

@@ -1,12 +1,12 @@
 /* A discovery as the tracer holds it. In its first state it is one lookup, in a few bytes: at a
  * server, nearly all end there. When another packet may concern it, it is opened, and the rules of
  * discovery/following take that lookup as its first step. */
-#ifndef DISCOVERY_TABLE_FOLLOWED_H
-#define DISCOVERY_TABLE_FOLLOWED_H
+#ifndef DISCOVERY_TABLE_ENTRY_H
+#define DISCOVERY_TABLE_ENTRY_H
 
 #include "base/bounds.h"
 #include "base/shared_bytes.h"
-#include "discovery/following/lookups.h"
+#include "discovery/following/lookup_steps.h"
 #include "discovery/following/progress.h"
 #include "discovery/table/tag_index.h"
 #include "discovery/telling/login.h"
@@ -26,20 +26,21 @@ typedef enum {
 } phase;
 
 typedef enum {
-    STANDING_LATEST,     /* of its client and name */
-    STANDING_CONCURRENT, /* a later one began while it was under way */
-    STANDING_TENTATIVE,  /* only SYNs without a lookup, which may be a port check; it displaces none
-                          */
-    STANDING_SUPERSEDED, /* it takes only the replies that it waits for */
-} standing;
+    ENTRY_LATEST,     /* of its client and name */
+    ENTRY_CONCURRENT, /* a later one began while it was under way */
+    ENTRY_TENTATIVE,  /* only SYNs without a lookup, which may be a port check; it displaces none
+                       */
+    ENTRY_SUPERSEDED, /* it takes only the replies that it waits for */
+} entry_status;
 
-typedef struct followed followed;
+typedef struct discovery_entry discovery_entry;
 
 /* One address of a client, and its discoveries, the latest first. */
 typedef struct {
     TAILQ_HEAD(client_places, client_place) places;
     address host;
-    followed *last_replied;   /* that has ended with a reply, until its next Kerberos discovery */
+    discovery_entry
+        *last_replied;        /* that has ended with a reply, until its next Kerberos discovery */
     uint32_t opened;          /* how many of its discoveries are past their first state */
     bool is_crowded;          /* a search among them has been cut short */
     bool may_fall_back;       /* one of them has been left to go on under another name */
@@ -52,7 +53,7 @@ typedef struct {
 typedef struct client_place {
     TAILQ_ENTRY(client_place) link;
     client_entry *entry;
-    followed *owner;
+    discovery_entry *owner;
     filing *filed;       /* under its tags, or NULL; see search.h */
     bool has_seen_query; /* for an address, since its last packet */
 } client_place;
@@ -75,7 +76,7 @@ typedef struct {
 
 /* What a discovery has once it is opened. */
 typedef struct {
-    discovery open;
+    discovery disc;
     GPtrArray *login; /* the requests so far that are not yet reported */
     size_t memory;
     bool overlaps;
@@ -83,87 +84,86 @@ typedef struct {
     client_place places[CLIENT_ADDRESSES_MOST - 1]; /* at the client's other addresses */
     size_t place_count;
     size_t targets_indexed; /* of the addresses of its targets */
-} followed_detail;
+} discovery_state;
 
-struct followed {
-    TAILQ_ENTRY(followed) age;
+struct discovery_entry {
+    TAILQ_ENTRY(discovery_entry) age;
     client_place place;
-    shared_bytes *name;      /* in wire form; the one that its next URI query would have */
-    followed_detail *detail; /* NULL in the first state */
-    uint64_t since;          /* when it last moved in its queue */
+    shared_bytes *name;     /* in wire form; the one that its next URI query would have */
+    discovery_state *state; /* NULL in the first state */
+    uint64_t since;         /* when it last moved in its queue */
     first_lookup first;
     uint32_t serial; /* never 0 while it lives, so that an exchange can tell when it has gone */
     uint8_t phase;
-    uint8_t standing;
+    uint8_t status;
     bool is_named; /* it can be found by its client and name */
 };
 
-static inline bool followed_is_open(const followed *one)
+static inline bool entry_is_active(const discovery_entry *one)
 {
     return one->phase == PHASE_SPARED || one->phase == PHASE_OPEN || one->phase == PHASE_CLOSING;
 }
 
-static inline const address *followed_client(const followed *one)
+static inline const address *entry_client(const discovery_entry *one)
 {
     return &one->place.entry->host;
 }
 
 /* False for a lookup that a local forwarder makes on behalf of the client. */
-static inline bool followed_is_sender(const followed *one, const address *sender)
+static inline bool entry_is_sender(const discovery_entry *one, const address *sender)
 {
-    return address_equal(sender, followed_client(one)) ||
-           !address_is_loopback(followed_client(one));
+    return address_equal(sender, entry_client(one)) || !address_is_loopback(entry_client(one));
 }
 
 /* True if a further lookup from this address may be a step of the discovery. */
-static inline bool followed_takes_lookups(const followed *one, const address *sender)
+static inline bool entry_takes_lookups(const discovery_entry *one, const address *sender)
 {
-    return followed_is_sender(one, sender) && followed_is_open(one) &&
-           one->standing != STANDING_SUPERSEDED &&
-           (one->detail == NULL || one->detail->open.began != BEGAN_WITH_KEPT_ANSWER);
+    return entry_is_sender(one, sender) && entry_is_active(one) &&
+           one->status != ENTRY_SUPERSEDED &&
+           (one->state == NULL || one->state->disc.began != BEGAN_WITH_KEPT_ANSWER);
 }
 
 /* True for a lookup that got its answer, and that nothing has followed. Its verdict is unknown, and
  * it has no finding. */
-static inline bool followed_is_idle(const followed *one)
+static inline bool entry_is_idle(const discovery_entry *one)
 {
-    return one->detail == NULL && one->first.answer != NULL;
+    return one->state == NULL && one->first.answer != NULL;
 }
 
-static inline uint64_t followed_last_time(const followed *one)
+static inline uint64_t entry_last_time(const discovery_entry *one)
 {
-    return one->detail != NULL ? one->detail->open.last
-                               : one->first.began.time + one->first.answer_delay;
+    return one->state != NULL ? one->state->disc.last
+                              : one->first.began.time + one->first.answer_delay;
 }
 
 /* True if its first lookup began with a query, and that may still get a response at `time`. */
-static inline bool followed_has_recent_query(const followed *one, uint64_t time)
+static inline bool entry_has_recent_query(const discovery_entry *one, uint64_t time)
 {
     return one->first.has_query && time_since(one->since, time) < LIMIT_QUERY_WAIT;
 }
 
-static inline bool followed_has_reply(const followed *one)
+static inline bool entry_has_reply(const discovery_entry *one)
 {
-    return one->detail != NULL && progress_reply(&one->detail->open) != NULL;
+    return one->state != NULL && progress_reply(&one->state->disc) != NULL;
 }
 
 /* The last request of its login that has ended, or NULL. */
-static inline const story *followed_last_request(const followed *one)
+static inline const story *entry_last_request(const discovery_entry *one)
 {
-    return one->detail != NULL ? login_last(one->detail->login) : NULL;
+    return one->state != NULL ? login_last(one->state->login) : NULL;
 }
 
 /* True if its login has had a reply that was too big for UDP, so that it goes on over TCP. */
-static inline bool followed_needs_tcp(const followed *one, uint64_t time)
+static inline bool entry_needs_tcp(const discovery_entry *one, uint64_t time)
 {
-    return one->detail != NULL && login_needs_tcp(one->detail->login, time);
+    return one->state != NULL && login_needs_tcp(one->state->login, time);
 }
 
 /* Lets a discovery in its first state hold its query, or a response that stands for one. False if
  * it is past that state, and so must take the message as a step. */
-static inline bool followed_hold_query(followed *one, const route *way, bool is_response)
+static inline bool entry_hold_query(discovery_entry *one, const route *way, bool is_response)
 {
-    if (one->detail != NULL) {
+    if (one->state != NULL) {
         return false;
     }
     one->first.server = is_response ? way->source : way->destination;
@@ -173,12 +173,12 @@ static inline bool followed_hold_query(followed *one, const route *way, bool is_
     return true;
 }
 
-bool followed_is_of_kerberos(const followed *one);
+bool entry_is_of_kerberos(const discovery_entry *one);
 
 /* Makes `open` the discovery that the first state stands for. */
-void followed_replay(const followed *one, discovery *open);
+void entry_replay(const discovery_entry *one, discovery *open);
 
 /* Gives it its detail, with the first lookup, if it has had one, as the first step. */
-void followed_open(followed *one);
+void entry_expand(discovery_entry *one);
 
 #endif

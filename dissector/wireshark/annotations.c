@@ -1,14 +1,14 @@
-#include "notebook.h"
+#include "annotations.h"
 
 #include "base/bounds.h"
 #include "discovery/frame_tracer.h"
 
 enum { OVERHEAD = 96 }; /* of an array or an item in one, with the allocator's */
 
-struct notebook {
+struct annotations {
     frame_tracer *clients; /* NULL once it has finished */
     GHashTable *by_frame;
-    GHashTable *for_now; /* copies of notes, with what notebook_look_back() has added; or NULL */
+    GHashTable *for_now; /* copies of notes, with what annotations_look_back() has added; or NULL */
     uint32_t logins;
     GQueue oldest_first;
     GArray *just_ended;
@@ -67,24 +67,24 @@ static frame_notes *copy_notes(const frame_notes *notes)
     return copy;
 }
 
-frame_notes *notebook_find(const notebook *book, uint32_t number)
+frame_notes *annotations_find(const annotations *book, uint32_t number)
 {
     frame_notes *notes =
         book->for_now != NULL ? g_hash_table_lookup(book->for_now, GUINT_TO_POINTER(number)) : NULL;
     return notes != NULL ? notes : g_hash_table_lookup(book->by_frame, GUINT_TO_POINTER(number));
 }
 
-const frame_notes *notebook_find_login(const notebook *book, const frame_notes *notes)
+const frame_notes *annotations_find_login(const annotations *book, const frame_notes *notes)
 {
-    const frame_notes *first = notebook_find(book, notes->discovery_frame);
-    return first != NULL ? notebook_find(book, first->login_frame) : NULL;
+    const frame_notes *first = annotations_find(book, notes->discovery_frame);
+    return first != NULL ? annotations_find(book, first->login_frame) : NULL;
 }
 
 /* The frame's notes, which are about to grow by `size` bytes. */
-static frame_notes *notes_for(notebook *book, uint64_t number, size_t size)
+static frame_notes *notes_for(annotations *book, uint64_t number, size_t size)
 {
     void *key = GUINT_TO_POINTER(number);
-    frame_notes *notes = notebook_find(book, (uint32_t)number);
+    frame_notes *notes = annotations_find(book, (uint32_t)number);
     if (book->for_now != NULL) {
         if (!g_hash_table_contains(book->for_now, key)) {
             notes = copy_notes(notes != NULL ? notes : &(frame_notes){.frame = (uint32_t)number});
@@ -105,7 +105,8 @@ static frame_notes *notes_for(notebook *book, uint64_t number, size_t size)
 }
 
 /* A login has the same number however the packets are read, so numbers go only to lasting notes. */
-static frame_notes *place_in_login(notebook *book, uint64_t discovery_frame, uint64_t login_frame)
+static frame_notes *place_in_login(annotations *book, uint64_t discovery_frame,
+                                   uint64_t login_frame)
 {
     notes_for(book, discovery_frame, 0)->login_frame = (uint32_t)login_frame;
     frame_notes *login = notes_for(book, login_frame, 0);
@@ -118,7 +119,7 @@ static frame_notes *place_in_login(notebook *book, uint64_t discovery_frame, uin
 }
 
 /* True for a finding that no packet has shown before, or that is about the step of this packet. */
-static bool is_shown_by(notebook *book, const packet_note *note, const story_finding *finding)
+static bool is_shown_by(annotations *book, const packet_note *note, const story_finding *finding)
 {
     frame_notes *first = notes_for(book, note->discovery_frame, 0);
     uint64_t key = finding->frame * URIDOA_FINDING_COUNT + finding->code;
@@ -142,7 +143,7 @@ static bool is_shown_by(notebook *book, const packet_note *note, const story_fin
 
 static void note_packet(const packet_note *note, void *context)
 {
-    notebook *book = context;
+    annotations *book = context;
     notes_for(book, note->when.frame, 0)->discovery_frame = (uint32_t)note->discovery_frame;
     if (note->when.frame == note->discovery_frame) {
         place_in_login(book, note->discovery_frame, note->login_frame);
@@ -181,10 +182,10 @@ static void note_verdict(frame_notes *notes, story_verdict verdict)
     }
 }
 
-static void note_finding(notebook *book, uint64_t number, const story *request,
+static void note_finding(annotations *book, uint64_t number, const story *request,
                          const story_finding *finding)
 {
-    const frame_notes *known = notebook_find(book, (uint32_t)number);
+    const frame_notes *known = annotations_find(book, (uint32_t)number);
     for (guint at = 0; known != NULL && known->findings != NULL && at < known->findings->len;
          at++) {
         if (at == LIMIT_STEPS || strcmp(g_array_index(known->findings, noted_finding, at).message,
@@ -200,10 +201,10 @@ static void note_finding(notebook *book, uint64_t number, const story *request,
 }
 
 /* Returns the frame of the answer that the step got or used, or 0. */
-static uint64_t note_step(notebook *book, const story *request, const story_step *one)
+static uint64_t note_step(annotations *book, const story *request, const story_step *one)
 {
     uint64_t answer_frame = one->kind == STEP_URI || one->kind == STEP_SRV ? one->answer_frame : 0;
-    frame_notes *notes = notebook_find(book, (uint32_t)one->frame);
+    frame_notes *notes = annotations_find(book, (uint32_t)one->frame);
     if ((one->kind == STEP_CONNECTION || one->kind == STEP_NEIGHBOUR) && notes != NULL &&
         notes->attempt.answer_frame != 0 && notes->attempt.outcome == NULL) {
         notes = notes_for(book, one->frame, strlen(one->text));
@@ -219,7 +220,7 @@ static uint64_t note_step(notebook *book, const story *request, const story_step
 }
 
 /* A finding stands on the packet concerned, and on the answer that the client went by. */
-static void note_story(notebook *book, const story *request)
+static void note_story(annotations *book, const story *request)
 {
     uint64_t answer_frame = 0;
     for (guint at = 0; !request->is_bare && at < request->steps->len; at++) {
@@ -259,19 +260,19 @@ static void note_login(GPtrArray *login, void *context)
     g_ptr_array_unref(login);
 }
 
-notebook *notebook_new(void)
+annotations *annotations_new(void)
 {
-    notebook *book = g_new0(notebook, 1);
-    book->clients = frame_tracer_new(&(tracer_plan){.take_login = note_login,
-                                                    .note_attempt = note_attempt,
-                                                    .note_packet = note_packet,
-                                                    .context = book});
+    annotations *book = g_new0(annotations, 1);
+    book->clients = frame_tracer_new(&(tracer_config){.take_login = note_login,
+                                                      .note_attempt = note_attempt,
+                                                      .note_packet = note_packet,
+                                                      .context = book});
     book->by_frame = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
     book->just_ended = g_array_new(FALSE, FALSE, sizeof(noted_ending));
     return book;
 }
 
-const GArray *notebook_take(notebook *book, const captured_frame *taken)
+const GArray *annotations_take(annotations *book, const captured_frame *taken)
 {
     g_clear_pointer(&book->for_now, g_hash_table_unref);
     while (book->size > LIMIT_PLUGIN_NOTE_BYTES) {
@@ -289,7 +290,7 @@ const GArray *notebook_take(notebook *book, const captured_frame *taken)
     return book->just_ended;
 }
 
-void notebook_look_back(notebook *book)
+void annotations_look_back(annotations *book)
 {
     if (book->clients != NULL && book->for_now == NULL) {
         frame_tracer_advance(book->clients);
@@ -298,7 +299,7 @@ void notebook_look_back(notebook *book)
     }
 }
 
-void notebook_finish(notebook *book)
+void annotations_finish(annotations *book)
 {
     g_clear_pointer(&book->for_now, g_hash_table_unref);
     if (book->clients != NULL) {
@@ -306,19 +307,19 @@ void notebook_finish(notebook *book)
     }
 }
 
-bool notebook_is_finished(const notebook *book)
+bool annotations_is_finished(const annotations *book)
 {
     return book->clients == NULL;
 }
 
-bool notebook_has_forgotten(const notebook *book, uint32_t number)
+bool annotations_has_forgotten(const annotations *book, uint32_t number)
 {
     return number <= book->forgotten_until;
 }
 
-void notebook_free(notebook *book)
+void annotations_free(annotations *book)
 {
-    notebook_finish(book);
+    annotations_finish(book);
     g_hash_table_unref(book->by_frame);
     g_queue_clear(&book->oldest_first);
     g_array_unref(book->just_ended);

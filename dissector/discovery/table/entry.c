@@ -1,8 +1,8 @@
-#include "discovery/table/followed.h"
+#include "discovery/table/entry.h"
 
 #include "discovery/telling/login.h"
 
-bool followed_is_of_kerberos(const followed *one)
+bool entry_is_of_kerberos(const discovery_entry *one)
 {
     uridoa_name wire;
     char name[URIDOA_NAME_TEXT_SIZE];
@@ -10,13 +10,13 @@ bool followed_is_of_kerberos(const followed *one)
     return service_name_parse(uridoa_name_format(&wire, name)).kind != SERVICE_OTHER;
 }
 
-void followed_replay(const followed *one, discovery *open)
+void entry_replay(const discovery_entry *one, discovery *open)
 {
     const first_lookup *first = &one->first;
     uridoa_name wire;
     char name[URIDOA_NAME_TEXT_SIZE];
     uridoa_name_read(&wire, one->name->bytes, one->name->size, 0);
-    discovery_init(open, followed_client(one),
+    discovery_init(open, entry_client(one),
                    (link_sender){first->link_address, (packet_direction)first->direction, 0},
                    uridoa_name_format(&wire, name), first->began.time);
     if (!first->has_query && first->answer == NULL) {
@@ -31,9 +31,9 @@ void followed_replay(const followed *one, discovery *open)
                            .over_tcp = first->over_tcp,
                            .response = !first->has_query,
                            .when = first->began};
-    question_place place = lookups_take_query(open, &seen);
+    question_place place = lookup_steps_take_query(open, &seen);
     if (first->was_followed) {
-        lookups_note_other_query(open, first->began.time);
+        lookup_steps_note_other_query(open, first->began.time);
     }
     if (first->answer != NULL) {
         uridoa_message answer;
@@ -43,13 +43,13 @@ void followed_replay(const followed *one, discovery *open)
         seen.response = true;
         seen.when = (stamp){first->began.frame + first->answer_frames,
                             first->began.time + first->answer_delay};
-        lookups_take_response(open, place, &seen, false);
+        lookup_steps_take_response(open, place, &seen, false);
     }
 }
 
-void followed_open(followed *one)
+void entry_expand(discovery_entry *one)
 {
-    one->detail = g_new0(followed_detail, 1);
-    one->detail->login = login_new();
-    followed_replay(one, &one->detail->open);
+    one->state = g_new0(discovery_state, 1);
+    one->state->login = login_new();
+    entry_replay(one, &one->state->disc);
 }
