@@ -84,11 +84,11 @@ static bool wants_segment(const watch_list *list, const packet *segment)
                                     WATCH_NO_NAME);
 }
 
-static bool wants_contact(const watch_list *list, const contact *seen)
+static bool wants_contact(const watch_list *list, const contact *pkt)
 {
-    return port_is_of_kerberos(seen->way.destination_port) ||
-           watch_list_has(list, watch_slot_of(&seen->way.source)) ||
-           watch_list_has(list, watch_slot_of(&seen->way.destination));
+    return port_is_of_kerberos(pkt->way.destination_port) ||
+           watch_list_has(list, watch_slot_of(&pkt->way.source)) ||
+           watch_list_has(list, watch_slot_of(&pkt->way.destination));
 }
 
 void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, stamp when,
@@ -105,12 +105,12 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
     if (kind == PACKET_SKIPPED && found->protocol != 0) {
         address_history_note_other_packet(&trace->discoveries.history, when.frame);
     }
-    contact seen;
+    contact pkt;
     const watch_list *list = trace->discoveries.index.list;
-    if (kind == PACKET_SEGMENT ? wants_segment(list, found) && contact_read(&seen, found, kind)
-                               : contact_read(&seen, found, kind) && wants_contact(list, &seen)) {
+    if (kind == PACKET_SEGMENT ? wants_segment(list, found) && contact_read(&pkt, found, kind)
+                               : contact_read(&pkt, found, kind) && wants_contact(list, &pkt)) {
         discovery_table_advance(&trace->discoveries, when.time);
-        contacts_take(&trace->discoveries, &seen, kind == PACKET_SEGMENT, when);
+        contacts_take(&trace->discoveries, &pkt, kind == PACKET_SEGMENT, when);
     }
 }
 

@@ -46,24 +46,24 @@ static const transition on_response[] = {
 };
 
 /* If the clocks of the two directions differ, a query and its response each end alone. */
-static void note_pairing(matcher *pairs, expiring_map_key key, const exchange *one)
+static void note_pairing(matcher *pairs, expiring_map_key key, const exchange *pair)
 {
-    if (one->state == EXCHANGE_ANSWERED) {
-        ++*(one->answer_time + MIRROR_INTERVAL < one->first_time ? &pairs->out_of_step
-                                                                 : &pairs->in_step);
+    if (pair->state == EXCHANGE_ANSWERED) {
+        ++*(pair->answer_time + MIRROR_INTERVAL < pair->first_time ? &pairs->out_of_step
+                                                                   : &pairs->in_step);
         return;
     }
-    key.hosts[1] = one->server;
-    key.detail = one->name_hash;
+    key.hosts[1] = pair->server;
+    key.detail = pair->name_hash;
     exchange_state *other_half = expiring_map_add(pairs->unpaired, &key, 0);
-    bool fits = *other_half != EXCHANGE_NEW && *other_half != one->state;
+    bool fits = *other_half != EXCHANGE_NEW && *other_half != pair->state;
     pairs->out_of_step += fits;
-    *other_half = fits ? EXCHANGE_NEW : one->state;
+    *other_half = fits ? EXCHANGE_NEW : pair->state;
 }
 
-bool matcher_would_see_response(const matcher *pairs, const exchange *one)
+bool matcher_would_see_response(const matcher *pairs, const exchange *pair)
 {
-    return one->log_kinds == 0 || (one->log_kinds & pairs->answered_log_kinds) != 0;
+    return pair->log_kinds == 0 || (pair->log_kinds & pairs->answered_log_kinds) != 0;
 }
 
 void matcher_advance(matcher *pairs, uint64_t time)
@@ -78,29 +78,30 @@ blind_spots *matcher_blind_spots(matcher *pairs)
 
 enum { KEY_OVER_TCP = 1 << 16, KEY_PORT_SHIFT = 32 };
 
-static bool is_in_blind_spot(const matcher *pairs, const expiring_map_key *key, const exchange *one)
+static bool is_in_blind_spot(const matcher *pairs, const expiring_map_key *key,
+                             const exchange *pair)
 {
-    return query_was_cut_off(&pairs->spots, one->first_time) ||
+    return query_was_cut_off(&pairs->spots, pair->first_time) ||
            ((key->id & KEY_OVER_TCP) != 0 &&
             blind_spots_have_loss(&pairs->spots, &key->hosts[0],
-                                  (uint16_t)(key->id >> KEY_PORT_SHIFT), one->first_time));
+                                  (uint16_t)(key->id >> KEY_PORT_SHIFT), pair->first_time));
 }
 
 static void let_go(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
     matcher *pairs = context;
-    exchange *one = value;
-    pairs->dropped += crowded && one->state == EXCHANGE_WAITING;
+    exchange *pair = value;
+    pairs->dropped += crowded && pair->state == EXCHANGE_WAITING;
     /* One that has waited as long as its client does has shown its outcome. */
-    one->is_in_doubt |= (crowded && time_since(one->first_time, pairs->now) < CLIENT_WAIT) ||
-                        !matcher_would_see_response(pairs, one) ||
-                        (one->state == EXCHANGE_WAITING && is_in_blind_spot(pairs, key, one));
-    note_pairing(pairs, *key, one);
+    pair->is_in_doubt |= (crowded && time_since(pair->first_time, pairs->now) < CLIENT_WAIT) ||
+                         !matcher_would_see_response(pairs, pair) ||
+                         (pair->state == EXCHANGE_WAITING && is_in_blind_spot(pairs, key, pair));
+    note_pairing(pairs, *key, pair);
     if (pairs->release != NULL) {
-        pairs->release(one, pairs->context);
+        pairs->release(pair, pairs->context);
     }
-    g_clear_pointer(&one->other_servers, g_array_unref);
-    g_free(one->long_name);
+    g_clear_pointer(&pair->other_servers, g_array_unref);
+    g_free(pair->long_name);
 }
 
 matcher *matcher_new(size_t size, exchange_release *release, void *context)
@@ -148,15 +149,15 @@ void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const
     expiring_map_prefetch(pairs->exchanges, &key);
 }
 
-void exchange_set_question(exchange *one, const dns_question *asked)
+void exchange_set_question(exchange *pair, const dns_question *asked)
 {
-    one->type = asked->type;
-    one->long_name = asked->name->length > sizeof one->short_name
-                         ? g_memdup2(asked->name->wire, asked->name->length)
-                         : NULL;
-    memcpy(one->short_name, asked->name->wire, sizeof one->short_name);
-    one->name_size = asked->name->length;
-    one->name_hash = asked->hash;
+    pair->type = asked->type;
+    pair->long_name = asked->name->length > sizeof pair->short_name
+                          ? g_memdup2(asked->name->wire, asked->name->length)
+                          : NULL;
+    memcpy(pair->short_name, asked->name->wire, sizeof pair->short_name);
+    pair->name_size = asked->name->length;
+    pair->name_hash = asked->hash;
 }
 
 /* An exchange is filed under its client and id, so that an error without a question finds it. If
@@ -170,23 +171,23 @@ static exchange *find_or_add(matcher *pairs, expiring_map_key *key, const dns_qu
     if (time >= pairs->shared_until || expiring_map_find(pairs->exchanges, key, time) == NULL) {
         key->detail = 0;
     }
-    exchange *one = expiring_map_add(pairs->exchanges, key, time);
-    while (one->state != EXCHANGE_NEW && !exchange_is_about(one, asked)) {
+    exchange *pair = expiring_map_add(pairs->exchanges, key, time);
+    while (pair->state != EXCHANGE_NEW && !exchange_is_about(pair, asked)) {
         key->detail = key->detail == 0 ? own_detail : key->detail + 1;
         pairs->shared_until = time + 4 * LIMIT_QUERY_WAIT;
-        one = expiring_map_add(pairs->exchanges, key, time);
+        pair = expiring_map_add(pairs->exchanges, key, time);
     }
-    if (one->state == EXCHANGE_NEW) {
-        exchange_set_question(one, asked);
+    if (pair->state == EXCHANGE_NEW) {
+        exchange_set_question(pair, asked);
     }
-    return one;
+    return pair;
 }
 
 /* Of an exchange with several. If it has as many as the limit, the last stands for any other. */
-static asked_server *find_server(const exchange *one, const address *server)
+static asked_server *find_server(const exchange *pair, const address *server)
 {
-    for (guint at = 0; one->other_servers != NULL && at < one->other_servers->len; at++) {
-        asked_server *asked = &g_array_index(one->other_servers, asked_server, at);
+    for (guint at = 0; pair->other_servers != NULL && at < pair->other_servers->len; at++) {
+        asked_server *asked = &g_array_index(pair->other_servers, asked_server, at);
         if (at == LIMIT_EXCHANGE_SERVERS || address_equal(&asked->host, server)) {
             return asked;
         }
@@ -194,117 +195,117 @@ static asked_server *find_server(const exchange *one, const address *server)
     return NULL;
 }
 
-static bool was_asked(const exchange *one, const address *server)
+static bool was_asked(const exchange *pair, const address *server)
 {
-    return address_equal(&one->server, server) || find_server(one, server) != NULL;
+    return address_equal(&pair->server, server) || find_server(pair, server) != NULL;
 }
 
-static void add_server(exchange *one, const address *server)
+static void add_server(exchange *pair, const address *server)
 {
-    if (was_asked(one, server)) {
+    if (was_asked(pair, server)) {
         return;
     }
-    if (one->other_servers == NULL) {
-        one->other_servers = g_array_new(FALSE, FALSE, sizeof(asked_server));
-        g_array_append_vals(one->other_servers,
-                            &(asked_server){one->server, one->state != EXCHANGE_WAITING}, 1);
+    if (pair->other_servers == NULL) {
+        pair->other_servers = g_array_new(FALSE, FALSE, sizeof(asked_server));
+        g_array_append_vals(pair->other_servers,
+                            &(asked_server){pair->server, pair->state != EXCHANGE_WAITING}, 1);
     }
-    g_array_append_vals(one->other_servers, &(asked_server){*server, false}, 1);
+    g_array_append_vals(pair->other_servers, &(asked_server){*server, false}, 1);
 }
 
-static bool waits_for_another(const exchange *one, uint64_t time)
+static bool waits_for_another(const exchange *pair, uint64_t time)
 {
     bool is_silent = false;
-    for (guint at = 0; one->other_servers != NULL && at < one->other_servers->len; at++) {
-        is_silent |= !g_array_index(one->other_servers, asked_server, at).has_answered;
+    for (guint at = 0; pair->other_servers != NULL && at < pair->other_servers->len; at++) {
+        is_silent |= !g_array_index(pair->other_servers, asked_server, at).has_answered;
     }
-    return is_silent && time_since(one->first_time, time) < CLIENT_WAIT;
+    return is_silent && time_since(pair->first_time, time) < CLIENT_WAIT;
 }
 
 /* For a query that has the port, id and question of an exchange that has had its response. */
-static bool begins_anew(const exchange *one, const route *way, uint64_t time)
+static bool begins_anew(const exchange *pair, const route *way, uint64_t time)
 {
     if (way->transport == TRANSPORT_TCP || way->source_kind != SOURCE_PACKET) {
-        return time >= one->answer_time;
+        return time >= pair->answer_time;
     }
-    bool is_at_once = time_distance(one->first_time, time) < MIRROR_INTERVAL;
-    if (time < one->answer_time || (is_at_once && way->packet_id == one->packet_id)) {
+    bool is_at_once = time_distance(pair->first_time, time) < MIRROR_INTERVAL;
+    if (time < pair->answer_time || (is_at_once && way->packet_id == pair->packet_id)) {
         return false;
     }
-    if (!was_asked(one, &way->destination)) {
-        return !is_at_once && !response_is_server_fault(one->result);
+    if (!was_asked(pair, &way->destination)) {
+        return !is_at_once && !response_is_server_fault(pair->result);
     }
-    return !response_is_server_fault(one->result) || !waits_for_another(one, time);
+    return !response_is_server_fault(pair->result) || !waits_for_another(pair, time);
 }
 
 static match_result take_query(matcher *pairs, expiring_map_key *key, const route *way,
                                uint64_t time, const dns_question *asked)
 {
-    exchange *one = find_or_add(pairs, key, asked, time);
-    if (one->state == EXCHANGE_ANSWERED && begins_anew(one, way, time)) {
+    exchange *pair = find_or_add(pairs, key, asked, time);
+    if (pair->state == EXCHANGE_ANSWERED && begins_anew(pair, way, time)) {
         /* At the server, a repeat may arrive just after a slow response has left. */
-        bool may_have_crossed = time_since(one->answer_time, time) < COPY_INTERVAL &&
-                                time_since(one->first_time, one->answer_time) > COPY_INTERVAL;
-        let_go(key, one, false, pairs);
-        memset(one, 0, pairs->size);
-        expiring_map_renew(pairs->exchanges, one, time);
-        exchange_set_question(one, asked);
-        one->is_in_doubt = may_have_crossed;
+        bool may_have_crossed = time_since(pair->answer_time, time) < COPY_INTERVAL &&
+                                time_since(pair->first_time, pair->answer_time) > COPY_INTERVAL;
+        let_go(key, pair, false, pairs);
+        memset(pair, 0, pairs->size);
+        expiring_map_renew(pairs->exchanges, pair, time);
+        exchange_set_question(pair, asked);
+        pair->is_in_doubt = may_have_crossed;
     }
-    transition move = on_query[one->state];
-    one->state = move.next;
+    transition move = on_query[pair->state];
+    pair->state = move.next;
     if (move.kind == MATCH_QUERY) {
-        one->server = way->destination;
+        pair->server = way->destination;
     }
-    add_server(one, &way->destination);
+    add_server(pair, &way->destination);
     if (move.kind != MATCH_REPEAT) {
-        one->first_time = time;
-        one->packet_id = way->packet_id;
-        one->log_kinds = way->log_kinds & (uint8_t)~LOG_HAS_RESPONSES;
-    } else if (one->other_servers != NULL ||
-               time_distance(one->first_time, time) >= COPY_INTERVAL) {
-        one->was_repeated = true;
-        one->is_in_doubt = false;
-        expiring_map_renew(pairs->exchanges, one, one->first_time);
+        pair->first_time = time;
+        pair->packet_id = way->packet_id;
+        pair->log_kinds = way->log_kinds & (uint8_t)~LOG_HAS_RESPONSES;
+    } else if (pair->other_servers != NULL ||
+               time_distance(pair->first_time, time) >= COPY_INTERVAL) {
+        pair->was_repeated = true;
+        pair->is_in_doubt = false;
+        expiring_map_renew(pairs->exchanges, pair, pair->first_time);
     }
-    return (match_result){move.kind, one, NULL};
+    return (match_result){move.kind, pair, NULL};
 }
 
 /* A client discards a response from a server that it did not ask. A query to a multicast group is
  * answered from an address of the responder's own. */
-static bool is_from_unexpected_source(const exchange *one, const route *way)
+static bool is_from_unexpected_source(const exchange *pair, const route *way)
 {
-    return (one->state == EXCHANGE_WAITING || one->state == EXCHANGE_ANSWERED) &&
+    return (pair->state == EXCHANGE_WAITING || pair->state == EXCHANGE_ANSWERED) &&
            way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR &&
-           !was_asked(one, &way->source) && !address_is_multicast(&one->server);
+           !was_asked(pair, &way->source) && !address_is_multicast(&pair->server);
 }
 
-static match_result take_result(matcher *pairs, exchange *one, const uridoa_message *message,
+static match_result take_result(matcher *pairs, exchange *pair, const uridoa_message *message,
                                 const route *way, uint64_t time, response_kind result)
 {
-    transition move = on_response[one->state];
+    transition move = on_response[pair->state];
     if (move.kind == MATCH_UNASKED) {
-        one->first_time = time;
+        pair->first_time = time;
     } else {
-        add_server(one, &way->source);
+        add_server(pair, &way->source);
     }
-    asked_server *answerer = find_server(one, &way->source);
+    asked_server *answerer = find_server(pair, &way->source);
     if (answerer != NULL) {
         answerer->has_answered = true;
     }
-    if (move.kind == MATCH_COPY && (!response_is_server_fault(one->result) ||
-                                    (one->rcode == message->rcode && one->result == result))) {
-        return (match_result){MATCH_COPY, one, NULL};
+    if (move.kind == MATCH_COPY && (!response_is_server_fault(pair->result) ||
+                                    (pair->rcode == message->rcode && pair->result == result))) {
+        return (match_result){MATCH_COPY, pair, NULL};
     }
-    one->server = way->source;
-    one->state = move.next;
-    one->answer_time = time;
-    one->result = result;
-    one->rcode = message->rcode;
-    if (!one->was_repeated) {
-        expiring_map_retire(pairs->exchanges, one, time);
+    pair->server = way->source;
+    pair->state = move.next;
+    pair->answer_time = time;
+    pair->result = result;
+    pair->rcode = message->rcode;
+    if (!pair->was_repeated) {
+        expiring_map_retire(pairs->exchanges, pair, time);
     }
-    return (match_result){move.kind == MATCH_COPY ? MATCH_ANSWER : move.kind, one, NULL};
+    return (match_result){move.kind == MATCH_COPY ? MATCH_ANSWER : move.kind, pair, NULL};
 }
 
 match_result matcher_take(matcher *pairs, const uridoa_message *message, const route *way,
@@ -321,20 +322,20 @@ match_result matcher_take(matcher *pairs, const uridoa_message *message, const r
         return paired;
     }
     response_kind result = response_classify(message, way->transport, has_records);
-    exchange *one = asked != NULL ? find_or_add(pairs, &key, asked, time)
-                                  : expiring_map_find(pairs->exchanges, &key, time);
-    if (one != NULL && !is_from_unexpected_source(one, way)) {
-        return take_result(pairs, one, message, way, time, result);
+    exchange *pair = asked != NULL ? find_or_add(pairs, &key, asked, time)
+                                   : expiring_map_find(pairs->exchanges, &key, time);
+    if (pair != NULL && !is_from_unexpected_source(pair, way)) {
+        return take_result(pairs, pair, message, way, time, result);
     }
     if (asked == NULL) {
         return (match_result){MATCH_NONE, NULL, NULL};
     }
     expiring_map_key own = key;
     own.hosts[1] = way->source;
-    one = find_or_add(pairs, &own, asked, time);
-    one->was_repeated = true; /* the client will ask again, and the stranger answer again */
-    match_result stray = take_result(pairs, one, message, way, time, result);
-    one = expiring_map_find(pairs->exchanges, &key, time); /* which may have had to make room */
-    stray.still_waiting = one != NULL && one->state == EXCHANGE_WAITING ? one : NULL;
+    pair = find_or_add(pairs, &own, asked, time);
+    pair->was_repeated = true; /* the client will ask again, and the stranger answer again */
+    match_result stray = take_result(pairs, pair, message, way, time, result);
+    pair = expiring_map_find(pairs->exchanges, &key, time); /* which may have had to make room */
+    stray.still_waiting = pair != NULL && pair->state == EXCHANGE_WAITING ? pair : NULL;
     return stray;
 }

@@ -51,26 +51,26 @@ typedef struct {
 } exchange;
 
 /* The question's name, in wire form. */
-static inline const uint8_t *exchange_name(const exchange *one)
+static inline const uint8_t *exchange_name(const exchange *pair)
 {
-    return one->long_name != NULL ? one->long_name : one->short_name;
+    return pair->long_name != NULL ? pair->long_name : pair->short_name;
 }
 
 /* A name that does not fit is copied to `long_name`, which the caller must free in the end. */
-void exchange_set_question(exchange *one, const dns_question *asked);
+void exchange_set_question(exchange *pair, const dns_question *asked);
 
-static inline bool exchange_is_about(const exchange *one, const dns_question *asked)
+static inline bool exchange_is_about(const exchange *pair, const dns_question *asked)
 {
-    return one->type == asked->type && one->name_size == asked->name->length &&
-           memcmp(exchange_name(one), asked->name->wire, one->name_size) == 0;
+    return pair->type == asked->type && pair->name_size == asked->name->length &&
+           memcmp(exchange_name(pair), asked->name->wire, pair->name_size) == 0;
 }
 
 /* The question's name is copied to `room`. */
-static inline dns_question exchange_question(const exchange *one, uridoa_name *room)
+static inline dns_question exchange_question(const exchange *pair, uridoa_name *room)
 {
-    room->length = one->name_size;
-    memcpy(room->wire, exchange_name(one), one->name_size);
-    return (dns_question){room, one->name_hash, one->type};
+    room->length = pair->name_size;
+    memcpy(room->wire, exchange_name(pair), pair->name_size);
+    return (dns_question){room, pair->name_hash, pair->type};
 }
 
 typedef enum {
@@ -91,7 +91,7 @@ typedef struct {
 } match_result;
 
 /* Called for each exchange as it is forgotten. */
-typedef void exchange_release(exchange *one, void *context);
+typedef void exchange_release(exchange *pair, void *context);
 
 typedef struct matcher matcher;
 
@@ -128,7 +128,7 @@ static inline bool query_was_cut_off(const blind_spots *spots, uint64_t time)
 }
 
 /* False if the query is from a log that has shown no response of its kind so far. */
-bool matcher_would_see_response(const matcher *pairs, const exchange *one);
+bool matcher_would_see_response(const matcher *pairs, const exchange *pair);
 
 /* Begins to prefetch what the message will need. */
 void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const route *way);

@@ -33,7 +33,7 @@ static address read_address(cursor *in, size_t size)
 }
 
 /* RFC 826. */
-static bool read_arp(contact *seen, cursor in)
+static bool read_arp(contact *pkt, cursor in)
 {
     enum { REQUEST = 1, REPLY = 2 };
     cursor_u32(&in); /* the kinds of hardware and of protocol */
@@ -41,15 +41,15 @@ static bool read_arp(contact *seen, cursor in)
     size_t protocol_size = cursor_u8(&in);
     uint16_t operation = cursor_u16(&in);
     cursor_skip(&in, hardware_size);
-    seen->way.source = read_address(&in, IPV4_SIZE);
+    pkt->way.source = read_address(&in, IPV4_SIZE);
     cursor_skip(&in, hardware_size);
-    seen->way.destination = read_address(&in, IPV4_SIZE);
-    seen->kind = operation == REQUEST ? CONTACT_WHO_HAS : CONTACT_IS_AT;
+    pkt->way.destination = read_address(&in, IPV4_SIZE);
+    pkt->kind = operation == REQUEST ? CONTACT_WHO_HAS : CONTACT_IS_AT;
     return !in.failed && protocol_size == IPV4_SIZE && (operation == REQUEST || operation == REPLY);
 }
 
 /* A quote may end after the ports, so it is not taken for a whole packet. */
-static bool read_quote(contact *seen, cursor in)
+static bool read_quote(contact *pkt, cursor in)
 {
     enum { IPV4_BEFORE_PROTOCOL = 9, IPV6_BEFORE_PROTOCOL = 6, IPV4_FIXED_SIZE = 20 };
     bool ipv4 = cursor_peek(&in) >> 4 == 4;
@@ -58,18 +58,18 @@ static bool read_quote(contact *seen, cursor in)
     cursor_skip(&in, ipv4 ? IPV4_BEFORE_PROTOCOL : IPV6_BEFORE_PROTOCOL);
     uint8_t protocol = cursor_u8(&in);
     cursor_skip(&in, ipv4 ? 2 : 1); /* the checksum, or the hop limit */
-    seen->way.source = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
-    seen->way.destination = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
+    pkt->way.source = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
+    pkt->way.destination = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
     cursor_skip(&in, options);
-    seen->way.source_port = cursor_u16(&in);
-    seen->way.destination_port = cursor_u16(&in);
-    seen->way.transport = protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP;
-    seen->kind = CONTACT_UNREACHABLE;
+    pkt->way.source_port = cursor_u16(&in);
+    pkt->way.destination_port = cursor_u16(&in);
+    pkt->way.transport = protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP;
+    pkt->kind = CONTACT_UNREACHABLE;
     return !in.failed && (protocol == PROTOCOL_TCP || protocol == PROTOCOL_UDP);
 }
 
 /* RFC 792 and 1812. That a packet needs fragmenting is no refusal. */
-static bool read_icmp(contact *seen, cursor in)
+static bool read_icmp(contact *pkt, cursor in)
 {
     enum { UNREACHABLE = 3, NEEDS_FRAGMENTING = 4 };
     static const char *const reasons[] = {
@@ -79,13 +79,13 @@ static bool read_icmp(contact *seen, cursor in)
     uint8_t type = cursor_u8(&in);
     uint8_t code = cursor_u8(&in);
     cursor_skip(&in, ICMP_REST_SIZE);
-    seen->reason =
+    pkt->reason =
         code < G_N_ELEMENTS(reasons) && reasons[code] != NULL ? reasons[code] : "unreachable";
-    return type == UNREACHABLE && code != NEEDS_FRAGMENTING && read_quote(seen, in);
+    return type == UNREACHABLE && code != NEEDS_FRAGMENTING && read_quote(pkt, in);
 }
 
 /* RFC 4443 and 4861. */
-static bool read_icmpv6(contact *seen, cursor in, const packet *found)
+static bool read_icmpv6(contact *pkt, cursor in, const packet *found)
 {
     enum { UNREACHABLE = 1, SOLICITATION = 135, ADVERTISEMENT = 136 };
     static const char *const reasons[] = {"network unreachable", "prohibited",       "unreachable",
@@ -95,52 +95,52 @@ static bool read_icmpv6(contact *seen, cursor in, const packet *found)
     uint8_t code = cursor_u8(&in);
     cursor_skip(&in, ICMP_REST_SIZE);
     if (type == UNREACHABLE) {
-        seen->reason = code < G_N_ELEMENTS(reasons) ? reasons[code] : "unreachable";
-        return read_quote(seen, in);
+        pkt->reason = code < G_N_ELEMENTS(reasons) ? reasons[code] : "unreachable";
+        return read_quote(pkt, in);
     }
     address subject = read_address(&in, IPV6_SIZE);
-    seen->kind = type == SOLICITATION ? CONTACT_WHO_HAS : CONTACT_IS_AT;
-    seen->way.source = type == SOLICITATION ? packet_source(found) : subject;
-    seen->way.destination = type == SOLICITATION ? subject : packet_destination(found);
+    pkt->kind = type == SOLICITATION ? CONTACT_WHO_HAS : CONTACT_IS_AT;
+    pkt->way.source = type == SOLICITATION ? packet_source(found) : subject;
+    pkt->way.destination = type == SOLICITATION ? subject : packet_destination(found);
     return !in.failed && (type == SOLICITATION || type == ADVERTISEMENT);
 }
 
-static bool read_fragment(contact *seen, const packet *found)
+static bool read_fragment(contact *pkt, const packet *found)
 {
-    seen->kind = CONTACT_FRAGMENT;
-    seen->way = (route){.source = packet_source(found), .destination = packet_destination(found)};
+    pkt->kind = CONTACT_FRAGMENT;
+    pkt->way = (route){.source = packet_source(found), .destination = packet_destination(found)};
     if (found->fragment.offset == 0) {
-        seen->way.source_port = cursor_u16(&seen->data);
-        seen->way.destination_port = cursor_u16(&seen->data);
+        pkt->way.source_port = cursor_u16(&pkt->data);
+        pkt->way.destination_port = cursor_u16(&pkt->data);
     }
     return found->fragment.protocol == PROTOCOL_UDP;
 }
 
-bool contact_read(contact *seen, const packet *found, packet_kind kind)
+bool contact_read(contact *pkt, const packet *found, packet_kind kind)
 {
-    *seen = (contact){.sender = sender_on_link(found), .data = found->in};
+    *pkt = (contact){.sender = sender_on_link(found), .data = found->in};
     if (kind == PACKET_FRAGMENT) {
-        return read_fragment(seen, found);
+        return read_fragment(pkt, found);
     }
     switch (found->protocol) {
     case PROTOCOL_TCP:
     case PROTOCOL_UDP:
-        seen->way =
+        pkt->way =
             packet_route(found, found->protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP);
-        seen->sender = packet_link_sender(found);
-        seen->length = (uint32_t)(cursor_left(&found->in) + found->missing);
+        pkt->sender = packet_link_sender(found);
+        pkt->length = (uint32_t)(cursor_left(&found->in) + found->missing);
         if (found->protocol == PROTOCOL_TCP) {
-            seen->tcp_flags = found->tcp.flags;
-            seen->sequence = found->tcp.sequence;
-            seen->acknowledged = found->tcp.acknowledged;
+            pkt->tcp_flags = found->tcp.flags;
+            pkt->sequence = found->tcp.sequence;
+            pkt->acknowledged = found->tcp.acknowledged;
         }
         return true;
     case PROTOCOL_ARP:
-        return read_arp(seen, found->in);
+        return read_arp(pkt, found->in);
     case PROTOCOL_ICMP:
-        return read_icmp(seen, found->in);
+        return read_icmp(pkt, found->in);
     case PROTOCOL_ICMPV6:
-        return read_icmpv6(seen, found->in, found);
+        return read_icmpv6(pkt, found->in, found);
     default:
         return false;
     }

@@ -31,15 +31,15 @@ typedef struct {
     const char *reason; /* why it is unreachable */
 } contact;
 
-static inline bool contact_is_of_neighbours(const contact *seen)
+static inline bool contact_is_of_neighbours(const contact *pkt)
 {
-    return seen->kind == CONTACT_WHO_HAS || seen->kind == CONTACT_IS_AT;
+    return pkt->kind == CONTACT_WHO_HAS || pkt->kind == CONTACT_IS_AT;
 }
 
 /* The packet must be UDP or TCP, so that its IP header is whole. */
 link_sender packet_link_sender(const packet *found);
 
 /* False if the packet is none of these. */
-bool contact_read(contact *seen, const packet *found, packet_kind kind);
+bool contact_read(contact *pkt, const packet *found, packet_kind kind);
 
 #endif

@@ -40,65 +40,65 @@ static uint16_t port_of(const expiring_map_key *key, int side)
     return (uint16_t)(key->id >> 16 * side);
 }
 
-static outlet outlet_of(const streams *open, const expiring_map_key *key, int sender)
+static outlet outlet_of(const streams *tcp, const expiring_map_key *key, int sender)
 {
     route way = {.source = key->hosts[sender],
                  .destination = key->hosts[!sender],
                  .source_port = port_of(key, sender),
                  .destination_port = port_of(key, !sender),
                  .transport = TRANSPORT_TCP};
-    return (outlet){open->handle, open->context, open->counts, way};
+    return (outlet){tcp->handle, tcp->context, tcp->counts, way};
 }
 
-static void finish(const streams *open, const expiring_map_key *key, connection *link, int sender)
+static void finish(const streams *tcp, const expiring_map_key *key, connection *link, int sender)
 {
     direction *side = &link->sides[sender];
     if (side->started) {
-        outlet out = outlet_of(open, key, sender);
+        outlet out = outlet_of(tcp, key, sender);
         flow_finish(&side->stream, side->has_fin ? side->end : side->stream.next, &out);
         *side = (direction){0};
     }
 }
 
 /* The client's side goes first, so that its queries precede their responses. */
-static void finish_both(const streams *open, const expiring_map_key *key, connection *link)
+static void finish_both(const streams *tcp, const expiring_map_key *key, connection *link)
 {
     int client = port_of(key, 1) > port_of(key, 0);
-    finish(open, key, link, client);
-    finish(open, key, link, !client);
+    finish(tcp, key, link, client);
+    finish(tcp, key, link, !client);
     link->reset = false;
 }
 
 static void forget(const expiring_map_key *key, void *value, bool crowded, void *context)
 {
-    streams *open = context;
+    streams *tcp = context;
     connection *link = value;
-    finish_both(open, key, link);
-    open->memory -= link->memory;
-    open->counts[DROPPED_STREAMS] += crowded;
+    finish_both(tcp, key, link);
+    tcp->memory -= link->memory;
+    tcp->counts[DROPPED_STREAMS] += crowded;
 }
 
 streams *streams_new(uint64_t *counts, blind_spots *spots, payload_handler *handle, void *context)
 {
-    streams *open = g_new0(streams, 1);
-    open->handle = handle;
-    open->context = context;
-    open->counts = counts;
-    open->spots = spots;
-    open->connections =
+    streams *tcp = g_new0(streams, 1);
+    tcp->handle = handle;
+    tcp->context = context;
+    tcp->counts = counts;
+    tcp->spots = spots;
+    tcp->connections =
         expiring_map_new((expiring_map_config){.value_size = sizeof(connection),
                                                .most = LIMIT_STREAMS,
                                                .timeout = LIMIT_STREAM_WAIT,
                                                .retired_timeout = LIMIT_CLOSED_STREAM_WAIT,
                                                .release = forget,
-                                               .context = open});
-    return open;
+                                               .context = tcp});
+    return tcp;
 }
 
-void streams_free(streams *open)
+void streams_free(streams *tcp)
 {
-    expiring_map_free(open->connections);
-    g_free(open);
+    expiring_map_free(tcp->connections);
+    g_free(tcp);
 }
 
 /* Both directions of a connection have one key, in which the end with the lower port, or else the
@@ -143,7 +143,7 @@ static bool begins_anew(const connection *link, const direction *side, uint32_t 
     return is_over(link) || distance > 0 || distance < -SAME_STREAM_DISTANCE;
 }
 
-static void take_segment(streams *open, const expiring_map_key *key, connection *link, int sender,
+static void take_segment(streams *tcp, const expiring_map_key *key, connection *link, int sender,
                          const packet *segment, stamp when)
 {
     direction *side = &link->sides[sender];
@@ -152,9 +152,9 @@ static void take_segment(streams *open, const expiring_map_key *key, connection 
     uint32_t sequence = segment->tcp.sequence + syn;
     if (side->started && begins_anew(link, side, sequence, syn)) {
         if (syn && (flags & TCP_ACK) == 0) {
-            finish_both(open, key, link);
+            finish_both(tcp, key, link);
         } else {
-            finish(open, key, link, sender);
+            finish(tcp, key, link, sender);
         }
     }
     if (!side->started) {
@@ -164,7 +164,7 @@ static void take_segment(streams *open, const expiring_map_key *key, connection 
         side->first_sequence = sequence;
         link->reset = false;
     }
-    outlet out = outlet_of(open, key, sender);
+    outlet out = outlet_of(tcp, key, sender);
     size_t captured = cursor_left(&segment->in);
     piece run = {position_of(side, sequence), captured + segment->missing, captured,
                  cursor_here(&segment->in), when};
@@ -183,42 +183,42 @@ static void take_segment(streams *open, const expiring_map_key *key, connection 
     }
 }
 
-void streams_add(streams *open, const packet *segment, stamp when)
+void streams_add(streams *tcp, const packet *segment, stamp when)
 {
     uint8_t flags = segment->tcp.flags;
     bool reset = (flags & TCP_RST) != 0; /* whose data, if any, is a comment */
     bool has_data = !reset && cursor_left(&segment->in) + segment->missing > 0;
     bool opens = has_data || (!reset && (flags & TCP_SYN) != 0);
-    open->counts[SKIPPED_TCP_NO_DATA] += !has_data;
+    tcp->counts[SKIPPED_TCP_NO_DATA] += !has_data;
 
-    while (open->memory > LIMIT_STREAM_BYTES && expiring_map_evict(open->connections)) {
+    while (tcp->memory > LIMIT_STREAM_BYTES && expiring_map_evict(tcp->connections)) {
     }
     int sender = sender_of(segment);
     expiring_map_key key = key_of(segment, sender);
-    connection *link = opens ? expiring_map_get(open->connections, &key, when.time)
-                             : expiring_map_find(open->connections, &key, when.time);
+    connection *link = opens ? expiring_map_get(tcp->connections, &key, when.time)
+                             : expiring_map_find(tcp->connections, &key, when.time);
     if (link == NULL) {
         return;
     }
     direction *other = &link->sides[!sender];
     /* A FIN takes up one number too. */
-    if ((flags & TCP_ACK) != 0 && other->started && open->spots != NULL &&
+    if ((flags & TCP_ACK) != 0 && other->started && tcp->spots != NULL &&
         position_of(other, segment->tcp.acknowledged) > other->stream.next + 1) {
-        blind_spots_add_loss(open->spots, &key.hosts[sender], segment->source_port, when.time);
+        blind_spots_add_loss(tcp->spots, &key.hosts[sender], segment->source_port, when.time);
     }
     if ((flags & TCP_ACK) != 0 && other->stream.held.count > 0) {
-        outlet out = outlet_of(open, &key, !sender);
+        outlet out = outlet_of(tcp, &key, !sender);
         flow_acknowledge(&other->stream, position_of(other, segment->tcp.acknowledged), &out);
     }
     if (opens || (!reset && (flags & TCP_FIN) != 0 && link->sides[sender].started)) {
-        take_segment(open, &key, link, sender, segment, when);
+        take_segment(tcp, &key, link, sender, segment, when);
     }
     link->reset |= reset;
 
-    open->memory -= link->memory;
+    tcp->memory -= link->memory;
     link->memory = flow_memory(&link->sides[0].stream) + flow_memory(&link->sides[1].stream);
-    open->memory += link->memory;
+    tcp->memory += link->memory;
     if (is_over(link)) {
-        expiring_map_retire(open->connections, link, when.time);
+        expiring_map_retire(tcp->connections, link, when.time);
     }
 }

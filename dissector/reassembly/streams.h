@@ -12,8 +12,8 @@ typedef struct streams streams;
 streams *streams_new(uint64_t *counts, blind_spots *spots, payload_handler *handle, void *context);
 
 /* Hands on what can be saved of the connections that are still open. */
-void streams_free(streams *open);
+void streams_free(streams *tcp);
 
-void streams_add(streams *open, const packet *segment, stamp when);
+void streams_add(streams *tcp, const packet *segment, stamp when);
 
 #endif

@@ -132,9 +132,9 @@ static bool is_shown_by(annotations *book, const packet_note *note, const story_
         return true;
     }
     for (guint at = 0; at < note->so_far->steps->len; at++) {
-        const story_step *one = story_step_at(note->so_far, at);
-        if (one->frame == finding->frame && one->outcome == STEP_SILENT &&
-            note->so_far->start + one->offset + one->duration == note->when.time) {
+        const story_step *step = story_step_at(note->so_far, at);
+        if (step->frame == finding->frame && step->outcome == STEP_SILENT &&
+            note->so_far->start + step->offset + step->duration == note->when.time) {
             return true;
         }
     }
@@ -201,14 +201,15 @@ static void note_finding(annotations *book, uint64_t number, const story *reques
 }
 
 /* Returns the frame of the answer that the step got or used, or 0. */
-static uint64_t note_step(annotations *book, const story *request, const story_step *one)
+static uint64_t note_step(annotations *book, const story *request, const story_step *step)
 {
-    uint64_t answer_frame = one->kind == STEP_URI || one->kind == STEP_SRV ? one->answer_frame : 0;
-    frame_notes *notes = annotations_find(book, (uint32_t)one->frame);
-    if ((one->kind == STEP_CONNECTION || one->kind == STEP_NEIGHBOUR) && notes != NULL &&
+    uint64_t answer_frame =
+        step->kind == STEP_URI || step->kind == STEP_SRV ? step->answer_frame : 0;
+    frame_notes *notes = annotations_find(book, (uint32_t)step->frame);
+    if ((step->kind == STEP_CONNECTION || step->kind == STEP_NEIGHBOUR) && notes != NULL &&
         notes->attempt.answer_frame != 0 && notes->attempt.outcome == NULL) {
-        notes = notes_for(book, one->frame, strlen(one->text));
-        notes->attempt.outcome = g_strdup(one->text);
+        notes = notes_for(book, step->frame, strlen(step->text));
+        notes->attempt.outcome = g_strdup(step->text);
         note_verdict(notes, request->verdict);
         answer_frame = notes->attempt.answer_frame;
         append(&notes_for(book, answer_frame, OVERHEAD)->uses, &notes->frame, sizeof notes->frame);
@@ -224,9 +225,9 @@ static void note_story(annotations *book, const story *request)
 {
     uint64_t answer_frame = 0;
     for (guint at = 0; !request->is_bare && at < request->steps->len; at++) {
-        const story_step *one = story_step_at(request, at);
-        uint64_t number = note_step(book, request, one);
-        bool is_better = answer_frame == 0 || one->kind == STEP_CONNECTION;
+        const story_step *step = story_step_at(request, at);
+        uint64_t number = note_step(book, request, step);
+        bool is_better = answer_frame == 0 || step->kind == STEP_CONNECTION;
         answer_frame = number != 0 && is_better ? number : answer_frame;
     }
     noted_ending ending = {verdict_keys[request->verdict], {{0}}};
@@ -284,9 +285,9 @@ const GArray *annotations_take(annotations *book, const captured_frame *taken)
     if (book->just_ended->len > 0) {
         g_array_set_size(book->just_ended, 0);
     }
-    const frame one = {
+    const frame captured = {
         {taken->frame, taken->time}, 0, taken->captured, taken->length, taken->link_type};
-    frame_tracer_take(book->clients, &one, taken->bytes, taken->has_dns);
+    frame_tracer_take(book->clients, &captured, taken->bytes, taken->has_dns);
     return book->just_ended;
 }
 

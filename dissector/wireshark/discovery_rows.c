@@ -170,7 +170,7 @@ static const frame_notes *find_first_use(const frame_notes *answer, const uridoa
     return NULL;
 }
 
-void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
+void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *located,
                                   const uridoa_record *record)
 {
     if (record->rr.type != URIDOA_TYPE_URI || record->rr.section != URIDOA_ANSWER) {
@@ -186,9 +186,9 @@ void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dn
     }
     const frame_notes *use = find_first_use(answer, record);
     if (use != NULL) {
-        add_link(tree, hf_used_in, seen->source, use->frame);
+        add_link(tree, hf_used_in, located->source, use->frame);
     }
     const char *unused =
         strcmp(answer->verdict, "unknown") == 0 ? "the capture shows no attempt" : "never tried";
-    add_text(tree, hf_outcome, seen->source, use != NULL ? use->attempt.outcome : unused);
+    add_text(tree, hf_outcome, located->source, use != NULL ? use->attempt.outcome : unused);
 }

@@ -86,7 +86,7 @@ void experts_add_finding(proto_tree *tree, packet_info *pinfo, byte_span culprit
     expert_add_info_format(pinfo, item, &ei_findings[finding], "%s", message);
 }
 
-void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
+void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *located,
                  const uridoa_record *record)
 {
     uridoa_finding_set findings = uridoa_record_findings(record);
@@ -95,7 +95,7 @@ void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
         g_autofree char *message = uridoa_record_explain(record, finding);
         experts_add_finding(
             tree, pinfo,
-            (byte_span){seen->source, seen->start + (int)culprit.offset, (int)culprit.length},
+            (byte_span){located->source, located->start + (int)culprit.offset, (int)culprit.length},
             finding, message, uridoa_finding_describe(finding)->remedy);
     }
 }

@@ -23,11 +23,11 @@ static tap_packet_status list_objects(void *listener, packet_info *pinfo,
 {
     (void)dissection;
     export_object_list_t *list = listener;
-    const dns_message *seen = data;
+    const dns_message *located = data;
     tap_packet_status status = TAP_PACKET_DONT_REDRAW;
-    for (size_t at = 0; at < seen->message.our_records; at++) {
+    for (size_t at = 0; at < located->message.our_records; at++) {
         uridoa_record record;
-        uridoa_member_decode(&record, &seen->message, &seen->members[at]);
+        uridoa_member_decode(&record, &located->message, &located->members[at]);
         if (uridoa_record_has_object(&record)) {
             list->add_entry(list->gui_data, entry_for(&record, pinfo->num));
             status = TAP_PACKET_REDRAW;

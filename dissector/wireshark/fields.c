@@ -110,44 +110,45 @@ typedef struct {
     bool repeats; /* Wireshark has shown the priority, the weight and the target */
 } entry;
 
-static entry begin_entry(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+static entry begin_entry(proto_tree *parent, packet_info *pinfo, const dns_message *located,
                          const uridoa_rr *rr, uridoa_range range)
 {
     char spare[URIDOA_MNEMONIC_SIZE];
     proto_item *item = proto_tree_add_protocol_format(
-        parent, protocol, seen->source, seen->start + (int)range.offset, (int)range.length, "%s %s",
-        uridoa_type_name(rr->type, spare), rr->section == URIDOA_QUESTION ? "question" : "record");
-    entry shown = {.seen = seen, .rr = rr, .tree = proto_item_add_subtree(item, ett_entry)};
+        parent, protocol, located->source, located->start + (int)range.offset, (int)range.length,
+        "%s %s", uridoa_type_name(rr->type, spare),
+        rr->section == URIDOA_QUESTION ? "question" : "record");
+    entry shown = {.seen = located, .rr = rr, .tree = proto_item_add_subtree(item, ett_entry)};
     proto_item_set_hidden(proto_tree_add_string(
-        shown.tree, hf_name, seen->source, seen->start + (int)rr->owner.offset,
-        (int)rr->owner.length, summary_of_owner(&seen->message, rr, pinfo->pool)));
+        shown.tree, hf_name, located->source, located->start + (int)rr->owner.offset,
+        (int)rr->owner.length, summary_of_owner(&located->message, rr, pinfo->pool)));
     return shown;
 }
 
-static proto_item *add_value(proto_tree *tree, int hf, const dns_message *seen,
+static proto_item *add_value(proto_tree *tree, int hf, const dns_message *located,
                              const uridoa_field *field)
 {
-    int start = seen->start + (int)field->range.offset;
+    int start = located->start + (int)field->range.offset;
     int length = (int)field->range.length;
     switch (uridoa_field_describe(field->id)->kind) {
     case URIDOA_VALUE_TEXT:
-        return proto_tree_add_string(tree, hf, seen->source, start, length, field->text);
+        return proto_tree_add_string(tree, hf, located->source, start, length, field->text);
     case URIDOA_VALUE_NUMBER:
-        return proto_tree_add_uint(tree, hf, seen->source, start, length, field->number);
+        return proto_tree_add_uint(tree, hf, located->source, start, length, field->number);
     case URIDOA_VALUE_BOOLEAN:
-        return proto_tree_add_boolean(tree, hf, seen->source, start, length, field->number);
+        return proto_tree_add_boolean(tree, hf, located->source, start, length, field->number);
     case URIDOA_VALUE_FRACTION:
-        return proto_tree_add_double_format_value(tree, hf, seen->source, start, length,
+        return proto_tree_add_double_format_value(tree, hf, located->source, start, length,
                                                   field->fraction, "%.3g%%", 100 * field->fraction);
     default:
-        return proto_tree_add_item(tree, hf, seen->source, start, length, ENC_NA);
+        return proto_tree_add_item(tree, hf, located->source, start, length, ENC_NA);
     }
 }
 
-static proto_item *add_row(proto_tree *tree, int hf, const dns_message *seen,
+static proto_item *add_row(proto_tree *tree, int hf, const dns_message *located,
                            const uridoa_field *field)
 {
-    proto_item *item = add_value(tree, hf, seen, field);
+    proto_item *item = add_value(tree, hf, located, field);
     if (field->meaning != NULL && proto_registrar_get_nth((unsigned)hf)->strings != NULL) {
         proto_item_set_text(item, "%s: %s (%u)", uridoa_field_describe(field->id)->label,
                             field->meaning, field->number);
@@ -203,29 +204,29 @@ static void add_field(const uridoa_field *field, void *context)
     shown->data = field->id == URIDOA_FIELD_DATA ? item : shown->data;
 }
 
-void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_message *located,
                          const uridoa_rr *question)
 {
-    entry shown = begin_entry(parent, pinfo, seen, question, question->whole);
+    entry shown = begin_entry(parent, pinfo, located, question, question->whole);
     uridoa_name name;
-    uridoa_rr_owner(&seen->message, question, &name);
+    uridoa_rr_owner(&located->message, question, &name);
     uridoa_question_fields(question, &name, add_field, &shown);
 }
 
-proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *located,
                               const uridoa_record *record, const uridoa_choice *choice)
 {
     uridoa_range range = record->rr.rdata.length > 0 ? record->rr.rdata : record->rr.whole;
-    bool repeats = parent != seen->node && graft_has_uri_fields(parent);
-    entry shown = begin_entry(parent, pinfo, seen, &record->rr, range);
+    bool repeats = parent != located->node && graft_has_uri_fields(parent);
+    entry shown = begin_entry(parent, pinfo, located, &record->rr, range);
     shown.repeats = repeats;
-    experts_add(shown.tree, pinfo, seen, record);
-    discovery_rows_add_to_record(shown.tree, pinfo, seen, record);
+    experts_add(shown.tree, pinfo, located, record);
+    discovery_rows_add_to_record(shown.tree, pinfo, located, record);
     uridoa_record_fields(record, choice, add_field, &shown);
     const char *summary = summary_of(record, pinfo->pool);
-    proto_item_set_hidden(proto_tree_add_string(shown.tree, hf_summary, seen->source,
-                                                seen->start + (int)range.offset, (int)range.length,
-                                                summary));
+    proto_item_set_hidden(proto_tree_add_string(shown.tree, hf_summary, located->source,
+                                                located->start + (int)range.offset,
+                                                (int)range.length, summary));
     if (!repeats) {
         proto_item_append_text(shown.tree, ": %s", summary);
     }

@@ -37,10 +37,10 @@ static void collect(proto_node *node, void *points)
 }
 
 /* One walk for all the records: a search for each would take quadratic time. */
-wmem_map_t *graft_points(const dns_message *seen, packet_info *pinfo)
+wmem_map_t *graft_points(const dns_message *located, packet_info *pinfo)
 {
     wmem_map_t *points = wmem_map_new(pinfo->pool, g_direct_hash, g_direct_equal);
-    proto_tree_children_foreach(seen->node, collect, points);
+    proto_tree_children_foreach(located->node, collect, points);
     return points;
 }
 
@@ -73,12 +73,12 @@ static void name_doa(proto_tree *native)
     }
 }
 
-proto_tree *graft_point(wmem_map_t *points, const dns_message *seen, const uridoa_rr *rr)
+proto_tree *graft_point(wmem_map_t *points, const dns_message *located, const uridoa_rr *rr)
 {
-    int type_offset = seen->start + (int)(rr->owner.offset + rr->owner.length);
+    int type_offset = located->start + (int)(rr->owner.offset + rr->owner.length);
     proto_tree *native = wmem_map_lookup(points, GINT_TO_POINTER(type_offset));
-    if (native == NULL || native == seen->node) {
-        return seen->node;
+    if (native == NULL || native == located->node) {
+        return located->node;
     }
     proto_tree_children_foreach(native, hide_undecoded_note, NULL);
     if (rr->type == URIDOA_TYPE_DOA) {

@@ -60,26 +60,26 @@ static bool has_length(proto_tree *tree, const field_info *item, unsigned *next)
 }
 
 /* False unless the message involves our types. Any message is exported, if that is wanted. */
-static bool open_message(dns_message *seen, bool mdns, packet_info *pinfo)
+static bool open_message(dns_message *located, bool mdns, packet_info *pinfo)
 {
-    int length = seen->native->start + seen->native->length - seen->start;
-    int captured = MIN(tvb_captured_length_remaining(seen->source, seen->start), length);
+    int length = located->native->start + located->native->length - located->start;
+    int captured = MIN(tvb_captured_length_remaining(located->source, located->start), length);
     if (captured <= 0) {
         return false;
     }
     if (export_pdus_is_wanted() && !locate_is_quoted(pinfo)) {
-        export_pdus_add(pinfo, seen, (size_t)captured, mdns);
+        export_pdus_add(pinfo, located, (size_t)captured, mdns);
     }
-    uridoa_message_open(&seen->message, tvb_get_ptr(seen->source, seen->start, captured),
+    uridoa_message_open(&located->message, tvb_get_ptr(located->source, located->start, captured),
                         (size_t)captured, (size_t)captured, mdns);
-    return seen->message.our_questions > 0 || seen->message.our_records > 0;
+    return located->message.our_questions > 0 || located->message.our_records > 0;
 }
 
 static void attach_nodes(proto_node *node, void *by_item)
 {
-    dns_message *seen = wmem_map_lookup(by_item, PNODE_FINFO(node));
-    if (seen != NULL) {
-        seen->node = node;
+    dns_message *located = wmem_map_lookup(by_item, PNODE_FINFO(node));
+    if (located != NULL) {
+        located->node = node;
     } else {
         proto_tree_children_foreach(node, attach_nodes, by_item);
     }
@@ -104,11 +104,11 @@ wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
         for (unsigned at = 0, next = 0; items != NULL && at < items->len; at++) {
             field_info *item = items->pdata[at];
             int prefix = has_length(tree, item, &next) ? TCP_PREFIX_SIZE : 0;
-            dns_message seen = {.source = item->ds_tvb,
-                                .start = item->start + prefix,
-                                .native = item,
-                                .node = tree};
-            if (!open_message(&seen, each == PROTOCOL_MDNS && is_between_mdns_peers(pinfo),
+            dns_message located = {.source = item->ds_tvb,
+                                   .start = item->start + prefix,
+                                   .native = item,
+                                   .node = tree};
+            if (!open_message(&located, each == PROTOCOL_MDNS && is_between_mdns_peers(pinfo),
                               pinfo)) {
                 continue;
             }
@@ -116,7 +116,7 @@ wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo)
                 dns_messages = wmem_list_new(pinfo->pool);
                 by_item = wmem_map_new(pinfo->pool, g_direct_hash, g_direct_equal);
             }
-            dns_message *kept = wmem_memdup(pinfo->pool, &seen, sizeof seen);
+            dns_message *kept = wmem_memdup(pinfo->pool, &located, sizeof located);
             wmem_list_append(dns_messages, kept);
             wmem_map_insert(by_item, item, kept);
         }

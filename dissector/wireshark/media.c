@@ -63,7 +63,7 @@ static bool call_safely(dissector_handle_t dissector, tvbuff_t *object, packet_i
     return finished;
 }
 
-bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *seen,
+bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *located,
                    const uridoa_record *record)
 {
     const char *media_type = allowed_type(record);
@@ -73,8 +73,9 @@ bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *seen
     if (dissector == NULL) {
         return false;
     }
-    tvbuff_t *object = tvb_new_subset_length(
-        seen->source, seen->start + (int)record->doa.data.offset, (int)record->doa.data.length);
+    tvbuff_t *object =
+        tvb_new_subset_length(located->source, located->start + (int)record->doa.data.offset,
+                              (int)record->doa.data.length);
     const char *protocol_name = pinfo->current_proto;
     const char *match = pinfo->match_string;
     bool writable = col_get_writable(pinfo->cinfo, -1);

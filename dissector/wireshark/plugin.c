@@ -29,29 +29,29 @@ static bool follows(void)
     return follow_clients && discovery_rows_are_enabled();
 }
 
-static void dissect_message(dns_message *seen, packet_info *pinfo, unsigned *objects)
+static void dissect_message(dns_message *located, packet_info *pinfo, unsigned *objects)
 {
-    const uridoa_message *message = &seen->message;
-    wmem_map_t *points = graft_points(seen, pinfo);
+    const uridoa_message *message = &located->message;
+    wmem_map_t *points = graft_points(located, pinfo);
     uridoa_position position = {0};
     for (uridoa_rr rr;
          uridoa_message_next(message, &position, &rr) && rr.section == URIDOA_QUESTION;) {
         if (uridoa_rr_is_ours(message, &rr)) {
-            fields_add_question(graft_point(points, seen, &rr), pinfo, seen, &rr);
+            fields_add_question(graft_point(points, located, &rr), pinfo, located, &rr);
         }
     }
-    seen->members = wmem_alloc(pinfo->pool, message->our_records * sizeof *seen->members);
-    uridoa_message_members(message, &thresholds, seen->members);
-    uridoa_members_check_dates(message, seen->members, (uint64_t)MAX(pinfo->abs_ts.secs, 0));
+    located->members = wmem_alloc(pinfo->pool, message->our_records * sizeof *located->members);
+    uridoa_message_members(message, &thresholds, located->members);
+    uridoa_members_check_dates(message, located->members, (uint64_t)MAX(pinfo->abs_ts.secs, 0));
     for (size_t at = 0; at < message->our_records; at++) {
-        const uridoa_member *member = &seen->members[at];
+        const uridoa_member *member = &located->members[at];
         uridoa_record record;
         uridoa_member_decode(&record, message, member);
-        proto_item *data = fields_add_record(graft_point(points, seen, &member->rr), pinfo, seen,
-                                             &record, &member->choice);
+        proto_item *data = fields_add_record(graft_point(points, located, &member->rr), pinfo,
+                                             located, &record, &member->choice);
         if (dissect_objects && uridoa_record_has_object(&record) &&
             *objects < OBJECTS_PER_PACKET_MOST) {
-            *objects += media_dissect(data, pinfo, seen, &record);
+            *objects += media_dissect(data, pinfo, located, &record);
         }
     }
 }
@@ -71,14 +71,14 @@ static void dissect_dns(proto_tree *tree, packet_info *pinfo)
     unsigned objects = 0;
     for (wmem_list_frame_t *each = wmem_list_head(dns_messages); each != NULL;
          each = wmem_list_frame_next(each)) {
-        dns_message *seen = wmem_list_frame_data(each);
-        dissect_message(seen, pinfo, &objects);
+        dns_message *located = wmem_list_frame_data(each);
+        dissect_message(located, pinfo, &objects);
         /* One entry for each message, since the queue holds only 5000 for a packet. */
         if (!locate_is_quoted(pinfo)) {
             count(pinfo,
-                  (statistics_entry){.seen = seen,
+                  (statistics_entry){.seen = located,
                                      .misses_endings = follows() && !PINFO_FD_VISITED(pinfo)});
-            tap_queue_packet(export_tap, pinfo, seen);
+            tap_queue_packet(export_tap, pinfo, located);
         }
     }
     graft_clear_colours(tree);

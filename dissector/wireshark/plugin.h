@@ -34,8 +34,8 @@ wmem_list_t *locate_messages(proto_tree *tree, packet_info *pinfo);
 
 /* graft.c: finds the native record that our subtree goes under */
 void graft_handoff(void);
-wmem_map_t *graft_points(const dns_message *seen, packet_info *pinfo);
-proto_tree *graft_point(wmem_map_t *points, const dns_message *seen, const uridoa_rr *rr);
+wmem_map_t *graft_points(const dns_message *located, packet_info *pinfo);
+proto_tree *graft_point(wmem_map_t *points, const dns_message *located, const uridoa_rr *rr);
 bool graft_has_uri_fields(proto_tree *point); /* as Wireshark's own, from 4.4 on */
 void graft_clear_colours(proto_tree *tree);   /* of the notes that graft_point() has hid */
 
@@ -56,15 +56,15 @@ typedef struct {
 } byte_span;
 void experts_add_finding(proto_tree *tree, packet_info *pinfo, byte_span culprit,
                          uridoa_finding finding, const char *message, const char *remedy);
-void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
+void experts_add(proto_tree *tree, packet_info *pinfo, const dns_message *located,
                  const uridoa_record *record);
 
 /* fields.c: the decoder's fields as Wireshark's */
 void fields_register(int registered);
-void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_message *located,
                          const uridoa_rr *question);
 /* Returns the item of a DOA record's data, or NULL. */
-proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *seen,
+proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *located,
                               const uridoa_record *record, const uridoa_choice *choice);
 
 /* following.c: the tracer, behind Wireshark's passes. Frames have the annotations's numbers. */
@@ -87,12 +87,12 @@ void discovery_rows_register(int parent);
 bool discovery_rows_are_enabled(void);
 /* Returns the findings that it has shown. */
 uridoa_finding_set discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo);
-void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *seen,
+void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *located,
                                   const uridoa_record *record);
 
 /* media.c: hands inline DOA objects to Wireshark's own dissectors. False if none fits. */
 void media_register(int protocol);
-bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *seen,
+bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *located,
                    const uridoa_record *record);
 
 /* statistics.c: a tap. Each entry has a message, or else what discoveries add to a packet. */
@@ -108,7 +108,7 @@ int statistics_register(void);
 #define EXPORT_PDUS_TAP "dns-messages"
 void export_pdus_register(void);
 bool export_pdus_is_wanted(void);
-void export_pdus_add(packet_info *pinfo, const dns_message *seen, size_t size, bool mdns);
+void export_pdus_add(packet_info *pinfo, const dns_message *located, size_t size, bool mdns);
 
 /* export.c: a tap, whose data is a dns_message */
 int export_register(int protocol);

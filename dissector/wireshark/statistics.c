@@ -128,8 +128,8 @@ static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
         tick_endings(tree, entry->endings);
         return TAP_PACKET_REDRAW;
     }
-    const dns_message *seen = entry->seen;
-    const uridoa_message *message = &seen->message;
+    const dns_message *located = entry->seen;
+    const uridoa_message *message = &located->message;
     if (entry->misses_endings && message->question_type == URIDOA_TYPE_URI) {
         zero_stat_node(tree, "One pass misses the last discoveries; use tshark -2", 0, FALSE);
     } else if (following_has_forgotten(pinfo)) {
@@ -140,7 +140,7 @@ static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
     }
     for (size_t at = 0; at < message->our_records; at++) {
         uridoa_record record;
-        uridoa_member_decode(&record, message, &seen->members[at]);
+        uridoa_member_decode(&record, message, &located->members[at]);
         branch records = tick_total(tree, record.rr.type, "records");
         uridoa_record_fields(&record, NULL, tick_field, &records);
         tick_findings(tree, uridoa_record_findings(&record));

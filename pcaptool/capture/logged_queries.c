@@ -73,12 +73,12 @@ void logged_queries_add(expiring_map *queries, cursor message, const logged_exch
  */
 static unsigned agreement(const logged_exchange *left, const logged_exchange *right)
 {
-    const route *one = &left->way;
+    const route *tuple = &left->way;
     const route *other = &right->way;
-    unsigned ends = (unsigned)(address_equal(&one->source, &other->source) &&
-                               one->source_port == other->source_port) +
-                    (address_equal(&one->destination, &other->destination) &&
-                     one->destination_port == other->destination_port);
+    unsigned ends = (unsigned)(address_equal(&tuple->source, &other->source) &&
+                               tuple->source_port == other->source_port) +
+                    (address_equal(&tuple->destination, &other->destination) &&
+                     tuple->destination_port == other->destination_port);
     return 2 * (ends + (left->id == right->id)) + (left->time == right->time);
 }
 

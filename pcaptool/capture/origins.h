@@ -16,18 +16,18 @@ typedef struct origins origins;
 
 /* `several` is true if the user named more than one input. */
 origins *origins_new(bool several);
-void origins_free(origins *all);
+void origins_free(origins *inputs);
 
 /* From `frame` on, numbers count up from that of `start`, whose file name is made safe here. */
-void origins_add(origins *all, uint64_t frame, origin start);
+void origins_add(origins *inputs, uint64_t frame, origin start);
 
 /* Its file is "" for a frame that no input has. */
-origin origins_find(origins *all, uint64_t frame);
+origin origins_find(origins *inputs, uint64_t frame);
 
 /* True if a frame's number alone does not say where it is. */
-bool origins_are_several(const origins *all);
+bool origins_are_several(const origins *inputs);
 
 /* "frame 8"; with several inputs "b.pcap, frame 8"; and for text "example.zone, line 6". */
-char *origins_say(origins *all, uint64_t frame);
+char *origins_say(origins *inputs, uint64_t frame);
 
 #endif

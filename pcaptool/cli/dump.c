@@ -14,53 +14,53 @@ typedef struct {
 } dumping;
 
 /* True if the message has no question, but answers a query of ours all the same. */
-static bool answers_without_question(matcher *pairs, const observation *seen)
+static bool answers_without_question(matcher *pairs, const observation *observed)
 {
-    if (route_is_among_peers(&seen->route)) {
+    if (route_is_among_peers(&observed->route)) {
         return false;
     }
-    for (size_t at = 0; at < seen->question_count; at++) {
-        observation_match(seen, &seen->questions[at], pairs);
+    for (size_t at = 0; at < observed->question_count; at++) {
+        observation_match(observed, &observed->questions[at], pairs);
     }
-    return observation_is_response(seen) && !seen->message.has_question &&
-           observation_match(seen, NULL, pairs).kind != MATCH_NONE;
+    return observation_is_response(observed) && !observed->message.has_question &&
+           observation_match(observed, NULL, pairs).kind != MATCH_NONE;
 }
 
 /* Returns whether it is to be shown. */
-static bool take_message(const observation *seen, void *context)
+static bool take_message(const observation *observed, void *context)
 {
     dumping *state = context;
-    catalog_note_changes(state->known, seen);
+    catalog_note_changes(state->known, observed);
     if (state->wanted != NULL) {
-        exporter_note_keys(state->wanted, seen);
+        exporter_note_keys(state->wanted, observed);
     }
-    bool is_shown = answers_without_question(state->pairs, seen) ||
-                    seen->message.our_questions > 0 || seen->member_count > 0;
+    bool is_shown = answers_without_question(state->pairs, observed) ||
+                    observed->message.our_questions > 0 || observed->member_count > 0;
     state->any |= is_shown;
     if (is_shown && state->wanted != NULL) {
-        exporter_keep_message(state->wanted, seen);
+        exporter_keep_message(state->wanted, observed);
     }
     return is_shown;
 }
 
-static void prefetch_entries(const observation *seen, void *context)
+static void prefetch_entries(const observation *observed, void *context)
 {
     const dumping *state = context;
-    catalog_prefetch(state->known, seen);
-    matcher_prefetch(state->pairs, &seen->message, &seen->route);
+    catalog_prefetch(state->known, observed);
+    matcher_prefetch(state->pairs, &observed->message, &observed->route);
 }
 
-static void put_message(const observation *seen, void *cache)
+static void put_message(const observation *observed, void *cache)
 {
-    dump_put(seen, cache);
+    dump_put(observed, cache);
 }
 
-static void prefetch_texts(const observation *seen, void *cache)
+static void prefetch_texts(const observation *observed, void *cache)
 {
-    if (seen->message.end > 0) {
-        prefetch_bytes(seen->message.bytes, MIN(seen->message.end, CACHE_LINE));
+    if (observed->message.end > 0) {
+        prefetch_bytes(observed->message.bytes, MIN(observed->message.end, CACHE_LINE));
     }
-    rendered_prefetch(cache, seen);
+    rendered_prefetch(cache, observed);
 }
 
 static void keep_fragments(const uint64_t *frames, size_t count, const packet *whole,

@@ -17,15 +17,15 @@ typedef struct {
     size_t packet_size;    /* 0 if that is not kept */
 } listing;
 
-static bool catalog_message(const observation *seen, void *known)
+static bool catalog_message(const observation *observed, void *known)
 {
-    catalog_note_changes(known, seen);
-    return seen->member_count > 0;
+    catalog_note_changes(known, observed);
+    return observed->member_count > 0;
 }
 
-static void prefetch_entries(const observation *seen, void *known)
+static void prefetch_entries(const observation *observed, void *known)
 {
-    catalog_prefetch(known, seen);
+    catalog_prefetch(known, observed);
 }
 
 static void put_packet(listing *list, const record_row *row)
@@ -44,15 +44,15 @@ static void put_packet(listing *list, const record_row *row)
     }
 }
 
-static void list_message(const observation *seen, void *context)
+static void list_message(const observation *observed, void *context)
 {
     listing *list = context;
-    rendered_find(&list->cache, seen);
+    rendered_find(&list->cache, observed);
     list->packet_size = 0;
-    record_row row = {.seen = seen, .place = origins_find(list->inputs, seen->stamp.frame)};
+    record_row row = {.seen = observed, .place = origins_find(list->inputs, observed->stamp.frame)};
     row.several_inputs = row.place.is_line || origins_are_several(list->inputs);
-    for (size_t at = 0; at < seen->member_count; at++) {
-        row.member = &seen->members[at];
+    for (size_t at = 0; at < observed->member_count; at++) {
+        row.member = &observed->members[at];
         row.rr = &row.member->rr;
         row.owner = &row.member->owner;
         row.deleted = uridoa_member_is_deleted(row.member);
@@ -60,17 +60,17 @@ static void list_message(const observation *seen, void *context)
             put_packet(list, &row);
         }
         list->format->put_head(&row);
-        rendered_put(&list->cache, seen, row.member, list->format->put_body);
+        rendered_put(&list->cache, observed, row.member, list->format->put_body);
         if (list->format->put_tail != NULL) {
             list->format->put_tail(&row);
         }
     }
 }
 
-static void prefetch_texts(const observation *seen, void *context)
+static void prefetch_texts(const observation *observed, void *context)
 {
     listing *list = context;
-    rendered_prefetch(&list->cache, seen);
+    rendered_prefetch(&list->cache, observed);
 }
 
 static void list_distinct(const listing *list)

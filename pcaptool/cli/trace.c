@@ -45,13 +45,13 @@ static void keep_packet(const route *way, stamp when, void *context)
     exporter_keep(((tracing *)context)->wanted, way, when);
 }
 
-static void keep_message(const observation *seen, void *context)
+static void keep_message(const observation *observed, void *context)
 {
     const tracing *state = context;
-    if (state->wanted != NULL && (seen->question_count > 0 || seen->member_count > 0)) {
-        exporter_keep_message(state->wanted, seen);
+    if (state->wanted != NULL && (observed->question_count > 0 || observed->member_count > 0)) {
+        exporter_keep_message(state->wanted, observed);
     } else if (state->wanted != NULL) {
-        exporter_note_keys(state->wanted, seen);
+        exporter_note_keys(state->wanted, observed);
     }
 }
 

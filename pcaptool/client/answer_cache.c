@@ -68,24 +68,24 @@ static bool is_conclusive(const answer *cached)
     return cached->kind >= ANSWER_NO_DATA;
 }
 
-/* Files `news`, whose records it takes over, unless something stronger is known. A client gets its
- * answer from a lookup, so a transfer that only repeats one is no news. What only `adds_up` is no
- * change. */
-static void file(entry *known, answer news, bool of_transfer, bool adds_up)
+/* Files `latest`, whose records it takes over, unless something stronger is known. A client gets
+ * its answer from a lookup, so a transfer that only repeats one is no news. What only `adds_up` is
+ * no change. */
+static void file(entry *known, answer latest, bool of_transfer, bool adds_up)
 {
-    bool changed = is_conclusive(&known->last) && !same_records(known->last.rdata, news.rdata);
+    bool changed = is_conclusive(&known->last) && !same_records(known->last.rdata, latest.rdata);
     bool repeats = is_conclusive(&known->last) && !changed && of_transfer;
     bool outranked =
-        known->last.kind >= ANSWER_PARTIAL && news.credibility < known->last.credibility;
-    if (repeats || outranked || (!is_conclusive(&news) && news.kind < known->last.kind)) {
-        clear_answer(&news);
+        known->last.kind >= ANSWER_PARTIAL && latest.credibility < known->last.credibility;
+    if (repeats || outranked || (!is_conclusive(&latest) && latest.kind < known->last.kind)) {
+        clear_answer(&latest);
         return;
     }
-    news.changed_from = changed && !adds_up && news.credibility == known->last.credibility
-                            ? known->last.frame
-                            : known->last.changed_from;
+    latest.changed_from = changed && !adds_up && latest.credibility == known->last.credibility
+                              ? known->last.frame
+                              : known->last.changed_from;
     clear_answer(&known->last);
-    known->last = news;
+    known->last = latest;
 }
 
 /* The records of `before`, which may be NULL, with the set's deletions and additions. */
@@ -115,28 +115,28 @@ static GPtrArray *apply(const GPtrArray *before, const record_set *set)
     return after;
 }
 
-static void take_signatures(answer_cache *cache, answer *news, const record_set *set)
+static void take_signatures(answer_cache *cache, answer *latest, const record_set *set)
 {
     /* Each look for a signature walks the message, so only the first sets get one. */
     if (set->message != NULL && cache->sets_so_far++ < LIMIT_ANSWER_ALIASES) {
-        news->security = uridoa_rr_security(set->message, &set->rr);
+        latest->security = uridoa_rr_security(set->message, &set->rr);
     } else if (set->signature_count > 0) {
-        news->security = URIDOA_SECURITY_SIGNED;
+        latest->security = URIDOA_SECURITY_SIGNED;
     }
-    news->zone_copy = set->zone_copy;
-    news->packed = g_byte_array_new();
-    signed_answer_add(news->packed, set);
+    latest->zone_copy = set->zone_copy;
+    latest->packed = g_byte_array_new();
+    signed_answer_add(latest->packed, set);
 }
 
-static bool charge(answer_cache *cache, entry *known, const answer *news)
+static bool charge(answer_cache *cache, entry *known, const answer *latest)
 {
-    size_t size = news->packed != NULL ? news->packed->len : 0;
-    for (guint at = 0; at < news->rdata->len; at++) {
-        size += g_bytes_get_size(news->rdata->pdata[at]) + RDATA_OVERHEAD;
+    size_t size = latest->packed != NULL ? latest->packed->len : 0;
+    for (guint at = 0; at < latest->rdata->len; at++) {
+        size += g_bytes_get_size(latest->rdata->pdata[at]) + RDATA_OVERHEAD;
     }
-    if (size > known->charged && (news->rdata->len > LIMIT_SET_RECORDS ||
+    if (size > known->charged && (latest->rdata->len > LIMIT_SET_RECORDS ||
                                   !table_charge(&cache->entries, size - known->charged))) {
-        cache->traffic->counts[DROPPED_RECORDS] += news->rdata->len;
+        cache->traffic->counts[DROPPED_RECORDS] += latest->rdata->len;
         return false;
     }
     known->charged = MAX(known->charged, size);
@@ -172,28 +172,28 @@ static void take_set(const record_set *set, void *context)
     /* A text has no packets to lose, so its sets are taken as they are written. */
     bool is_whole = amends ? is_conclusive(&known->last)
                            : set->extent == SET_WHOLE || set->route.source_kind == SOURCE_TEXT;
-    answer news = {.kind = is_whole || mdns ? ANSWER_RECORDS : ANSWER_PARTIAL,
-                   .type = set->rr.type,
-                   .ttl = set->rr.ttl,
-                   .frame = set->records->frame,
-                   .time = set->stamp.time,
-                   .server = set->route.source,
-                   .credibility = credibility_of(cache, set),
-                   .rdata = apply(amends ? known->last.rdata : NULL, set)};
+    answer latest = {.kind = is_whole || mdns ? ANSWER_RECORDS : ANSWER_PARTIAL,
+                     .type = set->rr.type,
+                     .ttl = set->rr.ttl,
+                     .frame = set->records->frame,
+                     .time = set->stamp.time,
+                     .server = set->route.source,
+                     .credibility = credibility_of(cache, set),
+                     .rdata = apply(amends ? known->last.rdata : NULL, set)};
     known->serial =
         set->rr.section == URIDOA_ANSWER && set->message != NULL ? cache->serial : known->serial;
-    take_signatures(cache, &news, set);
-    if (!charge(cache, known, &news)) {
-        clear_answer(&news);
+    take_signatures(cache, &latest, set);
+    if (!charge(cache, known, &latest)) {
+        clear_answer(&latest);
         return;
     }
     bool grew =
-        mdns && amends && known->last.rdata != NULL && news.rdata->len > known->last.rdata->len;
-    if (news.rdata->len == 0) {
-        clear_answer(&news);
-        news.kind = news.kind == ANSWER_RECORDS ? ANSWER_NO_DATA : ANSWER_NONE;
+        mdns && amends && known->last.rdata != NULL && latest.rdata->len > known->last.rdata->len;
+    if (latest.rdata->len == 0) {
+        clear_answer(&latest);
+        latest.kind = latest.kind == ANSWER_RECORDS ? ANSWER_NO_DATA : ANSWER_NONE;
     }
-    file(known, news, set->of_transfer, grew);
+    file(known, latest, set->of_transfer, grew);
 }
 
 answer_cache *answer_cache_new(uint16_t rr_class, const set_pattern *only, key_store *keys,
@@ -234,7 +234,7 @@ void answer_alias(const answer *alias, uridoa_name *target)
     uridoa_name_read(target, wire, size, 0);
 }
 
-static answer_kind kind_without_records(const observation *seen)
+static answer_kind kind_without_records(const observation *observed)
 {
     /* Without an SOA, a server that gives only an alias says nothing of its target. */
     static const answer_kind kinds[RESPONSE_KIND_COUNT] = {
@@ -250,34 +250,35 @@ static answer_kind kind_without_records(const observation *seen)
         [RESPONSE_UPWARD] = ANSWER_INCONCLUSIVE,
         [RESPONSE_NO_RECURSION] = ANSWER_INCONCLUSIVE,
     };
-    return observation_is_response(seen)
-               ? kinds[response_classify(&seen->message, seen->route.transport, false)]
+    return observation_is_response(observed)
+               ? kinds[response_classify(&observed->message, observed->route.transport, false)]
                : ANSWER_ASKED;
 }
 
-static void file_without_records(answer_cache *cache, const observation *seen,
+static void file_without_records(answer_cache *cache, const observation *observed,
                                  const uridoa_name *name, uint16_t type, answer_kind kind)
 {
-    bool validated = observation_is_response(seen) && (seen->message.flags & URIDOA_FLAG_AD) != 0;
-    answer news = {.kind = kind,
-                   .type = type,
-                   .rcode = seen->message.rcode,
-                   .security = validated ? URIDOA_SECURITY_VALIDATED : URIDOA_SECURITY_UNKNOWN,
-                   .frame = seen->stamp.frame,
-                   .time = seen->stamp.time,
-                   .server = *observation_server(seen),
-                   .credibility = cache->credibility};
+    bool validated =
+        observation_is_response(observed) && (observed->message.flags & URIDOA_FLAG_AD) != 0;
+    answer latest = {.kind = kind,
+                     .type = type,
+                     .rcode = observed->message.rcode,
+                     .security = validated ? URIDOA_SECURITY_VALIDATED : URIDOA_SECURITY_UNKNOWN,
+                     .frame = observed->stamp.frame,
+                     .time = observed->stamp.time,
+                     .server = *observation_server(observed),
+                     .credibility = cache->credibility};
     entry *known = get(cache, name, type);
     if (known != NULL) {
-        file(known, news, false, false);
+        file(known, latest, false, false);
     }
 }
 
 /* Files what the message says of its question, where that is not a set of records. */
-static void file_outcome(answer_cache *cache, const observation *seen, const uridoa_rr *asked)
+static void file_outcome(answer_cache *cache, const observation *observed, const uridoa_rr *asked)
 {
     uridoa_name name;
-    uridoa_rr_owner(&seen->message, asked, &name);
+    uridoa_rr_owner(&observed->message, asked, &name);
     int aliases = 0;
     for (; aliases < LIMIT_ANSWER_ALIASES; aliases++) {
         const entry *set = find(cache, &name, asked->type);
@@ -290,46 +291,46 @@ static void file_outcome(answer_cache *cache, const observation *seen, const uri
         }
         answer_alias(&alias->last, &name);
     }
-    answer_kind result = kind_without_records(seen);
+    answer_kind result = kind_without_records(observed);
     if (aliases < LIMIT_ANSWER_ALIASES && result != ANSWER_NONE) {
-        file_without_records(cache, seen, &name, asked->type, result);
+        file_without_records(cache, observed, &name, asked->type, result);
     }
     if (aliases < LIMIT_ANSWER_ALIASES && result == ANSWER_NO_NAME) {
-        file_without_records(cache, seen, &name, WHOLE_NAME, result);
+        file_without_records(cache, observed, &name, WHOLE_NAME, result);
     }
 }
 
 /* False for a response that the client has discarded, since it waits for another server. */
-static bool pair_up(answer_cache *cache, const observation *seen)
+static bool pair_up(answer_cache *cache, const observation *observed)
 {
     cache->credibility = FROM_ANSWER;
-    if (seen->question_count == 0 || route_is_among_peers(&seen->route)) {
+    if (observed->question_count == 0 || route_is_among_peers(&observed->route)) {
         return true;
     }
-    match_result paired = observation_match(seen, seen->questions, cache->pairs);
+    match_result paired = observation_match(observed, observed->questions, cache->pairs);
     cache->credibility =
         paired.found->state == EXCHANGE_UNASKED ? FROM_UNASKED_RESPONSE : FROM_ANSWER;
     return paired.still_waiting == NULL;
 }
 
-void answer_cache_observe(const observation *seen, void *context)
+void answer_cache_observe(const observation *observed, void *context)
 {
     static const uint16_t types[] = {URIDOA_TYPE_URI, URIDOA_TYPE_DOA, URIDOA_TYPE_NAPTR};
     answer_cache *cache = context;
-    const uridoa_message *message = &seen->message;
-    bool response = observation_is_response(seen);
+    const uridoa_message *message = &observed->message;
+    bool response = observation_is_response(observed);
     if (message->opcode != URIDOA_OPCODE_QUERY ||
-        (!set_pattern_has_server(cache->only, seen) && !message_has_keys(message)) ||
-        !pair_up(cache, seen)) {
+        (!set_pattern_has_server(cache->only, observed) && !message_has_keys(message)) ||
+        !pair_up(cache, observed)) {
         return;
     }
     cache->serial++;
     cache->sets_so_far = 0;
-    if (response && may_name_zones(seen)) {
+    if (response && may_name_zones(observed)) {
         key_store_add_zones(cache->keys, message);
     }
     if (response && ((message->flags & URIDOA_FLAG_TC) == 0 || message->mdns)) {
-        set_collector_add(cache->sets, seen);
+        set_collector_add(cache->sets, observed);
     }
     uridoa_position position = {0};
     for (uridoa_rr rr; uridoa_message_next(message, &position, &rr) &&
@@ -337,13 +338,13 @@ void answer_cache_observe(const observation *seen, void *context)
         for (size_t at = 0; at < G_N_ELEMENTS(types) && rr.rr_class == cache->rr_class; at++) {
             if (rr.section == URIDOA_QUESTION && rr.type == types[at] &&
                 !(response && message->mdns)) {
-                file_outcome(cache, seen, &rr);
+                file_outcome(cache, observed, &rr);
             } else if (uridoa_rr_denies(message, &rr, types[at])) {
                 uridoa_name owner;
                 uridoa_rr_owner(message, &rr, &owner);
                 const entry *known = find(cache, &owner, types[at]);
                 if (known == NULL || known->serial != cache->serial) {
-                    file_without_records(cache, seen, &owner, types[at], ANSWER_NO_DATA);
+                    file_without_records(cache, observed, &owner, types[at], ANSWER_NO_DATA);
                 }
             }
         }

@@ -50,7 +50,7 @@ answer_cache *answer_cache_new(uint16_t rr_class, const set_pattern *only, key_s
 void answer_cache_free(answer_cache *cache);
 
 /* An observer, whose context is the cache. It needs an interest with aliases. */
-void answer_cache_observe(const observation *seen, void *context);
+void answer_cache_observe(const observation *observed, void *context);
 
 /* Call it once, after the last message. */
 void answer_cache_close(answer_cache *cache);

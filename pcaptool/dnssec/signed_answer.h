@@ -20,10 +20,10 @@ signature_verdict signed_answer_judge(verifier *checks, cursor packed, uint64_t 
 signature_verdict verdict_behind_alias(signature_verdict alias, signature_verdict answer);
 
 /* True for a response that may say in which zone a set lies that should have a signature. */
-static inline bool may_name_zones(const observation *seen)
+static inline bool may_name_zones(const observation *observed)
 {
-    const uridoa_message *message = &seen->message;
-    return seen->transfer.id != 0 ||
+    const uridoa_message *message = &observed->message;
+    return observed->transfer.id != 0 ||
            (message->dnssec_ok && (message->authority_has_ns || message->authority_has_soa));
 }
 

@@ -137,20 +137,20 @@ void exporter_comment(exporter *wanted, uint64_t frame_number, uridoa_finding fi
     *comment = longer;
 }
 
-void exporter_note_keys(exporter *wanted, const observation *seen)
+void exporter_note_keys(exporter *wanted, const observation *observed)
 {
     uridoa_position position = {0};
-    for (uridoa_rr rr;
-         message_has_keys(&seen->message) && uridoa_message_next(&seen->message, &position, &rr);) {
+    for (uridoa_rr rr; message_has_keys(&observed->message) &&
+                       uridoa_message_next(&observed->message, &position, &rr);) {
         if (rr.section != URIDOA_QUESTION && type_is_of_keys(rr.type)) {
             uridoa_name zone;
-            uridoa_rr_owner(&seen->message, &rr, &zone);
-            int id =
-                seen->route.transport == TRANSPORT_TCP && seen->route.source_kind == SOURCE_PACKET
-                    ? NO_ID
-                    : seen->message.id;
+            uridoa_rr_owner(&observed->message, &rr, &zone);
+            int id = observed->route.transport == TRANSPORT_TCP &&
+                             observed->route.source_kind == SOURCE_PACKET
+                         ? NO_ID
+                         : observed->message.id;
             const key_response noted = {hash_bytes(zone.wire, zone.length),
-                                        flow_of(&seen->route, id)};
+                                        flow_of(&observed->route, id)};
             wanted->overflowed |= wanted->key_responses->len > LIMIT_EXPORT_BYTES / sizeof noted;
             g_array_append_vals(wanted->key_responses, &noted, !wanted->overflowed);
             return;
@@ -175,17 +175,17 @@ static void add_key_responses(exporter *wanted)
     }
 }
 
-void exporter_keep_message(exporter *wanted, const observation *seen)
+void exporter_keep_message(exporter *wanted, const observation *observed)
 {
-    exporter_keep(wanted, &seen->route, seen->stamp);
-    if (seen->message.our_questions == 0 && seen->route.transport != TRANSPORT_MDNS) {
-        add(wanted, &wanted->flows, flow_of(&seen->route, seen->message.id));
+    exporter_keep(wanted, &observed->route, observed->stamp);
+    if (observed->message.our_questions == 0 && observed->route.transport != TRANSPORT_MDNS) {
+        add(wanted, &wanted->flows, flow_of(&observed->route, observed->message.id));
     }
-    for (size_t at = 0; at < seen->member_count && !wanted->overflowed; at++) {
+    for (size_t at = 0; at < observed->member_count && !wanted->overflowed; at++) {
         uridoa_record record;
         char owner[URIDOA_NAME_TEXT_SIZE];
-        uridoa_member_decode(&record, &seen->message, &seen->members[at]);
-        if (seen->message.has_signatures) {
+        uridoa_member_decode(&record, &observed->message, &observed->members[at]);
+        if (observed->message.has_signatures) {
             need_keys_of(wanted, &record.owner);
         }
         uridoa_finding_set findings = uridoa_record_findings(&record);
@@ -194,7 +194,7 @@ void exporter_keep_message(exporter *wanted, const observation *seen)
             g_autofree char *message =
                 g_strdup_printf("%s (%s %s)", explained, uridoa_name_format(&record.owner, owner),
                                 say_type(record.rr.type).text);
-            exporter_comment(wanted, seen->stamp.frame, finding, message);
+            exporter_comment(wanted, observed->stamp.frame, finding, message);
         }
     }
 }
@@ -244,10 +244,12 @@ static uint64_t copy_frames(const exporter *wanted, const pipeline_config *plan,
     uint64_t written = 0;
     frame_reader_open(&reader, &again, &plan->selection);
     while (!interrupt_seen() && frame_reader_read(&reader, &frames)) {
-        for (const frame *one = frames.frames; one < frames.frames + frames.count; one++) {
-            char **comment = find(&wanted->frames, one->stamp.frame);
-            if (comment != NULL || is_of_wanted_flow(wanted, one, frames.bytes, &plan->ports)) {
-                pcapng_writer_add(out, one, frames.bytes, comment != NULL ? *comment : NULL);
+        for (const frame *captured = frames.frames; captured < frames.frames + frames.count;
+             captured++) {
+            char **comment = find(&wanted->frames, captured->stamp.frame);
+            if (comment != NULL ||
+                is_of_wanted_flow(wanted, captured, frames.bytes, &plan->ports)) {
+                pcapng_writer_add(out, captured, frames.bytes, comment != NULL ? *comment : NULL);
                 written++;
             }
         }

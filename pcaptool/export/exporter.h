@@ -13,11 +13,11 @@ bool exporter_can_serve(const char *path, const feed_config *inputs, GError **er
 exporter *exporter_new(const char *path);
 
 /* Keeps a message with its query, and its records' findings. */
-void exporter_keep_message(exporter *wanted, const observation *seen);
+void exporter_keep_message(exporter *wanted, const observation *observed);
 
 /* Notes a response with DNSKEY or DS records. It is kept if a signed record that is kept needs it.
  */
-void exporter_note_keys(exporter *wanted, const observation *seen);
+void exporter_note_keys(exporter *wanted, const observation *observed);
 
 /* Keeps a frame; and with a route over TCP, which may be NULL, its whole connection. */
 void exporter_keep(exporter *wanted, const route *way, stamp when);

@@ -43,9 +43,9 @@ static bool is_wanted(const filter_options *wanted, const uridoa_message *messag
 }
 
 bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
-                           observation *seen)
+                           observation *observed)
 {
-    uridoa_message *message = &seen->message;
+    uridoa_message *message = &observed->message;
     uridoa_message_open(message, bytes->bytes, bytes->captured, bytes->length, mdns);
     if (filter->wanted->match != NULL) {
         return true;
@@ -64,26 +64,28 @@ static bool entry_matches(const set_pattern *pattern, const uridoa_rr *rr, const
                                                                                   &uri->name);
 }
 
-bool set_pattern_has_server(const set_pattern *pattern, const observation *seen)
+bool set_pattern_has_server(const set_pattern *pattern, const observation *observed)
 {
-    uint16_t port =
-        observation_is_response(seen) ? seen->route.source_port : seen->route.destination_port;
-    return (!pattern->has_server || address_equal(observation_server(seen), &pattern->server)) &&
+    uint16_t port = observation_is_response(observed) ? observed->route.source_port
+                                                      : observed->route.destination_port;
+    return (!pattern->has_server ||
+            address_equal(observation_server(observed), &pattern->server)) &&
            (pattern->port == 0 || pattern->port == port);
 }
 
-static bool message_matches(const set_pattern *match, const observation *seen)
+static bool message_matches(const set_pattern *match, const observation *observed)
 {
-    if (!set_pattern_has_server(match, seen)) {
+    if (!set_pattern_has_server(match, observed)) {
         return false;
     }
     uridoa_position position = {0};
-    for (uridoa_rr rr; uridoa_message_next(&seen->message, &position, &rr);) {
+    for (uridoa_rr rr; uridoa_message_next(&observed->message, &position, &rr);) {
         uridoa_name owner;
-        uridoa_rr_owner(&seen->message, &rr, &owner);
+        uridoa_rr_owner(&observed->message, &rr, &owner);
         /* A zone's SOA and NS records stand in answers about any name in it. */
-        bool is_subject = rr.section <= URIDOA_ANSWER || uridoa_rr_is_ours(&seen->message, &rr) ||
-                          seen->message.opcode == URIDOA_OPCODE_UPDATE;
+        bool is_subject = rr.section <= URIDOA_ANSWER ||
+                          uridoa_rr_is_ours(&observed->message, &rr) ||
+                          observed->message.opcode == URIDOA_OPCODE_UPDATE;
         if (is_subject && entry_matches(match, &rr, &owner)) {
             return true;
         }
@@ -109,9 +111,9 @@ static uint16_t keep_matching(message_filter *filter, uridoa_member *members, si
     return (uint16_t)kept;
 }
 
-static void gather_questions(message_filter *filter, observation *seen)
+static void gather_questions(message_filter *filter, observation *observed)
 {
-    const uridoa_message *message = &seen->message;
+    const uridoa_message *message = &observed->message;
     question *questions = scratch_take(&filter->memory, message->our_questions * sizeof *questions);
     bool answered[KIND_COUNT] = {false};
     uridoa_position position = {0};
@@ -124,74 +126,74 @@ static void gather_questions(message_filter *filter, observation *seen)
             answered[kind_of(rr.type)] = true;
             continue;
         }
-        question *asked = &questions[seen->question_count];
+        question *asked = &questions[observed->question_count];
         asked->kind = kind_of(rr.type);
         uridoa_rr_owner(message, &rr, &asked->name);
         asked->hash = hash_name(asked->kind, &asked->name);
         const set_pattern *match = filter->wanted->match;
         if (match == NULL || entry_matches(match, &rr, &asked->name)) {
-            seen->question_count++;
+            observed->question_count++;
         }
     }
-    for (size_t at = 0; at < seen->question_count; at++) {
+    for (size_t at = 0; at < observed->question_count; at++) {
         questions[at].answered = answered[questions[at].kind];
     }
-    seen->questions = seen->question_count > 0 ? questions : NULL;
-    seen->name_hash = seen->question_count > 0 ? questions->hash : 0;
+    observed->questions = observed->question_count > 0 ? questions : NULL;
+    observed->name_hash = observed->question_count > 0 ? questions->hash : 0;
 }
 
-static void hash_members(message_filter *filter, observation *seen)
+static void hash_members(message_filter *filter, observation *observed)
 {
-    uint64_t *hashes = scratch_take(&filter->memory, seen->member_count * sizeof *hashes);
-    for (size_t at = 0; at < seen->member_count; at++) {
-        const uridoa_member *member = &seen->members[at];
-        hashes[at] =
-            hash_record(&member->rr, &member->owner, seen->message.bytes + member->rr.rdata.offset);
+    uint64_t *hashes = scratch_take(&filter->memory, observed->member_count * sizeof *hashes);
+    for (size_t at = 0; at < observed->member_count; at++) {
+        const uridoa_member *member = &observed->members[at];
+        hashes[at] = hash_record(&member->rr, &member->owner,
+                                 observed->message.bytes + member->rr.rdata.offset);
     }
-    seen->member_hashes = hashes;
+    observed->member_hashes = hashes;
 }
 
-static void add_members(message_filter *filter, observation *seen)
+static void add_members(message_filter *filter, observation *observed)
 {
-    const uridoa_message *message = &seen->message;
+    const uridoa_message *message = &observed->message;
     uridoa_member *members = scratch_take(&filter->memory, message->our_records * sizeof *members);
-    seen->members = members;
-    seen->member_count = message->our_records;
+    observed->members = members;
+    observed->member_count = message->our_records;
     message_group_members(message, &filter->wanted->thresholds, members);
-    uridoa_members_check_dates(message, members, seen->stamp.time / SECOND);
+    uridoa_members_check_dates(message, members, observed->stamp.time / SECOND);
     /* Pasted RDATA has no owner to find fault with, and travels under the root. */
-    if (members->owner.length == 1 && seen->route.source_kind == SOURCE_TEXT) {
+    if (members->owner.length == 1 && observed->route.source_kind == SOURCE_TEXT) {
         members->confirmed |= URIDOA_MARK_ALIASED;
     }
     if (filter->wanted->match != NULL) {
-        seen->member_count = keep_matching(filter, members, seen->member_count);
+        observed->member_count = keep_matching(filter, members, observed->member_count);
     }
-    hash_members(filter, seen);
+    hash_members(filter, observed);
 }
 
-bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen)
+bool message_filter_observe(message_filter *filter, const payload *bytes, observation *observed)
 {
-    const uridoa_message *message = &seen->message;
+    const uridoa_message *message = &observed->message;
     const filter_options *wanted = filter->wanted;
-    seen->length = (uint32_t)bytes->length;
-    seen->question_count = seen->member_count = seen->zone_faults = 0;
-    seen->asked_at = seen->name_hash = 0;
-    seen->answer.bytes = NULL;
-    seen->is_copy = seen->lost_dnssec_ok = false;
-    seen->questions = NULL;
-    seen->members = NULL;
+    observed->length = (uint32_t)bytes->length;
+    observed->question_count = observed->member_count = observed->zone_faults = 0;
+    observed->asked_at = observed->name_hash = 0;
+    observed->answer.bytes = NULL;
+    observed->is_copy = observed->lost_dnssec_ok = false;
+    observed->questions = NULL;
+    observed->members = NULL;
     if (wanted->match != NULL) {
-        if (!message_matches(wanted->match, seen)) {
+        if (!message_matches(wanted->match, observed)) {
             filter->traffic->counts[SKIPPED_NOT_MATCHED]++;
             return gives_context(message) && message->our_questions == 0;
         }
         count(filter, message, bytes->lost);
     }
     if (message->opcode == URIDOA_OPCODE_QUERY && message->our_questions > 0) {
-        gather_questions(filter, seen);
+        gather_questions(filter, observed);
     }
     if (message->our_records > 0 && !wanted->skips_members) {
-        add_members(filter, seen);
+        add_members(filter, observed);
     }
     return is_wanted(wanted, message);
 }

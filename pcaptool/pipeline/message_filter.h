@@ -18,7 +18,7 @@ typedef struct {
 } set_pattern;
 
 /* True if the message is to or from the server that the pattern names, or if that names none. */
-bool set_pattern_has_server(const set_pattern *pattern, const observation *seen);
+bool set_pattern_has_server(const set_pattern *pattern, const observation *observed);
 
 /* What a command asks of the message filter. */
 typedef struct {
@@ -36,10 +36,10 @@ typedef struct {
     scratch memory;  /* of the observations made since it was last reset */
 } message_filter;
 
-/* Walks and counts the message, for which `seen` is room. False if the command has no use for it,
- * as is so for most. */
+/* Walks and counts the message, for which `observed` is room. False if the command has no use for
+ * it, as is so for most. */
 bool message_filter_screen(message_filter *filter, const payload *bytes, bool mdns,
-                           observation *seen);
+                           observation *observed);
 
 /* True for a response that may hold DNSKEY or DS records. The latter also come in a referral. */
 static inline bool message_has_keys(const uridoa_message *message)
@@ -52,6 +52,6 @@ static inline bool message_has_keys(const uridoa_message *message)
 
 /* Completes an observation that has passed the screening, and been given its route and stamp.
  * False if --match leaves it out. */
-bool message_filter_observe(message_filter *filter, const payload *bytes, observation *seen);
+bool message_filter_observe(message_filter *filter, const payload *bytes, observation *observed);
 
 #endif

@@ -19,32 +19,32 @@ void message_queue_clear(message_queue *kept)
     scratch_clear(&kept->copies);
 }
 
-void message_queue_add(message_queue *kept, observation *seen)
+void message_queue_add(message_queue *kept, observation *observed)
 {
-    g_ptr_array_add(kept->messages, seen);
+    g_ptr_array_add(kept->messages, observed);
 }
 
 /* The members of a message can take many times its size, so they are not copied. */
-void message_queue_add_copy(message_queue *kept, const observation *seen)
+void message_queue_add_copy(message_queue *kept, const observation *observed)
 {
-    size_t count = seen->member_count;
-    size_t size = sizeof(message_copy) + count * sizeof(uridoa_findings) + seen->message.end;
+    size_t count = observed->member_count;
+    size_t size = sizeof(message_copy) + count * sizeof(uridoa_findings) + observed->message.end;
     if (kept->copied + size > LIMIT_QUEUE_BYTES) {
         kept->drain(kept, kept->context);
     }
     kept->copied += size;
     message_copy *copy = scratch_take(&kept->copies, size);
-    copy->seen = (observation){.message = seen->message,
-                               .route = seen->route,
-                               .stamp = seen->stamp,
-                               .transfer = seen->transfer,
-                               .length = seen->length,
+    copy->seen = (observation){.message = observed->message,
+                               .route = observed->route,
+                               .stamp = observed->stamp,
+                               .transfer = observed->transfer,
+                               .length = observed->length,
                                .is_copy = true};
     for (size_t at = 0; at < count; at++) {
-        copy->confirmed[at] = seen->members[at].confirmed;
+        copy->confirmed[at] = observed->members[at].confirmed;
     }
     copy->seen.message.bytes =
-        memcpy(copy->confirmed + count, seen->message.bytes, seen->message.end);
+        memcpy(copy->confirmed + count, observed->message.bytes, observed->message.end);
     message_queue_add(kept, &copy->seen);
 }
 

@@ -22,10 +22,10 @@ void message_queue_init(message_queue *kept, queue_drain *drain, void *context);
 void message_queue_clear(message_queue *kept);
 
 /* Keeps a message that lives as long as its batch. */
-void message_queue_add(message_queue *kept, observation *seen);
+void message_queue_add(message_queue *kept, observation *observed);
 
 /* Keeps one that does not, because it came from reassembly. */
-void message_queue_add_copy(message_queue *kept, const observation *seen);
+void message_queue_add_copy(message_queue *kept, const observation *observed);
 
 /* Passes the messages on and forgets them. What `filter` counts has been counted before. */
 void message_queue_replay(message_queue *kept, message_filter *filter, const consumer *user);

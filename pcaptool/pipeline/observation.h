@@ -76,61 +76,63 @@ typedef struct {
     const uint64_t *member_hashes;
 } observation;
 
-static inline bool observation_is_response(const observation *seen)
+static inline bool observation_is_response(const observation *observed)
 {
-    return (seen->message.flags & URIDOA_FLAG_QR) != 0;
+    return (observed->message.flags & URIDOA_FLAG_QR) != 0;
 }
 
-static inline bool observation_asks_for_uri(const observation *seen)
+static inline bool observation_asks_for_uri(const observation *observed)
 {
-    return seen->question_count > 0 && seen->message.question_type == URIDOA_TYPE_URI;
+    return observed->question_count > 0 && observed->message.question_type == URIDOA_TYPE_URI;
 }
 
-static inline const address *observation_server(const observation *seen)
+static inline const address *observation_server(const observation *observed)
 {
-    return observation_is_response(seen) ? &seen->route.source : &seen->route.destination;
+    return observation_is_response(observed) ? &observed->route.source
+                                             : &observed->route.destination;
 }
 
-static inline const address *observation_client(const observation *seen)
+static inline const address *observation_client(const observation *observed)
 {
-    return observation_is_response(seen) ? &seen->route.destination : &seen->route.source;
+    return observation_is_response(observed) ? &observed->route.destination
+                                             : &observed->route.source;
 }
 
 /* Pairs one of the message's questions; or, with NULL, a response that has none. */
-static inline match_result observation_match(const observation *seen, const question *asked,
+static inline match_result observation_match(const observation *observed, const question *asked,
                                              matcher *pairs)
 {
     if (asked == NULL) {
-        return matcher_take(pairs, &seen->message, &seen->route, seen->stamp.time, NULL,
-                            seen->message.our_records > 0);
+        return matcher_take(pairs, &observed->message, &observed->route, observed->stamp.time, NULL,
+                            observed->message.our_records > 0);
     }
     const dns_question about = {&asked->name, asked->hash,
                                 asked->kind == KIND_URI ? URIDOA_TYPE_URI : URIDOA_TYPE_DOA};
-    return matcher_take(pairs, &seen->message, &seen->route, seen->stamp.time, &about,
+    return matcher_take(pairs, &observed->message, &observed->route, observed->stamp.time, &about,
                         asked->answered);
 }
 
 /* An observation may have been made on another core, and so must be fetched too. */
-static inline void observation_prefetch_contents(const observation *seen)
+static inline void observation_prefetch_contents(const observation *observed)
 {
-    size_t used = offsetof(uridoa_member, owner.wire) + seen->message.first_owner_size;
-    if (seen->members == NULL) {
+    size_t used = offsetof(uridoa_member, owner.wire) + observed->message.first_owner_size;
+    if (observed->members == NULL) {
         return;
     }
-    for (size_t at = 0; at < seen->member_count; at++) {
-        prefetch_line(&seen->member_hashes[at]);
-        prefetch_bytes(&seen->members[at], used);
+    for (size_t at = 0; at < observed->member_count; at++) {
+        prefetch_line(&observed->member_hashes[at]);
+        prefetch_bytes(&observed->members[at], used);
     }
-    prefetch_bytes(seen->message.bytes, seen->message.end);
+    prefetch_bytes(observed->message.bytes, observed->message.end);
 }
 
 /* Called for one message at a time, in capture order. Those that may bear on ours are passed too:
  * responses without a question, with keys or with SRV records, mDNS responses, and transfers. */
-typedef void observer(const observation *seen, void *context);
+typedef void observer(const observation *observed, void *context);
 
 /* Called for a message a little before it is observed, to fetch what it will need from the tables.
  * No result may depend on it. */
-typedef void prefetcher(const observation *seen, void *context);
+typedef void prefetcher(const observation *observed, void *context);
 
 /* How many messages ahead of the one at hand each step of fetching is. They are taken between the
  * work on messages, and not in a row, so that this work goes on while memory answers. */

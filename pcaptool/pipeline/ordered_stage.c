@@ -18,64 +18,66 @@ struct ordered_stage {
     message_queue *kept; /* for the second consumer, if it has one */
 };
 
-static void show_to_tracer(const ordered_stage *ordered, const observation *seen,
+static void show_to_tracer(const ordered_stage *ordered, const observation *observed,
                            link_sender sender, const match_result *paired)
 {
     if (ordered->user.clients != NULL) {
-        tracer_take_message(ordered->user.clients,
-                            &(traced_message){&seen->message, &seen->route, sender, seen->stamp,
-                                              observation_asks_for_uri(seen), paired,
-                                              seen->answer.bytes != NULL ? &seen->answer : NULL});
+        tracer_take_message(
+            ordered->user.clients,
+            &(traced_message){&observed->message, &observed->route, sender, observed->stamp,
+                              observation_asks_for_uri(observed), paired,
+                              observed->answer.bytes != NULL ? &observed->answer : NULL});
     }
 }
 
-static match_result pair_question(const ordered_stage *ordered, const observation *seen,
+static match_result pair_question(const ordered_stage *ordered, const observation *observed,
                                   const question *asked)
 {
-    match_result paired = observation_match(seen, asked, ordered->user.pairs);
+    match_result paired = observation_match(observed, asked, ordered->user.pairs);
     if (ordered->user.take_pair != NULL) {
-        ordered->user.take_pair(seen, asked, paired, ordered->user.context);
+        ordered->user.take_pair(observed, asked, paired, ordered->user.context);
     }
     return paired;
 }
 
 /* The tracer goes by a message's first question. That one is paired last, so that its result is
  * still good. */
-static void pair_up(const ordered_stage *ordered, observation *seen, link_sender sender)
+static void pair_up(const ordered_stage *ordered, observation *observed, link_sender sender)
 {
-    bool response = observation_is_response(seen);
-    bool has_none = response && !seen->message.has_question;
-    bool is_paired = ordered->user.pairs != NULL && (seen->question_count > 0 || has_none) &&
-                     !(response && route_is_among_peers(&seen->route)) &&
-                     seen->route.source_kind != SOURCE_TEXT;
+    bool response = observation_is_response(observed);
+    bool has_none = response && !observed->message.has_question;
+    bool is_paired = ordered->user.pairs != NULL && (observed->question_count > 0 || has_none) &&
+                     !(response && route_is_among_peers(&observed->route)) &&
+                     observed->route.source_kind != SOURCE_TEXT;
     if (!is_paired) {
-        show_to_tracer(ordered, seen, sender, NULL);
+        show_to_tracer(ordered, observed, sender, NULL);
         return;
     }
-    for (size_t at = 1; at < seen->question_count; at++) {
-        pair_question(ordered, seen, &seen->questions[at]);
+    for (size_t at = 1; at < observed->question_count; at++) {
+        pair_question(ordered, observed, &observed->questions[at]);
     }
-    match_result paired = pair_question(ordered, seen, seen->questions);
-    seen->lost_dnssec_ok =
-        paired.kind == MATCH_ANSWER && paired.found->wants_dnssec && !seen->message.dnssec_ok;
-    show_to_tracer(ordered, seen, sender,
-                   has_none || observation_asks_for_uri(seen) ? &paired : NULL);
+    match_result paired = pair_question(ordered, observed, observed->questions);
+    observed->lost_dnssec_ok =
+        paired.kind == MATCH_ANSWER && paired.found->wants_dnssec && !observed->message.dnssec_ok;
+    show_to_tracer(ordered, observed, sender,
+                   has_none || observation_asks_for_uri(observed) ? &paired : NULL);
 }
 
-static void deliver(ordered_stage *ordered, observation *seen, link_sender sender, bool reassembled)
+static void deliver(ordered_stage *ordered, observation *observed, link_sender sender,
+                    bool reassembled)
 {
-    pair_up(ordered, seen, sender);
-    if (uridoa_message_is_transfer(&seen->message)) {
-        transfers_place(ordered->zones, seen);
+    pair_up(ordered, observed, sender);
+    if (uridoa_message_is_transfer(&observed->message)) {
+        transfers_place(ordered->zones, observed);
     }
     if (ordered->user.observe != NULL) {
-        ordered->user.observe(seen, ordered->user.context);
+        ordered->user.observe(observed, ordered->user.context);
     }
-    if (ordered->user.second != NULL && ordered->user.hands_on(seen, ordered->user.context)) {
+    if (ordered->user.second != NULL && ordered->user.hands_on(observed, ordered->user.context)) {
         if (reassembled) {
-            message_queue_add_copy(ordered->kept, seen);
+            message_queue_add_copy(ordered->kept, observed);
         } else {
-            message_queue_add(ordered->kept, seen);
+            message_queue_add(ordered->kept, observed);
         }
     }
 }
@@ -84,17 +86,18 @@ static void take_stream_message(const payload *message, const route *way, stamp 
 {
     ordered_stage *ordered = context;
     message_filter *filter = &ordered->parallel.filter;
-    observation seen;
-    seen.route = *way;
-    seen.stamp = when;
-    seen.transfer.id = 0;
-    bool wanted = message_filter_screen(filter, message, false, &seen) &&
-                  message_filter_observe(filter, message, &seen);
+    observation observed;
+    observed.route = *way;
+    observed.stamp = when;
+    observed.transfer.id = 0;
+    bool wanted = message_filter_screen(filter, message, false, &observed) &&
+                  message_filter_observe(filter, message, &observed);
     if (wanted) {
-        deliver(ordered, &seen, (link_sender){0}, true);
+        deliver(ordered, &observed, (link_sender){0}, true);
     } else if (ordered->user.clients != NULL) {
-        tracer_take_message(ordered->user.clients,
-                            &(traced_message){.message = &seen.message, .way = way, .when = when});
+        tracer_take_message(
+            ordered->user.clients,
+            &(traced_message){.message = &observed.message, .way = way, .when = when});
     }
     scratch_reset(&filter->memory);
 }
@@ -151,9 +154,9 @@ static event *reassemble(ordered_stage *ordered, const event *fragment)
     return whole;
 }
 
-static bool is_observation(const event *one)
+static bool is_observation(const event *next)
 {
-    return one->kind == PACKET_DATAGRAM && !one->is_for_tracer_alone;
+    return next->kind == PACKET_DATAGRAM && !next->is_for_tracer_alone;
 }
 
 static void prefetch_contents(const event *coming)
@@ -197,19 +200,19 @@ static void look_ahead(const ordered_stage *ordered, const event *coming, size_t
     }
 }
 
-static void take_event(ordered_stage *ordered, event *one, bool reassembled)
+static void take_event(ordered_stage *ordered, event *next, bool reassembled)
 {
-    if (is_observation(one)) {
-        deliver(ordered, &one->seen, one->sender, reassembled);
+    if (is_observation(next)) {
+        deliver(ordered, &next->seen, next->sender, reassembled);
         return;
     }
     if (ordered->user.clients != NULL) {
-        tracer_take_packet(ordered->user.clients, &one->found, one->kind, one->stamp, false);
+        tracer_take_packet(ordered->user.clients, &next->found, next->kind, next->stamp, false);
     }
-    if (one->kind == PACKET_SEGMENT) {
-        streams_add(ordered->connections, &one->found, one->stamp);
+    if (next->kind == PACKET_SEGMENT) {
+        streams_add(ordered->connections, &next->found, next->stamp);
     }
-    event *whole = one->kind == PACKET_FRAGMENT ? reassemble(ordered, one) : NULL;
+    event *whole = next->kind == PACKET_FRAGMENT ? reassemble(ordered, next) : NULL;
     if (whole != NULL) {
         take_event(ordered, whole, true);
     }
@@ -228,13 +231,13 @@ void ordered_stage_take(ordered_stage *ordered, const batch *frames, parallel_st
         ordered->last_time = frames->frames[frames->count - 1].stamp.time;
     }
     for (size_t at = 0; at < decoded->count; at++) {
-        event *one = &decoded->events[at];
-        look_ahead(ordered, one, decoded->count - at);
-        if (watch.clients != NULL && watch.frame < one->frame) {
-            batch_watch_until(&watch, one->frame);
+        event *next = &decoded->events[at];
+        look_ahead(ordered, next, decoded->count - at);
+        if (watch.clients != NULL && watch.frame < next->frame) {
+            batch_watch_until(&watch, next->frame);
         }
-        watch.frame = one->frame + 1;
-        take_event(ordered, one, false);
+        watch.frame = next->frame + 1;
+        take_event(ordered, next, false);
     }
     if (watch.clients != NULL) {
         batch_watch_until(&watch, frames->count);

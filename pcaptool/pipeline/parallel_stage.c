@@ -46,28 +46,29 @@ static void keep_event(parallel_stage *parallel, packet_kind kind)
 }
 
 static bool observe_datagram(parallel_stage *parallel, const packet *found, stamp when,
-                             observation *seen)
+                             observation *observed)
 {
     size_t captured = cursor_left(&found->in);
     payload message = {cursor_here(&found->in), captured, captured + found->missing, false};
     transport carrier = datagram_transport(found);
     bool wanted =
-        message_filter_screen(&parallel->filter, &message, carrier == TRANSPORT_MDNS, seen);
+        message_filter_screen(&parallel->filter, &message, carrier == TRANSPORT_MDNS, observed);
     if (!wanted) {
         return false;
     }
-    seen->route = packet_route(found, carrier);
-    seen->stamp = when;
-    seen->transfer.id = 0;
-    wanted = message_filter_observe(&parallel->filter, &message, seen);
-    if (parallel->takes_notes && observation_is_response(seen) && observation_asks_for_uri(seen)) {
-        seen->answer =
-            answer_strip(&seen->message, scratch_take(&parallel->filter.memory, seen->message.end));
+    observed->route = packet_route(found, carrier);
+    observed->stamp = when;
+    observed->transfer.id = 0;
+    wanted = message_filter_observe(&parallel->filter, &message, observed);
+    if (parallel->takes_notes && observation_is_response(observed) &&
+        observation_asks_for_uri(observed)) {
+        observed->answer = answer_strip(
+            &observed->message, scratch_take(&parallel->filter.memory, observed->message.end));
     }
     if (found->source_kind == SOURCE_TEXT) {
-        seen->zone_faults = found->text_marks;
+        observed->zone_faults = found->text_marks;
     } else if (found->source_kind == SOURCE_LOG) {
-        seen->asked_at = found->asked_at;
+        observed->asked_at = found->asked_at;
     }
     return wanted;
 }
@@ -108,14 +109,16 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
 static frame_note note_of(const parallel_stage *parallel, const packet *found, packet_kind kind)
 {
     if (kind == PACKET_DATAGRAM) {
-        const observation *seen = &parallel->events[parallel->count].seen;
-        if (message_seeks_kdc(&seen->message)) {
+        const observation *observed = &parallel->events[parallel->count].seen;
+        if (message_seeks_kdc(&observed->message)) {
             return (frame_note){.kind = NOTE_ANY_HOST};
         }
-        const uint8_t *client = observation_is_response(seen) ? found->destination : found->source;
+        const uint8_t *client =
+            observation_is_response(observed) ? found->destination : found->source;
         return (frame_note){watch_slot(client, found->address_size),
-                            watch_question_slot(&seen->message) & NOTE_SECOND_MOST,
-                            message_gives_addresses(&seen->message) ? NOTE_ADDRESSES : NOTE_DNS};
+                            watch_question_slot(&observed->message) & NOTE_SECOND_MOST,
+                            message_gives_addresses(&observed->message) ? NOTE_ADDRESSES
+                                                                        : NOTE_DNS};
     }
     bool has_ports = found->protocol == PROTOCOL_TCP || found->protocol == PROTOCOL_UDP;
     if (!has_ports || port_is_of_kerberos(found->source_port) ||

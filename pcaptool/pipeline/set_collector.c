@@ -87,28 +87,28 @@ static bool keep_rdata(pending *records, const uridoa_message *message, const ur
 
 /* Returns where the transfer stands after the message. */
 static uridoa_transfer add_message(const set_collector *sets, pending *records,
-                                   const observation *seen)
+                                   const observation *observed)
 {
     enum { CACHE_FLUSH = 0x80 };
-    const uridoa_message *message = &seen->message;
-    uridoa_transfer transfer = seen->transfer.id != 0
-                                   ? seen->transfer.before
+    const uridoa_message *message = &observed->message;
+    uridoa_transfer transfer = observed->transfer.id != 0
+                                   ? observed->transfer.before
                                    : (uridoa_transfer){URIDOA_TRANSFER_JOINED, 0};
     uridoa_position position = {0};
-    records->route = seen->route;
-    records->stamp = seen->stamp;
+    records->route = observed->route;
+    records->stamp = observed->stamp;
     for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
         if (rr.section == URIDOA_ANSWER) {
             uridoa_transfer_step(&transfer, message, &rr);
         }
         cursor rdata = cursor_within(message->bytes, rr.rdata);
         set_item item = {.rr = rr,
-                         .frame = seen->stamp.frame,
+                         .frame = observed->stamp.frame,
                          .order = records->items->len,
                          .is_signature = rr.type == URIDOA_TYPE_RRSIG};
         item.rr.type = item.is_signature ? cursor_u16(&rdata) : rr.type;
-        bool is_wanted =
-            is_handed_on(sets, item.rr.type) || (is_alias(item.rr.type) && seen->transfer.id == 0);
+        bool is_wanted = is_handed_on(sets, item.rr.type) ||
+                         (is_alias(item.rr.type) && observed->transfer.id == 0);
         if (rr.section == URIDOA_QUESTION || !is_wanted || records->overflowed ||
             !keep_rdata(records, message, &rr, &item)) {
             continue;
@@ -277,21 +277,21 @@ static void end_transfer(set_collector *sets, GList *link, set_extent extent)
     g_free(records);
 }
 
-static void add_to_transfer(set_collector *sets, const observation *seen)
+static void add_to_transfer(set_collector *sets, const observation *observed)
 {
-    void *id = GUINT_TO_POINTER(seen->transfer.id);
+    void *id = GUINT_TO_POINTER(observed->transfer.id);
     GList *link = g_hash_table_lookup(sets->by_id, id);
     if (link == NULL) {
         pending *added = g_new(pending, 1);
         *added = (pending){.items = g_array_new(FALSE, FALSE, sizeof(set_item)),
-                           .transfer = seen->transfer.id};
+                           .transfer = observed->transfer.id};
         g_queue_push_tail(&sets->transfers, added);
         link = sets->transfers.tail;
         g_hash_table_insert(sets->by_id, id, link);
     }
     pending *records = link->data;
     sets->size -= records->size;
-    uridoa_transfer transfer = add_message(sets, records, seen);
+    uridoa_transfer transfer = add_message(sets, records, observed);
     sets->size += records->size;
     records->overflowed |= sets->size > LIMIT_TRANSFER_BYTES;
     if (uridoa_transfer_has_ended(&transfer)) {
@@ -302,20 +302,20 @@ static void add_to_transfer(set_collector *sets, const observation *seen)
     }
 }
 
-void set_collector_add(set_collector *sets, const observation *seen)
+void set_collector_add(set_collector *sets, const observation *observed)
 {
-    bool transfer = seen->transfer.id != 0;
-    if (transfer && (seen->transfer.before.phase != URIDOA_TRANSFER_NEW ||
-                     !uridoa_section_has_whole_sets(&seen->message, URIDOA_ANSWER))) {
-        add_to_transfer(sets, seen);
+    bool transfer = observed->transfer.id != 0;
+    if (transfer && (observed->transfer.before.phase != URIDOA_TRANSFER_NEW ||
+                     !uridoa_section_has_whole_sets(&observed->message, URIDOA_ANSWER))) {
+        add_to_transfer(sets, observed);
         return;
     }
-    bool is_copy = add_message(sets, &sets->single, seen).phase == URIDOA_TRANSFER_COPIED;
+    bool is_copy = add_message(sets, &sets->single, observed).phase == URIDOA_TRANSFER_COPIED;
     hand_on(sets, &sets->single,
             (record_set){.extent = SET_WHOLE,
                          .of_transfer = transfer,
-                         .zone_copy = is_copy ? seen->transfer.id : 0,
-                         .message = &seen->message});
+                         .zone_copy = is_copy ? observed->transfer.id : 0,
+                         .message = &observed->message});
 }
 
 void set_collector_free(set_collector *sets)

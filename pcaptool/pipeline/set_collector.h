@@ -58,6 +58,6 @@ set_collector *set_collector_new(bool with_aliases, set_handler *handle, void *c
 void set_collector_free(set_collector *sets);
 
 /* Takes a response. */
-void set_collector_add(set_collector *sets, const observation *seen);
+void set_collector_add(set_collector *sets, const observation *observed);
 
 #endif

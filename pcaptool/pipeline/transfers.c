@@ -32,26 +32,27 @@ void transfers_free(transfers *open)
     g_free(open);
 }
 
-void transfers_place(transfers *open, observation *seen)
+void transfers_place(transfers *open, observation *observed)
 {
-    const route *way = &seen->route;
+    const route *way = &observed->route;
     expiring_map_key key = {{way->source, way->destination},
                             (uint64_t)way->source_port << 32 |
-                                (uint64_t)way->destination_port << 16 | seen->message.id,
+                                (uint64_t)way->destination_port << 16 | observed->message.id,
                             way->transport};
     /* One that lacks a question, and follows on none, is some other answer, unless it is text. */
-    bool may_begin = seen->message.has_question || way->source_kind == SOURCE_TEXT;
-    if (!may_begin && expiring_map_find(open->places, &key, seen->stamp.time) == NULL) {
+    bool may_begin = observed->message.has_question || way->source_kind == SOURCE_TEXT;
+    if (!may_begin && expiring_map_find(open->places, &key, observed->stamp.time) == NULL) {
         return;
     }
-    transfer_place *place = expiring_map_get(open->places, &key, seen->stamp.time);
+    transfer_place *place = expiring_map_get(open->places, &key, observed->stamp.time);
     if (place->id == 0) {
         place->id = ++open->last_id;
     }
-    seen->transfer = *place;
-    uridoa_transfer_follow(&place->before, &seen->message, seen->members, seen->member_count);
-    if (seen->message.status != URIDOA_WHOLE) {
-        seen->transfer.before.phase = place->before.phase =
+    observed->transfer = *place;
+    uridoa_transfer_follow(&place->before, &observed->message, observed->members,
+                           observed->member_count);
+    if (observed->message.status != URIDOA_WHOLE) {
+        observed->transfer.before.phase = place->before.phase =
             URIDOA_TRANSFER_JOINED; /* it has a hole */
     }
     /* A lone SOA record says that the client is up to date, or must come back over TCP. */

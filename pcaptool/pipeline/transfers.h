@@ -11,6 +11,6 @@ transfers *transfers_new(uint64_t *counts);
 void transfers_free(transfers *open);
 
 /* Gives a message of a transfer its place, and marks the records that it deletes. */
-void transfers_place(transfers *open, observation *seen);
+void transfers_place(transfers *open, observation *observed);
 
 #endif

@@ -126,12 +126,12 @@ static void put_text_entry(const audit *report, uridoa_finding finding, const vo
     } else {
         put_record_entry(report, finding, entry);
     }
-    occurrences seen = occurrences_of(entry, finding);
-    g_autofree char *place = origins_say(report->inputs, seen.first_frame);
-    if (seen.count == 1) {
+    occurrences sightings = occurrences_of(entry, finding);
+    g_autofree char *place = origins_say(report->inputs, sightings.first_frame);
+    if (sightings.count == 1) {
         put_line(4, STYLE_FAINT, "Seen once, in %s.", place);
     } else {
-        put_line(4, STYLE_FAINT, "Seen %s, first in %s.", say_count(seen.count, "time").text,
+        put_line(4, STYLE_FAINT, "Seen %s, first in %s.", say_count(sightings.count, "time").text,
                  place);
     }
 }
@@ -237,15 +237,15 @@ static json_t *subject_json(const audit *report, uridoa_finding finding, const v
 static json_t *entry_json(const audit *report, uridoa_finding finding, const void *entry)
 {
     const uridoa_finding_info *info = uridoa_finding_describe(finding);
-    occurrences seen = occurrences_of(entry, finding);
+    occurrences sightings = occurrences_of(entry, finding);
     json_t *object =
         json_pack("{ss ss}", "code", info->code, "severity", uridoa_severity_name(info->severity));
     json_object_update_new(object, subject_json(report, finding, entry));
     json_object_update_new(object,
-                           json_pack("{so so ss ss}", "count", json_count(seen.count),
-                                     "first_frame", json_count(seen.first_frame), "reference",
+                           json_pack("{so so ss ss}", "count", json_count(sightings.count),
+                                     "first_frame", json_count(sightings.first_frame), "reference",
                                      info->reference, "remedy", remedy_of(entry, finding)));
-    place_add_to_json(object, report->inputs, seen.first_frame);
+    place_add_to_json(object, report->inputs, sightings.first_frame);
     return object;
 }
 

@@ -11,11 +11,11 @@ static void put_end(const address *host, uint16_t port)
     put_number(port);
 }
 
-static void put_endpoints(const observation *seen)
+static void put_endpoints(const observation *observed)
 {
-    const route *way = &seen->route;
+    const route *way = &observed->route;
     /* The clock's part of the date and time is kept, to the microsecond. */
-    put_time_part(seen->stamp.time, strlen("2026-01-01T"), strlen("00:00:00.000000"));
+    put_time_part(observed->stamp.time, strlen("2026-01-01T"), strlen("00:00:00.000000"));
     put(address_is_ipv4(&way->source) ? " IP " : " IP6 ");
     put_end(&way->source, way->source_port);
     put(" > ");
@@ -30,10 +30,10 @@ static void put_mark(const uridoa_message *message, unsigned flag, const char *m
     }
 }
 
-static void put_header(const observation *seen)
+static void put_header(const observation *observed)
 {
-    const uridoa_message *message = &seen->message;
-    bool response = observation_is_response(seen);
+    const uridoa_message *message = &observed->message;
+    bool response = observation_is_response(observed);
     char spare[URIDOA_MNEMONIC_SIZE];
     put_number(message->id);
     if (message->opcode != URIDOA_OPCODE_QUERY) {
@@ -43,7 +43,8 @@ static void put_header(const observation *seen)
         put(" ");
         put_styled(STYLE_WARNING, uridoa_rcode_name(message->rcode, spare));
     }
-    if (seen->route.transport == TRANSPORT_LLMNR) { /* which has other flags (RFC 4795, 2.1.1) */
+    if (observed->route.transport ==
+        TRANSPORT_LLMNR) { /* which has other flags (RFC 4795, 2.1.1) */
         put_mark(message, URIDOA_FLAG_TC, "|");
         put_mark(message, URIDOA_FLAG_AA, " [conflict]");
         put_mark(message, URIDOA_FLAG_RD, " [tentative]");
@@ -101,31 +102,31 @@ static void put_record(const uridoa_record *record, const uridoa_member *member)
     put(uridoa_member_is_deleted(member) ? " [deleted]" : "");
 }
 
-void dump_put(const observation *seen, rendered *cache)
+void dump_put(const observation *observed, rendered *cache)
 {
     uridoa_name asked;
     const uridoa_name *last = &asked;
     asked.length = 0;
-    rendered_find(cache, seen);
-    put_endpoints(seen);
-    put_header(seen);
-    put_questions(&seen->message, &asked);
-    for (size_t at = 0; at < seen->member_count; at++) {
-        const uridoa_member *member = &seen->members[at];
+    rendered_find(cache, observed);
+    put_endpoints(observed);
+    put_header(observed);
+    put_questions(&observed->message, &asked);
+    for (size_t at = 0; at < observed->member_count; at++) {
+        const uridoa_member *member = &observed->members[at];
         char owner[URIDOA_NAME_TEXT_SIZE];
-        put(member == seen->members ? " " : ", ");
+        put(member == observed->members ? " " : ", ");
         if (member->owner.length != last->length ||
             memcmp(member->owner.wire, last->wire, last->length) != 0) {
             last = &member->owner;
             put_format("%s ", uridoa_name_format(last, owner));
         }
-        rendered_put(cache, seen, member, put_record);
+        rendered_put(cache, observed, member, put_record);
     }
-    if (seen->message.status != URIDOA_WHOLE) {
+    if (observed->message.status != URIDOA_WHOLE) {
         put_styled(STYLE_WARNING,
-                   seen->message.status == URIDOA_MALFORMED ? " [malformed]" : " [|domain]");
+                   observed->message.status == URIDOA_MALFORMED ? " [malformed]" : " [|domain]");
     }
     put(" (");
-    put_number(seen->length);
+    put_number(observed->length);
     put(")\n");
 }

@@ -5,6 +5,6 @@
 #include "report/rendered.h"
 
 /* The catalog must have observed the message. */
-void dump_put(const observation *seen, rendered *cache);
+void dump_put(const observation *observed, rendered *cache);
 
 #endif

@@ -40,16 +40,16 @@ static void put_end(const char *key, const address *host, const char *port_key, 
 
 static void put_packet(const record_row *row)
 {
-    const observation *seen = row->seen;
+    const observation *observed = row->seen;
     put("{\"frame\":");
-    put_number(seen->stamp.frame);
+    put_number(observed->stamp.frame);
     if (row->place.is_line) {
         put(",\"time\":null,\"src\":null,\"dst\":null");
     } else {
-        put_time_member("time", seen->stamp.time);
-        put_end("src", &seen->route.source, "src_port", seen->route.source_port);
-        put_end("dst", &seen->route.destination, "dst_port", seen->route.destination_port);
-        put_word_member("transport", transport_names[seen->route.transport]);
+        put_time_member("time", observed->stamp.time);
+        put_end("src", &observed->route.source, "src_port", observed->route.source_port);
+        put_end("dst", &observed->route.destination, "dst_port", observed->route.destination_port);
+        put_word_member("transport", transport_names[observed->route.transport]);
     }
 }
 

@@ -17,14 +17,14 @@ void rendered_clear(rendered *cache);
 typedef void record_renderer(const uridoa_record *record, const uridoa_member *member);
 
 /* Looks up the members of a message. */
-void rendered_find(rendered *cache, const observation *seen);
+void rendered_find(rendered *cache, const observation *observed);
 
 /* Puts what `render` puts for one of them. That may depend on whether it is deleted, but not on
  * its TTL. */
-void rendered_put(rendered *cache, const observation *seen, const uridoa_member *member,
+void rendered_put(rendered *cache, const observation *observed, const uridoa_member *member,
                   record_renderer *render);
 
 /* Fetches what the message will need. */
-void rendered_prefetch(rendered *cache, const observation *seen);
+void rendered_prefetch(rendered *cache, const observation *observed);
 
 #endif

@@ -144,15 +144,15 @@ static void put_steps(const story *result, origins *inputs)
     grid rows;
     grid_init(&rows, result->overlaps ? "ll" : "rll");
     for (guint at = 0; at < result->steps->len; at++) {
-        const story_step *one = story_step_at(result, at);
-        g_autofree char *place = origins_say(inputs, one->frame);
+        const story_step *step = story_step_at(result, at);
+        g_autofree char *place = origins_say(inputs, step->frame);
         uint64_t wait = result->overlaps ? 0 : story_step_wait(result, at);
         if (!result->overlaps) {
-            grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(one->offset));
+            grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(step->offset));
         }
         grid_cell(&rows, STYLE_FAINT, "%s", place);
-        grid_cell(&rows, outcome_is_bad(one->outcome) ? STYLE_WARNING : STYLE_PLAIN,
-                  wait >= 100 * MILLISECOND ? "%s (waited %s)" : "%s", one->text,
+        grid_cell(&rows, outcome_is_bad(step->outcome) ? STYLE_WARNING : STYLE_PLAIN,
+                  wait >= 100 * MILLISECOND ? "%s (waited %s)" : "%s", step->text,
                   say_duration(wait / MICROSECOND).text);
     }
     grid_put(&rows, result->overlaps ? 4 : 2);
@@ -164,15 +164,15 @@ static void put_remedies(const story *result)
     static const char lead[] = "  Remedy: ";
     g_autoptr(GHashTable) shown = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *one = story_finding_at(result, at);
-        if (one->code == URIDOA_DISCOVERY_FAILED ||
-            uridoa_finding_describe(one->code)->severity == URIDOA_NOTE) {
+        const story_finding *finding = story_finding_at(result, at);
+        if (finding->code == URIDOA_DISCOVERY_FAILED ||
+            uridoa_finding_describe(finding->code)->severity == URIDOA_NOTE) {
             continue;
         }
-        char *text = address_is_unspecified(&one->host)
-                         ? g_strdup(story_finding_remedy(one))
-                         : g_strdup_printf("For %s: %s", say_address(&one->host).text,
-                                           story_finding_remedy(one));
+        char *text = address_is_unspecified(&finding->host)
+                         ? g_strdup(story_finding_remedy(finding))
+                         : g_strdup_printf("For %s: %s", say_address(&finding->host).text,
+                                           story_finding_remedy(finding));
         if (g_hash_table_add(shown, text)) {
             put(lead);
             put_wrapped(strlen(lead), text);
@@ -208,13 +208,13 @@ static json_t *steps_json(const story *result, origins *inputs)
 {
     json_t *steps = json_array();
     for (guint at = 0; at < result->steps->len; at++) {
-        const story_step *one = story_step_at(result, at);
+        const story_step *step = story_step_at(result, at);
         json_t *item =
-            json_pack("{so sf sf ss ss ss}", "time", json_time(result->start + one->offset),
-                      "offset", in_seconds(one->offset), "seconds", in_seconds(one->duration),
-                      "kind", step_kind_keys[one->kind], "outcome", step_outcome_keys[one->outcome],
-                      "text", one->text);
-        add_place(item, inputs, one->frame);
+            json_pack("{so sf sf ss ss ss}", "time", json_time(result->start + step->offset),
+                      "offset", in_seconds(step->offset), "seconds", in_seconds(step->duration),
+                      "kind", step_kind_keys[step->kind], "outcome",
+                      step_outcome_keys[step->outcome], "text", step->text);
+        add_place(item, inputs, step->frame);
         json_array_append_new(steps, item);
     }
     return steps;

@@ -324,25 +324,25 @@ catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const ur
 }
 
 /* An UPDATE deletes with class NONE what the zone has in its own. */
-static void withdraw_from_zone(const catalog *known, const observation *seen,
+static void withdraw_from_zone(const catalog *known, const observation *observed,
                                const uridoa_member *member)
 {
     uridoa_rr rr = member->rr;
     rr.rr_class = URIDOA_CLASS_IN;
     catalog_record *live =
-        catalog_find(known, &rr, &member->owner, seen->message.bytes + rr.rdata.offset);
+        catalog_find(known, &rr, &member->owner, observed->message.bytes + rr.rdata.offset);
     if (live != NULL) {
         live->withdrawn = true;
     }
 }
 
-static catalog_record *count_record(catalog *known, const observation *seen,
+static catalog_record *count_record(catalog *known, const observation *observed,
                                     const uridoa_member *member)
 {
     occurrences rare[RARE_COUNT];
-    catalog_record once = {.all = {1, seen->stamp.frame},
-                           .first_time = seen->stamp.time,
-                           .last_time = seen->stamp.time,
+    catalog_record once = {.all = {1, observed->stamp.frame},
+                           .first_time = observed->stamp.time,
+                           .last_time = observed->stamp.time,
                            .ttl = member->rr.ttl,
                            .withdrawn = uridoa_member_is_deleted(member),
                            .answered_unsigned = member->security == URIDOA_SECURITY_UNSIGNED &&
@@ -359,108 +359,109 @@ static catalog_record *count_record(catalog *known, const observation *seen,
         catalog_confirm(known, &once, confirmed, once.all);
     }
     if (once.withdrawn && member->rr.rr_class == URIDOA_CLASS_NONE) {
-        withdraw_from_zone(known, seen, member);
+        withdraw_from_zone(known, observed, member);
     }
     if (member->rr.type != URIDOA_TYPE_NAPTR) {
         return catalog_add_record(known, &member->rr, &member->owner,
-                                  seen->message.bytes + member->rr.rdata.offset,
-                                  seen->member_hashes[member - seen->members], &once);
+                                  observed->message.bytes + member->rr.rdata.offset,
+                                  observed->member_hashes[member - observed->members], &once);
     }
     /* Its replacement may be compressed, which is no part of what the record is. */
     uridoa_record record;
     uint8_t rdata[URIDOA_NAPTR_RDATA_MAX];
-    uridoa_member_decode(&record, &seen->message, member);
+    uridoa_member_decode(&record, &observed->message, member);
     record.rr.rdata.length = uridoa_naptr_expand(&record, rdata);
     return catalog_add_record(known, &record.rr, &member->owner, rdata,
                               hash_record(&record.rr, &member->owner, rdata), &once);
 }
 
 /* A transfer spreads a set over messages, and mDNS leaves out what the asker knows. */
-static bool gives_complete_sets(const observation *seen)
+static bool gives_complete_sets(const observation *observed)
 {
-    const uridoa_message *message = &seen->message;
-    return observation_is_response(seen) && message->opcode == URIDOA_OPCODE_QUERY &&
+    const uridoa_message *message = &observed->message;
+    return observation_is_response(observed) && message->opcode == URIDOA_OPCODE_QUERY &&
            uridoa_message_is_complete(message) && !message->mdns &&
-           !uridoa_message_is_transfer(message) && seen->route.source_kind != SOURCE_TEXT;
+           !uridoa_message_is_transfer(message) && observed->route.source_kind != SOURCE_TEXT;
 }
 
-static void note_zone_faults(catalog *known, const observation *seen, catalog_record *entry)
+static void note_zone_faults(catalog *known, const observation *observed, catalog_record *entry)
 {
-    for (zone_fault each = 0; entry != NULL && seen->zone_faults >> each != 0; each++) {
-        if ((seen->zone_faults >> each & 1) != 0) {
+    for (zone_fault each = 0; entry != NULL && observed->zone_faults >> each != 0; each++) {
+        if ((observed->zone_faults >> each & 1) != 0) {
             catalog_note(known, entry, (circumstance)(UNDER_ZONE_FAULT + each),
-                         (occurrences){1, seen->stamp.frame});
+                         (occurrences){1, observed->stamp.frame});
         }
     }
 }
 
-static void count_set(catalog *known, const observation *seen, const uridoa_member *member)
+static void count_set(catalog *known, const observation *observed, const uridoa_member *member)
 {
     catalog_record **members = (catalog_record **)known->members->pdata;
     size_t count = 0;
     bool listed = true;
-    for (;; member = &seen->members[member->next]) {
-        members[count] = count_record(known, seen, member);
-        note_zone_faults(known, seen, members[count]);
+    for (;; member = &observed->members[member->next]) {
+        members[count] = count_record(known, observed, member);
+        note_zone_faults(known, observed, members[count]);
         listed &= members[count++] != NULL;
         if (member->next == 0) {
             break;
         }
     }
-    if (listed && gives_complete_sets(seen)) {
-        catalog_add_set(known, &seen->route.source, members, count,
-                        (occurrences){1, seen->stamp.frame});
+    if (listed && gives_complete_sets(observed)) {
+        catalog_add_set(known, &observed->route.source, members, count,
+                        (occurrences){1, observed->stamp.frame});
     }
 }
 
-void catalog_observe(catalog *known, const observation *seen)
+void catalog_observe(catalog *known, const observation *observed)
 {
-    if (seen->member_count > known->members->len) {
-        g_ptr_array_set_size(known->members, seen->member_count);
+    if (observed->member_count > known->members->len) {
+        g_ptr_array_set_size(known->members, observed->member_count);
     }
-    for (uint32_t at = 0; at < seen->member_count; at++) {
-        if (seen->members[at].set == at) {
-            count_set(known, seen, &seen->members[at]);
+    for (uint32_t at = 0; at < observed->member_count; at++) {
+        if (observed->members[at].set == at) {
+            count_set(known, observed, &observed->members[at]);
         }
     }
 }
 
-void catalog_prefetch(catalog *known, const observation *seen)
+void catalog_prefetch(catalog *known, const observation *observed)
 {
-    if (seen->member_count == 0) {
+    if (observed->member_count == 0) {
         return;
     }
     /* Nearly every message has just one set. For any other this fetches in vain, and no worse. */
-    uint64_t set_hash = hash_bytes(&seen->route.source, sizeof(address));
-    for (size_t at = 0; at < seen->member_count; at++) {
-        const uridoa_member *member = &seen->members[at];
-        table_prefetch(&known->records, (uint32_t)seen->member_hashes[at],
+    uint64_t set_hash = hash_bytes(&observed->route.source, sizeof(address));
+    for (size_t at = 0; at < observed->member_count; at++) {
+        const uridoa_member *member = &observed->members[at];
+        table_prefetch(&known->records, (uint32_t)observed->member_hashes[at],
                        member->owner.length + member->rr.rdata.length);
-        set_hash += seen->member_hashes[at];
+        set_hash += observed->member_hashes[at];
     }
     table_prefetch(&known->sets, (uint32_t)set_hash,
-                   sizeof(address) + seen->member_count * sizeof(catalog_record *));
+                   sizeof(address) + observed->member_count * sizeof(catalog_record *));
 }
 
-void catalog_note_changes(catalog *known, const observation *seen)
+void catalog_note_changes(catalog *known, const observation *observed)
 {
-    catalog_observe(known, seen);
+    catalog_observe(known, observed);
     /* Nearly always, each name has had just one set from each server. */
-    if (table_count(&known->sets) == table_count(&known->origins) || !gives_complete_sets(seen)) {
+    if (table_count(&known->sets) == table_count(&known->origins) ||
+        !gives_complete_sets(observed)) {
         return;
     }
-    for (size_t at = 0; at < seen->member_count; at++) {
-        uridoa_member *member = &seen->members[at];
-        table_key key = origin_key(&seen->route.source, &member->rr, &member->owner);
+    for (size_t at = 0; at < observed->member_count; at++) {
+        uridoa_member *member = &observed->members[at];
+        table_key key = origin_key(&observed->route.source, &member->rr, &member->owner);
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
     }
 }
 
-void catalog_decode_member(const observation *seen, const uridoa_member *member,
+void catalog_decode_member(const observation *observed, const uridoa_member *member,
                            uridoa_record *record)
 {
-    uridoa_record_decode(record, seen->message.bytes, &member->rr, &member->owner);
+    uridoa_record_decode(record, observed->message.bytes, &member->rr, &member->owner);
     confirm(record, member->confirmed);
 }
 

@@ -95,17 +95,17 @@ void catalog_init(catalog *known, traffic_counts *traffic);
 void catalog_clear(catalog *known);
 
 /* Counts the message's records and sets. */
-void catalog_observe(catalog *known, const observation *seen);
+void catalog_observe(catalog *known, const observation *observed);
 
 /* Fetches the entries that the message will be counted in. */
-void catalog_prefetch(catalog *known, const observation *seen);
+void catalog_prefetch(catalog *known, const observation *observed);
 
 /* For a listing, in place of catalog_observe(). It confirms rrset-changed for each member whose
  * server has given more than one version of its set so far. */
-void catalog_note_changes(catalog *known, const observation *seen);
+void catalog_note_changes(catalog *known, const observation *observed);
 
 /* Decodes a member with that. It needs no catalog. */
-void catalog_decode_member(const observation *seen, const uridoa_member *member,
+void catalog_decode_member(const observation *observed, const uridoa_member *member,
                            uridoa_record *record);
 
 /* NULL if there is no such record. */

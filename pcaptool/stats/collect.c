@@ -15,48 +15,49 @@ typedef struct {
     int64_t next_progress; /* in monotonic microseconds */
 } counters;
 
-static void take_pair(const observation *seen, const question *asked, match_result paired,
+static void take_pair(const observation *observed, const question *asked, match_result paired,
                       void *context)
 {
-    lookups_take_pair(((const counters *)context)->pending, seen, asked, paired);
+    lookups_take_pair(((const counters *)context)->pending, observed, asked, paired);
 }
 
-static void count_lookup(const observation *seen, void *context)
+static void count_lookup(const observation *observed, void *context)
 {
-    lookups_observe(((const counters *)context)->pending, seen);
+    lookups_observe(((const counters *)context)->pending, observed);
 }
 
-static void prefetch_for_lookup(const observation *seen, void *context)
+static void prefetch_for_lookup(const observation *observed, void *context)
 {
-    if (!observation_is_response(seen)) {
-        lookups_prefetch_query(((const counters *)context)->pending, seen);
+    if (!observation_is_response(observed)) {
+        lookups_prefetch_query(((const counters *)context)->pending, observed);
     }
 }
 
-static bool has_records(const observation *seen, void *context)
+static bool has_records(const observation *observed, void *context)
 {
     (void)context;
-    return seen->member_count > 0 || seen->transfer.id != 0 || message_has_keys(&seen->message);
+    return observed->member_count > 0 || observed->transfer.id != 0 ||
+           message_has_keys(&observed->message);
 }
 
-static void count_records(const observation *seen, void *context)
+static void count_records(const observation *observed, void *context)
 {
     const counters *both = context;
-    for (size_t at = 0; at < seen->member_count; at++) {
-        const uridoa_member *member = &seen->members[at];
+    for (size_t at = 0; at < observed->member_count; at++) {
+        const uridoa_member *member = &observed->members[at];
         kind_counts *counts = &both->results->kinds[kind_of(member->rr.type)];
         counts->sums[SUM_RECORDS]++;
         counts->sums[SUM_SECURITY + member->security]++;
         histogram_add(&counts->measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
         histogram_add(&counts->measures[MEASURE_TTL], member->rr.ttl, 1);
     }
-    catalog_observe(&both->results->known, seen);
-    set_checks_observe(both->checks, seen);
+    catalog_observe(&both->results->known, observed);
+    set_checks_observe(both->checks, observed);
 }
 
-static void prefetch_for_records(const observation *seen, void *context)
+static void prefetch_for_records(const observation *observed, void *context)
 {
-    catalog_prefetch(&((const counters *)context)->results->known, seen);
+    catalog_prefetch(&((const counters *)context)->results->known, observed);
 }
 
 static void end_waiting_lookups(uint64_t time, void *context)

@@ -73,13 +73,14 @@ static GString *key_of(const story *result)
 }
 
 /* Ties are broken so that the order in which stories come does not matter. */
-static bool is_slower(const story *one, const story *other)
+static bool is_slower(const story *request, const story *other)
 {
-    if (one->duration != other->duration) {
-        return one->duration > other->duration;
+    if (request->duration != other->duration) {
+        return request->duration > other->duration;
     }
-    return one->start != other->start ? one->start < other->start
-                                      : memcmp(&one->client, &other->client, sizeof(address)) < 0;
+    return request->start != other->start
+               ? request->start < other->start
+               : memcmp(&request->client, &other->client, sizeof(address)) < 0;
 }
 
 static story_group *group_for(table *groups, const story *result)

@@ -41,7 +41,7 @@ struct lookups {
     uint64_t negative_count;
 };
 
-static outcome outcome_of(const lookup *one)
+static outcome outcome_of(const lookup *current)
 {
     static const outcome outcomes[RESPONSE_KIND_COUNT] = {
         [RESPONSE_RECORDS] = OUTCOME_ANSWER,    [RESPONSE_NO_DATA] = OUTCOME_EMPTY,
@@ -51,10 +51,10 @@ static outcome outcome_of(const lookup *one)
         [RESPONSE_OTHER_TYPE] = OUTCOME_EMPTY,  [RESPONSE_BARE_ALIAS] = OUTCOME_EMPTY,
         [RESPONSE_UPWARD] = OUTCOME_UPWARD,     [RESPONSE_NO_RECURSION] = OUTCOME_NO_RECURSION,
     };
-    const exchange *pair = &one->pair;
+    const exchange *pair = &current->pair;
     if (pair->state == EXCHANGE_WAITING) {
         outcome silence = pair->is_in_doubt ? OUTCOME_UNKNOWN : OUTCOME_UNANSWERED;
-        return one->knows_answer ? OUTCOME_KNOWN_ANSWER : silence;
+        return current->knows_answer ? OUTCOME_KNOWN_ANSWER : silence;
     }
     switch (pair->result == RESPONSE_ERROR ? pair->rcode : URIDOA_RCODE_NOERROR) {
     case URIDOA_RCODE_SERVFAIL:
@@ -68,36 +68,36 @@ static outcome outcome_of(const lookup *one)
     }
 }
 
-static void count_outcome(outcome_counts *counts, const ended_lookup *one)
+static void count_outcome(outcome_counts *counts, const ended_lookup *ended)
 {
-    counts->outcomes[one->result] += one->count;
-    if (one->result == OUTCOME_OTHER_ERROR && one->rcode < 32) {
-        counts->other_rcodes |= UINT32_C(1) << one->rcode;
+    counts->outcomes[ended->result] += ended->count;
+    if (ended->result == OUTCOME_OTHER_ERROR && ended->rcode < 32) {
+        counts->other_rcodes |= UINT32_C(1) << ended->rcode;
     }
 }
 
-static void count_ended(const lookups *pending, const ended_lookup *one)
+static void count_ended(const lookups *pending, const ended_lookup *ended)
 {
     statistics *results = pending->results;
-    if (one->row != NULL) {
-        lookup_list_end(pending->list, one->row, one->result);
+    if (ended->row != NULL) {
+        lookup_list_end(pending->list, ended->row, ended->result);
     }
-    timeline_step step = {.failed = outcome_is_failure(one->result) ? one->count : 0};
-    step.lookups[one->kind] = one->count;
-    timeline_add(&results->activity, one->time, 0, &step);
-    results->kinds[one->kind].sums[SUM_OUTCOME + one->result] += one->count;
-    if (one->name != NULL) {
-        count_outcome(one->name, one);
+    timeline_step step = {.failed = outcome_is_failure(ended->result) ? ended->count : 0};
+    step.lookups[ended->kind] = ended->count;
+    timeline_add(&results->activity, ended->time, 0, &step);
+    results->kinds[ended->kind].sums[SUM_OUTCOME + ended->result] += ended->count;
+    if (ended->name != NULL) {
+        count_outcome(ended->name, ended);
     } else {
-        results->traffic->counts[DROPPED_NAMES] += one->count;
+        results->traffic->counts[DROPPED_NAMES] += ended->count;
     }
-    if (outcome_is_failure(one->result)) {
+    if (outcome_is_failure(ended->result)) {
         outcome_counts *server =
-            statistics_get_failing_server(results, one->kind, &one->server, one->count);
+            statistics_get_failing_server(results, ended->kind, &ended->server, ended->count);
         if (server != NULL) {
-            count_outcome(server, one);
+            count_outcome(server, ended);
         } else {
-            results->traffic->counts[DROPPED_ADDRESSES] += one->count;
+            results->traffic->counts[DROPPED_ADDRESSES] += ended->count;
         }
     }
 }
@@ -106,42 +106,49 @@ static void count_negative(const expiring_map_key *key, void *value, bool crowde
 {
     (void)key;
     const lookups *pending = context;
-    ended_lookup *one = value;
-    if (one->name->srv_time != 0 && one->name->srv_time <= one->time + LIMIT_SRV_WAIT) {
-        one->result = OUTCOME_SRV;
+    ended_lookup *ended = value;
+    if (ended->name->srv_time != 0 && ended->name->srv_time <= ended->time + LIMIT_SRV_WAIT) {
+        ended->result = OUTCOME_SRV;
     } else {
-        pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? one->count : 0;
+        pending->results->traffic->counts[DROPPED_QUERIES] += crowded ? ended->count : 0;
     }
-    count_ended(pending, one);
+    count_ended(pending, ended);
 }
 
-static void count_latency(statistics *results, const lookup *one)
+static void count_latency(statistics *results, const lookup *current)
 {
-    if (one->pair.answer_time >= one->pair.first_time) {
-        uint64_t latency = (one->pair.answer_time - one->pair.first_time) / MICROSECOND;
-        histogram_add(&results->kinds[one->kind].measures[MEASURE_LATENCY],
-                      (uint32_t)MIN(latency, UINT32_MAX), MAX(one->count, 1));
+    if (current->pair.answer_time >= current->pair.first_time) {
+        uint64_t latency = (current->pair.answer_time - current->pair.first_time) / MICROSECOND;
+        histogram_add(&results->kinds[current->kind].measures[MEASURE_LATENCY],
+                      (uint32_t)MIN(latency, UINT32_MAX), MAX(current->count, 1));
     }
 }
 
-static void settle(lookups *pending, lookup *one)
+static void settle(lookups *pending, lookup *current)
 {
-    if (one->count == 0) {
+    if (current->count == 0) {
         return;
     }
     statistics *results = pending->results;
-    uint64_t *sums = results->kinds[one->kind].sums;
-    if (one->has_query) {
-        sums[one->pair.state == EXCHANGE_WAITING ? SUM_UNANSWERED : SUM_ANSWERED] += one->count;
+    uint64_t *sums = results->kinds[current->kind].sums;
+    if (current->has_query) {
+        sums[current->pair.state == EXCHANGE_WAITING ? SUM_UNANSWERED : SUM_ANSWERED] +=
+            current->count;
     }
-    if (one->pair.state == EXCHANGE_ANSWERED ||
-        (one->pair.state == EXCHANGE_UNASKED && one->pair.first_time < one->pair.answer_time)) {
-        count_latency(results, one);
+    if (current->pair.state == EXCHANGE_ANSWERED ||
+        (current->pair.state == EXCHANGE_UNASKED &&
+         current->pair.first_time < current->pair.answer_time)) {
+        count_latency(results, current);
     }
-    ended_lookup ended = {
-        one->name, one->pair.server, one->pair.first_time, one->count,
-        one->kind, outcome_of(one),  one->pair.rcode,      g_steal_pointer(&one->row)};
-    one->count = 0;
+    ended_lookup ended = {current->name,
+                          current->pair.server,
+                          current->pair.first_time,
+                          current->count,
+                          current->kind,
+                          outcome_of(current),
+                          current->pair.rcode,
+                          g_steal_pointer(&current->row)};
+    current->count = 0;
     if ((ended.result == OUTCOME_EMPTY || ended.result == OUTCOME_NXDOMAIN) &&
         ended.kind == KIND_URI && ended.name != NULL) {
         expiring_map_key key = {.id = pending->negative_count++};
@@ -210,9 +217,10 @@ matcher *lookups_matcher(const lookups *pending)
 }
 
 /* Counts who asked whom, and how. */
-static void count_parties(statistics *results, const observation *seen, record_kind which)
+static void count_parties(statistics *results, const observation *observed, record_kind which)
 {
-    const address *parties[ROLE_COUNT] = {observation_client(seen), observation_server(seen)};
+    const address *parties[ROLE_COUNT] = {observation_client(observed),
+                                          observation_server(observed)};
     for (role side = 0; side < ROLE_COUNT; side++) {
         host_counts *host = statistics_get_host(results, side, parties[side], 1);
         if (host != NULL) {
@@ -222,22 +230,23 @@ static void count_parties(statistics *results, const observation *seen, record_k
         }
     }
     uint64_t *sums = results->kinds[which].sums;
-    sums[SUM_TRANSPORT + seen->route.transport]++;
-    sums[address_is_ipv4(&seen->route.source) ? SUM_IPV4 : SUM_IPV6]++;
+    sums[SUM_TRANSPORT + observed->route.transport]++;
+    sums[address_is_ipv4(&observed->route.source) ? SUM_IPV4 : SUM_IPV6]++;
 }
 
-static void begin_lookup(lookups *pending, lookup *one, const observation *seen,
+static void begin_lookup(lookups *pending, lookup *current, const observation *observed,
                          const question *asked)
 {
-    one->is_ours = true;
-    one->count = 1;
-    one->kind = asked->kind;
-    if (seen->asked_at != 0) {
-        one->pair.first_time = seen->asked_at;
+    current->is_ours = true;
+    current->count = 1;
+    current->kind = asked->kind;
+    if (observed->asked_at != 0) {
+        current->pair.first_time = observed->asked_at;
     }
-    one->name = statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash, 1);
-    count_parties(pending->results, seen, asked->kind);
-    one->row = pending->list != NULL ? lookup_list_begin(pending->list, seen, asked) : NULL;
+    current->name =
+        statistics_get_name(pending->results, asked->kind, &asked->name, asked->hash, 1);
+    count_parties(pending->results, observed, asked->kind);
+    current->row = pending->list != NULL ? lookup_list_begin(pending->list, observed, asked) : NULL;
 }
 
 /* The peers who wait for the answer to a question, or NULL. Sets `key` to where they belong. */
@@ -245,143 +254,143 @@ static lookup *find_peers(lookups *pending, const dns_question *asked, bool know
                           uint64_t time, expiring_map_key *key)
 {
     for (*key = (expiring_map_key){.id = knows_answer, .detail = asked->hash};; key->id += 2) {
-        lookup *all = expiring_map_find(pending->among_peers, key, time);
-        if (all == NULL || exchange_is_about(&all->pair, asked)) {
-            return all;
+        lookup *current = expiring_map_find(pending->among_peers, key, time);
+        if (current == NULL || exchange_is_about(&current->pair, asked)) {
+            return current;
         }
     }
 }
 
-static void wait_with_peers(lookups *pending, lookup *one, uint64_t time)
+static void wait_with_peers(lookups *pending, lookup *current, uint64_t time)
 {
     expiring_map_key key;
     uridoa_name name;
-    const dns_question asked = exchange_question(&one->pair, &name);
+    const dns_question asked = exchange_question(&current->pair, &name);
     pending->last_wait = time;
-    lookup *all = find_peers(pending, &asked, one->knows_answer, time, &key);
+    lookup *all = find_peers(pending, &asked, current->knows_answer, time, &key);
     if (all != NULL) {
         all->count++;
-        if (one->row != NULL) {
-            one->row->next_peer = all->row;
-            all->row = one->row;
+        if (current->row != NULL) {
+            current->row->next_peer = all->row;
+            all->row = current->row;
         }
     } else {
         all = expiring_map_add(pending->among_peers, &key, time);
-        *all = *one;
+        *all = *current;
         exchange_set_question(&all->pair, &asked);
     }
-    one->row = NULL;
-    one->count = 0;
+    current->row = NULL;
+    current->count = 0;
 }
 
-static void take_query(lookups *pending, const observation *seen, const question *asked,
+static void take_query(lookups *pending, const observation *observed, const question *asked,
                        match_result paired)
 {
-    lookup *one = (lookup *)paired.found;
+    lookup *current = (lookup *)paired.found;
     uint64_t *sums = pending->results->kinds[asked->kind].sums;
     sums[SUM_QUERIES]++;
-    sums[SUM_REPEATS] += one->has_query;
-    if (one->row != NULL) {
-        one->row->repeats += one->has_query;
-        one->row->asked = one->has_query ? one->row->asked : seen->stamp;
-        one->row->has_query_time = true;
+    sums[SUM_REPEATS] += current->has_query;
+    if (current->row != NULL) {
+        current->row->repeats += current->has_query;
+        current->row->asked = current->has_query ? current->row->asked : observed->stamp;
+        current->row->has_query_time = true;
     }
-    one->has_query = true;
-    if (paired.kind == MATCH_QUERY && seen->route.transport == TRANSPORT_MDNS) {
-        one->knows_answer = asked->answered;
-        if (route_is_among_peers(&seen->route)) {
-            wait_with_peers(pending, one, seen->stamp.time);
+    current->has_query = true;
+    if (paired.kind == MATCH_QUERY && observed->route.transport == TRANSPORT_MDNS) {
+        current->knows_answer = asked->answered;
+        if (route_is_among_peers(&observed->route)) {
+            wait_with_peers(pending, current, observed->stamp.time);
         }
     }
 }
 
-static void count_response(statistics *results, const observation *seen, record_kind which)
+static void count_response(statistics *results, const observation *observed, record_kind which)
 {
     results->kinds[which].sums[SUM_RESPONSES] +=
-        seen->message.status == URIDOA_WHOLE && seen->message.has_question;
-    number_counts_add(&results->kinds[which].rcodes, seen->message.rcode, 1);
-    histogram_add(&results->kinds[which].measures[MEASURE_RESPONSE_SIZE], seen->length, 1);
+        observed->message.status == URIDOA_WHOLE && observed->message.has_question;
+    number_counts_add(&results->kinds[which].rcodes, observed->message.rcode, 1);
+    histogram_add(&results->kinds[which].measures[MEASURE_RESPONSE_SIZE], observed->length, 1);
 }
 
 /* The matcher cannot pair the answers of mDNS peers, and so takes each later query for a repeat. It
  * is a new lookup if the peer has had its answer, and no longer knows it. */
-static bool asks_peers_anew(lookups *pending, const exchange *pair, const observation *seen,
+static bool asks_peers_anew(lookups *pending, const exchange *pair, const observation *observed,
                             const question *asked)
 {
     expiring_map_key key;
     const dns_question about = {&asked->name, asked->hash, pair->type};
-    return route_is_among_peers(&seen->route) && !asked->answered &&
-           time_distance(pair->first_time, seen->stamp.time) >= COPY_INTERVAL &&
-           find_peers(pending, &about, false, seen->stamp.time, &key) == NULL;
+    return route_is_among_peers(&observed->route) && !asked->answered &&
+           time_distance(pair->first_time, observed->stamp.time) >= COPY_INTERVAL &&
+           find_peers(pending, &about, false, observed->stamp.time, &key) == NULL;
 }
 
-void lookups_take_pair(lookups *pending, const observation *seen, const question *asked,
+void lookups_take_pair(lookups *pending, const observation *observed, const question *asked,
                        match_result paired)
 {
-    lookup *one = (lookup *)paired.found;
-    bool response = observation_is_response(seen);
-    if (one == NULL || (!response && seen->message.status != URIDOA_WHOLE)) {
+    lookup *current = (lookup *)paired.found;
+    bool response = observation_is_response(observed);
+    if (current == NULL || (!response && observed->message.status != URIDOA_WHOLE)) {
         return;
     }
-    if (paired.kind == MATCH_REPEAT && asks_peers_anew(pending, &one->pair, seen, asked)) {
-        one->is_ours = one->has_query = false;
-        one->pair.first_time = seen->stamp.time;
+    if (paired.kind == MATCH_REPEAT && asks_peers_anew(pending, &current->pair, observed, asked)) {
+        current->is_ours = current->has_query = false;
+        current->pair.first_time = observed->stamp.time;
         paired.kind = MATCH_QUERY;
     }
-    if (!one->is_ours && asked != NULL) {
-        begin_lookup(pending, one, seen, asked);
+    if (!current->is_ours && asked != NULL) {
+        begin_lookup(pending, current, observed, asked);
     }
     if (!response && asked != NULL) {
-        take_query(pending, seen, asked, paired);
-    } else if (one->is_ours) {
-        count_response(pending->results, seen, one->kind);
-        if (one->row != NULL && paired.kind != MATCH_COPY) {
-            lookup_rows_take_response(one->row, seen, NULL);
+        take_query(pending, observed, asked, paired);
+    } else if (current->is_ours) {
+        count_response(pending->results, observed, current->kind);
+        if (current->row != NULL && paired.kind != MATCH_COPY) {
+            lookup_rows_take_response(current->row, observed, NULL);
         }
-        if (one->pair.state == EXCHANGE_ANSWERED && !outcome_is_failure(outcome_of(one))) {
-            settle(pending, one);
+        if (current->pair.state == EXCHANGE_ANSWERED && !outcome_is_failure(outcome_of(current))) {
+            settle(pending, current);
         }
     }
 }
 
-static void answer_peers(lookups *pending, const observation *seen, uint16_t type,
+static void answer_peers(lookups *pending, const observation *observed, uint16_t type,
                          const uridoa_name *name, response_kind result)
 {
     const dns_question asked = {name, hash_name(kind_of(type), name), type};
     for (int knows_answer = 0; knows_answer < 2; knows_answer++) {
         expiring_map_key key;
-        lookup *all = find_peers(pending, &asked, knows_answer, seen->stamp.time, &key);
-        if (all != NULL) {
-            all->pair.state = EXCHANGE_ANSWERED;
-            all->pair.answer_time = seen->stamp.time;
-            all->pair.result = result;
-            all->pair.server = seen->route.source;
-            if (all->row != NULL) {
-                lookup_rows_take_response(all->row, seen, name);
+        lookup *current = find_peers(pending, &asked, knows_answer, observed->stamp.time, &key);
+        if (current != NULL) {
+            current->pair.state = EXCHANGE_ANSWERED;
+            current->pair.answer_time = observed->stamp.time;
+            current->pair.result = result;
+            current->pair.server = observed->route.source;
+            if (current->row != NULL) {
+                lookup_rows_take_response(current->row, observed, name);
             }
-            settle(pending, all);
-            g_free(all->pair.long_name);
-            expiring_map_remove(pending->among_peers, all);
+            settle(pending, current);
+            g_free(current->pair.long_name);
+            expiring_map_remove(pending->among_peers, current);
         }
     }
 }
 
-static void take_announcement(lookups *pending, const observation *seen)
+static void take_announcement(lookups *pending, const observation *observed)
 {
     static const uint16_t types[LOOKUP_KINDS] = {URIDOA_TYPE_URI, URIDOA_TYPE_DOA};
-    for (size_t at = 0; at < seen->member_count; at++) {
-        const uridoa_member *member = &seen->members[at];
+    for (size_t at = 0; at < observed->member_count; at++) {
+        const uridoa_member *member = &observed->members[at];
         if (!uridoa_member_is_deleted(member)) {
-            answer_peers(pending, seen, member->rr.type, &member->owner, RESPONSE_RECORDS);
+            answer_peers(pending, observed, member->rr.type, &member->owner, RESPONSE_RECORDS);
         }
     }
     uridoa_position position = {0};
-    for (uridoa_rr rr; uridoa_message_next(&seen->message, &position, &rr);) {
+    for (uridoa_rr rr; uridoa_message_next(&observed->message, &position, &rr);) {
         for (record_kind which = 0; which < LOOKUP_KINDS; which++) {
-            if (uridoa_rr_denies(&seen->message, &rr, types[which])) {
+            if (uridoa_rr_denies(&observed->message, &rr, types[which])) {
                 uridoa_name owner;
-                uridoa_rr_owner(&seen->message, &rr, &owner);
-                answer_peers(pending, seen, types[which], &owner, RESPONSE_NO_DATA);
+                uridoa_rr_owner(&observed->message, &rr, &owner);
+                answer_peers(pending, observed, types[which], &owner, RESPONSE_NO_DATA);
             }
         }
     }
@@ -412,29 +421,30 @@ static void take_srv_answer(statistics *results, const uridoa_message *message, 
     }
 }
 
-void lookups_prefetch_query(const lookups *pending, const observation *seen)
+void lookups_prefetch_query(const lookups *pending, const observation *observed)
 {
     statistics *results = pending->results;
-    if (seen->name_hash == 0) {
+    if (observed->name_hash == 0) {
         return;
     }
-    table_prefetch(&results->names, (uint32_t)seen->name_hash, seen->message.first_owner_size);
+    table_prefetch(&results->names, (uint32_t)observed->name_hash,
+                   observed->message.first_owner_size);
     table_prefetch(&results->hosts[ROLE_CLIENT],
-                   (uint32_t)hash_bytes(&seen->route.source, sizeof(address)), sizeof(address));
+                   (uint32_t)hash_bytes(&observed->route.source, sizeof(address)), sizeof(address));
 }
 
-void lookups_observe(lookups *pending, const observation *seen)
+void lookups_observe(lookups *pending, const observation *observed)
 {
-    const uridoa_message *message = &seen->message;
-    if (!observation_is_response(seen) || seen->route.source_kind == SOURCE_TEXT) {
+    const uridoa_message *message = &observed->message;
+    if (!observation_is_response(observed) || observed->route.source_kind == SOURCE_TEXT) {
         return;
     }
-    if (route_is_among_peers(&seen->route)) {
-        for (size_t at = 0; at < seen->question_count; at++) {
-            count_response(pending->results, seen, seen->questions[at].kind);
+    if (route_is_among_peers(&observed->route)) {
+        for (size_t at = 0; at < observed->question_count; at++) {
+            count_response(pending->results, observed, observed->questions[at].kind);
         }
-        take_announcement(pending, seen);
+        take_announcement(pending, observed);
     } else if (message->question_type == URIDOA_TYPE_SRV && response_offers_service(message)) {
-        take_srv_answer(pending->results, message, seen->stamp.time);
+        take_srv_answer(pending->results, message, observed->stamp.time);
     }
 }

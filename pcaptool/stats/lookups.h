@@ -19,13 +19,13 @@ void lookups_free(lookups *pending, uint64_t end);
 
 /* The matcher that must pair the messages, and what takes its results. */
 matcher *lookups_matcher(const lookups *pending);
-void lookups_take_pair(lookups *pending, const observation *seen, const question *asked,
+void lookups_take_pair(lookups *pending, const observation *observed, const question *asked,
                        match_result paired);
 
 /* Takes every message, for what is not paired: mDNS announcements, and SRV answers. */
-void lookups_observe(lookups *pending, const observation *seen);
+void lookups_observe(lookups *pending, const observation *observed);
 
 /* Begins to prefetch what a query will need. */
-void lookups_prefetch_query(const lookups *pending, const observation *seen);
+void lookups_prefetch_query(const lookups *pending, const observation *observed);
 
 #endif

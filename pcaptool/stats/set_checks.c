@@ -178,18 +178,19 @@ set_checks *set_checks_new(catalog *known, key_store *keys)
     return checks;
 }
 
-void set_checks_observe(set_checks *checks, const observation *seen)
+void set_checks_observe(set_checks *checks, const observation *observed)
 {
-    const uridoa_message *message = &seen->message;
-    if (!observation_is_response(seen)) {
+    const uridoa_message *message = &observed->message;
+    if (!observation_is_response(observed)) {
         return;
     }
-    if (may_name_zones(seen)) {
+    if (may_name_zones(observed)) {
         key_store_add_zones(checks->keys, message);
     }
     /* A forwarder that drops EDNS drops the signatures too, and a validator refuses that. */
-    if (seen->lost_dnssec_ok && seen->member_count > 0 && key_store_has_keys(checks->keys)) {
-        observation as_asked = *seen;
+    if (observed->lost_dnssec_ok && observed->member_count > 0 &&
+        key_store_has_keys(checks->keys)) {
+        observation as_asked = *observed;
         as_asked.message.dnssec_ok = true;
         checks->is_at_stripped = true;
         set_collector_add(checks->sets, &as_asked);
@@ -199,9 +200,9 @@ void set_checks_observe(set_checks *checks, const observation *seen)
     bool may_lack_signatures =
         message->dnssec_ok && ((message->flags & URIDOA_FLAG_AD) != 0 ||
                                message->counts[URIDOA_ANSWER] > message->our_records);
-    if (((message->has_signatures || may_lack_signatures) && seen->member_count > 0) ||
-        seen->transfer.id != 0 || message_has_keys(message)) {
-        set_collector_add(checks->sets, seen);
+    if (((message->has_signatures || may_lack_signatures) && observed->member_count > 0) ||
+        observed->transfer.id != 0 || message_has_keys(message)) {
+        set_collector_add(checks->sets, observed);
     }
 }
 
@@ -217,16 +218,16 @@ static void note_missing_keys(set_checks *checks, const signed_set *set, uint64_
 }
 
 static void file_for_record(set_checks *checks, catalog_record *entry, signature_verdict verdict,
-                            occurrences seen)
+                            occurrences sightings)
 {
     set_state(entry, verdict);
     if (verdict_is_fault(verdict)) {
-        catalog_note_finding(checks->known, entry, verdict.finding, seen);
+        catalog_note_finding(checks->known, entry, verdict.finding, sightings);
     }
 }
 
 static void file_verdict(set_checks *checks, const signed_set *set, signature_verdict verdict,
-                         occurrences seen)
+                         occurrences sightings)
 {
     for (cursor list = set->records; cursor_left(&list) > 0;) {
         cursor rdata = signed_set_next(&list);
@@ -234,7 +235,7 @@ static void file_verdict(set_checks *checks, const signed_set *set, signature_ve
             checks, &set->owner, (uridoa_rr){.type = set->type, .rr_class = set->rr_class},
             cursor_here(&rdata), cursor_left(&rdata));
         if (entry != NULL) {
-            file_for_record(checks, entry, verdict, seen);
+            file_for_record(checks, entry, verdict, sightings);
         }
     }
 }

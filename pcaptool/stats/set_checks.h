@@ -10,7 +10,7 @@ typedef struct set_checks set_checks;
 set_checks *set_checks_new(catalog *known, key_store *keys);
 
 /* The catalog must have observed the message. */
-void set_checks_observe(set_checks *checks, const observation *seen);
+void set_checks_observe(set_checks *checks, const observation *observed);
 
 /* Verifies the signatures, and releases it. */
 void set_checks_finish(set_checks *checks);

@@ -30,53 +30,53 @@ static uint64_t records[2];
 static uint64_t distinct[2];
 static bool set_seen[SITES][SERVICE_COUNT];
 
-static uint8_t server_port(const exchange *one)
+static uint8_t server_port(const exchange *pair)
 {
-    return one->type != 0 ? DNS_PORT : KDC_PORT;
+    return pair->type != 0 ? DNS_PORT : KDC_PORT;
 }
 
-static void put_addresses(buffer *out, const exchange *one, bool from_client)
+static void put_addresses(buffer *out, const exchange *pair, bool from_client)
 {
     for (int end = 0; end < 2; end++) {
         if ((end == 0) != from_client) {
-            put_server(out, one->ipv6, server_port(one));
-        } else if (one->ipv6) {
-            put_number(out, UINT64_C(0x20010db8) << 32 | one->client, 8);
-            put_number(out, one->client * UINT64_C(0x9e3779b97f4a7c15), 8);
+            put_server(out, pair->ipv6, server_port(pair));
+        } else if (pair->ipv6) {
+            put_number(out, UINT64_C(0x20010db8) << 32 | pair->client, 8);
+            put_number(out, pair->client * UINT64_C(0x9e3779b97f4a7c15), 8);
         } else { /* the clients are in the range for benchmarks (RFC 2544) */
-            put_number(out, UINT32_C(0xc6120000) + one->client, 4);
+            put_number(out, UINT32_C(0xc6120000) + pair->client, 4);
         }
     }
 }
 
-static void put_ip(buffer *out, const exchange *one, bool from_client, size_t size)
+static void put_ip(buffer *out, const exchange *pair, bool from_client, size_t size)
 {
-    uint8_t protocol = one->tcp ? 6 : 17;
+    uint8_t protocol = pair->tcp ? 6 : 17;
     put(out, "\0\0\x5e\0\x53\1\0\0\x5e\0\x53\2", 12);
-    if (one->ipv6) {
+    if (pair->ipv6) {
         put(out, "\x86\xdd\x60\0\0\0", 6);
         put_number(out, size << 16 | (size_t)protocol << 8 | 64, 4);
     } else {
         put(out, "\x08\0\x45\0", 4);
-        put_number(out, (20 + size) << 16 | one->id, 4);
+        put_number(out, (20 + size) << 16 | pair->id, 4);
         put_number(out, UINT64_C(0x400040) << 24 | (uint64_t)protocol << 16, 6);
     }
-    put_addresses(out, one, from_client);
+    put_addresses(out, pair, from_client);
 }
 
 /* `sent` is how far the client and the server have got in their TCP streams. */
-static void write_packet(uint64_t time, const exchange *one, bool from_client, unsigned flags,
+static void write_packet(uint64_t time, const exchange *pair, bool from_client, unsigned flags,
                          const buffer *data, uint32_t sent[2])
 {
     size_t size = data != NULL ? data->size : 0;
     buffer out;
     out.size = 0;
-    put_ip(&out, one, from_client, size + (one->tcp ? 20U + (size > 0 ? 2 : 0) : 8));
-    put_number(&out, from_client ? one->port : server_port(one), 2);
-    put_number(&out, from_client ? server_port(one) : one->port, 2);
-    if (one->tcp) {
-        put_number(&out, one->sequence + sent[!from_client], 4);
-        put_number(&out, one->sequence + sent[from_client], 4);
+    put_ip(&out, pair, from_client, size + (pair->tcp ? 20U + (size > 0 ? 2 : 0) : 8));
+    put_number(&out, from_client ? pair->port : server_port(pair), 2);
+    put_number(&out, from_client ? server_port(pair) : pair->port, 2);
+    if (pair->tcp) {
+        put_number(&out, pair->sequence + sent[!from_client], 4);
+        put_number(&out, pair->sequence + sent[from_client], 4);
         put_number(&out, UINT64_C(0x5000ffff00000000) | (uint64_t)flags << 48, 8);
         put_number(&out, size, size > 0 ? 2 : 0);
         sent[!from_client] += size > 0 ? (uint32_t)size + 2 : (flags & (SYN | FIN)) != 0;
@@ -101,48 +101,48 @@ typedef struct {
 
 static void write_query(uint64_t time, under_way *open)
 {
-    const exchange *one = &open->one;
+    const exchange *pair = &open->one;
     buffer query;
     query.size = 0;
-    write_message(&query, one, false);
-    if (one->tcp) {
-        write_packet(time, one, true, SYN, NULL, open->sent);
-        write_packet(time, one, false, SYN | ACK, NULL, open->sent);
-        write_packet(time, one, true, ACK, NULL, open->sent);
+    write_message(&query, pair, false);
+    if (pair->tcp) {
+        write_packet(time, pair, true, SYN, NULL, open->sent);
+        write_packet(time, pair, false, SYN | ACK, NULL, open->sent);
+        write_packet(time, pair, true, ACK, NULL, open->sent);
     }
-    write_packet(time, one, true, PSH | ACK, &query, open->sent);
-    all.queries += one->type != 0;
-    ours[one->type == TYPE_DOA].queries += one->type >= TYPE_URI;
+    write_packet(time, pair, true, PSH | ACK, &query, open->sent);
+    all.queries += pair->type != 0;
+    ours[pair->type == TYPE_DOA].queries += pair->type >= TYPE_URI;
 }
 
 static void write_response(uint64_t time, under_way *open)
 {
-    const exchange *one = &open->one;
+    const exchange *pair = &open->one;
     buffer response;
     response.size = 0;
-    write_message(&response, one, true);
-    write_packet(time, one, false, PSH | ACK, &response, open->sent);
-    if (one->tcp) {
-        write_packet(time, one, true, FIN | ACK, NULL, open->sent);
-        write_packet(time, one, false, FIN | ACK, NULL, open->sent);
-        write_packet(time, one, true, ACK, NULL, open->sent);
+    write_message(&response, pair, true);
+    write_packet(time, pair, false, PSH | ACK, &response, open->sent);
+    if (pair->tcp) {
+        write_packet(time, pair, true, FIN | ACK, NULL, open->sent);
+        write_packet(time, pair, false, FIN | ACK, NULL, open->sent);
+        write_packet(time, pair, true, ACK, NULL, open->sent);
     }
-    all.responses += one->type != 0;
-    if (one->type >= TYPE_URI) {
-        int kind = one->type == TYPE_DOA;
+    all.responses += pair->type != 0;
+    if (pair->type >= TYPE_URI) {
+        int kind = pair->type == TYPE_DOA;
         ours[kind].responses++;
-        records[kind] += one->records;
-        distinct[kind] += set_seen[one->subject][one->service] ? 0 : one->records;
-        set_seen[one->subject][one->service] |= one->records > 0;
+        records[kind] += pair->records;
+        distinct[kind] += set_seen[pair->subject][pair->service] ? 0 : pair->records;
+        set_seen[pair->subject][pair->service] |= pair->records > 0;
     }
 }
 
-static void begin(GArray **wheel, uint64_t tick, exchange one)
+static void begin(GArray **wheel, uint64_t tick, exchange pair)
 {
-    under_way open = {.one = one};
+    under_way open = {.one = pair};
     write_query(tick * SPACING, &open);
-    if (one.answered) {
-        g_array_append_val(wheel[(tick + one.latency / SPACING) % WHEEL_SLOTS], open);
+    if (pair.answered) {
+        g_array_append_val(wheel[(tick + pair.latency / SPACING) % WHEEL_SLOTS], open);
     }
 }
 
@@ -165,9 +165,9 @@ static void write_exchanges(workload kind, uint64_t exchanges, uint64_t rounds)
         g_array_set_size(due, 0);
         uint64_t number = tick / slots;
         if (tick % slots == 0 && number < exchanges * rounds) {
-            exchange one = exchange_of(number % exchanges, kind);
-            one.sequence += (uint32_t)(number / exchanges * 300);
-            begin(wheel, tick, one);
+            exchange pair = exchange_of(number % exchanges, kind);
+            pair.sequence += (uint32_t)(number / exchanges * 300);
+            begin(wheel, tick, pair);
         }
     }
     for (size_t slot = 0; slot < WHEEL_SLOTS; slot++) {

@@ -49,86 +49,86 @@ void put_number(buffer *out, uint64_t value, size_t size)
 
 /* The cube makes a few sites popular: the first 1% of them get 22% of the lookups. A third of the
  * sites have DOA records, a third a web server, and a third the three Kerberos services. */
-static void ask_for_site(exchange *one, uint64_t *state, uint32_t sites)
+static void ask_for_site(exchange *pair, uint64_t *state, uint32_t sites)
 {
     double place = below(state, 1U << 30) / (double)(1U << 30);
-    one->subject = (uint32_t)(place * place * place * sites);
-    one->type = one->subject % 3 == 2 ? TYPE_DOA : TYPE_URI;
-    one->service = one->subject % 3 == 1 ? SERVICE_KERBEROS + below(state, 3) : SERVICE_WEB;
-    one->records = (uint8_t)(1 + state_of(one->subject, 1) % SET_SIZE_MOST);
+    pair->subject = (uint32_t)(place * place * place * sites);
+    pair->type = pair->subject % 3 == 2 ? TYPE_DOA : TYPE_URI;
+    pair->service = pair->subject % 3 == 1 ? SERVICE_KERBEROS + below(state, 3) : SERVICE_WEB;
+    pair->records = (uint8_t)(1 + state_of(pair->subject, 1) % SET_SIZE_MOST);
 }
 
-static void ask_for_host(exchange *one, uint64_t *state)
+static void ask_for_host(exchange *pair, uint64_t *state)
 {
-    one->subject = below(state, HOSTS);
-    one->type = below(state, 3) == 0 ? TYPE_AAAA : TYPE_A;
-    one->records = (uint8_t)(one->subject % 6 == 0 ? 0 : 1 + one->subject % 3);
-    one->rcode = one->records == 0 ? NXDOMAIN : 0;
+    pair->subject = below(state, HOSTS);
+    pair->type = below(state, 3) == 0 ? TYPE_AAAA : TYPE_A;
+    pair->records = (uint8_t)(pair->subject % 6 == 0 ? 0 : 1 + pair->subject % 3);
+    pair->rcode = pair->records == 0 ? NXDOMAIN : 0;
 }
 
 /* In a hundred lookups for Kerberos, one gets an error, one falls back, and four lead to a login.
  */
-static void add_trouble(exchange *one, uint32_t draw)
+static void add_trouble(exchange *pair, uint32_t draw)
 {
-    if (one->service == SERVICE_WEB || draw > 5) {
+    if (pair->service == SERVICE_WEB || draw > 5) {
         return;
     }
-    one->service = draw == 1 ? SERVICE_KPASSWD : SERVICE_KERBEROS;
-    one->records = draw > 1 ? one->records : 0;
-    one->rcode = draw == 0 ? SERVFAIL : 0;
-    one->next = draw > 1 ? THEN_LOG_IN : (draw == 1 ? THEN_FALL_BACK : THEN_NOTHING);
+    pair->service = draw == 1 ? SERVICE_KPASSWD : SERVICE_KERBEROS;
+    pair->records = draw > 1 ? pair->records : 0;
+    pair->rcode = draw == 0 ? SERVFAIL : 0;
+    pair->next = draw > 1 ? THEN_LOG_IN : (draw == 1 ? THEN_FALL_BACK : THEN_NOTHING);
 }
 
 exchange exchange_of(uint64_t number, workload kind)
 {
     static const uint32_t clients[WORKLOAD_COUNT] = {CLIENTS, CLIENTS, MIXED_CLIENTS, 1, 1};
     uint64_t state = state_of(number, 0);
-    exchange one = {.client = 1 + below(&state, clients[kind])};
-    one.ipv6 = one.client % 4 == 0;
-    one.tcp = below(&state, 100) < 3 && clients[kind] > 1;
-    one.answered = one.tcp || below(&state, 200) != 0;
-    one.id = (uint16_t)below(&state, 65536);
-    one.port = (uint16_t)(10000 + below(&state, 55000));
-    one.sequence = (uint32_t)next_random(&state);
-    one.latency = 200 + below(&state, below(&state, 5) == 0 ? 80000 : 800);
+    exchange pair = {.client = 1 + below(&state, clients[kind])};
+    pair.ipv6 = pair.client % 4 == 0;
+    pair.tcp = below(&state, 100) < 3 && clients[kind] > 1;
+    pair.answered = pair.tcp || below(&state, 200) != 0;
+    pair.id = (uint16_t)below(&state, 65536);
+    pair.port = (uint16_t)(10000 + below(&state, 55000));
+    pair.sequence = (uint32_t)next_random(&state);
+    pair.latency = 200 + below(&state, below(&state, 5) == 0 ? 80000 : 800);
     if ((kind == RESOLVER && below(&state, 100) != 0) || (kind == FORWARDER && number % 2 != 0)) {
-        ask_for_host(&one, &state);
+        ask_for_host(&pair, &state);
     } else if (kind == HOT_NAME) {
-        one.subject = 1;
-        one.type = TYPE_URI;
-        one.service = SERVICE_KERBEROS;
-        one.records = 1;
-        one.next = THEN_RESOLVE;
+        pair.subject = 1;
+        pair.type = TYPE_URI;
+        pair.service = SERVICE_KERBEROS;
+        pair.records = 1;
+        pair.next = THEN_RESOLVE;
     } else {
-        ask_for_site(&one, &state, kind == FORWARDER ? FORWARDED_SITES : SITES);
+        ask_for_site(&pair, &state, kind == FORWARDER ? FORWARDED_SITES : SITES);
     }
     if (kind == MIXED) {
-        add_trouble(&one, below(&state, 100));
+        add_trouble(&pair, below(&state, 100));
     }
-    return one;
+    return pair;
 }
 
 exchange exchange_after(const exchange *before)
 {
-    exchange one = {.subject = before->subject,
-                    .client = before->client,
-                    .latency = 400,
-                    .sequence = before->sequence,
-                    .id = before->id + 1,
-                    .port = before->port + 1,
-                    .records = 1,
-                    .ipv6 = before->ipv6,
-                    .answered = true};
+    exchange pair = {.subject = before->subject,
+                     .client = before->client,
+                     .latency = 400,
+                     .sequence = before->sequence,
+                     .id = before->id + 1,
+                     .port = before->port + 1,
+                     .records = 1,
+                     .ipv6 = before->ipv6,
+                     .answered = true};
     if (before->next == THEN_FALL_BACK) {
-        one.type = TYPE_URI;
-        one.service = SERVICE_KADMIN;
-        one.records = (uint8_t)(1 + state_of(one.subject, 1) % SET_SIZE_MOST);
+        pair.type = TYPE_URI;
+        pair.service = SERVICE_KADMIN;
+        pair.records = (uint8_t)(1 + state_of(pair.subject, 1) % SET_SIZE_MOST);
     } else if (before->next != THEN_REQUEST) {
-        one.type = one.ipv6 ? TYPE_AAAA : TYPE_A;
-        one.is_for_target = true;
-        one.next = before->next == THEN_LOG_IN ? THEN_REQUEST : THEN_NOTHING;
+        pair.type = pair.ipv6 ? TYPE_AAAA : TYPE_A;
+        pair.is_for_target = true;
+        pair.next = before->next == THEN_LOG_IN ? THEN_REQUEST : THEN_NOTHING;
     }
-    return one;
+    return pair;
 }
 
 void put_server(buffer *out, bool ipv6, uint8_t number)
@@ -151,39 +151,39 @@ static void put_label(buffer *out, const char *text, uint32_t number, bool numbe
 }
 
 /* Returns the offset of the zone's name within it. */
-static size_t put_question(buffer *out, const exchange *one, size_t start)
+static size_t put_question(buffer *out, const exchange *pair, size_t start)
 {
     static const char *const services[SERVICE_COUNT] = {"\4_web\5_http", "\11_kerberos",
                                                         "\10_kpasswd", "\15_kerberos-adm"};
-    if (one->type == TYPE_URI) {
-        put(out, services[one->service], strlen(services[one->service]));
-    } else if (one->is_for_target) {
+    if (pair->type == TYPE_URI) {
+        put(out, services[pair->service], strlen(services[pair->service]));
+    } else if (pair->is_for_target) {
         put_label(out, "kdc", 0, true);
     } else {
-        put_label(out, one->type == TYPE_DOA ? "device" : "host", one->subject, true);
+        put_label(out, pair->type == TYPE_DOA ? "device" : "host", pair->subject, true);
     }
     size_t zone = out->size - start;
-    put_label(out, "site", one->subject % SITES, true);
+    put_label(out, "site", pair->subject % SITES, true);
     put(out, "\7example", 9);
-    put_number(out, one->type, 2);
+    put_number(out, pair->type, 2);
     put_number(out, 1, 2);
     return zone;
 }
 
-static void put_rdata(buffer *out, const exchange *one, unsigned index)
+static void put_rdata(buffer *out, const exchange *pair, unsigned index)
 {
-    uint64_t state = state_of(one->subject, 2 + index);
+    uint64_t state = state_of(pair->subject, 2 + index);
     char text[128];
-    if (one->type == TYPE_URI) {
-        int length = one->subject % 3 == 0
+    if (pair->type == TYPE_URI) {
+        int length = pair->subject % 3 == 0
                          ? snprintf(text, sizeof text, "https://www%u.site%u.example/start", index,
-                                    one->subject)
+                                    pair->subject)
                          : snprintf(text, sizeof text, "krb5srv:m:udp:kdc%u.site%u.example.", index,
-                                    one->subject);
+                                    pair->subject);
         put_number(out, 10 + 10 * (uint64_t)below(&state, 2), 2);
         put_number(out, below(&state, 3), 2);
         put(out, text, (size_t)length);
-    } else if (one->type == TYPE_DOA) {
+    } else if (pair->type == TYPE_DOA) {
         put_number(out, 32473, 4);
         put_number(out, 100000 + index, 4);
         put_number(out, 1, 1);
@@ -191,9 +191,9 @@ static void put_rdata(buffer *out, const exchange *one, unsigned index)
         for (uint32_t left = 1 + below(&state, DOA_DATA_MOST); left > 0; left--) {
             put_number(out, next_random(&state), 1);
         }
-    } else if (one->is_for_target) {
-        put_server(out, one->ipv6, KDC_PORT);
-    } else if (one->type == TYPE_AAAA) {
+    } else if (pair->is_for_target) {
+        put_server(out, pair->ipv6, KDC_PORT);
+    } else if (pair->type == TYPE_AAAA) {
         put_number(out, UINT64_C(0x20010db8) << 32, 8);
         put_number(out, next_random(&state), 8);
     } else {
@@ -239,25 +239,25 @@ static void put_kerberos(buffer *out, bool reply)
     put(out, filling, sizeof filling);
 }
 
-void write_message(buffer *out, const exchange *one, bool response)
+void write_message(buffer *out, const exchange *pair, bool response)
 {
-    if (one->type == 0) {
+    if (pair->type == 0) {
         put_kerberos(out, response);
         return;
     }
     size_t start = out->size;
-    bool negative = response && one->records == 0 && one->rcode != SERVFAIL;
-    put_number(out, one->id, 2);
-    put_number(out, response ? 0x8180U + one->rcode : 0x0100, 2);
+    bool negative = response && pair->records == 0 && pair->rcode != SERVFAIL;
+    put_number(out, pair->id, 2);
+    put_number(out, response ? 0x8180U + pair->rcode : 0x0100, 2);
     put_number(out, 1, 2);
-    put_number(out, response ? one->records : 0, 2);
+    put_number(out, response ? pair->records : 0, 2);
     put_number(out, negative, 2);
     put_number(out, 1, 2);
-    size_t zone = put_question(out, one, start);
-    for (unsigned index = 0; response && index < one->records; index++) {
+    size_t zone = put_question(out, pair, start);
+    for (unsigned index = 0; response && index < pair->records; index++) {
         /* As from a cache: the TTL has run down, and the records take turns at being first. */
-        size_t rdata = put_record_head(out, QUESTION, one->type, 1 + one->sequence % 300);
-        put_rdata(out, one, (index + one->id) % one->records);
+        size_t rdata = put_record_head(out, QUESTION, pair->type, 1 + pair->sequence % 300);
+        put_rdata(out, pair, (index + pair->id) % pair->records);
         end_record(out, rdata);
     }
     if (negative) {

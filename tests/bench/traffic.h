@@ -53,6 +53,6 @@ exchange exchange_of(uint64_t number, workload kind);
 /* The client's next exchange. `before` must have a sequel. */
 exchange exchange_after(const exchange *before);
 
-void write_message(buffer *out, const exchange *one, bool response);
+void write_message(buffer *out, const exchange *pair, bool response);
 
 #endif

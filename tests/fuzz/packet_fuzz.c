@@ -14,40 +14,41 @@ typedef struct {
     goal last_asked;
 } listeners;
 
-static void observe(const observation *seen, void *context)
+static void observe(const observation *observed, void *context)
 {
     listeners *all = context;
-    check_members(&seen->message, seen->members);
-    lookups_observe(all->pending, seen);
-    catalog_observe(&all->results->known, seen);
-    answer_cache_observe(seen, all->cache);
-    if (seen->question_count > 0) {
-        all->last_asked.name = seen->questions[0].name;
+    check_members(&observed->message, observed->members);
+    lookups_observe(all->pending, observed);
+    catalog_observe(&all->results->known, observed);
+    answer_cache_observe(observed, all->cache);
+    if (observed->question_count > 0) {
+        all->last_asked.name = observed->questions[0].name;
     }
 }
 
-static void take_pair(const observation *seen, const question *asked, match_result paired,
+static void take_pair(const observation *observed, const question *asked, match_result paired,
                       void *context)
 {
-    lookups_take_pair(((listeners *)context)->pending, seen, asked, paired);
+    lookups_take_pair(((listeners *)context)->pending, observed, asked, paired);
 }
 
 static void feed_frames(ordered_stage *ordered, parallel_stage *parallel, cursor in)
 {
     for (stamp when = {1, 1000 * SECOND}; cursor_left(&in) > 0; when.frame++) {
-        frame one = {.link_type = cursor_u16(&in)};
+        frame captured = {.link_type = cursor_u16(&in)};
         size_t stated = cursor_u16(&in);
         uint32_t missing = cursor_u8(&in);
         when.time += (uint64_t)(int8_t)cursor_u8(&in) * SECOND;
-        one.stamp = when;
-        one.captured = (uint32_t)MIN(stated, cursor_left(&in));
-        one.length = one.captured + missing;
+        captured.stamp = when;
+        captured.captured = (uint32_t)MIN(stated, cursor_left(&in));
+        captured.length = captured.captured + missing;
         /* A block of its own, so that a sanitizer sees any read beyond it, or after it is gone. */
         g_autofree uint8_t *bytes =
-            memcpy(g_malloc(MAX(one.captured, 1)), cursor_here(&in), one.captured);
-        cursor_skip(&in, one.captured);
+            memcpy(g_malloc(MAX(captured.captured, 1)), cursor_here(&in), captured.captured);
+        cursor_skip(&in, captured.captured);
         parallel_stage_reset(parallel);
-        const batch frames = {.bytes = bytes, .size = one.captured, .frames = &one, .count = 1};
+        const batch frames = {
+            .bytes = bytes, .size = captured.captured, .frames = &captured, .count = 1};
         parallel_stage_batch(parallel, &frames);
         ordered_stage_take(ordered, &frames, parallel, NULL);
     }

@@ -69,11 +69,12 @@ static void play(const response *responses, answer_cache *cache, traffic_counts 
     for (size_t at = 0; at < RESPONSES_MOST && responses[at].name != NULL; at++) {
         g_autoptr(GByteArray) message = build(&responses[at]);
         const payload bytes = {message->data, message->len, message->len, false};
-        observation seen = {.route = {.source = address_of("192.0.2.53"), .source_port = PORT_DNS},
-                            .stamp = {at + 1, (at + 1) * SECOND}};
-        g_assert_true(message_filter_screen(&filter, &bytes, false, &seen) &&
-                      message_filter_observe(&filter, &bytes, &seen));
-        answer_cache_observe(&seen, cache);
+        observation observed = {
+            .route = {.source = address_of("192.0.2.53"), .source_port = PORT_DNS},
+            .stamp = {at + 1, (at + 1) * SECOND}};
+        g_assert_true(message_filter_screen(&filter, &bytes, false, &observed) &&
+                      message_filter_observe(&filter, &bytes, &observed));
+        answer_cache_observe(&observed, cache);
     }
     answer_cache_close(cache);
     scratch_clear(&filter.memory);

@@ -17,46 +17,48 @@ typedef struct {
     GString *words;   /* all that it says */
 } account;
 
-static void describe(const story *one, account *all)
+static void describe(const story *request, account *told)
 {
     GString *line = g_string_new(NULL);
-    g_string_printf(line, "%020" G_GUINT64_FORMAT " %s", one->start, verdict_keys[one->verdict]);
-    if (one->verdict == VERDICT_REACHED) {
-        g_string_append_printf(line, " %s %s", transport_names[one->transport],
-                               say_address(&one->reached).text);
-        g_autofree char *reply = reply_name(one->reply);
+    g_string_printf(line, "%020" G_GUINT64_FORMAT " %s", request->start,
+                    verdict_keys[request->verdict]);
+    if (request->verdict == VERDICT_REACHED) {
+        g_string_append_printf(line, " %s %s", transport_names[request->transport],
+                               say_address(&request->reached).text);
+        g_autofree char *reply = reply_name(request->reply);
         g_string_append_printf(line, "%s%s", reply != NULL ? " " : "", reply != NULL ? reply : "");
     }
-    for (guint at = 0; at < one->findings->len; at++) {
-        const story_finding *finding = story_finding_at(one, at);
+    for (guint at = 0; at < request->findings->len; at++) {
+        const story_finding *finding = story_finding_at(request, at);
         g_string_append_printf(line, " %s", uridoa_finding_describe(finding->code)->code);
-        g_string_append_printf(all->words, "%s\n%s\n", finding->message,
+        g_string_append_printf(told->words, "%s\n%s\n", finding->message,
                                story_finding_remedy(finding));
     }
-    for (guint at = 0; at < one->steps->len; at++) {
-        g_string_append_printf(all->words, "%s\n", story_step_at(one, at)->text);
+    for (guint at = 0; at < request->steps->len; at++) {
+        g_string_append_printf(told->words, "%s\n", story_step_at(request, at)->text);
     }
-    g_string_append_printf(all->words, "%s\n%.0f s lost\n", one->remark, (double)one->lost / 1e9);
-    if (one->principal != NULL) {
-        g_string_append_printf(all->words, "asked for %s\n", one->principal);
+    g_string_append_printf(told->words, "%s\n%.0f s lost\n", request->remark,
+                           (double)request->lost / 1e9);
+    if (request->principal != NULL) {
+        g_string_append_printf(told->words, "asked for %s\n", request->principal);
     }
-    g_string_append(line, one->without_uri ? " without-uri" : "");
-    g_string_append(line, one->overlaps ? " overlaps" : "");
-    g_ptr_array_add(all->lines, g_string_free(line, FALSE));
+    g_string_append(line, request->without_uri ? " without-uri" : "");
+    g_string_append(line, request->overlaps ? " overlaps" : "");
+    g_ptr_array_add(told->lines, g_string_free(line, FALSE));
 }
 
 static void take_login(GPtrArray *login, void *context)
 {
-    account *all = context;
+    account *told = context;
     /* add_other_host() and add_other_lookups() make the rest. */
     if (login_last(login)->client.bytes[IPV6_SIZE - 2] != 100 &&
         !g_str_has_suffix(login_last(login)->name, ".crowd.")) {
         g_autoptr(story) whole = login_join(login);
         g_autofree char *reply = reply_name(whole->reply);
-        g_string_append_printf(all->words, "a login of %u ends with %s\n", login->len,
+        g_string_append_printf(told->words, "a login of %u ends with %s\n", login->len,
                                reply != NULL ? reply : "nothing");
         for (guint at = 0; at < login->len; at++) {
-            describe(login->pdata[at], all);
+            describe(login->pdata[at], told);
         }
     }
     g_ptr_array_unref(login);
@@ -71,16 +73,16 @@ static int compare_lines(const void *left, const void *right)
 static char *trace(const GArray *packets, size_t count, GString *words)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
-    account all = {lines, words};
+    account told = {lines, words};
     frame_tracer *frames = frame_tracer_new(&(tracer_config){.take_login = take_login,
-                                                             .context = &all,
+                                                             .context = &told,
                                                              .memory_limit = memory_limit,
                                                              .tells_all = true,
                                                              .reads_files = true});
     for (size_t at = 0; at < count; at++) {
-        const scene_packet *one = scene_packet_at(packets, at);
-        frame captured = {{at + 1, one->time}, 0, one->bytes->len, UINT16_MAX, LINKTYPE_RAW};
-        frame_tracer_take(frames, &captured, one->bytes->data, false);
+        const scene_packet *sent = scene_packet_at(packets, at);
+        frame captured = {{at + 1, sent->time}, 0, sent->bytes->len, UINT16_MAX, LINKTYPE_RAW};
+        frame_tracer_take(frames, &captured, sent->bytes->data, false);
     }
     frame_tracer_finish(frames);
     g_ptr_array_sort(lines, compare_lines);
@@ -91,12 +93,12 @@ static char *trace(const GArray *packets, size_t count, GString *words)
     return g_string_free(text, FALSE);
 }
 
-static void expect(const scene *one, const GArray *packets, GString *words)
+static void expect(const scene *played, const GArray *packets, GString *words)
 {
     g_autofree char *found = trace(packets, packets->len, words);
-    if (strcmp(found, one->wanted->str) != 0) {
+    if (strcmp(found, played->wanted->str) != 0) {
         g_test_fail();
-        g_printerr("%s\nwanted:\n%sfound:\n%s%s\n", one->title, one->wanted->str, found,
+        g_printerr("%s\nwanted:\n%sfound:\n%s%s\n", played->title, played->wanted->str, found,
                    words->str);
     }
 }
@@ -105,28 +107,29 @@ static void test_scenes(void)
 {
     g_assert_cmpuint(scenes->len, >, 30);
     for (guint at = 0; at < scenes->len; at++) {
-        const scene *one = scenes->pdata[at];
+        const scene *played = scenes->pdata[at];
         g_autoptr(GString) words = g_string_new(NULL);
-        expect(one, one->packets, words);
-        for (guint each = 0; each < one->said->len; each++) {
-            const char *line = one->said->pdata[each];
+        expect(played, played->packets, words);
+        for (guint each = 0; each < played->said->len; each++) {
+            const char *line = played->said->pdata[each];
             const char *text = strstr(line, "says ") + strlen("says ");
             if ((strstr(words->str, text) != NULL) != (*line == 's')) {
                 g_test_fail();
-                g_printerr("%s\nwanted: %s\nfound:\n%s\n", one->title, line, words->str);
+                g_printerr("%s\nwanted: %s\nfound:\n%s\n", played->title, line, words->str);
             }
         }
     }
 }
 
-/* Each adds packets around `one`, and keeps their bytes in `owned`. */
-typedef void disturbance(GArray *packets, const scene_packet *one, GRand *random, GPtrArray *owned);
+/* Each adds packets around `sent`, and keeps their bytes in `owned`. */
+typedef void disturbance(GArray *packets, const scene_packet *sent, GRand *random,
+                         GPtrArray *owned);
 
-static void add_copy(GArray *packets, const scene_packet *one, GRand *random, GPtrArray *owned)
+static void add_copy(GArray *packets, const scene_packet *sent, GRand *random, GPtrArray *owned)
 {
     (void)owned;
     for (int left = g_rand_int_range(random, 1, 4); left > 0; left--) {
-        g_array_append_vals(packets, one, 1);
+        g_array_append_vals(packets, sent, 1);
     }
 }
 
@@ -138,30 +141,30 @@ static void add_made(GArray *packets, const scene_packet *beside, GByteArray *by
 }
 
 /* NXDOMAIN with the wrong id, port or server, just before a true response or just after it. */
-static void add_stray(GArray *packets, const scene_packet *one, GRand *random, GPtrArray *owned)
+static void add_stray(GArray *packets, const scene_packet *sent, GRand *random, GPtrArray *owned)
 {
     bool before = g_rand_boolean(random);
-    g_array_append_vals(packets, one, !before);
-    if (one->is_dns && one->way.source_port == PORT_DNS) {
-        size_t headers = address_is_ipv4(&one->way.source) ? 28 : 48;
+    g_array_append_vals(packets, sent, !before);
+    if (sent->is_dns && sent->way.source_port == PORT_DNS) {
+        size_t headers = address_is_ipv4(&sent->way.source) ? 28 : 48;
         g_autoptr(GByteArray) message = g_byte_array_append(
-            g_byte_array_new(), one->bytes->data + headers, one->bytes->len - headers);
-        route way = one->way;
+            g_byte_array_new(), sent->bytes->data + headers, sent->bytes->len - headers);
+        route way = sent->way;
         uint8_t *wrong[] = {&message->data[1], (uint8_t *)&way.destination_port,
                             &way.source.bytes[IPV6_SIZE - 1]};
         *wrong[g_rand_int_range(random, 0, G_N_ELEMENTS(wrong))] ^= 0x80;
         message->data[3] = 0x80 | URIDOA_RCODE_NXDOMAIN;
-        add_made(packets, one, udp_new(&way, message->data, message->len), owned);
+        add_made(packets, sent, udp_new(&way, message->data, message->len), owned);
     }
-    g_array_append_vals(packets, one, before);
+    g_array_append_vals(packets, sent, before);
 }
 
 /* A random earlier packet of the scene, as if another host in 198.51.100.0/24 had sent or got it.
  */
-static void add_other_host(GArray *packets, const scene_packet *one, GRand *random,
+static void add_other_host(GArray *packets, const scene_packet *sent, GRand *random,
                            GPtrArray *owned)
 {
-    g_array_append_vals(packets, one, 1);
+    g_array_append_vals(packets, sent, 1);
     const scene_packet *model =
         scene_packet_at(packets, g_rand_int_range(random, 0, (int)packets->len));
     if (address_is_ipv4(&model->way.source) && model->bytes->len >= 20 &&
@@ -170,7 +173,7 @@ static void add_other_host(GArray *packets, const scene_packet *one, GRand *rand
             g_byte_array_append(g_byte_array_new(), model->bytes->data, model->bytes->len);
         bool outbound = model->way.source_port > model->way.destination_port;
         memcpy(bytes->data + (outbound ? 12 : 16), (const uint8_t[]){198, 51, 100, 7}, IPV4_SIZE);
-        add_made(packets, one, bytes, owned);
+        add_made(packets, sent, bytes, owned);
     }
 }
 
@@ -190,39 +193,40 @@ static void add_lookups(GArray *packets, const scene_packet *beside, address cli
 
 /* Lookups of other names from the same address, as a forwarder makes them. They leave the scene's
  * discoveries far behind in the client's list, where only their tags find them. */
-static void add_other_lookups(GArray *packets, const scene_packet *one, GRand *random,
+static void add_other_lookups(GArray *packets, const scene_packet *sent, GRand *random,
                               GPtrArray *owned)
 {
-    g_array_append_vals(packets, one, 1);
-    add_lookups(packets, one, one->way.source, one->way.source_port > 40000 ? 5 : 0, random, owned);
+    g_array_append_vals(packets, sent, 1);
+    add_lookups(packets, sent, sent->way.source, sent->way.source_port > 40000 ? 5 : 0, random,
+                owned);
 }
 
 /* The client's IPv4 packets again, one hop later, from the address of a host that translates. */
-static void add_translated(GArray *packets, const scene_packet *one, GRand *random,
+static void add_translated(GArray *packets, const scene_packet *sent, GRand *random,
                            GPtrArray *owned)
 {
     enum { TTL_OFFSET = 8, SOURCE_OFFSET = 12 };
     (void)random;
-    g_array_append_vals(packets, one, 1);
-    if (address_is_ipv4(&one->way.source) && one->way.source_port > 40000 && one->bytes->len > 20 &&
-        one->bytes->data[9] != PROTOCOL_ICMP) {
+    g_array_append_vals(packets, sent, 1);
+    if (address_is_ipv4(&sent->way.source) && sent->way.source_port > 40000 &&
+        sent->bytes->len > 20 && sent->bytes->data[9] != PROTOCOL_ICMP) {
         GByteArray *bytes =
-            g_byte_array_append(g_byte_array_new(), one->bytes->data, one->bytes->len);
+            g_byte_array_append(g_byte_array_new(), sent->bytes->data, sent->bytes->len);
         bytes->data[TTL_OFFSET]--;
         memcpy(bytes->data + SOURCE_OFFSET, (const uint8_t[]){203, 0, 113, 9}, IPV4_SIZE);
-        add_made(packets, one, bytes, owned);
+        add_made(packets, sent, bytes, owned);
     }
 }
 
 /* Without link addresses, only time ties a client to its other address, and any host may seem it.
  */
-static bool has_two_addresses(const scene *one)
+static bool has_two_addresses(const scene *played)
 {
-    const address *first = &scene_packet_at(one->packets, 0)->way.source;
+    const address *first = &scene_packet_at(played->packets, 0)->way.source;
     bool two = false;
-    for (guint at = 0; at < one->packets->len; at++) {
-        two |= address_is_loopback(&scene_packet_at(one->packets, at)->way.source);
-        two |= address_is_ipv4(&scene_packet_at(one->packets, at)->way.source) !=
+    for (guint at = 0; at < played->packets->len; at++) {
+        two |= address_is_loopback(&scene_packet_at(played->packets, at)->way.source);
+        two |= address_is_ipv4(&scene_packet_at(played->packets, at)->way.source) !=
                address_is_ipv4(first);
     }
     return two;
@@ -233,18 +237,18 @@ static void test_disturbed(const void *data)
     disturbance *const *disturb = data;
     g_autoptr(GRand) random = g_rand_new_with_seed(SEED);
     for (guint at = 0; at < ROUNDS * scenes->len; at++) {
-        const scene *one = scenes->pdata[at % scenes->len];
-        if (*disturb == add_other_host && has_two_addresses(one)) {
+        const scene *played = scenes->pdata[at % scenes->len];
+        if (*disturb == add_other_host && has_two_addresses(played)) {
             continue;
         }
         g_autoptr(GArray) packets = g_array_new(FALSE, FALSE, sizeof(scene_packet));
         g_autoptr(GPtrArray) owned =
             g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
         g_autoptr(GString) words = g_string_new(NULL);
-        for (guint each = 0; each < one->packets->len; each++) {
-            (*disturb)(packets, scene_packet_at(one->packets, each), random, owned);
+        for (guint each = 0; each < played->packets->len; each++) {
+            (*disturb)(packets, scene_packet_at(played->packets, each), random, owned);
         }
-        expect(one, packets, words);
+        expect(played, packets, words);
     }
 }
 
@@ -256,12 +260,12 @@ static void test_a_flood_hides_no_failure(void)
     unsigned failures = 0;
     memory_limit = 400000;
     for (guint at = 0; at < 2 * scenes->len; at++) {
-        const scene *one = scenes->pdata[at / 2];
-        if (!g_str_has_prefix(one->wanted->str, "failed") ||
-            strchr(one->wanted->str, '\n')[1] != '\0') {
+        const scene *played = scenes->pdata[at / 2];
+        if (!g_str_has_prefix(played->wanted->str, "failed") ||
+            strchr(played->wanted->str, '\n')[1] != '\0') {
             continue;
         }
-        g_autoptr(GArray) packets = g_array_copy(one->packets);
+        g_autoptr(GArray) packets = g_array_copy(played->packets);
         g_autoptr(GPtrArray) owned =
             g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
         g_autoptr(GString) words = g_string_new(NULL);
@@ -274,7 +278,7 @@ static void test_a_flood_hides_no_failure(void)
         failures++;
         if (!g_str_has_prefix(found, "failed")) {
             g_test_fail();
-            g_printerr("%s\n%s%s\n", one->title, found, words->str);
+            g_printerr("%s\n%s%s\n", played->title, found, words->str);
         }
     }
     memory_limit = 0;
@@ -285,18 +289,18 @@ static void test_a_cut_blames_no_healthy_target(void)
 {
     unsigned healthy = 0;
     for (guint at = 0; at < scenes->len; at++) {
-        const scene *one = scenes->pdata[at];
-        if (strstr(one->wanted->str, "target-") != NULL ||
-            strstr(one->wanted->str, "failed") != NULL) {
+        const scene *played = scenes->pdata[at];
+        if (strstr(played->wanted->str, "target-") != NULL ||
+            strstr(played->wanted->str, "failed") != NULL) {
             continue;
         }
         healthy++;
-        for (size_t count = 0; count < one->packets->len; count++) {
+        for (size_t count = 0; count < played->packets->len; count++) {
             g_autoptr(GString) words = g_string_new(NULL);
-            g_autofree char *found = trace(one->packets, count, words);
+            g_autofree char *found = trace(played->packets, count, words);
             if (strstr(found, "target-") != NULL || strstr(found, "discovery-failed") != NULL) {
                 g_test_fail();
-                g_printerr("%s\ncut after %zu packets:\n%s%s\n", one->title, count, found,
+                g_printerr("%s\ncut after %zu packets:\n%s%s\n", played->title, count, found,
                            words->str);
             }
         }
@@ -304,14 +308,14 @@ static void test_a_cut_blames_no_healthy_target(void)
     g_assert_cmpuint(healthy, >, 10);
 }
 
-static void write_capture(const scene *one, const char *path)
+static void write_capture(const scene *played, const char *path)
 {
     const uint32_t head[] = {0xa1b2c3d4, G_BYTE_ORDER == G_LITTLE_ENDIAN ? 0x40002 : 0x20004,
                              0,          0,
                              UINT16_MAX, LINKTYPE_RAW};
     g_autoptr(GString) file = g_string_new_len((const char *)head, sizeof head);
-    for (guint at = 0; at < one->packets->len; at++) {
-        const scene_packet *each = scene_packet_at(one->packets, at);
+    for (guint at = 0; at < played->packets->len; at++) {
+        const scene_packet *each = scene_packet_at(played->packets, at);
         const uint8_t *ip = each->bytes->data;
         uint32_t length = *ip >> 4 == 4 ? ip[2] << 8 | ip[3] : 40 + (ip[4] << 8 | ip[5]);
         const uint32_t record[] = {each->time / SECOND, each->time % SECOND / MICROSECOND,

@@ -378,11 +378,12 @@ static void clear_packet(void *item)
 static scene *scene_read(const char *text)
 {
     g_auto(GStrv) lines = g_strsplit(text, "\n", 0);
-    scene *one = g_new(scene, 1);
-    *one = (scene){g_strdup(lines[0]), g_string_new(NULL), g_ptr_array_new_with_free_func(g_free),
-                   g_array_new(FALSE, FALSE, sizeof(scene_packet))};
-    g_array_set_clear_func(one->packets, clear_packet);
-    stage now = {.packets = one->packets,
+    scene *played = g_new(scene, 1);
+    *played =
+        (scene){g_strdup(lines[0]), g_string_new(NULL), g_ptr_array_new_with_free_func(g_free),
+                g_array_new(FALSE, FALSE, sizeof(scene_packet))};
+    g_array_set_clear_func(played->packets, clear_packet);
+    stage now = {.packets = played->packets,
                  .time = 1790000000 * SECOND,
                  .client = address_of("192.0.2.10"),
                  .server = address_of("192.0.2.53"),
@@ -392,25 +393,25 @@ static scene *scene_read(const char *text)
     for (char **line = lines + 1; *line != NULL; line++) {
         g_strstrip(*line);
         if (g_str_has_prefix(*line, "=> ")) {
-            g_string_append_printf(one->wanted, "%s\n", *line + strlen("=> "));
+            g_string_append_printf(played->wanted, "%s\n", *line + strlen("=> "));
         } else if (g_str_has_prefix(*line, "says ") || g_str_has_prefix(*line, "never says ")) {
-            g_ptr_array_add(one->said, g_strdup(*line));
+            g_ptr_array_add(played->said, g_strdup(*line));
         } else {
             g_auto(GStrv) words = g_strsplit(*line, " ", 0);
             take_line(&now, words);
         }
     }
-    return one;
+    return played;
 }
 
 static void scene_free(void *item)
 {
-    scene *one = item;
-    g_free(one->title);
-    g_string_free(one->wanted, TRUE);
-    g_ptr_array_unref(one->said);
-    g_array_unref(one->packets);
-    g_free(one);
+    scene *played = item;
+    g_free(played->title);
+    g_string_free(played->wanted, TRUE);
+    g_ptr_array_unref(played->said);
+    g_array_unref(played->packets);
+    g_free(played);
 }
 
 static int compare_titles(const void *left, const void *right)

@@ -4,6 +4,6 @@
 
 #include "discovery/table/discovery_table.h"
 
-void contacts_take(discovery_table *all, const contact *seen, bool on_dns_port, stamp when);
+void contacts_take(discovery_table *discoveries, const contact *pkt, bool on_dns_port, stamp when);
 
 #endif

@@ -4,6 +4,6 @@
 
 #include "discovery/table/discovery_table.h"
 
-void queries_take(discovery_table *all, const traced_message *taken);
+void queries_take(discovery_table *discoveries, const traced_message *taken);
 
 #endif

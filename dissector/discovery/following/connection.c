@@ -193,11 +193,11 @@ static void take_kerberos(connection *link, cursor head, transport carrier, bool
 }
 
 /* Returns false while a part that was sent is missing, and so may yet come. */
-static bool take_kerberos_segment(connection *link, const contact *seen, bool outbound)
+static bool take_kerberos_segment(connection *link, const contact *pkt, bool outbound)
 {
     uint8_t head[KERBEROS_HEAD_SIZE];
     size_t size = 0;
-    reply_stream_take(&link->stream, seen, outbound);
+    reply_stream_take(&link->stream, pkt, outbound);
     reply_progress progress =
         reply_stream_read(&link->stream, link->speaks == SPEAKS_KPASSWD, head, &size);
     if (progress == REPLY_READ) {
@@ -255,39 +255,39 @@ static void take_server_data(connection *link, cursor data)
 }
 
 /* The server's data begins where its handshake ends, or where the client's request says. */
-static void note_first_sequence(connection *link, const contact *seen, bool outbound)
+static void note_first_sequence(connection *link, const contact *pkt, bool outbound)
 {
-    bool opens = (seen->tcp_flags & TCP_SYN) != 0;
+    bool opens = (pkt->tcp_flags & TCP_SYN) != 0;
     if (outbound && !opens && is_in(link, IN(NEW) | IN_OPENING)) {
-        link->stream.first_sequence = seen->acknowledged;
+        link->stream.first_sequence = pkt->acknowledged;
     } else if (!outbound && is_in(link, IN_OPENING)) {
-        link->stream.first_sequence = seen->sequence + opens;
+        link->stream.first_sequence = pkt->sequence + opens;
     }
 }
 
-static void take_segment(connection *link, const contact *seen, bool outbound, uint64_t time)
+static void take_segment(connection *link, const contact *pkt, bool outbound, uint64_t time)
 {
-    bool opens = (seen->tcp_flags & TCP_SYN) != 0;
-    bool resets = (seen->tcp_flags & TCP_RST) != 0;
-    bool closes = resets || (seen->tcp_flags & TCP_FIN) != 0;
-    bool has_data = seen->length > 0 && !opens && !resets;
+    bool opens = (pkt->tcp_flags & TCP_SYN) != 0;
+    bool resets = (pkt->tcp_flags & TCP_RST) != 0;
+    bool closes = resets || (pkt->tcp_flags & TCP_FIN) != 0;
+    bool has_data = pkt->length > 0 && !opens && !resets;
     /* Some clients close their own side after the request, but those of Kerberos and TLS do not. */
     if (link->gave_up_at != 0 && (link->speaks != SPEAKS_ANYTHING || is_in(link, IN_TLS))) {
         return;
     }
-    note_first_sequence(link, seen, outbound);
+    note_first_sequence(link, pkt, outbound);
     if (!resets) {
         event own = opens ? CLIENT_SYN : CLIENT_ACK;
         move(link, outbound ? own : SERVER_ACK, NULL);
     }
     if (has_data && outbound) {
-        take_client_data(link, seen->data, time);
+        take_client_data(link, pkt->data, time);
     } else if (has_data && !speaks_kerberos(link)) {
-        take_server_data(link, seen->data);
+        take_server_data(link, pkt->data);
     }
     bool has_all = !speaks_kerberos(link) ||
                    !is_in(link, IN_TCP | IN(JOINED) | IN(REPLY_NOT_SHOWN)) ||
-                   take_kerberos_segment(link, seen, outbound);
+                   take_kerberos_segment(link, pkt, outbound);
     if (closes && link->gave_up_at == 0 && outbound) {
         link->gave_up_at = time;
     } else if (closes && link->gave_up_at == 0 && (resets || has_all)) {
@@ -295,22 +295,22 @@ static void take_segment(connection *link, const contact *seen, bool outbound, u
     }
 }
 
-bool connection_take(connection *link, const contact *seen, bool outbound, uint64_t time)
+bool connection_take(connection *link, const contact *pkt, bool outbound, uint64_t time)
 {
     if (states[link->state].prospect == IS_OVER) {
         return false;
     }
-    if (seen->kind == CONTACT_UNREACHABLE) {
-        move(link, UNREACHABLE, seen->reason);
-    } else if (seen->kind == CONTACT_FRAGMENT) {
+    if (pkt->kind == CONTACT_UNREACHABLE) {
+        move(link, UNREACHABLE, pkt->reason);
+    } else if (pkt->kind == CONTACT_FRAGMENT) {
         move(link, SERVER_PART, NULL);
-    } else if (seen->way.transport == TRANSPORT_TCP) {
-        take_segment(link, seen, outbound, time);
+    } else if (pkt->way.transport == TRANSPORT_TCP) {
+        take_segment(link, pkt, outbound, time);
     } else if (outbound) {
         link->asked_at = link->asked_at != 0 ? link->asked_at : time;
         move(link, CLIENT_DATAGRAM, NULL);
     } else if (speaks_kerberos(link)) {
-        take_kerberos(link, seen->data, TRANSPORT_UDP, cursor_left(&seen->data) == seen->length);
+        take_kerberos(link, pkt->data, TRANSPORT_UDP, cursor_left(&pkt->data) == pkt->length);
     } else {
         move(link, SERVER_REPLY, NULL);
     }

@@ -188,46 +188,46 @@ static inline size_t length_of(const GArray *array)
     return array != NULL ? array->len : 0;
 }
 
-static inline bool step_is_lookup(const discovery_step *one)
+static inline bool step_is_lookup(const discovery_step *step)
 {
-    return one->kind == STEP_URI || one->kind == STEP_SRV || one->kind == STEP_ADDRESS;
+    return step->kind == STEP_URI || step->kind == STEP_SRV || step->kind == STEP_ADDRESS;
 }
 
-static inline bool step_is_for_target(const discovery_step *one)
+static inline bool step_is_for_target(const discovery_step *step)
 {
-    return one->kind == STEP_NEIGHBOUR || one->kind == STEP_CONNECTION;
+    return step->kind == STEP_NEIGHBOUR || step->kind == STEP_CONNECTION;
 }
 
 /* True if the server closed the connection before the client could repeat its request there. */
-static inline bool step_was_shut_out(const discovery_step *one)
+static inline bool step_was_shut_out(const discovery_step *step)
 {
-    return one->attempt.follows_request && one->attempt.link.state == CONNECTION_SHUT;
+    return step->attempt.follows_request && step->attempt.link.state == CONNECTION_SHUT;
 }
 
 /* A port check from the same host makes a handshake, and closes it without data. */
-static inline bool step_is_port_check(const discovery_step *one)
+static inline bool step_is_port_check(const discovery_step *step)
 {
-    const connection *link = &one->attempt.link;
-    return one->kind == STEP_CONNECTION && link->asked_at == 0 && link->gave_up_at != 0 &&
-           connection_outcome(link, false) == STEP_ACCEPTED && !step_was_shut_out(one);
+    const connection *link = &step->attempt.link;
+    return step->kind == STEP_CONNECTION && link->asked_at == 0 && link->gave_up_at != 0 &&
+           connection_outcome(link, false) == STEP_ACCEPTED && !step_was_shut_out(step);
 }
 
-static inline bool step_is_to(const discovery_step *one, const address *peer, uint16_t port,
+static inline bool step_is_to(const discovery_step *step, const address *peer, uint16_t port,
                               transport carrier)
 {
-    return one->attempt.port == port && one->attempt.transport == carrier &&
-           address_equal(&one->peer, peer);
+    return step->attempt.port == port && step->attempt.transport == carrier &&
+           address_equal(&step->peer, peer);
 }
 
-static inline bool target_takes(const discovery_target *one, transport carrier)
+static inline bool target_takes(const discovery_target *target, transport carrier)
 {
-    return (one->transports >> carrier & 1) != 0;
+    return (target->transports >> carrier & 1) != 0;
 }
 
-static inline bool target_is_skipped(const discovery *open, const discovery_target *one)
+static inline bool target_is_skipped(const discovery *disc, const discovery_target *target)
 {
-    return one->transports == 0 ||
-           (open->began == BEGAN_AFTER_TOO_BIG && !target_takes(one, TRANSPORT_TCP));
+    return target->transports == 0 ||
+           (disc->began == BEGAN_AFTER_TOO_BIG && !target_takes(target, TRANSPORT_TCP));
 }
 
 static inline int version_of(const address *host)
@@ -253,11 +253,11 @@ static inline bool host_has_no_address(const target_host *host)
                                                 host->versions[IP_VERSION_6] == ADDRESS_UNWANTED)));
 }
 
-static inline bool step_is_slow(const discovery_step *one)
+static inline bool step_is_slow(const discovery_step *step)
 {
-    return one->kind == STEP_CONNECTION && one->outcome == STEP_REPLIED &&
-           one->attempt.link.asked_at != 0 &&
-           time_since(one->attempt.link.asked_at, one->last) > SLOW_REPLY;
+    return step->kind == STEP_CONNECTION && step->outcome == STEP_REPLIED &&
+           step->attempt.link.asked_at != 0 &&
+           time_since(step->attempt.link.asked_at, step->last) > SLOW_REPLY;
 }
 
 static inline bool port_is_of_the_web(uint16_t port)
@@ -266,24 +266,24 @@ static inline bool port_is_of_the_web(uint16_t port)
 }
 
 /* True for a lookup of the SRV records of this transport. */
-static inline bool step_asks_for(const discovery_step *one, transport carrier)
+static inline bool step_asks_for(const discovery_step *step, transport carrier)
 {
-    return one->kind == STEP_SRV && (one->lookup.transports >> carrier & 1) != 0;
+    return step->kind == STEP_SRV && (step->lookup.transports >> carrier & 1) != 0;
 }
 
-void discovery_init(discovery *open, const address *client, link_sender sender, const char *name,
+void discovery_init(discovery *disc, const address *client, link_sender sender, const char *name,
                     uint64_t time);
 /* Gives it the targets and addresses that `earlier` had. */
-void discovery_take_answer(discovery *open, const discovery *earlier);
-void discovery_clear(discovery *open);
-size_t discovery_size(const discovery *open);
+void discovery_take_answer(discovery *disc, const discovery *earlier);
+void discovery_clear(discovery *disc);
+size_t discovery_size(const discovery *disc);
 /* NULL beyond the limit. */
-discovery_step *discovery_add_step(discovery *open, step_kind kind, const address *peer,
+discovery_step *discovery_add_step(discovery *disc, step_kind kind, const address *peer,
                                    stamp when);
-void discovery_touch(discovery *open, discovery_step *one, uint64_t time);
+void discovery_touch(discovery *disc, discovery_step *step, uint64_t time);
 /* The latest of a kind, or NULL. */
-discovery_step *discovery_last_step(const discovery *open, step_kind kind);
+discovery_step *discovery_last_step(const discovery *disc, step_kind kind);
 /* The latest that is no port check, or else the first. There must be one. */
-discovery_step *discovery_own_last_step(const discovery *open);
+discovery_step *discovery_own_last_step(const discovery *disc);
 
 #endif

@@ -14,10 +14,10 @@ static inline bool infer_response_arrived(const discovery_step *lookup)
 
 /* A client that tries another target after a reply was not served by that reply. This happens with
  * a KDC's proxy, whose errors are encrypted. */
-static inline bool infer_client_left(const discovery *open, const discovery_step *attempt)
+static inline bool infer_client_left(const discovery *disc, const discovery_step *attempt)
 {
     bool went_on = false;
-    for (const discovery_step *later = attempt + 1; later < step_at(open, open->steps->len);
+    for (const discovery_step *later = attempt + 1; later < step_at(disc, disc->steps->len);
          later++) {
         went_on |= step_is_for_target(later) && later->frame > attempt->attempt.last_frame;
     }
@@ -27,9 +27,9 @@ static inline bool infer_client_left(const discovery *open, const discovery_step
 
 /* A connection may be another program's if the capture lacks its SYN. So may an attempt on a KDC
  * that the client's answer, which came later, did not list. */
-static inline bool infer_other_program(const discovery *open, const discovery_step *attempt)
+static inline bool infer_other_program(const discovery *disc, const discovery_step *attempt)
 {
-    const discovery_target *tried = target_at(open, attempt->attempt.target);
+    const discovery_target *tried = target_at(disc, attempt->attempt.target);
     return attempt->attempt.joined || (tried->source == TARGET_UNLISTED && tried->transports == 0);
 }
 
@@ -43,11 +43,11 @@ static inline bool infer_duplicate_of(const discovery_step *attempt, const disco
 
 /* For a lookup of addresses: "A" or "AAAA" if only that query of the two got no answer; else NULL.
  */
-static inline const char *step_unanswered_half(const discovery_step *one)
+static inline const char *step_unanswered_half(const discovery_step *step)
 {
-    const step_question *both = one->lookup.questions;
-    if (one->kind != STEP_ADDRESS || both[0].state == both[1].state ||
-        infer_response_arrived(one) || both[0].state == QUESTION_UNASKED ||
+    const step_question *both = step->lookup.questions;
+    if (step->kind != STEP_ADDRESS || both[0].state == both[1].state ||
+        infer_response_arrived(step) || both[0].state == QUESTION_UNASKED ||
         both[1].state == QUESTION_UNASKED) {
         return NULL;
     }

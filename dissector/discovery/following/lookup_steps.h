@@ -25,30 +25,30 @@ typedef struct {
 } question_place;
 
 /* True if this URI or SRV query is a new request, rather than a part of the discovery. */
-bool lookup_steps_begin_anew(const discovery *open, const lookup_message *seen);
+bool lookup_steps_begin_anew(const discovery *disc, const lookup_message *message);
 /* If the client would ask for this name after it found nothing, goes on under it. */
-bool lookup_steps_fall_back(discovery *open, const lookup_message *seen);
+bool lookup_steps_fall_back(discovery *disc, const lookup_message *message);
 /* Notes that the client asks for some address, as it does when it has had its answer, or turns to
  * its next KDC. */
-void lookup_steps_note_other_query(discovery *open, uint64_t time);
+void lookup_steps_note_other_query(discovery *disc, uint64_t time);
 /* True if a client makes this query only once its request has ended. */
-bool lookup_steps_show_reply(const discovery *open, const lookup_message *seen);
+bool lookup_steps_show_reply(const discovery *disc, const lookup_message *message);
 /* True if it has asked the message's question already. */
-bool lookup_steps_have_asked(const discovery *open, const lookup_message *seen);
+bool lookup_steps_have_asked(const discovery *disc, const lookup_message *message);
 /* True if it still waits for the answer to that question, from another server. */
-bool lookup_steps_turn_to_next_server(const discovery *open, const lookup_message *seen);
+bool lookup_steps_turn_to_next_server(const discovery *disc, const lookup_message *message);
 /* False if the message's question is none that the discovery would ask. */
-bool lookup_steps_would_ask(const discovery *open, const lookup_message *seen);
+bool lookup_steps_would_ask(const discovery *disc, const lookup_message *message);
 
 /* True if it is such a lookup, and for the SRV records of TCP targets. */
-bool lookup_steps_ask_for_tcp(const discovery *open, const lookup_message *seen);
+bool lookup_steps_ask_for_tcp(const discovery *disc, const lookup_message *message);
 /* Takes the first query of an exchange, or a response that stands for one. */
-question_place lookup_steps_take_query(discovery *open, const lookup_message *seen);
+question_place lookup_steps_take_query(discovery *disc, const lookup_message *message);
 /* Takes a copy or a retry of the query at `place`, and returns where it stands now. */
-question_place lookup_steps_take_repeat(discovery *open, question_place place,
-                                        const lookup_message *seen);
+question_place lookup_steps_take_repeat(discovery *disc, question_place place,
+                                        const lookup_message *message);
 /* `is_copy` is true if the exchange has had such a response before. */
-void lookup_steps_take_response(discovery *open, question_place place, const lookup_message *seen,
-                                bool is_copy);
+void lookup_steps_take_response(discovery *disc, question_place place,
+                                const lookup_message *message, bool is_copy);
 
 #endif

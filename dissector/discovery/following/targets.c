@@ -40,12 +40,12 @@ static const struct {
     {"coaps", 5684, OVER_UDP},
 };
 
-bool targets_have_address(const discovery *open, uint8_t host, const address *wanted)
+bool targets_have_address(const discovery *disc, uint8_t host, const address *wanted)
 {
-    for (size_t at = 0; at < open->addresses->len; at++) {
-        const address *given = &address_at(open, at)->address;
+    for (size_t at = 0; at < disc->addresses->len; at++) {
+        const address *given = &address_at(disc, at)->address;
         address destination = address_destination(given);
-        if (address_at(open, at)->host == host &&
+        if (address_at(disc, at)->host == host &&
             (address_equal(given, wanted) || address_equal(&destination, wanted))) {
             return true;
         }
@@ -53,53 +53,53 @@ bool targets_have_address(const discovery *open, uint8_t host, const address *wa
     return false;
 }
 
-static void add_address(discovery *open, uint8_t host, address found)
+static void add_address(discovery *disc, uint8_t host, address found)
 {
-    host_at(open, host)->versions[version_of(&found)] = ADDRESS_FOUND;
-    if (targets_have_address(open, host, &found)) {
+    host_at(disc, host)->versions[version_of(&found)] = ADDRESS_FOUND;
+    if (targets_have_address(disc, host, &found)) {
         return;
     }
-    if (open->addresses->len < LIMIT_TARGET_ADDRESSES) {
-        g_array_append_vals(open->addresses, &(host_address){found, host}, 1);
+    if (disc->addresses->len < LIMIT_TARGET_ADDRESSES) {
+        g_array_append_vals(disc->addresses, &(host_address){found, host}, 1);
     } else {
-        open->overflowed = true;
+        disc->overflowed = true;
     }
 }
 
-void targets_add_address(discovery *open, uint8_t host, const uridoa_message *message,
+void targets_add_address(discovery *disc, uint8_t host, const uridoa_message *message,
                          const uridoa_rr *rr)
 {
     if ((rr->type == URIDOA_TYPE_A && rr->rdata.length == IPV4_SIZE) ||
         (rr->type == URIDOA_TYPE_AAAA && rr->rdata.length == IPV6_SIZE)) {
-        add_address(open, host, address_from(message->bytes + rr->rdata.offset, rr->rdata.length));
+        add_address(disc, host, address_from(message->bytes + rr->rdata.offset, rr->rdata.length));
     }
 }
 
 /* `name` has no final dot. */
-static uint8_t add_host(discovery *open, const char *name, host_name_form form)
+static uint8_t add_host(discovery *disc, const char *name, host_name_form form)
 {
     address literal;
     target_host added = {.form = address_parse(&literal, name) ? HOST_LITERAL : form};
     added.name = added.form == HOST_LITERAL ? g_strdup(name) : g_strconcat(name, ".", NULL);
-    for (size_t at = 0; at < open->hosts->len; at++) {
-        if (strcmp(host_at(open, at)->name, added.name) == 0) {
+    for (size_t at = 0; at < disc->hosts->len; at++) {
+        if (strcmp(host_at(disc, at)->name, added.name) == 0) {
             g_free(added.name);
             return (uint8_t)at;
         }
     }
-    open->text_size += strlen(added.name);
-    g_array_append_val(open->hosts, added);
+    disc->text_size += strlen(added.name);
+    g_array_append_val(disc->hosts, added);
     if (added.form == HOST_LITERAL) {
-        add_address(open, (uint8_t)(open->hosts->len - 1), literal);
+        add_address(disc, (uint8_t)(disc->hosts->len - 1), literal);
     }
-    return (uint8_t)(open->hosts->len - 1);
+    return (uint8_t)(disc->hosts->len - 1);
 }
 
 /* For a password, MIT's client takes the administrative server's TCP targets, and uses their hosts
  * on kpasswd's port over either transport. False for a target that it skips. */
-static bool adapt_to_kpasswd(const discovery *open, discovery_target *added)
+static bool adapt_to_kpasswd(const discovery *disc, discovery_target *added)
 {
-    if (added->speaks != SPEAKS_KPASSWD || open->sought.kind != SERVICE_KADMIN) {
+    if (added->speaks != SPEAKS_KPASSWD || disc->sought.kind != SERVICE_KADMIN) {
         return true;
     }
     bool over_tcp = target_takes(added, TRANSPORT_TCP);
@@ -109,38 +109,38 @@ static bool adapt_to_kpasswd(const discovery *open, discovery_target *added)
 }
 
 /* Takes over the target's RDATA. */
-static void add_target(discovery *open, discovery_target added, const char *host,
+static void add_target(discovery *disc, discovery_target added, const char *host,
                        host_name_form form)
 {
-    if (open->targets == NULL) {
-        open->targets = g_array_new(FALSE, FALSE, sizeof(discovery_target));
-        open->hosts = g_array_new(FALSE, FALSE, sizeof(target_host));
-        open->addresses = g_array_new(FALSE, FALSE, sizeof(host_address));
+    if (disc->targets == NULL) {
+        disc->targets = g_array_new(FALSE, FALSE, sizeof(discovery_target));
+        disc->hosts = g_array_new(FALSE, FALSE, sizeof(target_host));
+        disc->addresses = g_array_new(FALSE, FALSE, sizeof(host_address));
     }
-    bool keeps = open->targets->len < LIMIT_TARGETS && open->hosts->len < LIMIT_HOSTS;
-    open->overflowed |= !keeps;
-    keeps &= adapt_to_kpasswd(open, &added);
-    added.host = keeps ? add_host(open, host, form) : NO_INDEX;
-    for (size_t at = 0; keeps && at < open->targets->len; at++) {
-        const discovery_target *known = target_at(open, at);
+    bool keeps = disc->targets->len < LIMIT_TARGETS && disc->hosts->len < LIMIT_HOSTS;
+    disc->overflowed |= !keeps;
+    keeps &= adapt_to_kpasswd(disc, &added);
+    added.host = keeps ? add_host(disc, host, form) : NO_INDEX;
+    for (size_t at = 0; keeps && at < disc->targets->len; at++) {
+        const discovery_target *known = target_at(disc, at);
         keeps = known->host != added.host || known->port != added.port ||
                 known->transports != added.transports || strcmp(known->rdata, added.rdata) != 0;
     }
     if (keeps) {
-        open->text_size += strlen(added.rdata);
-        g_array_append_val(open->targets, added);
+        disc->text_size += strlen(added.rdata);
+        g_array_append_val(disc->targets, added);
     } else {
         g_free(added.rdata);
     }
 }
 
 /* kadmin speaks RPC, so there any reply must do. */
-static protocol protocol_of(const discovery *open)
+static protocol protocol_of(const discovery *disc)
 {
-    if (open->service == SERVICE_KPASSWD) {
+    if (disc->service == SERVICE_KPASSWD) {
         return SPEAKS_KPASSWD;
     }
-    return open->service == SERVICE_KDC ? SPEAKS_KERBEROS : SPEAKS_ANYTHING;
+    return disc->service == SERVICE_KDC ? SPEAKS_KERBEROS : SPEAKS_ANYTHING;
 }
 
 static void take_defaults(discovery_target *added, const uridoa_record *record)
@@ -165,12 +165,12 @@ static void take_defaults(discovery_target *added, const uridoa_record *record)
 }
 
 /* The record is read as if it stood at the name that was asked for, as the client reads it. */
-bool targets_add_uri(discovery *open, const uridoa_message *message, const uridoa_rr *rr)
+bool targets_add_uri(discovery *disc, const uridoa_message *message, const uridoa_rr *rr)
 {
     uridoa_name asked;
     uridoa_error error;
     uridoa_record record;
-    uridoa_name_parse(&asked, open->name, strlen(open->name), NULL, &error);
+    uridoa_name_parse(&asked, disc->name, strlen(disc->name), NULL, &error);
     uridoa_record_decode(&record, message->bytes, rr, &asked);
     if (!uridoa_record_is_usable(&record)) {
         return false;
@@ -178,27 +178,27 @@ bool targets_add_uri(discovery *open, const uridoa_message *message, const urido
     uridoa_target parts = uridoa_target_endpoint(&record.uri.target, record.bytes);
     discovery_target added = {.priority = record.uri.priority, .primary = parts.primary};
     if (parts.kind == URIDOA_TARGET_KRB5SRV) {
-        added.speaks = parts.proxied ? SPEAKS_TLS : protocol_of(open);
+        added.speaks = parts.proxied ? SPEAKS_TLS : protocol_of(disc);
     }
     take_defaults(&added, &record);
     uridoa_target_port(&parts, record.bytes, &added.port);
     g_autofree char *host = uridoa_target_host(&parts, record.bytes);
     if (host == NULL || added.port == 0 || parts.kind == URIDOA_TARGET_DNS) {
-        open->has_unfollowed = true;
+        disc->has_unfollowed = true;
     } else {
         added.rdata = uridoa_record_format(&record);
-        add_target(open, added, host,
+        add_target(disc, added, host,
                    record.bytes[range_end(parts.host) - 1] == '.' ? HOST_ABSOLUTE : HOST_RELATIVE);
     }
     return true;
 }
 
 /* RFC 2782. A target of "." says that there is no such service. */
-bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp)
+bool targets_add_srv(discovery *disc, const uridoa_message *message, const uridoa_rr *rr, bool udp)
 {
     cursor in = cursor_within(message->bytes, rr->rdata);
     discovery_target added = {.source = TARGET_FROM_SRV,
-                              .speaks = protocol_of(open),
+                              .speaks = protocol_of(disc),
                               .priority = cursor_u16(&in),
                               .transports = udp ? OVER_UDP : OVER_TCP};
     cursor_u16(&in); /* the weight */
@@ -211,54 +211,54 @@ bool targets_add_srv(discovery *open, const uridoa_message *message, const urido
     uridoa_name_lower(&name);
     host[strlen(uridoa_name_format(&name, host)) - 1] = '\0';
     added.rdata = g_strdup("");
-    add_target(open, added, host, HOST_ABSOLUTE);
+    add_target(disc, added, host, HOST_ABSOLUTE);
     return true;
 }
 
-void targets_add_unlisted(discovery *open, const route *way)
+void targets_add_unlisted(discovery *disc, const route *way)
 {
     char host[ADDRESS_TEXT_SIZE];
-    open->has_unlisted = true;
-    add_target(open,
+    disc->has_unlisted = true;
+    add_target(disc,
                (discovery_target){.rdata = g_strdup(""),
-                                  .speaks = protocol_of(open),
+                                  .speaks = protocol_of(disc),
                                   .port = way->destination_port,
                                   .transports = OVER_TCP | OVER_UDP,
                                   .source = TARGET_UNLISTED},
                address_format(&way->destination, host), HOST_LITERAL);
 }
 
-size_t targets_count_usable(const discovery *open)
+size_t targets_count_usable(const discovery *disc)
 {
     size_t count = 0;
-    for (size_t at = 0; at < length_of(open->targets); at++) {
-        count += !target_is_skipped(open, target_at(open, at));
+    for (size_t at = 0; at < length_of(disc->targets); at++) {
+        count += !target_is_skipped(disc, target_at(disc, at));
     }
     return count;
 }
 
-void targets_forget(discovery *open)
+void targets_forget(discovery *disc)
 {
-    for (size_t at = 0; at < open->targets->len; at++) {
-        g_free(target_at(open, at)->rdata);
+    for (size_t at = 0; at < disc->targets->len; at++) {
+        g_free(target_at(disc, at)->rdata);
     }
-    g_array_set_size(open->targets, 0);
+    g_array_set_size(disc->targets, 0);
 }
 
-void targets_disown_unlisted(discovery *open)
+void targets_disown_unlisted(discovery *disc)
 {
-    for (size_t at = 0; at < open->targets->len; at++) {
-        discovery_target *one = target_at(open, at);
-        one->transports = one->source == TARGET_UNLISTED ? 0 : one->transports;
+    for (size_t at = 0; at < disc->targets->len; at++) {
+        discovery_target *target = target_at(disc, at);
+        target->transports = target->source == TARGET_UNLISTED ? 0 : target->transports;
     }
-    open->has_unlisted = false;
+    disc->has_unlisted = false;
 }
 
-uint8_t targets_find_host(const discovery *open, const char *name)
+uint8_t targets_find_host(const discovery *disc, const char *name)
 {
     uint8_t with_suffix = NO_INDEX;
-    for (size_t at = 0; at < length_of(open->hosts); at++) {
-        const target_host *host = host_at(open, at);
+    for (size_t at = 0; at < length_of(disc->hosts); at++) {
+        const target_host *host = host_at(disc, at);
         if (strcmp(host->name, name) == 0 || g_strcmp0(host->alias, name) == 0) {
             return (uint8_t)at;
         }

@@ -5,20 +5,20 @@
 #include "discovery/following/discovery.h"
 
 /* These two return whether a client could use the record. */
-bool targets_add_uri(discovery *open, const uridoa_message *message, const uridoa_rr *rr);
-bool targets_add_srv(discovery *open, const uridoa_message *message, const uridoa_rr *rr, bool udp);
+bool targets_add_uri(discovery *disc, const uridoa_message *message, const uridoa_rr *rr);
+bool targets_add_srv(discovery *disc, const uridoa_message *message, const uridoa_rr *rr, bool udp);
 /* Adds the place that a Kerberos client goes to, which no answer in the capture gave. */
-void targets_add_unlisted(discovery *open, const route *way);
+void targets_add_unlisted(discovery *disc, const route *way);
 /* The answer has come after all, so the attempts before it were another program's. */
-void targets_disown_unlisted(discovery *open);
+void targets_disown_unlisted(discovery *disc);
 /* Does nothing unless the record is A or AAAA. */
-void targets_add_address(discovery *open, uint8_t host, const uridoa_message *message,
+void targets_add_address(discovery *disc, uint8_t host, const uridoa_message *message,
                          const uridoa_rr *rr);
-bool targets_have_address(const discovery *open, uint8_t host, const address *wanted);
-size_t targets_count_usable(const discovery *open);
+bool targets_have_address(const discovery *disc, uint8_t host, const address *wanted);
+size_t targets_count_usable(const discovery *disc);
 /* For a client that goes on to SRV records. It must not have tried any. */
-void targets_forget(discovery *open);
+void targets_forget(discovery *disc);
 /* The host that a lookup of `name` is for, or NO_INDEX. */
-uint8_t targets_find_host(const discovery *open, const char *name);
+uint8_t targets_find_host(const discovery *disc, const char *name);
 
 #endif

@@ -25,24 +25,24 @@ static table_key reply_key(const address *client, const char *host)
                         client != NULL ? sizeof *client : 0);
 }
 
-void evidence_add_reply(evidence *shown, const discovery *open)
+void evidence_add_reply(evidence *shown, const discovery *disc)
 {
-    const discovery_step *one = progress_reply(open);
-    if (one == NULL) {
+    const discovery_step *step = progress_reply(disc);
+    if (step == NULL) {
         return;
     }
-    phrase peer = say_address(&one->peer);
+    phrase peer = say_address(&step->peer);
     const table_key keys[] = {
-        reply_key(NULL, peer.text), reply_key(&open->client, peer.text),
-        reply_key(&open->client,
-                  one->attempt.presumed
+        reply_key(NULL, peer.text), reply_key(&disc->client, peer.text),
+        reply_key(&disc->client,
+                  step->attempt.presumed
                       ? peer.text
-                      : host_at(open, target_at(open, one->attempt.target)->host)->name),
-        reply_key(&open->client,
-                  one->attempt.link.speaks == SPEAKS_KPASSWD ? ANY_PASSWORD_SERVER : peer.text)};
+                      : host_at(disc, target_at(disc, step->attempt.target)->host)->name),
+        reply_key(&disc->client,
+                  step->attempt.link.speaks == SPEAKS_KPASSWD ? ANY_PASSWORD_SERVER : peer.text)};
     for (size_t at = 0; at < G_N_ELEMENTS(keys); at++) {
         *(recent_reply *)recent_table_get(&shown->replies, &keys[at]) =
-            (recent_reply){one->peer, one->attempt.port, one->attempt.transport, one->last};
+            (recent_reply){step->peer, step->attempt.port, step->attempt.transport, step->last};
     }
 }
 

@@ -24,7 +24,7 @@ void evidence_init(evidence *shown);
 void evidence_clear(evidence *shown);
 
 /* Notes the reply that ended a discovery, if there was one. */
-void evidence_add_reply(evidence *shown, const discovery *open);
+void evidence_add_reply(evidence *shown, const discovery *disc);
 
 /* The host under which a reply from any password server is noted too. */
 #define ANY_PASSWORD_SERVER ""

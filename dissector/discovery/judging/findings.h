@@ -7,6 +7,6 @@
 #include "discovery/telling/story.h"
 
 /* The steps' outcomes and the verdict must be settled. */
-void findings_add(story *result, const discovery *open, const evidence *shown);
+void findings_add(story *result, const discovery *disc, const evidence *shown);
 
 #endif

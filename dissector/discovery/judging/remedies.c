@@ -10,35 +10,35 @@ static const char made_up_denial[] =
     "The negative answers have no SOA record, so a forwarder may have made them up. "
     "Ask the zone's own server with dig.";
 
-static const recent_reply *find_reply(const discovery *open, const discovery_step *failed,
+static const recent_reply *find_reply(const discovery *disc, const discovery_step *failed,
                                       const evidence *shown)
 {
     const recent_reply *found =
-        evidence_find_reply(shown, &open->client, say_address(&failed->peer).text, open->last);
-    const char *host = host_at(open, target_at(open, failed->attempt.target)->host)->name;
+        evidence_find_reply(shown, &disc->client, say_address(&failed->peer).text, disc->last);
+    const char *host = host_at(disc, target_at(disc, failed->attempt.target)->host)->name;
     return found != NULL || failed->attempt.presumed
                ? found
-               : evidence_find_reply(shown, &open->client, host, open->last);
+               : evidence_find_reply(shown, &disc->client, host, disc->last);
 }
 
-static bool has_failed_there(const discovery *open, const recent_reply *reply)
+static bool has_failed_there(const discovery *disc, const recent_reply *reply)
 {
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (step_is_for_target(one) && outcome_is_bad(one->outcome) &&
-            (one->kind == STEP_NEIGHBOUR
-                 ? address_equal(&one->peer, &reply->peer)
-                 : step_is_to(one, &reply->peer, reply->port, reply->transport))) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (step_is_for_target(step) && outcome_is_bad(step->outcome) &&
+            (step->kind == STEP_NEIGHBOUR
+                 ? address_equal(&step->peer, &reply->peer)
+                 : step_is_to(step, &reply->peer, reply->port, reply->transport))) {
             return true;
         }
     }
     return false;
 }
 
-static char *remedy_for_path(const discovery *open, const discovery_step *failed,
+static char *remedy_for_path(const discovery *disc, const discovery_step *failed,
                              const recent_reply *reply)
 {
-    if (has_failed_there(open, reply)) {
+    if (has_failed_there(disc, reply)) {
         return g_strdup(replied_at_another_time);
     }
     bool ipv4 = address_is_ipv4(&failed->peer);
@@ -59,40 +59,40 @@ static char *remedy_for_path(const discovery *open, const discovery_step *failed
 }
 
 /* Another attempt on the same address that the host took or refused itself, or NULL. */
-static const discovery_step *find_sign_of_life(const discovery *open, const discovery_step *failed)
+static const discovery_step *find_sign_of_life(const discovery *disc, const discovery_step *failed)
 {
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (one->kind == STEP_CONNECTION && address_equal(&one->peer, &failed->peer) &&
-            connection_shows_host_up(&one->attempt.link)) {
-            return one;
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (step->kind == STEP_CONNECTION && address_equal(&step->peer, &failed->peer) &&
+            connection_shows_host_up(&step->attempt.link)) {
+            return step;
         }
     }
     return NULL;
 }
 
 /* The lookup that gave the attempt's host an address under a longer name than its own, or NULL. */
-static const discovery_step *find_suffixed_lookup(const discovery *open,
+static const discovery_step *find_suffixed_lookup(const discovery *disc,
                                                   const discovery_step *failed)
 {
-    uint8_t index = target_at(open, failed->attempt.target)->host;
-    const target_host *host = host_at(open, index);
-    for (size_t at = 0; host->form == HOST_RELATIVE && at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (one->kind == STEP_ADDRESS && one->lookup.host == index &&
-            one->outcome == STEP_ANSWERED && g_str_has_prefix(one->lookup.name, host->name) &&
-            strcmp(one->lookup.name, host->name) != 0) {
-            return one;
+    uint8_t index = target_at(disc, failed->attempt.target)->host;
+    const target_host *host = host_at(disc, index);
+    for (size_t at = 0; host->form == HOST_RELATIVE && at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (step->kind == STEP_ADDRESS && step->lookup.host == index &&
+            step->outcome == STEP_ANSWERED && g_str_has_prefix(step->lookup.name, host->name) &&
+            strcmp(step->lookup.name, host->name) != 0) {
+            return step;
         }
     }
     return NULL;
 }
 
 /* Where the client got the address may be the fault, whatever became of the attempt. */
-static char *remedy_for_address(const discovery *open, const discovery_step *failed)
+static char *remedy_for_address(const discovery *disc, const discovery_step *failed)
 {
-    const target_host *host = host_at(open, target_at(open, failed->attempt.target)->host);
-    const discovery_step *suffixed = find_suffixed_lookup(open, failed);
+    const target_host *host = host_at(disc, target_at(disc, failed->attempt.target)->host);
+    const discovery_step *suffixed = find_suffixed_lookup(disc, failed);
     if (address_is_loopback(&failed->peer) && host->lookups > 0) {
         return g_strdup(uridoa_finding_describe(URIDOA_TARGET_LOCAL)->remedy);
     }
@@ -106,19 +106,19 @@ static char *remedy_for_address(const discovery *open, const discovery_step *fai
 }
 
 /* The host has given no sign of life, so the remedy depends on where the client found it. */
-static char *remedy_for_dead_host(const discovery *open, const discovery_step *failed)
+static char *remedy_for_dead_host(const discovery *disc, const discovery_step *failed)
 {
     if (failed->attempt.presumed) {
         return g_strdup("No lookup in the capture gave this address, so the records may be right. "
                         "Look for it in the client's /etc/hosts, or empty the client's DNS cache.");
     }
-    if (open->locates == LOCATE_WITHOUT_DNS) {
+    if (disc->locates == LOCATE_WITHOUT_DNS) {
         return g_strdup("Check that this KDC runs, and that no firewall blocks its port. If it is "
                         "retired, take it "
                         "out of the client's krb5.conf or sssd.conf.");
     }
-    if (failed->outcome == STEP_SILENT && open->kerberos &&
-        target_at(open, failed->attempt.target)->source == TARGET_FROM_URI) {
+    if (failed->outcome == STEP_SILENT && disc->kerberos &&
+        target_at(disc, failed->attempt.target)->source == TARGET_FROM_URI) {
         return g_strconcat(uridoa_finding_describe(URIDOA_TARGET_SILENT)->remedy,
                            " Dead URI targets do not make MIT's client ask for SRV records.", NULL);
     }
@@ -171,11 +171,11 @@ void remedies_revise(GPtrArray *login, const evidence *shown)
     }
 }
 
-char *remedy_for_attempt(const discovery *open, const discovery_step *failed, const evidence *shown,
+char *remedy_for_attempt(const discovery *disc, const discovery_step *failed, const evidence *shown,
                          endpoint *dead_host)
 {
     const endpoint place = {failed->peer, failed->attempt.port, failed->attempt.transport};
-    char *of_address = remedy_for_address(open, failed);
+    char *of_address = remedy_for_address(disc, failed);
     if (of_address != NULL || (failed->outcome != STEP_SILENT && failed->outcome != STEP_REFUSED)) {
         return of_address;
     }
@@ -189,19 +189,19 @@ char *remedy_for_attempt(const discovery *open, const discovery_step *failed, co
             "server or its NAT reply from the address that was asked.",
             say_address(&failed->attempt.unexpected_source).text);
     }
-    const recent_reply *reply = find_reply(open, failed, shown);
+    const recent_reply *reply = find_reply(disc, failed, shown);
     if (reply != NULL) {
-        return remedy_for_path(open, failed, reply);
+        return remedy_for_path(disc, failed, reply);
     }
-    reply = evidence_find_reply(shown, NULL, say_address(&failed->peer).text, open->last);
+    reply = evidence_find_reply(shown, NULL, say_address(&failed->peer).text, disc->last);
     if (reply != NULL) {
         return remedy_for_other_clients_reply(reply, place);
     }
     const discovery_step *alive =
-        failed->outcome == STEP_SILENT ? find_sign_of_life(open, failed) : NULL;
+        failed->outcome == STEP_SILENT ? find_sign_of_life(disc, failed) : NULL;
     if (alive == NULL) {
         *dead_host = place;
-        return remedy_for_dead_host(open, failed);
+        return remedy_for_dead_host(disc, failed);
     }
     return g_strdup_printf("The host is up, since it answered on %s port %u. Check its service, "
                            "and that no firewall blocks %s port %u.",
@@ -209,7 +209,7 @@ char *remedy_for_attempt(const discovery *open, const discovery_step *failed, co
                            transport_names[failed->attempt.transport], failed->attempt.port);
 }
 
-char *remedy_for_silent_lookup(const discovery *open, const discovery_step *lookup,
+char *remedy_for_silent_lookup(const discovery *disc, const discovery_step *lookup,
                                const evidence *shown)
 {
     const char *half = step_unanswered_half(lookup);
@@ -223,7 +223,7 @@ char *remedy_for_silent_lookup(const discovery *open, const discovery_step *look
     if (lookup->kind == STEP_URI && evidence_lacks_only_uri(shown, &lookup->peer)) {
         return g_strconcat(
             "Let type 256 through the firewall or forwarder.",
-            open->kerberos ? " On MIT's client, dns_uri_lookup = false avoids the wait." : "",
+            disc->kerberos ? " On MIT's client, dns_uri_lookup = false avoids the wait." : "",
             NULL);
     }
     return evidence_has_server(shown, &lookup->peer)
@@ -245,12 +245,12 @@ char *remedy_for_dns_error(const discovery_step *lookup)
 }
 
 /* A router that protects against DNS rebinding strips private addresses, and adds no SOA record. */
-char *remedy_for_missing_address(const discovery *open, uint8_t host)
+char *remedy_for_missing_address(const discovery *disc, uint8_t host)
 {
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (one->kind == STEP_ADDRESS && one->lookup.host == host &&
-            one->outcome == STEP_NEGATIVE && one->lookup.lacks_soa) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (step->kind == STEP_ADDRESS && step->lookup.host == host &&
+            step->outcome == STEP_NEGATIVE && step->lookup.lacks_soa) {
             return g_strjoin(" ", uridoa_finding_describe(URIDOA_TARGET_NO_ADDRESS)->remedy,
                              made_up_denial, NULL);
         }
@@ -259,50 +259,50 @@ char *remedy_for_missing_address(const discovery *open, uint8_t host)
 }
 
 /* What speaks against the negative answers that the client took, or NULL. */
-static char *remedy_for_denials(const discovery *open)
+static char *remedy_for_denials(const discovery *disc)
 {
     size_t denials = 0;
     size_t without_soa = 0;
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (one->outcome != STEP_NEGATIVE) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (step->outcome != STEP_NEGATIVE) {
             continue;
         }
-        if (!address_is_unspecified(&one->lookup.conflicting_server)) {
+        if (!address_is_unspecified(&step->lookup.conflicting_server)) {
             return g_strdup_printf(
                 "The client's DNS servers disagree: %s has the records, but %s answered first that "
                 "there "
                 "are none. Send queries for this domain only to a server that has it.",
-                say_address(&one->lookup.conflicting_server).text,
-                say_address(&one->lookup.answerer).text);
+                say_address(&step->lookup.conflicting_server).text,
+                say_address(&step->lookup.answerer).text);
         }
         denials++;
-        without_soa += one->lookup.lacks_soa;
+        without_soa += step->lookup.lacks_soa;
     }
     return denials == 0 || without_soa < denials ? NULL : g_strdup(made_up_denial);
 }
 
-char *remedy_for_emptiness(const discovery *open)
+char *remedy_for_emptiness(const discovery *disc)
 {
-    const discovery_step *last = discovery_last_step(open, STEP_URI);
+    const discovery_step *last = discovery_last_step(disc, STEP_URI);
     if (last != NULL && last->outcome == STEP_ANSWERED) {
         return g_strdup(last->lookup.usable > 0
                             ? "Publish a record with a tcp target. The client needs TCP for this "
                               "request, and skips udp targets."
                             : "Fix the URI records; uridoa audit says what is wrong with them.");
     }
-    for (size_t at = 0; at < open->steps->len; at++) {
-        if (outcome_is_bad(step_at(open, at)->outcome)) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        if (outcome_is_bad(step_at(disc, at)->outcome)) {
             return g_strdup("Fix the lookups that failed. The records may well be there.");
         }
     }
-    if (open->began == BEGAN_AFTER_TOO_BIG) {
+    if (disc->began == BEGAN_AFTER_TOO_BIG) {
         return g_strdup(
             "Publish an SRV record for the KDC under _tcp. The reply was too big for UDP, "
             "so the client needs TCP for this request.");
     }
-    g_autofree char *doubt = remedy_for_denials(open);
-    if (open->locates != LOCATE_BY_SRV) {
+    g_autofree char *doubt = remedy_for_denials(disc);
+    if (disc->locates != LOCATE_BY_SRV) {
         return g_strcmp0(doubt, made_up_denial) == 0
                    ? g_strjoin(" ", uridoa_finding_describe(URIDOA_DISCOVERY_EMPTY)->remedy, doubt,
                                NULL)
@@ -310,6 +310,6 @@ char *remedy_for_emptiness(const discovery *open)
     }
     return g_strdup_printf("Publish SRV records for the KDCs at _kerberos._udp.%s and at "
                            "_kerberos._tcp.%s Or name the KDCs in the client's krb5.conf.%s%s",
-                           open->sought.realm, open->sought.realm, doubt != NULL ? " " : "",
+                           disc->sought.realm, disc->sought.realm, doubt != NULL ? " " : "",
                            doubt != NULL ? doubt : "");
 }

@@ -7,137 +7,137 @@
 
 /* True if the memory limit has ended it while its client may still have been trying. After a longer
  * silence it is judged like any other. */
-static bool is_cut_off(const discovery *open, circumstances end)
+static bool is_cut_off(const discovery *disc, circumstances end)
 {
-    return end.cause == ENDED_BY_LIMIT && time_since(open->last, end.now) < NEXT_TARGET_WAIT;
+    return end.cause == ENDED_BY_LIMIT && time_since(disc->last, end.now) < NEXT_TARGET_WAIT;
 }
 
-static bool is_unanswered(const discovery *open, size_t index, circumstances end)
+static bool is_unanswered(const discovery *disc, size_t index, circumstances end)
 {
-    const discovery_step *one = step_at(open, index);
-    const discovery_step *next = index + 1 < open->steps->len ? one + 1 : NULL;
-    if (next != NULL && next->kind == STEP_SRV && one->kind != STEP_ADDRESS) {
+    const discovery_step *step = step_at(disc, index);
+    const discovery_step *next = index + 1 < disc->steps->len ? step + 1 : NULL;
+    if (next != NULL && next->kind == STEP_SRV && step->kind != STEP_ADDRESS) {
         /* A client that turns from its KDCs to the primary has had one of them. */
         bool had_kdc =
-            one->kind == STEP_SRV && next->lookup.for_primary && !one->lookup.for_primary;
-        return !had_kdc && time_since(one->last, next->start) >= SILENCE_LEAST;
+            step->kind == STEP_SRV && next->lookup.for_primary && !step->lookup.for_primary;
+        return !had_kdc && time_since(step->last, next->start) >= SILENCE_LEAST;
     }
-    if (infer_response_arrived(one) ||
-        (one->lookup.over_tcp &&
-         blind_spots_have_loss(end.spots, &open->client, one->lookup.questions[0].port,
-                               one->start))) {
+    if (infer_response_arrived(step) ||
+        (step->lookup.over_tcp &&
+         blind_spots_have_loss(end.spots, &disc->client, step->lookup.questions[0].port,
+                               step->start))) {
         return false;
     }
     /* A server that let one query for SRV records time out, and has answered none, is dead. */
-    if (index > 0 && one->kind == STEP_SRV && one[-1].kind == STEP_SRV &&
-        one[-1].outcome == STEP_SILENT &&
-        !evidence_has_server(end.shown, &one->lookup.last_asked) &&
-        open->locates == LOCATE_BY_SRV) {
+    if (index > 0 && step->kind == STEP_SRV && step[-1].kind == STEP_SRV &&
+        step[-1].outcome == STEP_SILENT &&
+        !evidence_has_server(end.shown, &step->lookup.last_asked) &&
+        disc->locates == LOCATE_BY_SRV) {
         return true;
     }
     /* Without any response, only one direction may have been captured. A retry shows it even so. */
-    if (one->tries > 1 &&
-        (end.shown->has_responses || time_since(one->start, one->last) >= SILENCE_LEAST)) {
+    if (step->tries > 1 &&
+        (end.shown->has_responses || time_since(step->start, step->last) >= SILENCE_LEAST)) {
         /* The last retry often ends a capture. One to another server, which works, is no silence.
          */
-        bool has_turned = !address_equal(&one->lookup.last_asked, &one->peer) &&
-                          evidence_has_server(end.shown, &one->lookup.last_asked);
-        return time_since(one->last, end.now) >= SILENCE_LEAST ||
+        bool has_turned = !address_equal(&step->lookup.last_asked, &step->peer) &&
+                          evidence_has_server(end.shown, &step->lookup.last_asked);
+        return time_since(step->last, end.now) >= SILENCE_LEAST ||
                (end.cause == ENDED_BY_CAPTURE && !has_turned) || end.cause == NOT_ENDED;
     }
     /* After a check for the primary, a client need send nothing that would show it had the answer.
      */
-    return end.shown->has_responses && open->began != BEGAN_AFTER_NAMED_KDC &&
-           time_since(one->start, end.now) >= CLIENT_WAIT;
+    return end.shown->has_responses && disc->began != BEGAN_AFTER_NAMED_KDC &&
+           time_since(step->start, end.now) >= CLIENT_WAIT;
 }
 
 /* A Kerberos client has done waiting when it repeats nothing, looks a host up and tries that. A
  * lookup alone may be another program's, and so may a connection alone. */
-static uint64_t end_of_wait(const discovery *open, const discovery_step *one)
+static uint64_t end_of_wait(const discovery *disc, const discovery_step *step)
 {
-    const discovery_step *end = step_at(open, open->steps->len);
-    const discovery_step *next = one + 1;
+    const discovery_step *end = step_at(disc, disc->steps->len);
+    const discovery_step *next = step + 1;
     while (next < end && step_is_lookup(next)) {
         next++;
     }
-    return one->tries == 1 && next > one + 1 && next < end ? next->start : open->last;
+    return step->tries == 1 && next > step + 1 && next < end ? next->start : disc->last;
 }
 
 /* A client that gets no reply tries again, or tries another target. If the capture shows neither,
  * it may have lost the reply; and if it shows nothing that came to the client, it may be one-sided.
  * A connection that was accepted shows each direction, and acknowledges what arrives. */
-static bool has_waited_in_vain(const discovery *open, const discovery_step *one, uint64_t now)
+static bool has_waited_in_vain(const discovery *disc, const discovery_step *step, uint64_t now)
 {
-    const connection *link = &one->attempt.link;
-    bool has_unexpected_source = !address_is_unspecified(&one->attempt.unexpected_source);
+    const connection *link = &step->attempt.link;
+    bool has_unexpected_source = !address_is_unspecified(&step->attempt.unexpected_source);
     if (link->gave_up_at != 0) {
         now = link->gave_up_at;
     } else if (link->state == CONNECTION_UDP_RECEIVING ||
-               (!connection_was_accepted(link) && !has_unexpected_source && open->kerberos)) {
-        now = end_of_wait(open, one);
+               (!connection_was_accepted(link) && !has_unexpected_source && disc->kerberos)) {
+        now = end_of_wait(disc, step);
     }
-    return time_since(MAX(one->start, link->asked_at), now) >= SILENCE_LEAST &&
-           (open->has_heard || one->tries > 1 || has_unexpected_source);
+    return time_since(MAX(step->start, link->asked_at), now) >= SILENCE_LEAST &&
+           (disc->has_heard || step->tries > 1 || has_unexpected_source);
 }
 
-static void settle_attempt(const discovery *open, discovery_step *one, circumstances end)
+static void settle_attempt(const discovery *disc, discovery_step *step, circumstances end)
 {
-    bool waited = has_waited_in_vain(open, one, end.now);
-    if (infer_client_left(open, one) || step_was_shut_out(one)) {
-        one->outcome = STEP_REFUSED;
-    } else if (one->kind != STEP_NEIGHBOUR) {
-        one->outcome = connection_outcome(&one->attempt.link, waited);
-    } else if (one->outcome == STEP_UNKNOWN && one->tries > 1 && waited) {
-        one->outcome = STEP_SILENT;
+    bool waited = has_waited_in_vain(disc, step, end.now);
+    if (infer_client_left(disc, step) || step_was_shut_out(step)) {
+        step->outcome = STEP_REFUSED;
+    } else if (step->kind != STEP_NEIGHBOUR) {
+        step->outcome = connection_outcome(&step->attempt.link, waited);
+    } else if (step->outcome == STEP_UNKNOWN && step->tries > 1 && waited) {
+        step->outcome = STEP_SILENT;
     }
-    bool may_be_another_site = one->attempt.presumed && port_is_of_the_web(one->attempt.port);
-    if (may_be_another_site && outcome_is_bad(one->outcome)) {
-        one->outcome = STEP_UNKNOWN;
+    bool may_be_another_site = step->attempt.presumed && port_is_of_the_web(step->attempt.port);
+    if (may_be_another_site && outcome_is_bad(step->outcome)) {
+        step->outcome = STEP_UNKNOWN;
     }
 }
 
 /* A client without IPv6 asks for A records alone. That shows once it goes on without asking for
  * AAAA. */
-static void settle_host(discovery *open, const discovery_step *lookup, circumstances end)
+static void settle_host(discovery *disc, const discovery_step *lookup, circumstances end)
 {
-    address_state *versions = host_at(open, lookup->lookup.host)->versions;
+    address_state *versions = host_at(disc, lookup->lookup.host)->versions;
     if (versions[IP_VERSION_4] == ADDRESS_NO_DATA && versions[IP_VERSION_6] == ADDRESS_UNKNOWN &&
-        open->has_queries &&
-        (lookup != step_at(open, open->steps->len - 1) ||
+        disc->has_queries &&
+        (lookup != step_at(disc, disc->steps->len - 1) ||
          time_since(lookup->last, end.now) >= SILENCE_LEAST)) {
         versions[IP_VERSION_6] = ADDRESS_UNWANTED;
     }
 }
 
-static void settle_steps(discovery *open, circumstances end)
+static void settle_steps(discovery *disc, circumstances end)
 {
-    for (size_t at = 0; at < open->steps->len; at++) {
-        discovery_step *one = step_at(open, at);
-        if (one->kind == STEP_ADDRESS) {
-            settle_host(open, one, end);
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        discovery_step *step = step_at(disc, at);
+        if (step->kind == STEP_ADDRESS) {
+            settle_host(disc, step, end);
         }
-        if (!step_is_lookup(one)) {
-            settle_attempt(open, one, end);
-        } else if (one->outcome == STEP_UNKNOWN && is_unanswered(open, at, end)) {
-            one->outcome = address_is_unspecified(&one->lookup.unexpected_source)
-                               ? STEP_SILENT
-                               : STEP_WRONG_ANSWER;
+        if (!step_is_lookup(step)) {
+            settle_attempt(disc, step, end);
+        } else if (step->outcome == STEP_UNKNOWN && is_unanswered(disc, at, end)) {
+            step->outcome = address_is_unspecified(&step->lookup.unexpected_source)
+                                ? STEP_SILENT
+                                : STEP_WRONG_ANSWER;
         }
     }
 }
 
-static bool is_attempt(const discovery *open, const discovery_step *one)
+static bool is_attempt(const discovery *disc, const discovery_step *step)
 {
-    return one->kind == STEP_CONNECTION
-               ? !infer_other_program(open, one) && !step_is_port_check(one)
-               : one->kind == STEP_NEIGHBOUR && one->outcome == STEP_SILENT;
+    return step->kind == STEP_CONNECTION
+               ? !infer_other_program(disc, step) && !step_is_port_check(step)
+               : step->kind == STEP_NEIGHBOUR && step->outcome == STEP_SILENT;
 }
 
-static bool repeats_failure(const discovery *open, const discovery_step *one)
+static bool repeats_failure(const discovery *disc, const discovery_step *step)
 {
-    for (size_t at = 0; at < open->steps->len; at++) {
-        if (infer_duplicate_of(one, step_at(open, at)) &&
-            outcome_is_bad(step_at(open, at)->outcome)) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        if (infer_duplicate_of(step, step_at(disc, at)) &&
+            outcome_is_bad(step_at(disc, at)->outcome)) {
             return true;
         }
     }
@@ -145,53 +145,54 @@ static bool repeats_failure(const discovery *open, const discovery_step *one)
 }
 
 /* MIT's client takes any datagram for the answer, and tries no other target. */
-static bool has_stopped_client(const discovery_step *one)
+static bool has_stopped_client(const discovery_step *step)
 {
-    return one->outcome == STEP_WRONG_SERVICE && one->attempt.transport == TRANSPORT_UDP;
+    return step->outcome == STEP_WRONG_SERVICE && step->attempt.transport == TRANSPORT_UDP;
 }
 
 /* True if the host has no address, or every lookup of it failed. */
-static bool is_unresolved(const discovery *open, uint8_t index)
+static bool is_unresolved(const discovery *disc, uint8_t index)
 {
-    const target_host *host = host_at(open, index);
+    const target_host *host = host_at(disc, index);
     bool failed = host->lookups > 0 && !host_has_address(host);
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        failed &= one->kind != STEP_ADDRESS || one->lookup.host != index ||
-                  (outcome_is_bad(one->outcome) && step_unanswered_half(one) == NULL);
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        failed &= step->kind != STEP_ADDRESS || step->lookup.host != index ||
+                  (outcome_is_bad(step->outcome) && step_unanswered_half(step) == NULL);
     }
     return failed || host_has_no_address(host);
 }
 
-static bool was_attempted(const discovery *open, size_t index)
+static bool was_attempted(const discovery *disc, size_t index)
 {
-    for (size_t at = 0; at < open->steps->len; at++) {
-        if (is_attempt(open, step_at(open, at)) && step_at(open, at)->attempt.target == index) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        if (is_attempt(disc, step_at(disc, at)) && step_at(disc, at)->attempt.target == index) {
             return true;
         }
     }
     return false;
 }
 
-static bool uses_version(const discovery *open, int version)
+static bool uses_version(const discovery *disc, int version)
 {
-    bool uses = version_of(&open->client) == version && !address_is_loopback(&open->client);
-    for (size_t at = 0; at < open->steps->len; at++) {
+    bool uses = version_of(&disc->client) == version && !address_is_loopback(&disc->client);
+    for (size_t at = 0; at < disc->steps->len; at++) {
         uses |=
-            is_attempt(open, step_at(open, at)) && version_of(&step_at(open, at)->peer) == version;
+            is_attempt(disc, step_at(disc, at)) && version_of(&step_at(disc, at)->peer) == version;
     }
     return uses;
 }
 
 /* Two records may name the same place, which a client tries once. */
-static bool was_place_attempted(const discovery *open, const discovery_target *wanted,
+static bool was_place_attempted(const discovery *disc, const discovery_target *wanted,
                                 const address *peer)
 {
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (is_attempt(open, one) && address_equal(&one->peer, peer) &&
-            (one->kind == STEP_NEIGHBOUR || target_at(open, one->attempt.target) == wanted ||
-             (one->attempt.port == wanted->port && target_takes(wanted, one->attempt.transport)))) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (is_attempt(disc, step) && address_equal(&step->peer, peer) &&
+            (step->kind == STEP_NEIGHBOUR || target_at(disc, step->attempt.target) == wanted ||
+             (step->attempt.port == wanted->port &&
+              target_takes(wanted, step->attempt.transport)))) {
             return true;
         }
     }
@@ -200,136 +201,137 @@ static bool was_place_attempted(const discovery *open, const discovery_target *w
 
 /* An address of an IP version that the client is not seen to use may be one that it has no route
  * to. */
-static bool is_untried(const discovery *open, size_t index)
+static bool is_untried(const discovery *disc, size_t index)
 {
-    const discovery_target *wanted = target_at(open, index);
-    for (size_t at = 0; at < open->addresses->len; at++) {
-        address peer = address_destination(&address_at(open, at)->address);
-        if (address_at(open, at)->host == wanted->host && uses_version(open, version_of(&peer)) &&
-            !was_place_attempted(open, wanted, &peer)) {
+    const discovery_target *wanted = target_at(disc, index);
+    for (size_t at = 0; at < disc->addresses->len; at++) {
+        address peer = address_destination(&address_at(disc, at)->address);
+        if (address_at(disc, at)->host == wanted->host && uses_version(disc, version_of(&peer)) &&
+            !was_place_attempted(disc, wanted, &peer)) {
             return true;
         }
     }
-    return !host_has_address(host_at(open, wanted->host)) && !was_attempted(open, index);
+    return !host_has_address(host_at(disc, wanted->host)) && !was_attempted(disc, index);
 }
 
-static bool has_failed_targets(const discovery *open, circumstances end)
+static bool has_failed_targets(const discovery *disc, circumstances end)
 {
     size_t attempts = 0;
     bool stopped = false;
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        attempts += is_attempt(open, one);
-        stopped |= has_stopped_client(one);
-        bool may_yet_reply =
-            is_attempt(open, one) && !outcome_is_bad(one->outcome) && !repeats_failure(open, one);
-        bool may_yet_resolve = one->kind == STEP_ADDRESS && one->outcome == STEP_UNKNOWN &&
-                               !host_has_address(host_at(open, one->lookup.host));
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        attempts += is_attempt(disc, step);
+        stopped |= has_stopped_client(step);
+        bool may_yet_reply = is_attempt(disc, step) && !outcome_is_bad(step->outcome) &&
+                             !repeats_failure(disc, step);
+        bool may_yet_resolve = step->kind == STEP_ADDRESS && step->outcome == STEP_UNKNOWN &&
+                               !host_has_address(host_at(disc, step->lookup.host));
         bool may_have_others =
-            one->kind == STEP_SRV && one->outcome == STEP_UNKNOWN && !one->lookup.for_primary;
+            step->kind == STEP_SRV && step->outcome == STEP_UNKNOWN && !step->lookup.for_primary;
         if (may_yet_reply || may_yet_resolve || may_have_others) {
             return false;
         }
     }
     /* Heimdal takes "unavailable" for the reply, and tries no other KDC. */
-    const discovery_step *last = discovery_last_step(open, STEP_CONNECTION);
-    stopped |= open->locates == LOCATE_BY_SRV && last != NULL &&
+    const discovery_step *last = discovery_last_step(disc, STEP_CONNECTION);
+    stopped |= disc->locates == LOCATE_BY_SRV && last != NULL &&
                last->outcome == STEP_UNAVAILABLE &&
-               time_since(open->last, end.now) >= SILENCE_LEAST;
+               time_since(disc->last, end.now) >= SILENCE_LEAST;
     /* A Kerberos client tries every target before it gives up. One that is not seen tried may have
      * replied. */
     bool must_try_all =
-        !stopped && (open->kerberos || end.cause == ENDED_BY_LOOKUP || is_cut_off(open, end) ||
-                     open->began == BEGAN_WITH_KEPT_ANSWER);
-    for (size_t at = 0; at < open->targets->len; at++) {
-        if (target_is_skipped(open, target_at(open, at))) {
+        !stopped && (disc->kerberos || end.cause == ENDED_BY_LOOKUP || is_cut_off(disc, end) ||
+                     disc->began == BEGAN_WITH_KEPT_ANSWER);
+    for (size_t at = 0; at < disc->targets->len; at++) {
+        if (target_is_skipped(disc, target_at(disc, at))) {
             continue;
         }
         /* Without an attempt, the capture may just not hold the connections. */
-        bool may_be_next = attempts == 0 || (must_try_all && is_untried(open, at));
-        if (may_be_next && !is_unresolved(open, target_at(open, at)->host)) {
+        bool may_be_next = attempts == 0 || (must_try_all && is_untried(disc, at));
+        if (may_be_next && !is_unresolved(disc, target_at(disc, at)->host)) {
             return false;
         }
     }
-    return attempts > 0 || (!open->has_unfollowed && targets_count_usable(open) > 0);
+    return attempts > 0 || (!disc->has_unfollowed && targets_count_usable(disc) > 0);
 }
 
 /* MIT's client asks under a site's name first, and goes on without it. */
-static bool has_found_nothing(const discovery *open, circumstances end)
+static bool has_found_nothing(const discovery *disc, circumstances end)
 {
     const discovery_step *last = NULL;
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (one->kind == STEP_SRV && !one->lookup.for_primary) {
-            if (one->outcome != STEP_NEGATIVE && one->outcome != STEP_ANSWERED &&
-                !outcome_is_bad(one->outcome)) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (step->kind == STEP_SRV && !step->lookup.for_primary) {
+            if (step->outcome != STEP_NEGATIVE && step->outcome != STEP_ANSWERED &&
+                !outcome_is_bad(step->outcome)) {
                 return false;
             }
-            last = one;
+            last = step;
         }
-        last = one->kind == STEP_URI ? NULL : last;
+        last = step->kind == STEP_URI ? NULL : last;
     }
     return last != NULL && !last->lookup.has_site &&
-           (!step_asks_for(last, TRANSPORT_UDP) || !open->kerberos ||
+           (!step_asks_for(last, TRANSPORT_UDP) || !disc->kerberos ||
             time_since(last->last, end.now) >= SILENCE_LEAST || end.cause == ENDED_BY_LOOKUP);
 }
 
-static bool may_lack_route(const discovery *open)
+static bool may_lack_route(const discovery *disc)
 {
     bool ipv4 = false;
     bool ipv6 = false;
-    for (size_t at = 0; at < length_of(open->hosts); at++) {
-        ipv4 |= host_at(open, at)->versions[IP_VERSION_4] == ADDRESS_FOUND;
-        ipv6 |= host_at(open, at)->versions[IP_VERSION_6] == ADDRESS_FOUND;
+    for (size_t at = 0; at < length_of(disc->hosts); at++) {
+        ipv4 |= host_at(disc, at)->versions[IP_VERSION_4] == ADDRESS_FOUND;
+        ipv6 |= host_at(disc, at)->versions[IP_VERSION_6] == ADDRESS_FOUND;
     }
-    return ipv6 && !ipv4 && address_is_ipv4(&open->client);
+    return ipv6 && !ipv4 && address_is_ipv4(&disc->client);
 }
 
-static const char *remark_on(const discovery *open, circumstances end)
+static const char *remark_on(const discovery *disc, circumstances end)
 {
-    if (end.cause == ENDED_BY_LIMIT || open->overflowed) {
+    if (end.cause == ENDED_BY_LIMIT || disc->overflowed) {
         return "A limit or a damaged answer hides a part of it.";
     }
-    if (open->has_unlisted && open->locates != LOCATE_WITHOUT_DNS) {
+    if (disc->has_unlisted && disc->locates != LOCATE_WITHOUT_DNS) {
         return "The capture lacks the answer that the client went on with.";
     }
-    if (open->may_lack_targets) {
+    if (disc->may_lack_targets) {
         return "A request follows that fits none of its targets. The client may have had further "
                "targets, from krb5.conf or from a lookup that the capture lacks.";
     }
-    if (discovery_last_step(open, STEP_CONNECTION) != NULL) {
+    if (discovery_last_step(disc, STEP_CONNECTION) != NULL) {
         return end.cause == ENDED_BY_LOOKUP
                    ? "A new lookup began while it was under way."
                    : "The capture does not show that every target was tried and failed.";
     }
-    if (progress_is_check(open)) {
+    if (progress_is_check(disc)) {
         return "It only checked whether a KDC that it knew already is the primary.";
     }
-    if (may_lack_route(open)) {
+    if (may_lack_route(disc)) {
         return "No connection follows. Its targets have only IPv6 addresses, and it asked over "
                "IPv4: it may have no route to them.";
     }
-    return length_of(open->targets) > 0
+    return length_of(disc->targets) > 0
                ? "No connection follows in the capture."
                : "It got no target to connect to, and is not seen to look further.";
 }
 
 /* Leaves out what only repeats or confirms: a host resolved again, a neighbour or a server found.
  */
-static bool is_worth_showing(const discovery *open, size_t index)
+static bool is_worth_showing(const discovery *disc, size_t index)
 {
-    const discovery_step *one = step_at(open, index);
-    if (!step_is_lookup(one)) {
-        return one->kind == STEP_CONNECTION
-                   ? is_attempt(open, one) || one->outcome == STEP_REPLIED ||
-                         (open->has_request && one->attempt.link.asked_at != 0)
-                   : outcome_is_bad(one->outcome) ||
-                         (one->kind == STEP_DNS_TCP && one->outcome != STEP_REPLIED);
+    const discovery_step *step = step_at(disc, index);
+    if (!step_is_lookup(step)) {
+        return step->kind == STEP_CONNECTION
+                   ? is_attempt(disc, step) || step->outcome == STEP_REPLIED ||
+                         (disc->has_request && step->attempt.link.asked_at != 0)
+                   : outcome_is_bad(step->outcome) ||
+                         (step->kind == STEP_DNS_TCP && step->outcome != STEP_REPLIED);
     }
-    for (size_t at = 0; one->kind == STEP_ADDRESS && one->tries == 1 && at < index; at++) {
-        const discovery_step *earlier = step_at(open, at);
-        if (earlier->kind == STEP_ADDRESS && earlier->outcome == one->outcome &&
-            !outcome_is_bad(one->outcome) && strcmp(earlier->lookup.name, one->lookup.name) == 0) {
+    for (size_t at = 0; step->kind == STEP_ADDRESS && step->tries == 1 && at < index; at++) {
+        const discovery_step *earlier = step_at(disc, at);
+        if (earlier->kind == STEP_ADDRESS && earlier->outcome == step->outcome &&
+            !outcome_is_bad(step->outcome) &&
+            strcmp(earlier->lookup.name, step->lookup.name) == 0) {
             return false;
         }
     }
@@ -338,45 +340,45 @@ static bool is_worth_showing(const discovery *open, size_t index)
 
 /* The time that the client waited for one half of its lookups of addresses. Without a retry in any
  * of them, the capture may only have lost the answers. */
-static uint64_t time_lost_on_halves(const discovery *open)
+static uint64_t time_lost_on_halves(const discovery *disc)
 {
     uint64_t lost = 0;
     bool is_shown = false;
-    for (const discovery_step *one = step_at(open, 0), *end = one + open->steps->len; one < end;
-         one++) {
-        const discovery_step *next = one + 1;
-        while (step_unanswered_half(one) != NULL && next < end && next->start < one->last) {
+    for (const discovery_step *step = step_at(disc, 0), *end = step + disc->steps->len; step < end;
+         step++) {
+        const discovery_step *next = step + 1;
+        while (step_unanswered_half(step) != NULL && next < end && next->start < step->last) {
             next++;
         }
-        if (step_unanswered_half(one) != NULL && next < end) {
-            lost += time_since(one->start, next->start);
-            is_shown |= one->tries > 1;
+        if (step_unanswered_half(step) != NULL && next < end) {
+            lost += time_since(step->start, next->start);
+            is_shown |= step->tries > 1;
         }
     }
     return is_shown ? lost : 0;
 }
 
 /* Time is lost in a step that failed, and in one that was retried or slow. */
-static void add_steps(story *result, const discovery *open)
+static void add_steps(story *result, const discovery *disc)
 {
-    result->lost = time_lost_on_halves(open);
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        if (!is_worth_showing(open, at)) {
+    result->lost = time_lost_on_halves(disc);
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        if (!is_worth_showing(disc, at)) {
             continue;
         }
-        story_step added = {one->kind,
-                            one->outcome,
-                            one->frame,
-                            one->start - open->start,
-                            one->last - one->start,
-                            narrate_step(open, one),
-                            one->answer_frame};
+        story_step added = {step->kind,
+                            step->outcome,
+                            step->frame,
+                            step->start - disc->start,
+                            step->last - step->start,
+                            narrate_step(disc, step),
+                            step->answer_frame};
         g_array_append_val(result->steps, added);
-        if (!outcome_is_bad(one->outcome) && step_unanswered_half(one) == NULL &&
-            (one->tries > 1 || step_is_slow(one))) {
-            uint64_t next = at + 1 < open->steps->len ? step_at(open, at + 1)->start : open->last;
-            result->lost += time_since(one->start, MIN(one->last, next));
+        if (!outcome_is_bad(step->outcome) && step_unanswered_half(step) == NULL &&
+            (step->tries > 1 || step_is_slow(step))) {
+            uint64_t next = at + 1 < disc->steps->len ? step_at(disc, at + 1)->start : disc->last;
+            result->lost += time_since(step->start, MIN(step->last, next));
         }
     }
     for (size_t at = 0; at < result->steps->len; at++) {
@@ -388,54 +390,54 @@ static void add_steps(story *result, const discovery *open)
 }
 
 /* Without a lookup before it, a connection may be a monitor's, or the next of a browser's many. */
-static bool shows_something(const discovery *open, const story *result)
+static bool shows_something(const discovery *disc, const story *result)
 {
     bool meant_it = false;
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
         meant_it |=
-            one->kind == STEP_CONNECTION && (one->attempt.link.asked_at != 0 || one->tries > 1);
+            step->kind == STEP_CONNECTION && (step->attempt.link.asked_at != 0 || step->tries > 1);
     }
     return result->verdict == VERDICT_FAILED || (meant_it && story_has_trouble(result)) ||
-           (result->verdict == VERDICT_REACHED && open->kerberos);
+           (result->verdict == VERDICT_REACHED && disc->kerberos);
 }
 
 /* True if the client looked every host up, and so had nowhere to send its request. */
-static bool has_no_address(const discovery *open)
+static bool has_no_address(const discovery *disc)
 {
-    bool has_none = length_of(open->hosts) > 0;
-    for (size_t at = 0; at < length_of(open->hosts); at++) {
-        has_none &= host_has_no_address(host_at(open, at));
+    bool has_none = length_of(disc->hosts) > 0;
+    for (size_t at = 0; at < length_of(disc->hosts); at++) {
+        has_none &= host_has_no_address(host_at(disc, at));
     }
     return has_none;
 }
 
-bool verdict_has_login(const discovery *open)
+bool verdict_has_login(const discovery *disc)
 {
-    bool needs_tcp = open->began == BEGAN_AFTER_TOO_BIG;
+    bool needs_tcp = disc->began == BEGAN_AFTER_TOO_BIG;
     bool has_attempt = false;
-    for (size_t at = 0; at < open->steps->len; at++) {
+    for (size_t at = 0; at < disc->steps->len; at++) {
         has_attempt |=
-            step_is_for_target(step_at(open, at)) && !step_is_port_check(step_at(open, at));
+            step_is_for_target(step_at(disc, at)) && !step_is_port_check(step_at(disc, at));
     }
-    return open->has_request || progress_reply(open) != NULL || (has_attempt && needs_tcp) ||
-           (open->locates == LOCATE_BY_SRV && (has_attempt || needs_tcp || has_no_address(open)));
+    return disc->has_request || progress_reply(disc) != NULL || (has_attempt && needs_tcp) ||
+           (disc->locates == LOCATE_BY_SRV && (has_attempt || needs_tcp || has_no_address(disc)));
 }
 
-bool verdict_lacks_srv_records(const discovery *open, circumstances end)
+bool verdict_lacks_srv_records(const discovery *disc, circumstances end)
 {
     unsigned transports = 0;
     unsigned unanswered_tries = 0;
-    for (size_t at = 0; at < open->steps->len; at++) {
-        const discovery_step *one = step_at(open, at);
-        transports |= one->kind == STEP_SRV ? one->lookup.transports : 0;
-        unanswered_tries += one->outcome == STEP_UNKNOWN ? one->tries : 0;
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        const discovery_step *step = step_at(disc, at);
+        transports |= step->kind == STEP_SRV ? step->lookup.transports : 0;
+        unanswered_tries += step->outcome == STEP_UNKNOWN ? step->tries : 0;
     }
-    if (open->service != SERVICE_KDC || length_of(open->targets) > 0 ||
+    if (disc->service != SERVICE_KDC || length_of(disc->targets) > 0 ||
         (transports != (OVER_UDP | OVER_TCP) && unanswered_tries < 3)) {
         return false;
     }
-    g_autoptr(story) result = verdict_reach(open, end);
+    g_autoptr(story) result = verdict_reach(disc, end);
     return result->verdict == VERDICT_FAILED;
 }
 
@@ -454,32 +456,32 @@ static const char *remark_on_reply(const discovery_step *reply)
     return *code >= '4' ? "The reply is an error." : "";
 }
 
-static char *remark_for(const discovery *open, story_verdict verdict, circumstances end)
+static char *remark_for(const discovery *disc, story_verdict verdict, circumstances end)
 {
     static const char *const origins[] = {
         [LOCATE_BY_URI] = "",
         [LOCATE_BY_SRV] = "The client asked only for SRV records. ",
         [LOCATE_WITHOUT_DNS] = "The capture does not show where the client got its KDC. "
                                "It may be from krb5.conf or from a cache. "};
-    bool lacks_srv = verdict == VERDICT_FAILED && length_of(open->targets) == 0;
+    bool lacks_srv = verdict == VERDICT_FAILED && length_of(disc->targets) == 0;
     bool may_suspect_uri =
-        open->locates != LOCATE_BY_URI && (end.shown->has_uri_responses || lacks_srv);
-    const char *rest = verdict == VERDICT_REACHED ? remark_on_reply(progress_reply(open)) : "";
-    return g_strchomp(g_strconcat(origins[open->locates],
+        disc->locates != LOCATE_BY_URI && (end.shown->has_uri_responses || lacks_srv);
+    const char *rest = verdict == VERDICT_REACHED ? remark_on_reply(progress_reply(disc)) : "";
+    return g_strchomp(g_strconcat(origins[disc->locates],
                                   may_suspect_uri ? "URI records played no part. " : "",
-                                  verdict == VERDICT_UNKNOWN ? remark_on(open, end) : rest, NULL));
+                                  verdict == VERDICT_UNKNOWN ? remark_on(disc, end) : rest, NULL));
 }
 
-static bool has_failed(const discovery *open, circumstances end)
+static bool has_failed(const discovery *disc, circumstances end)
 {
-    bool may_go_on = (end.cause == NOT_ENDED || is_cut_off(open, end)) &&
-                     (progress_is_waiting(open) || service_name_may_fall_back(&open->sought));
-    if (may_go_on || open->overflowed || open->may_lack_targets ||
-        (open->has_unlisted && open->locates != LOCATE_WITHOUT_DNS)) {
+    bool may_go_on = (end.cause == NOT_ENDED || is_cut_off(disc, end)) &&
+                     (progress_is_waiting(disc) || service_name_may_fall_back(&disc->sought));
+    if (may_go_on || disc->overflowed || disc->may_lack_targets ||
+        (disc->has_unlisted && disc->locates != LOCATE_WITHOUT_DNS)) {
         return false;
     }
-    return length_of(open->targets) > 0 ? has_failed_targets(open, end)
-                                        : !open->has_unfollowed && has_found_nothing(open, end);
+    return length_of(disc->targets) > 0 ? has_failed_targets(disc, end)
+                                        : !disc->has_unfollowed && has_found_nothing(disc, end);
 }
 
 /* The steps and hosts are settled in a copy, so that a discovery can be judged while it goes on. */
@@ -490,13 +492,13 @@ story *verdict_reach(const discovery *judged, circumstances end)
                                   ? g_array_copy(judged->hosts)
                                   : g_array_new(FALSE, FALSE, sizeof(target_host));
     discovery copy = *judged;
-    discovery *open = &copy;
+    discovery *disc = &copy;
     copy.steps = steps;
     copy.hosts = hosts;
     copy.is_unfinished = end.cause == NOT_ENDED;
-    settle_steps(open, end);
+    settle_steps(disc, end);
     g_autoptr(story) result = story_new();
-    const discovery_step *reply = progress_reply(open);
+    const discovery_step *reply = progress_reply(disc);
     result->verdict = VERDICT_UNKNOWN;
     if (reply != NULL) {
         result->verdict = VERDICT_REACHED;
@@ -504,24 +506,24 @@ story *verdict_reach(const discovery *judged, circumstances end)
         result->port = reply->attempt.port;
         result->reply = reply->attempt.link.reply;
         result->transport = reply->attempt.transport;
-    } else if (has_failed(open, end)) {
+    } else if (has_failed(disc, end)) {
         result->verdict = VERDICT_FAILED;
     }
-    result->client = open->client;
-    result->principal = g_strdup(open->request.principal);
-    result->is_for_service = open->request.is_for_service;
-    result->name = g_strdup(open->locates != LOCATE_WITHOUT_DNS ? open->name : "");
-    result->without_uri = open->locates != LOCATE_BY_URI;
-    result->remark = remark_for(open, result->verdict, end);
-    result->start = open->start;
-    result->duration = open->last - open->start;
-    findings_add(result, open, end.shown);
+    result->client = disc->client;
+    result->principal = g_strdup(disc->request.principal);
+    result->is_for_service = disc->request.is_for_service;
+    result->name = g_strdup(disc->locates != LOCATE_WITHOUT_DNS ? disc->name : "");
+    result->without_uri = disc->locates != LOCATE_BY_URI;
+    result->remark = remark_for(disc, result->verdict, end);
+    result->start = disc->start;
+    result->duration = disc->last - disc->start;
+    findings_add(result, disc, end.shown);
     result->is_bare = result->verdict == VERDICT_UNKNOWN && !story_has_trouble(result) &&
-                      discovery_last_step(open, STEP_CONNECTION) == NULL && !may_lack_route(open);
+                      discovery_last_step(disc, STEP_CONNECTION) == NULL && !may_lack_route(disc);
     if (!result->is_bare || !end.skips_bare_steps) {
-        add_steps(result, open);
+        add_steps(result, disc);
     }
-    return open->began != BEGAN_WITH_KEPT_ANSWER || shows_something(open, result)
+    return disc->began != BEGAN_WITH_KEPT_ANSWER || shows_something(disc, result)
                ? g_steal_pointer(&result)
                : NULL;
 }

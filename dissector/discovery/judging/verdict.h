@@ -25,11 +25,11 @@ typedef struct {
 
 /* For a Kerberos client without a URI lookup: false if it only looked SRV records up, or only
  * checked a port. */
-bool verdict_has_login(const discovery *open);
+bool verdict_has_login(const discovery *disc);
 
 /* True if such a client has asked for SRV records over both transports, or again and again, and is
  * seen to get none. One negative answer may be anybody's check. */
-bool verdict_lacks_srv_records(const discovery *open, circumstances end);
+bool verdict_lacks_srv_records(const discovery *disc, circumstances end);
 
 /* NULL if there is nothing to report: a connection to a kept target that shows nothing. */
 story *verdict_reach(const discovery *judged, circumstances end);

@@ -5,24 +5,24 @@
 /* A place further than this is of another connection, or before the start. */
 #define PLACE_MOST (UINT32_C(1) << 24)
 
-void reply_stream_take(reply_stream *reply, const contact *seen, bool outbound)
+void reply_stream_take(reply_stream *reply, const contact *pkt, bool outbound)
 {
-    uint32_t place = (outbound ? seen->acknowledged : seen->sequence) - reply->first_sequence;
-    if (place > PLACE_MOST || (seen->tcp_flags & (TCP_SYN | TCP_RST | TCP_ACK)) != TCP_ACK) {
+    uint32_t place = (outbound ? pkt->acknowledged : pkt->sequence) - reply->first_sequence;
+    if (place > PLACE_MOST || (pkt->tcp_flags & (TCP_SYN | TCP_RST | TCP_ACK)) != TCP_ACK) {
         return;
     }
     if (outbound) {
         reply->acknowledged = MAX(reply->acknowledged, place);
         return;
     }
-    reply->sent = MAX(reply->sent, place + seen->length);
-    if (seen->length > 0 && reply->parts.count < LIMIT_REPLY_SEGMENTS) {
+    reply->sent = MAX(reply->sent, place + pkt->length);
+    if (pkt->length > 0 && reply->parts.count < LIMIT_REPLY_SEGMENTS) {
         size_t in_head = KERBEROS_HEAD_SIZE - MIN(place, KERBEROS_HEAD_SIZE);
         segment_buffer_add(&reply->parts,
                            &(piece){.position = place,
-                                    .length = seen->length,
-                                    .captured = MIN(cursor_left(&seen->data), in_head),
-                                    .bytes = cursor_here(&seen->data)});
+                                    .length = pkt->length,
+                                    .captured = MIN(cursor_left(&pkt->data), in_head),
+                                    .bytes = cursor_here(&pkt->data)});
     }
 }
 

@@ -22,7 +22,7 @@ typedef enum {
     REPLY_READ,      /* it is whole, or its start is foreign */
 } reply_progress;
 
-void reply_stream_take(reply_stream *reply, const contact *seen, bool outbound);
+void reply_stream_take(reply_stream *reply, const contact *pkt, bool outbound);
 
 /* Fills `head` with the start of the reply, and sets `size` to how much of that is known. */
 reply_progress reply_stream_read(const reply_stream *reply, bool of_kpasswd,

@@ -121,25 +121,25 @@ static void put_first(clients *index, client_place *place)
     }
 }
 
-void clients_note_reply(discovery_entry *one)
+void clients_note_reply(discovery_entry *entry)
 {
-    one->place.entry->last_replied = one;
-    for (size_t at = 0; at < one->state->place_count; at++) {
-        one->state->places[at].entry->last_replied = one;
+    entry->place.entry->last_replied = entry;
+    for (size_t at = 0; at < entry->state->place_count; at++) {
+        entry->state->places[at].entry->last_replied = entry;
     }
 }
 
-static void note_address_query(discovery_entry *one, const address *sender, uint64_t time)
+static void note_address_query(discovery_entry *entry, const address *sender, uint64_t time)
 {
-    if (!entry_takes_lookups(one, sender) ||
-        time_since(time, entry_last_time(one)) >= SILENCE_LEAST) {
+    if (!entry_takes_lookups(entry, sender) ||
+        time_since(time, entry_last_time(entry)) >= SILENCE_LEAST) {
         return;
     }
-    if (one->state == NULL) {
-        one->first.was_followed |=
-            one->first.answer == NULL && time_since(one->first.began.time, time) < AT_ONCE;
-    } else if (one->state->disc.steps->len > 0) {
-        lookup_steps_note_other_query(&one->state->disc, time);
+    if (entry->state == NULL) {
+        entry->first.was_followed |=
+            entry->first.answer == NULL && time_since(entry->first.began.time, time) < AT_ONCE;
+    } else if (entry->state->disc.steps->len > 0) {
+        lookup_steps_note_other_query(&entry->state->disc, time);
     }
 }
 
@@ -164,35 +164,35 @@ void clients_note_address_query(clients *index, const address *client, uint64_t 
 
 void clients_catch_up(discovery_entry *one)
 {
-    discovery *open = &one->state->disc;
-    for (size_t at = 0; open->resolving_at >= open->last && at <= one->state->place_count; at++) {
+    discovery *disc = &one->state->disc;
+    for (size_t at = 0; disc->resolving_at >= disc->last && at <= one->state->place_count; at++) {
         const client_entry *entry = at == 0 ? one->place.entry : one->state->places[at - 1].entry;
         if (entry_takes_lookups(one, &entry->host) &&
-            time_since(open->resolving_at, entry->resolving_since) < AT_ONCE) {
-            open->resolving_at = MAX(open->resolving_at, entry->resolving_at);
+            time_since(disc->resolving_at, entry->resolving_since) < AT_ONCE) {
+            disc->resolving_at = MAX(disc->resolving_at, entry->resolving_at);
         }
     }
 }
 
-void clients_add_address(clients *index, discovery_entry *one, const address *host)
+void clients_add_address(clients *index, discovery_entry *entry, const address *host)
 {
-    discovery_state *detail = one->state;
-    bool is_known = address_equal(entry_client(one), host);
+    discovery_state *detail = entry->state;
+    bool is_known = address_equal(entry_client(entry), host);
     for (size_t at = 0; at < detail->place_count; at++) {
         is_known |= address_equal(&detail->places[at].entry->host, host);
     }
     if (!is_known && detail->place_count < G_N_ELEMENTS(detail->places)) {
-        add_place(index, &detail->places[detail->place_count++], one, host);
+        add_place(index, &detail->places[detail->place_count++], entry, host);
     }
 }
 
 static bool has_name(const void *item, const void *key)
 {
-    const discovery_entry *one = item;
+    const discovery_entry *entry = item;
     const name_key *wanted = key;
-    return address_equal(entry_client(one), wanted->client) &&
-           one->name->size == wanted->name->length &&
-           memcmp(one->name->bytes, wanted->name->wire, one->name->size) == 0;
+    return address_equal(entry_client(entry), wanted->client) &&
+           entry->name->size == wanted->name->length &&
+           memcmp(entry->name->bytes, wanted->name->wire, entry->name->size) == 0;
 }
 
 discovery_entry *clients_find(const clients *index, const address *client,
@@ -202,54 +202,56 @@ discovery_entry *clients_find(const clients *index, const address *client,
                            &(name_key){client, asked->name});
 }
 
-static void forget_name(clients *index, discovery_entry *one)
+static void forget_name(clients *index, discovery_entry *entry)
 {
-    if (one->is_named) {
-        hash_index_remove(&index->by_name, hash_address(entry_client(one)) + one->name->hash, one);
-        one->is_named = false;
+    if (entry->is_named) {
+        hash_index_remove(&index->by_name, hash_address(entry_client(entry)) + entry->name->hash,
+                          entry);
+        entry->is_named = false;
     }
 }
 
 /* It takes the place of any other discovery of its client with that name. */
-static void give_name(clients *index, discovery_entry *one, const dns_question *asked)
+static void give_name(clients *index, discovery_entry *entry, const dns_question *asked)
 {
-    discovery_entry *holder = clients_find(index, entry_client(one), asked);
-    if (holder == one) {
+    discovery_entry *holder = clients_find(index, entry_client(entry), asked);
+    if (holder == entry) {
         return;
     }
     if (holder != NULL) {
         forget_name(index, holder);
     }
-    forget_name(index, one);
-    byte_store_release(&index->names, one->name);
-    one->name = byte_store_hold(&index->names, asked->name->wire, asked->name->length, asked->hash);
-    hash_index_add(&index->by_name, hash_address(entry_client(one)) + asked->hash, one);
-    one->is_named = true;
+    forget_name(index, entry);
+    byte_store_release(&index->names, entry->name);
+    entry->name =
+        byte_store_hold(&index->names, asked->name->wire, asked->name->length, asked->hash);
+    hash_index_add(&index->by_name, hash_address(entry_client(entry)) + asked->hash, entry);
+    entry->is_named = true;
 }
 
-void clients_add(clients *index, discovery_entry *one, const address *client,
+void clients_add(clients *index, discovery_entry *entry, const address *client,
                  const dns_question *asked)
 {
     index->local_count += address_is_loopback(client);
-    add_place(index, &one->place, one, client);
-    if (one->status == ENTRY_LATEST) {
-        give_name(index, one, asked);
+    add_place(index, &entry->place, entry, client);
+    if (entry->status == ENTRY_LATEST) {
+        give_name(index, entry, asked);
     } else {
-        one->name =
+        entry->name =
             byte_store_hold(&index->names, asked->name->wire, asked->name->length, asked->hash);
     }
 }
 
-void clients_note_answer(clients *index, discovery_entry *one)
+void clients_note_answer(clients *index, discovery_entry *entry)
 {
-    watch_list_count_closely(index->list, entry_client(one), -1);
+    watch_list_count_closely(index->list, entry_client(entry), -1);
 }
 
-void clients_note_opening(clients *index, discovery_entry *one)
+void clients_note_opening(clients *index, discovery_entry *entry)
 {
-    one->place.entry->opened++;
-    if (entry_is_idle(one)) {
-        watch_list_count_closely(index->list, entry_client(one), 1);
+    entry->place.entry->opened++;
+    if (entry_is_idle(entry)) {
+        watch_list_count_closely(index->list, entry_client(entry), 1);
     }
 }
 
@@ -261,50 +263,52 @@ static address any_address(bool ipv4)
 }
 
 /* False for a target that the client would reach from the address that it asked from. */
-static bool key_for_target(const discovery *open, size_t index, target_key *key)
+static bool key_for_target(const discovery *disc, size_t index, target_key *key)
 {
-    address destination = address_destination(&address_at(open, index)->address);
-    bool local = address_is_loopback(&open->client) || address_is_loopback(&destination);
-    *key = (target_key){destination, local ? 0 : open->sender.address};
+    address destination = address_destination(&address_at(disc, index)->address);
+    bool local = address_is_loopback(&disc->client) || address_is_loopback(&destination);
+    *key = (target_key){destination, local ? 0 : disc->sender.address};
     /* A client without a lookup may go on to any address of the other version. */
-    if (open->locates == LOCATE_WITHOUT_DNS) {
-        key->host = any_address(!address_is_ipv4(&open->client));
+    if (disc->locates == LOCATE_WITHOUT_DNS) {
+        key->host = any_address(!address_is_ipv4(&disc->client));
         return index == 0 && !local;
     }
-    return local || address_is_ipv4(&key->host) != address_is_ipv4(&open->client);
+    return local || address_is_ipv4(&key->host) != address_is_ipv4(&disc->client);
 }
 
-static void update_name(clients *index, discovery_entry *one)
+static void update_name(clients *index, discovery_entry *entry)
 {
-    const char *text = one->state->disc.asked;
-    bool was_renamed = one->state->is_renamed;
-    one->state->is_renamed = strcmp(text, one->state->disc.name) != 0;
-    if (one->is_named && one->status == ENTRY_LATEST && !was_renamed && !one->state->is_renamed) {
+    const char *text = entry->state->disc.asked;
+    bool was_renamed = entry->state->is_renamed;
+    entry->state->is_renamed = strcmp(text, entry->state->disc.name) != 0;
+    if (entry->is_named && entry->status == ENTRY_LATEST && !was_renamed &&
+        !entry->state->is_renamed) {
         return;
     }
     uridoa_name name;
     uridoa_error error;
-    if (one->status == ENTRY_LATEST && uridoa_name_parse(&name, text, strlen(text), NULL, &error)) {
-        give_name(index, one, &(dns_question){&name, hash_bytes(name.wire, name.length), 0});
+    if (entry->status == ENTRY_LATEST &&
+        uridoa_name_parse(&name, text, strlen(text), NULL, &error)) {
+        give_name(index, entry, &(dns_question){&name, hash_bytes(name.wire, name.length), 0});
     } else {
-        forget_name(index, one);
+        forget_name(index, entry);
     }
 }
 
-void clients_update(clients *index, discovery_entry *one)
+void clients_update(clients *index, discovery_entry *entry)
 {
-    discovery_state *detail = one->state;
+    discovery_state *detail = entry->state;
     if (detail != NULL) {
-        update_name(index, one);
+        update_name(index, entry);
     }
-    if (one->status == ENTRY_SUPERSEDED) {
+    if (entry->status == ENTRY_SUPERSEDED) {
         return;
     }
-    put_first(index, &one->place);
+    put_first(index, &entry->place);
     if (detail == NULL) {
         return;
     }
-    one->place.entry->may_fall_back |=
+    entry->place.entry->may_fall_back |=
         length_of(detail->disc.targets) == 0 && service_name_may_fall_back(&detail->disc.sought);
     for (size_t at = 0; at < detail->place_count; at++) {
         put_first(index, &detail->places[at]);
@@ -313,23 +317,23 @@ void clients_update(clients *index, discovery_entry *one)
          detail->targets_indexed++) {
         if (key_for_target(&detail->disc, detail->targets_indexed, &key)) {
             const discovery_entry *holder = g_hash_table_lookup(index->by_target, &key);
-            if (one->status != ENTRY_TENTATIVE || holder == NULL || !entry_is_active(holder) ||
+            if (entry->status != ENTRY_TENTATIVE || holder == NULL || !entry_is_active(holder) ||
                 progress_shortest_wait(&holder->state->disc, detail->disc.last) >=
                     NEXT_ATTEMPT_WAIT) {
-                g_hash_table_insert(index->by_target, g_memdup2(&key, sizeof key), one);
+                g_hash_table_insert(index->by_target, g_memdup2(&key, sizeof key), entry);
             }
             watch_list_count(index->list, &key.host, 1);
         }
     }
 }
 
-void clients_remove(clients *index, discovery_entry *one)
+void clients_remove(clients *index, discovery_entry *entry)
 {
-    discovery_state *detail = one->state;
-    index->local_count -= address_is_loopback(entry_client(one));
-    forget_name(index, one);
-    byte_store_release(&index->names, one->name);
-    remove_place(index, &one->place);
+    discovery_state *detail = entry->state;
+    index->local_count -= address_is_loopback(entry_client(entry));
+    forget_name(index, entry);
+    byte_store_release(&index->names, entry->name);
+    remove_place(index, &entry->place);
     for (size_t at = 0; detail != NULL && at < detail->place_count; at++) {
         remove_place(index, &detail->places[at]);
     }
@@ -337,50 +341,49 @@ void clients_remove(clients *index, discovery_entry *one)
         target_key key;
         if (key_for_target(&detail->disc, at, &key)) {
             watch_list_count(index->list, &key.host, -1);
-            if (g_hash_table_lookup(index->by_target, &key) == one) {
+            if (g_hash_table_lookup(index->by_target, &key) == entry) {
                 g_hash_table_remove(index->by_target, &key);
             }
         }
     }
 }
 
-static bool may_be_sender(const discovery_entry *one, const contact *seen, uint64_t time)
+static bool may_be_sender(const discovery_entry *entry, const contact *pkt, uint64_t time)
 {
-    if (one == NULL || (one->status != ENTRY_LATEST && one->status != ENTRY_TENTATIVE)) {
+    if (entry == NULL || (entry->status != ENTRY_LATEST && entry->status != ENTRY_TENTATIVE)) {
         return false;
     }
-    const discovery *open = &one->state->disc;
-    uint64_t quiet = time_since(open->last, time);
-    if (address_is_loopback(&open->client)) {
-        bool own =
-            seen->sender.direction == DIRECTION_OUT || address_is_loopback(&seen->way.source);
-        return own || (seen->sender.direction == DIRECTION_UNKNOWN && quiet < CONNECT_WAIT);
+    const discovery *disc = &entry->state->disc;
+    uint64_t quiet = time_since(disc->last, time);
+    if (address_is_loopback(&disc->client)) {
+        bool own = pkt->sender.direction == DIRECTION_OUT || address_is_loopback(&pkt->way.source);
+        return own || (pkt->sender.direction == DIRECTION_UNKNOWN && quiet < CONNECT_WAIT);
     }
-    if (address_is_loopback(&seen->way.source)) {
+    if (address_is_loopback(&pkt->way.source)) {
         return quiet < CONNECT_WAIT;
     }
     /* The client has shown its address of that IP version already, and the sender is another. */
-    for (size_t at = 0; at < one->state->place_count; at++) {
-        if (discovery_last_step(open, STEP_CONNECTION) != NULL &&
-            address_is_ipv4(&one->state->places[at].entry->host) ==
-                address_is_ipv4(&seen->way.source)) {
+    for (size_t at = 0; at < entry->state->place_count; at++) {
+        if (discovery_last_step(disc, STEP_CONNECTION) != NULL &&
+            address_is_ipv4(&entry->state->places[at].entry->host) ==
+                address_is_ipv4(&pkt->way.source)) {
             return false;
         }
     }
-    return quiet < (open->sender.address != 0 ? NEXT_TARGET_WAIT : CONNECT_WAIT);
+    return quiet < (disc->sender.address != 0 ? NEXT_TARGET_WAIT : CONNECT_WAIT);
 }
 
-size_t clients_find_by_target(const clients *index, const contact *seen, uint64_t time,
+size_t clients_find_by_target(const clients *index, const contact *pkt, uint64_t time,
                               discovery_entry *found[CLIENTS_BY_TARGET_MOST])
 {
     const target_key keys[CLIENTS_BY_TARGET_MOST] = {
-        {seen->way.destination, seen->sender.address},
-        {seen->way.destination, 0},
-        {any_address(address_is_ipv4(&seen->way.destination)), seen->sender.address}};
+        {pkt->way.destination, pkt->sender.address},
+        {pkt->way.destination, 0},
+        {any_address(address_is_ipv4(&pkt->way.destination)), pkt->sender.address}};
     size_t count = 0;
     for (size_t at = 0; at < G_N_ELEMENTS(keys); at++) {
         found[count] = g_hash_table_lookup(index->by_target, &keys[at]);
-        count += may_be_sender(found[count], seen, time);
+        count += may_be_sender(found[count], pkt, time);
     }
     return count;
 }

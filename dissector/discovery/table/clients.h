@@ -26,29 +26,29 @@ size_t clients_memory(const clients *index);
 void clients_prefetch(clients *index, const address *client, uint64_t name_hash);
 
 /* Adds a discovery in its first state, watched closely until clients_note_answer(). */
-void clients_add(clients *index, discovery_entry *one, const address *client,
+void clients_add(clients *index, discovery_entry *entry, const address *client,
                  const dns_question *asked);
-void clients_note_answer(clients *index, discovery_entry *one);
+void clients_note_answer(clients *index, discovery_entry *entry);
 
 /* Call it just before entry_expand(). */
-void clients_note_opening(clients *index, discovery_entry *one);
+void clients_note_opening(clients *index, discovery_entry *entry);
 
 /* Makes it its client's latest, and takes note of any new name and targets. */
-void clients_update(clients *index, discovery_entry *one);
+void clients_update(clients *index, discovery_entry *entry);
 
 /* Notes that the client of an opened discovery has this address too. */
-void clients_add_address(clients *index, discovery_entry *one, const address *host);
+void clients_add_address(clients *index, discovery_entry *entry, const address *host);
 
 /* Notes that an opened discovery has ended with a reply. */
-void clients_note_reply(discovery_entry *one);
+void clients_note_reply(discovery_entry *entry);
 
 /* Tells the client's discoveries that it asks for some address. */
 void clients_note_address_query(clients *index, const address *client, uint64_t time);
 
 /* Brings an opened discovery's `resolving_at` up to the latest of those queries. */
-void clients_catch_up(discovery_entry *one);
+void clients_catch_up(discovery_entry *entry);
 
-void clients_remove(clients *index, discovery_entry *one);
+void clients_remove(clients *index, discovery_entry *entry);
 
 /* The discovery that a URI lookup would go on with, or NULL. */
 discovery_entry *clients_find(const clients *index, const address *client,
@@ -60,7 +60,7 @@ client_entry *clients_find_address(const clients *index, const address *host);
 /* Fills `found` with the discoveries whose client may have sent this packet to its target from
  * another address, and returns their number. */
 enum { CLIENTS_BY_TARGET_MOST = 3 };
-size_t clients_find_by_target(const clients *index, const contact *seen, uint64_t time,
+size_t clients_find_by_target(const clients *index, const contact *pkt, uint64_t time,
                               discovery_entry *found[CLIENTS_BY_TARGET_MOST]);
 
 #endif

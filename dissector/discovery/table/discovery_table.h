@@ -30,50 +30,50 @@ typedef struct {
     tracer_result result;
 } discovery_table;
 
-void discovery_table_init(discovery_table *all, const tracer_config *config);
+void discovery_table_init(discovery_table *discoveries, const tracer_config *config);
 
 /* Ends and reports what is left at the capture's last `time`. */
-void discovery_table_finish(discovery_table *all, uint64_t time);
+void discovery_table_finish(discovery_table *discoveries, uint64_t time);
 
 /* Moves on those that have been silent for long enough by `time`. */
-void discovery_table_advance(discovery_table *all, uint64_t time);
+void discovery_table_advance(discovery_table *discoveries, uint64_t time);
 
 /* Adds a discovery in its first state. See beginnings.h for what that means to the earlier ones. */
-discovery_entry *discovery_table_add(discovery_table *all, const address *client,
+discovery_entry *discovery_table_add(discovery_table *discoveries, const address *client,
                                      link_sender sender, const dns_question *asked, stamp when,
                                      entry_status status);
 
 /* Adds its story to its login. */
-void discovery_table_conclude(discovery_table *all, discovery_entry *one, ending cause,
+void discovery_table_conclude(discovery_table *discoveries, discovery_entry *entry, ending cause,
                               uint64_t now);
 
 /* Reports its login, and releases it. */
-void discovery_table_forget(discovery_table *all, discovery_entry *one);
+void discovery_table_forget(discovery_table *discoveries, discovery_entry *entry);
 
 /* A URI question, with `name` as its room. The text must be one that uridoa_name_format() wrote. */
 dns_question question_of(const char *text, uridoa_name *name);
 
 /* Opens a discovery that is still in its first state, and returns its steps. */
-discovery *discovery_table_expand(discovery_table *all, discovery_entry *one);
+discovery *discovery_table_expand(discovery_table *discoveries, discovery_entry *entry);
 
 /* Lets a discovery in its first state hold the response to its lookup. False if the response calls
  * for more than that, and so must be taken as a step. */
-bool discovery_table_hold_answer(discovery_table *all, discovery_entry *one, const exchange *pair,
-                                 const traced_message *response);
+bool discovery_table_hold_answer(discovery_table *discoveries, discovery_entry *entry,
+                                 const exchange *pair, const traced_message *response);
 
 /* Tells the plan of a packet that a discovery has taken, whether that has ended or not. */
-void discovery_table_note_packet(const discovery_table *all, const discovery_entry *one,
+void discovery_table_note_packet(const discovery_table *discoveries, const discovery_entry *entry,
                                  stamp when);
 
 /* Reports every login that is not yet reported, as discovery_table_finish() would, but ends
  * nothing. */
-void discovery_table_preview(discovery_table *all, uint64_t time);
+void discovery_table_preview(discovery_table *discoveries, uint64_t time);
 
 /* Call it after a later discovery has changed the standing of an opened one. */
-void discovery_table_displace(discovery_table *all, discovery_entry *one, uint64_t now);
+void discovery_table_displace(discovery_table *discoveries, discovery_entry *entry, uint64_t now);
 
 /* Call it after a discovery that has not ended has taken a packet. It may end there. */
-void discovery_table_update(discovery_table *all, discovery_entry *one, const route *way,
+void discovery_table_update(discovery_table *discoveries, discovery_entry *entry, const route *way,
                             stamp when);
 
 #endif

@@ -99,86 +99,87 @@ struct discovery_entry {
     bool is_named; /* it can be found by its client and name */
 };
 
-static inline bool entry_is_active(const discovery_entry *one)
+static inline bool entry_is_active(const discovery_entry *entry)
 {
-    return one->phase == PHASE_SPARED || one->phase == PHASE_OPEN || one->phase == PHASE_CLOSING;
+    return entry->phase == PHASE_SPARED || entry->phase == PHASE_OPEN ||
+           entry->phase == PHASE_CLOSING;
 }
 
-static inline const address *entry_client(const discovery_entry *one)
+static inline const address *entry_client(const discovery_entry *entry)
 {
-    return &one->place.entry->host;
+    return &entry->place.entry->host;
 }
 
 /* False for a lookup that a local forwarder makes on behalf of the client. */
-static inline bool entry_is_sender(const discovery_entry *one, const address *sender)
+static inline bool entry_is_sender(const discovery_entry *entry, const address *sender)
 {
-    return address_equal(sender, entry_client(one)) || !address_is_loopback(entry_client(one));
+    return address_equal(sender, entry_client(entry)) || !address_is_loopback(entry_client(entry));
 }
 
 /* True if a further lookup from this address may be a step of the discovery. */
-static inline bool entry_takes_lookups(const discovery_entry *one, const address *sender)
+static inline bool entry_takes_lookups(const discovery_entry *entry, const address *sender)
 {
-    return entry_is_sender(one, sender) && entry_is_active(one) &&
-           one->status != ENTRY_SUPERSEDED &&
-           (one->state == NULL || one->state->disc.began != BEGAN_WITH_KEPT_ANSWER);
+    return entry_is_sender(entry, sender) && entry_is_active(entry) &&
+           entry->status != ENTRY_SUPERSEDED &&
+           (entry->state == NULL || entry->state->disc.began != BEGAN_WITH_KEPT_ANSWER);
 }
 
 /* True for a lookup that got its answer, and that nothing has followed. Its verdict is unknown, and
  * it has no finding. */
-static inline bool entry_is_idle(const discovery_entry *one)
+static inline bool entry_is_idle(const discovery_entry *entry)
 {
-    return one->state == NULL && one->first.answer != NULL;
+    return entry->state == NULL && entry->first.answer != NULL;
 }
 
-static inline uint64_t entry_last_time(const discovery_entry *one)
+static inline uint64_t entry_last_time(const discovery_entry *entry)
 {
-    return one->state != NULL ? one->state->disc.last
-                              : one->first.began.time + one->first.answer_delay;
+    return entry->state != NULL ? entry->state->disc.last
+                                : entry->first.began.time + entry->first.answer_delay;
 }
 
 /* True if its first lookup began with a query, and that may still get a response at `time`. */
-static inline bool entry_has_recent_query(const discovery_entry *one, uint64_t time)
+static inline bool entry_has_recent_query(const discovery_entry *entry, uint64_t time)
 {
-    return one->first.has_query && time_since(one->since, time) < LIMIT_QUERY_WAIT;
+    return entry->first.has_query && time_since(entry->since, time) < LIMIT_QUERY_WAIT;
 }
 
-static inline bool entry_has_reply(const discovery_entry *one)
+static inline bool entry_has_reply(const discovery_entry *entry)
 {
-    return one->state != NULL && progress_reply(&one->state->disc) != NULL;
+    return entry->state != NULL && progress_reply(&entry->state->disc) != NULL;
 }
 
 /* The last request of its login that has ended, or NULL. */
-static inline const story *entry_last_request(const discovery_entry *one)
+static inline const story *entry_last_request(const discovery_entry *entry)
 {
-    return one->state != NULL ? login_last(one->state->login) : NULL;
+    return entry->state != NULL ? login_last(entry->state->login) : NULL;
 }
 
 /* True if its login has had a reply that was too big for UDP, so that it goes on over TCP. */
-static inline bool entry_needs_tcp(const discovery_entry *one, uint64_t time)
+static inline bool entry_needs_tcp(const discovery_entry *entry, uint64_t time)
 {
-    return one->state != NULL && login_needs_tcp(one->state->login, time);
+    return entry->state != NULL && login_needs_tcp(entry->state->login, time);
 }
 
 /* Lets a discovery in its first state hold its query, or a response that stands for one. False if
  * it is past that state, and so must take the message as a step. */
-static inline bool entry_hold_query(discovery_entry *one, const route *way, bool is_response)
+static inline bool entry_hold_query(discovery_entry *entry, const route *way, bool is_response)
 {
-    if (one->state != NULL) {
+    if (entry->state != NULL) {
         return false;
     }
-    one->first.server = is_response ? way->source : way->destination;
-    one->first.client_port = is_response ? way->destination_port : way->source_port;
-    one->first.over_tcp = way->transport == TRANSPORT_TCP;
-    one->first.has_query = !is_response;
+    entry->first.server = is_response ? way->source : way->destination;
+    entry->first.client_port = is_response ? way->destination_port : way->source_port;
+    entry->first.over_tcp = way->transport == TRANSPORT_TCP;
+    entry->first.has_query = !is_response;
     return true;
 }
 
-bool entry_is_of_kerberos(const discovery_entry *one);
+bool entry_is_of_kerberos(const discovery_entry *entry);
 
-/* Makes `open` the discovery that the first state stands for. */
-void entry_replay(const discovery_entry *one, discovery *open);
+/* Makes `disc` the discovery that the first state stands for. */
+void entry_replay(const discovery_entry *entry, discovery *disc);
 
 /* Gives it its detail, with the first lookup, if it has had one, as the first step. */
-void entry_expand(discovery_entry *one);
+void entry_expand(discovery_entry *entry);
 
 #endif

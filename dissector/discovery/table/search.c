@@ -10,32 +10,33 @@ typedef struct {
 
 /* Those of an answered lookup depend on the answer alone, and are kept with it, after their count.
  */
-static const uint64_t *tags_of_answer(discovery_table *all, const discovery_entry *one,
+static const uint64_t *tags_of_answer(discovery_table *discoveries, const discovery_entry *entry,
                                       tag_set *room)
 {
-    shared_bytes *answer = one->first.answer;
+    shared_bytes *answer = entry->first.answer;
     if (answer->derived == NULL) {
         discovery disc;
-        entry_replay(one, &disc);
+        entry_replay(entry, &disc);
         tags_of_discovery(room, &disc);
         discovery_clear(&disc);
-        uint64_t *kept = byte_store_derive(&all->answers, answer, (1 + room->count) * sizeof *kept);
+        uint64_t *kept =
+            byte_store_derive(&discoveries->answers, answer, (1 + room->count) * sizeof *kept);
         *kept = room->count;
         memcpy(kept + 1, room->tags, room->count * sizeof *kept);
     }
     return answer->derived;
 }
 
-static tag_view tags_of(discovery_table *all, const discovery_entry *one, tag_set *room)
+static tag_view tags_of(discovery_table *discoveries, const discovery_entry *entry, tag_set *room)
 {
-    if (entry_is_idle(one)) {
-        const uint64_t *kept = tags_of_answer(all, one, room);
+    if (entry_is_idle(entry)) {
+        const uint64_t *kept = tags_of_answer(discoveries, entry, room);
         return (tag_view){kept + 1, *kept};
     }
-    if (one->state != NULL) {
-        tags_of_discovery(room, &one->state->disc);
+    if (entry->state != NULL) {
+        tags_of_discovery(room, &entry->state->disc);
     } else {
-        tags_of_unanswered_lookup(room, one);
+        tags_of_unanswered_lookup(room, entry);
     }
     return (tag_view){room->tags, room->count};
 }
@@ -46,7 +47,7 @@ static bool is_unfiled(const client_place *place)
 }
 
 /* Files the discoveries from `latest` back to those that are filed already, the oldest first. */
-static void file_older(discovery_table *all, client_place *latest)
+static void file_older(discovery_table *discoveries, client_place *latest)
 {
     client_place *place = latest;
     while (is_unfiled(TAILQ_NEXT(place, link))) {
@@ -54,9 +55,9 @@ static void file_older(discovery_table *all, client_place *latest)
     }
     for (; latest->filed == NULL; place = TAILQ_PREV(place, client_places, link)) {
         tag_set room;
-        tag_view own = tags_of(all, place->owner, &room);
-        place->filed =
-            tag_index_add(&all->index.by_tag, place->entry, own.tags, own.count, place->owner);
+        tag_view own = tags_of(discoveries, place->owner, &room);
+        place->filed = tag_index_add(&discoveries->index.by_tag, place->entry, own.tags, own.count,
+                                     place->owner);
     }
 }
 
@@ -72,11 +73,11 @@ static void find_lists(search *finder)
     }
 }
 
-void search_begin(search *finder, discovery_table *all, const address *client, search_scope scope,
-                  uint64_t time)
+void search_begin(search *finder, discovery_table *discoveries, const address *client,
+                  search_scope scope, uint64_t time)
 {
-    finder->discoveries = all;
-    finder->client = clients_find_address(&all->index, client);
+    finder->discoveries = discoveries;
+    finder->client = clients_find_address(&discoveries->index, client);
     finder->time = time;
     finder->opens = scope == SEARCH_ALL;
     finder->was_cut = false;
@@ -86,10 +87,10 @@ void search_begin(search *finder, discovery_table *all, const address *client, s
     finder->place = has_any ? TAILQ_FIRST(&finder->client->places) : NULL;
 }
 
-static bool has_wanted_tag(const search *finder, const discovery_entry *one)
+static bool has_wanted_tag(const search *finder, const discovery_entry *entry)
 {
     tag_set room;
-    tag_view own = tags_of(finder->discoveries, one, &room);
+    tag_view own = tags_of(finder->discoveries, entry, &room);
     for (size_t at = 0; at < own.count; at++) {
         for (size_t each = 0; each < finder->wanted.count; each++) {
             if (own.tags[at] == finder->wanted.tags[each]) {
@@ -124,11 +125,11 @@ static discovery_entry *next_filed(search *finder)
 static discovery_entry *next_candidate(search *finder)
 {
     while (is_unfiled(finder->place) && finder->unfiled_left > 0) {
-        discovery_entry *one = finder->place->owner;
+        discovery_entry *entry = finder->place->owner;
         finder->place = TAILQ_NEXT(finder->place, link);
         finder->unfiled_left--;
-        if (one->state != NULL || (finder->opens && has_wanted_tag(finder, one))) {
-            return one;
+        if (entry->state != NULL || (finder->opens && has_wanted_tag(finder, entry))) {
+            return entry;
         }
     }
     if (finder->place != NULL) {
@@ -140,11 +141,11 @@ static discovery_entry *next_candidate(search *finder)
 
 discovery_entry *search_next(search *finder)
 {
-    for (discovery_entry *one; (one = next_candidate(finder)) != NULL;) {
-        if ((one->state != NULL || finder->opens) &&
-            time_since(finder->time, discovery_table_expand(finder->discoveries, one)->start) <
+    for (discovery_entry *entry; (entry = next_candidate(finder)) != NULL;) {
+        if ((entry->state != NULL || finder->opens) &&
+            time_since(finder->time, discovery_table_expand(finder->discoveries, entry)->start) <
                 SILENCE_LEAST) {
-            return one;
+            return entry;
         }
     }
     return NULL;

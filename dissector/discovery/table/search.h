@@ -35,8 +35,8 @@ typedef enum { SEARCH_OPENED, SEARCH_ALL } search_scope;
 
 /* With SEARCH_ALL, a discovery in its first state is opened if it has a wanted tag. Files may be
  * given out of order, so a discovery that had not begun by `time` is left out. */
-void search_begin(search *finder, discovery_table *all, const address *client, search_scope scope,
-                  uint64_t time);
+void search_begin(search *finder, discovery_table *discoveries, const address *client,
+                  search_scope scope, uint64_t time);
 
 /* NULL after the last. */
 discovery_entry *search_next(search *finder);

@@ -50,57 +50,57 @@ static void add_host(tag_set *set, const char *text)
     }
 }
 
-static void add_step(tag_set *set, const discovery_step *one)
+static void add_step(tag_set *set, const discovery_step *step)
 {
-    if (!step_is_lookup(one)) {
-        add(set, TAG_CLIENT_PORT, one->attempt.client_port);
-        add_address(set, one->kind == STEP_NEIGHBOUR ? TAG_NEIGHBOUR : TAG_ADDRESS, &one->peer);
+    if (!step_is_lookup(step)) {
+        add(set, TAG_CLIENT_PORT, step->attempt.client_port);
+        add_address(set, step->kind == STEP_NEIGHBOUR ? TAG_NEIGHBOUR : TAG_ADDRESS, &step->peer);
         return;
     }
-    if (one->outcome == STEP_TRUNCATED) {
-        add_address(set, TAG_ADDRESS, &one->lookup.answerer);
+    if (step->outcome == STEP_TRUNCATED) {
+        add_address(set, TAG_ADDRESS, &step->lookup.answerer);
         add(set, TAG_TARGET_PORT, PORT_DNS);
     }
-    for (size_t at = 0; at < G_N_ELEMENTS(one->lookup.questions); at++) {
-        if (one->lookup.questions[at].state == QUESTION_WAITING) {
-            add(set, TAG_QUERY_PORT, one->lookup.questions[at].port);
+    for (size_t at = 0; at < G_N_ELEMENTS(step->lookup.questions); at++) {
+        if (step->lookup.questions[at].state == QUESTION_WAITING) {
+            add(set, TAG_QUERY_PORT, step->lookup.questions[at].port);
         }
     }
 }
 
-void tags_of_discovery(tag_set *set, const discovery *open)
+void tags_of_discovery(tag_set *set, const discovery *disc)
 {
     uridoa_name sought;
     set->count = 0;
-    if (parse(&sought, open->sought.text)) {
+    if (parse(&sought, disc->sought.text)) {
         add_domain(set, &sought);
     }
-    if (open->kerberos) {
+    if (disc->kerberos) {
         add(set, TAG_KERBEROS, 0);
     }
-    for (size_t at = 0; at < length_of(open->hosts); at++) {
-        add_host(set, host_at(open, at)->name);
-        add_host(set, host_at(open, at)->alias);
+    for (size_t at = 0; at < length_of(disc->hosts); at++) {
+        add_host(set, host_at(disc, at)->name);
+        add_host(set, host_at(disc, at)->alias);
     }
-    for (size_t at = 0; at < length_of(open->targets); at++) {
-        add(set, TAG_TARGET_PORT, target_at(open, at)->port);
+    for (size_t at = 0; at < length_of(disc->targets); at++) {
+        add(set, TAG_TARGET_PORT, target_at(disc, at)->port);
     }
-    for (size_t at = 0; at < length_of(open->addresses); at++) {
-        add_address(set, TAG_ADDRESS, &address_at(open, at)->address);
+    for (size_t at = 0; at < length_of(disc->addresses); at++) {
+        add_address(set, TAG_ADDRESS, &address_at(disc, at)->address);
     }
-    for (size_t at = 0; at < open->steps->len; at++) {
-        add_step(set, step_at(open, at));
+    for (size_t at = 0; at < disc->steps->len; at++) {
+        add_step(set, step_at(disc, at));
     }
 }
 
-void tags_of_unanswered_lookup(tag_set *set, const discovery_entry *one)
+void tags_of_unanswered_lookup(tag_set *set, const discovery_entry *entry)
 {
     uridoa_name name;
-    uridoa_name_read(&name, one->name->bytes, one->name->size, 0);
+    uridoa_name_read(&name, entry->name->bytes, entry->name->size, 0);
     set->count = 0;
     add_domain(set, &name);
-    add(set, TAG_QUERY_PORT, one->first.client_port);
-    if (entry_is_of_kerberos(one)) {
+    add(set, TAG_QUERY_PORT, entry->first.client_port);
+    if (entry_is_of_kerberos(entry)) {
         add(set, TAG_KERBEROS, 0);
     }
 }
@@ -120,35 +120,35 @@ void tags_of_question(tag_set *set, const dns_question *asked)
     }
 }
 
-void tags_of_connection(tag_set *set, const contact *seen, bool outbound)
+void tags_of_connection(tag_set *set, const contact *pkt, bool outbound)
 {
-    const address *peer = outbound ? &seen->way.destination : &seen->way.source;
-    uint16_t port = outbound ? seen->way.source_port : seen->way.destination_port;
+    const address *peer = outbound ? &pkt->way.destination : &pkt->way.source;
+    uint16_t port = outbound ? pkt->way.source_port : pkt->way.destination_port;
     set->count = 0;
     add_address(set, TAG_NEIGHBOUR, peer);
-    if (seen->kind == CONTACT_FRAGMENT && port == 0) {
+    if (pkt->kind == CONTACT_FRAGMENT && port == 0) {
         add_address(set, TAG_ADDRESS, peer);
     } else {
         add(set, TAG_CLIENT_PORT, port);
     }
-    if (seen->kind == CONTACT_UNREACHABLE) {
+    if (pkt->kind == CONTACT_UNREACHABLE) {
         add(set, TAG_QUERY_PORT, port);
     }
 }
 
 /* An address that answers gave for one host alone can be no other target's. */
-void tags_of_attempt(tag_set *set, const contact *seen, const address_history *history)
+void tags_of_attempt(tag_set *set, const contact *pkt, const address_history *history)
 {
-    const address_names *names = address_history_find(history, &seen->way.destination);
+    const address_names *names = address_history_find(history, &pkt->way.destination);
     set->count = 0;
-    add_address(set, TAG_ADDRESS, &seen->way.destination);
+    add_address(set, TAG_ADDRESS, &pkt->way.destination);
     if (names != NULL) {
         add(set, TAG_HOST, names->latest);
     }
-    if (names == NULL || names->are_several || seen->way.destination_port == PORT_DNS) {
-        add(set, TAG_TARGET_PORT, seen->way.destination_port);
+    if (names == NULL || names->are_several || pkt->way.destination_port == PORT_DNS) {
+        add(set, TAG_TARGET_PORT, pkt->way.destination_port);
     }
-    if (attempts_may_be_on_kdc(seen)) {
+    if (attempts_may_be_on_kdc(pkt)) {
         add(set, TAG_KERBEROS, 0);
     }
 }

@@ -17,18 +17,18 @@ typedef struct {
 } tag_set;
 
 /* Each function fills `set`. The first two give the tags of a discovery. */
-void tags_of_discovery(tag_set *set, const discovery *open);
-void tags_of_unanswered_lookup(tag_set *set, const discovery_entry *one);
+void tags_of_discovery(tag_set *set, const discovery *disc);
+void tags_of_unanswered_lookup(tag_set *set, const discovery_entry *entry);
 
 /* The tags of the discoveries that a DNS message may belong to. */
 void tags_of_question(tag_set *set, const dns_question *asked);
 
 /* The tags of the discoveries that may have the packet's connection already. `outbound` is true if
  * the client sent the packet. */
-void tags_of_connection(tag_set *set, const contact *seen, bool outbound);
+void tags_of_connection(tag_set *set, const contact *pkt, bool outbound);
 
 /* The tags of the discoveries whose client may begin an attempt with the packet. */
-void tags_of_attempt(tag_set *set, const contact *seen, const address_history *history);
+void tags_of_attempt(tag_set *set, const contact *pkt, const address_history *history);
 
 /* The tag of every Kerberos discovery. */
 void tags_of_kerberos(tag_set *set);

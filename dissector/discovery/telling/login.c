@@ -109,21 +109,21 @@ bool login_needs_tcp(const GPtrArray *login, uint64_t time)
            follows_within(login_last(login), time, LIMIT_DISCOVERY_WAIT);
 }
 
-static bool is_troubled(const story *whole, const story_step *one)
+static bool is_troubled(const story *whole, const story_step *step)
 {
     (void)whole;
-    return outcome_is_bad(one->outcome) || one->duration >= NOTICEABLE_STEP;
+    return outcome_is_bad(step->outcome) || step->duration >= NOTICEABLE_STEP;
 }
 
 static void append_story(story *whole, const story *part,
-                         bool (*wanted)(const story *whole, const story_step *one))
+                         bool (*wanted)(const story *whole, const story_step *step))
 {
     for (guint at = 0; at < part->steps->len; at++) {
-        story_step one = *story_step_at(part, at);
-        if (wanted(whole, &one)) {
-            one.offset += part->start - whole->start;
-            one.text = g_strdup(one.text);
-            g_array_append_val(whole->steps, one);
+        story_step step = *story_step_at(part, at);
+        if (wanted(whole, &step)) {
+            step.offset += part->start - whole->start;
+            step.text = g_strdup(step.text);
+            g_array_append_val(whole->steps, step);
         }
     }
     for (guint at = 0; at < part->findings->len; at++) {
@@ -151,11 +151,12 @@ bool login_add_check(GPtrArray *login, const story *check)
     return true;
 }
 
-static bool is_news(const story *whole, const story_step *one)
+static bool is_news(const story *whole, const story_step *step)
 {
     for (guint at = 0;
-         one->kind != STEP_CONNECTION && !is_troubled(whole, one) && at < whole->steps->len; at++) {
-        if (strcmp(story_step_at(whole, at)->text, one->text) == 0) {
+         step->kind != STEP_CONNECTION && !is_troubled(whole, step) && at < whole->steps->len;
+         at++) {
+        if (strcmp(story_step_at(whole, at)->text, step->text) == 0) {
             return false;
         }
     }

@@ -12,9 +12,9 @@ const char *narrate_question(const discovery_step *lookup)
     return questions[lookup->kind];
 }
 
-char *narrate_target(const discovery *open, const discovery_step *attempt)
+char *narrate_target(const discovery *disc, const discovery_step *attempt)
 {
-    const target_host *host = host_at(open, target_at(open, attempt->attempt.target)->host);
+    const target_host *host = host_at(disc, target_at(disc, attempt->attempt.target)->host);
     if (host->form == HOST_LITERAL || attempt->attempt.presumed) {
         return g_strdup(say_address(&attempt->peer).text);
     }
@@ -106,13 +106,13 @@ phrase narrate_dns_error(const discovery_step *lookup)
     return said;
 }
 
-static void append_addresses(GString *text, const discovery *open, uint8_t host)
+static void append_addresses(GString *text, const discovery *disc, uint8_t host)
 {
     size_t count = 0;
-    for (size_t at = 0; at < open->addresses->len; at++) {
-        if (address_at(open, at)->host == host && count++ < ADDRESSES_NAMED_MOST) {
+    for (size_t at = 0; at < disc->addresses->len; at++) {
+        if (address_at(disc, at)->host == host && count++ < ADDRESSES_NAMED_MOST) {
             g_string_append_printf(text, "%s%s", count > 1 ? ", " : "",
-                                   say_address(&address_at(open, at)->address).text);
+                                   say_address(&address_at(disc, at)->address).text);
         }
     }
     if (count > ADDRESSES_NAMED_MOST) {
@@ -120,7 +120,7 @@ static void append_addresses(GString *text, const discovery *open, uint8_t host)
     }
 }
 
-static void append_result(GString *text, const discovery *open, const discovery_step *one)
+static void append_result(GString *text, const discovery *disc, const discovery_step *step)
 {
     static const char *const plain[STEP_OUTCOME_COUNT] = {
         [STEP_UNKNOWN] = "no response is in the capture",
@@ -129,73 +129,73 @@ static void append_result(GString *text, const discovery *open, const discovery_
         [STEP_DAMAGED] = "the response is cut short or malformed",
         [STEP_SILENT] = "no reply",
     };
-    if (one->outcome == STEP_ANSWERED && one->kind == STEP_ADDRESS) {
-        append_addresses(text, open, one->lookup.host);
-    } else if (one->outcome == STEP_ANSWERED) {
-        g_string_append(text, say_count(one->lookup.records, "record").text);
-        if (one->lookup.usable < one->lookup.records) {
+    if (step->outcome == STEP_ANSWERED && step->kind == STEP_ADDRESS) {
+        append_addresses(text, disc, step->lookup.host);
+    } else if (step->outcome == STEP_ANSWERED) {
+        g_string_append(text, say_count(step->lookup.records, "record").text);
+        if (step->lookup.usable < step->lookup.records) {
             g_string_append_printf(text, ", %s usable",
-                                   one->lookup.usable > 0 ? say_number(one->lookup.usable).text
-                                                          : "none");
+                                   step->lookup.usable > 0 ? say_number(step->lookup.usable).text
+                                                           : "none");
         }
-    } else if (one->outcome == STEP_NEGATIVE) {
-        g_string_append(text,
-                        one->lookup.rcode == URIDOA_RCODE_NXDOMAIN ? "no such name" : "no records");
-    } else if (one->outcome == STEP_WRONG_ANSWER) {
-        g_autofree char *what = narrate_wrong_answer(one);
+    } else if (step->outcome == STEP_NEGATIVE) {
+        g_string_append(text, step->lookup.rcode == URIDOA_RCODE_NXDOMAIN ? "no such name"
+                                                                          : "no records");
+    } else if (step->outcome == STEP_WRONG_ANSWER) {
+        g_autofree char *what = narrate_wrong_answer(step);
         g_string_append(text, what);
-    } else if (one->outcome == STEP_ERROR) {
-        g_string_append(text, narrate_dns_error(one).text);
+    } else if (step->outcome == STEP_ERROR) {
+        g_string_append(text, narrate_dns_error(step).text);
     } else {
-        g_string_append(text,
-                        one->outcome == STEP_REFUSED ? one->lookup.refusal : plain[one->outcome]);
+        g_string_append(text, step->outcome == STEP_REFUSED ? step->lookup.refusal
+                                                            : plain[step->outcome]);
     }
 }
 
-static void append_lookup(GString *text, const discovery *open, const discovery_step *one)
+static void append_lookup(GString *text, const discovery *disc, const discovery_step *step)
 {
-    bool answered = one->outcome != STEP_UNKNOWN && one->outcome != STEP_SILENT &&
-                    one->outcome != STEP_WRONG_ANSWER;
-    bool elsewhere = answered && !address_equal(&one->peer, &one->lookup.answerer);
-    if (one->kind == STEP_ADDRESS && one->outcome == STEP_ANSWERED) {
-        g_string_append_printf(text, "%s is ", one->lookup.name);
+    bool answered = step->outcome != STEP_UNKNOWN && step->outcome != STEP_SILENT &&
+                    step->outcome != STEP_WRONG_ANSWER;
+    bool elsewhere = answered && !address_equal(&step->peer, &step->lookup.answerer);
+    if (step->kind == STEP_ADDRESS && step->outcome == STEP_ANSWERED) {
+        g_string_append_printf(text, "%s is ", step->lookup.name);
     } else {
-        g_string_append_printf(text, "asks %s%s for %s", say_address(&one->peer).text,
-                               one->lookup.over_tcp ? " over TCP" : "", narrate_question(one));
-        if (one->kind != STEP_URI || strcmp(one->lookup.name, open->name) != 0) {
-            g_string_append_printf(text, " of %s", one->lookup.name);
+        g_string_append_printf(text, "asks %s%s for %s", say_address(&step->peer).text,
+                               step->lookup.over_tcp ? " over TCP" : "", narrate_question(step));
+        if (step->kind != STEP_URI || strcmp(step->lookup.name, disc->name) != 0) {
+            g_string_append_printf(text, " of %s", step->lookup.name);
         }
         g_string_append(text, ": ");
     }
-    append_result(text, open, one);
-    if (one->tries > 1) {
-        g_string_append_printf(text, ", after %u tries", one->tries);
+    append_result(text, disc, step);
+    if (step->tries > 1) {
+        g_string_append_printf(text, ", after %u tries", step->tries);
     }
-    if (elsewhere && one->outcome != STEP_REFUSED &&
-        (one->tries > 1 || one->outcome == STEP_NEGATIVE)) {
-        g_string_append_printf(text, ", from %s", say_address(&one->lookup.answerer).text);
+    if (elsewhere && step->outcome != STEP_REFUSED &&
+        (step->tries > 1 || step->outcome == STEP_NEGATIVE)) {
+        g_string_append_printf(text, ", from %s", say_address(&step->lookup.answerer).text);
     }
 }
 
-char *narrate_step(const discovery *open, const discovery_step *one)
+char *narrate_step(const discovery *disc, const discovery_step *step)
 {
     GString *text = g_string_new(NULL);
-    if (step_is_lookup(one)) {
-        append_lookup(text, open, one);
+    if (step_is_lookup(step)) {
+        append_lookup(text, disc, step);
         return g_string_free(text, FALSE);
     }
-    if (one->kind == STEP_NEIGHBOUR) {
+    if (step->kind == STEP_NEIGHBOUR) {
         g_string_append_printf(text, "%s for %s",
-                               address_is_ipv4(&one->peer) ? "ARP" : "neighbour discovery",
-                               say_address(&one->peer).text);
+                               address_is_ipv4(&step->peer) ? "ARP" : "neighbour discovery",
+                               say_address(&step->peer).text);
     } else {
-        g_string_append_printf(text, "%s %s", transport_names[one->attempt.transport],
-                               say_endpoint(&one->peer, one->attempt.port).text);
+        g_string_append_printf(text, "%s %s", transport_names[step->attempt.transport],
+                               say_endpoint(&step->peer, step->attempt.port).text);
     }
-    g_string_append(text, one->attempt.presumed ? ", presumably a target: " : ": ");
-    if (one->tries > 1) {
-        g_string_append_printf(text, "%u attempts, ", one->tries);
+    g_string_append(text, step->attempt.presumed ? ", presumably a target: " : ": ");
+    if (step->tries > 1) {
+        g_string_append_printf(text, "%u attempts, ", step->tries);
     }
-    g_autofree char *outcome = narrate_outcome(one);
+    g_autofree char *outcome = narrate_outcome(step);
     return g_string_free(g_string_append(text, outcome), FALSE);
 }

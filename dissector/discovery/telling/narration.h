@@ -5,9 +5,9 @@
 #include "base/words.h"
 #include "discovery/following/discovery.h"
 
-char *narrate_step(const discovery *open, const discovery_step *one);
+char *narrate_step(const discovery *disc, const discovery_step *step);
 /* "kdc.example.com. (192.0.2.88)" */
-char *narrate_target(const discovery *open, const discovery_step *attempt);
+char *narrate_target(const discovery *disc, const discovery_step *attempt);
 /* "the password is wrong (KDC_ERR_PREAUTH_FAILED)" */
 char *narrate_error(uint32_t code);
 /* "no reply", "refused" or the like */

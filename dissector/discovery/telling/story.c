@@ -48,9 +48,9 @@ story *story_copy(const story *result)
     copy->steps = steps;
     copy->findings = findings;
     for (guint at = 0; at < result->steps->len; at++) {
-        story_step one = *story_step_at(result, at);
-        one.text = g_strdup(one.text);
-        g_array_append_val(steps, one);
+        story_step step = *story_step_at(result, at);
+        step.text = g_strdup(step.text);
+        g_array_append_val(steps, step);
     }
     for (guint at = 0; at < result->findings->len; at++) {
         story_add_finding(copy, story_finding_at(result, at));
@@ -101,19 +101,19 @@ void story_add_finding(story *result, const story_finding *added)
 
 uint64_t story_step_wait(const story *result, size_t index)
 {
-    const story_step *one = story_step_at(result, index);
-    if (!outcome_is_bad(one->outcome)) {
-        return one->duration;
+    const story_step *step = story_step_at(result, index);
+    if (!outcome_is_bad(step->outcome)) {
+        return step->duration;
     }
     /* A client may resolve its next target while it waits. */
-    const story_step *next = one + 1;
+    const story_step *next = step + 1;
     const story_step *end = story_step_at(result, result->steps->len);
     while (next < end && next->kind == STEP_ADDRESS && next->duration < NOTICEABLE_STEP &&
            !outcome_is_bad(next->outcome)) {
         next++;
     }
     uint64_t until = next < end ? next->offset : result->duration;
-    return until > one->offset ? until - one->offset : one->duration;
+    return until > step->offset ? until - step->offset : step->duration;
 }
 
 bool story_is_of_kerberos(const story *result)

@@ -7,22 +7,22 @@ static double percent_of(uint64_t time, const story *result)
     return result->duration > 0 ? 100.0 * (double)time / (double)result->duration : 0;
 }
 
-static const char *tone_of(const story_step *one)
+static const char *tone_of(const story_step *step)
 {
-    if (outcome_is_bad(one->outcome)) {
+    if (outcome_is_bad(step->outcome)) {
         return "bad";
     }
-    return one->outcome == STEP_REPLIED ? "good" : "plain";
+    return step->outcome == STEP_REPLIED ? "good" : "plain";
 }
 
 static void put_step(const story *result, guint index)
 {
-    const story_step *one = story_step_at(result, index);
+    const story_step *step = story_step_at(result, index);
     uint64_t wait = story_step_wait(result, index);
     put_escaped("<li><span>%s</span><small>%s</small><div><i class=\"%s\" "
                 "style=\"left:%.2f%%;width:%.2f%%\"></i></div></li>",
-                one->text, result->overlaps ? "" : say_duration(wait / MICROSECOND).text,
-                tone_of(one), percent_of(one->offset, result), percent_of(wait, result));
+                step->text, result->overlaps ? "" : say_duration(wait / MICROSECOND).text,
+                tone_of(step), percent_of(step->offset, result), percent_of(wait, result));
 }
 
 static void put_story(const story_group *group)
