@@ -50,13 +50,20 @@ def column(page, number):
 
 def test_the_verdict_and_findings_come_first(show):
     page = show(MISTAKES)
-    verdict, clients, *rest = texts(page, "h2")
+    verdict, findings, clients, *_ = texts(page, "h2")
     assert verdict == "Some records are broken: clients cannot use them."
-    assert clients.startswith("How clients fared") and rest[:2] == ["Findings", "Lookups over time"]
+    assert findings == "Findings" and clients.startswith("How clients fared")
+    assert '_ftp._tcp.empty.example.net. URI 10 0 ""' in texts(page, ".findings .example")
+    assert texts(page, "details .story") == texts(page, ".story") != []
     assert "Give the record a target" in texts(page, ".findings")[0]
     assert {"Outcomes", "Latency"} <= set(texts(page, "h3"))
     assert any("blogs.example.org" in label for label in texts(page, ".links text"))
     assert texts(show(TOUR), "h2")[0].startswith("No findings")
+
+
+def test_no_green_banner_stands_over_a_login_that_was_not_judged(show):
+    page = show(SAMPLES / "login-heimdal.pcap")
+    assert texts(page, ".verdict.clean") == [] and "uridoa trace" in texts(page, ".verdict")[0]
 
 
 def test_search_sort_and_pages(show):

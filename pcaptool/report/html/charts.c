@@ -20,7 +20,7 @@ static uint64_t lookups_in(const timeline_step *step)
 
 void html_put_timeline(const timeline *line)
 {
-    if (line->width == 0) {
+    if (line->width == 0 || line->first == line->last) {
         return;
     }
     uint64_t most = 0;

@@ -14,6 +14,9 @@ extern const char html_page_js[];
 /* Like put_format(), but escapes every argument for HTML. */
 void put_escaped(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
+/* findings.c */
+void html_put_findings(const json_t *summary, const catalog *known);
+
 /* charts.c */
 void html_put_timeline(const timeline *line);
 void html_put_outcomes(const json_t *section);

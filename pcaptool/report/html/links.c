@@ -108,7 +108,14 @@ static void put_diagram(const table *pairs, GArray *links)
     }
     put_labels(owners, LEFT, rows);
     put_labels(hosts, RIGHT, rows);
-    put("</svg>");
+    /* A narrow screen shows this list in place of the diagram. */
+    put("</svg><ul class=\"pairs\">");
+    for (guint at = 0; at < links->len; at++) {
+        const ranked *link = &g_array_index(links, ranked, at);
+        put_escaped("<li><code>%s</code><br>→ <code>%s</code></li>", label_of(pairs, link, LEFT),
+                    label_of(pairs, link, RIGHT));
+    }
+    put("</ul>");
 }
 
 void html_put_links(const catalog *known)
@@ -125,7 +132,8 @@ void html_put_links(const catalog *known)
     if (links->len > 0) {
         put("<section><h2>Which names point to which hosts</h2><div class=\"card scrolls\">");
         put_diagram(&pairs, links);
-        put("<p class=\"legend\">A thicker line was seen more often.");
+        put("<p class=\"legend\"><span class=\"of-lines\">A thicker line was seen more "
+            "often.</span>");
         if (list.offered > links->len) {
             put_escaped(" These are the %u most common of %s%s pairs.", links->len,
                         all ? "" : "more than ", say_number(list.offered).text);

@@ -45,7 +45,8 @@ static int worst_severity(const json_t *summary, bool of_discovery)
     return -1;
 }
 
-static const char *verdict_of(const json_t *summary, bool doubtful, const char **tone)
+static const char *verdict_of(const json_t *summary, bool doubtful, bool has_unjudged_logins,
+                              const char **tone)
 {
     static const char *const verdicts[URIDOA_SEVERITY_COUNT] = {
         "The records work; there are only notes.",
@@ -63,7 +64,12 @@ static const char *verdict_of(const json_t *summary, bool doubtful, const char *
         return "Some clients met trouble on the way to a server.";
     }
     if (doubtful && records < URIDOA_WARNING) {
-        return "No all-clear: not everything could be read.";
+        return "This report is incomplete: not everything could be read.";
+    }
+    if (has_unjudged_logins && records < URIDOA_WARNING) {
+        *tone = uridoa_severity_name(URIDOA_WARNING);
+        return "Some Kerberos requests are not judged here. Run uridoa trace to see whether they "
+               "failed.";
     }
     if (records >= 0) {
         return verdicts[records];
@@ -79,7 +85,9 @@ static void put_verdict(const json_t *summary, const statistics *results)
 {
     g_autofree char *caveat = advice_caveat(results->traffic);
     const char *tone = NULL;
-    const char *verdict = verdict_of(summary, caveat != NULL, &tone);
+    const char *verdict =
+        verdict_of(summary, caveat != NULL,
+                   results->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP] > 0, &tone);
     g_autofree char *findings = summary_say_findings(summary);
     put_escaped("<section class=\"verdict %s\"><h2>%s</h2><p>%s in %s. ", tone, verdict, findings,
                 say_count(total_of(summary, "distinct"), "distinct record").text);
@@ -94,37 +102,6 @@ static void put_verdict(const json_t *summary, const statistics *results)
         put_escaped("<p><b>This report is incomplete:</b> %s. See the last section.</p>", caveat);
     }
     put("</section>\n");
-}
-
-static void put_findings(const json_t *summary)
-{
-    const json_t *findings = json_object_get(summary, "findings");
-    if (json_array_size(findings) == 0) {
-        return;
-    }
-    put("<section><h2>Findings</h2><div class=\"card\"><table class=\"findings\">");
-    for (size_t at = 0; at < json_array_size(findings); at++) {
-        const json_t *item = json_array_get(findings, at);
-        uridoa_finding finding = 0;
-        uridoa_finding_parse(json_text_at(item, "code"), &finding);
-        const uridoa_finding_info *info = uridoa_finding_describe(finding);
-        const char *severity = uridoa_severity_name(info->severity);
-        put_escaped(
-            "<tr><td><span class=\"badge "
-            "%s\">%s</span></td><td><b>%s.</b><br>%s<br><small><code>%s</code> · %s</small></td>"
-            "<td class=\"number\">",
-            severity, severity, info->message, info->remedy, info->code, info->reference);
-        if (uridoa_finding_is_of_discovery(finding)) {
-            put("<a href=\"#discoveries\">Discoveries</a>");
-        } else {
-            put_escaped("<button data-search=\"%s\">%s</button>", info->code,
-                        say_count(json_count_at(item, "distinct"), "record").text);
-        }
-        uint64_t count = json_count_at(item, "count");
-        put_escaped("<br><small>seen %s</small></td></tr>\n",
-                    count == 1 ? "once" : say_count(count, "time").text);
-    }
-    put("</table></div></section>\n");
 }
 
 static void put_members(const char *title, const json_t *object)
@@ -207,12 +184,14 @@ void stats_put_html(const json_t *summary, const statistics *results, size_t top
     put_inputs(results);
     put_escaped("%s. DNS: %s.</p></header><main>\n", capture, messages);
     put_verdict(summary, results);
-    /* Clients' trouble leads; where there was none, the records' does. */
-    bool troubled = worst_severity(summary, true) > URIDOA_NOTE;
+    /* The worse of the two leads: the clients' trouble, or the records' findings. */
+    bool troubled =
+        results->discoveries.verdicts[VERDICT_FAILED] > 0 ||
+        worst_severity(summary, true) > MAX(worst_severity(summary, false), URIDOA_NOTE);
     if (troubled) {
         html_put_discoveries(&results->discoveries, top);
     }
-    put_findings(summary);
+    html_put_findings(summary, &results->known);
     if (!troubled) {
         html_put_discoveries(&results->discoveries, top);
     }

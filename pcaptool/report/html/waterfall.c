@@ -61,8 +61,23 @@ void html_put_discoveries(const discovery_counts *counts, size_t top)
     g_autofree char *totals = story_say_totals(counts->verdicts, "discovery");
     g_autofree char *limits = story_say_limits(counts);
     put_escaped("<section id=\"discoveries\"><h2>How clients fared <small>%s</small></h2>", totals);
+    g_autoptr(GPtrArray) folded = g_ptr_array_new();
     for (guint at = 0; at < ranked->len && at < top; at++) {
-        put_story(ranked->pdata[at]);
+        const story_group *group = ranked->pdata[at];
+        if (group->slowest->verdict == VERDICT_UNKNOWN) {
+            g_ptr_array_add(folded, ranked->pdata[at]);
+        } else {
+            put_story(group);
+        }
+    }
+    if (folded->len > 0) {
+        put_escaped(
+            "<details><summary>%s of clients whose outcome the capture does not show</summary>",
+            say_count(folded->len, "group").text);
+        for (guint at = 0; at < folded->len; at++) {
+            put_story(folded->pdata[at]);
+        }
+        put("</details>");
     }
     if (ranked->len > top) {
         put_escaped(
