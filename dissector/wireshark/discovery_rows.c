@@ -126,7 +126,7 @@ static uridoa_finding_set add_own_findings(proto_tree *rows, tvbuff_t *tvb, pack
     return shown;
 }
 
-uridoa_finding_set discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo)
+void discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo)
 {
     uridoa_finding_set shown = {{0}};
     const frame_notes *own = following_notes(pinfo);
@@ -136,7 +136,7 @@ uridoa_finding_set discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_in
     const char *verdict = own != NULL ? own->verdict : NULL;
     verdict = first != NULL ? first->verdict : verdict;
     if (verdict == NULL && first == NULL && login == NULL) {
-        return shown;
+        return;
     }
     proto_item *item = proto_tree_add_item(tree, protocol, tvb, 0, 0, ENC_NA);
     proto_tree *rows = proto_item_add_subtree(item, ett_discovery);
@@ -155,7 +155,11 @@ uridoa_finding_set discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_in
     if (first != NULL) {
         add_attempt(rows, tvb, pinfo, &first->attempt);
     }
-    return shown;
+    /* Filters still find the fields of a hidden row. */
+    if (first == NULL && uridoa_finding_set_is_empty(&shown) &&
+        (verdict == NULL || strcmp(verdict, "unknown") == 0)) {
+        proto_item_set_hidden(item);
+    }
 }
 
 static const frame_notes *find_first_use(const frame_notes *answer, const uridoa_record *record)

@@ -105,12 +105,12 @@ static int dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *da
     if (has_dns) {
         dissect_dns(tree, pinfo);
     }
-    uridoa_finding_set shown = discovery_rows_add(tree, tvb, pinfo);
+    discovery_rows_add(tree, tvb, pinfo);
     /* A discovery counts where it begins; but on the first pass, where its end is known. */
     const frame_notes *notes = PINFO_FD_VISITED(pinfo) ? following_notes(pinfo) : NULL;
     endings = notes != NULL ? notes->endings : endings;
-    if ((endings != NULL && endings->len > 0) || !uridoa_finding_set_is_empty(&shown)) {
-        count(pinfo, (statistics_entry){.endings = endings, .findings = shown});
+    if (endings != NULL && endings->len > 0) {
+        count(pinfo, (statistics_entry){.endings = endings});
     }
     return 0;
 }

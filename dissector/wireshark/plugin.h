@@ -86,7 +86,7 @@ uint32_t following_shown_number(uint32_t frame); /* Wireshark's; 0 if a read fil
 void discovery_rows_register(int parent);
 bool discovery_rows_are_enabled(void);
 /* Returns the findings that it has shown. */
-uridoa_finding_set discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo);
+void discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo);
 void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *located,
                                   const uridoa_record *record);
 
@@ -99,7 +99,6 @@ bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *loca
 typedef struct {
     const dns_message *seen;
     const GArray *endings;
-    uridoa_finding_set findings;
     bool misses_endings; /* as on the first pass, which ends before the last discoveries do */
 } statistics_entry;
 int statistics_register(void);

@@ -111,6 +111,7 @@ static void tick_endings(stats_tree *tree, const GArray *endings)
 {
     for (guint at = 0; endings != NULL && at < endings->len; at++) {
         noted_ending ending = g_array_index(endings, noted_ending, at);
+        tick_findings(tree, ending.findings);
         branch verdict = tick(tick((branch){tree, 0}, "Discoveries"), ending.verdict);
         for (uridoa_finding finding; uridoa_finding_set_take(&ending.findings, &finding);) {
             tick_leaf(verdict, uridoa_finding_describe(finding)->code);
@@ -124,16 +125,16 @@ static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
     (void)dissection;
     const statistics_entry *entry = data;
     if (entry->seen == NULL) {
-        tick_findings(tree, entry->findings);
         tick_endings(tree, entry->endings);
         return TAP_PACKET_REDRAW;
     }
     const dns_message *located = entry->seen;
     const uridoa_message *message = &located->message;
+    /* Wireshark finds a row again only if that may have children. */
     if (entry->misses_endings && message->question_type == URIDOA_TYPE_URI) {
-        zero_stat_node(tree, "One pass misses the last discoveries; use tshark -2", 0, FALSE);
+        zero_stat_node(tree, "One pass misses the last discoveries; use tshark -2", 0, TRUE);
     } else if (following_has_forgotten(pinfo)) {
-        zero_stat_node(tree, "The oldest discoveries are forgotten; use uridoa trace", 0, FALSE);
+        zero_stat_node(tree, "The oldest discoveries are forgotten; use uridoa trace", 0, TRUE);
     }
     if (message->status == URIDOA_WHOLE && message->opcode == URIDOA_OPCODE_QUERY) {
         tick_questions(tree, message);

@@ -1,4 +1,5 @@
-/* Wireshark cuts labels and columns wherever their room ends, so a summary is short, and ASCII. */
+/* Wireshark cuts labels and columns wherever their room ends, so a summary is short, and ASCII.
+ * Other bytes are written as in a zone file. */
 #include "plugin.h"
 
 #include <wsutil/str_util.h>
@@ -20,7 +21,7 @@ static void take_field(const uridoa_field *field, void *context)
             g_string_append(summary, "...");
             break;
         }
-        g_string_append_printf(summary, (*at & 0x80) != 0 ? "%%%02X" : "%c", (uint8_t)*at);
+        g_string_append_printf(summary, (*at & 0x80) != 0 ? "\\%03u" : "%c", (uint8_t)*at);
     }
 }
 

@@ -404,3 +404,20 @@ def test_installing_for_the_user():
     assert (home / ".config/wireshark/profiles/uridoa/colorfilters").exists()
     as_user(home, home / "uridoa-install-plugin", "--remove")
     assert "uridoa.uri.target" not in as_user(home, "tshark", "-G", "fields").stdout
+
+
+def test_the_statistics_count_a_discoverys_finding_as_the_tool_does():
+    wanted, = [each["count"] for each in stats(MISTAKES)["findings"]
+               if each["code"] == "lookup-error"]
+    rows = [line.split() for line in tshark(MISTAKES, "-2", "-q", "-z", "uridoa,tree").splitlines()]
+    assert {int(row[1]) for row in rows if row[:1] == ["lookup-error"]} == {wanted}
+    assert tshark(MISTAKES, "-q", "-z", "uridoa,tree").count("use tshark -2") == 1
+
+
+def test_a_plain_lookup_has_no_row_for_its_discovery():
+    assert "Discovery by URI" not in tshark(TOUR, "-2", "-V", "-Y", "frame.number <= 2")
+    assert values(TOUR, "uridoa.login", "-2", "-Y", "frame.number == 1") == ["1"]
+
+
+def test_info_shows_bytes_beyond_ascii_as_a_zone_file_does():
+    assert "b\\195\\188cher" in tshark(MISTAKES)
