@@ -56,3 +56,15 @@ def test_dump_reports_a_bad_line_once_and_writes_the_rest(zone, tmp_path):
     zone.write_text(ZONE + "bad URI x\n")
     said = run("dump", "-w", tmp_path / "out", zone, status=3).stderr
     assert said.count("expected the priority") == 1 and stats(tmp_path / "out")["packets"] == 6
+
+
+def test_a_response_that_is_paired_with_its_query_in_json():
+    """RFC 8427, section 3."""
+    text = (b'{"queryMessage": {"QR": 0}, "responseMessage": {"QR": 1, "answerRRs": ['
+            b'{"NAME": "_a.example.", "TYPE": 256, "TTL": 5, "RDATAHEX": "00010002613A62"}]}}')
+    assert '1 2 "a:b"' in run("records", capture=text).stdout
+
+
+def test_a_providers_yaml_is_refused_with_advice():
+    said = run("audit", capture=b"_ftp._tcp:\n  type: URI\n  target: a:b\n", status=3).stderr
+    assert "export the zone" in said and "priority" not in said

@@ -32,7 +32,10 @@ size_t json_answer_read(const char *text, size_t size, GQueue *lines, uint16_t *
     static const char *const sections[][2] = {
         {"Answer", "answerRRs"}, {"Authority", "authorityRRs"}, {"Additional", "additionalRRs"}};
     json_error_t end;
-    json_t *answer = json_loadb(text, size, JSON_DISABLE_EOF_CHECK, &end);
+    json_t *document = json_loadb(text, size, JSON_DISABLE_EOF_CHECK, &end);
+    /* RFC 8427, section 3, pairs a response with its query. */
+    const json_t *paired = json_object_get(document, "responseMessage");
+    const json_t *answer = paired != NULL ? paired : document;
     bool is_answer = json_is_integer(member(answer, "Status", "QR")) ||
                      json_is_boolean(json_object_get(answer, "QR"));
     for (size_t row = 0; is_answer && row < G_N_ELEMENTS(sections); row++) {
@@ -42,6 +45,6 @@ size_t json_answer_read(const char *text, size_t size, GQueue *lines, uint16_t *
         }
     }
     *rcode = (uint16_t)json_integer_value(member(answer, "Status", "RCODE"));
-    json_decref(answer);
+    json_decref(document);
     return is_answer ? (size_t)end.position : 0;
 }

@@ -117,6 +117,17 @@ static void report(record_reader *reader, const char *message, size_t offset)
     }
 }
 
+#define OWN_NOTATION                                                                               \
+    "this is a server's or a provider's own notation, which is not read; export the zone as a "    \
+    "zone file, or paste the answer of dig"
+
+/* True for a line of YAML, JSON or the like that only names the type, such as "type: URI". */
+static bool is_setting(const char *line)
+{
+    return g_regex_match_simple("^[\\s-]*\\S+\\s*[:=]\\s*\\W?(URI|DOA)\\W*$", line,
+                                G_REGEX_RAW | G_REGEX_CASELESS, 0);
+}
+
 static void begin_include(record_reader *reader, const char *arguments)
 {
     g_autoptr(GError) error = NULL;
@@ -383,7 +394,10 @@ static bool read_line(record_reader *reader, GString *line, bool own, text_recor
         reader->summary.first_passed_over +=
             reader->summary.passed_over++ == 0 ? reader->files[0].lines->number : 0;
     } else if (kind >= LINE_BROKEN) {
-        report(reader, error.message, error.offset);
+        report(reader,
+               reader->summary.faults < FAULTS_SHOWN_MOST && is_setting(line->str) ? OWN_NOTATION
+                                                                                   : error.message,
+               error.offset);
     }
     if (kind != LINE_OTHER && kind != LINE_RECORD) {
         return false;
