@@ -36,6 +36,9 @@ target_link_libraries(generate PRIVATE PkgConfig::GLIB)
 add_executable(baseline bench/baseline.c)
 target_link_libraries(baseline PRIVATE stages)
 
+set(URIDOA_OUTSIDE_CAPTURES "" CACHE PATH
+  "A collection of further captures to test with, which has a check script")
+
 # The system's own, since that is the one that has the distribution's modules.
 find_program(URIDOA_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 file(GLOB suites CONFIGURE_DEPENDS e2e/test_*.py)
@@ -44,7 +47,7 @@ foreach(suite ${suites})
   add_test(NAME ${name} COMMAND ${URIDOA_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${suite})
   # pytest passes when it skips everything, and CTest should say so.
   set_tests_properties(${name} PROPERTIES
-    ENVIRONMENT "URIDOA_BUILD=${PROJECT_BINARY_DIR};URIDOA_SANITIZE=${URIDOA_SANITIZE}"
+    ENVIRONMENT "URIDOA_BUILD=${PROJECT_BINARY_DIR};URIDOA_SANITIZE=${URIDOA_SANITIZE};URIDOA_OUTSIDE_CAPTURES=${URIDOA_OUTSIDE_CAPTURES}"
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()
 
@@ -54,7 +57,7 @@ set(quick busy company counts decode_formats encode formats lookups meaning merg
 list(TRANSFORM quick PREPEND e2e.)
 set_tests_properties(${quick} PROPERTIES LABELS quick)
 
-set(shared ${PROJECT_SOURCE_DIR}/../shared)
-if(EXISTS ${shared}/check)
-  add_test(NAME shared COMMAND ${URIDOA_PYTHON} ${shared}/check $<TARGET_FILE:uridoa>)
+if(EXISTS ${URIDOA_OUTSIDE_CAPTURES}/check)
+  add_test(NAME outside
+    COMMAND ${URIDOA_PYTHON} ${URIDOA_OUTSIDE_CAPTURES}/check $<TARGET_FILE:uridoa>)
 endif()

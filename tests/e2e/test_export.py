@@ -8,8 +8,8 @@ import pytest
 
 from packets import (answers, block, enhanced, framed, interface, ipv6, pcap, response, section,
                      tcp, to_client, uri)
-from tool import (KERBEROS, MISTAKES, SAMPLES, SHARED, TOUR, URIDOA, call, findings,
-                  needs_shared, records, run, stats, targets)
+from tool import (KERBEROS, MISTAKES, SAMPLES, OUTSIDE, TOUR, URIDOA, call, findings,
+                  needs_outside, records, run, stats, targets)
 from wireshark import series
 
 STALE = SAMPLES / "login-stale.pcap"
@@ -50,9 +50,9 @@ def test_connections_that_differ_in_a_few_bits_stay_out(tmp_path):
     assert tshark(written, "tcp.dstport") == ["40000"]
 
 
-@needs_shared
-def test_every_shared_case_gives_the_same_records(tmp_path):
-    cases = sorted(SHARED.glob("cases/*.pcap*"))
+@needs_outside
+def test_every_outside_case_gives_the_same_records(tmp_path):
+    cases = sorted(OUTSIDE.glob("cases/*.pcap*"))
     for number, case in enumerate(cases):
         written = tmp_path / f"{number}.pcapng"
         done = subprocess.run([URIDOA, "dump", "-w", written, case], capture_output=True)

@@ -13,8 +13,8 @@ import pytest
 import hostile
 from packets import (A, DOA, answers, doa, framed, ipv4, pcap, query, response, rr, tcp, to_client,
                      to_server, udp, uri)
-from tool import (BUILD, KERBEROS, MISTAKES, SAMPLES, SHARED, TOUR, dig_records, document,
-                  needs_shared, records, run, stats, unsanitized)
+from tool import (BUILD, KERBEROS, MISTAKES, SAMPLES, OUTSIDE, TOUR, dig_records, document,
+                  needs_outside, records, run, stats, unsanitized)
 from wireshark import (TSHARK, as_user, home_with, named, open_folder, sharkd, totals, tree, tshark,
                        values)
 
@@ -42,18 +42,18 @@ def test_agrees_with_dig_and_the_tool(sample):
     assert_agrees_with_the_tool(sample)
 
 
-@needs_shared
-def test_agrees_with_the_tool_on_the_shared_audit_cases(tmp_path):
-    cases = sorted(SHARED.glob("cases/audit-*"))
+@needs_outside
+def test_agrees_with_the_tool_on_the_outside_audit_cases(tmp_path):
+    cases = sorted(OUTSIDE.glob("cases/audit-*"))
     subprocess.run(["mergecap", "-a", "-w", tmp_path / "all", *cases], check=True)
     assert len(records(tmp_path / "all")) > 50
     assert_agrees_with_the_tool(tmp_path / "all")
 
 
-@needs_shared
-def test_findings_are_the_tools_on_the_shared_trials():
+@needs_outside
+def test_findings_are_the_tools_on_the_outside_trials():
     spanning = {"rrset-changed", "dnssec-bad-signature", "dnssec-key-missing"}
-    captures = [*SHARED.glob("trials/judgement/*.pcap"), *SHARED.glob("trials/dnssec/*.pcap")]
+    captures = [*OUTSIDE.glob("trials/judgement/*.pcap"), *OUTSIDE.glob("trials/dnssec/*.pcap")]
     assert captures
     for capture in captures:
         assert values(capture, "uridoa.finding", *NOT_FOLLOWING) == [

@@ -9,7 +9,7 @@ import pytest
 
 from packets import ipv4, pcap, response, to_client, udp, uri
 from test_trace import KDC, Login, capture_of
-from tool import BUILD, SAMPLES, SHARED, URIDOA, call, needs_shared, unsanitized
+from tool import BUILD, SAMPLES, OUTSIDE, URIDOA, call, needs_outside, unsanitized
 from wireshark import TSHARK, home_with, series, sharkd, totals, tshark, values
 
 pytestmark = unsanitized
@@ -42,9 +42,9 @@ def test_findings_and_counts_are_those_of_trace(capture):
     assert counted["Discoveries"] == sum(verdicts.values())
 
 
-@needs_shared
-def test_findings_are_those_of_trace_on_the_shared_logins():
-    captures = sorted(SHARED.glob("trials/kdc-replies/*.pcap"))
+@needs_outside
+def test_findings_are_those_of_trace_on_the_outside_logins():
+    captures = sorted(OUTSIDE.glob("trials/kdc-replies/*.pcap"))
     assert sum(len(assert_agrees_with_trace(capture)) for capture in captures) > len(captures) > 0
 
 

@@ -12,7 +12,7 @@ BUILD = Path(os.environ.get("URIDOA_BUILD", ROOT / "build")).resolve()
 URIDOA = BUILD / "uridoa"
 SAMPLES = ROOT / "captures"
 TOUR, MISTAKES, KERBEROS = (SAMPLES / f"{name}.pcap" for name in ("tour", "mistakes", "kerberos"))
-SHARED = ROOT.parent / "shared"
+OUTSIDE = Path(os.environ.get("URIDOA_OUTSIDE_CAPTURES") or os.devnull)
 COMMANDS = ("stats records lookups audit trace dump resolve extract decode encode explain merge"
             .split())
 
@@ -25,7 +25,7 @@ os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
 
 unsanitized = pytest.mark.skipif(bool(os.environ.get("URIDOA_SANITIZE")),
                                  reason="a sanitized build does not fit this test")
-needs_shared = pytest.mark.skipif(not (SHARED / "cases").is_dir(), reason="no ../shared")
+needs_outside = pytest.mark.skipif(not (OUTSIDE / "cases").is_dir(), reason="no outside captures")
 
 
 def call(*words, status=0, **options):
