@@ -54,7 +54,7 @@ static void add_record_parts(GArray *entries, record_parts *parts)
 static void add_capture_options(GArray *entries, typed_options *typed, invocation *call)
 {
     const GOptionEntry own[] = {
-        MANY("read", 'r', typed->files, "A capture, as for tcpdump", "FILE"),
+        MANY("read", 'r', typed->files, "Read this capture file, as tcpdump -r does", "FILE"),
         ONE("interface", 'i', call->interface, "Capture live, until Ctrl-C", "INTERFACE"),
         ONE("duration", 0, typed->duration, "End a live capture after this time", "SECONDS"),
         ONE("buffer-size", 'B', typed->buffer_size,
@@ -82,8 +82,8 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
                            "The output format; the first is the default", chosen->formats)},
         {TAKES_FORMAT, FLAG("json", 0, typed->json, "Print JSON")},
         {TAKES_TOP, ONE("top", 0, typed->top, "Entries in each list; 0 for all", "N")},
-        {TAKES_UNIQUE,
-         FLAG("unique", 0, typed->unique, "Each distinct record once, with its count and times")},
+        {TAKES_UNIQUE, FLAG("unique", 0, typed->unique,
+                            "List each distinct record once, with its count and times")},
         {TAKES_VERDICT, ONE("fail-on", 0, typed->fail_on, "The lowest severity that gives status 1",
                             "error|warning|note")},
         {TAKES_VERDICT,
@@ -92,8 +92,8 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
          FLAG("strict", 0, typed->strict, "Give status 1 also if the audit is incomplete")},
         {TAKES_NO_DISCOVERY, FLAG("no-discovery", 0, typed->no_discovery,
                                   "Do not follow clients to their targets; this is faster")},
-        {TAKES_SERVICE,
-         ONE("service", 0, call->service, "Such as ftp/tcp, web:http or kerberos", "SERVICE")},
+        {TAKES_SERVICE, ONE("service", 0, call->service,
+                            "The service to look for, such as ftp/tcp or kerberos", "SERVICE")},
         {TAKES_FOLDER,
          ONE("dir", 0, call->folder, "The folder to write to; made if need be", "DIR")},
         {TAKES_WRITE, ONE("write", 'w', call->written,
@@ -105,9 +105,9 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
         {TAKES_TEXT, MANY("include-dir", 0, call->include_folders,
                           "Let $INCLUDE read from this folder too; may be repeated", "DIR")},
         {TAKES_THRESHOLDS, ONE("doa-large-size", 0, typed->large_size,
-                               "doa-large-ttl is for RDATA over this size (1232)", "BYTES")},
-        {TAKES_THRESHOLDS,
-         ONE("doa-large-ttl", 0, typed->large_ttl, "...with a TTL over this (300)", "SECONDS")},
+                               "Report doa-large-ttl only above this size (1232)", "BYTES")},
+        {TAKES_THRESHOLDS, ONE("doa-large-ttl", 0, typed->large_ttl,
+                               "Report doa-large-ttl only above this TTL (300)", "SECONDS")},
         {0, FLAG("help", 'h', typed->help, "Show this help")},
     };
     GArray *entries = g_array_new(TRUE, TRUE, sizeof(GOptionEntry));

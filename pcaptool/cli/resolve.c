@@ -142,7 +142,7 @@ static status run(const invocation *call)
 const command resolve_command = {
     .name = "resolve",
     .operands = "WHAT CAPTURE...",
-    .summary = "Replay what a client would do with the answers in a capture",
+    .summary = "Show where a client would go with the answers in a capture",
     .examples = "  uridoa resolve http://example.com/ dns.pcap\n"
                 "  uridoa resolve --service kerberos EXAMPLE.COM dns.pcap\n"
                 "  uridoa resolve 'dns://192.0.2.53/sensor.example.com?TYPE=DOA' dns.pcap\n",

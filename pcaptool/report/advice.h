@@ -10,7 +10,7 @@
 /* Sentences; the caller releases them. */
 GStrv advice_for(const traffic_counts *traffic);
 
-/* What keeps a result without findings from being an all-clear, reading on from "but"; or NULL. */
+/* Why the result is incomplete, as a clause that can follow "but"; or NULL. */
 char *advice_caveat(const traffic_counts *traffic);
 
 /* Those of advice_for(), as an array. */

@@ -187,8 +187,8 @@ static void put_conclusion(const audit *report, const uint64_t totals[URIDOA_SEV
         put_line(0, STYLE_PLAIN, "%s in %s%s%s.", say_severities(totals).text, checked,
                  caveat != NULL ? "; and " : "", caveat != NULL ? caveat : "");
     } else if (caveat != NULL) {
-        put_line(0, STYLE_WARNING, "No all-clear: %s. Nothing else is wrong in %s.", caveat,
-                 checked);
+        put_line(0, STYLE_WARNING, "The audit is incomplete: %s. Nothing else is wrong in %s.",
+                 caveat, checked);
     } else {
         put_line(0, STYLE_PLAIN, "No findings in %s.", checked);
     }

@@ -15,7 +15,7 @@ typedef struct {
 
 audit_scope audit_scope_of(const statistics *results);
 
-/* Why there can be no all-clear, as a part of a sentence; or NULL. */
+/* Why the audit is incomplete, as a part of a sentence; or NULL. */
 char *audit_scope_caveat(const audit_scope *scope);
 
 void audit_scope_put(const audit_scope *scope);

@@ -120,7 +120,8 @@ void decode_put_summary(const decode_totals *totals, bool whole)
         put_format("\n%s in %s%s.\n", say_severities(totals->findings).text, records.text,
                    whole ? "" : "; and a part could not be read");
     } else if (!whole) {
-        put_format("\nNo all-clear for %s: a part could not be read.\n", records.text);
+        put_format("\nThe check of %s is incomplete: a part of the input could not be read.\n",
+                   records.text);
     } else {
         put_format("\nNo findings%s%s.\n", totals->records > 1 ? " in " : "",
                    totals->records > 1 ? records.text : "");

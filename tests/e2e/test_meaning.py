@@ -123,8 +123,8 @@ def test_no_findings_never_stands_alone_when_something_went_unread():
     sound = to_client(response(uri("ftp://a.example/")))
     tls = ipv4(tcp(b"\x17\3\3" + pack("!H", 5) + bytes(5), 1, ACK, 853), 6)
     assert run("audit", capture=pcap([sound])).stdout.startswith("No findings")
-    assert "No all-clear" in run("audit", capture=pcap([sound, sound])[:-3], status=3).stdout
-    assert "No all-clear" in run("audit", capture=pcap([sound, tls])).stdout
+    assert "is incomplete" in run("audit", capture=pcap([sound, sound])[:-3], status=3).stdout
+    assert "is incomplete" in run("audit", capture=pcap([sound, tls])).stdout
 
 
 def test_a_target_that_clients_skip_has_no_rank():

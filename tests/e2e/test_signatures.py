@@ -226,7 +226,7 @@ def test_an_audit_says_what_it_could_not_check(tmp_path):
         report = document("audit", *words, capture=capture)
         assert "unchecked" in report["caveat"] and report["checked"]["unchecked"] == {ground: 1}
         assert report["checked"]["missing"] == [f"the signed {missing} records of example."]
-        assert "No all-clear" in run("audit", *words, capture=capture).stdout
+        assert "is incomplete" in run("audit", *words, capture=capture).stdout
     assert "1 valid" in run("audit", capture=with_keys).stdout
     assert document("audit", capture=with_keys)["caveat"] is None
 
