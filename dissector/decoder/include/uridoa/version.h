@@ -3,7 +3,7 @@
 #define URIDOA_VERSION_H
 
 /* The version of these headers. The build reads it from this line. */
-#define URIDOA_VERSION "1.3.0"
+#define URIDOA_VERSION "1.4.0"
 
 /* Each header puts its declarations between these two. */
 #ifdef __cplusplus
