@@ -85,7 +85,6 @@ uint32_t following_shown_number(uint32_t frame); /* Wireshark's; 0 if a read fil
 /* discovery_rows.c: those notes in the tree */
 void discovery_rows_register(int parent);
 bool discovery_rows_are_enabled(void);
-/* Returns the findings that it has shown. */
 void discovery_rows_add(proto_tree *tree, tvbuff_t *tvb, packet_info *pinfo);
 void discovery_rows_add_to_record(proto_tree *tree, packet_info *pinfo, const dns_message *located,
                                   const uridoa_record *record);

@@ -38,7 +38,11 @@ def outputs():
                  "trace": [document("trace", *CAPTURES, status=1)]}
     # A name lists only the outcomes that it had, and no sample goes on after an unanswered query.
     documents["stats"].append(document("stats", capture=pcap([
-        (0, to_server(query(ident=2))), (9, to_client(response(uri("a:b"))))])))
+        (0, to_server(query(ident=2))), (9, to_client(response(uri("a:b")))),
+        (9, to_server(query(ident=3)))])))
+    # Only inputs that cannot be sorted, such as a pipe, can be out of order.
+    documents["stats"].append(document("stats", SAMPLES / "tour.pcap",
+                                       capture=(SAMPLES / "kerberos.pcap").read_bytes()))
     documents["resolve"] = [
         document("resolve", "http://example.com/", SAMPLES / "tour.pcap"),
         document("resolve", "_kerberos.example.net", SAMPLES / "mistakes.pcap", status=1)]

@@ -9,7 +9,7 @@ import pytest
 
 from packets import (START, block, enhanced, ethernet, interface, pcap, response, section,
                      to_client, uri)
-from tool import BUILD, SAMPLES, SHARED, TOUR, call, records, run, stats, targets, unplaced
+from tool import BUILD, OUTSIDE, SAMPLES, TOUR, call, records, run, stats, targets, unplaced
 
 COMPRESSORS = ["gzip", "xz", "zstd", "bzip2", "lz4"]
 
@@ -63,7 +63,7 @@ def test_our_reader_agrees_with_libpcap(tmp_path):
     call("editcap", "-F", "pcapng", TOUR, tmp_path / "tour.pcapng")
     call("editcap", "-F", "nsecpcap", "-s", "90", TOUR, tmp_path / "cut.pcap")
     (tmp_path / "big.pcap").write_bytes(pcap(map(packet, range(9000)), order=">"))
-    files = [*tmp_path.iterdir(), *SAMPLES.glob("*.pcap"), *SHARED.glob("*/*.pcap*")]
+    files = [*tmp_path.iterdir(), *SAMPLES.glob("*.pcap"), *OUTSIDE.glob("*/*.pcap*")]
     assert int(call(BUILD / "tests/reader_test", *files).stdout) > 9000
 
 

@@ -156,11 +156,12 @@ def test_a_login_has_one_number_on_all_its_packets(tmp_path, words):
     assert (sorted(numbers), sorted(numbers.values())) == (["1", "2"], counts)
 
 
-def test_the_statistics_count_the_findings_of_the_packets_that_pass():
+def test_the_statistics_count_the_discoveries_whose_lookups_pass():
     if series() == "3.4":
         pytest.skip("tshark 3.4 refuses a filter for any tree of statistics, also for its own")
-    shown = tshark(STALE, "-2", "-q", "-z", "uridoa,tree,udp.port == 88")
-    assert re.search(r"(?m)^ *target-silent +3 ", shown) and "discovery-failed" not in shown
+    assert "target-silent" not in tshark(STALE, "-2", "-q", "-z", "uridoa,tree,udp.port == 88")
+    shown = tshark(STALE, "-2", "-q", "-z", "uridoa,tree,dns")
+    assert re.search(r"(?m)^ *discovery-failed +1 ", shown)
 
 
 def test_tshark_lists_more_hosts_than_the_window():

@@ -55,7 +55,7 @@ def test_text_fits_a_narrow_window(command, status):
 def test_explain():
     assert re.fullmatch(r"error uri-target-empty: .*\n  Remedy: .*\n  See: +RFC 7553.*\n",
                         run("explain", "uri-target-empty").stdout)
-    assert len(run("explain").stdout.splitlines()) == 71
+    assert len(run("explain").stdout.splitlines()) == 72
 
 
 @pytest.mark.parametrize("no_colour, coloured", [("", True), ("1", False)])

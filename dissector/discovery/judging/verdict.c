@@ -461,8 +461,8 @@ static char *remark_for(const discovery *disc, story_verdict verdict, circumstan
     static const char *const origins[] = {
         [LOCATE_BY_URI] = "",
         [LOCATE_BY_SRV] = "The client asked only for SRV records. ",
-        [LOCATE_WITHOUT_DNS] = "The capture does not show where the client got its KDC. "
-                               "It may be from krb5.conf or from a cache. "};
+        [LOCATE_WITHOUT_DNS] = ("The capture does not show where the client got its KDC. "
+                                "It may be from krb5.conf or from a cache. ")};
     bool lacks_srv = verdict == VERDICT_FAILED && length_of(disc->targets) == 0;
     bool may_suspect_uri =
         disc->locates != LOCATE_BY_URI && (end.shown->has_uri_responses || lacks_srv);
