@@ -5,7 +5,7 @@
 
 struct tracer {
     discovery_table discoveries;
-    matcher *own_pairs; /* NULL if the plan has a matcher */
+    matcher *own_pairs; /* NULL if the config has a matcher */
 };
 
 tracer *tracer_new(const tracer_config *config)

@@ -333,7 +333,7 @@ match_result matcher_take(matcher *pairs, const uridoa_message *message, const r
     expiring_map_key own = key;
     own.hosts[1] = way->source;
     pair = find_or_add(pairs, &own, asked, time);
-    pair->was_repeated = true; /* the client will ask again, and the stranger answer again */
+    pair->was_repeated = true; /* the client will ask again, and the wrong address answer again */
     match_result stray = take_result(pairs, pair, message, way, time, result);
     pair = expiring_map_find(pairs->exchanges, &key, time); /* which may have had to make room */
     stray.still_waiting = pair != NULL && pair->state == EXCHANGE_WAITING ? pair : NULL;

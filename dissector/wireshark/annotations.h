@@ -35,7 +35,7 @@ typedef struct {
     uint32_t discovery_frame; /* where the discovery that took this packet began; 0 for none */
     uint32_t login_frame;     /* where a discovery begins: where its login did */
     uint32_t login_number;    /* where a login begins */
-    bool is_told;             /* there too: the login has been judged, with these findings */
+    bool is_told;             /* on a login's first frame: true once `login_findings` is final */
     uridoa_finding_set login_findings;
     GArray *marks;    /* of noted_finding: what this packet showed, as far as was known by then */
     GArray *marked;   /* where a discovery begins: its findings so far, by code and frame */

@@ -152,7 +152,7 @@ typedef struct consumer {
     /* May be NULL. Learns what `pairs` made of a question; `asked` is NULL if there was none. */
     void (*take_pair)(const observation *seen, const question *asked, match_result paired,
                       void *context);
-    tracer *clients; /* may be NULL; its plan must have the same matcher */
+    tracer *clients; /* may be NULL; its config must have the same matcher */
 
     /* May be NULL. Learns the frames of each datagram that was put together, and what it held. */
     void (*reassembled)(const uint64_t *frames, size_t count, const packet *whole, packet_kind kind,

@@ -1,6 +1,6 @@
 /* Runs captures through every stage. Any thread may read the next batch, one at a time, and then
  * decode it alongside the others. The calling thread alone runs the ordered stage, and one other
- * the consumer's follower. So the results are the same for any number of threads, and each table
+ * the second consumer. So the results are the same for any number of threads, and each table
  * stays in one core's cache. A decompressor has a window to keep there too, so while the input is
  * compressed one thread reads it all, and the others do the rest. */
 #ifndef PIPELINE_PIPELINE_H

@@ -20,7 +20,7 @@ typedef struct {
     uint64_t without_uri[VERDICT_COUNT]; /* Kerberos requests; only `trace` tells of them */
     uint64_t first_without_uri;     /* when the earliest without any lookup began; 0 for none */
     uint64_t unknown_with_attempts; /* or with trouble; known only while counting */
-    bool stopped;                   /* at that many, says a partial result of release 1.1 */
+    bool stopped;   /* a merged result of release 1.1 stopped at FOLLOWED_BY_1_1 discoveries */
     bool for_trace; /* which lists logins alone, and those whose end is unknown too */
     uint64_t bare;  /* discoveries that are in no group of logins, since they show nothing */
     table groups;   /* of discoveries */

@@ -96,7 +96,8 @@ static discovery_entry *succeed(discovery_table *discoveries, discovery_entry *e
         return NULL;
     }
     entry->place.entry->last_replied = NULL;
-    /* A request for the same name has given way already, so that one was for another realm. */
+    /* A discovery of the same name was replaced above. So `before` is for another realm, and its
+     * KDC_ERR_WRONG_REALM was a referral. */
     if (before->phase == PHASE_LINGERING && before->state->login->len > 0) {
         story_take_as_referral(login_last(before->state->login));
     }

@@ -20,7 +20,8 @@ typedef enum {
     CLAIM_SAME_REQUEST, /* the packet repeats its request, which no KDC has answered yet */
 } claim;
 
-/* The rest of an ended discovery's connections is none of another's. */
+/* Finds the discovery that owns this packet's connection. Ended discoveries count too, so that
+ * their late packets start no attempt elsewhere. */
 static discovery_entry *find_continued(discovery_table *discoveries, const contact *pkt,
                                        bool outbound, stamp when)
 {

@@ -133,7 +133,8 @@ typedef struct {
 typedef enum {
     BEGAN_WITH_LOOKUP,
     BEGAN_AFTER_TOO_BIG,    /* so that the client takes only TCP targets */
-    BEGAN_AFTER_NAMED_KDC,  /* had replied, which the client knew without a lookup */
+    BEGAN_AFTER_NAMED_KDC,  /* The URI lookup follows a reply from a KDC that the client found in
+                               krb5.conf or by SRV. */
     BEGAN_WITH_KEPT_ANSWER, /* and an attempt */
 } discovery_trigger;
 
@@ -149,11 +150,12 @@ typedef struct {
     link_sender sender;
     char *name;
     service_kind service;
-    service_name
-        sought;  /* the name, or the one that the client has fallen back to; owns its text */
-    char *asked; /* the sought name, or the alias that it has led to */
+    service_name sought; /* `name`, or what the client fell back to; owns its text */
+    char *asked;         /* the sought name, or the alias that it has led to */
     discovery_trigger began;
-    address named_kdc; /* after such a KDC has not refused: the first that the client had tried */
+    /* With BEGAN_AFTER_NAMED_KDC: the first KDC that the previous request tried. Zeros if that
+     * request was a login that was refused. */
+    address named_kdc;
     locate_method locates;
     host_lookup before_attempt; /* the slowest that ended just before an attempt, and is no step */
     kerberos_request request;   /* the first that could be read */
@@ -168,8 +170,10 @@ typedef struct {
     bool has_queries;    /* in the capture, and not only responses */
     uint64_t start;
     uint64_t last;
-    uint64_t resolving_at; /* of the last in a run of queries for other hosts since then, or 0 */
-    uint64_t expires;      /* its answer, by the TTL */
+    /* The time of the client's latest address query, in a run that began straight after its last
+     * step. 0 for none. */
+    uint64_t resolving_at;
+    uint64_t expires; /* its answer, by the TTL */
     size_t text_size;
     GArray *steps;
     GArray *hosts; /* these three are NULL until there is a target */
@@ -178,10 +182,10 @@ typedef struct {
 } discovery;
 
 #define DISCOVERY_ITEM(array, type, index) (&g_array_index(array, type, index))
-#define step_at(open, index) DISCOVERY_ITEM((open)->steps, discovery_step, index)
-#define host_at(open, index) DISCOVERY_ITEM((open)->hosts, target_host, index)
-#define target_at(open, index) DISCOVERY_ITEM((open)->targets, discovery_target, index)
-#define address_at(open, index) DISCOVERY_ITEM((open)->addresses, host_address, index)
+#define step_at(disc, index) DISCOVERY_ITEM((disc)->steps, discovery_step, index)
+#define host_at(disc, index) DISCOVERY_ITEM((disc)->hosts, target_host, index)
+#define target_at(disc, index) DISCOVERY_ITEM((disc)->targets, discovery_target, index)
+#define address_at(disc, index) DISCOVERY_ITEM((disc)->addresses, host_address, index)
 
 static inline size_t length_of(const GArray *array)
 {

@@ -90,7 +90,7 @@ bool wire_name_before_kadmin(const uridoa_name *asked, uridoa_name *before)
     }
     size_t domain_size = asked->length - strlen(admin);
     memcpy(before->wire, kpasswd, sizeof kpasswd - 1);
-    memcpy(before->wire + strlen(kpasswd), asked->wire + strlen(admin), domain_size);
+    memcpy(before->wire + sizeof kpasswd - 1, asked->wire + sizeof admin - 1, domain_size);
     before->length = (uint8_t)(strlen(kpasswd) + domain_size);
     return true;
 }

@@ -162,14 +162,15 @@ void clients_note_address_query(clients *index, const address *client, uint64_t 
     }
 }
 
-void clients_catch_up(discovery_entry *one)
+void clients_catch_up(discovery_entry *entry)
 {
-    discovery *disc = &one->state->disc;
-    for (size_t at = 0; disc->resolving_at >= disc->last && at <= one->state->place_count; at++) {
-        const client_entry *entry = at == 0 ? one->place.entry : one->state->places[at - 1].entry;
-        if (entry_takes_lookups(one, &entry->host) &&
-            time_since(disc->resolving_at, entry->resolving_since) < AT_ONCE) {
-            disc->resolving_at = MAX(disc->resolving_at, entry->resolving_at);
+    discovery *disc = &entry->state->disc;
+    for (size_t at = 0; disc->resolving_at >= disc->last && at <= entry->state->place_count; at++) {
+        const client_entry *client =
+            at == 0 ? entry->place.entry : entry->state->places[at - 1].entry;
+        if (entry_takes_lookups(entry, &client->host) &&
+            time_since(disc->resolving_at, client->resolving_since) < AT_ONCE) {
+            disc->resolving_at = MAX(disc->resolving_at, client->resolving_at);
         }
     }
 }

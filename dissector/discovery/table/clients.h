@@ -14,7 +14,7 @@ typedef struct {
     hash_index by_address; /* of client_entry */
     tag_index by_tag;      /* of discovery_entry; see search.h */
     pool entries;
-    GHashTable *by_target; /* from a target, and the asker's link address, to the latest followed */
+    GHashTable *by_target; /* from a target, and the asker's link address, to the latest entry */
     size_t local_count;    /* of discoveries whose client is on the loopback */
 } clients;
 

@@ -61,7 +61,7 @@ discovery *discovery_table_expand(discovery_table *discoveries, discovery_entry 
 bool discovery_table_hold_answer(discovery_table *discoveries, discovery_entry *entry,
                                  const exchange *pair, const traced_message *response);
 
-/* Tells the plan of a packet that a discovery has taken, whether that has ended or not. */
+/* Tells the caller of a packet that a discovery has taken, whether that has ended or not. */
 void discovery_table_note_packet(const discovery_table *discoveries, const discovery_entry *entry,
                                  stamp when);
 

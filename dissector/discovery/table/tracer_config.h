@@ -74,7 +74,7 @@ typedef struct {
     uint64_t requests_without_lookup; /* of Kerberos */
     uint64_t translations;  /* packets forgotten before their translated copy could come */
     uint64_t evidence;      /* entries that it forgot */
-    matcher_result pairing; /* if the plan had no matcher */
+    matcher_result pairing; /* if the config had no matcher */
 } tracer_result;
 
 #endif
