@@ -57,7 +57,7 @@ static bool is_tcpdump_text(cursor head)
 /* Old editors end a text with Ctrl-Z, and terminals colour it. */
 static bool is_text(cursor head)
 {
-    enum { CONTROL_Z = 0x1a, ESCAPE = 0x1b };
+    enum { ZEROS_MOST = 3, CONTROL_Z = 0x1a, ESCAPE = 0x1b };
     const char *encoding = wide_encoding(head);
     g_autofree char *converted = NULL;
     if (encoding != NULL) {
@@ -69,11 +69,13 @@ static bool is_text(cursor head)
     }
     size_t characters = 0;
     size_t controls = 0;
-    while (cursor_left(&head) > 0) {
+    for (unsigned zeros = 0; cursor_left(&head) > 0;) {
         uint8_t byte = cursor_u8(&head);
+        zeros = byte == 0 ? zeros + 1 : 0;
         characters += g_ascii_isprint(byte) || g_ascii_isspace(byte);
-        controls +=
-            g_ascii_iscntrl(byte) && !g_ascii_isspace(byte) && byte != CONTROL_Z && byte != ESCAPE;
+        controls += byte == 0 ? zeros > ZEROS_MOST
+                              : g_ascii_iscntrl(byte) && !g_ascii_isspace(byte) &&
+                                    byte != CONTROL_Z && byte != ESCAPE;
     }
     return characters > 0 && controls == 0;
 }

@@ -68,3 +68,7 @@ def test_a_response_that_is_paired_with_its_query_in_json():
 def test_a_providers_yaml_is_refused_with_advice():
     said = run("audit", capture=b"_ftp._tcp:\n  type: URI\n  target: a:b\n", status=3).stderr
     assert "export the zone" in said and "priority" not in said
+
+
+def test_a_stray_zero_byte_does_not_hide_a_text():
+    assert '"a:b"' in run("records", capture=b'; x\0y\n_a.example. 5 IN URI 1 2 "a:b"\n').stdout
