@@ -88,7 +88,7 @@ bool wire_name_before_kadmin(const uridoa_name *asked, uridoa_name *before)
     if (asked->length <= strlen(admin) || memcmp(asked->wire, admin, strlen(admin)) != 0) {
         return false;
     }
-    size_t domain_size = asked->length - strlen(admin);
+    size_t domain_size = asked->length - (sizeof admin - 1);
     memcpy(before->wire, kpasswd, sizeof kpasswd - 1);
     memcpy(before->wire + sizeof kpasswd - 1, asked->wire + sizeof admin - 1, domain_size);
     before->length = (uint8_t)(strlen(kpasswd) + domain_size);
