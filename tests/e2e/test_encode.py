@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tool import call, records, run
+from tool import call, records, run, unsanitized
 from wireshark import PLUGIN, tshark, values
 
 HEAD = "example. 1 SOA ns.other. admin.other. 1 1 1 1 1\nexample. 1 NS ns.other.\n"
@@ -55,6 +55,7 @@ def test_bind_loads_what_encode_makes_with_the_same_fields(made):
     assert [record["rdata"] for record in found] == [record["rdata"] for record in records(zone)]
 
 
+@unsanitized
 @pytest.mark.skipif(not (PLUGIN.exists() and shutil.which("tshark")), reason="no plugin")
 def test_the_tool_and_the_plugin_find_them_after_dump(made):
     zone, loaded, _, rdatas = made

@@ -81,8 +81,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     feed_frames(ordered, &parallel, cursor_over(data, size));
     ordered_stage_finish(ordered, NULL, results->traffic);
     parallel_stage_finish(&parallel, results->traffic);
-    lookups_free(all.pending, UINT64_MAX);
     tracer_finish(clients, results->traffic->last_time);
+    lookups_free(all.pending, UINT64_MAX);
 
     resolution found;
     origins *inputs = origins_new(false);
