@@ -34,7 +34,9 @@ static const lookup_message *lookup_of(arrival *incoming)
             .over_tcp = taken->way->transport == TRANSPORT_TCP,
             .response = incoming->response,
             .when = taken->when};
-        incoming->seen.service = service_name_parse(incoming->seen.name);
+        if (incoming->asked.type == URIDOA_TYPE_URI || incoming->asked.type == URIDOA_TYPE_SRV) {
+            incoming->seen.service = service_name_parse(incoming->seen.name);
+        }
     }
     return &incoming->seen;
 }

@@ -8,7 +8,7 @@
 typedef struct {
     const uridoa_message *message; /* only that of a response is read */
     const char *name;              /* that was asked for */
-    service_name service;          /* the parts of that name */
+    service_name service;          /* the parts of that name; zeros for a lookup of addresses */
     uint16_t type;
     uint32_t ttl; /* of a response's records of that type */
     address server;

@@ -20,20 +20,28 @@ static const char *after_first_label(const service_name *name)
     return name->text + name->label_size + 1;
 }
 
-service_name service_name_parse(const char *text)
+service_kind service_name_kind(const char *text)
 {
     static const char *const labels[] = {[SERVICE_KDC] = "_kerberos.",
                                          [SERVICE_KPASSWD] = "_kpasswd.",
                                          [SERVICE_KADMIN] = "_kerberos-adm."};
+    for (service_kind kind = SERVICE_KDC; kind <= SERVICE_KADMIN; kind++) {
+        if (g_str_has_prefix(text, labels[kind])) {
+            return kind;
+        }
+    }
+    return SERVICE_OTHER;
+}
+
+service_name service_name_parse(const char *text)
+{
     const char *site = strstr(text, sites);
     service_name name = {.text = text,
+                         .kind = service_name_kind(text),
                          .label_size = (uint16_t)strcspn(text, "."),
                          .transports = (uint8_t)((strstr(text, "._udp.") != NULL ? OVER_UDP : 0) |
                                                  (strstr(text, "._tcp.") != NULL ? OVER_TCP : 0)),
                          .has_site = site != NULL};
-    for (service_kind kind = SERVICE_KDC; kind <= SERVICE_KADMIN; kind++) {
-        name.kind = g_str_has_prefix(text, labels[kind]) ? kind : name.kind;
-    }
     const char *rest = site != NULL ? site + strlen(sites) : without(text + name.label_size, ".");
     /* Active Directory puts its domain controllers under dc._msdcs. */
     name.realm = without(without(without(without(rest, "_udp."), "_tcp."), "_http."), "dc._msdcs.");

@@ -21,6 +21,7 @@ typedef struct {
     bool has_site;
 } service_name;
 
+service_kind service_name_kind(const char *text);
 service_name service_name_parse(const char *text);
 
 /* True if a client that looks for `sought` would ask for the SRV records at `asked`. Sets

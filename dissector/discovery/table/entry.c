@@ -7,7 +7,7 @@ bool entry_is_of_kerberos(const discovery_entry *entry)
     uridoa_name wire;
     char name[URIDOA_NAME_TEXT_SIZE];
     uridoa_name_read(&wire, entry->name->bytes, entry->name->size, 0);
-    return service_name_parse(uridoa_name_format(&wire, name)).kind != SERVICE_OTHER;
+    return service_name_kind(uridoa_name_format(&wire, name)) != SERVICE_OTHER;
 }
 
 void entry_replay(const discovery_entry *entry, discovery *disc)

@@ -118,7 +118,7 @@ uint64_t story_step_wait(const story *result, size_t index)
 
 bool story_is_of_kerberos(const story *result)
 {
-    return result->without_uri || service_name_parse(result->name).kind != SERVICE_OTHER;
+    return result->without_uri || service_name_kind(result->name) != SERVICE_OTHER;
 }
 
 static int find_refusal(const story *result)
