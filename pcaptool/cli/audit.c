@@ -4,7 +4,6 @@
 #include "cli/command.h"
 #include "output/output.h"
 #include "report/advice.h"
-#include "report/audit_scope.h"
 
 enum { AS_TEXT, AS_JSON };
 enum { TOP_ENTRIES = 5 };
@@ -21,10 +20,8 @@ static status run(const invocation *call)
     } else {
         audit_put_text(&report, top_or(call, TOP_ENTRIES));
     }
-    const audit_scope scope = audit_scope_of(results);
-    g_autofree char *caveat = audit_scope_caveat(&scope);
-    bool fails =
-        uridoa_finding_set_reaches(report.found, call->fail_on) || (call->strict && caveat != NULL);
+    bool fails = uridoa_finding_set_reaches(report.found, call->fail_on) ||
+                 (call->strict && report.caveat != NULL);
     audit_clear(&report);
     if (output_flush()) {
         advise(results->traffic,

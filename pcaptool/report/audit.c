@@ -3,7 +3,6 @@
 #include "base/words.h"
 #include "output/output.h"
 #include "report/advice.h"
-#include "report/audit_scope.h"
 #include "report/explain.h"
 #include "report/place.h"
 #include "report/record_words.h"
@@ -21,7 +20,9 @@ void audit_init(audit *report, const statistics *results, origins *inputs,
     const catalog *known = &results->known;
     *report = (audit){.results = results,
                       .inputs = inputs,
-                      .named = discovery_counts_findings(&results->discoveries)};
+                      .named = discovery_counts_findings(&results->discoveries),
+                      .scope = audit_scope_of(results)};
+    report->caveat = audit_scope_caveat(&report->scope);
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
         report->entries[finding] = g_ptr_array_new();
     }
@@ -47,6 +48,7 @@ void audit_init(audit *report, const statistics *results, origins *inputs,
 
 void audit_clear(audit *report)
 {
+    g_free(report->caveat);
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
         g_ptr_array_unref(report->entries[finding]);
     }
@@ -177,8 +179,7 @@ static void put_conclusion(const audit *report, const uint64_t totals[URIDOA_SEV
 {
     const statistics *results = report->results;
     uint64_t followed = discovery_counts_total(&results->discoveries);
-    audit_scope scope = audit_scope_of(results);
-    g_autofree char *caveat = audit_scope_caveat(&scope);
+    const char *caveat = report->caveat;
     g_autofree char *limits = story_say_limits(&results->discoveries);
     g_autofree char *checked =
         g_strconcat(say_count(table_count(&results->known.records), "distinct record").text,
@@ -192,7 +193,7 @@ static void put_conclusion(const audit *report, const uint64_t totals[URIDOA_SEV
     } else {
         put_line(0, STYLE_PLAIN, "No findings in %s.", checked);
     }
-    audit_scope_put(&scope);
+    audit_scope_put(&report->scope);
     if (limits != NULL) {
         put_wrapped(0, limits);
     }
@@ -276,9 +277,8 @@ void audit_put_json(const audit *report)
     json_object_set_new(followed, "left_to_trace",
                         json_count(results->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP]));
     json_object_del(followed, "totals");
-    audit_scope scope = audit_scope_of(results);
     json_put_rest(json_pack("{so so so so so}", "unlisted", left_out, "discovery", followed,
-                            "checked", audit_scope_json(&scope), "caveat",
-                            json_take_string(audit_scope_caveat(&scope)), "hints",
+                            "checked", audit_scope_json(&report->scope), "caveat",
+                            json_take_string(g_strdup(report->caveat)), "hints",
                             advice_json(results->traffic)));
 }

@@ -4,7 +4,7 @@
 #define REPORT_AUDIT_H
 
 #include "capture/origins.h"
-#include "stats/statistics.h"
+#include "report/audit_scope.h"
 
 typedef struct {
     const statistics *results;
@@ -13,6 +13,8 @@ typedef struct {
     /* Of catalog_record, in the order first seen; or of named_finding. */
     GPtrArray *entries[URIDOA_FINDING_COUNT];
     GArray *named;
+    audit_scope scope;
+    char *caveat; /* see audit_scope_caveat() */
 } audit;
 
 /* The catalog must be closed, and outlive the audit. */
