@@ -72,12 +72,23 @@ static void add_capture_options(GArray *entries, typed_options *typed, invocatio
     g_array_append_vals(entries, own, G_N_ELEMENTS(own));
 }
 
+static void add_threshold_options(GArray *entries, typed_options *typed)
+{
+    const GOptionEntry own[] = {
+        ONE("doa-large-size", 0, typed->large_size,
+            "Report doa-large-ttl only above this size (1232)", "BYTES"),
+        ONE("doa-large-ttl", 0, typed->large_ttl, "Report doa-large-ttl only above this TTL (300)",
+            "SECONDS"),
+    };
+    g_array_append_vals(entries, own, G_N_ELEMENTS(own));
+}
+
 static GArray *entries_for(const command *chosen, typed_options *typed, invocation *call)
 {
     const struct {
         unsigned group;
         GOptionEntry entry;
-    } all[] = {
+    } rows[] = {
         {TAKES_FORMAT, ONE("format", 0, typed->format,
                            "The output format; the first is the default", chosen->formats)},
         {TAKES_FORMAT, FLAG("json", 0, typed->json, "Print JSON")},
@@ -104,27 +115,26 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
                          "The zone's name, if the zone file does not give it", "DOMAIN")},
         {TAKES_TEXT, MANY("include-dir", 0, call->include_folders,
                           "Let $INCLUDE read from this folder too; may be repeated", "DIR")},
-        {TAKES_THRESHOLDS, ONE("doa-large-size", 0, typed->large_size,
-                               "Report doa-large-ttl only above this size (1232)", "BYTES")},
-        {TAKES_THRESHOLDS, ONE("doa-large-ttl", 0, typed->large_ttl,
-                               "Report doa-large-ttl only above this TTL (300)", "SECONDS")},
-        {0, FLAG("help", 'h', typed->help, "Show this help")},
     };
     GArray *entries = g_array_new(TRUE, TRUE, sizeof(GOptionEntry));
     if ((chosen->options & TAKES_RECORD_PARTS) != 0) {
         add_record_parts(entries, &call->parts);
     }
-    for (size_t row = 0; row < G_N_ELEMENTS(all); row++) {
-        if ((chosen->options & TAKES_CAPTURES) != 0 &&
-            all[row].entry.arg_data == &typed->large_size) {
-            add_capture_options(entries, typed, call);
-        }
-        bool lacks_json = all[row].entry.arg_data == &typed->json && chosen->formats != NULL &&
+    for (size_t row = 0; row < G_N_ELEMENTS(rows); row++) {
+        bool lacks_json = rows[row].entry.arg_data == &typed->json && chosen->formats != NULL &&
                           strstr(chosen->formats, "json") == NULL;
-        if ((chosen->options & all[row].group) == all[row].group && !lacks_json) {
-            g_array_append_vals(entries, &all[row].entry, 1);
+        if ((chosen->options & rows[row].group) != 0 && !lacks_json) {
+            g_array_append_vals(entries, &rows[row].entry, 1);
         }
     }
+    if ((chosen->options & TAKES_CAPTURES) != 0) {
+        add_capture_options(entries, typed, call);
+    }
+    if ((chosen->options & TAKES_THRESHOLDS) != 0) {
+        add_threshold_options(entries, typed);
+    }
+    const GOptionEntry help = FLAG("help", 'h', typed->help, "Show this help");
+    g_array_append_val(entries, help);
     return entries;
 }
 
