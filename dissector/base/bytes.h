@@ -17,4 +17,12 @@ static inline void append_u32(GByteArray *bytes, size_t number)
     append_u16(bytes, number);
 }
 
+/* Appends the low 16 bits of each. */
+static inline void append_words(GByteArray *bytes, const size_t *words, size_t count)
+{
+    for (size_t at = 0; at < count; at++) {
+        append_u16(bytes, words[at]);
+    }
+}
+
 #endif

@@ -54,9 +54,7 @@ static void add_packet(conversation *talk, side from, uint8_t protocol, cursor h
     const size_t fields[] = {
         0x0800, 0x4500, IP_HEADER_SIZE + size, (size_t)talk->maker->frames, 0, 64U << 8 | protocol,
         0};
-    for (size_t at = 0; at < G_N_ELEMENTS(fields); at++) {
-        append_u16(bytes, fields[at]);
-    }
+    append_words(bytes, fields, G_N_ELEMENTS(fields));
     g_byte_array_append(bytes, hosts[from], IPV4_SIZE);
     g_byte_array_append(bytes, talk->mdns ? mdns_group : hosts[!from], IPV4_SIZE);
     append_u16(bytes, talk->ports[from]);

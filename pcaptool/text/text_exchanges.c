@@ -27,13 +27,6 @@ typedef struct {
     GError *fault;
 } text_exchanges;
 
-static void append_words(GByteArray *bytes, const size_t *words, size_t count)
-{
-    for (size_t at = 0; at < count; at++) {
-        append_u16(bytes, words[at]);
-    }
-}
-
 static void add_record(planned_message *set, const uridoa_name *owner, const text_item *item)
 {
     if (set->question_end == 0) {
