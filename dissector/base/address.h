@@ -70,7 +70,6 @@ static inline bool address_is_loopback(const address *host)
            address_equal(host, &ipv6);
 }
 
-/* True for ::, which also stands for no address at all, and for 0.0.0.0. */
 static inline bool address_is_multicast(const address *host)
 {
     enum { IPV4_GROUPS = 0xe, IPV6_GROUPS = 0xff };
@@ -78,6 +77,7 @@ static inline bool address_is_multicast(const address *host)
                                  : host->bytes[0] == IPV6_GROUPS;
 }
 
+/* True for ::, which also stands for no address at all, and for 0.0.0.0. */
 static inline bool address_is_unspecified(const address *host)
 {
     return address_equal(host, &(address){{0}}) ||

@@ -8,10 +8,10 @@ enum { NANOSECONDS = 1000000000 };
 
 static int protocol;
 static annotations *book; /* NULL until a file's first frame, and while the preference is off */
-static uint32_t taken;    /* the annotations's number of the latest frame */
+static uint32_t taken;    /* the number that the annotations give the latest frame */
 
-/* A read filter gives a dropped frame's number to the next. From then on, this has the
- * annotations's number for each of Wireshark's from `first_renumbered` on. */
+/* A read filter gives a dropped frame's number to the next. From then on, this array has the
+ * number in the annotations for each of Wireshark's numbers, from `first_renumbered` on. */
 static GArray *renumbered;
 static uint32_t first_renumbered;
 

@@ -67,7 +67,7 @@ void fields_add_question(proto_tree *parent, packet_info *pinfo, const dns_messa
 proto_item *fields_add_record(proto_tree *parent, packet_info *pinfo, const dns_message *located,
                               const uridoa_record *record, const uridoa_choice *choice);
 
-/* following.c: the tracer, behind Wireshark's passes. Frames have the annotations's numbers. */
+/* following.c: the tracer, behind Wireshark's passes. Frames are numbered as in annotations.h. */
 void following_register(int registered);
 /* For the first pass. Returns the discoveries that have just ended, as noted_ending; or NULL. */
 const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns);
