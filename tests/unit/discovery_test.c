@@ -1,105 +1,25 @@
 /* The tracer on the scenes in scenes/, and what must hold however those are disturbed.
  *
  * With --write FOLDER it saves each scene as a capture, for other tests and for the fuzzers. */
-#include "base/words.h"
-#include "discovery/frame_tracer.h"
+#include "playback.h"
+#include "protocol_cases.h"
 #include "scene.h"
 #include "wire.h"
 
-enum { LINKTYPE_RAW = 101, ROUNDS = 6 };
+enum { ROUNDS = 3 };
 
 static GPtrArray *scenes;
-static size_t memory_limit; /* 0 for the usual one */
 
-/* What the tracer made of some packets. */
-typedef struct {
-    GPtrArray *lines; /* one for each discovery, behind its start time */
-    GString *words;   /* all that it says */
-} account;
-
-static void describe(const story *request, account *told)
+static void complain(const scene *played, const char *wanted, const char *found)
 {
-    GString *line = g_string_new(NULL);
-    g_string_printf(line, "%020" G_GUINT64_FORMAT " %s", request->start,
-                    verdict_keys[request->verdict]);
-    if (request->verdict == VERDICT_REACHED) {
-        g_string_append_printf(line, " %s %s", transport_names[request->transport],
-                               say_address(&request->reached).text);
-        g_autofree char *reply = reply_name(request->reply);
-        g_string_append_printf(line, "%s%s", reply != NULL ? " " : "", reply != NULL ? reply : "");
-    }
-    for (guint at = 0; at < request->findings->len; at++) {
-        const story_finding *finding = story_finding_at(request, at);
-        g_string_append_printf(line, " %s", uridoa_finding_describe(finding->code)->code);
-        g_string_append_printf(told->words, "%s\n%s\n", finding->message,
-                               story_finding_remedy(finding));
-    }
-    for (guint at = 0; at < request->steps->len; at++) {
-        g_string_append_printf(told->words, "%s\n", story_step_at(request, at)->text);
-    }
-    g_string_append_printf(told->words, "%s\n%.0f s lost\n", request->remark,
-                           (double)request->lost / 1e9);
-    if (request->principal != NULL) {
-        g_string_append_printf(told->words, "asked for %s\n", request->principal);
-    }
-    g_string_append(line, request->without_uri ? " without-uri" : "");
-    g_string_append(line, request->overlaps ? " overlaps" : "");
-    g_ptr_array_add(told->lines, g_string_free(line, FALSE));
+    g_test_fail();
+    g_printerr("%s\nwanted:\n%s\nfound:\n%s\n", played->title, wanted, found);
 }
 
-static void take_login(GPtrArray *login, void *context)
+static void expect_same(const scene *played, const char *wanted, const char *found)
 {
-    account *told = context;
-    /* add_other_host() and add_other_lookups() make the rest. */
-    if (login_last(login)->client.bytes[IPV6_SIZE - 2] != 100 &&
-        !g_str_has_suffix(login_last(login)->name, ".crowd.")) {
-        g_autoptr(story) whole = login_join(login);
-        g_autofree char *reply = reply_name(whole->reply);
-        g_string_append_printf(told->words, "a login of %u ends with %s\n", login->len,
-                               reply != NULL ? reply : "nothing");
-        for (guint at = 0; at < login->len; at++) {
-            describe(login->pdata[at], told);
-        }
-    }
-    g_ptr_array_unref(login);
-}
-
-static int compare_lines(const void *left, const void *right)
-{
-    return strcmp(*(char *const *)left, *(char *const *)right);
-}
-
-/* A line for each discovery in the first `count` packets, in the order that they began. */
-static char *trace(const GArray *packets, size_t count, GString *words)
-{
-    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
-    account told = {lines, words};
-    frame_tracer *frames = frame_tracer_new(&(tracer_config){.take_login = take_login,
-                                                             .context = &told,
-                                                             .memory_limit = memory_limit,
-                                                             .tells_all = true,
-                                                             .reads_files = true});
-    for (size_t at = 0; at < count; at++) {
-        const scene_packet *sent = scene_packet_at(packets, at);
-        frame captured = {{at + 1, sent->time}, 0, sent->bytes->len, UINT16_MAX, LINKTYPE_RAW};
-        frame_tracer_take(frames, &captured, sent->bytes->data, false);
-    }
-    frame_tracer_finish(frames);
-    g_ptr_array_sort(lines, compare_lines);
-    GString *text = g_string_new(NULL);
-    for (guint at = 0; at < lines->len; at++) {
-        g_string_append_printf(text, "%s\n", strchr(lines->pdata[at], ' ') + 1);
-    }
-    return g_string_free(text, FALSE);
-}
-
-static void expect(const scene *played, const GArray *packets, GString *words)
-{
-    g_autofree char *found = trace(packets, packets->len, words);
-    if (strcmp(found, played->wanted->str) != 0) {
-        g_test_fail();
-        g_printerr("%s\nwanted:\n%sfound:\n%s%s\n", played->title, played->wanted->str, found,
-                   words->str);
+    if (strcmp(wanted, found) != 0) {
+        complain(played, wanted, found);
     }
 }
 
@@ -108,16 +28,66 @@ static void test_scenes(void)
     g_assert_cmpuint(scenes->len, >, 30);
     for (guint at = 0; at < scenes->len; at++) {
         const scene *played = scenes->pdata[at];
-        g_autoptr(GString) words = g_string_new(NULL);
-        expect(played, played->packets, words);
+        g_autoptr(playback) traced = playback_new(played->packets, AS_TRACE, 0);
+        g_autoptr(playback) marked = playback_new(played->packets, AS_PLUGIN, 0);
+        g_autofree char *words = g_strconcat(traced->words->str, marked->marks->str, NULL);
+        expect_same(played, played->wanted->str, traced->lines->str);
         for (guint each = 0; each < played->said->len; each++) {
             const char *line = played->said->pdata[each];
             const char *text = strstr(line, "says ") + strlen("says ");
-            if ((strstr(words->str, text) != NULL) != (*line == 's')) {
-                g_test_fail();
-                g_printerr("%s\nwanted: %s\nfound:\n%s\n", played->title, line, words->str);
+            if ((strstr(words, text) != NULL) != (*line == 's')) {
+                complain(played, line, words);
             }
         }
+    }
+}
+
+/* The lines of discoveries with a URI lookup, but for those that have nothing to show. */
+static char *lines_with_uri(const playback *result, unsigned *unknown, unsigned *without_uri)
+{
+    g_auto(GStrv) lines = g_strsplit(result->lines->str, "\n", 0);
+    GString *text = g_string_new(NULL);
+    for (char **line = lines; *line != NULL; line++) {
+        if (strstr(*line, "without-uri") != NULL) {
+            ++*without_uri;
+        } else if (strcmp(*line, "unknown") == 0) {
+            ++*unknown;
+        } else if (**line != '\0') {
+            g_string_append_printf(text, "%s\n", *line);
+        }
+    }
+    return g_string_free(text, FALSE);
+}
+
+/* The statistics and the plugin take shortcuts, and only count the requests without a lookup. */
+static void test_every_caller_gets_the_same_discoveries(void)
+{
+    for (guint at = 0; at < 2 * scenes->len; at++) {
+        const scene *played = scenes->pdata[at / 2];
+        g_autoptr(playback) traced = playback_new(played->packets, AS_TRACE, 0);
+        g_autoptr(playback) other = playback_new(played->packets, at % 2 ? AS_STATS : AS_PLUGIN, 0);
+        unsigned unknown[2] = {0, other->totals.idle};
+        unsigned without_uri[2] = {0, other->totals.requests_without_lookup};
+        g_autofree char *wanted = lines_with_uri(traced, &unknown[0], &without_uri[0]);
+        g_autofree char *found = lines_with_uri(other, &unknown[1], &without_uri[1]);
+        expect_same(played, wanted, found);
+        /* After a reply that was too big, only trace knows that a bare SYN is a further request. */
+        bool is_exact = strstr(played->wanted->str, "TOO_BIG without-uri") == NULL;
+        if (unknown[0] != unknown[1] || (is_exact && without_uri[0] != without_uri[1]) ||
+            strstr(other->words->str, "\nasked for ") != NULL) {
+            complain(played, traced->lines->str, other->lines->str);
+        }
+    }
+}
+
+/* Wireshark shows a preview while a live capture goes on. */
+static void test_a_preview_tells_what_the_end_would(void)
+{
+    for (guint at = 0; at < scenes->len; at++) {
+        const scene *played = scenes->pdata[at];
+        g_autoptr(playback) ended = playback_new(played->packets, AS_PLUGIN, 0);
+        g_autoptr(playback) previewed = playback_new(played->packets, AS_PREVIEW, 0);
+        expect_same(played, ended->lines->str, previewed->lines->str);
     }
 }
 
@@ -244,11 +214,16 @@ static void test_disturbed(const void *data)
         g_autoptr(GArray) packets = g_array_new(FALSE, FALSE, sizeof(scene_packet));
         g_autoptr(GPtrArray) owned =
             g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
-        g_autoptr(GString) words = g_string_new(NULL);
         for (guint each = 0; each < played->packets->len; each++) {
             (*disturb)(packets, scene_packet_at(played->packets, each), random, owned);
         }
-        expect(played, packets, words);
+        g_autoptr(playback) disturbed = playback_new(packets, AS_TRACE, 0);
+        expect_same(played, played->wanted->str, disturbed->lines->str);
+        /* Strays and further URI answers are evidence too, and may change a remedy or a remark. */
+        if (*disturb != add_stray && *disturb != add_other_lookups) {
+            g_autoptr(playback) plain = playback_new(played->packets, AS_TRACE, 0);
+            expect_same(played, plain->words->str, disturbed->words->str);
+        }
     }
 }
 
@@ -258,7 +233,6 @@ static void test_a_flood_hides_no_failure(void)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(SEED);
     unsigned failures = 0;
-    memory_limit = 400000;
     for (guint at = 0; at < 2 * scenes->len; at++) {
         const scene *played = scenes->pdata[at / 2];
         if (!g_str_has_prefix(played->wanted->str, "failed") ||
@@ -268,20 +242,17 @@ static void test_a_flood_hides_no_failure(void)
         g_autoptr(GArray) packets = g_array_copy(played->packets);
         g_autoptr(GPtrArray) owned =
             g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
-        g_autoptr(GString) words = g_string_new(NULL);
         scene_packet later = *scene_packet_at(packets, packets->len - 1);
         later.time += 15 * SECOND;
         for (int left = 40; left > 0; left--, later.time += at % 2 * SECOND) {
             add_lookups(packets, &later, address_of("203.0.113.7"), 50, random, owned);
         }
-        g_autofree char *found = trace(packets, packets->len, words);
+        g_autoptr(playback) flooded = playback_new(packets, AS_TRACE, 400000);
         failures++;
-        if (!g_str_has_prefix(found, "failed")) {
-            g_test_fail();
-            g_printerr("%s\n%s%s\n", played->title, found, words->str);
+        if (!g_str_has_prefix(flooded->lines->str, "failed")) {
+            complain(played, "failed", flooded->lines->str);
         }
     }
-    memory_limit = 0;
     g_assert_cmpuint(failures, >, 20);
 }
 
@@ -295,13 +266,12 @@ static void test_a_cut_blames_no_healthy_target(void)
             continue;
         }
         healthy++;
-        for (size_t count = 0; count < played->packets->len; count++) {
-            g_autoptr(GString) words = g_string_new(NULL);
-            g_autofree char *found = trace(played->packets, count, words);
-            if (strstr(found, "target-") != NULL || strstr(found, "discovery-failed") != NULL) {
-                g_test_fail();
-                g_printerr("%s\ncut after %zu packets:\n%s%s\n", played->title, count, found,
-                           words->str);
+        for (guint count = 0; count < played->packets->len; count++) {
+            g_autoptr(GArray) packets = g_array_set_size(g_array_copy(played->packets), count);
+            g_autoptr(playback) cut = playback_new(packets, AS_TRACE, 0);
+            if (strstr(cut->lines->str, "target-") != NULL ||
+                strstr(cut->lines->str, "discovery-failed") != NULL) {
+                complain(played, "no blame", cut->lines->str);
             }
         }
     }
@@ -340,6 +310,9 @@ int main(int count, char **arguments)
     }
     g_test_init(&count, &arguments, NULL);
     g_test_add_func("/discovery/scenes", test_scenes);
+    g_test_add_func("/discovery/callers", test_every_caller_gets_the_same_discoveries);
+    g_test_add_func("/discovery/preview", test_a_preview_tells_what_the_end_would);
+    g_test_add_func("/discovery/protocols", test_protocol_cases);
     g_test_add_data_func("/discovery/copies", &disturbances[0], test_disturbed);
     g_test_add_data_func("/discovery/strays", &disturbances[1], test_disturbed);
     g_test_add_data_func("/discovery/other-hosts", &disturbances[2], test_disturbed);

@@ -2,13 +2,7 @@
 
 #include "wire.h"
 
-enum { QUERIES_MOST = 32, LINKS_MOST = 32, FIRST_SEQUENCE = 0x7fffff00, RAW_FLAGS = 0x8180 };
-
-typedef struct {
-    route way;
-    char name[64];
-    uint16_t type;
-} query;
+enum { QUERIES_MOST = 256, LINKS_MOST = 256, FIRST_SEQUENCE = 0x7fffff00, RAW_FLAGS = 0x8180 };
 
 typedef struct {
     route way;
@@ -19,6 +13,13 @@ typedef struct {
 } link_state;
 
 typedef struct {
+    route way;
+    char name[64];
+    uint16_t type;
+    link_state stream; /* over TCP */
+} query;
+
+typedef struct {
     GArray *packets;
     uint64_t time;
     address client;
@@ -26,6 +27,8 @@ typedef struct {
     char name[64];
     uint32_t ttl;
     uint16_t port;
+    uint8_t link_host;
+    packet_direction direction;
     query queries[QUERIES_MOST];
     size_t query_count;
     link_state links[LINKS_MOST];
@@ -35,7 +38,12 @@ typedef struct {
 static void add_packet(stage *now, GByteArray *bytes, route way, bool is_dns)
 {
     now->time += MILLISECOND;
-    g_array_append_vals(now->packets, &(scene_packet){now->time, bytes, is_dns, way}, 1);
+    scene_packet added = {now->time, bytes, is_dns, way, 0, DIRECTION_UNKNOWN};
+    if (address_equal(&way.source, &now->client)) {
+        added.link_host = now->link_host;
+        added.direction = now->direction;
+    }
+    g_array_append_val(now->packets, added);
 }
 
 static void add_unreachable(stage *now, guint quoted, uint8_t code)
@@ -52,90 +60,17 @@ static void add_unreachable(stage *now, guint quoted, uint8_t code)
                back, false);
 }
 
-/* Lookups */
-
-static void send_query(stage *now, const query *asked)
+/* RFC 4861, sections 4.3 and 4.4. */
+static void add_neighbour_message(stage *now, const char *neighbour, bool is_reply)
 {
-    g_autoptr(GByteArray) message =
-        message_new(asked->way.source_port, URIDOA_FLAG_RD, asked->name, asked->type);
-    add_packet(now, udp_new(&asked->way, message->data, message->len), asked->way, true);
+    route way = {.source = now->client, .destination = address_of(neighbour)};
+    g_autoptr(GByteArray) icmp = g_byte_array_new();
+    append_u32(icmp, (135U + is_reply) << 24);
+    append_u32(icmp, 0);
+    append_address(icmp, &way.destination);
+    way = is_reply ? route_reversed(way) : way;
+    add_packet(now, ip_new(&way, PROTOCOL_ICMPV6, icmp->data, icmp->len, 0), way, false);
 }
-
-static void ask(stage *now, const char *type, const char *name)
-{
-    g_assert_cmpuint(now->query_count, <, QUERIES_MOST);
-    query *asked = &now->queries[now->query_count++];
-    asked->way = (route){now->client, now->server, ++now->port, PORT_DNS, TRANSPORT_UDP, 0, 0, 0};
-    g_strlcpy(asked->name, name, sizeof asked->name);
-    g_assert_true(uridoa_type_parse(type, strlen(type), &asked->type));
-    send_query(now, asked);
-}
-
-/* Returns its type, which the form of the word tells. */
-static uint16_t append_rdata(GByteArray *rdata, const char *word, uint16_t asked, unsigned place)
-{
-    address host;
-    if (address_parse(&host, word)) {
-        append_address(rdata, &host);
-        return address_is_ipv4(&host) ? URIDOA_TYPE_A : URIDOA_TYPE_AAAA;
-    }
-    if (*word == '>') {
-        append_name(rdata, word + 1);
-        return URIDOA_TYPE_CNAME;
-    }
-    append_u32(rdata, place << 16);
-    if (asked == URIDOA_TYPE_SRV) {
-        append_u16(rdata, 88);
-        append_name(rdata, word);
-    } else {
-        g_byte_array_append(rdata, (const uint8_t *)word, strlen(word));
-    }
-    return asked;
-}
-
-static void answer(stage *now, char **words)
-{
-    static const struct {
-        const char *word;
-        uint16_t flags;
-    } marks[] = {{"FORMERR", 1}, {"SERVFAIL", 2},        {"NXDOMAIN", 3},
-                 {"REFUSED", 5}, {"TC", URIDOA_FLAG_TC}, {"NO-RECURSION", URIDOA_FLAG_RA}};
-    size_t index = *words != NULL && **words == '#' ? g_ascii_strtoull(*words++ + 1, NULL, 10)
-                                                    : now->query_count;
-    const query *asked = &now->queries[index - 1];
-    route back = route_reversed(asked->way);
-    g_autoptr(GByteArray) message = message_new(back.destination_port, 0, asked->name, asked->type);
-    uint16_t flags = RAW_FLAGS;
-    const char *owner = asked->name;
-    for (unsigned place = 0; *words != NULL; words++) {
-        g_autoptr(GByteArray) rdata = g_byte_array_new();
-        size_t row = 0;
-        while (row < G_N_ELEMENTS(marks) && strcmp(marks[row].word, *words) != 0) {
-            row++;
-        }
-        if (row < G_N_ELEMENTS(marks)) {
-            flags ^= marks[row].flags;
-        } else if (strcmp(*words, "from") == 0) {
-            back.source = address_of(*++words);
-        } else if (strcmp(*words, "at") == 0) {
-            owner = *++words;
-        } else if (strcmp(*words, "SOA") == 0) {
-            message_add(message, URIDOA_AUTHORITY, "example.", URIDOA_TYPE_SOA, 1,
-                        (const uint8_t[22]){0}, 22);
-        } else if (strcmp(*words, "other-id") == 0) {
-            message->data[0] ^= 0xff;
-        } else {
-            uint16_t type = append_rdata(rdata, *words, asked->type, place++);
-            message_add(message, URIDOA_ANSWER, owner, type, now->ttl, rdata->data, rdata->len);
-            owner = type == URIDOA_TYPE_CNAME ? *words + 1 : owner;
-        }
-    }
-    message->data[2] = flags >> 8;
-    message->data[3] = flags;
-    add_packet(now, udp_new(&back, message->data, message->len), back, true);
-}
-
-/* Connections */
 
 static void send_data(stage *now, link_state *link, bool outbound, uint8_t flags,
                       const uint8_t *data, size_t size)
@@ -159,6 +94,114 @@ static void send_data(stage *now, link_state *link, bool outbound, uint8_t flags
     link->received = in_order ? link->replied : link->received;
     add_packet(now, ip_new(&way, PROTOCOL_TCP, segment->data, segment->len, 0), way, false);
 }
+
+/* Lookups */
+
+static void send_message(stage *now, query *asked, route way, GByteArray *message)
+{
+    if (way.transport == TRANSPORT_UDP) {
+        add_packet(now, udp_new(&way, message->data, message->len), way, true);
+        return;
+    }
+    g_byte_array_prepend(message, (const uint8_t[]){message->len >> 8, message->len}, 2);
+    send_data(now, &asked->stream, way.destination_port == PORT_DNS, TCP_ACK, message->data,
+              message->len);
+}
+
+static void send_query(stage *now, query *asked)
+{
+    g_autoptr(GByteArray) message =
+        message_new(asked->way.source_port, URIDOA_FLAG_RD, asked->name, asked->type);
+    send_message(now, asked, asked->way, message);
+}
+
+static void ask(stage *now, const char *type, const char *name, transport carrier)
+{
+    g_assert_cmpuint(now->query_count, <, QUERIES_MOST);
+    query *asked = &now->queries[now->query_count++];
+    asked->way = (route){now->client, now->server, ++now->port, PORT_DNS, carrier, 0, 0, 0};
+    g_strlcpy(asked->name, name, sizeof asked->name);
+    g_assert_true(uridoa_type_parse(type, strlen(type), &asked->type));
+    if (carrier == TRANSPORT_TCP) {
+        asked->stream.way = asked->way;
+        send_data(now, &asked->stream, true, TCP_SYN, BYTES(""));
+        send_data(now, &asked->stream, false, TCP_SYN | TCP_ACK, BYTES(""));
+    }
+    send_query(now, asked);
+}
+
+/* Returns its type, which the form of the word tells. */
+static uint16_t append_rdata(GByteArray *rdata, const char *word, uint16_t asked, unsigned place)
+{
+    address host;
+    if (address_parse(&host, word)) {
+        append_address(rdata, &host);
+        return address_is_ipv4(&host) ? URIDOA_TYPE_A : URIDOA_TYPE_AAAA;
+    }
+    if (*word == '>') {
+        append_name(rdata, word + 1);
+        return URIDOA_TYPE_CNAME;
+    }
+    if (strcmp(word, "TXT") == 0) {
+        g_byte_array_append(rdata, BYTES("\7EXAMPLE"));
+        return 16;
+    }
+    append_u32(rdata, place << 16);
+    if (asked == URIDOA_TYPE_SRV) {
+        append_u16(rdata, 88);
+        append_name(rdata, word);
+    } else {
+        g_byte_array_append(rdata, (const uint8_t *)word, strlen(word));
+    }
+    return asked;
+}
+
+static void answer(stage *now, char **words)
+{
+    static const struct {
+        const char *word;
+        uint16_t flags;
+    } marks[] = {{"FORMERR", 1}, {"SERVFAIL", 2},        {"NXDOMAIN", 3},
+                 {"REFUSED", 5}, {"TC", URIDOA_FLAG_TC}, {"NO-RECURSION", URIDOA_FLAG_RA}};
+    size_t index = *words != NULL && **words == '#' ? g_ascii_strtoull(*words++ + 1, NULL, 10)
+                                                    : now->query_count;
+    query *asked = &now->queries[index - 1];
+    route back = route_reversed(asked->way);
+    g_autoptr(GByteArray) message = message_new(back.destination_port, 0, asked->name, asked->type);
+    uint16_t flags = RAW_FLAGS;
+    const char *owner = asked->name;
+    uridoa_section section = URIDOA_ANSWER;
+    for (unsigned place = 0; *words != NULL; words++) {
+        g_autoptr(GByteArray) rdata = g_byte_array_new();
+        size_t row = 0;
+        while (row < G_N_ELEMENTS(marks) && strcmp(marks[row].word, *words) != 0) {
+            row++;
+        }
+        if (row < G_N_ELEMENTS(marks)) {
+            flags ^= marks[row].flags;
+        } else if (strcmp(*words, "from") == 0) {
+            back.source = address_of(*++words);
+        } else if (strcmp(*words, "at") == 0) {
+            owner = *++words;
+        } else if (strcmp(*words, "SOA") == 0) {
+            message_add(message, URIDOA_AUTHORITY, "example.", URIDOA_TYPE_SOA, 1,
+                        (const uint8_t[22]){0}, 22);
+        } else if (strcmp(*words, "additional") == 0) {
+            section = URIDOA_ADDITIONAL;
+        } else if (strcmp(*words, "other-id") == 0) {
+            message->data[0] ^= 0xff;
+        } else {
+            uint16_t type = append_rdata(rdata, *words, asked->type, place++);
+            message_add(message, section, owner, type, now->ttl, rdata->data, rdata->len);
+            owner = type == URIDOA_TYPE_CNAME ? *words + 1 : owner;
+        }
+    }
+    message->data[2] = flags >> 8;
+    message->data[3] = flags;
+    send_message(now, asked, back, message);
+}
+
+/* Connections */
 
 static void wrap(GByteArray *bytes, uint8_t tag)
 {
@@ -268,6 +311,32 @@ static bool take_kerberos(stage *now, link_state *link, const char *word)
     return false;
 }
 
+static void cut_last_packet(stage *now, const char *size)
+{
+    GByteArray *bytes = scene_packet_at(now->packets, now->packets->len - 1)->bytes;
+    g_byte_array_set_size(bytes, MIN(bytes->len, g_ascii_strtoull(size, NULL, 10)));
+}
+
+/* True for a word about the way that the last packet was captured. */
+static bool take_flaw(stage *now, const char *word)
+{
+    if (strcmp(word, "lost") == 0) {
+        g_array_remove_index(now->packets, now->packets->len - 1);
+    } else if (strcmp(word, "early") == 0) {
+        scene_packet *pair = &g_array_index(now->packets, scene_packet, now->packets->len - 2);
+        scene_packet first = pair[0];
+        pair[0] = pair[1];
+        pair[1] = first;
+        pair[1].time = pair[0].time;
+        pair[0].time = first.time;
+    } else if (g_str_has_prefix(word, "snap-")) {
+        cut_last_packet(now, word + strlen("snap-"));
+    } else {
+        return false;
+    }
+    return true;
+}
+
 static void take_event(stage *now, link_state *link, const char *word)
 {
     static const struct {
@@ -280,6 +349,7 @@ static void take_event(stage *now, link_state *link, const char *word)
         {"syn", true, TCP_SYN, BYTES("")},
         {"ack", true, TCP_ACK, BYTES("")},
         {"close", true, TCP_FIN | TCP_ACK, BYTES("")},
+        {"abort", true, TCP_RST, BYTES("")},
         {"data", true, TCP_ACK, BYTES("GET /\r\n")},
         {"hello", true, TCP_ACK, BYTES("\x16\3\1\0\4\1\0\0\0")},
         {"finished", true, TCP_ACK, BYTES("\x14\3\3\0\1\1\x17\3\3\0\2ab")},
@@ -305,14 +375,11 @@ static void take_event(stage *now, link_state *link, const char *word)
     }
     if (g_str_has_prefix(word, "icmp-")) {
         add_unreachable(now, link->last, g_ascii_strtoull(word + strlen("icmp-"), NULL, 10));
-    } else if (g_str_has_prefix(word, "snap-")) {
-        g_byte_array_set_size(scene_packet_at(now->packets, now->packets->len - 1)->bytes,
-                              g_ascii_strtoull(word + strlen("snap-"), NULL, 10));
     } else if (g_str_has_prefix(word, "from-")) {
         link->way.destination = address_of(word + strlen("from-"));
     } else if (*word == '+') {
         now->time += (uint64_t)(g_ascii_strtod(word, NULL) * (double)SECOND);
-    } else if (!take_kerberos(now, link, word)) {
+    } else if (!take_flaw(now, word) && !take_kerberos(now, link, word)) {
         g_error("no such event: %s", word);
     }
 }
@@ -352,8 +419,16 @@ static void take_line(stage *now, char **words)
         now->time += (uint64_t)(g_ascii_strtod(words[1], NULL) * (double)SECOND);
         route clock = {address_of("203.0.113.1"), address_of("203.0.113.2"), 123, 123, 0, 0, 0, 0};
         add_packet(now, udp_new(&clock, BYTES("")), clock, false);
-    } else if (strcmp(first, "ask") == 0) {
-        ask(now, words[1], words[2] != NULL ? words[2] : now->name);
+    } else if (strcmp(first, "link") == 0) {
+        now->link_host = g_ascii_strtoull(words[1], NULL, 10);
+        now->direction = strcmp(words[1], "out") == 0  ? DIRECTION_OUT
+                         : strcmp(words[1], "in") == 0 ? DIRECTION_IN
+                                                       : DIRECTION_UNKNOWN;
+    } else if (strcmp(first, "solicit") == 0 || strcmp(first, "advertise") == 0) {
+        add_neighbour_message(now, words[1], *first == 'a');
+    } else if (g_str_has_prefix(first, "ask")) {
+        ask(now, words[1], words[2] != NULL ? words[2] : now->name,
+            strcmp(first, "ask-tcp") == 0 ? TRANSPORT_TCP : TRANSPORT_UDP);
     } else if (strcmp(first, "again") == 0) {
         now->queries[now->query_count - 1].way.destination = now->server;
         send_query(now, &now->queries[now->query_count - 1]);
@@ -363,10 +438,40 @@ static void take_line(stage *now, char **words)
         answer(now, words + 1);
     } else if (g_ascii_isupper(*first)) {
         bool named = strcmp(first, "URI") != 0;
-        ask(now, first, named ? words[1] : now->name);
+        ask(now, first, named ? words[1] : now->name, TRANSPORT_UDP);
         answer(now, words + 1 + named);
-    } else {
+    } else if (!take_flaw(now, first)) {
         take_events(now, words);
+    }
+}
+
+/* Appends `text` once, or N times if it begins with "N*". There, each % becomes 1, 2 and so on. */
+static void append_repeated(GPtrArray *texts, const char *text)
+{
+    char *rest = NULL;
+    unsigned count = g_ascii_strtoull(text, &rest, 10);
+    g_auto(GStrv) parts = g_strsplit(*rest == '*' ? rest + 1 : "", "%", 0);
+    for (unsigned at = 1; *rest == '*' && at <= count; at++) {
+        g_autofree char *number = g_strdup_printf("%u", at);
+        g_ptr_array_add(texts, g_strjoinv(number, parts));
+    }
+    if (*rest != '*') {
+        g_ptr_array_add(texts, g_strdup(text));
+    }
+}
+
+static void take_repeated_line(stage *now, const char *line)
+{
+    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
+    append_repeated(lines, line);
+    for (guint at = 0; at < lines->len; at++) {
+        g_auto(GStrv) written = g_strsplit(lines->pdata[at], " ", 0);
+        g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
+        for (char **word = written; *word != NULL; word++) {
+            append_repeated(words, *word);
+        }
+        g_ptr_array_add(words, NULL);
+        take_line(now, (char **)words->pdata);
     }
 }
 
@@ -397,8 +502,7 @@ static scene *scene_read(const char *text)
         } else if (g_str_has_prefix(*line, "says ") || g_str_has_prefix(*line, "never says ")) {
             g_ptr_array_add(played->said, g_strdup(*line));
         } else {
-            g_auto(GStrv) words = g_strsplit(*line, " ", 0);
-            take_line(&now, words);
+            take_repeated_line(&now, *line);
         }
     }
     return played;

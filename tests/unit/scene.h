@@ -4,12 +4,15 @@
 
 #include "base/address.h"
 #include "base/stamp.h"
+#include "packet/packet.h"
 
 typedef struct {
     uint64_t time;
     GByteArray *bytes; /* an IP packet */
     bool is_dns;
     route way;
+    uint8_t link_host; /* the last byte of its sender's Ethernet address; 0 for none */
+    packet_direction direction;
 } scene_packet;
 
 typedef struct {
@@ -19,7 +22,7 @@ typedef struct {
     GArray *packets;
 } scene;
 
-/* Those of all files in the folder. */
+/* Reads the scenes of all files in the folder, and sorts them by their titles. */
 GPtrArray *scenes_read(const char *folder);
 
 static inline const scene_packet *scene_packet_at(const GArray *packets, size_t index)
