@@ -45,8 +45,7 @@ static bool may_use_answer_again(const discovery_entry *entry, const contact *pk
     bool opens = pkt->way.transport == TRANSPORT_TCP ? (pkt->tcp_flags & TCP_SYN) != 0
                                                      : entry->state->disc.kerberos;
     return pkt->kind == CONTACT_PACKET && opens && entry->status == ENTRY_LATEST &&
-           length_of(entry->state->disc.targets) > 0 && time < entry->state->disc.expires &&
-           pkt->way.destination_port != PORT_DNS && !port_is_of_the_web(pkt->way.destination_port);
+           time < entry->state->disc.expires && !port_is_of_the_web(pkt->way.destination_port);
 }
 
 static claim claim_of(const discovery_table *discoveries, const discovery_entry *entry,
@@ -174,7 +173,7 @@ static discovery_entry *begin_attempt(discovery_table *discoveries, const contac
     }
     if (best == NULL) {
         best = beginning_without_lookup(discoveries, pkt, when);
-    } else if (best->status == ENTRY_CONCURRENT && found.strength != CLAIM_SAME_REQUEST) {
+    } else if (best->status == ENTRY_CONCURRENT) {
         mark_overlap(discoveries, best, when.time);
     } else if (found.strength == CLAIM_KEPT_ANSWER) {
         best = beginning_with_kept_answer(discoveries, best, when);
@@ -221,25 +220,28 @@ void contacts_take(discovery_table *discoveries, const contact *pkt, bool on_dns
     discovery_entry *entry =
         pkt->kind != CONTACT_UNREACHABLE ? find_continued(discoveries, pkt, false, when) : NULL;
     entry = entry != NULL ? entry : find_continued(discoveries, pkt, true, when);
-    bool is_copy = pkt->kind == CONTACT_PACKET && attempts_may_begin(pkt) &&
+    bool may_begin = attempts_may_begin(pkt);
+    bool is_copy = may_begin && pkt->kind == CONTACT_PACKET &&
                    (entry == NULL || port_is_of_kerberos(pkt->way.destination_port)) &&
                    nat_copies_take(discoveries->first_packets, &pkt->way, pkt->sender,
                                    pkt->way.transport == TRANSPORT_TCP
                                        ? pkt->sequence
                                        : pkt->length << 16 | pkt->way.source_port,
                                    when.time);
-    if (entry == NULL && !is_copy && attempts_may_begin(pkt)) {
+    if (entry == NULL && may_begin && !is_copy) {
         entry = begin_attempt(discoveries, pkt, on_dns_port ? SEARCH_OPENED : SEARCH_ALL, when);
     }
-    if (entry != NULL && entry->state->disc.locates == LOCATE_WITHOUT_DNS &&
-        kerberos_is_request(pkt)) {
+    if (entry == NULL) {
+        return;
+    }
+    if (entry->state->disc.locates == LOCATE_WITHOUT_DNS && kerberos_is_request(pkt)) {
         note_other_request(discoveries, pkt, when.time);
     }
-    if (entry != NULL && entry_is_active(entry)) {
+    if (entry_is_active(entry)) {
         beginning_confirm(discoveries, entry, when.time);
         discovery_table_update(discoveries, entry, pkt->kind == CONTACT_PACKET ? &pkt->way : NULL,
                                when);
-    } else if (entry != NULL) {
+    } else {
         discovery_table_note_packet(discoveries, entry, when);
     }
 }

@@ -195,10 +195,10 @@ static discovery_entry *owner_of_other_lookup(discovery_table *discoveries, arri
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
         discovery *disc = &entry->state->disc;
         /* After a reply that is too big, the login goes on with the lookup for TCP alone. */
-        if (entry_is_sender(entry, incoming->client) && earlier == NULL &&
-            disc->locates == LOCATE_BY_SRV && !entry_is_active(entry) &&
-            entry_needs_tcp(entry, incoming->taken->when.time) &&
-            lookup_steps_ask_for_tcp(disc, lookup_of(incoming))) {
+        if (earlier == NULL && entry_needs_tcp(entry, incoming->taken->when.time) &&
+            entry_is_sender(entry, incoming->client) &&
+            lookup_of(incoming)->service.transports == OVER_TCP &&
+            lookup_steps_would_ask(disc, lookup_of(incoming))) {
             earlier = entry;
         }
         if (!entry_takes_lookups(entry, incoming->client)) {

@@ -33,25 +33,20 @@ static bool is_of_attempt(const discovery_step *step, const contact *pkt, bool o
     const route *way = &pkt->way;
     if (pkt->kind == CONTACT_FRAGMENT && (outbound || way->source_port == 0)) {
         /* Without a port, it is for a request that waits, or has just had other fragments. */
-        return !outbound && step->kind == STEP_CONNECTION &&
-               step->attempt.transport == TRANSPORT_UDP &&
+        return !outbound && step_is_to(step, &way->source, step->attempt.port, TRANSPORT_UDP) &&
                (step->attempt.link.state == CONNECTION_UDP_SENT ||
-                time_since(step->last, time) < AT_ONCE) &&
-               address_equal(&step->peer, &way->source);
+                time_since(step->last, time) < AT_ONCE);
     }
-    return (step->kind == STEP_CONNECTION || step->kind == STEP_DNS_TCP) &&
-           step->attempt.transport == way->transport &&
-           step->attempt.client_port == (outbound ? way->source_port : way->destination_port) &&
-           step->attempt.port == (outbound ? way->destination_port : way->source_port) &&
-           address_equal(&step->peer, outbound ? &way->destination : &way->source);
+    const route sent = outbound ? *way : route_reversed(*way);
+    return step->attempt.client_port == sent.source_port &&
+           step_is_to(step, &sent.destination, sent.destination_port, sent.transport);
 }
 
 /* A host with several addresses may reply from another. The client's socket discards that. */
 static bool is_from_unexpected_source(const discovery_step *step, const contact *pkt)
 {
     const route *way = &pkt->way;
-    return pkt->kind == CONTACT_PACKET && way->transport == TRANSPORT_UDP &&
-           step->attempt.link.state == CONNECTION_UDP_SENT &&
+    return step->attempt.link.state == CONNECTION_UDP_SENT &&
            step->attempt.client_port == way->destination_port &&
            step->attempt.port == way->source_port;
 }
@@ -98,8 +93,7 @@ bool attempts_continue(discovery *disc, const contact *pkt, bool outbound, stamp
     for (size_t at = disc->steps->len; at-- > 0;) {
         discovery_step *step = step_at(disc, at);
         if (step_is_lookup(step)) {
-            if (pkt->kind == CONTACT_UNREACHABLE && outbound &&
-                refuse_lookup(disc, step, pkt, when.time)) {
+            if (pkt->kind == CONTACT_UNREACHABLE && refuse_lookup(disc, step, pkt, when.time)) {
                 return true;
             }
         } else if (step->kind == STEP_NEIGHBOUR) {
@@ -297,7 +291,7 @@ target_fit attempts_fit(const discovery *disc, const contact *pkt, const address
     if (may_be_unlisted(disc, pkt, time)) {
         return FIT_UNLISTED;
     }
-    return pkt->kind != CONTACT_WHO_HAS && is_retry_over_tcp(disc, pkt) ? FIT_KNOWN : FIT_NONE;
+    return is_retry_over_tcp(disc, pkt) ? FIT_DNS_RETRY : FIT_NONE;
 }
 
 bool attempts_have_tried(const discovery *disc, const contact *pkt)

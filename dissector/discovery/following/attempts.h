@@ -11,7 +11,7 @@ bool attempts_continue(discovery *disc, const contact *pkt, bool outbound, stamp
 discovery_step *attempts_begin(discovery *disc, const contact *pkt, const address_history *history,
                                stamp when);
 /* How well a packet fits one of its targets. */
-typedef enum { FIT_NONE, FIT_UNLISTED, FIT_PRESUMED, FIT_KNOWN } target_fit;
+typedef enum { FIT_NONE, FIT_DNS_RETRY, FIT_UNLISTED, FIT_PRESUMED, FIT_KNOWN } target_fit;
 target_fit attempts_fit(const discovery *disc, const contact *pkt, const address_history *history,
                         uint64_t time);
 /* True if it has tried the place that the packet goes to. */

@@ -257,11 +257,10 @@ static void take_server_data(connection *link, cursor data)
 /* The server's data begins where its handshake ends, or where the client's request says. */
 static void note_first_sequence(connection *link, const contact *pkt, bool outbound)
 {
-    bool opens = (pkt->tcp_flags & TCP_SYN) != 0;
-    if (outbound && !opens && is_in(link, IN(NEW) | IN_OPENING)) {
+    if (outbound && is_in(link, IN(NEW) | IN_OPENING)) {
         link->stream.first_sequence = pkt->acknowledged;
     } else if (!outbound && is_in(link, IN_OPENING)) {
-        link->stream.first_sequence = pkt->sequence + opens;
+        link->stream.first_sequence = pkt->sequence + ((pkt->tcp_flags & TCP_SYN) != 0);
     }
 }
 
@@ -288,9 +287,12 @@ static void take_segment(connection *link, const contact *pkt, bool outbound, ui
     bool has_all = !speaks_kerberos(link) ||
                    !is_in(link, IN_TCP | IN(JOINED) | IN(REPLY_NOT_SHOWN)) ||
                    take_kerberos_segment(link, pkt, outbound);
-    if (closes && link->gave_up_at == 0 && outbound) {
+    if (!closes || link->gave_up_at != 0) {
+        return;
+    }
+    if (outbound) {
         link->gave_up_at = time;
-    } else if (closes && link->gave_up_at == 0 && (resets || has_all)) {
+    } else if (resets || has_all) {
         move(link, resets ? SERVER_RESET : SERVER_CLOSE, NULL);
     }
 }

@@ -79,8 +79,7 @@ static bool would_ask_for_srv(const discovery *disc, bool for_primary)
     if (!has_uri_targets(disc)) {
         return true;
     }
-    bool is_of_no_use =
-        disc->kerberos && !disc->has_unfollowed && disc->began != BEGAN_WITH_KEPT_ANSWER;
+    bool is_of_no_use = disc->kerberos && !disc->has_unfollowed;
     for (size_t at = 0; at < disc->steps->len; at++) {
         is_of_no_use &= !step_is_for_target(step_at(disc, at));
     }
@@ -169,13 +168,6 @@ bool lookup_steps_would_ask(const discovery *disc, const lookup_message *message
     return find_topic(disc, message, &about);
 }
 
-bool lookup_steps_ask_for_tcp(const discovery *disc, const lookup_message *message)
-{
-    topic about;
-    return find_topic(disc, message, &about) && about.kind == STEP_SRV && !about.for_primary &&
-           (message->service.transports & OVER_TCP) != 0;
-}
-
 bool lookup_steps_show_reply(const discovery *disc, const lookup_message *message)
 {
     topic about;
@@ -205,8 +197,7 @@ bool lookup_steps_turn_to_next_server(const discovery *disc, const lookup_messag
     question_state state = QUESTION_UNASKED;
     const discovery_step *known = find_lookup(disc, message, &state);
     return state == QUESTION_WAITING && !infer_response_arrived(known) &&
-           !address_equal(&known->peer, &message->server) &&
-           time_since(known->last, message->when.time) <= LIMIT_QUERY_WAIT;
+           !address_equal(&known->peer, &message->server);
 }
 
 /* A and AAAA are retried together, which is one try. */
@@ -334,8 +325,7 @@ static void take_records(discovery *disc, discovery_step *lookup, const lookup_m
     const uridoa_message *message = msg->message;
     uridoa_position position = {0};
     for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
-        if (rr.section == URIDOA_ADDITIONAL &&
-            (rr.type == URIDOA_TYPE_A || rr.type == URIDOA_TYPE_AAAA)) {
+        if (rr.section == URIDOA_ADDITIONAL) {
             take_additional_address(disc, message, &rr);
         } else if (rr.section == URIDOA_ANSWER && rr.type == type) {
             uridoa_name owner;

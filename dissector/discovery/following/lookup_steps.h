@@ -40,8 +40,6 @@ bool lookup_steps_turn_to_next_server(const discovery *disc, const lookup_messag
 /* False if the message's question is none that the discovery would ask. */
 bool lookup_steps_would_ask(const discovery *disc, const lookup_message *message);
 
-/* True if it is such a lookup, and for the SRV records of TCP targets. */
-bool lookup_steps_ask_for_tcp(const discovery *disc, const lookup_message *message);
 /* Takes the first query of an exchange, or a response that stands for one. */
 question_place lookup_steps_take_query(discovery *disc, const lookup_message *message);
 /* Takes a copy or a retry of the query at `place`, and returns where it stands now. */

@@ -217,21 +217,21 @@ static const address *find_local_address(const discovery *disc, uint8_t host)
 {
     bool is_in_vain = false;
     for (size_t at = 0; at < disc->steps->len; at++) {
-        const discovery_step *one = step_at(disc, at);
-        is_in_vain |= one->kind == STEP_CONNECTION && address_is_loopback(&one->peer) &&
-                      outcome_is_bad(one->outcome);
-        if (one->kind == STEP_CONNECTION && address_is_loopback(&one->peer) &&
-            one->outcome == STEP_REPLIED) {
-            return NULL;
+        const discovery_step *step = step_at(disc, at);
+        if (step->kind == STEP_CONNECTION && address_is_loopback(&step->peer)) {
+            if (step->outcome == STEP_REPLIED) {
+                return NULL;
+            }
+            is_in_vain |= outcome_is_bad(step->outcome);
         }
     }
     const discovery_step *last = discovery_last_step(disc, STEP_CONNECTION);
     is_in_vain |= last != NULL && !address_is_loopback(&last->peer);
-    for (size_t at = 0; host_at(disc, host)->lookups > 0 && at < disc->addresses->len; at++) {
-        const host_address *one = address_at(disc, at);
-        if (one->host == host && (address_is_unspecified(&one->address) ||
-                                  (is_in_vain && address_is_loopback(&one->address)))) {
-            return &one->address;
+    for (size_t at = 0; at < disc->addresses->len; at++) {
+        const host_address *known = address_at(disc, at);
+        if (known->host == host && (address_is_unspecified(&known->address) ||
+                                    (is_in_vain && address_is_loopback(&known->address)))) {
+            return &known->address;
         }
     }
     return NULL;
@@ -244,8 +244,11 @@ static void judge_hosts(story *result, const discovery *disc, uridoa_finding sou
     for (size_t at = 0; at < length_of(disc->targets); at++) {
         const discovery_target *target = target_at(disc, at);
         const target_host *host = host_at(disc, target->host);
-        if (sought == URIDOA_TARGET_NO_ADDRESS && host->lookups > 0 && host_has_no_address(host) &&
-            !judged[target->host]) {
+        if (judged[target->host] || host->lookups == 0) {
+            continue;
+        }
+        judged[target->host] = true;
+        if (sought == URIDOA_TARGET_NO_ADDRESS && host_has_no_address(host)) {
             report(result,
                    (story_finding){.code = URIDOA_TARGET_NO_ADDRESS,
                                    .frame = host->frame,
@@ -254,9 +257,7 @@ static void judge_hosts(story *result, const discovery *disc, uridoa_finding sou
                    "%s %s", host->name, say_lack(host));
         }
         const address *local =
-            sought == URIDOA_TARGET_LOCAL && host->form != HOST_LITERAL && !judged[target->host]
-                ? find_local_address(disc, target->host)
-                : NULL;
+            sought == URIDOA_TARGET_LOCAL ? find_local_address(disc, target->host) : NULL;
         if (local != NULL) {
             report(result,
                    (story_finding){.code = URIDOA_TARGET_LOCAL,
@@ -265,7 +266,6 @@ static void judge_hosts(story *result, const discovery *disc, uridoa_finding sou
                    "%s resolves to %s, which is the client's own host", host->name,
                    say_address(local).text);
         }
-        judged[target->host] = true;
     }
 }
 

@@ -249,8 +249,7 @@ char *remedy_for_missing_address(const discovery *disc, uint8_t host)
 {
     for (size_t at = 0; at < disc->steps->len; at++) {
         const discovery_step *step = step_at(disc, at);
-        if (step->kind == STEP_ADDRESS && step->lookup.host == host &&
-            step->outcome == STEP_NEGATIVE && step->lookup.lacks_soa) {
+        if (step->kind == STEP_ADDRESS && step->lookup.host == host && step->lookup.lacks_soa) {
             return g_strjoin(" ", uridoa_finding_describe(URIDOA_TARGET_NO_ADDRESS)->remedy,
                              made_up_denial, NULL);
         }

@@ -29,8 +29,7 @@ static bool is_unanswered(const discovery *disc, size_t index, circumstances end
         return false;
     }
     /* A server that let one query for SRV records time out, and has answered none, is dead. */
-    if (index > 0 && step->kind == STEP_SRV && step[-1].kind == STEP_SRV &&
-        step[-1].outcome == STEP_SILENT &&
+    if (index > 0 && step[-1].outcome == STEP_SILENT &&
         !evidence_has_server(end.shown, &step->lookup.last_asked) &&
         disc->locates == LOCATE_BY_SRV) {
         return true;
@@ -347,7 +346,7 @@ static uint64_t time_lost_on_halves(const discovery *disc)
     for (const discovery_step *step = step_at(disc, 0), *end = step + disc->steps->len; step < end;
          step++) {
         const discovery_step *next = step + 1;
-        while (step_unanswered_half(step) != NULL && next < end && next->start < step->last) {
+        while (next < end && next->start < step->last) {
             next++;
         }
         if (step_unanswered_half(step) != NULL && next < end) {

@@ -163,8 +163,7 @@ kerberos_message kerberos_read(cursor head, transport carrier, bool of_kpasswd)
 bool kerberos_is_request(const contact *sent)
 {
     const transport forms[] = {sent->way.transport, TRANSPORT_UDP};
-    for (size_t at = 0;
-         sent->kind == CONTACT_PACKET && sent->length > 0 && at < G_N_ELEMENTS(forms); at++) {
+    for (size_t at = 0; sent->kind == CONTACT_PACKET && at < G_N_ELEMENTS(forms); at++) {
         kerberos_kind kind =
             kerberos_read(sent->data, forms[at], sent->way.destination_port == KPASSWD_PORT).kind;
         if (kind == KERBEROS_REQUEST ||

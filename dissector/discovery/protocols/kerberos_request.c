@@ -47,7 +47,7 @@ static cursor message_in(const contact *sent)
 /* False unless the packet has a request whose body reaches its nonce. */
 static bool find_body(const contact *sent, cursor *body)
 {
-    if (sent->kind != CONTACT_PACKET || sent->length == 0) {
+    if (sent->kind != CONTACT_PACKET) {
         return false;
     }
     cursor message = message_in(sent);

@@ -160,10 +160,9 @@ void discovery_table_conclude(discovery_table *discoveries, discovery_entry *ent
         cause = cause == ENDED_BY_SILENCE ? ENDED_BY_CAPTURE : cause;
     }
     evidence_add_reply(&discoveries->shown, disc);
-    bool stands_alone = entry->state->login->len == 0 && !progress_is_check(disc);
     const circumstances judged = {cause, MAX(now, disc->last), &discoveries->shown,
                                   matcher_blind_spots(discoveries->config.pairs),
-                                  discoveries->config.counts_idle && stands_alone};
+                                  discoveries->config.counts_idle && entry->state->login->len == 0};
     if (disc->locates != LOCATE_BY_URI) {
         bool is_login = verdict_has_login(disc) || verdict_lacks_srv_records(disc, judged);
         discoveries->result.requests_without_lookup += is_login;

@@ -86,7 +86,7 @@ bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t pass
 bool login_may_go_on(const GPtrArray *login, uint64_t time)
 {
     const story *last = login_last(login);
-    if (last == NULL || last->without_uri) {
+    if (last == NULL) {
         return false;
     }
     /* A client that found its KDC by SRV records checks at once whether that was the primary. */
@@ -209,7 +209,7 @@ story *login_join(const GPtrArray *login)
         const story *request = login->pdata[at];
         const story *before = login->pdata[at - (at > 0)];
         uint64_t pause = request->start - MIN(request->start, before->start + before->duration);
-        if (pause >= NOTICEABLE_PAUSE && before->verdict == VERDICT_REACHED) {
+        if (pause >= NOTICEABLE_PAUSE) {
             story_step waiting = {.kind = STEP_CONNECTION,
                                   .outcome = STEP_UNKNOWN,
                                   .frame = story_step_at(request, 0)->frame,
