@@ -61,8 +61,7 @@ static void follow_named_kdc(discovery_table *discoveries, discovery_entry *befo
                              discovery_entry *entry, uint64_t time)
 {
     const discovery *named = &before->state->disc;
-    const discovery_step *reply =
-        named->locates != LOCATE_BY_URI && !entry_is_active(before) ? progress_reply(named) : NULL;
+    const discovery_step *reply = named->locates != LOCATE_BY_URI ? progress_reply(named) : NULL;
     if (reply == NULL || time_since(reply->last, time) >= AT_ONCE) {
         return;
     }
@@ -111,11 +110,10 @@ discovery_entry *beginning_with_lookup(discovery_table *discoveries, discovery_e
     discovery_entry *entry =
         discovery_table_add(discoveries, client, sender, asked, when, ENTRY_LATEST);
     discovery_entry *before = succeed(discoveries, earlier, entry, when.time);
-    if (asked->type != URIDOA_TYPE_URI) {
-        discovery_table_expand(discoveries, entry)->locates =
-            asked->type == URIDOA_TYPE_SRV ? LOCATE_BY_SRV : LOCATE_WITHOUT_DNS;
+    if (asked->type == URIDOA_TYPE_SRV) {
+        discovery_table_expand(discoveries, entry)->locates = LOCATE_BY_SRV;
     }
-    if (asked->type != 0 && entry_needs_tcp(entry, when.time)) {
+    if (entry_needs_tcp(entry, when.time)) {
         entry->state->disc.began = BEGAN_AFTER_TOO_BIG;
     } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(discoveries, before, entry, when.time);
@@ -151,7 +149,6 @@ discovery_entry *beginning_without_lookup(discovery_table *discoveries, const co
     uridoa_name name;
     dns_question service =
         question_of(pkt->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
-    service.type = 0;
     discovery_entry *earlier =
         find_before_request(discoveries, &pkt->way.source, &service, when.time);
     const story *last = earlier != NULL ? entry_last_request(earlier) : NULL;
@@ -159,11 +156,8 @@ discovery_entry *beginning_without_lookup(discovery_table *discoveries, const co
     bool needs_tcp =
         pkt->length == 0 && last != NULL && last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
         earlier->state->disc.began != BEGAN_AFTER_TOO_BIG && entry_needs_tcp(earlier, when.time);
-    discovery_entry *entry = pkt->length > 0 || needs_tcp
-                                 ? beginning_with_lookup(discoveries, earlier, &pkt->way.source,
-                                                         pkt->sender, &service, when)
-                                 : discovery_table_add(discoveries, &pkt->way.source, pkt->sender,
-                                                       &service, when, ENTRY_TENTATIVE);
+    discovery_entry *entry = discovery_table_add(discoveries, &pkt->way.source, pkt->sender,
+                                                 &service, when, ENTRY_TENTATIVE);
     discovery *disc = discovery_table_expand(discoveries, entry);
     disc->locates = LOCATE_WITHOUT_DNS;
     disc->began = needs_tcp ? BEGAN_AFTER_TOO_BIG : disc->began;

@@ -9,7 +9,7 @@ discovery_entry *beginning_with_lookup(discovery_table *discoveries, discovery_e
                                        const address *client, link_sender sender,
                                        const dns_question *asked, stamp when);
 
-/* Begins one for a Kerberos client that is about to make the attempt `pkt`. */
+/* Begins a tentative discovery for a Kerberos client that is about to make the attempt `pkt`. */
 discovery_entry *beginning_without_lookup(discovery_table *discoveries, const contact *pkt,
                                           stamp when);
 
