@@ -210,6 +210,7 @@ static void note_other_request(discovery_table *discoveries, const contact *pkt,
     search_begin(&finder, discoveries, &pkt->way.source, SEARCH_OPENED, time);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
         if (entry->state->disc.kerberos) {
+            lookup_steps_note_other_request(&entry->state->disc);
             attempts_note_other_request(&entry->state->disc, pkt, time);
         }
     }

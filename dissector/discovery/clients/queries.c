@@ -260,7 +260,7 @@ static discovery_entry *adopt_without_waiting(discovery_table *discoveries, arri
     discovery_entry *owner = adopt(discoveries, incoming);
     if (owner != NULL && link_of(incoming->pair)->owner != NULL) {
         step_at(discovery_table_expand(discoveries, owner), link_of(incoming->pair)->step)
-            ->lookup.sequels |= SEQUEL_UNPAIRABLE;
+            ->lookup.has_sequel = true;
     }
     return owner;
 }

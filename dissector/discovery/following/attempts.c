@@ -263,17 +263,13 @@ static bool may_be_unlisted(const discovery *disc, const contact *pkt, uint64_t 
 
 void attempts_note_other_request(discovery *disc, const contact *pkt, uint64_t time)
 {
-    bool lacks_lookup = disc->kerberos && discovery_last_step(disc, STEP_SRV) != NULL;
+    bool lacks_lookup = discovery_last_step(disc, STEP_SRV) != NULL;
     for (size_t at = 0; at < disc->steps->len; at++) {
         lacks_lookup &= !step_asks_for(step_at(disc, at), pkt->way.transport);
     }
     bool knows_host = false;
-    for (size_t at = 0; disc->kerberos && at < length_of(disc->hosts); at++) {
+    for (size_t at = 0; at < length_of(disc->hosts); at++) {
         knows_host |= targets_have_address(disc, (uint8_t)at, &pkt->way.destination);
-    }
-    discovery_step *last = disc->steps->len > 0 ? discovery_own_last_step(disc) : NULL;
-    if (last != NULL && step_is_lookup(last)) {
-        last->lookup.sequels |= SEQUEL_REQUEST;
     }
     bool had_no_target = disc->locates == LOCATE_BY_SRV && length_of(disc->targets) == 0;
     disc->may_lack_targets |=
@@ -312,7 +308,7 @@ static void note_attempt_on_host(discovery *disc, uint8_t host)
         discovery_step *lookup = step_at(disc, at);
         if (lookup->kind == STEP_ADDRESS && lookup->outcome == STEP_UNKNOWN &&
             lookup->lookup.host == host) {
-            lookup->lookup.sequels |= SEQUEL_ATTEMPT;
+            lookup->lookup.has_sequel = true;
         }
     }
 }

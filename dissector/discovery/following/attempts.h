@@ -21,8 +21,9 @@ bool attempts_may_be_on_kdc(const contact *pkt);
 /* True if a packet could be the first of an attempt. */
 bool attempts_may_begin(const contact *pkt);
 
-/* Its client sends a request that fits no discovery. That may be this one's next step: if it goes
- * to one of its hosts, or if the capture shows SRV lookups only for the other transport. */
+/* The client of this Kerberos discovery sends a request that fits no discovery. The request may be
+ * this discovery's next step if it goes to one of its hosts, or if the capture shows SRV lookups
+ * only for the other transport. Then the discovery may lack targets. */
 void attempts_note_other_request(discovery *disc, const contact *pkt, uint64_t time);
 
 #endif

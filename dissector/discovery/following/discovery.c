@@ -97,7 +97,7 @@ discovery_step *discovery_add_step(discovery *disc, step_kind kind, const addres
     discovery_step *before = disc->steps->len > 0 ? step_at(disc, disc->steps->len - 1) : NULL;
     if (before != NULL && step_is_lookup(before) &&
         time_since(before->last, when.time) < SILENCE_LEAST) {
-        before->lookup.sequels |= SEQUEL_NEXT_STEP;
+        before->lookup.has_sequel = true;
     }
     g_array_set_size(disc->steps, disc->steps->len + 1);
     discovery_step *added = step_at(disc, disc->steps->len - 1);

@@ -67,15 +67,6 @@ typedef struct {
 
 typedef enum { QUESTION_UNASKED, QUESTION_WAITING, QUESTION_ANSWERED } question_state;
 
-/* What the capture shows after a query, other than its response. */
-typedef enum {
-    SEQUEL_NEXT_STEP = 1 << 0,     /* of the discovery, before any client would give up waiting */
-    SEQUEL_ADDRESS_QUERY = 1 << 1, /* for any host, at once */
-    SEQUEL_REQUEST = 1 << 2,       /* a Kerberos request that fits no discovery */
-    SEQUEL_ATTEMPT = 1 << 3,       /* on the host whose address was asked for */
-    SEQUEL_UNPAIRABLE = 1 << 4,    /* its response stood before it, or the log leaves such out */
-} lookup_sequel;
-
 /* One question of a lookup. That of a host's addresses has two, A and AAAA. */
 typedef struct {
     question_state state;
@@ -111,7 +102,7 @@ typedef struct {
             bool has_site;
             bool over_tcp;
             bool lacks_soa;   /* in its negative answer */
-            uint8_t sequels;  /* a bit for each lookup_sequel since its last query */
+            bool has_sequel;  /* see infer_response_arrived() */
             bool for_primary; /* SRV records of the primary KDC, which a realm need not have */
         } lookup;
         struct {

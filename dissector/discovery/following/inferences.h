@@ -6,10 +6,12 @@
 #include "discovery/following/discovery.h"
 
 /* A client waits for each lookup. So if it went on, it had a response, even if the capture has
- * none. */
+ * none. The sequel that shows this is the discovery's next step, a query for an address at once, a
+ * Kerberos request, or an attempt on the host that was looked up. A query whose response cannot be
+ * paired counts too. */
 static inline bool infer_response_arrived(const discovery_step *lookup)
 {
-    return lookup->lookup.sequels != 0;
+    return lookup->lookup.has_sequel;
 }
 
 /* A client that tries another target after a reply was not served by that reply. This happens with

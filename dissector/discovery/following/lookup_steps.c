@@ -24,10 +24,18 @@ void lookup_steps_note_other_query(discovery *disc, uint64_t time)
     discovery_step *last = step_at(disc, disc->steps->len - 1);
     if ((last->kind == STEP_URI || last->kind == STEP_SRV) &&
         time_since(last->last, time) < AT_ONCE) {
-        last->lookup.sequels |= SEQUEL_ADDRESS_QUERY;
+        last->lookup.has_sequel = true;
     }
     if (time_since(disc->last, time) < AT_ONCE) {
         disc->resolving_at = time;
+    }
+}
+
+void lookup_steps_note_other_request(discovery *disc)
+{
+    discovery_step *last = disc->steps->len > 0 ? discovery_own_last_step(disc) : NULL;
+    if (last != NULL && step_is_lookup(last)) {
+        last->lookup.has_sequel = true;
     }
 }
 
@@ -218,7 +226,7 @@ static void ask(discovery *disc, discovery_step *lookup, int index, const lookup
             other->state == QUESTION_UNASKED || time_since(other->last_try, time) >= AT_ONCE;
     }
     question->state = QUESTION_WAITING;
-    lookup->lookup.sequels = 0;
+    lookup->lookup.has_sequel = false;
     if (lookup->kind == STEP_ADDRESS &&
         host_at(disc, lookup->lookup.host)->versions[index] == ADDRESS_UNKNOWN) {
         host_at(disc, lookup->lookup.host)->versions[index] = ADDRESS_ASKED;

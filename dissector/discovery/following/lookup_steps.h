@@ -31,6 +31,8 @@ bool lookup_steps_fall_back(discovery *disc, const lookup_message *message);
 /* Notes that the client asks for some address, as it does when it has had its answer, or turns to
  * its next KDC. */
 void lookup_steps_note_other_query(discovery *disc, uint64_t time);
+/* Notes that the client sends a Kerberos request that fits no discovery. */
+void lookup_steps_note_other_request(discovery *disc);
 /* True if a client makes this query only once its request has ended. */
 bool lookup_steps_show_reply(const discovery *disc, const lookup_message *message);
 /* True if it has asked the message's question already. */
