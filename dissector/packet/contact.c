@@ -71,7 +71,7 @@ static bool read_quote(contact *pkt, cursor in)
 /* RFC 792 and 1812. That a packet needs fragmenting is no refusal. */
 static bool read_icmp(contact *pkt, cursor in)
 {
-    enum { UNREACHABLE = 3, NEEDS_FRAGMENTING = 4 };
+    enum { UNREACHABLE = 3, PORT_UNREACHABLE = 3, NEEDS_FRAGMENTING = 4 };
     static const char *const reasons[] = {
         [0] = "network unreachable",  [1] = "host unreachable",  [2] = "protocol unreachable",
         [3] = "port unreachable",     [9] = "prohibited",        [10] = "prohibited",
@@ -81,13 +81,14 @@ static bool read_icmp(contact *pkt, cursor in)
     cursor_skip(&in, ICMP_REST_SIZE);
     pkt->reason =
         code < G_N_ELEMENTS(reasons) && reasons[code] != NULL ? reasons[code] : "unreachable";
+    pkt->is_port_closed = code == PORT_UNREACHABLE;
     return type == UNREACHABLE && code != NEEDS_FRAGMENTING && read_quote(pkt, in);
 }
 
 /* RFC 4443 and 4861. */
 static bool read_icmpv6(contact *pkt, cursor in, const packet *found)
 {
-    enum { UNREACHABLE = 1, SOLICITATION = 135, ADVERTISEMENT = 136 };
+    enum { UNREACHABLE = 1, PORT_UNREACHABLE = 4, SOLICITATION = 135, ADVERTISEMENT = 136 };
     static const char *const reasons[] = {"network unreachable", "prohibited",       "unreachable",
                                           "host unreachable",    "port unreachable", "prohibited",
                                           "prohibited"};
@@ -96,6 +97,7 @@ static bool read_icmpv6(contact *pkt, cursor in, const packet *found)
     cursor_skip(&in, ICMP_REST_SIZE);
     if (type == UNREACHABLE) {
         pkt->reason = code < G_N_ELEMENTS(reasons) ? reasons[code] : "unreachable";
+        pkt->is_port_closed = code == PORT_UNREACHABLE;
         return read_quote(pkt, in);
     }
     address subject = read_address(&in, IPV6_SIZE);

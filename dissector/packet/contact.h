@@ -26,9 +26,10 @@ typedef struct {
     uint8_t tcp_flags;
     uint32_t sequence;
     uint32_t acknowledged;
-    uint32_t length;    /* of its data */
-    cursor data;        /* what was captured of it */
-    const char *reason; /* why it is unreachable */
+    uint32_t length;     /* of its data */
+    cursor data;         /* what was captured of it */
+    const char *reason;  /* why it is unreachable */
+    bool is_port_closed; /* that reason comes from the host itself */
 } contact;
 
 static inline bool contact_is_of_neighbours(const contact *pkt)

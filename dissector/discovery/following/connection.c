@@ -29,7 +29,8 @@ typedef enum {
 #define IN_TLS (IN(TLS_ASKED) | IN(TLS_OFFERED) | IN(TLS_FINISHED))
 #define IN_UDP (IN(UDP_SENT) | IN(UDP_RECEIVING) | IN(UDP_REFUSED) | IN(UDP_UNAVAILABLE))
 
-/* The first row that fits is taken. An event without one changes nothing. */
+/* The first row that fits is taken. An event without one changes nothing. A row has a reason if the
+ * server itself has refused. */
 static const struct {
     unsigned from;
     event on;
@@ -131,10 +132,7 @@ bool connection_was_accepted(const connection *link)
 
 bool connection_shows_host_up(const connection *link)
 {
-    return connection_was_accepted(link) ||
-           (link->state == CONNECTION_REFUSED && link->asked_at != 0) ||
-           g_strcmp0(link->reason, "reset") == 0 ||
-           g_strcmp0(link->reason, "port unreachable") == 0;
+    return connection_was_accepted(link) || link->is_refused_by_host;
 }
 
 static bool is_in(const connection *link, unsigned set)
@@ -148,6 +146,7 @@ static void move(connection *link, event happened, const char *reason)
     for (size_t row = 0; row < G_N_ELEMENTS(transitions); row++) {
         if (transitions[row].on == happened && is_in(link, transitions[row].from)) {
             link->state = transitions[row].to;
+            link->is_refused_by_host |= transitions[row].reason != NULL;
             link->reason = transitions[row].reason != NULL ? transitions[row].reason : reason;
             return;
         }
@@ -304,6 +303,7 @@ bool connection_take(connection *link, const contact *pkt, bool outbound, uint64
     }
     if (pkt->kind == CONTACT_UNREACHABLE) {
         move(link, UNREACHABLE, pkt->reason);
+        link->is_refused_by_host |= pkt->is_port_closed;
     } else if (pkt->kind == CONTACT_FRAGMENT) {
         move(link, SERVER_PART, NULL);
     } else if (pkt->way.transport == TRANSPORT_TCP) {

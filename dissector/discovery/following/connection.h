@@ -40,10 +40,11 @@ typedef enum {
 typedef struct {
     connection_state state;
     protocol speaks;
-    const char *reason;  /* of a refusal or an alert, or the wrong service's name; static */
-    uint64_t asked_at;   /* when the client first sent data; 0 before */
-    uint64_t gave_up_at; /* when the client closed it; 0 before */
-    char *status_line;   /* of a reply in the clear, as safe text; or NULL */
+    const char *reason;      /* of a refusal or an alert, or the wrong service's name; static */
+    uint64_t asked_at;       /* when the client first sent data; 0 before */
+    uint64_t gave_up_at;     /* when the client closed it; 0 before */
+    char *status_line;       /* of a reply in the clear, as safe text; or NULL */
+    bool is_refused_by_host; /* and not by a router or a firewall on the way */
     target_reply reply;
     reply_stream stream;
 } connection;

@@ -99,9 +99,10 @@ static char *remedy_for_address(const discovery *disc, const discovery_step *fai
     if (suffixed == NULL) {
         return NULL;
     }
-    return g_strdup_printf("The address is that of %s The client added a suffix from its search "
-                           "list, where a wildcard "
-                           "may answer for any name. End the host in the record with a dot.",
+    return g_strdup_printf("The address is that of %s "
+                           "The client added a suffix from its search list, "
+                           "where a wildcard may answer for any name. "
+                           "End the host in the record with a dot.",
                            suffixed->lookup.name);
 }
 
@@ -113,9 +114,8 @@ static char *remedy_for_dead_host(const discovery *disc, const discovery_step *f
                         "Look for it in the client's /etc/hosts, or empty the client's DNS cache.");
     }
     if (disc->locates == LOCATE_WITHOUT_DNS) {
-        return g_strdup("Check that this KDC runs, and that no firewall blocks its port. If it is "
-                        "retired, take it "
-                        "out of the client's krb5.conf or sssd.conf.");
+        return g_strdup("Check that this KDC runs, and that no firewall blocks its port. "
+                        "If it is retired, take it out of the client's krb5.conf or sssd.conf.");
     }
     if (failed->outcome == STEP_SILENT && disc->kerberos &&
         target_at(disc, failed->attempt.target)->source == TARGET_FROM_URI) {
@@ -215,9 +215,9 @@ char *remedy_for_silent_lookup(const discovery *disc, const discovery_step *look
     const char *half = step_unanswered_half(lookup);
     if (half != NULL) {
         return g_strdup_printf(
-            "Fix the server, forwarder or firewall that drops queries for %s records. The client "
-            "waits "
-            "for both answers, and a server must answer even if it has no such record.",
+            "Fix the server, forwarder or firewall that drops queries for %s records. "
+            "The client waits for both answers, "
+            "and a server must answer even if it has no such record.",
             half);
     }
     if (lookup->kind == STEP_URI && evidence_lacks_only_uri(shown, &lookup->peer)) {
@@ -257,8 +257,9 @@ char *remedy_for_missing_address(const discovery *disc, uint8_t host)
     return NULL;
 }
 
-/* What speaks against the negative answers that the client took, or NULL. */
-static char *remedy_for_denials(const discovery *disc)
+/* Puts what speaks against the client's negative answers behind `usual`, or in its place. NULL if
+ * nothing does. */
+static char *remedy_for_denials(const discovery *disc, const char *usual)
 {
     size_t denials = 0;
     size_t without_soa = 0;
@@ -268,17 +269,17 @@ static char *remedy_for_denials(const discovery *disc)
             continue;
         }
         if (!address_is_unspecified(&step->lookup.conflicting_server)) {
-            return g_strdup_printf(
-                "The client's DNS servers disagree: %s has the records, but %s answered first that "
-                "there "
-                "are none. Send queries for this domain only to a server that has it.",
-                say_address(&step->lookup.conflicting_server).text,
-                say_address(&step->lookup.answerer).text);
+            return g_strdup_printf("The client's DNS servers disagree: %s has the records, "
+                                   "but %s answered first that there are none. "
+                                   "Send queries for this domain only to a server that has it.",
+                                   say_address(&step->lookup.conflicting_server).text,
+                                   say_address(&step->lookup.answerer).text);
         }
         denials++;
         without_soa += step->lookup.lacks_soa;
     }
-    return denials == 0 || without_soa < denials ? NULL : g_strdup(made_up_denial);
+    return denials > 0 && without_soa == denials ? g_strjoin(" ", usual, made_up_denial, NULL)
+                                                 : NULL;
 }
 
 char *remedy_for_emptiness(const discovery *disc)
@@ -300,15 +301,13 @@ char *remedy_for_emptiness(const discovery *disc)
             "Publish an SRV record for the KDC under _tcp. The reply was too big for UDP, "
             "so the client needs TCP for this request.");
     }
-    g_autofree char *doubt = remedy_for_denials(disc);
     if (disc->locates != LOCATE_BY_SRV) {
-        return g_strcmp0(doubt, made_up_denial) == 0
-                   ? g_strjoin(" ", uridoa_finding_describe(URIDOA_DISCOVERY_EMPTY)->remedy, doubt,
-                               NULL)
-                   : g_steal_pointer(&doubt);
+        return remedy_for_denials(disc, uridoa_finding_describe(URIDOA_DISCOVERY_EMPTY)->remedy);
     }
-    return g_strdup_printf("Publish SRV records for the KDCs at _kerberos._udp.%s and at "
-                           "_kerberos._tcp.%s Or name the KDCs in the client's krb5.conf.%s%s",
-                           disc->sought.realm, disc->sought.realm, doubt != NULL ? " " : "",
-                           doubt != NULL ? doubt : "");
+    g_autofree char *publish = g_strdup_printf(
+        "Publish SRV records for the KDCs at _kerberos._udp.%s and at _kerberos._tcp.%s "
+        "Or name the KDCs in the client's krb5.conf.",
+        disc->sought.realm, disc->sought.realm);
+    char *doubt = remedy_for_denials(disc, publish);
+    return doubt != NULL ? doubt : g_steal_pointer(&publish);
 }
