@@ -12,14 +12,13 @@ static void take_place_of(discovery_table *discoveries, discovery_entry *earlier
     bool may_go_on =
         entry_is_active(earlier) && !entry_has_reply(earlier) &&
         !(entry_is_idle(earlier) && time_since(entry_last_time(earlier), now) >= AT_ONCE);
-    const discovery *disc = may_go_on ? discovery_table_expand(discoveries, earlier) : NULL;
+    discovery *disc = may_go_on ? discovery_table_expand(discoveries, earlier) : NULL;
     bool under_way =
         may_go_on && earlier->status != ENTRY_SUPERSEDED && progress_is_under_way(disc, now);
     if (under_way || (may_go_on && progress_is_waiting(disc))) {
         earlier->status = under_way ? ENTRY_CONCURRENT : ENTRY_SUPERSEDED;
         if (under_way && progress_shortest_wait(disc, now) != UINT64_MAX) {
-            discovery_table_expand(discoveries, next);
-            next->state->overlaps = earlier->state->overlaps = true;
+            discovery_table_expand(discoveries, next)->overlaps = disc->overlaps = true;
         }
         discovery_table_displace(discoveries, earlier, now);
         return;
@@ -30,11 +29,17 @@ static void take_place_of(discovery_table *discoveries, discovery_entry *earlier
     const story *last = entry_last_request(earlier);
     if (last != NULL && !last->is_bare) {
         discovery_table_expand(discoveries, next);
-        GPtrArray *none = next->state->login;
-        next->state->login = earlier->state->login;
-        earlier->state->login = none;
+        entry_hand_login_on(earlier, next);
     }
     discovery_table_forget(discoveries, earlier);
+}
+
+static void share_addresses(discovery_table *discoveries, const discovery_entry *earlier,
+                            discovery_entry *next)
+{
+    for (size_t at = 0; entry_address(earlier, at) != NULL; at++) {
+        clients_add_address(&discoveries->index, next, entry_address(earlier, at));
+    }
 }
 
 /* The discovery that the client of a new one may have made just before, or NULL. A client may ask
@@ -44,7 +49,7 @@ static discovery_entry *request_before(discovery_table *discoveries, const disco
 {
     const address *client = entry_client(entry);
     const discovery *named =
-        discoveries->last_named != NULL ? &discoveries->last_named->state->disc : NULL;
+        discoveries->last_named != NULL ? entry_discovery(discoveries->last_named) : NULL;
     if (named != NULL && time_distance(named->last, time) < AT_ONCE &&
         (address_is_loopback(client) ||
          (address_is_ipv4(client) != address_is_ipv4(&named->client) &&
@@ -60,7 +65,7 @@ static discovery_entry *request_before(discovery_table *discoveries, const disco
 static void follow_named_kdc(discovery_table *discoveries, discovery_entry *before,
                              discovery_entry *entry, uint64_t time)
 {
-    const discovery *named = &before->state->disc;
+    const discovery *named = entry_discovery(before);
     const discovery_step *reply = named->locates != LOCATE_BY_URI ? progress_reply(named) : NULL;
     if (reply == NULL || time_since(reply->last, time) >= AT_ONCE) {
         return;
@@ -70,14 +75,11 @@ static void follow_named_kdc(discovery_table *discoveries, discovery_entry *befo
     if (!reply_is_refusal(reply->attempt.link.reply) || named->request.is_for_service) {
         for (const discovery_step *each = reply; each >= step_at(named, 0); each--) {
             if (step_is_for_target(each) && !step_is_port_check(each)) {
-                entry->state->disc.named_kdc = each->peer;
+                entry_discovery(entry)->named_kdc = each->peer;
             }
         }
     }
-    clients_add_address(&discoveries->index, entry, &named->client);
-    for (size_t at = 0; at < before->state->place_count; at++) {
-        clients_add_address(&discoveries->index, entry, &before->state->places[at].entry->host);
-    }
+    share_addresses(discoveries, before, entry);
     if (named->locates == LOCATE_WITHOUT_DNS) {
         take_place_of(discoveries, before, entry, time);
     }
@@ -97,8 +99,8 @@ static discovery_entry *succeed(discovery_table *discoveries, discovery_entry *e
     entry->place.entry->last_replied = NULL;
     /* A discovery of the same name was replaced above. So `before` is for another realm, and its
      * KDC_ERR_WRONG_REALM was a referral. */
-    if (before->phase == PHASE_LINGERING && before->state->login->len > 0) {
-        story_take_as_referral(login_last(before->state->login));
+    if (before->phase == PHASE_LINGERING && entry_last_request(before) != NULL) {
+        story_take_as_referral(entry_last_request(before));
     }
     return before;
 }
@@ -114,7 +116,7 @@ discovery_entry *beginning_with_lookup(discovery_table *discoveries, discovery_e
         discovery_table_expand(discoveries, entry)->locates = LOCATE_BY_SRV;
     }
     if (entry_needs_tcp(entry, when.time)) {
-        entry->state->disc.began = BEGAN_AFTER_TOO_BIG;
+        entry_discovery(entry)->began = BEGAN_AFTER_TOO_BIG;
     } else if (asked->type == URIDOA_TYPE_URI && before != NULL) {
         follow_named_kdc(discoveries, before, entry, when.time);
     }
@@ -134,11 +136,12 @@ static discovery_entry *find_before_request(discovery_table *discoveries, const 
     tags_of_kerberos(&finder.wanted);
     search_begin(&finder, discoveries, client, SEARCH_OPENED, time);
     discovery_entry *latest = search_next(&finder);
-    while (latest != NULL && (latest->status == ENTRY_TENTATIVE || !latest->state->disc.kerberos)) {
+    while (latest != NULL &&
+           (latest->status == ENTRY_TENTATIVE || !entry_discovery(latest)->kerberos)) {
         latest = search_next(&finder);
     }
-    return latest != NULL && latest->state->disc.began == BEGAN_AFTER_NAMED_KDC &&
-                   progress_is_check(&latest->state->disc)
+    return latest != NULL && entry_discovery(latest)->began == BEGAN_AFTER_NAMED_KDC &&
+                   progress_is_check(entry_discovery(latest))
                ? latest
                : clients_find(&discoveries->index, client, service);
 }
@@ -153,9 +156,10 @@ discovery_entry *beginning_without_lookup(discovery_table *discoveries, const co
         find_before_request(discoveries, &pkt->way.source, &service, when.time);
     const story *last = earlier != NULL ? entry_last_request(earlier) : NULL;
     /* Straight after a reply that is too big, a SYN is surely the client's. */
-    bool needs_tcp =
-        pkt->length == 0 && last != NULL && last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
-        earlier->state->disc.began != BEGAN_AFTER_TOO_BIG && entry_needs_tcp(earlier, when.time);
+    bool needs_tcp = pkt->length == 0 && last != NULL &&
+                     last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
+                     entry_discovery(earlier)->began != BEGAN_AFTER_TOO_BIG &&
+                     entry_needs_tcp(earlier, when.time);
     discovery_entry *entry = discovery_table_add(discoveries, &pkt->way.source, pkt->sender,
                                                  &service, when, ENTRY_TENTATIVE);
     discovery *disc = discovery_table_expand(discoveries, entry);
@@ -166,16 +170,14 @@ discovery_entry *beginning_without_lookup(discovery_table *discoveries, const co
 
 void beginning_confirm(discovery_table *discoveries, discovery_entry *entry, uint64_t time)
 {
-    if (entry->status != ENTRY_TENTATIVE || !verdict_has_login(&entry->state->disc)) {
+    if (entry->status != ENTRY_TENTATIVE || !verdict_has_login(entry_discovery(entry))) {
         return;
     }
     uridoa_name name;
-    dns_question service = question_of(entry->state->disc.name, &name);
-    discovery_entry *earlier =
-        find_before_request(discoveries, entry_client(entry), &service, time);
-    for (size_t at = 0; earlier == NULL && at < entry->state->place_count; at++) {
-        earlier =
-            find_before_request(discoveries, &entry->state->places[at].entry->host, &service, time);
+    dns_question service = question_of(entry_discovery(entry)->name, &name);
+    discovery_entry *earlier = NULL;
+    for (size_t at = 0; earlier == NULL && entry_address(entry, at) != NULL; at++) {
+        earlier = find_before_request(discoveries, entry_address(entry, at), &service, time);
     }
     entry->status = ENTRY_LATEST;
     succeed(discoveries, earlier, entry, time);
@@ -184,15 +186,13 @@ void beginning_confirm(discovery_table *discoveries, discovery_entry *entry, uin
 discovery_entry *beginning_with_kept_answer(discovery_table *discoveries, discovery_entry *earlier,
                                             stamp when)
 {
-    const discovery_state *before = earlier->state;
+    const discovery *before = entry_discovery(earlier);
     uridoa_name name;
-    dns_question asked = question_of(before->disc.name, &name);
-    discovery_entry *entry = discovery_table_add(discoveries, &before->disc.client,
-                                                 before->disc.sender, &asked, when, ENTRY_LATEST);
-    discovery_take_answer(discovery_table_expand(discoveries, entry), &before->disc);
-    for (size_t at = 0; at < before->place_count; at++) {
-        clients_add_address(&discoveries->index, entry, &before->places[at].entry->host);
-    }
+    dns_question asked = question_of(before->name, &name);
+    discovery_entry *entry = discovery_table_add(discoveries, &before->client, before->sender,
+                                                 &asked, when, ENTRY_LATEST);
+    discovery_take_answer(discovery_table_expand(discoveries, entry), before);
+    share_addresses(discoveries, earlier, entry);
     take_place_of(discoveries, earlier, entry, when.time);
     return entry;
 }

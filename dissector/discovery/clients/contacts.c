@@ -30,7 +30,7 @@ static discovery_entry *find_continued(discovery_table *discoveries, const conta
     search_begin(&finder, discoveries, outbound ? &pkt->way.source : &pkt->way.destination,
                  pkt->kind == CONTACT_UNREACHABLE ? SEARCH_ALL : SEARCH_OPENED, when.time);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
-        discovery *disc = &entry->state->disc;
+        discovery *disc = entry_discovery(entry);
         if (time_since(disc->last, when.time) <= LIMIT_DISCOVERY_WAIT &&
             attempts_continue(disc, pkt, outbound, when)) {
             return entry;
@@ -43,15 +43,15 @@ static discovery_entry *find_continued(discovery_table *discoveries, const conta
 static bool may_use_answer_again(const discovery_entry *entry, const contact *pkt, uint64_t time)
 {
     bool opens = pkt->way.transport == TRANSPORT_TCP ? (pkt->tcp_flags & TCP_SYN) != 0
-                                                     : entry->state->disc.kerberos;
+                                                     : entry_discovery(entry)->kerberos;
     return pkt->kind == CONTACT_PACKET && opens && entry->status == ENTRY_LATEST &&
-           time < entry->state->disc.expires && !port_is_of_the_web(pkt->way.destination_port);
+           time < entry_discovery(entry)->expires && !port_is_of_the_web(pkt->way.destination_port);
 }
 
 static claim claim_of(const discovery_table *discoveries, const discovery_entry *entry,
                       const contact *pkt, bool is_other_request, uint64_t time)
 {
-    const discovery *disc = &entry->state->disc;
+    const discovery *disc = entry_discovery(entry);
     target_fit fit = entry->status != ENTRY_SUPERSEDED
                          ? attempts_fit(disc, pkt, &discoveries->history, time)
                          : FIT_NONE;
@@ -88,7 +88,7 @@ static claim claim_of(const discovery_table *discoveries, const discovery_entry 
 
 static claim best_claim_of(const discovery_entry *entry)
 {
-    const discovery *disc = &entry->state->disc;
+    const discovery *disc = entry_discovery(entry);
     if (entry->status == ENTRY_TENTATIVE) {
         return CLAIM_TENTATIVE;
     }
@@ -105,7 +105,7 @@ static void weigh_claim(const discovery_table *discoveries, discovery_entry *ent
                         const contact *pkt, uint64_t time, best_claim *best)
 {
     clients_catch_up(entry);
-    request_match match = kerberos_request_match(&entry->state->disc.request, pkt);
+    request_match match = kerberos_request_match(&entry_discovery(entry)->request, pkt);
     claim own = claim_of(discoveries, entry, pkt, match == REQUEST_OTHER, time);
     own = match == REQUEST_SAME && entry_is_active(entry) ? CLAIM_SAME_REQUEST
                                                           : MIN(own, best_claim_of(entry));
@@ -138,15 +138,16 @@ static best_claim find_best_claim(discovery_table *discoveries, const contact *p
 
 static void mark_overlap(discovery_table *discoveries, discovery_entry *entry, uint64_t time)
 {
-    const discovery *disc = &entry->state->disc;
+    const discovery *disc = entry_discovery(entry);
     uridoa_name name;
     dns_question asked = question_of(disc->name, &name);
     search finder;
     tags_of_question(&finder.wanted, &asked);
     search_begin(&finder, discoveries, &disc->client, SEARCH_ALL, time);
     for (discovery_entry *other; (other = search_next(&finder)) != NULL;) {
-        other->state->overlaps |= entry_is_active(other) && other->status != ENTRY_SUPERSEDED &&
-                                  strcmp(other->state->disc.name, disc->name) == 0;
+        entry_discovery(other)->overlaps |= entry_is_active(other) &&
+                                            other->status != ENTRY_SUPERSEDED &&
+                                            strcmp(entry_discovery(other)->name, disc->name) == 0;
     }
 }
 
@@ -178,27 +179,27 @@ static discovery_entry *begin_attempt(discovery_table *discoveries, const contac
     } else if (found.strength == CLAIM_KEPT_ANSWER) {
         best = beginning_with_kept_answer(discoveries, best, when);
     }
+    discovery *disc = entry_discovery(best);
     clients_add_address(&discoveries->index, best, &pkt->way.source);
-    note_host_lookup(&best->state->disc,
-                     host_lookups_find(&discoveries->host_lookups, &pkt->way.source), when.time);
-    const discovery_step *begun =
-        attempts_begin(&best->state->disc, pkt, &discoveries->history, when);
+    note_host_lookup(disc, host_lookups_find(&discoveries->host_lookups, &pkt->way.source),
+                     when.time);
+    const discovery_step *begun = attempts_begin(disc, pkt, &discoveries->history, when);
     /* The answer that tied this address to a name may have been forgotten. */
     if (begun != NULL && begun->attempt.presumed &&
         address_history_has_gaps(&discoveries->history)) {
-        discoveries->result.dropped += !best->state->disc.overflowed;
-        best->state->disc.overflowed = true;
+        discoveries->result.dropped += !disc->overflowed;
+        disc->overflowed = true;
     }
     bool is_on_target =
-        begun != NULL && step_is_for_target(begun) && best->state->disc.locates == LOCATE_BY_URI;
+        begun != NULL && step_is_for_target(begun) && disc->locates == LOCATE_BY_URI;
     discoveries->result.attempts += is_on_target;
     if (discoveries->config.note_attempt != NULL && is_on_target) {
-        const discovery_target *chosen = target_at(&best->state->disc, begun->attempt.target);
-        discoveries->config.note_attempt(
-            &(attempt_start){when.frame, chosen->frame, chosen->rdata,
-                             host_at(&best->state->disc, chosen->host)->name, chosen->priority,
-                             begun->attempt.presumed},
-            discoveries->config.context);
+        const discovery_target *chosen = target_at(disc, begun->attempt.target);
+        discoveries->config.note_attempt(&(attempt_start){when.frame, chosen->frame, chosen->rdata,
+                                                          host_at(disc, chosen->host)->name,
+                                                          chosen->priority,
+                                                          begun->attempt.presumed},
+                                         discoveries->config.context);
     }
     return best;
 }
@@ -209,9 +210,9 @@ static void note_other_request(discovery_table *discoveries, const contact *pkt,
     tags_of_kerberos(&finder.wanted);
     search_begin(&finder, discoveries, &pkt->way.source, SEARCH_OPENED, time);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
-        if (entry->state->disc.kerberos) {
-            lookup_steps_note_other_request(&entry->state->disc);
-            attempts_note_other_request(&entry->state->disc, pkt, time);
+        if (entry_discovery(entry)->kerberos) {
+            lookup_steps_note_other_request(entry_discovery(entry));
+            attempts_note_other_request(entry_discovery(entry), pkt, time);
         }
     }
 }
@@ -235,7 +236,7 @@ void contacts_take(discovery_table *discoveries, const contact *pkt, bool on_dns
     if (entry == NULL) {
         return;
     }
-    if (entry->state->disc.locates == LOCATE_WITHOUT_DNS && kerberos_is_request(pkt)) {
+    if (entry_discovery(entry)->locates == LOCATE_WITHOUT_DNS && kerberos_is_request(pkt)) {
         note_other_request(discoveries, pkt, when.time);
     }
     if (entry_is_active(entry)) {

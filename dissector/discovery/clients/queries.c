@@ -125,7 +125,7 @@ static bool is_forwarded(discovery_table *discoveries, arrival *incoming)
             clients_add_address(&discoveries->index, local, incoming->client);
             return true;
         }
-        return incoming->response && local->state->place_count > 0;
+        return incoming->response && entry_address(local, 1) != NULL;
     }
     return false;
 }
@@ -193,7 +193,7 @@ static discovery_entry *owner_of_other_lookup(discovery_table *discoveries, arri
     search finder;
     search_by_question(&finder, discoveries, incoming, incoming->client, SEARCH_ALL);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
-        discovery *disc = &entry->state->disc;
+        discovery *disc = entry_discovery(entry);
         /* After a reply that is too big, the login goes on with the lookup for TCP alone. */
         if (earlier == NULL && entry_needs_tcp(entry, incoming->taken->when.time) &&
             entry_is_sender(entry, incoming->client) &&
@@ -306,7 +306,7 @@ static bool is_stray(discovery_table *discoveries, arrival *incoming)
     search_by_question(&finder, discoveries, incoming, incoming->client,
                        incoming->asked.type == URIDOA_TYPE_URI ? SEARCH_OPENED : SEARCH_ALL);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
-        const discovery *disc = &entry->state->disc;
+        const discovery *disc = entry_discovery(entry);
         if (disc->has_queries && time_since(disc->last, time) < LIMIT_QUERY_WAIT &&
             lookup_steps_would_ask(disc, lookup_of(incoming))) {
             return true;

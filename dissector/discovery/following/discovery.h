@@ -154,6 +154,7 @@ typedef struct {
     bool has_unlisted;          /* a target that no answer in the capture gave */
     bool may_lack_targets;      /* see attempts_note_other_request() */
     bool kerberos;
+    bool overlaps;       /* another discovery of its client and name */
     bool has_unfollowed; /* a target without a host and a port */
     bool overflowed;     /* a limit or a damaged answer hides some of its targets or steps */
     bool is_unfinished;  /* it is being judged while it goes on */

@@ -509,6 +509,7 @@ story *verdict_reach(const discovery *judged, circumstances end)
         result->verdict = VERDICT_FAILED;
     }
     result->client = disc->client;
+    result->overlaps = disc->overlaps;
     result->principal = g_strdup(disc->request.principal);
     result->is_for_service = disc->request.is_for_service;
     result->name = g_strdup(disc->locates != LOCATE_WITHOUT_DNS ? disc->name : "");

@@ -178,9 +178,9 @@ void clients_catch_up(discovery_entry *entry)
 void clients_add_address(clients *index, discovery_entry *entry, const address *host)
 {
     discovery_state *detail = entry->state;
-    bool is_known = address_equal(entry_client(entry), host);
-    for (size_t at = 0; at < detail->place_count; at++) {
-        is_known |= address_equal(&detail->places[at].entry->host, host);
+    bool is_known = false;
+    for (size_t at = 0; entry_address(entry, at) != NULL; at++) {
+        is_known |= address_equal(entry_address(entry, at), host);
     }
     if (!is_known && detail->place_count < G_N_ELEMENTS(detail->places)) {
         add_place(index, &detail->places[detail->place_count++], entry, host);

@@ -185,7 +185,6 @@ void discovery_table_conclude(discovery_table *discoveries, discovery_entry *ent
         }
     }
     request->first_frame = entry->first.began.frame;
-    request->overlaps = entry->state->overlaps;
     if (entry->state->login->len > 0) {
         const recent_reply *change = evidence_find_reply(&discoveries->shown, &disc->client,
                                                          ANY_PASSWORD_SERVER, disc->start);

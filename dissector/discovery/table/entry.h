@@ -79,7 +79,6 @@ typedef struct {
     discovery disc;
     GPtrArray *login; /* the requests so far that are not yet reported */
     size_t memory;
-    bool overlaps;
     bool is_renamed; /* it is to be found under another name than the one that it began with */
     client_place places[CLIENT_ADDRESSES_MOST - 1]; /* at the client's other addresses */
     size_t place_count;
@@ -108,6 +107,31 @@ static inline bool entry_is_active(const discovery_entry *entry)
 static inline const address *entry_client(const discovery_entry *entry)
 {
     return &entry->place.entry->host;
+}
+
+/* The entry must be expanded, as those are that a search gives, or that have ended with a reply. */
+static inline discovery *entry_discovery(const discovery_entry *entry)
+{
+    return &entry->state->disc;
+}
+
+/* The addresses of an expanded entry's client, the one that it asked from first. NULL after the
+ * last. */
+static inline const address *entry_address(const discovery_entry *entry, size_t index)
+{
+    if (index > entry->state->place_count) {
+        return NULL;
+    }
+    return index == 0 ? entry_client(entry) : &entry->state->places[index - 1].entry->host;
+}
+
+/* Makes the requests that `earlier` has ended the start of the login of `next`. Both are expanded.
+ */
+static inline void entry_hand_login_on(discovery_entry *earlier, discovery_entry *next)
+{
+    GPtrArray *empty = next->state->login;
+    next->state->login = earlier->state->login;
+    earlier->state->login = empty;
 }
 
 /* False for a lookup that a local forwarder makes on behalf of the client. */
@@ -149,7 +173,7 @@ static inline bool entry_has_reply(const discovery_entry *entry)
 }
 
 /* The last request of its login that has ended, or NULL. */
-static inline const story *entry_last_request(const discovery_entry *entry)
+static inline story *entry_last_request(const discovery_entry *entry)
 {
     return entry->state != NULL ? login_last(entry->state->login) : NULL;
 }
