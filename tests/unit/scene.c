@@ -27,10 +27,12 @@ typedef struct {
     char name[64];
     uint32_t ttl;
     uint16_t port;
+    bool is_flawed;
     uint8_t link_host;
     packet_direction direction;
     query queries[QUERIES_MOST];
     size_t query_count;
+    guint last_query; /* its packet */
     link_state links[LINKS_MOST];
     size_t link_count;
 } stage;
@@ -112,6 +114,7 @@ static void send_query(stage *now, query *asked)
 {
     g_autoptr(GByteArray) message =
         message_new(asked->way.source_port, URIDOA_FLAG_RD, asked->name, asked->type);
+    now->last_query = now->packets->len;
     send_message(now, asked, asked->way, message);
 }
 
@@ -334,6 +337,7 @@ static bool take_flaw(stage *now, const char *word)
     } else {
         return false;
     }
+    now->is_flawed |= *word != 's';
     return true;
 }
 
@@ -349,7 +353,6 @@ static void take_event(stage *now, link_state *link, const char *word)
         {"syn", true, TCP_SYN, BYTES("")},
         {"ack", true, TCP_ACK, BYTES("")},
         {"close", true, TCP_FIN | TCP_ACK, BYTES("")},
-        {"abort", true, TCP_RST, BYTES("")},
         {"data", true, TCP_ACK, BYTES("GET /\r\n")},
         {"hello", true, TCP_ACK, BYTES("\x16\3\1\0\4\1\0\0\0")},
         {"finished", true, TCP_ACK, BYTES("\x14\3\3\0\1\1\x17\3\3\0\2ab")},
@@ -360,6 +363,10 @@ static void take_event(stage *now, link_state *link, const char *word)
         {"server-close", false, TCP_FIN | TCP_ACK, BYTES("")},
         {"http", false, TCP_ACK, BYTES("HTTP/1.1 400 Bad Request\r\n\r\n")},
         {"ftp-busy", false, TCP_ACK, BYTES("421 Too many users\r\n")},
+        {"ftp-banner", false, TCP_ACK, BYTES("220-Welcome\r\n")},
+        {"digits", false, TCP_ACK, BYTES("1234\r\n")},
+        {"ticket-tag", false, TCP_ACK, BYTES("\x6b")},
+        {"reset-with-text", false, TCP_RST | TCP_ACK, BYTES("denied")},
         {"ssh", false, TCP_ACK, BYTES("SSH-2.0-OpenSSH_9.2\r\n")},
         {"server-hello", false, TCP_ACK, BYTES("\x16\3\3\0\4\2\0\0\0")},
         {"server-alert", false, TCP_ACK, BYTES("\x15\3\3\0\2\2\x28")},
@@ -377,6 +384,8 @@ static void take_event(stage *now, link_state *link, const char *word)
         add_unreachable(now, link->last, g_ascii_strtoull(word + strlen("icmp-"), NULL, 10));
     } else if (g_str_has_prefix(word, "from-")) {
         link->way.destination = address_of(word + strlen("from-"));
+    } else if (g_str_has_prefix(word, "port-")) {
+        link->way.destination_port = g_ascii_strtoull(word + strlen("port-"), NULL, 10);
     } else if (*word == '+') {
         now->time += (uint64_t)(g_ascii_strtod(word, NULL) * (double)SECOND);
     } else if (!take_flaw(now, word) && !take_kerberos(now, link, word)) {
@@ -433,7 +442,7 @@ static void take_line(stage *now, char **words)
         now->queries[now->query_count - 1].way.destination = now->server;
         send_query(now, &now->queries[now->query_count - 1]);
     } else if (strcmp(first, "unreachable") == 0) {
-        add_unreachable(now, now->packets->len - 1, 3);
+        add_unreachable(now, now->last_query, 3);
     } else if (strcmp(first, "answer") == 0) {
         answer(now, words + 1);
     } else if (g_ascii_isupper(*first)) {
@@ -460,7 +469,7 @@ static void append_repeated(GPtrArray *texts, const char *text)
     }
 }
 
-static void take_repeated_line(stage *now, const char *line)
+static void take_repeated_line(scene *played, stage *now, const char *line)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
     append_repeated(lines, line);
@@ -471,7 +480,14 @@ static void take_repeated_line(stage *now, const char *line)
             append_repeated(words, *word);
         }
         g_ptr_array_add(words, NULL);
-        take_line(now, (char **)words->pdata);
+        if (strcmp(*written, "=>") == 0) {
+            g_autofree char *wanted = g_strjoinv(" ", (char **)words->pdata + 1);
+            g_string_append_printf(played->wanted, "%s\n", wanted);
+        } else if (strcmp(*written, "says") == 0 || strcmp(*written, "never") == 0) {
+            g_ptr_array_add(played->said, g_strdup(line));
+        } else {
+            take_line(now, (char **)words->pdata);
+        }
     }
 }
 
@@ -486,7 +502,7 @@ static scene *scene_read(const char *text)
     scene *played = g_new(scene, 1);
     *played =
         (scene){g_strdup(lines[0]), g_string_new(NULL), g_ptr_array_new_with_free_func(g_free),
-                g_array_new(FALSE, FALSE, sizeof(scene_packet))};
+                g_array_new(FALSE, FALSE, sizeof(scene_packet)), false};
     g_array_set_clear_func(played->packets, clear_packet);
     stage now = {.packets = played->packets,
                  .time = 1790000000 * SECOND,
@@ -497,14 +513,9 @@ static scene *scene_read(const char *text)
                  .port = 40000};
     for (char **line = lines + 1; *line != NULL; line++) {
         g_strstrip(*line);
-        if (g_str_has_prefix(*line, "=> ")) {
-            g_string_append_printf(played->wanted, "%s\n", *line + strlen("=> "));
-        } else if (g_str_has_prefix(*line, "says ") || g_str_has_prefix(*line, "never says ")) {
-            g_ptr_array_add(played->said, g_strdup(*line));
-        } else {
-            take_repeated_line(&now, *line);
-        }
+        take_repeated_line(played, &now, *line);
     }
+    played->is_flawed = now.is_flawed;
     return played;
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     GString *wanted; /* its lines that begin with "=> ", without that */
     GPtrArray *said; /* its lines that begin with "says " or "never says " */
     GArray *packets;
+    bool is_flawed; /* a packet is lost, or stands too early */
 } scene;
 
 /* Reads the scenes of all files in the folder, and sorts them by their titles. */
