@@ -119,7 +119,7 @@ static frame_notes *place_in_login(annotations *book, uint64_t discovery_frame,
 }
 
 /* True for a finding that no packet has shown before, or that is about the step of this packet. */
-static bool is_shown_by(annotations *book, const packet_note *note, const story_finding *finding)
+static bool is_shown_by(annotations *book, const packet_note *note, const result_finding *finding)
 {
     frame_notes *first = notes_for(book, note->discovery_frame, 0);
     uint64_t key = finding->frame * URIDOA_FINDING_COUNT + finding->code;
@@ -132,7 +132,7 @@ static bool is_shown_by(annotations *book, const packet_note *note, const story_
         return true;
     }
     for (guint at = 0; at < note->so_far->steps->len; at++) {
-        const story_step *step = story_step_at(note->so_far, at);
+        const result_step *step = result_step_at(note->so_far, at);
         if (step->frame == finding->frame && step->outcome == STEP_SILENT &&
             note->so_far->start + step->offset + step->duration == note->when.time) {
             return true;
@@ -149,8 +149,8 @@ static void note_packet(const packet_note *note, void *context)
         place_in_login(book, note->discovery_frame, note->login_frame);
     }
     for (guint at = 0; note->so_far != NULL && at < note->so_far->findings->len; at++) {
-        const story_finding *finding = story_finding_at(note->so_far, at);
-        const char *remedy = story_finding_remedy(finding);
+        const result_finding *finding = result_finding_at(note->so_far, at);
+        const char *remedy = result_finding_remedy(finding);
         if (is_shown_by(book, note, finding)) {
             append_finding(&notes_for(book, note->when.frame,
                                       OVERHEAD + strlen(finding->message) + strlen(remedy))
@@ -175,15 +175,15 @@ static void note_attempt(const attempt_start *begun, void *context)
 }
 
 /* An answer may serve several discoveries. That one of them failed must stay in view. */
-static void note_verdict(frame_notes *notes, story_verdict verdict)
+static void note_verdict(frame_notes *notes, discovery_verdict verdict)
 {
     if (notes->verdict != verdict_keys[VERDICT_FAILED]) {
         notes->verdict = verdict_keys[verdict];
     }
 }
 
-static void note_finding(annotations *book, uint64_t number, const story *request,
-                         const story_finding *finding)
+static void note_finding(annotations *book, uint64_t number, const discovery_result *request,
+                         const result_finding *finding)
 {
     const frame_notes *known = annotations_find(book, (uint32_t)number);
     for (guint at = 0; known != NULL && known->findings != NULL && at < known->findings->len;
@@ -193,7 +193,7 @@ static void note_finding(annotations *book, uint64_t number, const story *reques
             return;
         }
     }
-    const char *remedy = story_finding_remedy(finding);
+    const char *remedy = result_finding_remedy(finding);
     frame_notes *notes =
         notes_for(book, number, OVERHEAD + strlen(finding->message) + strlen(remedy));
     append_finding(&notes->findings, finding->code, finding->message, remedy);
@@ -201,7 +201,8 @@ static void note_finding(annotations *book, uint64_t number, const story *reques
 }
 
 /* Returns the frame of the answer that the step got or used, or 0. */
-static uint64_t note_step(annotations *book, const story *request, const story_step *step)
+static uint64_t note_step(annotations *book, const discovery_result *request,
+                          const result_step *step)
 {
     uint64_t answer_frame =
         step->kind == STEP_URI || step->kind == STEP_SRV ? step->answer_frame : 0;
@@ -221,18 +222,18 @@ static uint64_t note_step(annotations *book, const story *request, const story_s
 }
 
 /* A finding stands on the packet concerned, and on the answer that the client went by. */
-static void note_story(annotations *book, const story *request)
+static void note_result(annotations *book, const discovery_result *request)
 {
     uint64_t answer_frame = 0;
     for (guint at = 0; !request->is_bare && at < request->steps->len; at++) {
-        const story_step *step = story_step_at(request, at);
+        const result_step *step = result_step_at(request, at);
         uint64_t number = note_step(book, request, step);
         bool is_better = answer_frame == 0 || step->kind == STEP_CONNECTION;
         answer_frame = number != 0 && is_better ? number : answer_frame;
     }
     noted_ending ending = {verdict_keys[request->verdict], {{0}}};
     for (guint at = 0; at < request->findings->len; at++) {
-        const story_finding *finding = story_finding_at(request, at);
+        const result_finding *finding = result_finding_at(request, at);
         uridoa_finding_set_add(&ending.findings, finding->code);
         note_finding(book, finding->frame, request, finding);
         if (answer_frame != 0) {
@@ -241,7 +242,7 @@ static void note_story(annotations *book, const story *request)
     }
     append(&book->just_ended, &ending, sizeof ending);
     if (request->steps->len > 0) {
-        append(&notes_for(book, story_step_at(request, 0)->frame, OVERHEAD)->endings, &ending,
+        append(&notes_for(book, result_step_at(request, 0)->frame, OVERHEAD)->endings, &ending,
                sizeof ending);
     }
 }
@@ -249,14 +250,15 @@ static void note_story(annotations *book, const story *request)
 static void note_login(GPtrArray *login, void *context)
 {
     for (guint at = 0; at < login->len; at++) {
-        const story *request = login->pdata[at];
-        frame_notes *first = place_in_login(context, request->first_frame,
-                                            ((const story *)login->pdata[0])->first_frame);
+        const discovery_result *request = login->pdata[at];
+        frame_notes *first =
+            place_in_login(context, request->first_frame,
+                           ((const discovery_result *)login->pdata[0])->first_frame);
         first->is_told = true;
         for (guint each = 0; each < request->findings->len; each++) {
-            uridoa_finding_set_add(&first->login_findings, story_finding_at(request, each)->code);
+            uridoa_finding_set_add(&first->login_findings, result_finding_at(request, each)->code);
         }
-        note_story(context, request);
+        note_result(context, request);
     }
     g_ptr_array_unref(login);
 }

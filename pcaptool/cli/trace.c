@@ -21,9 +21,9 @@ static void take_login(GPtrArray *login, void *context)
 {
     tracing *state = context;
     for (guint each = 0; state->wanted != NULL && each < login->len; each++) {
-        const story *result = login->pdata[each];
+        const discovery_result *result = login->pdata[each];
         for (guint at = 0; at < result->findings->len; at++) {
-            const story_finding *finding = story_finding_at(result, at);
+            const result_finding *finding = result_finding_at(result, at);
             exporter_comment(state->wanted, finding->frame, finding->code, finding->message);
         }
     }

@@ -69,7 +69,7 @@ static occurrences occurrences_of(const void *entry, uridoa_finding finding)
 static const char *remedy_of(const void *entry, uridoa_finding finding)
 {
     return uridoa_finding_is_of_discovery(finding)
-               ? story_finding_remedy(((const named_finding *)entry)->first)
+               ? result_finding_remedy(((const named_finding *)entry)->first)
                : uridoa_finding_describe(finding)->remedy;
 }
 

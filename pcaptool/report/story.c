@@ -12,7 +12,7 @@ static double in_seconds(uint64_t time)
     return (double)microseconds / 1e6;
 }
 
-static const char *say_reply(const story *result)
+static const char *say_reply(const discovery_result *result)
 {
     if (result->reply.kind == REPLY_ENCRYPTED) {
         return "; the reply is encrypted";
@@ -23,11 +23,11 @@ static const char *say_reply(const story *result)
     if (reply_asks_again(result->reply)) {
         return ", which asked for another request";
     }
-    return story_is_refused(result) ? ". The KDC refused the request"
-                                    : ", which referred it to another realm";
+    return result_is_refused(result) ? ". The KDC refused the request"
+                                     : ", which referred it to another realm";
 }
 
-char *story_say_headline(const story *result, bool several_clients)
+char *story_say_headline(const discovery_result *result, bool several_clients)
 {
     GString *text = g_string_new(NULL);
     g_string_printf(
@@ -53,7 +53,7 @@ char *story_say_headline(const story *result, bool several_clients)
     }
     g_string_append(text, say_reply(result));
     const char *meaning = kerberos_error_meaning(result->reply.error_code);
-    if (story_is_refused(result)) {
+    if (result_is_refused(result)) {
         g_autofree char *name = kerberos_error_name(result->reply.error_code);
         g_string_append_printf(text, ": %s", meaning != NULL ? meaning : name);
     }
@@ -62,13 +62,13 @@ char *story_say_headline(const story *result, bool several_clients)
 
 char *story_say_group(const story_group *group)
 {
-    const story *result = group->slowest;
+    const discovery_result *result = group->slowest;
     GString *text = g_string_new(NULL);
     if (group->count > 1) {
         const char *noun = result->overlaps || result->is_for_service ? "request" : "login";
         g_string_printf(
             text, "%s had the same result; this is the slowest. ",
-            say_count(group->count, story_is_of_kerberos(result) ? noun : "discovery").text);
+            say_count(group->count, result_is_of_kerberos(result) ? noun : "discovery").text);
     }
     if (result->principal != NULL) {
         g_string_append_printf(text, "The %s is %s. ", result->is_for_service ? "service" : "user",
@@ -125,12 +125,12 @@ char *story_say_limits(const discovery_counts *counts)
     return g_string_free(text, *g_strchomp(text->str) == '\0');
 }
 
-static void put_findings(const story *result)
+static void put_findings(const discovery_result *result)
 {
     grid rows;
     grid_init(&rows, "lll");
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *finding = story_finding_at(result, at);
+        const result_finding *finding = result_finding_at(result, at);
         const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
         grid_cell(&rows, style_of(info->severity), "%s", uridoa_severity_name(info->severity));
         grid_cell(&rows, STYLE_HEADING, "%s", info->code);
@@ -139,14 +139,14 @@ static void put_findings(const story *result)
     grid_put(&rows, 2);
 }
 
-static void put_steps(const story *result, origins *inputs)
+static void put_steps(const discovery_result *result, origins *inputs)
 {
     grid rows;
     grid_init(&rows, result->overlaps ? "ll" : "rll");
     for (guint at = 0; at < result->steps->len; at++) {
-        const story_step *step = story_step_at(result, at);
+        const result_step *step = result_step_at(result, at);
         g_autofree char *place = origins_say(inputs, step->frame);
-        uint64_t wait = result->overlaps ? 0 : story_step_wait(result, at);
+        uint64_t wait = result->overlaps ? 0 : result_step_wait(result, at);
         if (!result->overlaps) {
             grid_cell(&rows, STYLE_FAINT, "%7.3f", in_seconds(step->offset));
         }
@@ -159,20 +159,20 @@ static void put_steps(const story *result, origins *inputs)
 }
 
 /* A failure is fixed by mending its causes. */
-static void put_remedies(const story *result)
+static void put_remedies(const discovery_result *result)
 {
     static const char lead[] = "  Remedy: ";
     g_autoptr(GHashTable) shown = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *finding = story_finding_at(result, at);
+        const result_finding *finding = result_finding_at(result, at);
         if (finding->code == URIDOA_DISCOVERY_FAILED ||
             uridoa_finding_describe(finding->code)->severity == URIDOA_NOTE) {
             continue;
         }
         char *text = address_is_unspecified(&finding->host)
-                         ? g_strdup(story_finding_remedy(finding))
+                         ? g_strdup(result_finding_remedy(finding))
                          : g_strdup_printf("For %s: %s", say_address(&finding->host).text,
-                                           story_finding_remedy(finding));
+                                           result_finding_remedy(finding));
         if (g_hash_table_add(shown, text)) {
             put(lead);
             put_wrapped(strlen(lead), text);
@@ -182,7 +182,7 @@ static void put_remedies(const story *result)
 
 void story_put_text(const story_group *group, origins *inputs)
 {
-    const story *result = group->slowest;
+    const discovery_result *result = group->slowest;
     g_autofree char *headline = story_say_headline(result, group->several_clients);
     put_fitted(0, STYLE_HEADING, headline);
     g_autofree char *remarks = story_say_group(group);
@@ -204,11 +204,11 @@ static void add_place(json_t *object, origins *inputs, uint64_t frame_number)
     }
 }
 
-static json_t *steps_json(const story *result, origins *inputs)
+static json_t *steps_json(const discovery_result *result, origins *inputs)
 {
     json_t *steps = json_array();
     for (guint at = 0; at < result->steps->len; at++) {
-        const story_step *step = story_step_at(result, at);
+        const result_step *step = result_step_at(result, at);
         json_t *item =
             json_pack("{so sf sf ss ss ss}", "time", json_time(result->start + step->offset),
                       "offset", in_seconds(step->offset), "seconds", in_seconds(step->duration),
@@ -220,22 +220,22 @@ static json_t *steps_json(const story *result, origins *inputs)
     return steps;
 }
 
-static json_t *findings_json(const story *result, origins *inputs)
+static json_t *findings_json(const discovery_result *result, origins *inputs)
 {
     json_t *findings = json_array();
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *finding = story_finding_at(result, at);
+        const result_finding *finding = result_finding_at(result, at);
         const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
         json_t *item = json_pack("{ss ss ss ss ss}", "code", info->code, "severity",
                                  uridoa_severity_name(info->severity), "message", finding->message,
-                                 "rdata", finding->rdata, "remedy", story_finding_remedy(finding));
+                                 "rdata", finding->rdata, "remedy", result_finding_remedy(finding));
         add_place(item, inputs, finding->frame);
         json_array_append_new(findings, item);
     }
     return findings;
 }
 
-json_t *story_json(const story *result, origins *inputs)
+json_t *story_json(const discovery_result *result, origins *inputs)
 {
     json_t *reached =
         result->verdict != VERDICT_REACHED
@@ -258,7 +258,7 @@ json_t *story_section_json(const discovery_counts *counts, size_t top)
     json_t *section =
         json_pack("{so sb si}", "followed", json_count(discovery_counts_total(counts)), "stopped",
                   counts->stopped, "limit", counts->stopped ? FOLLOWED_BY_1_1 : 0);
-    for (story_verdict each = 0; each < VERDICT_COUNT; each++) {
+    for (discovery_verdict each = 0; each < VERDICT_COUNT; each++) {
         json_object_set_new(section, verdict_keys[each], json_count(counts->verdicts[each]));
     }
     json_t *stories = json_array();

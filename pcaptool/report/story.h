@@ -7,7 +7,7 @@
 #include "stats/discoveries.h"
 
 /* "192.0.2.10 looked for NAME, and reached nobody in 11.3 s" */
-char *story_say_headline(const story *result, bool several_clients);
+char *story_say_headline(const discovery_result *result, bool several_clients);
 
 /* What stands under the headline: how many had the same result, and what is not known; or "". */
 char *story_say_group(const story_group *group);
@@ -21,7 +21,7 @@ char *story_say_limits(const discovery_counts *counts);
 void story_put_text(const story_group *group, origins *inputs);
 
 /* Without `inputs` it has no frames, which mean nothing once results are merged. */
-json_t *story_json(const story *result, origins *inputs);
+json_t *story_json(const discovery_result *result, origins *inputs);
 
 /* The `discovery` section of the statistics, with the `top` groups; 0 for all. */
 json_t *story_section_json(const discovery_counts *counts, size_t top);

@@ -49,7 +49,7 @@ void trace_report_take_login(trace_report *report, GPtrArray *login)
         return;
     }
     for (guint at = 0; at < login->len; at++) {
-        const story *result = login->pdata[at];
+        const discovery_result *result = login->pdata[at];
         json_t *item = story_json(result, report->inputs);
         discovery_counts_add_verdict(&report->counts, result);
         if (result->without_uri) {

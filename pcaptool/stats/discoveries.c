@@ -21,7 +21,7 @@ static void clear_groups(table *groups)
 {
     for (size_t at = 0; at < table_count(groups); at++) {
         story_group *group = table_at(groups, at);
-        story_free(group->slowest);
+        result_free(group->slowest);
         g_free(group->first_frames);
     }
     table_clear(groups);
@@ -45,13 +45,13 @@ static void append_part(GString *key, const char *text)
 }
 
 /* All but the client, the times and the steps. */
-static GString *key_of(const story *result)
+static GString *key_of(const discovery_result *result)
 {
     GString *key = g_string_new(NULL);
     append_part(key, result->name);
     append_part(key, result->remark);
     g_string_append(key, result->overlaps ? "overlaps" : "");
-    if (result->principal != NULL && (result->is_for_service || story_is_refused(result))) {
+    if (result->principal != NULL && (result->is_for_service || result_is_refused(result))) {
         append_part(key, result->principal);
     }
     if (result->verdict == VERDICT_REACHED) {
@@ -63,7 +63,7 @@ static GString *key_of(const story *result)
         g_string_append_len(key, (const char *)numbers, sizeof numbers);
     }
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *finding = story_finding_at(result, at);
+        const result_finding *finding = result_finding_at(result, at);
         append_part(key, uridoa_finding_describe(finding->code)->code);
         append_part(key, finding->rdata);
         append_part(key, finding->remedy != NULL ? finding->remedy : "");
@@ -73,7 +73,7 @@ static GString *key_of(const story *result)
 }
 
 /* Ties are broken so that the order in which stories come does not matter. */
-static bool is_slower(const story *request, const story *other)
+static bool is_slower(const discovery_result *request, const discovery_result *other)
 {
     if (request->duration != other->duration) {
         return request->duration > other->duration;
@@ -83,28 +83,28 @@ static bool is_slower(const story *request, const story *other)
                : memcmp(&request->client, &other->client, sizeof(address)) < 0;
 }
 
-static story_group *group_for(table *groups, const story *result)
+static story_group *group_for(table *groups, const discovery_result *result)
 {
     g_autoptr(GString) text = key_of(result);
     table_key key =
         table_key_of(result->verdict | result->findings->len << 8, text->str, text->len, NULL, 0);
     story_group *group = table_find(groups, &key);
-    if (group == NULL && table_charge(groups, story_size(result))) {
+    if (group == NULL && table_charge(groups, result_size(result))) {
         group = table_get(groups, &key);
         if (group != NULL) {
-            group->size = story_size(result);
+            group->size = result_size(result);
             group->first_frames = g_new0(uint64_t, result->findings->len);
         }
     }
     return group;
 }
 
-void discovery_counts_add_group(discovery_counts *counts, table *groups, story *result,
+void discovery_counts_add_group(discovery_counts *counts, table *groups, discovery_result *result,
                                 uint64_t count, bool several_clients)
 {
     story_group *group = group_for(groups, result);
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *finding = story_finding_at(result, at);
+        const result_finding *finding = result_finding_at(result, at);
         if (group == NULL) {
             counts->unlisted[finding->code] += groups == &counts->groups ? count : 0;
         } else if (group->count == 0 || finding->frame < group->first_frames[at]) {
@@ -113,23 +113,23 @@ void discovery_counts_add_group(discovery_counts *counts, table *groups, story *
     }
     if (group == NULL) {
         counts->traffic->counts[DROPPED_STORIES] += count;
-        story_free(result);
+        result_free(result);
         return;
     }
-    story *known = group->slowest;
+    discovery_result *known = group->slowest;
     group->count += count;
     group->several_clients |=
         several_clients || (known != NULL && !address_equal(&known->client, &result->client));
-    size_t size = known == NULL || is_slower(result, known) ? story_size(result) : 0;
+    size_t size = known == NULL || is_slower(result, known) ? result_size(result) : 0;
     if (size > 0 && (size <= group->size || table_charge(groups, size - group->size))) {
         group->size = MAX(group->size, size);
         group->slowest = result;
         result = known;
     }
-    g_clear_pointer(&result, story_free);
+    g_clear_pointer(&result, result_free);
 }
 
-static bool is_worth_a_group(const story *result)
+static bool is_worth_a_group(const discovery_result *result)
 {
     return result->verdict != VERDICT_UNKNOWN || result->findings->len > 0;
 }
@@ -139,7 +139,7 @@ static void count_login(discovery_counts *counts, const GPtrArray *login)
     bool is_bare = true;
     bool is_worth_it = counts->for_trace;
     for (guint at = 0; at < login->len; at++) {
-        is_bare &= ((const story *)login->pdata[at])->is_bare;
+        is_bare &= ((const discovery_result *)login->pdata[at])->is_bare;
         is_worth_it |= is_worth_a_group(login->pdata[at]);
     }
     if (is_bare) {
@@ -149,7 +149,7 @@ static void count_login(discovery_counts *counts, const GPtrArray *login)
     }
 }
 
-void discovery_counts_add_verdict(discovery_counts *counts, const story *result)
+void discovery_counts_add_verdict(discovery_counts *counts, const discovery_result *result)
 {
     (result->without_uri ? counts->without_uri : counts->verdicts)[result->verdict]++;
     counts->unknown_with_attempts += result->verdict == VERDICT_UNKNOWN && !result->is_bare;
@@ -164,12 +164,12 @@ void discovery_counts_take_login(GPtrArray *login, void *context)
     discovery_counts *counts = context;
     count_login(counts, login);
     while (login->len > 0) {
-        story *result = g_ptr_array_steal_index(login, 0);
+        discovery_result *result = g_ptr_array_steal_index(login, 0);
         discovery_counts_add_verdict(counts, result);
         if (!counts->for_trace && is_worth_a_group(result)) {
             discovery_counts_add_group(counts, &counts->groups, result, 1, false);
         } else {
-            story_free(result);
+            result_free(result);
         }
     }
     g_ptr_array_unref(login);
@@ -194,13 +194,14 @@ uint64_t discovery_counts_total(const discovery_counts *counts)
     return verdicts_total(counts->verdicts);
 }
 
-static int rank_of(const story *result)
+static int rank_of(const discovery_result *result)
 {
     static const int ranks[VERDICT_COUNT] = {[VERDICT_REACHED] = 3, [VERDICT_UNKNOWN] = 4};
     if (result->verdict == VERDICT_FAILED) {
         return 0;
     }
-    return story_is_refused(result) ? 1 : (story_has_trouble(result) ? 2 : ranks[result->verdict]);
+    return result_is_refused(result) ? 1
+                                     : (result_has_trouble(result) ? 2 : ranks[result->verdict]);
 }
 
 static int compare_groups(const void *left_item, const void *right_item, void *groups)
@@ -246,7 +247,7 @@ GArray *discovery_counts_findings(const discovery_counts *counts)
     for (size_t at = 0; at < table_count(&counts->groups); at++) {
         const story_group *group = table_at(&counts->groups, at);
         for (guint each = 0; each < group->slowest->findings->len; each++) {
-            named_finding one = {story_finding_at(group->slowest, each),
+            named_finding one = {result_finding_at(group->slowest, each),
                                  group->slowest->name,
                                  {group->count, group->first_frames[each]}};
             g_array_append_val(found, one);

@@ -6,7 +6,7 @@
 #include "stats/catalog.h"
 
 typedef struct {
-    story *slowest; /* which stands for them all */
+    discovery_result *slowest; /* which stands for them all */
     uint64_t count;
     bool several_clients;
     uint64_t *first_frames; /* of each of the story's findings */
@@ -36,12 +36,12 @@ void discovery_counts_clear(discovery_counts *counts);
 void discovery_counts_take_login(GPtrArray *login, void *context);
 
 /* Counts one discovery by its verdict alone. */
-void discovery_counts_add_verdict(discovery_counts *counts, const story *result);
+void discovery_counts_add_verdict(discovery_counts *counts, const discovery_result *result);
 
 void discovery_counts_finish(discovery_counts *counts, tracer_result result);
 
 /* Adds to `groups` alone, which is one of its tables, and takes the story over. */
-void discovery_counts_add_group(discovery_counts *counts, table *groups, story *result,
+void discovery_counts_add_group(discovery_counts *counts, table *groups, discovery_result *result,
                                 uint64_t count, bool several_clients);
 
 /* Empties the groups, and keeps the rest. */
@@ -60,7 +60,7 @@ GPtrArray *story_groups_ranked(const table *groups);
 
 /* A finding for one name and record. It borrows from the groups. */
 typedef struct {
-    const story_finding *first; /* for its code, RDATA and message */
+    const result_finding *first; /* for its code, RDATA and message */
     const char *name;
     occurrences all;
 } named_finding;

@@ -21,7 +21,7 @@ static GString *text_new(uint64_t start)
     return text;
 }
 
-static char *line_of(const story *request)
+static char *line_of(const discovery_result *request)
 {
     GString *line = g_string_append(text_new(request->start), verdict_keys[request->verdict]);
     if (request->verdict == VERDICT_REACHED) {
@@ -32,7 +32,7 @@ static char *line_of(const story *request)
     }
     for (guint at = 0; at < request->findings->len; at++) {
         g_string_append_printf(line, " %s",
-                               uridoa_finding_describe(story_finding_at(request, at)->code)->code);
+                               uridoa_finding_describe(result_finding_at(request, at)->code)->code);
     }
     g_string_append(line, request->without_uri ? " without-uri" : "");
     g_string_append(line, request->overlaps ? " overlaps\n" : "\n");
@@ -40,24 +40,24 @@ static char *line_of(const story *request)
 }
 
 /* The steps stand in one line, so that a scene can say which follows which. */
-static void append_steps(GString *words, const char *title, const story *request)
+static void append_steps(GString *words, const char *title, const discovery_result *request)
 {
     g_string_append_printf(words, "%s %u steps", title, request->steps->len);
     for (guint at = 0; at < request->steps->len; at++) {
-        g_string_append_printf(words, " | %s", story_step_at(request, at)->text);
-        if (story_step_wait(request, at) >= SECOND / 2) {
-            g_string_append_printf(words, " (%.0f s)", (double)story_step_wait(request, at) / 1e9);
+        g_string_append_printf(words, " | %s", result_step_at(request, at)->text);
+        if (result_step_wait(request, at) >= SECOND / 2) {
+            g_string_append_printf(words, " (%.0f s)", (double)result_step_wait(request, at) / 1e9);
         }
     }
     g_string_append(words, " | end\n");
 }
 
-static void append_request(GString *words, const story *request)
+static void append_request(GString *words, const discovery_result *request)
 {
     for (guint at = 0; at < request->findings->len; at++) {
-        const story_finding *finding = story_finding_at(request, at);
+        const result_finding *finding = result_finding_at(request, at);
         g_string_append_printf(words, "%s\n%s\n%s blames %s\n", finding->message,
-                               story_finding_remedy(finding),
+                               result_finding_remedy(finding),
                                uridoa_finding_describe(finding->code)->code,
                                *finding->rdata != '\0' ? finding->rdata : "no record");
     }
@@ -75,7 +75,7 @@ static void take_login(GPtrArray *login, void *context)
     /* Disturbances come from 198.51.100.0/24, or ask for names under "crowd". */
     if (!told->is_closed && login_last(login)->client.bytes[IPV6_SIZE - 2] != 100 &&
         !g_str_has_suffix(login_last(login)->name, ".crowd.")) {
-        g_autoptr(story) whole = login_join(login);
+        g_autoptr(discovery_result) whole = login_join(login);
         g_autofree char *reply = reply_name(whole->reply);
         GString *words = text_new(whole->start);
         g_string_append_printf(words, "a login of %u ends with %s\n", login->len,
@@ -106,7 +106,7 @@ static void note_packet(const packet_note *note, void *context)
                            (unsigned)note->login_frame);
     for (guint at = 0; note->so_far != NULL && at < note->so_far->findings->len; at++) {
         g_string_append_printf(marks, "frame %u warns: %s\n", number,
-                               story_finding_at(note->so_far, at)->message);
+                               result_finding_at(note->so_far, at)->message);
     }
 }
 

@@ -26,7 +26,7 @@ static void take_place_of(discovery_table *discoveries, discovery_entry *earlier
     if (entry_is_active(earlier)) {
         discovery_table_conclude(discoveries, earlier, ENDED_BY_LOOKUP, now);
     }
-    const story *last = entry_last_request(earlier);
+    const discovery_result *last = entry_last_request(earlier);
     if (last != NULL && !last->is_bare) {
         discovery_table_expand(discoveries, next);
         entry_hand_login_on(earlier, next);
@@ -100,7 +100,7 @@ static discovery_entry *succeed(discovery_table *discoveries, discovery_entry *e
     /* A discovery of the same name was replaced above. So `before` is for another realm, and its
      * KDC_ERR_WRONG_REALM was a referral. */
     if (before->phase == PHASE_LINGERING && entry_last_request(before) != NULL) {
-        story_take_as_referral(entry_last_request(before));
+        result_take_as_referral(entry_last_request(before));
     }
     return before;
 }
@@ -154,7 +154,7 @@ discovery_entry *beginning_without_lookup(discovery_table *discoveries, const co
         question_of(pkt->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
     discovery_entry *earlier =
         find_before_request(discoveries, &pkt->way.source, &service, when.time);
-    const story *last = earlier != NULL ? entry_last_request(earlier) : NULL;
+    const discovery_result *last = earlier != NULL ? entry_last_request(earlier) : NULL;
     /* Straight after a reply that is too big, a SYN is surely the client's. */
     bool needs_tcp = pkt->length == 0 && last != NULL &&
                      last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&

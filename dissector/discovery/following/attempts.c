@@ -10,7 +10,7 @@ static bool is_another_try(const contact *pkt, bool outbound)
            (pkt->way.transport == TRANSPORT_UDP || (pkt->tcp_flags & TCP_SYN) != 0);
 }
 
-/* Returns false if the packet adds nothing to the story. */
+/* Returns false if the packet adds nothing to the result. */
 static bool take_packet(discovery *disc, discovery_step *step, const contact *pkt, bool outbound,
                         uint64_t time)
 {

@@ -5,26 +5,29 @@
 #include "discovery/following/inferences.h"
 #include "discovery/following/targets.h"
 #include "discovery/judging/remedies.h"
-#include "discovery/telling/narration.h"
+#include "discovery/result/narration.h"
 
 /* `found` has all but the message. Takes over its remedy. */
-G_GNUC_PRINTF(3, 4) static void report(story *result, story_finding found, const char *format, ...)
+G_GNUC_PRINTF(3, 4)
+static void report(discovery_result *result, result_finding found, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     found.message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    story_add_finding(result, &found);
+    result_add_finding(result, &found);
     g_free(found.message);
     g_free(found.remedy);
 }
 
-static story_finding at_step(uridoa_finding code, const discovery *disc, const discovery_step *step)
+static result_finding at_step(uridoa_finding code, const discovery *disc,
+                              const discovery_step *step)
 {
     bool has_record = step_is_for_target(step) && !step->attempt.presumed;
-    return (story_finding){.code = code,
-                           .frame = step->frame,
-                           .rdata = has_record ? target_at(disc, step->attempt.target)->rdata : ""};
+    return (result_finding){.code = code,
+                            .frame = step->frame,
+                            .rdata =
+                                has_record ? target_at(disc, step->attempt.target)->rdata : ""};
 }
 
 /* True if a later lookup of the same name got an answer to go by. */
@@ -41,7 +44,8 @@ static bool is_answered_later(const discovery *disc, size_t index)
     return false;
 }
 
-static void judge_lookup(story *result, const discovery *disc, size_t index, const evidence *shown)
+static void judge_lookup(discovery_result *result, const discovery *disc, size_t index,
+                         const evidence *shown)
 {
     const discovery_step *step = step_at(disc, index);
     const char *question = narrate_question(step);
@@ -51,7 +55,7 @@ static void judge_lookup(story *result, const discovery *disc, size_t index, con
     /* With these a server only tells the client how to ask. */
     bool negotiates = rcode == URIDOA_RCODE_BADCOOKIE || rcode == URIDOA_RCODE_BADVERS ||
                       rcode == URIDOA_RCODE_FORMERR;
-    story_finding unanswered = at_step(URIDOA_LOOKUP_UNANSWERED, disc, step);
+    result_finding unanswered = at_step(URIDOA_LOOKUP_UNANSWERED, disc, step);
     if (step->outcome == STEP_SILENT) {
         bool firewall = step->kind == STEP_URI && evidence_lacks_only_uri(shown, &step->peer);
         unanswered.remedy = remedy_for_silent_lookup(disc, step, shown);
@@ -74,7 +78,7 @@ static void judge_lookup(story *result, const discovery *disc, size_t index, con
                "The client asked %s for %s, but %s", server.text, question, what);
     } else if (step->outcome == STEP_ERROR && !(negotiates && is_answered_later(disc, index))) {
         const char *cause = step->lookup.extended_error;
-        story_finding found = at_step(URIDOA_LOOKUP_ERROR, disc, step);
+        result_finding found = at_step(URIDOA_LOOKUP_ERROR, disc, step);
         found.remedy = remedy_for_dns_error(step);
         report(result, found, "%s gave %s for %s of %s%s%s",
                say_address(&step->lookup.answerer).text, narrate_dns_error(step).text, question,
@@ -92,8 +96,8 @@ static void judge_lookup(story *result, const discovery *disc, size_t index, con
     }
 }
 
-static void judge_attempt(story *result, const discovery *disc, const discovery_step *step,
-                          const evidence *shown)
+static void judge_attempt(discovery_result *result, const discovery *disc,
+                          const discovery_step *step, const evidence *shown)
 {
     static const uridoa_finding codes[STEP_OUTCOME_COUNT] = {
         [STEP_SILENT] = URIDOA_TARGET_SILENT,
@@ -111,7 +115,7 @@ static void judge_attempt(story *result, const discovery *disc, const discovery_
         return;
     }
     g_autofree char *who = narrate_target(disc, step);
-    story_finding found = at_step(codes[step->outcome], disc, step);
+    result_finding found = at_step(codes[step->outcome], disc, step);
     found.remedy = remedy_for_attempt(disc, step, shown, &found.dead_host);
     found.host = step->peer;
     if (step->kind == STEP_NEIGHBOUR) {
@@ -124,7 +128,7 @@ static void judge_attempt(story *result, const discovery *disc, const discovery_
     }
 }
 
-static void judge_reply(story *result, const discovery *disc, const discovery_step *step)
+static void judge_reply(discovery_result *result, const discovery *disc, const discovery_step *step)
 {
     const connection *link = &step->attempt.link;
     g_autofree char *who = narrate_target(disc, step);
@@ -181,7 +185,7 @@ static bool has_same_scheme(const discovery_target *target, const discovery_targ
 }
 
 /* A client that needs the primary KDC passes the others over, and one may know only one scheme. */
-static void judge_order(story *result, const discovery *disc, const discovery_step *used)
+static void judge_order(discovery_result *result, const discovery *disc, const discovery_step *used)
 {
     const discovery_target *chosen = target_at(disc, used->attempt.target);
     bool is_shown = disc->locates == LOCATE_BY_URI && !infer_other_program(disc, used) &&
@@ -238,7 +242,7 @@ static const address *find_local_address(const discovery *disc, uint8_t host)
 }
 
 /* A host is reported with the first record that names it. */
-static void judge_hosts(story *result, const discovery *disc, uridoa_finding sought)
+static void judge_hosts(discovery_result *result, const discovery *disc, uridoa_finding sought)
 {
     bool judged[LIMIT_HOSTS] = {false};
     for (size_t at = 0; at < length_of(disc->targets); at++) {
@@ -250,19 +254,19 @@ static void judge_hosts(story *result, const discovery *disc, uridoa_finding sou
         judged[target->host] = true;
         if (sought == URIDOA_TARGET_NO_ADDRESS && host_has_no_address(host)) {
             report(result,
-                   (story_finding){.code = URIDOA_TARGET_NO_ADDRESS,
-                                   .frame = host->frame,
-                                   .rdata = target->rdata,
-                                   .remedy = remedy_for_missing_address(disc, target->host)},
+                   (result_finding){.code = URIDOA_TARGET_NO_ADDRESS,
+                                    .frame = host->frame,
+                                    .rdata = target->rdata,
+                                    .remedy = remedy_for_missing_address(disc, target->host)},
                    "%s %s", host->name, say_lack(host));
         }
         const address *local =
             sought == URIDOA_TARGET_LOCAL ? find_local_address(disc, target->host) : NULL;
         if (local != NULL) {
             report(result,
-                   (story_finding){.code = URIDOA_TARGET_LOCAL,
-                                   .frame = step_at(disc, 0)->frame,
-                                   .rdata = target->rdata},
+                   (result_finding){.code = URIDOA_TARGET_LOCAL,
+                                    .frame = step_at(disc, 0)->frame,
+                                    .rdata = target->rdata},
                    "%s resolves to %s, which is the client's own host", host->name,
                    say_address(local).text);
         }
@@ -270,11 +274,11 @@ static void judge_hosts(story *result, const discovery *disc, uridoa_finding sou
 }
 
 /* The first finding about a target; or without one, the last warning. */
-static const char *cause_of_failure(const story *result)
+static const char *cause_of_failure(const discovery_result *result)
 {
     const char *cause = "";
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *finding = story_finding_at(result, at);
+        const result_finding *finding = result_finding_at(result, at);
         const uridoa_finding_info *info = uridoa_finding_describe(finding->code);
         if (finding_is_about_target(finding->code)) {
             return finding->message;
@@ -284,9 +288,9 @@ static const char *cause_of_failure(const story *result)
     return cause;
 }
 
-static void judge_failure(story *result, const discovery *disc)
+static void judge_failure(discovery_result *result, const discovery *disc)
 {
-    story_finding found = {
+    result_finding found = {
         .code = URIDOA_DISCOVERY_FAILED, .frame = step_at(disc, 0)->frame, .rdata = ""};
     if (length_of(disc->targets) > 0) {
         found.rdata = disc->targets->len == 1 ? target_at(disc, 0)->rdata : "";
@@ -311,11 +315,11 @@ static void judge_failure(story *result, const discovery *disc)
     }
 }
 
-static void judge_waits_for_dns(story *result, const discovery *disc)
+static void judge_waits_for_dns(discovery_result *result, const discovery *disc)
 {
     const host_lookup *before = &disc->before_attempt;
     uint64_t longest = time_since(before->asked.time, before->answered);
-    story_finding found = {
+    result_finding found = {
         .code = URIDOA_LOOKUP_RETRIED, .frame = before->asked.frame, .rdata = ""};
     if (time_since(before->asked.time, before->last_query) >= SILENCE_LEAST) {
         report(result, found,
@@ -349,7 +353,7 @@ static void judge_waits_for_dns(story *result, const discovery *disc)
     }
 }
 
-void findings_add(story *result, const discovery *disc, const evidence *shown)
+void findings_add(discovery_result *result, const discovery *disc, const evidence *shown)
 {
     judge_hosts(result, disc, URIDOA_TARGET_LOCAL);
     for (size_t at = 0; at < disc->steps->len; at++) {

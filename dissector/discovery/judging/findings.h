@@ -4,9 +4,9 @@
 
 #include "discovery/following/discovery.h"
 #include "discovery/judging/evidence.h"
-#include "discovery/telling/story.h"
+#include "discovery/result/result.h"
 
 /* The steps' outcomes and the verdict must be settled. */
-void findings_add(story *result, const discovery *disc, const evidence *shown);
+void findings_add(discovery_result *result, const discovery *disc, const evidence *shown);
 
 #endif

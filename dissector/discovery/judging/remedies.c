@@ -137,15 +137,15 @@ bool remedies_may_change(const GPtrArray *login)
 {
     bool may_change = false;
     for (guint each = 0; each < login->len; each++) {
-        const story *request = login->pdata[each];
+        const discovery_result *request = login->pdata[each];
         for (guint at = 0; at < request->findings->len; at++) {
-            may_change |= !address_is_unspecified(&story_finding_at(request, at)->dead_host.host);
+            may_change |= !address_is_unspecified(&result_finding_at(request, at)->dead_host.host);
         }
     }
     return may_change;
 }
 
-static void revise(story_finding *finding, const story *request, const evidence *shown)
+static void revise(result_finding *finding, const discovery_result *request, const evidence *shown)
 {
     phrase host = say_address(&finding->dead_host.host);
     const recent_reply *reply = evidence_find_reply(shown, NULL, host.text, request->start);
@@ -161,9 +161,9 @@ static void revise(story_finding *finding, const story *request, const evidence 
 void remedies_revise(GPtrArray *login, const evidence *shown)
 {
     for (guint each = 0; each < login->len; each++) {
-        story *request = login->pdata[each];
+        discovery_result *request = login->pdata[each];
         for (guint at = 0; at < request->findings->len; at++) {
-            story_finding *finding = &g_array_index(request->findings, story_finding, at);
+            result_finding *finding = &g_array_index(request->findings, result_finding, at);
             if (!address_is_unspecified(&finding->dead_host.host)) {
                 revise(finding, request, shown);
             }

@@ -4,7 +4,7 @@
 
 #include "discovery/following/discovery.h"
 #include "discovery/judging/evidence.h"
-#include "discovery/telling/story.h"
+#include "discovery/result/result.h"
 
 /* Each gives NULL where the usual remedy fits. `dead_host` is set if the remedy rests on the lack
  * of any sign of life. */

@@ -3,7 +3,7 @@
 #include "discovery/following/progress.h"
 #include "discovery/following/targets.h"
 #include "discovery/judging/findings.h"
-#include "discovery/telling/narration.h"
+#include "discovery/result/narration.h"
 
 /* True if the memory limit has ended it while its client may still have been trying. After a longer
  * silence it is judged like any other. */
@@ -358,7 +358,7 @@ static uint64_t time_lost_on_halves(const discovery *disc)
 }
 
 /* Time is lost in a step that failed, and in one that was retried or slow. */
-static void add_steps(story *result, const discovery *disc)
+static void add_steps(discovery_result *result, const discovery *disc)
 {
     result->lost = time_lost_on_halves(disc);
     for (size_t at = 0; at < disc->steps->len; at++) {
@@ -366,13 +366,13 @@ static void add_steps(story *result, const discovery *disc)
         if (!is_worth_showing(disc, at)) {
             continue;
         }
-        story_step added = {step->kind,
-                            step->outcome,
-                            step->frame,
-                            step->start - disc->start,
-                            step->last - step->start,
-                            narrate_step(disc, step),
-                            step->answer_frame};
+        result_step added = {step->kind,
+                             step->outcome,
+                             step->frame,
+                             step->start - disc->start,
+                             step->last - step->start,
+                             narrate_step(disc, step),
+                             step->answer_frame};
         g_array_append_val(result->steps, added);
         if (!outcome_is_bad(step->outcome) && step_unanswered_half(step) == NULL &&
             (step->tries > 1 || step_is_slow(step))) {
@@ -382,14 +382,14 @@ static void add_steps(story *result, const discovery *disc)
     }
     for (size_t at = 0; at < result->steps->len; at++) {
         result->lost +=
-            outcome_is_bad(story_step_at(result, at)->outcome) ? story_step_wait(result, at) : 0;
+            outcome_is_bad(result_step_at(result, at)->outcome) ? result_step_wait(result, at) : 0;
     }
     result->lost =
         result->verdict == VERDICT_FAILED ? result->duration : MIN(result->lost, result->duration);
 }
 
 /* Without a lookup before it, a connection may be a monitor's, or the next of a browser's many. */
-static bool shows_something(const discovery *disc, const story *result)
+static bool shows_something(const discovery *disc, const discovery_result *result)
 {
     bool meant_it = false;
     for (size_t at = 0; at < disc->steps->len; at++) {
@@ -397,7 +397,7 @@ static bool shows_something(const discovery *disc, const story *result)
         meant_it |=
             step->kind == STEP_CONNECTION && (step->attempt.link.asked_at != 0 || step->tries > 1);
     }
-    return result->verdict == VERDICT_FAILED || (meant_it && story_has_trouble(result)) ||
+    return result->verdict == VERDICT_FAILED || (meant_it && result_has_trouble(result)) ||
            (result->verdict == VERDICT_REACHED && disc->kerberos);
 }
 
@@ -436,7 +436,7 @@ bool verdict_lacks_srv_records(const discovery *disc, circumstances end)
         (transports != (OVER_UDP | OVER_TCP) && unanswered_tries < 3)) {
         return false;
     }
-    g_autoptr(story) result = verdict_reach(disc, end);
+    g_autoptr(discovery_result) result = verdict_reach(disc, end);
     return result->verdict == VERDICT_FAILED;
 }
 
@@ -455,7 +455,7 @@ static const char *remark_on_reply(const discovery_step *reply)
     return *code >= '4' ? "The reply is an error." : "";
 }
 
-static char *remark_for(const discovery *disc, story_verdict verdict, circumstances end)
+static char *remark_for(const discovery *disc, discovery_verdict verdict, circumstances end)
 {
     static const char *const origins[] = {
         [LOCATE_BY_URI] = "",
@@ -484,7 +484,7 @@ static bool has_failed(const discovery *disc, circumstances end)
 }
 
 /* The steps and hosts are settled in a copy, so that a discovery can be judged while it goes on. */
-story *verdict_reach(const discovery *judged, circumstances end)
+discovery_result *verdict_reach(const discovery *judged, circumstances end)
 {
     g_autoptr(GArray) steps = g_array_copy(judged->steps);
     g_autoptr(GArray) hosts = judged->hosts != NULL
@@ -496,7 +496,7 @@ story *verdict_reach(const discovery *judged, circumstances end)
     copy.hosts = hosts;
     copy.is_unfinished = end.cause == NOT_ENDED;
     settle_steps(disc, end);
-    g_autoptr(story) result = story_new();
+    g_autoptr(discovery_result) result = result_new();
     const discovery_step *reply = progress_reply(disc);
     result->verdict = VERDICT_UNKNOWN;
     if (reply != NULL) {
@@ -518,7 +518,7 @@ story *verdict_reach(const discovery *judged, circumstances end)
     result->start = disc->start;
     result->duration = disc->last - disc->start;
     findings_add(result, disc, end.shown);
-    result->is_bare = result->verdict == VERDICT_UNKNOWN && !story_has_trouble(result) &&
+    result->is_bare = result->verdict == VERDICT_UNKNOWN && !result_has_trouble(result) &&
                       discovery_last_step(disc, STEP_CONNECTION) == NULL && !may_lack_route(disc);
     if (!result->is_bare || !end.skips_bare_steps) {
         add_steps(result, disc);

@@ -4,7 +4,7 @@
 
 #include "discovery/following/discovery.h"
 #include "discovery/judging/evidence.h"
-#include "discovery/telling/story.h"
+#include "discovery/result/result.h"
 
 typedef enum {
     ENDED_BY_REPLY,
@@ -20,7 +20,7 @@ typedef struct {
     uint64_t now;
     const evidence *shown;
     const blind_spots *spots;
-    bool skips_bare_steps; /* a story that is bare will only be counted, and needs no steps */
+    bool skips_bare_steps; /* a result that is bare will only be counted, and needs no steps */
 } circumstances;
 
 /* For a Kerberos client without a URI lookup: false if it only looked SRV records up, or only
@@ -32,6 +32,6 @@ bool verdict_has_login(const discovery *disc);
 bool verdict_lacks_srv_records(const discovery *disc, circumstances end);
 
 /* NULL if there is nothing to report: a connection to a kept target that shows nothing. */
-story *verdict_reach(const discovery *judged, circumstances end);
+discovery_result *verdict_reach(const discovery *judged, circumstances end);
 
 #endif

@@ -4,7 +4,7 @@
 #include "discovery/following/progress.h"
 #include "discovery/judging/remedies.h"
 #include "discovery/judging/verdict.h"
-#include "discovery/telling/login.h"
+#include "discovery/result/login.h"
 
 static const uint64_t waits[PHASE_COUNT] = {
     [PHASE_SPARED] = LIMIT_DISCOVERY_WAIT,       [PHASE_OPEN] = LIMIT_DISCOVERY_WAIT,
@@ -35,7 +35,7 @@ static void measure(discovery_table *discoveries, discovery_state *detail)
     discoveries->memory -= detail->memory;
     detail->memory = sizeof *detail + discovery_size(&detail->disc);
     for (guint at = 0; at < detail->login->len; at++) {
-        detail->memory += story_size(detail->login->pdata[at]);
+        detail->memory += result_size(detail->login->pdata[at]);
     }
     discoveries->memory += detail->memory;
 }
@@ -171,7 +171,7 @@ void discovery_table_conclude(discovery_table *discoveries, discovery_entry *ent
             return;
         }
     }
-    g_autoptr(story) request = verdict_reach(disc, judged);
+    g_autoptr(discovery_result) request = verdict_reach(disc, judged);
     if (request == NULL) {
         return;
     }
@@ -179,7 +179,7 @@ void discovery_table_conclude(discovery_table *discoveries, discovery_entry *ent
         discoveries->result.checks++;
         bool is_left_out = disc->began == BEGAN_AFTER_NAMED_KDC &&
                            !discoveries->config.tells_all; /* like its login */
-        if (login_add_check(entry->state->login, request) || !story_has_trouble(request) ||
+        if (login_add_check(entry->state->login, request) || !result_has_trouble(request) ||
             is_left_out) {
             return;
         }
@@ -293,7 +293,7 @@ static void preview(discovery_table *discoveries, discovery_entry *entry, uint64
     copy.state = &detail;
     detail.login = login_new();
     for (guint at = 0; at < entry->state->login->len; at++) {
-        g_ptr_array_add(detail.login, story_copy(entry->state->login->pdata[at]));
+        g_ptr_array_add(detail.login, result_copy(entry->state->login->pdata[at]));
     }
     if (entry_is_active(entry)) {
         discovery_table_conclude(discoveries, &copy, ENDED_BY_CAPTURE, time);
@@ -443,7 +443,7 @@ void discovery_table_note_packet(const discovery_table *discoveries, const disco
         (detail != NULL && detail->disc.locates != LOCATE_BY_URI)) {
         return;
     }
-    g_autoptr(story) so_far =
+    g_autoptr(discovery_result) so_far =
         detail != NULL && entry_is_active(entry) && detail->disc.steps->len > 0
             ? verdict_reach(&detail->disc,
                             (circumstances){NOT_ENDED, MAX(when.time, detail->disc.last),
@@ -452,7 +452,7 @@ void discovery_table_note_packet(const discovery_table *discoveries, const disco
             : NULL;
     packet_note note = {when, entry->first.began.frame, entry->first.began.frame, so_far};
     if (detail != NULL && login_may_go_on(detail->login, entry->first.began.time)) {
-        note.login_frame = ((const story *)detail->login->pdata[0])->first_frame;
+        note.login_frame = ((const discovery_result *)detail->login->pdata[0])->first_frame;
     }
     discoveries->config.note_packet(&note, discoveries->config.context);
 }

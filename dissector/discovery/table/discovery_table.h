@@ -43,7 +43,7 @@ discovery_entry *discovery_table_add(discovery_table *discoveries, const address
                                      link_sender sender, const dns_question *asked, stamp when,
                                      entry_status status);
 
-/* Adds its story to its login. */
+/* Adds its result to its login. */
 void discovery_table_conclude(discovery_table *discoveries, discovery_entry *entry, ending cause,
                               uint64_t now);
 

@@ -1,6 +1,6 @@
 #include "discovery/table/entry.h"
 
-#include "discovery/telling/login.h"
+#include "discovery/result/login.h"
 
 bool entry_is_of_kerberos(const discovery_entry *entry)
 {

@@ -8,8 +8,8 @@
 #include "base/shared_bytes.h"
 #include "discovery/following/lookup_steps.h"
 #include "discovery/following/progress.h"
+#include "discovery/result/login.h"
 #include "discovery/table/tag_index.h"
-#include "discovery/telling/login.h"
 #include <sys/queue.h>
 
 enum { CLIENT_ADDRESSES_MOST = 4 };
@@ -173,7 +173,7 @@ static inline bool entry_has_reply(const discovery_entry *entry)
 }
 
 /* The last request of its login that has ended, or NULL. */
-static inline story *entry_last_request(const discovery_entry *entry)
+static inline discovery_result *entry_last_request(const discovery_entry *entry)
 {
     return entry->state != NULL ? login_last(entry->state->login) : NULL;
 }

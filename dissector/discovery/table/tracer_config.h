@@ -3,7 +3,7 @@
 #define DISCOVERY_TABLE_TRACER_CONFIG_H
 
 #include "base/stamp.h"
-#include "discovery/telling/login.h"
+#include "discovery/result/login.h"
 #include "discovery/watching/kept_answers.h"
 #include "exchange/matcher.h"
 #include "packet/contact.h"
@@ -35,9 +35,10 @@ typedef struct {
 /* A packet of a discovery that began with a URI lookup. */
 typedef struct {
     stamp when;
-    uint64_t discovery_frame; /* the first_frame of its story */
+    uint64_t discovery_frame; /* the first_frame of its result */
     uint64_t login_frame;     /* that of its login's first discovery, as far as is known by now */
-    const story *so_far;      /* NULL if there is nothing to tell, or the discovery has ended */
+    const discovery_result
+        *so_far; /* NULL if there is nothing to tell, or the discovery has ended */
 } packet_note;
 
 typedef struct {

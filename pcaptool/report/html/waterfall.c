@@ -2,12 +2,12 @@
 #include "report/html/html.h"
 #include "report/story.h"
 
-static double percent_of(uint64_t time, const story *result)
+static double percent_of(uint64_t time, const discovery_result *result)
 {
     return result->duration > 0 ? 100.0 * (double)time / (double)result->duration : 0;
 }
 
-static const char *tone_of(const story_step *step)
+static const char *tone_of(const result_step *step)
 {
     if (outcome_is_bad(step->outcome)) {
         return "bad";
@@ -15,10 +15,10 @@ static const char *tone_of(const story_step *step)
     return step->outcome == STEP_REPLIED ? "good" : "plain";
 }
 
-static void put_step(const story *result, guint index)
+static void put_step(const discovery_result *result, guint index)
 {
-    const story_step *step = story_step_at(result, index);
-    uint64_t wait = story_step_wait(result, index);
+    const result_step *step = result_step_at(result, index);
+    uint64_t wait = result_step_wait(result, index);
     put_escaped("<li><span>%s</span><small>%s</small><div><i class=\"%s\" "
                 "style=\"left:%.2f%%;width:%.2f%%\"></i></div></li>",
                 step->text, result->overlaps ? "" : say_duration(wait / MICROSECOND).text,
@@ -28,7 +28,7 @@ static void put_step(const story *result, guint index)
 static void put_story(const story_group *group)
 {
     static const char *const tones[VERDICT_COUNT] = {"error", "good", "note"};
-    const story *result = group->slowest;
+    const discovery_result *result = group->slowest;
     g_autofree char *headline = story_say_headline(result, group->several_clients);
     put_escaped("<div class=\"card story\"><h3><span class=\"badge %s\">%s</span> %s <small>%s UTC",
                 tones[result->verdict], verdict_keys[result->verdict], headline,
@@ -37,12 +37,12 @@ static void put_story(const story_group *group)
     put_escaped("</small></h3><p>%s</p>", remarks);
     for (guint at = 0; at < result->findings->len; at++) {
         const uridoa_finding_info *info =
-            uridoa_finding_describe(story_finding_at(result, at)->code);
+            uridoa_finding_describe(result_finding_at(result, at)->code);
         put_escaped("<p><span class=\"badge %s\">%s</span> %s</p>",
                     uridoa_severity_name(info->severity), info->code,
-                    story_finding_at(result, at)->message);
-        if (story_finding_at(result, at)->remedy != NULL) {
-            put_escaped("<p><small>%s</small></p>", story_finding_at(result, at)->remedy);
+                    result_finding_at(result, at)->message);
+        if (result_finding_at(result, at)->remedy != NULL) {
+            put_escaped("<p><small>%s</small></p>", result_finding_at(result, at)->remedy);
         }
     }
     put("<ol class=\"waterfall\">");

@@ -2,7 +2,7 @@
 
 static void write_group(writer *out, const char *tag, const story_group *group)
 {
-    const story *result = group->slowest;
+    const discovery_result *result = group->slowest;
     line_put_word(out, tag);
     line_put_number(out, group->count);
     line_put_number(out, group->several_clients);
@@ -27,7 +27,7 @@ static void write_group(writer *out, const char *tag, const story_group *group)
         line_put_word(out, "overlaps");
     }
     for (guint at = 0; at < result->steps->len; at++) {
-        const story_step *one = story_step_at(result, at);
+        const result_step *one = result_step_at(result, at);
         line_put_word(out, "step");
         line_put_word(out, step_kind_keys[one->kind]);
         line_put_word(out, step_outcome_keys[one->outcome]);
@@ -36,7 +36,7 @@ static void write_group(writer *out, const char *tag, const story_group *group)
         line_put_text(out, one->text);
     }
     for (guint at = 0; at < result->findings->len; at++) {
-        const story_finding *one = story_finding_at(result, at);
+        const result_finding *one = result_finding_at(result, at);
         line_put_word(out, "finding");
         line_put_word(out, uridoa_finding_describe(one->code)->code);
         line_put_text(out, one->message);
@@ -59,7 +59,7 @@ static void write_groups(writer *out, const char *tag, const table *groups)
 
 void story_lines_write(writer *out, const discovery_counts *counts)
 {
-    for (story_verdict each = 0; each < VERDICT_COUNT; each++) {
+    for (discovery_verdict each = 0; each < VERDICT_COUNT; each++) {
         line_put_word(out, "discoveries");
         line_put_word(out, verdict_keys[each]);
         line_end_with_count(out, counts->verdicts[each]);
@@ -88,10 +88,10 @@ void story_lines_read_stopped(reader *in)
     }
 }
 
-static void read_parts(reader *in, story *result)
+static void read_parts(reader *in, discovery_result *result)
 {
     while (line_accept(in, "step")) {
-        story_step one = {.kind = (step_kind)line_choice(in, step_kind_keys, STEP_KIND_COUNT)};
+        result_step one = {.kind = (step_kind)line_choice(in, step_kind_keys, STEP_KIND_COUNT)};
         one.outcome = (step_outcome)line_choice(in, step_outcome_keys, STEP_OUTCOME_COUNT);
         one.offset = line_number(in, result->duration);
         one.duration = line_number(in, result->duration - one.offset);
@@ -99,7 +99,7 @@ static void read_parts(reader *in, story *result)
         g_array_append_val(result->steps, one);
     }
     while (line_accept(in, "finding")) {
-        story_finding one = {.code = line_finding(in)};
+        result_finding one = {.code = line_finding(in)};
         one.message = line_text(in);
         one.rdata = line_text(in);
         one.remedy = line_accept(in, "remedy") ? line_text(in) : NULL;
@@ -109,10 +109,10 @@ static void read_parts(reader *in, story *result)
 
 static void read_group(reader *in, bool of_logins)
 {
-    g_autoptr(story) result = story_new();
+    g_autoptr(discovery_result) result = result_new();
     uint64_t count = line_number(in, COUNT_MAX);
     bool several_clients = line_number(in, 1) != 0;
-    result->verdict = (story_verdict)line_choice(in, verdict_keys, VERDICT_COUNT);
+    result->verdict = (discovery_verdict)line_choice(in, verdict_keys, VERDICT_COUNT);
     uridoa_name name = {.length = 1};
     char text[URIDOA_NAME_TEXT_SIZE];
     line_name(in, &name);

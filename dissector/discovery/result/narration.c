@@ -1,7 +1,7 @@
-#include "discovery/telling/narration.h"
+#include "discovery/result/narration.h"
 
 #include "base/words.h"
-#include "discovery/telling/story.h"
+#include "discovery/result/result.h"
 
 enum { ADDRESSES_NAMED_MOST = 3 };
 

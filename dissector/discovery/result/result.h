@@ -1,6 +1,6 @@
 /* How one discovery went: a client's way from a URI lookup to the connections that it tried. */
-#ifndef DISCOVERY_TELLING_STORY_H
-#define DISCOVERY_TELLING_STORY_H
+#ifndef DISCOVERY_RESULT_RESULT_H
+#define DISCOVERY_RESULT_RESULT_H
 
 #include "base/address.h"
 #include "discovery/following/outcome.h"
@@ -8,7 +8,7 @@
 #include <uridoa/finding.h>
 
 /* Worst first. */
-typedef enum { VERDICT_FAILED, VERDICT_REACHED, VERDICT_UNKNOWN, VERDICT_COUNT } story_verdict;
+typedef enum { VERDICT_FAILED, VERDICT_REACHED, VERDICT_UNKNOWN, VERDICT_COUNT } discovery_verdict;
 
 /* The names that JSON and partial results give these. */
 extern const char *const verdict_keys[VERDICT_COUNT];
@@ -21,11 +21,11 @@ typedef struct {
     step_kind kind;
     step_outcome outcome;
     uint64_t frame;
-    uint64_t offset; /* from the story's start */
+    uint64_t offset; /* from the result's start */
     uint64_t duration;
     char *text;
     uint64_t answer_frame; /* of a lookup that was answered; else 0 */
-} story_step;
+} result_step;
 
 typedef struct {
     address host;
@@ -41,10 +41,10 @@ typedef struct {
     char *remedy;       /* NULL, unless the evidence calls for another than the usual one */
     address host;       /* of the attempt that it is about; else zeros */
     endpoint dead_host; /* the place that the remedy takes for dead; else zeros */
-} story_finding;
+} result_finding;
 
 typedef struct {
-    story_verdict verdict;
+    discovery_verdict verdict;
     address client;
     char *name;
     char *remark; /* what a reader must know besides, such as why the verdict is unknown; or "" */
@@ -64,35 +64,35 @@ typedef struct {
     bool is_bare;  /* the capture shows nothing but its lookups, and nothing wrong with them */
     GArray *steps;
     GArray *findings; /* worst first */
-} story;
+} discovery_result;
 
-/* The caller sets the name and the remark, which the story then owns. */
-story *story_new(void);
-story *story_copy(const story *result);
-void story_free(story *result);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(story, story_free)
+/* The caller sets the name and the remark, which the result then owns. */
+discovery_result *result_new(void);
+discovery_result *result_copy(const discovery_result *result);
+void result_free(discovery_result *result);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(discovery_result, result_free)
 
-static inline const char *story_finding_remedy(const story_finding *finding)
+static inline const char *result_finding_remedy(const result_finding *finding)
 {
     return finding->remedy != NULL ? finding->remedy
                                    : uridoa_finding_describe(finding->code)->remedy;
 }
 
-/* Adds a copy, unless the story has it already, and keeps the worst first. */
-void story_add_finding(story *result, const story_finding *added);
+/* Adds a copy, unless the result has it already, and keeps the worst first. */
+void result_add_finding(discovery_result *result, const result_finding *added);
 
 /* True if the KDC refused the request. KDC_ERR_WRONG_REALM is no refusal once the client has gone
- * on to another realm, which story_take_as_referral() notes. */
-bool story_is_refused(const story *result);
-void story_take_as_referral(story *result);
+ * on to another realm, which result_take_as_referral() notes. */
+bool result_is_refused(const discovery_result *result);
+void result_take_as_referral(discovery_result *result);
 
 /* How long a step held the client up. One that failed does so until the next begins. */
-uint64_t story_step_wait(const story *result, size_t index);
+uint64_t result_step_wait(const discovery_result *result, size_t index);
 
-bool story_is_of_kerberos(const story *result);
+bool result_is_of_kerberos(const discovery_result *result);
 
 /* True if it has a finding worse than a note. */
-bool story_has_trouble(const story *result);
+bool result_has_trouble(const discovery_result *result);
 
 static inline bool finding_is_about_target(uridoa_finding code)
 {
@@ -124,16 +124,16 @@ static inline bool reply_is_refusal(target_reply reply)
 }
 
 /* About how many bytes it takes. */
-size_t story_size(const story *result);
+size_t result_size(const discovery_result *result);
 
-static inline const story_step *story_step_at(const story *result, size_t index)
+static inline const result_step *result_step_at(const discovery_result *result, size_t index)
 {
-    return &g_array_index(result->steps, story_step, index);
+    return &g_array_index(result->steps, result_step, index);
 }
 
-static inline const story_finding *story_finding_at(const story *result, size_t index)
+static inline const result_finding *result_finding_at(const discovery_result *result, size_t index)
 {
-    return &g_array_index(result->findings, story_finding, index);
+    return &g_array_index(result->findings, result_finding, index);
 }
 
 #endif

@@ -1,6 +1,6 @@
 /* The steps of a discovery in words, once their outcomes are settled. */
-#ifndef DISCOVERY_TELLING_NARRATION_H
-#define DISCOVERY_TELLING_NARRATION_H
+#ifndef DISCOVERY_RESULT_NARRATION_H
+#define DISCOVERY_RESULT_NARRATION_H
 
 #include "base/words.h"
 #include "discovery/following/discovery.h"

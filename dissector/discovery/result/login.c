@@ -1,4 +1,4 @@
-#include "discovery/telling/login.h"
+#include "discovery/result/login.h"
 
 #include "base/bounds.h"
 #include "discovery/following/timers.h"
@@ -6,15 +6,15 @@
 
 GPtrArray *login_new(void)
 {
-    return g_ptr_array_new_with_free_func((GDestroyNotify)story_free);
+    return g_ptr_array_new_with_free_func((GDestroyNotify)result_free);
 }
 
-static bool follows_within(const story *before, uint64_t time, uint64_t wait)
+static bool follows_within(const discovery_result *before, uint64_t time, uint64_t wait)
 {
     return time >= before->start && time <= before->start + before->duration + wait;
 }
 
-static bool has_error(const story *request, uint32_t code)
+static bool has_error(const discovery_result *request, uint32_t code)
 {
     return request->reply.kind == REPLY_ERROR && request->reply.error_code == code;
 }
@@ -25,7 +25,7 @@ static int tickets_after_expiry(const GPtrArray *login)
 {
     int count = -1;
     for (guint at = 0; at < login->len; at++) {
-        const story *request = login->pdata[at];
+        const discovery_result *request = login->pdata[at];
         if (has_error(request, KDC_ERR_KEY_EXPIRED)) {
             count = 0;
         }
@@ -42,10 +42,10 @@ bool login_waits_for_user(const GPtrArray *login)
 }
 
 /* A request that cannot be read counts as the same user's. */
-static bool is_other_users(const GPtrArray *login, const story *next)
+static bool is_other_users(const GPtrArray *login, const discovery_result *next)
 {
     for (guint at = 0; next->principal != NULL && !next->is_for_service && at < login->len; at++) {
-        const story *request = login->pdata[at];
+        const discovery_result *request = login->pdata[at];
         /* A referral to another realm keeps the name before the @. */
         if (request->principal != NULL &&
             (request->is_for_service || strncmp(request->principal, next->principal,
@@ -56,10 +56,11 @@ static bool is_other_users(const GPtrArray *login, const story *next)
     return false;
 }
 
-bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t password_changed)
+bool login_goes_on_with(const GPtrArray *login, const discovery_result *next,
+                        uint64_t password_changed)
 {
-    const story *last = login_last(login);
-    if (!story_is_of_kerberos(last) || last->without_uri != next->without_uri || last->overlaps ||
+    const discovery_result *last = login_last(login);
+    if (!result_is_of_kerberos(last) || last->without_uri != next->without_uri || last->overlaps ||
         next->overlaps || is_other_users(login, next) || login->len == LIMIT_LOGIN_REQUESTS) {
         return false;
     }
@@ -75,7 +76,7 @@ bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t pass
     /* A refusal ends a login, unless it is only repeated, or the client goes on at once: with a
      * corrected clock or salt, at the primary KDC, with a service's canonical name, or to change
      * its password. */
-    if (story_is_refused(last) && !has_error(next, last->reply.error_code)) {
+    if (result_is_refused(last) && !has_error(next, last->reply.error_code)) {
         return follows_within(last, next->start, AT_ONCE);
     }
     /* A success must not hide a failure. */
@@ -85,17 +86,18 @@ bool login_goes_on_with(const GPtrArray *login, const story *next, uint64_t pass
 
 bool login_may_go_on(const GPtrArray *login, uint64_t time)
 {
-    const story *last = login_last(login);
+    const discovery_result *last = login_last(login);
     if (last == NULL) {
         return false;
     }
     /* A client that found its KDC by SRV records checks at once whether that was the primary. */
     bool checks = false;
     for (guint at = 0; at < last->steps->len; at++) {
-        checks |= story_step_at(last, at)->kind == STEP_SRV && follows_within(last, time, AT_ONCE);
+        checks |= result_step_at(last, at)->kind == STEP_SRV && follows_within(last, time, AT_ONCE);
     }
     return checks ||
-           login_goes_on_with(login, &(story){.verdict = last->verdict, .start = time}, UINT64_MAX);
+           login_goes_on_with(login, &(discovery_result){.verdict = last->verdict, .start = time},
+                              UINT64_MAX);
 }
 
 /* After a reply that is too big for UDP, MIT's client never returns to it. */
@@ -109,17 +111,17 @@ bool login_needs_tcp(const GPtrArray *login, uint64_t time)
            follows_within(login_last(login), time, LIMIT_DISCOVERY_WAIT);
 }
 
-static bool is_troubled(const story *whole, const story_step *step)
+static bool is_troubled(const discovery_result *whole, const result_step *step)
 {
     (void)whole;
     return outcome_is_bad(step->outcome) || step->duration >= NOTICEABLE_STEP;
 }
 
-static void append_story(story *whole, const story *part,
-                         bool (*wanted)(const story *whole, const story_step *step))
+static void append_result(discovery_result *whole, const discovery_result *part,
+                          bool (*wanted)(const discovery_result *whole, const result_step *step))
 {
     for (guint at = 0; at < part->steps->len; at++) {
-        story_step step = *story_step_at(part, at);
+        result_step step = *result_step_at(part, at);
         if (wanted(whole, &step)) {
             step.offset += part->start - whole->start;
             step.text = g_strdup(step.text);
@@ -127,36 +129,36 @@ static void append_story(story *whole, const story *part,
         }
     }
     for (guint at = 0; at < part->findings->len; at++) {
-        story_add_finding(whole, story_finding_at(part, at));
+        result_add_finding(whole, result_finding_at(part, at));
     }
     whole->duration = MAX(whole->duration, part->start - whole->start + part->duration);
     whole->lost = MIN(whole->lost + part->lost, whole->duration);
 }
 
-bool login_add_check(GPtrArray *login, const story *check)
+bool login_add_check(GPtrArray *login, const discovery_result *check)
 {
-    story *last = login_last(login);
+    discovery_result *last = login_last(login);
     if (last == NULL || !follows_within(last, check->start, LIMIT_NEXT_REQUEST_WAIT) ||
         last->steps->len > LIMIT_STEPS) {
         return false;
     }
-    story_step summary = {.kind = STEP_SRV,
-                          .outcome = STEP_ANSWERED,
-                          .frame = story_step_at(check, 0)->frame,
-                          .offset = check->start - last->start,
-                          .duration = story_has_trouble(check) ? 0 : check->duration,
-                          .text = g_strdup("asks DNS which KDC is the primary")};
+    result_step summary = {.kind = STEP_SRV,
+                           .outcome = STEP_ANSWERED,
+                           .frame = result_step_at(check, 0)->frame,
+                           .offset = check->start - last->start,
+                           .duration = result_has_trouble(check) ? 0 : check->duration,
+                           .text = g_strdup("asks DNS which KDC is the primary")};
     g_array_append_val(last->steps, summary);
-    append_story(last, check, is_troubled);
+    append_result(last, check, is_troubled);
     return true;
 }
 
-static bool is_news(const story *whole, const story_step *step)
+static bool is_news(const discovery_result *whole, const result_step *step)
 {
     for (guint at = 0;
          step->kind != STEP_CONNECTION && !is_troubled(whole, step) && at < whole->steps->len;
          at++) {
-        if (strcmp(story_step_at(whole, at)->text, step->text) == 0) {
+        if (strcmp(result_step_at(whole, at)->text, step->text) == 0) {
             return false;
         }
     }
@@ -165,16 +167,16 @@ static bool is_news(const story *whole, const story_step *step)
 
 /* The request that says how a login ended: the last that failed or got a reply. But the ticket for
  * changing an expired password does not mend that refusal. */
-static const story *deciding_request(const GPtrArray *login)
+static const discovery_result *deciding_request(const GPtrArray *login)
 {
-    const story *last = login_last(login);
+    const discovery_result *last = login_last(login);
     bool is_expired = last->verdict != VERDICT_FAILED && tickets_after_expiry(login) < 2;
     for (guint at = login->len; at-- > 0;) {
-        const story *request = login->pdata[at];
+        const discovery_result *request = login->pdata[at];
         if (is_expired && has_error(request, KDC_ERR_KEY_EXPIRED)) {
             return request;
         }
-        last = last->verdict == VERDICT_UNKNOWN && story_is_refused(request) ? request : last;
+        last = last->verdict == VERDICT_UNKNOWN && result_is_refused(request) ? request : last;
     }
     return last;
 }
@@ -182,23 +184,23 @@ static const story *deciding_request(const GPtrArray *login)
 void login_forget_principals(GPtrArray *login)
 {
     for (guint at = 0; at < login->len; at++) {
-        story *request = login->pdata[at];
+        discovery_result *request = login->pdata[at];
         g_clear_pointer(&request->principal, g_free);
         request->is_for_service = false;
     }
 }
 
-story *login_join(const GPtrArray *login)
+discovery_result *login_join(const GPtrArray *login)
 {
-    const story *last = deciding_request(login);
-    story *whole = story_new();
+    const discovery_result *last = deciding_request(login);
+    discovery_result *whole = result_new();
     whole->verdict = last->verdict;
     whole->client = last->client;
     whole->name = g_strdup(last->name);
     whole->remark = g_strdup(last->remark);
     whole->principal = g_strdup(last->principal);
     whole->is_for_service = last->is_for_service;
-    whole->start = ((const story *)login->pdata[0])->start;
+    whole->start = ((const discovery_result *)login->pdata[0])->start;
     whole->reached = last->reached;
     whole->port = last->port;
     whole->transport = last->transport;
@@ -206,19 +208,19 @@ story *login_join(const GPtrArray *login)
     whole->without_uri = last->without_uri;
     whole->overlaps = last->overlaps;
     for (guint at = 0; at < login->len; at++) {
-        const story *request = login->pdata[at];
-        const story *before = login->pdata[at - (at > 0)];
+        const discovery_result *request = login->pdata[at];
+        const discovery_result *before = login->pdata[at - (at > 0)];
         uint64_t pause = request->start - MIN(request->start, before->start + before->duration);
         if (pause >= NOTICEABLE_PAUSE) {
-            story_step waiting = {.kind = STEP_CONNECTION,
-                                  .outcome = STEP_UNKNOWN,
-                                  .frame = story_step_at(request, 0)->frame,
-                                  .offset = whole->duration,
-                                  .duration = request->start - whole->start - whole->duration,
-                                  .text = g_strdup("the client pauses")};
+            result_step waiting = {.kind = STEP_CONNECTION,
+                                   .outcome = STEP_UNKNOWN,
+                                   .frame = result_step_at(request, 0)->frame,
+                                   .offset = whole->duration,
+                                   .duration = request->start - whole->start - whole->duration,
+                                   .text = g_strdup("the client pauses")};
             g_array_append_val(whole->steps, waiting);
         }
-        append_story(whole, request, is_news);
+        append_result(whole, request, is_news);
     }
     return whole;
 }

@@ -1,4 +1,4 @@
-#include "discovery/telling/story.h"
+#include "discovery/result/result.h"
 
 #include "base/bounds.h"
 #include "discovery/following/discovery.h"
@@ -15,30 +15,30 @@ const char *const reply_keys[REPLY_KIND_COUNT] = {"other", "ticket", "error", "e
 
 static void clear_step(void *item)
 {
-    g_free(((story_step *)item)->text);
+    g_free(((result_step *)item)->text);
 }
 
 static void clear_finding(void *item)
 {
-    story_finding *finding = item;
+    result_finding *finding = item;
     g_free(finding->message);
     g_free(finding->rdata);
     g_free(finding->remedy);
 }
 
-story *story_new(void)
+discovery_result *result_new(void)
 {
-    story *result = g_new0(story, 1);
-    result->steps = g_array_new(FALSE, FALSE, sizeof(story_step));
-    result->findings = g_array_new(FALSE, FALSE, sizeof(story_finding));
+    discovery_result *result = g_new0(discovery_result, 1);
+    result->steps = g_array_new(FALSE, FALSE, sizeof(result_step));
+    result->findings = g_array_new(FALSE, FALSE, sizeof(result_finding));
     g_array_set_clear_func(result->steps, clear_step);
     g_array_set_clear_func(result->findings, clear_finding);
     return result;
 }
 
-story *story_copy(const story *result)
+discovery_result *result_copy(const discovery_result *result)
 {
-    story *copy = story_new();
+    discovery_result *copy = result_new();
     GArray *steps = copy->steps;
     GArray *findings = copy->findings;
     *copy = *result;
@@ -48,17 +48,17 @@ story *story_copy(const story *result)
     copy->steps = steps;
     copy->findings = findings;
     for (guint at = 0; at < result->steps->len; at++) {
-        story_step step = *story_step_at(result, at);
+        result_step step = *result_step_at(result, at);
         step.text = g_strdup(step.text);
         g_array_append_val(steps, step);
     }
     for (guint at = 0; at < result->findings->len; at++) {
-        story_add_finding(copy, story_finding_at(result, at));
+        result_add_finding(copy, result_finding_at(result, at));
     }
     return copy;
 }
 
-void story_free(story *result)
+void result_free(discovery_result *result)
 {
     g_array_unref(result->steps);
     g_array_unref(result->findings);
@@ -69,7 +69,7 @@ void story_free(story *result)
 }
 
 /* A lookup's finding is reported once, and a target's for each place that its message names. */
-static bool is_repeat(const story_finding *known, const story_finding *added)
+static bool is_repeat(const result_finding *known, const result_finding *added)
 {
     bool by_message = finding_is_about_target(added->code) && !finding_has_time(added->code);
     return known->code == added->code && strcmp(known->rdata, added->rdata) == 0 &&
@@ -83,31 +83,31 @@ static int weight_of(uridoa_finding code)
                                           : (int)uridoa_finding_describe(code)->severity;
 }
 
-void story_add_finding(story *result, const story_finding *added)
+void result_add_finding(discovery_result *result, const result_finding *added)
 {
     guint place = 0;
     for (guint at = 0; at < result->findings->len; at++) {
-        if (is_repeat(story_finding_at(result, at), added)) {
+        if (is_repeat(result_finding_at(result, at), added)) {
             return;
         }
-        place += weight_of(story_finding_at(result, at)->code) >= weight_of(added->code);
+        place += weight_of(result_finding_at(result, at)->code) >= weight_of(added->code);
     }
-    story_finding copy = *added;
+    result_finding copy = *added;
     copy.message = g_strdup(added->message);
     copy.rdata = g_strdup(added->rdata);
     copy.remedy = g_strdup(added->remedy);
     g_array_insert_val(result->findings, place, copy);
 }
 
-uint64_t story_step_wait(const story *result, size_t index)
+uint64_t result_step_wait(const discovery_result *result, size_t index)
 {
-    const story_step *step = story_step_at(result, index);
+    const result_step *step = result_step_at(result, index);
     if (!outcome_is_bad(step->outcome)) {
         return step->duration;
     }
     /* A client may resolve its next target while it waits. */
-    const story_step *next = step + 1;
-    const story_step *end = story_step_at(result, result->steps->len);
+    const result_step *next = step + 1;
+    const result_step *end = result_step_at(result, result->steps->len);
     while (next < end && next->kind == STEP_ADDRESS && next->duration < NOTICEABLE_STEP &&
            !outcome_is_bad(next->outcome)) {
         next++;
@@ -116,37 +116,37 @@ uint64_t story_step_wait(const story *result, size_t index)
     return until > step->offset ? until - step->offset : step->duration;
 }
 
-bool story_is_of_kerberos(const story *result)
+bool result_is_of_kerberos(const discovery_result *result)
 {
     return result->without_uri || service_name_kind(result->name) != SERVICE_OTHER;
 }
 
-static int find_refusal(const story *result)
+static int find_refusal(const discovery_result *result)
 {
     for (guint at = 0; at < result->findings->len; at++) {
-        if (story_finding_at(result, at)->code == URIDOA_KERBEROS_ERROR) {
+        if (result_finding_at(result, at)->code == URIDOA_KERBEROS_ERROR) {
             return (int)at;
         }
     }
     return -1;
 }
 
-bool story_is_refused(const story *result)
+bool result_is_refused(const discovery_result *result)
 {
     return reply_is_refusal(result->reply) && find_refusal(result) >= 0;
 }
 
-void story_take_as_referral(story *result)
+void result_take_as_referral(discovery_result *result)
 {
-    if (story_is_refused(result) && result->reply.error_code == KDC_ERR_WRONG_REALM) {
+    if (result_is_refused(result) && result->reply.error_code == KDC_ERR_WRONG_REALM) {
         g_array_remove_index(result->findings, (guint)find_refusal(result));
     }
 }
 
-bool story_has_trouble(const story *result)
+bool result_has_trouble(const discovery_result *result)
 {
     return result->findings->len > 0 &&
-           uridoa_finding_describe(story_finding_at(result, 0)->code)->severity != URIDOA_NOTE;
+           uridoa_finding_describe(result_finding_at(result, 0)->code)->severity != URIDOA_NOTE;
 }
 
 char *reply_name(target_reply reply)
@@ -162,18 +162,18 @@ bool reply_asks_again(target_reply reply)
     return reply.kind == REPLY_ERROR && kerberos_error_asks_again(reply.error_code);
 }
 
-size_t story_size(const story *result)
+size_t result_size(const discovery_result *result)
 {
     enum { OVERHEAD = 96 }; /* of an item in its array, and of the allocator */
     size_t size =
         sizeof *result + 2 * (size_t)OVERHEAD + strlen(result->name) + strlen(result->remark);
     for (guint at = 0; at < result->steps->len; at++) {
-        size += OVERHEAD + strlen(story_step_at(result, at)->text);
+        size += OVERHEAD + strlen(result_step_at(result, at)->text);
     }
     for (guint at = 0; at < result->findings->len; at++) {
-        size += OVERHEAD + strlen(story_finding_at(result, at)->message) +
-                strlen(story_finding_remedy(story_finding_at(result, at))) +
-                strlen(story_finding_at(result, at)->rdata);
+        size += OVERHEAD + strlen(result_finding_at(result, at)->message) +
+                strlen(result_finding_remedy(result_finding_at(result, at))) +
+                strlen(result_finding_at(result, at)->rdata);
     }
     return size;
 }
