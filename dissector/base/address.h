@@ -36,7 +36,7 @@ typedef struct {
     source_kind source_kind;
     uint16_t packet_id; /* of IPv4, which a copy of the packet shares; else 0 */
     uint8_t log_kinds;  /* of dnstap: a bit for each kind of entry that the response may have */
-} route;
+} flow_tuple;
 
 /* The bit in `log_kinds` which says that the log has had such a response before. */
 enum { LOG_HAS_RESPONSES = 1 };
@@ -94,13 +94,13 @@ static inline address address_destination(const address *host)
                                  : (address){{[15] = 1}};
 }
 
-static inline route route_reversed(route way)
+static inline flow_tuple tuple_reversed(flow_tuple tuple)
 {
-    route back = way;
-    back.source = way.destination;
-    back.destination = way.source;
-    back.source_port = way.destination_port;
-    back.destination_port = way.source_port;
+    flow_tuple back = tuple;
+    back.source = tuple.destination;
+    back.destination = tuple.source;
+    back.source_port = tuple.destination_port;
+    back.destination_port = tuple.source_port;
     return back;
 }
 

@@ -12,14 +12,15 @@ struct frame_tracer {
     uint64_t counts[COUNTER_COUNT]; /* which reassembly needs a place for */
 };
 
-static void take_stream_message(const payload *bytes, const route *way, stamp when, void *context)
+static void take_stream_message(const payload *bytes, const flow_tuple *tuple, stamp when,
+                                void *context)
 {
     frame_tracer *frames = context;
     uridoa_message message;
     uridoa_message_open(&message, bytes->bytes, bytes->captured, bytes->length, false);
     tracer_take_message(
         frames->clients,
-        &(traced_message){.message = &message, .way = way, .when = when, .begins = true});
+        &(traced_message){.message = &message, .tuple = tuple, .when = when, .begins = true});
 }
 
 frame_tracer *frame_tracer_new(const tracer_config *config)

@@ -1,6 +1,6 @@
 #include "discovery/tracer.h"
 
-#include "discovery/clients/contacts.h"
+#include "discovery/clients/events.h"
 #include "discovery/clients/queries.h"
 
 struct tracer {
@@ -53,18 +53,18 @@ void tracer_prefetch_for_answer(tracer *trace, const bare_answer *answer)
 void tracer_take_message(tracer *trace, const traced_message *taken)
 {
     const uridoa_message *message = taken->message;
-    const route *way = taken->way;
-    if ((way->transport != TRANSPORT_UDP && way->transport != TRANSPORT_TCP) ||
+    const flow_tuple *tuple = taken->tuple;
+    if ((tuple->transport != TRANSPORT_UDP && tuple->transport != TRANSPORT_TCP) ||
         message->opcode != URIDOA_OPCODE_QUERY || message->end == 0 ||
-        way->source_kind == SOURCE_TEXT) {
+        tuple->source_kind == SOURCE_TEXT) {
         return;
     }
     const address *client =
-        (message->flags & URIDOA_FLAG_QR) != 0 ? &way->destination : &way->source;
+        (message->flags & URIDOA_FLAG_QR) != 0 ? &tuple->destination : &tuple->source;
     address_history_take(&trace->discoveries.history, message, taken->when.frame);
     if (trace->discoveries.history.wants_queries &&
         taken->when.frame <= trace->discoveries.history.last_frame) {
-        host_lookups_take(&trace->discoveries.host_lookups, message, way, taken->when);
+        host_lookups_take(&trace->discoveries.host_lookups, message, tuple, taken->when);
     }
     if ((taken->begins && message->question_type == URIDOA_TYPE_URI) ||
         message_seeks_kdc(message) ||
@@ -84,11 +84,11 @@ static bool wants_segment(const watch_list *list, const packet *segment)
                                     WATCH_NO_NAME);
 }
 
-static bool wants_contact(const watch_list *list, const contact *pkt)
+static bool wants_event(const watch_list *list, const packet_event *pkt)
 {
-    return port_is_of_kerberos(pkt->way.destination_port) ||
-           watch_list_has(list, watch_slot_of(&pkt->way.source)) ||
-           watch_list_has(list, watch_slot_of(&pkt->way.destination));
+    return port_is_of_kerberos(pkt->tuple.destination_port) ||
+           watch_list_has(list, watch_slot_of(&pkt->tuple.source)) ||
+           watch_list_has(list, watch_slot_of(&pkt->tuple.destination));
 }
 
 void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, stamp when,
@@ -96,21 +96,21 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
 {
     if (kind == PACKET_DATAGRAM) {
         uridoa_message message;
-        route way = packet_route(found, datagram_transport(found));
+        flow_tuple tuple = packet_tuple(found, datagram_transport(found));
         packet_open_message(found, &message);
-        tracer_take_message(trace, &(traced_message){&message, &way, packet_link_sender(found),
+        tracer_take_message(trace, &(traced_message){&message, &tuple, packet_link_sender(found),
                                                      when, begins, NULL, NULL});
         return;
     }
     if (kind == PACKET_SKIPPED && found->protocol != 0) {
         address_history_note_other_packet(&trace->discoveries.history, when.frame);
     }
-    contact pkt;
+    packet_event pkt;
     const watch_list *list = trace->discoveries.index.list;
-    if (kind == PACKET_SEGMENT ? wants_segment(list, found) && contact_read(&pkt, found, kind)
-                               : contact_read(&pkt, found, kind) && wants_contact(list, &pkt)) {
+    if (kind == PACKET_SEGMENT ? wants_segment(list, found) && packet_event_read(&pkt, found, kind)
+                               : packet_event_read(&pkt, found, kind) && wants_event(list, &pkt)) {
         discovery_table_advance(&trace->discoveries, when.time);
-        contacts_take(&trace->discoveries, &pkt, kind == PACKET_SEGMENT, when);
+        events_take(&trace->discoveries, &pkt, kind == PACKET_SEGMENT, when);
     }
 }
 

@@ -133,19 +133,19 @@ matcher_result matcher_free(matcher *pairs)
     return result;
 }
 
-static expiring_map_key key_of(const uridoa_message *message, const route *way)
+static expiring_map_key key_of(const uridoa_message *message, const flow_tuple *tuple)
 {
     bool back = (message->flags & URIDOA_FLAG_QR) != 0;
-    uint64_t port = back ? way->destination_port : way->source_port;
-    return (expiring_map_key){.hosts = {back ? way->destination : way->source},
+    uint64_t port = back ? tuple->destination_port : tuple->source_port;
+    return (expiring_map_key){.hosts = {back ? tuple->destination : tuple->source},
                               .id = port << KEY_PORT_SHIFT |
-                                    (way->transport == TRANSPORT_TCP ? KEY_OVER_TCP : 0U) |
+                                    (tuple->transport == TRANSPORT_TCP ? KEY_OVER_TCP : 0U) |
                                     message->id};
 }
 
-void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const route *way)
+void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const flow_tuple *tuple)
 {
-    expiring_map_key key = key_of(message, way);
+    expiring_map_key key = key_of(message, tuple);
     expiring_map_prefetch(pairs->exchanges, &key);
 }
 
@@ -223,26 +223,26 @@ static bool waits_for_another(const exchange *pair, uint64_t time)
 }
 
 /* For a query that has the port, id and question of an exchange that has had its response. */
-static bool begins_anew(const exchange *pair, const route *way, uint64_t time)
+static bool begins_anew(const exchange *pair, const flow_tuple *tuple, uint64_t time)
 {
-    if (way->transport == TRANSPORT_TCP || way->source_kind != SOURCE_PACKET) {
+    if (tuple->transport == TRANSPORT_TCP || tuple->source_kind != SOURCE_PACKET) {
         return time >= pair->answer_time;
     }
     bool is_at_once = time_distance(pair->first_time, time) < MIRROR_INTERVAL;
-    if (time < pair->answer_time || (is_at_once && way->packet_id == pair->packet_id)) {
+    if (time < pair->answer_time || (is_at_once && tuple->packet_id == pair->packet_id)) {
         return false;
     }
-    if (!was_asked(pair, &way->destination)) {
+    if (!was_asked(pair, &tuple->destination)) {
         return !is_at_once && !response_is_server_fault(pair->result);
     }
     return !response_is_server_fault(pair->result) || !waits_for_another(pair, time);
 }
 
-static match_result take_query(matcher *pairs, expiring_map_key *key, const route *way,
+static match_result take_query(matcher *pairs, expiring_map_key *key, const flow_tuple *tuple,
                                uint64_t time, const dns_question *asked)
 {
     exchange *pair = find_or_add(pairs, key, asked, time);
-    if (pair->state == EXCHANGE_ANSWERED && begins_anew(pair, way, time)) {
+    if (pair->state == EXCHANGE_ANSWERED && begins_anew(pair, tuple, time)) {
         /* At the server, a repeat may arrive just after a slow response has left. */
         bool may_have_crossed = time_since(pair->answer_time, time) < COPY_INTERVAL &&
                                 time_since(pair->first_time, pair->answer_time) > COPY_INTERVAL;
@@ -255,13 +255,13 @@ static match_result take_query(matcher *pairs, expiring_map_key *key, const rout
     transition move = on_query[pair->state];
     pair->state = move.next;
     if (move.kind == MATCH_QUERY) {
-        pair->server = way->destination;
+        pair->server = tuple->destination;
     }
-    add_server(pair, &way->destination);
+    add_server(pair, &tuple->destination);
     if (move.kind != MATCH_REPEAT) {
         pair->first_time = time;
-        pair->packet_id = way->packet_id;
-        pair->log_kinds = way->log_kinds & (uint8_t)~LOG_HAS_RESPONSES;
+        pair->packet_id = tuple->packet_id;
+        pair->log_kinds = tuple->log_kinds & (uint8_t)~LOG_HAS_RESPONSES;
     } else if (pair->other_servers != NULL ||
                time_distance(pair->first_time, time) >= COPY_INTERVAL) {
         pair->was_repeated = true;
@@ -273,23 +273,23 @@ static match_result take_query(matcher *pairs, expiring_map_key *key, const rout
 
 /* A client discards a response from a server that it did not ask. A query to a multicast group is
  * answered from an address of the responder's own. */
-static bool is_from_unexpected_source(const exchange *pair, const route *way)
+static bool is_from_unexpected_source(const exchange *pair, const flow_tuple *tuple)
 {
     return (pair->state == EXCHANGE_WAITING || pair->state == EXCHANGE_ANSWERED) &&
-           way->transport != TRANSPORT_MDNS && way->transport != TRANSPORT_LLMNR &&
-           !was_asked(pair, &way->source) && !address_is_multicast(&pair->server);
+           tuple->transport != TRANSPORT_MDNS && tuple->transport != TRANSPORT_LLMNR &&
+           !was_asked(pair, &tuple->source) && !address_is_multicast(&pair->server);
 }
 
 static match_result take_result(matcher *pairs, exchange *pair, const uridoa_message *message,
-                                const route *way, uint64_t time, response_kind result)
+                                const flow_tuple *tuple, uint64_t time, response_kind result)
 {
     transition move = on_response[pair->state];
     if (move.kind == MATCH_UNASKED) {
         pair->first_time = time;
     } else {
-        add_server(pair, &way->source);
+        add_server(pair, &tuple->source);
     }
-    asked_server *answerer = find_server(pair, &way->source);
+    asked_server *answerer = find_server(pair, &tuple->source);
     if (answerer != NULL) {
         answerer->has_answered = true;
     }
@@ -297,7 +297,7 @@ static match_result take_result(matcher *pairs, exchange *pair, const uridoa_mes
                                     (pair->rcode == message->rcode && pair->result == result))) {
         return (match_result){MATCH_COPY, pair, NULL};
     }
-    pair->server = way->source;
+    pair->server = tuple->source;
     pair->state = move.next;
     pair->answer_time = time;
     pair->result = result;
@@ -308,33 +308,33 @@ static match_result take_result(matcher *pairs, exchange *pair, const uridoa_mes
     return (match_result){move.kind == MATCH_COPY ? MATCH_ANSWER : move.kind, pair, NULL};
 }
 
-match_result matcher_take(matcher *pairs, const uridoa_message *message, const route *way,
+match_result matcher_take(matcher *pairs, const uridoa_message *message, const flow_tuple *tuple,
                           uint64_t time, const dns_question *asked, bool has_records)
 {
-    expiring_map_key key = key_of(message, way);
+    expiring_map_key key = key_of(message, tuple);
     pairs->now = time;
-    if ((way->log_kinds & LOG_HAS_RESPONSES) != 0) {
-        pairs->answered_log_kinds |= way->log_kinds;
+    if ((tuple->log_kinds & LOG_HAS_RESPONSES) != 0) {
+        pairs->answered_log_kinds |= tuple->log_kinds;
     }
     if ((message->flags & URIDOA_FLAG_QR) == 0) {
-        match_result paired = take_query(pairs, &key, way, time, asked);
+        match_result paired = take_query(pairs, &key, tuple, time, asked);
         paired.found->wants_dnssec = message->dnssec_ok;
         return paired;
     }
-    response_kind result = response_classify(message, way->transport, has_records);
+    response_kind result = response_classify(message, tuple->transport, has_records);
     exchange *pair = asked != NULL ? find_or_add(pairs, &key, asked, time)
                                    : expiring_map_find(pairs->exchanges, &key, time);
-    if (pair != NULL && !is_from_unexpected_source(pair, way)) {
-        return take_result(pairs, pair, message, way, time, result);
+    if (pair != NULL && !is_from_unexpected_source(pair, tuple)) {
+        return take_result(pairs, pair, message, tuple, time, result);
     }
     if (asked == NULL) {
         return (match_result){MATCH_NONE, NULL, NULL};
     }
     expiring_map_key own = key;
-    own.hosts[1] = way->source;
+    own.hosts[1] = tuple->source;
     pair = find_or_add(pairs, &own, asked, time);
     pair->was_repeated = true; /* the client will ask again, and the wrong address answer again */
-    match_result stray = take_result(pairs, pair, message, way, time, result);
+    match_result stray = take_result(pairs, pair, message, tuple, time, result);
     pair = expiring_map_find(pairs->exchanges, &key, time); /* which may have had to make room */
     stray.still_waiting = pair != NULL && pair->state == EXCHANGE_WAITING ? pair : NULL;
     return stray;

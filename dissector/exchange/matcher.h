@@ -131,18 +131,18 @@ static inline bool query_was_cut_off(const blind_spots *spots, uint64_t time)
 bool matcher_would_see_response(const matcher *pairs, const exchange *pair);
 
 /* Begins to prefetch what the message will need. */
-void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const route *way);
+void matcher_prefetch(const matcher *pairs, const uridoa_message *message, const flow_tuple *tuple);
 
 /* Takes a query or a response. `asked` is NULL for a response without a question. `has_records` is
  * true for a response whose answer section has the type that was asked for. */
-match_result matcher_take(matcher *pairs, const uridoa_message *message, const route *way,
+match_result matcher_take(matcher *pairs, const uridoa_message *message, const flow_tuple *tuple,
                           uint64_t time, const dns_question *asked, bool has_records);
 
 /* Between full mDNS peers, answers have no id or question, and go to everyone (RFC 6762). So they
  * cannot be paired here. */
-static inline bool route_is_among_peers(const route *way)
+static inline bool tuple_is_among_peers(const flow_tuple *tuple)
 {
-    return way->transport == TRANSPORT_MDNS && way->source_port == way->destination_port;
+    return tuple->transport == TRANSPORT_MDNS && tuple->source_port == tuple->destination_port;
 }
 
 #endif

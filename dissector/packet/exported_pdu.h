@@ -17,7 +17,7 @@ enum {
     PDU_SOURCE_PORT = 25,
     PDU_DESTINATION_PORT = 26,
     PDU_ASKED_AT = 0x7501,  /* our own: the time of a response's query, in nanoseconds */
-    PDU_LOG_KINDS = 0x7502, /* our own: as in a route */
+    PDU_LOG_KINDS = 0x7502, /* our own: as in a tuple */
 };
 enum { PDU_PORT_TCP = 2, PDU_PORT_UDP = 3 };
 

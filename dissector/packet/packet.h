@@ -71,7 +71,7 @@ typedef struct {
     uint8_t direction;
     uint8_t source_kind;
     uint8_t stated_transport; /* of a message that came without its packet */
-    uint8_t log_kinds;        /* these two as in a route */
+    uint8_t log_kinds;        /* these two as in a tuple */
     uint16_t packet_id;
     uint16_t source_port;
     uint16_t destination_port;
@@ -157,16 +157,16 @@ static inline void packet_open_message(const packet *found, uridoa_message *mess
                         datagram_transport(found) == TRANSPORT_MDNS);
 }
 
-static inline route packet_route(const packet *found, transport carrier)
+static inline flow_tuple packet_tuple(const packet *found, transport carrier)
 {
-    return (route){packet_source(found),
-                   packet_destination(found),
-                   found->source_port,
-                   found->destination_port,
-                   carrier,
-                   (source_kind)found->source_kind,
-                   found->packet_id,
-                   found->log_kinds};
+    return (flow_tuple){packet_source(found),
+                        packet_destination(found),
+                        found->source_port,
+                        found->destination_port,
+                        carrier,
+                        (source_kind)found->source_kind,
+                        found->packet_id,
+                        found->log_kinds};
 }
 
 #endif

@@ -13,14 +13,15 @@ typedef struct {
 } payload;
 
 /* `when` is the frame that completed the message. */
-typedef void payload_handler(const payload *message, const route *way, stamp when, void *context);
+typedef void payload_handler(const payload *message, const flow_tuple *tuple, stamp when,
+                             void *context);
 
 /* Where one direction of a stream sends its messages and counts its losses. */
 typedef struct {
     payload_handler *handle;
     void *context;
     uint64_t *counts; /* indexed by counter */
-    route route;
+    flow_tuple tuple;
 } outlet;
 
 #endif

@@ -63,7 +63,7 @@ static void hand_on(const framer *frames, cursor framed, bool lost, const outlet
     }
     size_t length = cursor_u16(&framed);
     payload message = {cursor_here(&framed), cursor_left(&framed), length, lost};
-    out->handle(&message, &out->route, frames->latest, out->context);
+    out->handle(&message, &out->tuple, frames->latest, out->context);
 }
 
 void framer_feed(framer *frames, const uint8_t *bytes, size_t size, const outlet *out)

@@ -42,12 +42,12 @@ static uint16_t port_of(const expiring_map_key *key, int side)
 
 static outlet outlet_of(const streams *tcp, const expiring_map_key *key, int sender)
 {
-    route way = {.source = key->hosts[sender],
-                 .destination = key->hosts[!sender],
-                 .source_port = port_of(key, sender),
-                 .destination_port = port_of(key, !sender),
-                 .transport = TRANSPORT_TCP};
-    return (outlet){tcp->handle, tcp->context, tcp->counts, way};
+    flow_tuple tuple = {.source = key->hosts[sender],
+                        .destination = key->hosts[!sender],
+                        .source_port = port_of(key, sender),
+                        .destination_port = port_of(key, !sender),
+                        .transport = TRANSPORT_TCP};
+    return (outlet){tcp->handle, tcp->context, tcp->counts, tuple};
 }
 
 static void finish(const streams *tcp, const expiring_map_key *key, connection *link, int sender)
@@ -112,10 +112,10 @@ static int sender_of(const packet *segment)
 
 static expiring_map_key key_of(const packet *segment, int sender)
 {
-    route way = packet_route(segment, TRANSPORT_TCP);
-    way = sender == 0 ? way : route_reversed(way);
-    return (expiring_map_key){.hosts = {way.source, way.destination},
-                              .id = (uint64_t)way.destination_port << 16 | way.source_port};
+    flow_tuple tuple = packet_tuple(segment, TRANSPORT_TCP);
+    tuple = sender == 0 ? tuple : tuple_reversed(tuple);
+    return (expiring_map_key){.hosts = {tuple.source, tuple.destination},
+                              .id = (uint64_t)tuple.destination_port << 16 | tuple.source_port};
 }
 
 static int64_t position_of(const direction *side, uint32_t sequence)

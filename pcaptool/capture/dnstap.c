@@ -67,19 +67,19 @@ static address address_of(const Dnstap__Message *logged, ProtobufCBinaryData byt
                         logged->socket_family == FAMILY_INET6 ? IPV6_SIZE : IPV4_SIZE);
 }
 
-static route route_of_query(const Dnstap__Message *logged)
+static flow_tuple tuple_of_query(const Dnstap__Message *logged)
 {
     uint32_t protocol = logged->socket_protocol;
     bool stream = protocol == SOCKET_TCP || protocol == SOCKET_DOT || protocol == SOCKET_DOH ||
                   protocol == SOCKET_DNSCRYPT_TCP;
-    return (route){address_of(logged, logged->query_address),
-                   address_of(logged, logged->response_address),
-                   (uint16_t)logged->query_port,
-                   (uint16_t)logged->response_port,
-                   stream ? TRANSPORT_TCP : TRANSPORT_UDP,
-                   SOURCE_LOG,
-                   0,
-                   0};
+    return (flow_tuple){address_of(logged, logged->query_address),
+                        address_of(logged, logged->response_address),
+                        (uint16_t)logged->query_port,
+                        (uint16_t)logged->response_port,
+                        stream ? TRANSPORT_TCP : TRANSPORT_UDP,
+                        SOURCE_LOG,
+                        0,
+                        0};
 }
 
 static uint8_t kind_bit(uint32_t type)
@@ -87,7 +87,7 @@ static uint8_t kind_bit(uint32_t type)
     return (uint8_t)(1 << (CLAMP(type, AUTH_QUERY, LAST_TYPE) + 1) / 2);
 }
 
-/* The `log_kinds` of a route. BIND logs its answer to an AUTH_QUERY with RD as a CLIENT_RESPONSE.
+/* The `log_kinds` of a tuple. BIND logs its answer to an AUTH_QUERY with RD as a CLIENT_RESPONSE.
  */
 static uint8_t note_kinds(dnstap_log *log, uint32_t type, uint16_t flags, bool response)
 {
@@ -111,7 +111,7 @@ static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *l
     const uint8_t *bytes = wire.len > 0 ? wire.data : (const uint8_t *)"";
     const cursor message = cursor_over(bytes, MIN(wire.len, URIDOA_MESSAGE_MAX));
     cursor header = message;
-    logged_exchange asked = {route_of_query(logged),
+    logged_exchange asked = {tuple_of_query(logged),
                              logged->query_time_sec * SECOND + logged->query_time_nsec,
                              cursor_u16(&header)};
     if (logged->has_response_time_sec && (response || !logged->has_query_time_sec)) {
@@ -128,9 +128,9 @@ static void add_message(dnstap_log *log, batch *frames, const Dnstap__Message *l
         }
         memcpy(wire.data, &(uint16_t){GUINT16_TO_BE(asked.id)}, sizeof asked.id);
     }
-    asked.way.log_kinds = note_kinds(log, logged->type, cursor_u16(&header), response);
-    const route way = response ? route_reversed(asked.way) : asked.way;
-    exported_pdu_add(frames, (stamp){log->entries, log->last_time}, &way, message,
+    asked.tuple.log_kinds = note_kinds(log, logged->type, cursor_u16(&header), response);
+    const flow_tuple tuple = response ? tuple_reversed(asked.tuple) : asked.tuple;
+    exported_pdu_add(frames, (stamp){log->entries, log->last_time}, &tuple, message,
                      response ? asked.time : 0);
 }
 

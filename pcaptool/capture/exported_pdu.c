@@ -28,31 +28,31 @@ static void put_number_option(batch *frames, uint16_t tag, uint32_t number)
     put_option(frames, tag, &number, sizeof number);
 }
 
-void exported_pdu_add(batch *frames, stamp when, const route *way, cursor message,
+void exported_pdu_add(batch *frames, stamp when, const flow_tuple *tuple, cursor message,
                       uint64_t asked_at)
 {
     size_t start = frames->size;
     batch_reserve(frames,
                   MAX(start + OPTIONS_SIZE_MOST + cursor_left(&message), 2 * (size_t)BATCH_SIZE));
-    put_option(frames, PDU_DISSECTOR, way->transport == TRANSPORT_MDNS ? "mdns" : "dns", 4);
-    bool ipv4 = address_is_ipv4(&way->source) && address_is_ipv4(&way->destination);
+    put_option(frames, PDU_DISSECTOR, tuple->transport == TRANSPORT_MDNS ? "mdns" : "dns", 4);
+    bool ipv4 = address_is_ipv4(&tuple->source) && address_is_ipv4(&tuple->destination);
     size_t size = ipv4 ? IPV4_SIZE : IPV6_SIZE;
     put_option(frames, ipv4 ? PDU_IPV4_SOURCE : PDU_IPV6_SOURCE,
-               way->source.bytes + IPV6_SIZE - size, size);
+               tuple->source.bytes + IPV6_SIZE - size, size);
     put_option(frames, ipv4 ? PDU_IPV4_DESTINATION : PDU_IPV6_DESTINATION,
-               way->destination.bytes + IPV6_SIZE - size, size);
+               tuple->destination.bytes + IPV6_SIZE - size, size);
     put_number_option(frames, PDU_PORT_TYPE,
-                      way->transport == TRANSPORT_TCP ? PDU_PORT_TCP : PDU_PORT_UDP);
-    put_number_option(frames, PDU_SOURCE_PORT, way->source_port);
-    put_number_option(frames, PDU_DESTINATION_PORT, way->destination_port);
+                      tuple->transport == TRANSPORT_TCP ? PDU_PORT_TCP : PDU_PORT_UDP);
+    put_number_option(frames, PDU_SOURCE_PORT, tuple->source_port);
+    put_number_option(frames, PDU_DESTINATION_PORT, tuple->destination_port);
     if (asked_at != 0) {
         put_option(frames, PDU_ASKED_AT, &(uint64_t){GUINT64_TO_BE(asked_at)}, sizeof asked_at);
     }
-    if (way->log_kinds != 0) {
-        put_number_option(frames, PDU_LOG_KINDS, way->log_kinds);
+    if (tuple->log_kinds != 0) {
+        put_number_option(frames, PDU_LOG_KINDS, tuple->log_kinds);
     }
     put_option(frames, PDU_END, NULL, 0);
-    if (way->transport == TRANSPORT_TCP) {
+    if (tuple->transport == TRANSPORT_TCP) {
         put_u16(frames, cursor_left(&message));
     }
     put_bytes(frames, cursor_here(&message), cursor_left(&message));

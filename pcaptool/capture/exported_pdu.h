@@ -9,7 +9,7 @@
 #include "packet/exported_pdu.h"
 
 /* Adds a frame of a DNS message. `asked_at` is the time of a response's query, or 0. */
-void exported_pdu_add(batch *frames, stamp when, const route *way, cursor message,
+void exported_pdu_add(batch *frames, stamp when, const flow_tuple *tuple, cursor message,
                       uint64_t asked_at);
 
 #endif

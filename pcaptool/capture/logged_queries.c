@@ -73,8 +73,8 @@ void logged_queries_add(expiring_map *queries, cursor message, const logged_exch
  */
 static unsigned agreement(const logged_exchange *left, const logged_exchange *right)
 {
-    const route *tuple = &left->way;
-    const route *other = &right->way;
+    const flow_tuple *tuple = &left->tuple;
+    const flow_tuple *other = &right->tuple;
     unsigned ends = (unsigned)(address_equal(&tuple->source, &other->source) &&
                                tuple->source_port == other->source_port) +
                     (address_equal(&tuple->destination, &other->destination) &&

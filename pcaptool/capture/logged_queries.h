@@ -9,8 +9,8 @@
 
 /* Who asked whom, as an entry has it. */
 typedef struct {
-    route way;     /* of the query */
-    uint64_t time; /* of the query */
+    flow_tuple tuple; /* of the query */
+    uint64_t time;    /* of the query */
     uint16_t id;
 } logged_exchange;
 

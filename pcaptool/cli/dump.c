@@ -16,7 +16,7 @@ typedef struct {
 /* True if the message has no question, but answers a query of ours all the same. */
 static bool answers_without_question(matcher *pairs, const observation *observed)
 {
-    if (route_is_among_peers(&observed->route)) {
+    if (tuple_is_among_peers(&observed->tuple)) {
         return false;
     }
     for (size_t at = 0; at < observed->question_count; at++) {
@@ -47,7 +47,7 @@ static void prefetch_entries(const observation *observed, void *context)
 {
     const dumping *state = context;
     catalog_prefetch(state->known, observed);
-    matcher_prefetch(state->pairs, &observed->message, &observed->route);
+    matcher_prefetch(state->pairs, &observed->message, &observed->tuple);
 }
 
 static void put_message(const observation *observed, void *cache)

@@ -40,9 +40,9 @@ static void tick(uint64_t time, void *context)
     }
 }
 
-static void keep_packet(const route *way, stamp when, void *context)
+static void keep_packet(const flow_tuple *tuple, stamp when, void *context)
 {
-    exporter_keep(((tracing *)context)->wanted, way, when);
+    exporter_keep(((tracing *)context)->wanted, tuple, when);
 }
 
 static void keep_message(const observation *observed, void *context)

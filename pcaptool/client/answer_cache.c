@@ -145,7 +145,7 @@ static bool charge(answer_cache *cache, entry *known, const answer *latest)
 
 static answer_credibility credibility_of(const answer_cache *cache, const record_set *set)
 {
-    if (set->of_transfer || set->route.transport == TRANSPORT_MDNS) {
+    if (set->of_transfer || set->tuple.transport == TRANSPORT_MDNS) {
         return FROM_ANSWER;
     }
     return set->rr.section == URIDOA_ANSWER ? cache->credibility : FROM_OTHER_SECTION;
@@ -165,19 +165,19 @@ static void take_set(const record_set *set, void *context)
     if (known == NULL) {
         return;
     }
-    bool mdns = set->route.transport == TRANSPORT_MDNS;
+    bool mdns = set->tuple.transport == TRANSPORT_MDNS;
     bool flushes = set->records->flushes && !set->records->deleted &&
                    time_distance(known->last.time, set->stamp.time) > SECOND;
     bool amends = set->extent == SET_CHANGES || (mdns && !flushes);
     /* A text has no packets to lose, so its sets are taken as they are written. */
     bool is_whole = amends ? is_conclusive(&known->last)
-                           : set->extent == SET_WHOLE || set->route.source_kind == SOURCE_TEXT;
+                           : set->extent == SET_WHOLE || set->tuple.source_kind == SOURCE_TEXT;
     answer latest = {.kind = is_whole || mdns ? ANSWER_RECORDS : ANSWER_PARTIAL,
                      .type = set->rr.type,
                      .ttl = set->rr.ttl,
                      .frame = set->records->frame,
                      .time = set->stamp.time,
-                     .server = set->route.source,
+                     .server = set->tuple.source,
                      .credibility = credibility_of(cache, set),
                      .rdata = apply(amends ? known->last.rdata : NULL, set)};
     known->serial =
@@ -251,7 +251,7 @@ static answer_kind kind_without_records(const observation *observed)
         [RESPONSE_NO_RECURSION] = ANSWER_INCONCLUSIVE,
     };
     return observation_is_response(observed)
-               ? kinds[response_classify(&observed->message, observed->route.transport, false)]
+               ? kinds[response_classify(&observed->message, observed->tuple.transport, false)]
                : ANSWER_ASKED;
 }
 
@@ -304,7 +304,7 @@ static void file_outcome(answer_cache *cache, const observation *observed, const
 static bool pair_up(answer_cache *cache, const observation *observed)
 {
     cache->credibility = FROM_ANSWER;
-    if (observed->question_count == 0 || route_is_among_peers(&observed->route)) {
+    if (observed->question_count == 0 || tuple_is_among_peers(&observed->tuple)) {
         return true;
     }
     match_result paired = observation_match(observed, observed->questions, cache->pairs);

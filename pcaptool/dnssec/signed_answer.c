@@ -23,7 +23,7 @@ static set_form form_of(const record_set *set, uridoa_findings faults)
     const uridoa_message *message = set->message;
     bool is_whole = set->extent == SET_WHOLE &&
                     (message == NULL ||
-                     (message->status == URIDOA_WHOLE && set->route.source_kind != SOURCE_TEXT));
+                     (message->status == URIDOA_WHOLE && set->tuple.source_kind != SOURCE_TEXT));
     if (set->signature_count == 0) {
         /* A server that lacks room may leave signatures out of the other sections. */
         bool is_due = set->zone_copy != 0 ||

@@ -42,7 +42,7 @@ static size_t append_distinct(GByteArray *packed, GPtrArray *items, size_t most)
 
 uint64_t signed_set_time(const record_set *set)
 {
-    return set->route.source_kind != SOURCE_TEXT ? set->stamp.time / SECOND
+    return set->tuple.source_kind != SOURCE_TEXT ? set->stamp.time / SECOND
                                                  : (uint64_t)(g_get_real_time() / G_USEC_PER_SEC);
 }
 

@@ -94,10 +94,10 @@ static uint64_t hash_end(const address *host, uint16_t port, int id)
 }
 
 /* The same for both directions. */
-static uint64_t flow_of(const route *way, int id)
+static uint64_t flow_of(const flow_tuple *tuple, int id)
 {
-    return hash_end(&way->source, way->source_port, id) +
-           hash_end(&way->destination, way->destination_port, id);
+    return hash_end(&tuple->source, tuple->source_port, id) +
+           hash_end(&tuple->destination, tuple->destination_port, id);
 }
 
 /* 0 for a packet that belongs to none. */
@@ -107,15 +107,15 @@ static uint64_t flow_of_packet(const packet *found, packet_kind kind)
     if (found->protocol != PROTOCOL_TCP && kind != PACKET_DATAGRAM) {
         return 0;
     }
-    route way = packet_route(found, TRANSPORT_UDP);
-    return flow_of(&way, found->protocol == PROTOCOL_TCP ? NO_ID : cursor_u16(&rest));
+    flow_tuple tuple = packet_tuple(found, TRANSPORT_UDP);
+    return flow_of(&tuple, found->protocol == PROTOCOL_TCP ? NO_ID : cursor_u16(&rest));
 }
 
-void exporter_keep(exporter *wanted, const route *way, stamp when)
+void exporter_keep(exporter *wanted, const flow_tuple *tuple, stamp when)
 {
     add(wanted, &wanted->frames, when.frame);
-    if (way != NULL && way->transport == TRANSPORT_TCP) {
-        add(wanted, &wanted->flows, flow_of(way, NO_ID));
+    if (tuple != NULL && tuple->transport == TRANSPORT_TCP) {
+        add(wanted, &wanted->flows, flow_of(tuple, NO_ID));
     }
 }
 
@@ -145,12 +145,12 @@ void exporter_note_keys(exporter *wanted, const observation *observed)
         if (rr.section != URIDOA_QUESTION && type_is_of_keys(rr.type)) {
             uridoa_name zone;
             uridoa_rr_owner(&observed->message, &rr, &zone);
-            int id = observed->route.transport == TRANSPORT_TCP &&
-                             observed->route.source_kind == SOURCE_PACKET
+            int id = observed->tuple.transport == TRANSPORT_TCP &&
+                             observed->tuple.source_kind == SOURCE_PACKET
                          ? NO_ID
                          : observed->message.id;
             const key_response noted = {hash_bytes(zone.wire, zone.length),
-                                        flow_of(&observed->route, id)};
+                                        flow_of(&observed->tuple, id)};
             wanted->overflowed |= wanted->key_responses->len > LIMIT_EXPORT_BYTES / sizeof noted;
             g_array_append_vals(wanted->key_responses, &noted, !wanted->overflowed);
             return;
@@ -177,9 +177,9 @@ static void add_key_responses(exporter *wanted)
 
 void exporter_keep_message(exporter *wanted, const observation *observed)
 {
-    exporter_keep(wanted, &observed->route, observed->stamp);
-    if (observed->message.our_questions == 0 && observed->route.transport != TRANSPORT_MDNS) {
-        add(wanted, &wanted->flows, flow_of(&observed->route, observed->message.id));
+    exporter_keep(wanted, &observed->tuple, observed->stamp);
+    if (observed->message.our_questions == 0 && observed->tuple.transport != TRANSPORT_MDNS) {
+        add(wanted, &wanted->flows, flow_of(&observed->tuple, observed->message.id));
     }
     for (size_t at = 0; at < observed->member_count && !wanted->overflowed; at++) {
         uridoa_record record;

@@ -19,8 +19,8 @@ void exporter_keep_message(exporter *wanted, const observation *observed);
  */
 void exporter_note_keys(exporter *wanted, const observation *observed);
 
-/* Keeps a frame; and with a route over TCP, which may be NULL, its whole connection. */
-void exporter_keep(exporter *wanted, const route *way, stamp when);
+/* Keeps a frame; and with a tuple over TCP, which may be NULL, its whole connection. */
+void exporter_keep(exporter *wanted, const flow_tuple *tuple, stamp when);
 
 /* Adds a finding to the comment of a frame that is kept. */
 void exporter_comment(exporter *wanted, uint64_t frame_number, uridoa_finding finding,

@@ -66,8 +66,8 @@ static bool entry_matches(const set_pattern *pattern, const uridoa_rr *rr, const
 
 bool set_pattern_has_server(const set_pattern *pattern, const observation *observed)
 {
-    uint16_t port = observation_is_response(observed) ? observed->route.source_port
-                                                      : observed->route.destination_port;
+    uint16_t port = observation_is_response(observed) ? observed->tuple.source_port
+                                                      : observed->tuple.destination_port;
     return (!pattern->has_server ||
             address_equal(observation_server(observed), &pattern->server)) &&
            (pattern->port == 0 || pattern->port == port);
@@ -162,7 +162,7 @@ static void add_members(message_filter *filter, observation *observed)
     message_group_members(message, &filter->wanted->thresholds, members);
     uridoa_members_check_dates(message, members, observed->stamp.time / SECOND);
     /* Pasted RDATA has no owner to find fault with, and travels under the root. */
-    if (members->owner.length == 1 && observed->route.source_kind == SOURCE_TEXT) {
+    if (members->owner.length == 1 && observed->tuple.source_kind == SOURCE_TEXT) {
         members->confirmed |= URIDOA_MARK_ALIASED;
     }
     if (filter->wanted->match != NULL) {

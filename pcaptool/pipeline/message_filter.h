@@ -50,7 +50,7 @@ static inline bool message_has_keys(const uridoa_message *message)
              message->counts[URIDOA_ANSWER] == 0));
 }
 
-/* Completes an observation that has passed the screening, and been given its route and stamp.
+/* Completes an observation that has passed the screening, and been given its tuple and stamp.
  * False if --match leaves it out. */
 bool message_filter_observe(message_filter *filter, const payload *bytes, observation *observed);
 

@@ -35,7 +35,7 @@ void message_queue_add_copy(message_queue *kept, const observation *observed)
     kept->copied += size;
     message_copy *copy = scratch_take(&kept->copies, size);
     copy->seen = (observation){.message = observed->message,
-                               .route = observed->route,
+                               .tuple = observed->tuple,
                                .stamp = observed->stamp,
                                .transfer = observed->transfer,
                                .length = observed->length,

@@ -59,7 +59,7 @@ typedef struct {
 /* Everything in it is borrowed for the call that it is passed to. */
 typedef struct {
     uridoa_message message;
-    route route;
+    flow_tuple tuple;
     stamp stamp;
     uint64_t asked_at;   /* of a logged response that has the time of its query; else 0 */
     bare_answer answer;  /* of a response to a URI query, if there is a tracer */
@@ -88,14 +88,14 @@ static inline bool observation_asks_for_uri(const observation *observed)
 
 static inline const address *observation_server(const observation *observed)
 {
-    return observation_is_response(observed) ? &observed->route.source
-                                             : &observed->route.destination;
+    return observation_is_response(observed) ? &observed->tuple.source
+                                             : &observed->tuple.destination;
 }
 
 static inline const address *observation_client(const observation *observed)
 {
-    return observation_is_response(observed) ? &observed->route.destination
-                                             : &observed->route.source;
+    return observation_is_response(observed) ? &observed->tuple.destination
+                                             : &observed->tuple.source;
 }
 
 /* Pairs one of the message's questions; or, with NULL, a response that has none. */
@@ -103,12 +103,12 @@ static inline match_result observation_match(const observation *observed, const 
                                              matcher *pairs)
 {
     if (asked == NULL) {
-        return matcher_take(pairs, &observed->message, &observed->route, observed->stamp.time, NULL,
+        return matcher_take(pairs, &observed->message, &observed->tuple, observed->stamp.time, NULL,
                             observed->message.our_records > 0);
     }
     const dns_question about = {&asked->name, asked->hash,
                                 asked->kind == KIND_URI ? URIDOA_TYPE_URI : URIDOA_TYPE_DOA};
-    return matcher_take(pairs, &observed->message, &observed->route, observed->stamp.time, &about,
+    return matcher_take(pairs, &observed->message, &observed->tuple, observed->stamp.time, &about,
                         asked->answered);
 }
 

@@ -24,7 +24,7 @@ static void show_to_tracer(const ordered_stage *ordered, const observation *obse
     if (ordered->user.clients != NULL) {
         tracer_take_message(
             ordered->user.clients,
-            &(traced_message){&observed->message, &observed->route, sender, observed->stamp,
+            &(traced_message){&observed->message, &observed->tuple, sender, observed->stamp,
                               observation_asks_for_uri(observed), paired,
                               observed->answer.bytes != NULL ? &observed->answer : NULL});
     }
@@ -47,8 +47,8 @@ static void pair_up(const ordered_stage *ordered, observation *observed, link_se
     bool response = observation_is_response(observed);
     bool has_none = response && !observed->message.has_question;
     bool is_paired = ordered->user.pairs != NULL && (observed->question_count > 0 || has_none) &&
-                     !(response && route_is_among_peers(&observed->route)) &&
-                     observed->route.source_kind != SOURCE_TEXT;
+                     !(response && tuple_is_among_peers(&observed->tuple)) &&
+                     observed->tuple.source_kind != SOURCE_TEXT;
     if (!is_paired) {
         show_to_tracer(ordered, observed, sender, NULL);
         return;
@@ -82,12 +82,13 @@ static void deliver(ordered_stage *ordered, observation *observed, link_sender s
     }
 }
 
-static void take_stream_message(const payload *message, const route *way, stamp when, void *context)
+static void take_stream_message(const payload *message, const flow_tuple *tuple, stamp when,
+                                void *context)
 {
     ordered_stage *ordered = context;
     message_filter *filter = &ordered->parallel.filter;
     observation observed;
-    observed.route = *way;
+    observed.tuple = *tuple;
     observed.stamp = when;
     observed.transfer.id = 0;
     bool wanted = message_filter_screen(filter, message, false, &observed) &&
@@ -97,7 +98,7 @@ static void take_stream_message(const payload *message, const route *way, stamp 
     } else if (ordered->user.clients != NULL) {
         tracer_take_message(
             ordered->user.clients,
-            &(traced_message){.message = &observed.message, .way = way, .when = when});
+            &(traced_message){.message = &observed.message, .tuple = tuple, .when = when});
     }
     scratch_reset(&filter->memory);
 }
@@ -171,7 +172,7 @@ static void prefetch_contents(const event *coming)
 static void prefetch_from_tables(const ordered_stage *ordered, const observation *coming)
 {
     if (ordered->user.pairs != NULL) {
-        matcher_prefetch(ordered->user.pairs, &coming->message, &coming->route);
+        matcher_prefetch(ordered->user.pairs, &coming->message, &coming->tuple);
     }
     if (ordered->user.clients != NULL && observation_asks_for_uri(coming)) {
         if (coming->answer.bytes != NULL) {

@@ -56,7 +56,7 @@ static bool observe_datagram(parallel_stage *parallel, const packet *found, stam
     if (!wanted) {
         return false;
     }
-    observed->route = packet_route(found, carrier);
+    observed->tuple = packet_tuple(found, carrier);
     observed->stamp = when;
     observed->transfer.id = 0;
     wanted = message_filter_observe(&parallel->filter, &message, observed);

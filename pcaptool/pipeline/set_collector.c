@@ -12,7 +12,7 @@ typedef struct {
     size_t size;
     bool overflowed;
     uint32_t transfer;
-    route route;
+    flow_tuple tuple;
     stamp stamp;
 } pending;
 
@@ -95,7 +95,7 @@ static uridoa_transfer add_message(const set_collector *sets, pending *records,
                                    ? observed->transfer.before
                                    : (uridoa_transfer){URIDOA_TRANSFER_JOINED, 0};
     uridoa_position position = {0};
-    records->route = observed->route;
+    records->tuple = observed->tuple;
     records->stamp = observed->stamp;
     for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
         if (rr.section == URIDOA_ANSWER) {
@@ -236,7 +236,7 @@ static const record_set *follow_aliases(pending *records, record_set common)
 static void hand_on(const set_collector *sets, pending *records, record_set set)
 {
     g_array_sort(records->items, compare_items);
-    set.route = records->route;
+    set.tuple = records->tuple;
     set.stamp = records->stamp;
     const record_set *last_alias = follow_aliases(records, set);
     const set_item *first = (const set_item *)(void *)records->items->data;

@@ -37,7 +37,7 @@ typedef struct record_set {
     bool of_transfer;
     uint32_t zone_copy; /* for a whole zone file or transfer, a number of its own; else 0 */
     const uridoa_message *message; /* NULL if it may have spanned several */
-    route route;
+    flow_tuple tuple;
     stamp stamp; /* of the last message */
     /* In an answer, the last CNAME set on the way from the question to this one; or NULL. */
     const struct record_set *alias;

@@ -34,13 +34,13 @@ void transfers_free(transfers *open)
 
 void transfers_place(transfers *open, observation *observed)
 {
-    const route *way = &observed->route;
-    expiring_map_key key = {{way->source, way->destination},
-                            (uint64_t)way->source_port << 32 |
-                                (uint64_t)way->destination_port << 16 | observed->message.id,
-                            way->transport};
+    const flow_tuple *tuple = &observed->tuple;
+    expiring_map_key key = {{tuple->source, tuple->destination},
+                            (uint64_t)tuple->source_port << 32 |
+                                (uint64_t)tuple->destination_port << 16 | observed->message.id,
+                            tuple->transport};
     /* One that lacks a question, and follows on none, is some other answer, unless it is text. */
-    bool may_begin = observed->message.has_question || way->source_kind == SOURCE_TEXT;
+    bool may_begin = observed->message.has_question || tuple->source_kind == SOURCE_TEXT;
     if (!may_begin && expiring_map_find(open->places, &key, observed->stamp.time) == NULL) {
         return;
     }
@@ -56,8 +56,8 @@ void transfers_place(transfers *open, observation *observed)
             URIDOA_TRANSFER_JOINED; /* it has a hole */
     }
     /* A lone SOA record says that the client is up to date, or must come back over TCP. */
-    bool lone = place->before.phase == URIDOA_TRANSFER_OPENED && way->transport != TRANSPORT_TCP &&
-                way->source_kind != SOURCE_TEXT;
+    bool lone = place->before.phase == URIDOA_TRANSFER_OPENED &&
+                tuple->transport != TRANSPORT_TCP && tuple->source_kind != SOURCE_TEXT;
     if (lone || uridoa_transfer_has_ended(&place->before)) {
         expiring_map_remove(open->places, place);
     }

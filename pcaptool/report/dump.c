@@ -13,14 +13,14 @@ static void put_end(const address *host, uint16_t port)
 
 static void put_endpoints(const observation *observed)
 {
-    const route *way = &observed->route;
+    const flow_tuple *tuple = &observed->tuple;
     /* The clock's part of the date and time is kept, to the microsecond. */
     put_time_part(observed->stamp.time, strlen("2026-01-01T"), strlen("00:00:00.000000"));
-    put(address_is_ipv4(&way->source) ? " IP " : " IP6 ");
-    put_end(&way->source, way->source_port);
+    put(address_is_ipv4(&tuple->source) ? " IP " : " IP6 ");
+    put_end(&tuple->source, tuple->source_port);
     put(" > ");
-    put_end(&way->destination, way->destination_port);
-    put(way->transport == TRANSPORT_TCP ? ": [tcp] " : ": ");
+    put_end(&tuple->destination, tuple->destination_port);
+    put(tuple->transport == TRANSPORT_TCP ? ": [tcp] " : ": ");
 }
 
 static void put_mark(const uridoa_message *message, unsigned flag, const char *mark)
@@ -43,7 +43,7 @@ static void put_header(const observation *observed)
         put(" ");
         put_styled(STYLE_WARNING, uridoa_rcode_name(message->rcode, spare));
     }
-    if (observed->route.transport ==
+    if (observed->tuple.transport ==
         TRANSPORT_LLMNR) { /* which has other flags (RFC 4795, 2.1.1) */
         put_mark(message, URIDOA_FLAG_TC, "|");
         put_mark(message, URIDOA_FLAG_AA, " [conflict]");

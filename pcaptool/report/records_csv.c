@@ -54,8 +54,8 @@ static void put_packet(const record_row *row)
 {
     put_number(row->seen->stamp.frame);
     put_time_cell(row, row->seen->stamp.time);
-    put_address_cell(row, &row->seen->route.source);
-    put_address_cell(row, &row->seen->route.destination);
+    put_address_cell(row, &row->seen->tuple.source);
+    put_address_cell(row, &row->seen->tuple.destination);
 }
 
 static void put_head(const record_row *row)

@@ -47,9 +47,9 @@ static void put_packet(const record_row *row)
         put(",\"time\":null,\"src\":null,\"dst\":null");
     } else {
         put_time_member("time", observed->stamp.time);
-        put_end("src", &observed->route.source, "src_port", observed->route.source_port);
-        put_end("dst", &observed->route.destination, "dst_port", observed->route.destination_port);
-        put_word_member("transport", transport_names[observed->route.transport]);
+        put_end("src", &observed->tuple.source, "src_port", observed->tuple.source_port);
+        put_end("dst", &observed->tuple.destination, "dst_port", observed->tuple.destination_port);
+        put_word_member("transport", transport_names[observed->tuple.transport]);
     }
 }
 

@@ -381,7 +381,7 @@ static bool gives_complete_sets(const observation *observed)
     const uridoa_message *message = &observed->message;
     return observation_is_response(observed) && message->opcode == URIDOA_OPCODE_QUERY &&
            uridoa_message_is_complete(message) && !message->mdns &&
-           !uridoa_message_is_transfer(message) && observed->route.source_kind != SOURCE_TEXT;
+           !uridoa_message_is_transfer(message) && observed->tuple.source_kind != SOURCE_TEXT;
 }
 
 static void note_zone_faults(catalog *known, const observation *observed, catalog_record *entry)
@@ -408,7 +408,7 @@ static void count_set(catalog *known, const observation *observed, const uridoa_
         }
     }
     if (listed && gives_complete_sets(observed)) {
-        catalog_add_set(known, &observed->route.source, members, count,
+        catalog_add_set(known, &observed->tuple.source, members, count,
                         (occurrences){1, observed->stamp.frame});
     }
 }
@@ -431,7 +431,7 @@ void catalog_prefetch(catalog *known, const observation *observed)
         return;
     }
     /* Nearly every message has just one set. For any other this fetches in vain, and no worse. */
-    uint64_t set_hash = hash_bytes(&observed->route.source, sizeof(address));
+    uint64_t set_hash = hash_bytes(&observed->tuple.source, sizeof(address));
     for (size_t at = 0; at < observed->member_count; at++) {
         const uridoa_member *member = &observed->members[at];
         table_prefetch(&known->records, (uint32_t)observed->member_hashes[at],
@@ -452,7 +452,7 @@ void catalog_note_changes(catalog *known, const observation *observed)
     }
     for (size_t at = 0; at < observed->member_count; at++) {
         uridoa_member *member = &observed->members[at];
-        table_key key = origin_key(&observed->route.source, &member->rr, &member->owner);
+        table_key key = origin_key(&observed->tuple.source, &member->rr, &member->owner);
         const uint64_t *versions = table_find(&known->origins, &key);
         member->confirmed |= versions != NULL && *versions > 1 ? BIT(URIDOA_RRSET_CHANGED) : 0;
     }

@@ -31,7 +31,7 @@ lookup_row *lookup_list_begin(lookup_list *list, const observation *message, con
                         .server = *observation_server(message),
                         .name = g_strdup(uridoa_name_format(&asked->name, name)),
                         .kind = asked->kind,
-                        .transport = message->route.transport};
+                        .transport = message->tuple.transport};
     if (message->asked_at != 0) {
         row->asked.time = message->asked_at;
         row->has_query_time = message->asked_at < message->stamp.time;
@@ -64,7 +64,7 @@ void lookup_rows_take_response(lookup_row *first, const observation *response,
 {
     unsigned records = count_answers(&response->message, first->kind, owner);
     for (lookup_row *row = first; row != NULL; row = row->next_peer) {
-        row->server = response->route.source;
+        row->server = response->tuple.source;
         row->answer_time = response->stamp.time;
         row->rcode = response->message.rcode;
         row->records = records;

@@ -230,8 +230,8 @@ static void count_parties(statistics *results, const observation *observed, reco
         }
     }
     uint64_t *sums = results->kinds[which].sums;
-    sums[SUM_TRANSPORT + observed->route.transport]++;
-    sums[address_is_ipv4(&observed->route.source) ? SUM_IPV4 : SUM_IPV6]++;
+    sums[SUM_TRANSPORT + observed->tuple.transport]++;
+    sums[address_is_ipv4(&observed->tuple.source) ? SUM_IPV4 : SUM_IPV6]++;
 }
 
 static void begin_lookup(lookups *pending, lookup *current, const observation *observed,
@@ -296,9 +296,9 @@ static void take_query(lookups *pending, const observation *observed, const ques
         current->row->has_query_time = true;
     }
     current->has_query = true;
-    if (paired.kind == MATCH_QUERY && observed->route.transport == TRANSPORT_MDNS) {
+    if (paired.kind == MATCH_QUERY && observed->tuple.transport == TRANSPORT_MDNS) {
         current->knows_answer = asked->answered;
-        if (route_is_among_peers(&observed->route)) {
+        if (tuple_is_among_peers(&observed->tuple)) {
             wait_with_peers(pending, current, observed->stamp.time);
         }
     }
@@ -319,7 +319,7 @@ static bool asks_peers_anew(lookups *pending, const exchange *pair, const observ
 {
     expiring_map_key key;
     const dns_question about = {&asked->name, asked->hash, pair->type};
-    return route_is_among_peers(&observed->route) && !asked->answered &&
+    return tuple_is_among_peers(&observed->tuple) && !asked->answered &&
            time_distance(pair->first_time, observed->stamp.time) >= COPY_INTERVAL &&
            find_peers(pending, &about, false, observed->stamp.time, &key) == NULL;
 }
@@ -364,7 +364,7 @@ static void answer_peers(lookups *pending, const observation *observed, uint16_t
             current->pair.state = EXCHANGE_ANSWERED;
             current->pair.answer_time = observed->stamp.time;
             current->pair.result = result;
-            current->pair.server = observed->route.source;
+            current->pair.server = observed->tuple.source;
             if (current->row != NULL) {
                 lookup_rows_take_response(current->row, observed, name);
             }
@@ -430,16 +430,16 @@ void lookups_prefetch_query(const lookups *pending, const observation *observed)
     table_prefetch(&results->names, (uint32_t)observed->name_hash,
                    observed->message.first_owner_size);
     table_prefetch(&results->hosts[ROLE_CLIENT],
-                   (uint32_t)hash_bytes(&observed->route.source, sizeof(address)), sizeof(address));
+                   (uint32_t)hash_bytes(&observed->tuple.source, sizeof(address)), sizeof(address));
 }
 
 void lookups_observe(lookups *pending, const observation *observed)
 {
     const uridoa_message *message = &observed->message;
-    if (!observation_is_response(observed) || observed->route.source_kind == SOURCE_TEXT) {
+    if (!observation_is_response(observed) || observed->tuple.source_kind == SOURCE_TEXT) {
         return;
     }
-    if (route_is_among_peers(&observed->route)) {
+    if (tuple_is_among_peers(&observed->tuple)) {
         for (size_t at = 0; at < observed->question_count; at++) {
             count_response(pending->results, observed, observed->questions[at].kind);
         }

@@ -79,7 +79,7 @@ static void compare_with_others(set_checks *checks, const record_set *set)
     }
     /* Of NAPTR records, the catalog has only some. */
     if (members->len > 0 && (members->len == set->count || set->rr.type == URIDOA_TYPE_NAPTR)) {
-        catalog_add_set(checks->known, &set->route.source, (catalog_record **)members->pdata,
+        catalog_add_set(checks->known, &set->tuple.source, (catalog_record **)members->pdata,
                         members->len, (occurrences){1, set->records->frame});
     }
 }
@@ -155,7 +155,7 @@ static void take_set(const record_set *set, void *context)
         if (set->message == NULL && set->rr.type == URIDOA_TYPE_URI) {
             confirm_alone(checks, set);
         }
-        if (set->route.source_kind != SOURCE_TEXT) {
+        if (set->tuple.source_kind != SOURCE_TEXT) {
             compare_with_others(checks, set);
         }
     }

@@ -70,7 +70,7 @@ static void play(const response *responses, answer_cache *cache, traffic_counts 
         g_autoptr(GByteArray) message = build(&responses[at]);
         const payload bytes = {message->data, message->len, message->len, false};
         observation observed = {
-            .route = {.source = address_of("192.0.2.53"), .source_port = PORT_DNS},
+            .tuple = {.source = address_of("192.0.2.53"), .source_port = PORT_DNS},
             .stamp = {at + 1, (at + 1) * SECOND}};
         g_assert_true(message_filter_screen(&filter, &bytes, false, &observed) &&
                       message_filter_observe(&filter, &bytes, &observed));

@@ -115,16 +115,16 @@ static void add_stray(GArray *packets, const scene_packet *sent, GRand *random, 
 {
     bool before = g_rand_boolean(random);
     g_array_append_vals(packets, sent, !before);
-    if (sent->is_dns && sent->way.source_port == PORT_DNS) {
-        size_t headers = address_is_ipv4(&sent->way.source) ? 28 : 48;
+    if (sent->is_dns && sent->tuple.source_port == PORT_DNS) {
+        size_t headers = address_is_ipv4(&sent->tuple.source) ? 28 : 48;
         g_autoptr(GByteArray) message = g_byte_array_append(
             g_byte_array_new(), sent->bytes->data + headers, sent->bytes->len - headers);
-        route way = sent->way;
-        uint8_t *wrong[] = {&message->data[1], (uint8_t *)&way.destination_port,
-                            &way.source.bytes[IPV6_SIZE - 1]};
+        flow_tuple tuple = sent->tuple;
+        uint8_t *wrong[] = {&message->data[1], (uint8_t *)&tuple.destination_port,
+                            &tuple.source.bytes[IPV6_SIZE - 1]};
         *wrong[g_rand_int_range(random, 0, G_N_ELEMENTS(wrong))] ^= 0x80;
         message->data[3] = 0x80 | URIDOA_RCODE_NXDOMAIN;
-        add_made(packets, sent, udp_new(&way, message->data, message->len), owned);
+        add_made(packets, sent, udp_new(&tuple, message->data, message->len), owned);
     }
     g_array_append_vals(packets, sent, before);
 }
@@ -137,11 +137,11 @@ static void add_other_host(GArray *packets, const scene_packet *sent, GRand *ran
     g_array_append_vals(packets, sent, 1);
     const scene_packet *model =
         scene_packet_at(packets, g_rand_int_range(random, 0, (int)packets->len));
-    if (address_is_ipv4(&model->way.source) && model->bytes->len >= 20 &&
+    if (address_is_ipv4(&model->tuple.source) && model->bytes->len >= 20 &&
         model->bytes->data[9] != PROTOCOL_ICMP) {
         GByteArray *bytes =
             g_byte_array_append(g_byte_array_new(), model->bytes->data, model->bytes->len);
-        bool outbound = model->way.source_port > model->way.destination_port;
+        bool outbound = model->tuple.source_port > model->tuple.destination_port;
         memcpy(bytes->data + (outbound ? 12 : 16), (const uint8_t[]){198, 51, 100, 7}, IPV4_SIZE);
         add_made(packets, sent, bytes, owned);
     }
@@ -152,12 +152,12 @@ static void add_lookups(GArray *packets, const scene_packet *beside, address cli
 {
     for (; count > 0; count--) {
         g_autofree char *name = g_strdup_printf("_ftp._tcp.n%u.crowd.", g_rand_int(random));
-        route way = {address_of("203.0.113.53"), client, PORT_DNS, 30000, 0, 0, 0, 0};
+        flow_tuple tuple = {address_of("203.0.113.53"), client, PORT_DNS, 30000, 0, 0, 0, 0};
         g_autoptr(GByteArray) message = message_new(1, URIDOA_FLAG_QR, name, URIDOA_TYPE_URI);
         message_add(message, URIDOA_ANSWER, name, URIDOA_TYPE_URI, 300,
                     BYTES("\0\1\0\1ftp://elsewhere.crowd:7/"));
-        way.source = address_is_ipv4(&client) ? way.source : address_of("2001:db8:7::53");
-        add_made(packets, beside, udp_new(&way, message->data, message->len), owned);
+        tuple.source = address_is_ipv4(&client) ? tuple.source : address_of("2001:db8:7::53");
+        add_made(packets, beside, udp_new(&tuple, message->data, message->len), owned);
     }
 }
 
@@ -167,7 +167,7 @@ static void add_other_lookups(GArray *packets, const scene_packet *sent, GRand *
                               GPtrArray *owned)
 {
     g_array_append_vals(packets, sent, 1);
-    add_lookups(packets, sent, sent->way.source, sent->way.source_port > 40000 ? 5 : 0, random,
+    add_lookups(packets, sent, sent->tuple.source, sent->tuple.source_port > 40000 ? 5 : 0, random,
                 owned);
 }
 
@@ -179,8 +179,8 @@ static void add_translated(GArray *packets, const scene_packet *sent, GRand *ran
     enum { TTL_OFFSET = 8, SOURCE_OFFSET = 12 };
     (void)random;
     g_array_append_vals(packets, sent, 1);
-    if (address_is_ipv4(&sent->way.source) && sent->way.source_port > 40000 &&
-        (sent->is_dns || sent->way.destination_port != PORT_DNS) && sent->bytes->len > 20 &&
+    if (address_is_ipv4(&sent->tuple.source) && sent->tuple.source_port > 40000 &&
+        (sent->is_dns || sent->tuple.destination_port != PORT_DNS) && sent->bytes->len > 20 &&
         sent->bytes->data[9] != PROTOCOL_ICMP) {
         GByteArray *bytes =
             g_byte_array_append(g_byte_array_new(), sent->bytes->data, sent->bytes->len);
@@ -194,11 +194,11 @@ static void add_translated(GArray *packets, const scene_packet *sent, GRand *ran
  */
 static bool has_two_addresses(const scene *played)
 {
-    const address *first = &scene_packet_at(played->packets, 0)->way.source;
+    const address *first = &scene_packet_at(played->packets, 0)->tuple.source;
     bool two = false;
     for (guint at = 0; at < played->packets->len; at++) {
-        two |= address_is_loopback(&scene_packet_at(played->packets, at)->way.source);
-        two |= address_is_ipv4(&scene_packet_at(played->packets, at)->way.source) !=
+        two |= address_is_loopback(&scene_packet_at(played->packets, at)->tuple.source);
+        two |= address_is_ipv4(&scene_packet_at(played->packets, at)->tuple.source) !=
                address_is_ipv4(first);
     }
     return two;

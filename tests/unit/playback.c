@@ -121,7 +121,7 @@ static uint16_t append_link_header(GByteArray *bytes, const scene_packet *sent)
     header[1] = sent->direction == DIRECTION_OUT ? 4 : 0;
     header[11] = sent->link_host;
     g_byte_array_append(bytes, header, is_cooked ? 14 : 12);
-    append_u16(bytes, address_is_ipv4(&sent->way.source) ? 0x0800 : 0x86dd);
+    append_u16(bytes, address_is_ipv4(&sent->tuple.source) ? 0x0800 : 0x86dd);
     return is_cooked ? LINKTYPE_LINUX_SLL : LINKTYPE_ETHERNET;
 }
 

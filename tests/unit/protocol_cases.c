@@ -28,8 +28,8 @@ static void check_tls(void)
 
 static bool is_request(cursor data, uint32_t length, transport carrier, uint16_t port)
 {
-    return kerberos_is_request(&(contact){
-        .way = {.destination_port = port, .transport = carrier}, .length = length, .data = data});
+    return kerberos_is_request(&(packet_event){
+        .tuple = {.destination_port = port, .transport = carrier}, .length = length, .data = data});
 }
 
 /* RFC 4120, sections 5.4 and 7.2.2; RFC 3244, section 2. */

@@ -5,7 +5,7 @@
 enum { QUERIES_MOST = 256, LINKS_MOST = 256, FIRST_SEQUENCE = 0x7fffff00, RAW_FLAGS = 0x8180 };
 
 typedef struct {
-    route way;
+    flow_tuple tuple;
     uint32_t sent;     /* by the client */
     uint32_t replied;  /* by the server */
     uint32_t received; /* of that, without a hole */
@@ -13,7 +13,7 @@ typedef struct {
 } link_state;
 
 typedef struct {
-    route way;
+    flow_tuple tuple;
     char name[64];
     uint16_t type;
     link_state stream; /* over TCP */
@@ -37,11 +37,11 @@ typedef struct {
     size_t link_count;
 } stage;
 
-static void add_packet(stage *now, GByteArray *bytes, route way, bool is_dns)
+static void add_packet(stage *now, GByteArray *bytes, flow_tuple tuple, bool is_dns)
 {
     now->time += MILLISECOND;
-    scene_packet added = {now->time, bytes, is_dns, way, 0, DIRECTION_UNKNOWN};
-    if (address_equal(&way.source, &now->client)) {
+    scene_packet added = {now->time, bytes, is_dns, tuple, 0, DIRECTION_UNKNOWN};
+    if (address_equal(&tuple.source, &now->client)) {
         added.link_host = now->link_host;
         added.direction = now->direction;
     }
@@ -51,8 +51,8 @@ static void add_packet(stage *now, GByteArray *bytes, route way, bool is_dns)
 static void add_unreachable(stage *now, guint quoted, uint8_t code)
 {
     const scene_packet *sent = scene_packet_at(now->packets, quoted);
-    bool ipv4 = address_is_ipv4(&sent->way.source);
-    route back = route_reversed(sent->way);
+    bool ipv4 = address_is_ipv4(&sent->tuple.source);
+    flow_tuple back = tuple_reversed(sent->tuple);
     g_autoptr(GByteArray) icmp = g_byte_array_new();
     append_u32(icmp,
                ipv4 ? 3U << 24 | (uint32_t)code << 16 : 1U << 24 | (code == 3 ? 4U : 3U) << 16);
@@ -65,27 +65,27 @@ static void add_unreachable(stage *now, guint quoted, uint8_t code)
 /* RFC 4861, sections 4.3 and 4.4. */
 static void add_neighbour_message(stage *now, const char *neighbour, bool is_reply)
 {
-    route way = {.source = now->client, .destination = address_of(neighbour)};
+    flow_tuple tuple = {.source = now->client, .destination = address_of(neighbour)};
     g_autoptr(GByteArray) icmp = g_byte_array_new();
     append_u32(icmp, (135U + is_reply) << 24);
     append_u32(icmp, 0);
-    append_address(icmp, &way.destination);
-    way = is_reply ? route_reversed(way) : way;
-    add_packet(now, ip_new(&way, PROTOCOL_ICMPV6, icmp->data, icmp->len, 0), way, false);
+    append_address(icmp, &tuple.destination);
+    tuple = is_reply ? tuple_reversed(tuple) : tuple;
+    add_packet(now, ip_new(&tuple, PROTOCOL_ICMPV6, icmp->data, icmp->len, 0), tuple, false);
 }
 
 static void send_data(stage *now, link_state *link, bool outbound, uint8_t flags,
                       const uint8_t *data, size_t size)
 {
-    route way = outbound ? link->way : route_reversed(link->way);
+    flow_tuple tuple = outbound ? link->tuple : tuple_reversed(link->tuple);
     link->last = outbound ? now->packets->len : link->last;
-    if (way.transport == TRANSPORT_UDP) {
-        add_packet(now, udp_new(&way, data, size), way, false);
+    if (tuple.transport == TRANSPORT_UDP) {
+        add_packet(now, udp_new(&tuple, data, size), tuple, false);
         return;
     }
     g_autoptr(GByteArray) segment = g_byte_array_new();
     uint32_t *own = outbound ? &link->sent : &link->replied;
-    append_u32(segment, (uint32_t)way.source_port << 16 | way.destination_port);
+    append_u32(segment, (uint32_t)tuple.source_port << 16 | tuple.destination_port);
     append_u32(segment, 2U * FIRST_SEQUENCE + *own);
     append_u32(segment, 2U * FIRST_SEQUENCE + (outbound ? link->received : link->sent));
     append_u32(segment, 0x5000ffff | (uint32_t)flags << 16);
@@ -94,39 +94,39 @@ static void send_data(stage *now, link_state *link, bool outbound, uint8_t flags
     bool in_order = !outbound && link->received == link->replied;
     *own += size + ((flags & (TCP_SYN | TCP_FIN)) != 0);
     link->received = in_order ? link->replied : link->received;
-    add_packet(now, ip_new(&way, PROTOCOL_TCP, segment->data, segment->len, 0), way, false);
+    add_packet(now, ip_new(&tuple, PROTOCOL_TCP, segment->data, segment->len, 0), tuple, false);
 }
 
 /* Lookups */
 
-static void send_message(stage *now, query *asked, route way, GByteArray *message)
+static void send_message(stage *now, query *asked, flow_tuple tuple, GByteArray *message)
 {
-    if (way.transport == TRANSPORT_UDP) {
-        add_packet(now, udp_new(&way, message->data, message->len), way, true);
+    if (tuple.transport == TRANSPORT_UDP) {
+        add_packet(now, udp_new(&tuple, message->data, message->len), tuple, true);
         return;
     }
     g_byte_array_prepend(message, (const uint8_t[]){message->len >> 8, message->len}, 2);
-    send_data(now, &asked->stream, way.destination_port == PORT_DNS, TCP_ACK, message->data,
+    send_data(now, &asked->stream, tuple.destination_port == PORT_DNS, TCP_ACK, message->data,
               message->len);
 }
 
 static void send_query(stage *now, query *asked)
 {
     g_autoptr(GByteArray) message =
-        message_new(asked->way.source_port, URIDOA_FLAG_RD, asked->name, asked->type);
+        message_new(asked->tuple.source_port, URIDOA_FLAG_RD, asked->name, asked->type);
     now->last_query = now->packets->len;
-    send_message(now, asked, asked->way, message);
+    send_message(now, asked, asked->tuple, message);
 }
 
 static void ask(stage *now, const char *type, const char *name, transport carrier)
 {
     g_assert_cmpuint(now->query_count, <, QUERIES_MOST);
     query *asked = &now->queries[now->query_count++];
-    asked->way = (route){now->client, now->server, ++now->port, PORT_DNS, carrier, 0, 0, 0};
+    asked->tuple = (flow_tuple){now->client, now->server, ++now->port, PORT_DNS, carrier, 0, 0, 0};
     g_strlcpy(asked->name, name, sizeof asked->name);
     g_assert_true(uridoa_type_parse(type, strlen(type), &asked->type));
     if (carrier == TRANSPORT_TCP) {
-        asked->stream.way = asked->way;
+        asked->stream.tuple = asked->tuple;
         send_data(now, &asked->stream, true, TCP_SYN, BYTES(""));
         send_data(now, &asked->stream, false, TCP_SYN | TCP_ACK, BYTES(""));
     }
@@ -169,7 +169,7 @@ static void answer(stage *now, char **words)
     size_t index = *words != NULL && **words == '#' ? g_ascii_strtoull(*words++ + 1, NULL, 10)
                                                     : now->query_count;
     query *asked = &now->queries[index - 1];
-    route back = route_reversed(asked->way);
+    flow_tuple back = tuple_reversed(asked->tuple);
     g_autoptr(GByteArray) message = message_new(back.destination_port, 0, asked->name, asked->type);
     uint16_t flags = RAW_FLAGS;
     const char *owner = asked->name;
@@ -255,7 +255,7 @@ static GByteArray *kerberos_new(const link_state *link, uint8_t kind, int code, 
         g_byte_array_prepend(
             bytes, (const uint8_t[]){(size + 6) >> 8, size + 6, 0, 1, size >> 8, size}, 6);
     }
-    if (link->way.transport == TRANSPORT_TCP) {
+    if (link->tuple.transport == TRANSPORT_TCP) {
         g_byte_array_prepend(bytes, (const uint8_t[]){0, 0, bytes->len >> 8, bytes->len}, 4);
     }
     return bytes;
@@ -265,7 +265,7 @@ static GByteArray *kerberos_new(const link_state *link, uint8_t kind, int code, 
  * after it reached the client, but not the capture. */
 static void send_parts(stage *now, link_state *link, const GByteArray *reply, const char *parts)
 {
-    route back = route_reversed(link->way);
+    flow_tuple back = tuple_reversed(link->tuple);
     g_autoptr(GByteArray) datagram = datagram_new(&back, reply->data, reply->len);
     const GByteArray *whole = back.transport == TRANSPORT_UDP ? datagram : reply;
     const size_t cuts[] = {0, back.transport == TRANSPORT_UDP ? 16 : 2, 40, whole->len};
@@ -383,9 +383,9 @@ static void take_event(stage *now, link_state *link, const char *word)
     if (g_str_has_prefix(word, "icmp-")) {
         add_unreachable(now, link->last, g_ascii_strtoull(word + strlen("icmp-"), NULL, 10));
     } else if (g_str_has_prefix(word, "from-")) {
-        link->way.destination = address_of(word + strlen("from-"));
+        link->tuple.destination = address_of(word + strlen("from-"));
     } else if (g_str_has_prefix(word, "port-")) {
-        link->way.destination_port = g_ascii_strtoull(word + strlen("port-"), NULL, 10);
+        link->tuple.destination_port = g_ascii_strtoull(word + strlen("port-"), NULL, 10);
     } else if (*word == '+') {
         now->time += (uint64_t)(g_ascii_strtod(word, NULL) * (double)SECOND);
     } else if (!take_flaw(now, word) && !take_kerberos(now, link, word)) {
@@ -400,14 +400,14 @@ static void take_events(stage *now, char **words)
         link = &now->links[g_ascii_strtoull(*words++ + 1, NULL, 10) - 1];
     } else {
         g_assert_cmpuint(++now->link_count, <, LINKS_MOST);
-        link->way = (route){now->client,
-                            address_of(words[1]),
-                            ++now->port,
-                            g_ascii_strtoull(words[2], NULL, 10),
-                            **words == 't' ? TRANSPORT_TCP : TRANSPORT_UDP,
-                            SOURCE_PACKET,
-                            0,
-                            0};
+        link->tuple = (flow_tuple){now->client,
+                                   address_of(words[1]),
+                                   ++now->port,
+                                   g_ascii_strtoull(words[2], NULL, 10),
+                                   **words == 't' ? TRANSPORT_TCP : TRANSPORT_UDP,
+                                   SOURCE_PACKET,
+                                   0,
+                                   0};
         words += 3;
     }
     for (; *words != NULL; words++) {
@@ -426,7 +426,8 @@ static void take_line(stage *now, char **words)
         now->ttl = g_ascii_strtoull(words[1], NULL, 10);
     } else if (strcmp(first, "wait") == 0) { /* other traffic shows that the capture goes on */
         now->time += (uint64_t)(g_ascii_strtod(words[1], NULL) * (double)SECOND);
-        route clock = {address_of("203.0.113.1"), address_of("203.0.113.2"), 123, 123, 0, 0, 0, 0};
+        flow_tuple clock = {
+            address_of("203.0.113.1"), address_of("203.0.113.2"), 123, 123, 0, 0, 0, 0};
         add_packet(now, udp_new(&clock, BYTES("")), clock, false);
     } else if (strcmp(first, "link") == 0) {
         now->link_host = g_ascii_strtoull(words[1], NULL, 10);
@@ -439,7 +440,7 @@ static void take_line(stage *now, char **words)
         ask(now, words[1], words[2] != NULL ? words[2] : now->name,
             strcmp(first, "ask-tcp") == 0 ? TRANSPORT_TCP : TRANSPORT_UDP);
     } else if (strcmp(first, "again") == 0) {
-        now->queries[now->query_count - 1].way.destination = now->server;
+        now->queries[now->query_count - 1].tuple.destination = now->server;
         send_query(now, &now->queries[now->query_count - 1]);
     } else if (strcmp(first, "unreachable") == 0) {
         add_unreachable(now, now->last_query, 3);

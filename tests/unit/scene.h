@@ -10,7 +10,7 @@ typedef struct {
     uint64_t time;
     GByteArray *bytes; /* an IP packet */
     bool is_dns;
-    route way;
+    flow_tuple tuple;
     uint8_t link_host; /* the last byte of its sender's Ethernet address; 0 for none */
     packet_direction direction;
 } scene_packet;

@@ -50,36 +50,36 @@ static inline void message_add(GByteArray *message, uridoa_section section, cons
 }
 
 /* `fragment` is IPv4's field of flags and offset. */
-static inline GByteArray *ip_new(const route *way, uint8_t protocol, const uint8_t *data,
+static inline GByteArray *ip_new(const flow_tuple *tuple, uint8_t protocol, const uint8_t *data,
                                  size_t size, uint16_t fragment)
 {
     GByteArray *bytes = g_byte_array_new();
-    if (address_is_ipv4(&way->source)) {
+    if (address_is_ipv4(&tuple->source)) {
         append_u32(bytes, 0x45000000 | (uint32_t)(20 + size));
-        append_u32(bytes, (uint32_t)way->destination_port << 16 | fragment);
+        append_u32(bytes, (uint32_t)tuple->destination_port << 16 | fragment);
         append_u32(bytes, 64U << 24 | (uint32_t)protocol << 16);
     } else {
         append_u32(bytes, 0x60000000);
         append_u32(bytes, (uint32_t)size << 16 | (uint32_t)protocol << 8 | 64);
     }
-    append_address(bytes, &way->source);
-    append_address(bytes, &way->destination);
+    append_address(bytes, &tuple->source);
+    append_address(bytes, &tuple->destination);
     return g_byte_array_append(bytes, data, size);
 }
 
 /* With its UDP header, but none of IP. */
-static inline GByteArray *datagram_new(const route *way, const uint8_t *data, size_t size)
+static inline GByteArray *datagram_new(const flow_tuple *tuple, const uint8_t *data, size_t size)
 {
     GByteArray *bytes = g_byte_array_new();
-    append_u32(bytes, (uint32_t)way->source_port << 16 | way->destination_port);
+    append_u32(bytes, (uint32_t)tuple->source_port << 16 | tuple->destination_port);
     append_u32(bytes, (uint32_t)(8 + size) << 16);
     return g_byte_array_append(bytes, data, size);
 }
 
-static inline GByteArray *udp_new(const route *way, const uint8_t *data, size_t size)
+static inline GByteArray *udp_new(const flow_tuple *tuple, const uint8_t *data, size_t size)
 {
-    g_autoptr(GByteArray) datagram = datagram_new(way, data, size);
-    return ip_new(way, PROTOCOL_UDP, datagram->data, datagram->len, 0);
+    g_autoptr(GByteArray) datagram = datagram_new(tuple, data, size);
+    return ip_new(tuple, PROTOCOL_UDP, datagram->data, datagram->len, 0);
 }
 
 #endif

@@ -146,21 +146,21 @@ static discovery_entry *find_before_request(discovery_table *discoveries, const 
                : clients_find(&discoveries->index, client, service);
 }
 
-discovery_entry *beginning_without_lookup(discovery_table *discoveries, const contact *pkt,
+discovery_entry *beginning_without_lookup(discovery_table *discoveries, const packet_event *pkt,
                                           stamp when)
 {
     uridoa_name name;
-    dns_question service =
-        question_of(pkt->way.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
+    dns_question service = question_of(
+        pkt->tuple.destination_port == KPASSWD_PORT ? "_kpasswd." : "_kerberos.", &name);
     discovery_entry *earlier =
-        find_before_request(discoveries, &pkt->way.source, &service, when.time);
+        find_before_request(discoveries, &pkt->tuple.source, &service, when.time);
     const discovery_result *last = earlier != NULL ? entry_last_request(earlier) : NULL;
     /* Straight after a reply that is too big, a SYN is surely the client's. */
     bool needs_tcp = pkt->length == 0 && last != NULL &&
                      last->reply.error_code == KRB_ERR_RESPONSE_TOO_BIG &&
                      entry_discovery(earlier)->began != BEGAN_AFTER_TOO_BIG &&
                      entry_needs_tcp(earlier, when.time);
-    discovery_entry *entry = discovery_table_add(discoveries, &pkt->way.source, pkt->sender,
+    discovery_entry *entry = discovery_table_add(discoveries, &pkt->tuple.source, pkt->sender,
                                                  &service, when, ENTRY_TENTATIVE);
     discovery *disc = discovery_table_expand(discoveries, entry);
     disc->locates = LOCATE_WITHOUT_DNS;

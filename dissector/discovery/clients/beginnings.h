@@ -10,7 +10,7 @@ discovery_entry *beginning_with_lookup(discovery_table *discoveries, discovery_e
                                        const dns_question *asked, stamp when);
 
 /* Begins a tentative discovery for a Kerberos client that is about to make the attempt `pkt`. */
-discovery_entry *beginning_without_lookup(discovery_table *discoveries, const contact *pkt,
+discovery_entry *beginning_without_lookup(discovery_table *discoveries, const packet_event *pkt,
                                           stamp when);
 
 /* Begins one for a client that uses the answer of `earlier` again, without a lookup. */

@@ -30,8 +30,8 @@ static const lookup_message *lookup_of(arrival *incoming)
             .ttl = incoming->response ? answer_ttl(taken->message, incoming->asked.type) : 0,
             .server = *incoming->server,
             .client_port =
-                incoming->response ? taken->way->destination_port : taken->way->source_port,
-            .over_tcp = taken->way->transport == TRANSPORT_TCP,
+                incoming->response ? taken->tuple->destination_port : taken->tuple->source_port,
+            .over_tcp = taken->tuple->transport == TRANSPORT_TCP,
             .response = incoming->response,
             .when = taken->when};
         if (incoming->asked.type == URIDOA_TYPE_URI || incoming->asked.type == URIDOA_TYPE_SRV) {
@@ -245,7 +245,7 @@ static discovery_entry *adopt(discovery_table *discoveries, arrival *incoming)
     if (owner == NULL) {
         return NULL;
     }
-    bool is_held = entry_hold_query(owner, incoming->taken->way, incoming->response);
+    bool is_held = entry_hold_query(owner, incoming->taken->tuple, incoming->response);
     set_owner(incoming->pair, owner,
               is_held ? (question_place){0, 0}
                       : lookup_steps_take_query(discovery_table_expand(discoveries, owner),
@@ -273,8 +273,8 @@ static discovery_entry *take_query(discovery_table *discoveries, arrival *incomi
         time_distance(incoming->pair->first_time, incoming->taken->when.time) < COPY_INTERVAL;
     /* A translated copy has the query's id, and nearly always its port. */
     const traced_message *taken = incoming->taken;
-    if (nat_copies_take(discoveries->first_packets, taken->way, taken->sender,
-                        (uint32_t)taken->way->source_port << 16 | taken->message->id,
+    if (nat_copies_take(discoveries->first_packets, taken->tuple, taken->sender,
+                        (uint32_t)taken->tuple->source_port << 16 | taken->message->id,
                         taken->when.time)) {
         return owner;
     }
@@ -358,11 +358,11 @@ static match_result pair_up(matcher *pairs, const traced_message *taken)
     uridoa_position position = {0};
     uridoa_rr question;
     if (!message->has_question || !uridoa_message_next(message, &position, &question)) {
-        return matcher_take(pairs, message, taken->way, taken->when.time, NULL, false);
+        return matcher_take(pairs, message, taken->tuple, taken->when.time, NULL, false);
     }
     uridoa_name name;
     uridoa_rr_owner(message, &question, &name);
-    return matcher_take(pairs, message, taken->way, taken->when.time,
+    return matcher_take(pairs, message, taken->tuple, taken->when.time,
                         &(dns_question){&name, hash_bytes(name.wire, name.length), question.type},
                         response_has_answer(message, question.type));
 }
@@ -373,8 +373,8 @@ void queries_take(discovery_table *discoveries, const traced_message *taken)
     arrival incoming;
     incoming.taken = taken;
     incoming.response = (message->flags & URIDOA_FLAG_QR) != 0;
-    incoming.client = incoming.response ? &taken->way->destination : &taken->way->source;
-    incoming.server = incoming.response ? &taken->way->source : &taken->way->destination;
+    incoming.client = incoming.response ? &taken->tuple->destination : &taken->tuple->source;
+    incoming.server = incoming.response ? &taken->tuple->source : &taken->tuple->destination;
     incoming.seen.name = NULL;
     if (incoming.response && message->has_question) {
         evidence_add_response(&discoveries->shown, incoming.server, message->question_type);
@@ -392,6 +392,6 @@ void queries_take(discovery_table *discoveries, const traced_message *taken)
     discovery_entry *entry = incoming.response ? take_response(discoveries, &incoming, &paired)
                                                : take_query(discoveries, &incoming, paired.kind);
     if (entry != NULL) {
-        discovery_table_update(discoveries, entry, taken->way, taken->when);
+        discovery_table_update(discoveries, entry, taken->tuple, taken->when);
     }
 }

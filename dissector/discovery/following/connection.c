@@ -21,7 +21,7 @@ typedef enum {
     SERVER_CLOSE,
     SERVER_RESET,
     UNREACHABLE,
-} event;
+} connection_event;
 
 #define IN(state) (1U << CONNECTION_##state)
 #define IN_OPENING (IN(OPENING) | IN(UNREACHABLE))
@@ -33,7 +33,7 @@ typedef enum {
  * server itself has refused. */
 static const struct {
     unsigned from;
-    event on;
+    connection_event on;
     connection_state to;
     const char *reason;
 } transitions[] = {
@@ -141,7 +141,7 @@ static bool is_in(const connection *link, unsigned set)
 }
 
 /* `reason` stands where the table has none. */
-static void move(connection *link, event happened, const char *reason)
+static void move(connection *link, connection_event happened, const char *reason)
 {
     for (size_t row = 0; row < G_N_ELEMENTS(transitions); row++) {
         if (transitions[row].on == happened && is_in(link, transitions[row].from)) {
@@ -192,7 +192,7 @@ static void take_kerberos(connection *link, cursor head, transport carrier, bool
 }
 
 /* Returns false while a part that was sent is missing, and so may yet come. */
-static bool take_kerberos_segment(connection *link, const contact *pkt, bool outbound)
+static bool take_kerberos_segment(connection *link, const packet_event *pkt, bool outbound)
 {
     uint8_t head[KERBEROS_HEAD_SIZE];
     size_t size = 0;
@@ -254,7 +254,7 @@ static void take_server_data(connection *link, cursor data)
 }
 
 /* The server's data begins where its handshake ends, or where the client's request says. */
-static void note_first_sequence(connection *link, const contact *pkt, bool outbound)
+static void note_first_sequence(connection *link, const packet_event *pkt, bool outbound)
 {
     if (outbound && is_in(link, IN(NEW) | IN_OPENING)) {
         link->stream.first_sequence = pkt->acknowledged;
@@ -263,7 +263,7 @@ static void note_first_sequence(connection *link, const contact *pkt, bool outbo
     }
 }
 
-static void take_segment(connection *link, const contact *pkt, bool outbound, uint64_t time)
+static void take_segment(connection *link, const packet_event *pkt, bool outbound, uint64_t time)
 {
     bool opens = (pkt->tcp_flags & TCP_SYN) != 0;
     bool resets = (pkt->tcp_flags & TCP_RST) != 0;
@@ -275,7 +275,7 @@ static void take_segment(connection *link, const contact *pkt, bool outbound, ui
     }
     note_first_sequence(link, pkt, outbound);
     if (!resets) {
-        event own = opens ? CLIENT_SYN : CLIENT_ACK;
+        connection_event own = opens ? CLIENT_SYN : CLIENT_ACK;
         move(link, outbound ? own : SERVER_ACK, NULL);
     }
     if (has_data && outbound) {
@@ -296,17 +296,17 @@ static void take_segment(connection *link, const contact *pkt, bool outbound, ui
     }
 }
 
-bool connection_take(connection *link, const contact *pkt, bool outbound, uint64_t time)
+bool connection_take(connection *link, const packet_event *pkt, bool outbound, uint64_t time)
 {
     if (states[link->state].prospect == IS_OVER) {
         return false;
     }
-    if (pkt->kind == CONTACT_UNREACHABLE) {
+    if (pkt->kind == EVENT_UNREACHABLE) {
         move(link, UNREACHABLE, pkt->reason);
         link->is_refused_by_host |= pkt->is_port_closed;
-    } else if (pkt->kind == CONTACT_FRAGMENT) {
+    } else if (pkt->kind == EVENT_FRAGMENT) {
         move(link, SERVER_PART, NULL);
-    } else if (pkt->way.transport == TRANSPORT_TCP) {
+    } else if (pkt->tuple.transport == TRANSPORT_TCP) {
         take_segment(link, pkt, outbound, time);
     } else if (outbound) {
         link->asked_at = link->asked_at != 0 ? link->asked_at : time;

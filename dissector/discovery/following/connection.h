@@ -52,7 +52,7 @@ typedef struct {
 void connection_clear(connection *link);
 
 /* `outbound` is true for what the client sent. False if the connection was over already. */
-bool connection_take(connection *link, const contact *pkt, bool outbound, uint64_t time);
+bool connection_take(connection *link, const packet_event *pkt, bool outbound, uint64_t time);
 
 /* How it stands: while the client may still be waiting, or after it has `waited` in vain. */
 step_outcome connection_outcome(const connection *link, bool waited);

@@ -215,17 +215,17 @@ bool targets_add_srv(discovery *disc, const uridoa_message *message, const urido
     return true;
 }
 
-void targets_add_unlisted(discovery *disc, const route *way)
+void targets_add_unlisted(discovery *disc, const flow_tuple *tuple)
 {
     char host[ADDRESS_TEXT_SIZE];
     disc->has_unlisted = true;
     add_target(disc,
                (discovery_target){.rdata = g_strdup(""),
                                   .speaks = protocol_of(disc),
-                                  .port = way->destination_port,
+                                  .port = tuple->destination_port,
                                   .transports = OVER_TCP | OVER_UDP,
                                   .source = TARGET_UNLISTED},
-               address_format(&way->destination, host), HOST_LITERAL);
+               address_format(&tuple->destination, host), HOST_LITERAL);
 }
 
 size_t targets_count_usable(const discovery *disc)

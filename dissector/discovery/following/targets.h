@@ -8,7 +8,7 @@
 bool targets_add_uri(discovery *disc, const uridoa_message *message, const uridoa_rr *rr);
 bool targets_add_srv(discovery *disc, const uridoa_message *message, const uridoa_rr *rr, bool udp);
 /* Adds the place that a Kerberos client goes to, which no answer in the capture gave. */
-void targets_add_unlisted(discovery *disc, const route *way);
+void targets_add_unlisted(discovery *disc, const flow_tuple *tuple);
 /* The answer has come after all, so the attempts before it were another program's. */
 void targets_disown_unlisted(discovery *disc);
 /* Does nothing unless the record is A or AAAA. */

@@ -160,12 +160,12 @@ kerberos_message kerberos_read(cursor head, transport carrier, bool of_kpasswd)
 }
 
 /* Over TCP, some clients send the length in a segment of its own. */
-bool kerberos_is_request(const contact *sent)
+bool kerberos_is_request(const packet_event *sent)
 {
-    const transport forms[] = {sent->way.transport, TRANSPORT_UDP};
-    for (size_t at = 0; sent->kind == CONTACT_PACKET && at < G_N_ELEMENTS(forms); at++) {
+    const transport forms[] = {sent->tuple.transport, TRANSPORT_UDP};
+    for (size_t at = 0; sent->kind == EVENT_PACKET && at < G_N_ELEMENTS(forms); at++) {
         kerberos_kind kind =
-            kerberos_read(sent->data, forms[at], sent->way.destination_port == KPASSWD_PORT).kind;
+            kerberos_read(sent->data, forms[at], sent->tuple.destination_port == KPASSWD_PORT).kind;
         if (kind == KERBEROS_REQUEST ||
             (kind == KERBEROS_UNDECIDED && cursor_left(&sent->data) < sent->length)) {
             return true;

@@ -3,7 +3,7 @@
 #ifndef DISCOVERY_PROTOCOLS_KERBEROS_H
 #define DISCOVERY_PROTOCOLS_KERBEROS_H
 
-#include "packet/contact.h"
+#include "packet/event.h"
 
 #include <uridoa/registry.h>
 
@@ -39,7 +39,7 @@ typedef struct {
 kerberos_message kerberos_read(cursor head, transport carrier, bool of_kpasswd);
 
 /* True if a client's packet begins a request, as far as the snap length lets it show. */
-bool kerberos_is_request(const contact *sent);
+bool kerberos_is_request(const packet_event *sent);
 
 static inline bool port_is_of_kerberos(uint16_t port)
 {

@@ -35,19 +35,19 @@ static cursor field_of(cursor sequence, unsigned number)
 }
 
 /* Over TCP a length comes first, unless the client has sent that in a segment of its own. */
-static cursor message_in(const contact *sent)
+static cursor message_in(const packet_event *sent)
 {
     cursor message = sent->data;
-    if (sent->way.transport == TRANSPORT_TCP && cursor_peek(&message) == 0) {
+    if (sent->tuple.transport == TRANSPORT_TCP && cursor_peek(&message) == 0) {
         cursor_skip(&message, sizeof(uint32_t));
     }
     return message;
 }
 
 /* False unless the packet has a request whose body reaches its nonce. */
-static bool find_body(const contact *sent, cursor *body)
+static bool find_body(const packet_event *sent, cursor *body)
 {
-    if (sent->kind != CONTACT_PACKET) {
+    if (sent->kind != EVENT_PACKET) {
         return false;
     }
     cursor message = message_in(sent);
@@ -81,7 +81,7 @@ static char *read_principal(cursor body, unsigned field)
     return uridoa_text_escape((const uint8_t *)text->str, MIN(text->len, PRINCIPAL_SIZE_MOST));
 }
 
-void kerberos_request_read(kerberos_request *request, const contact *sent)
+void kerberos_request_read(kerberos_request *request, const packet_event *sent)
 {
     cursor body;
     if (request->bytes != NULL || !find_body(sent, &body)) {
@@ -101,7 +101,7 @@ void kerberos_request_clear(kerberos_request *request)
 }
 
 /* The snap length may have cut the two at different places. */
-request_match kerberos_request_match(const kerberos_request *known, const contact *sent)
+request_match kerberos_request_match(const kerberos_request *known, const packet_event *sent)
 {
     cursor body;
     if (known->bytes == NULL || !find_body(sent, &body)) {

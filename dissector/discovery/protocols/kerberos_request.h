@@ -2,7 +2,7 @@
 #ifndef DISCOVERY_PROTOCOLS_KERBEROS_REQUEST_H
 #define DISCOVERY_PROTOCOLS_KERBEROS_REQUEST_H
 
-#include "packet/contact.h"
+#include "packet/event.h"
 
 #include <glib.h>
 
@@ -14,7 +14,7 @@ typedef struct {
 } kerberos_request;
 
 /* Leaves `request` alone unless the packet holds a request as far as its nonce. */
-void kerberos_request_read(kerberos_request *request, const contact *sent);
+void kerberos_request_read(kerberos_request *request, const packet_event *sent);
 void kerberos_request_clear(kerberos_request *request);
 
 typedef enum {
@@ -23,6 +23,6 @@ typedef enum {
     REQUEST_OTHER,
 } request_match;
 
-request_match kerberos_request_match(const kerberos_request *known, const contact *sent);
+request_match kerberos_request_match(const kerberos_request *known, const packet_event *sent);
 
 #endif

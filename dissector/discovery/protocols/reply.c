@@ -5,7 +5,7 @@
 /* A place further than this is of another connection, or before the start. */
 #define PLACE_MOST (UINT32_C(1) << 24)
 
-void reply_stream_take(reply_stream *reply, const contact *pkt, bool outbound)
+void reply_stream_take(reply_stream *reply, const packet_event *pkt, bool outbound)
 {
     uint32_t place = (outbound ? pkt->acknowledged : pkt->sequence) - reply->first_sequence;
     if (place > PLACE_MOST || (pkt->tcp_flags & (TCP_SYN | TCP_RST | TCP_ACK)) != TCP_ACK) {

@@ -3,7 +3,7 @@
 #define DISCOVERY_PROTOCOLS_REPLY_H
 
 #include "discovery/protocols/kerberos.h"
-#include "packet/contact.h"
+#include "packet/event.h"
 #include "reassembly/segment_buffer.h"
 
 /* Zero it, and set `first_sequence`. The other places count from there. */
@@ -22,7 +22,7 @@ typedef enum {
     REPLY_READ,      /* it is whole, or its start is foreign */
 } reply_progress;
 
-void reply_stream_take(reply_stream *reply, const contact *pkt, bool outbound);
+void reply_stream_take(reply_stream *reply, const packet_event *pkt, bool outbound);
 
 /* Fills `head` with the start of the reply, and sets `size` to how much of that is known. */
 reply_progress reply_stream_read(const reply_stream *reply, bool of_kpasswd,

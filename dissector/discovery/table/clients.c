@@ -349,7 +349,7 @@ void clients_remove(clients *index, discovery_entry *entry)
     }
 }
 
-static bool may_be_sender(const discovery_entry *entry, const contact *pkt, uint64_t time)
+static bool may_be_sender(const discovery_entry *entry, const packet_event *pkt, uint64_t time)
 {
     if (entry == NULL || (entry->status != ENTRY_LATEST && entry->status != ENTRY_TENTATIVE)) {
         return false;
@@ -357,30 +357,31 @@ static bool may_be_sender(const discovery_entry *entry, const contact *pkt, uint
     const discovery *disc = &entry->state->disc;
     uint64_t quiet = time_since(disc->last, time);
     if (address_is_loopback(&disc->client)) {
-        bool own = pkt->sender.direction == DIRECTION_OUT || address_is_loopback(&pkt->way.source);
+        bool own =
+            pkt->sender.direction == DIRECTION_OUT || address_is_loopback(&pkt->tuple.source);
         return own || (pkt->sender.direction == DIRECTION_UNKNOWN && quiet < CONNECT_WAIT);
     }
-    if (address_is_loopback(&pkt->way.source)) {
+    if (address_is_loopback(&pkt->tuple.source)) {
         return quiet < CONNECT_WAIT;
     }
     /* The client has shown its address of that IP version already, and the sender is another. */
     for (size_t at = 0; at < entry->state->place_count; at++) {
         if (discovery_last_step(disc, STEP_CONNECTION) != NULL &&
             address_is_ipv4(&entry->state->places[at].entry->host) ==
-                address_is_ipv4(&pkt->way.source)) {
+                address_is_ipv4(&pkt->tuple.source)) {
             return false;
         }
     }
     return quiet < (disc->sender.address != 0 ? NEXT_TARGET_WAIT : CONNECT_WAIT);
 }
 
-size_t clients_find_by_target(const clients *index, const contact *pkt, uint64_t time,
+size_t clients_find_by_target(const clients *index, const packet_event *pkt, uint64_t time,
                               discovery_entry *found[CLIENTS_BY_TARGET_MOST])
 {
     const target_key keys[CLIENTS_BY_TARGET_MOST] = {
-        {pkt->way.destination, pkt->sender.address},
-        {pkt->way.destination, 0},
-        {any_address(address_is_ipv4(&pkt->way.destination)), pkt->sender.address}};
+        {pkt->tuple.destination, pkt->sender.address},
+        {pkt->tuple.destination, 0},
+        {any_address(address_is_ipv4(&pkt->tuple.destination)), pkt->sender.address}};
     size_t count = 0;
     for (size_t at = 0; at < G_N_ELEMENTS(keys); at++) {
         found[count] = g_hash_table_lookup(index->by_target, &keys[at]);

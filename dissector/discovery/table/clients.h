@@ -60,7 +60,7 @@ client_entry *clients_find_address(const clients *index, const address *host);
 /* Fills `found` with the discoveries whose client may have sent this packet to its target from
  * another address, and returns their number. */
 enum { CLIENTS_BY_TARGET_MOST = 3 };
-size_t clients_find_by_target(const clients *index, const contact *pkt, uint64_t time,
+size_t clients_find_by_target(const clients *index, const packet_event *pkt, uint64_t time,
                               discovery_entry *found[CLIENTS_BY_TARGET_MOST]);
 
 #endif

@@ -60,7 +60,7 @@ bool discovery_table_hold_answer(discovery_table *discoveries, discovery_entry *
     bool is_plain = pair->result == RESPONSE_RECORDS || pair->result == RESPONSE_NO_DATA ||
                     pair->result == RESPONSE_NO_NAME;
     if (entry->state != NULL || first->answer != NULL || !is_plain || delay > SLOW_LOOKUPS ||
-        frames > UINT32_MAX || !address_equal(&first->server, &response->way->source)) {
+        frames > UINT32_MAX || !address_equal(&first->server, &response->tuple->source)) {
         return false;
     }
     g_autofree uint8_t *room = response->answer == NULL ? g_malloc(response->message->end) : NULL;
@@ -457,12 +457,12 @@ void discovery_table_note_packet(const discovery_table *discoveries, const disco
     discoveries->config.note_packet(&note, discoveries->config.context);
 }
 
-void discovery_table_update(discovery_table *discoveries, discovery_entry *entry, const route *way,
-                            stamp when)
+void discovery_table_update(discovery_table *discoveries, discovery_entry *entry,
+                            const flow_tuple *tuple, stamp when)
 {
     discovery_table_note_packet(discoveries, entry, when);
     if (discoveries->config.keep != NULL) {
-        discoveries->config.keep(way, when, discoveries->config.context);
+        discoveries->config.keep(tuple, when, discoveries->config.context);
     }
     clients_update(&discoveries->index, entry);
     if (entry->status == ENTRY_TENTATIVE && entry->state->disc.steps->len > 0 &&

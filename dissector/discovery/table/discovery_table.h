@@ -73,7 +73,7 @@ void discovery_table_preview(discovery_table *discoveries, uint64_t time);
 void discovery_table_displace(discovery_table *discoveries, discovery_entry *entry, uint64_t now);
 
 /* Call it after a discovery that has not ended has taken a packet. It may end there. */
-void discovery_table_update(discovery_table *discoveries, discovery_entry *entry, const route *way,
-                            stamp when);
+void discovery_table_update(discovery_table *discoveries, discovery_entry *entry,
+                            const flow_tuple *tuple, stamp when);
 
 #endif

@@ -186,14 +186,15 @@ static inline bool entry_needs_tcp(const discovery_entry *entry, uint64_t time)
 
 /* Lets a discovery in its first state hold its query, or a response that stands for one. False if
  * it is past that state, and so must take the message as a step. */
-static inline bool entry_hold_query(discovery_entry *entry, const route *way, bool is_response)
+static inline bool entry_hold_query(discovery_entry *entry, const flow_tuple *tuple,
+                                    bool is_response)
 {
     if (entry->state != NULL) {
         return false;
     }
-    entry->first.server = is_response ? way->source : way->destination;
-    entry->first.client_port = is_response ? way->destination_port : way->source_port;
-    entry->first.over_tcp = way->transport == TRANSPORT_TCP;
+    entry->first.server = is_response ? tuple->source : tuple->destination;
+    entry->first.client_port = is_response ? tuple->destination_port : tuple->source_port;
+    entry->first.over_tcp = tuple->transport == TRANSPORT_TCP;
     entry->first.has_query = !is_response;
     return true;
 }

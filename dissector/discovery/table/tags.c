@@ -120,33 +120,33 @@ void tags_of_question(tag_set *set, const dns_question *asked)
     }
 }
 
-void tags_of_connection(tag_set *set, const contact *pkt, bool outbound)
+void tags_of_connection(tag_set *set, const packet_event *pkt, bool outbound)
 {
-    const address *peer = outbound ? &pkt->way.destination : &pkt->way.source;
-    uint16_t port = outbound ? pkt->way.source_port : pkt->way.destination_port;
+    const address *peer = outbound ? &pkt->tuple.destination : &pkt->tuple.source;
+    uint16_t port = outbound ? pkt->tuple.source_port : pkt->tuple.destination_port;
     set->count = 0;
     add_address(set, TAG_NEIGHBOUR, peer);
-    if (pkt->kind == CONTACT_FRAGMENT && port == 0) {
+    if (pkt->kind == EVENT_FRAGMENT && port == 0) {
         add_address(set, TAG_ADDRESS, peer);
     } else {
         add(set, TAG_CLIENT_PORT, port);
     }
-    if (pkt->kind == CONTACT_UNREACHABLE) {
+    if (pkt->kind == EVENT_UNREACHABLE) {
         add(set, TAG_QUERY_PORT, port);
     }
 }
 
 /* An address that answers gave for one host alone can be no other target's. */
-void tags_of_attempt(tag_set *set, const contact *pkt, const address_history *history)
+void tags_of_attempt(tag_set *set, const packet_event *pkt, const address_history *history)
 {
-    const address_names *names = address_history_find(history, &pkt->way.destination);
+    const address_names *names = address_history_find(history, &pkt->tuple.destination);
     set->count = 0;
-    add_address(set, TAG_ADDRESS, &pkt->way.destination);
+    add_address(set, TAG_ADDRESS, &pkt->tuple.destination);
     if (names != NULL) {
         add(set, TAG_HOST, names->latest);
     }
-    if (names == NULL || names->are_several || pkt->way.destination_port == PORT_DNS) {
-        add(set, TAG_TARGET_PORT, pkt->way.destination_port);
+    if (names == NULL || names->are_several || pkt->tuple.destination_port == PORT_DNS) {
+        add(set, TAG_TARGET_PORT, pkt->tuple.destination_port);
     }
     if (attempts_may_be_on_kdc(pkt)) {
         add(set, TAG_KERBEROS, 0);

@@ -25,10 +25,10 @@ void tags_of_question(tag_set *set, const dns_question *asked);
 
 /* The tags of the discoveries that may have the packet's connection already. `outbound` is true if
  * the client sent the packet. */
-void tags_of_connection(tag_set *set, const contact *pkt, bool outbound);
+void tags_of_connection(tag_set *set, const packet_event *pkt, bool outbound);
 
 /* The tags of the discoveries whose client may begin an attempt with the packet. */
-void tags_of_attempt(tag_set *set, const contact *pkt, const address_history *history);
+void tags_of_attempt(tag_set *set, const packet_event *pkt, const address_history *history);
 
 /* The tag of every Kerberos discovery. */
 void tags_of_kerberos(tag_set *set);

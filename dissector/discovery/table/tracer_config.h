@@ -6,7 +6,7 @@
 #include "discovery/result/login.h"
 #include "discovery/watching/kept_answers.h"
 #include "exchange/matcher.h"
-#include "packet/contact.h"
+#include "packet/event.h"
 
 /* The discovery that an exchange belongs to, and which of its questions the exchange asks. */
 typedef struct {
@@ -43,9 +43,9 @@ typedef struct {
 
 typedef struct {
     void (*take_login)(GPtrArray *login, void *context); /* takes it over */
-    /* May be NULL. Learns of each packet that a discovery takes; the route is NULL unless it is UDP
+    /* May be NULL. Learns of each packet that a discovery takes; the tuple is NULL unless it is UDP
      * or TCP. */
-    void (*keep)(const route *way, stamp when, void *context);
+    void (*keep)(const flow_tuple *tuple, stamp when, void *context);
     void (*note_attempt)(const attempt_start *attempt, void *context); /* may be NULL */
     void (*note_packet)(const packet_note *note, void *context);       /* may be NULL */
     void *context;
@@ -59,7 +59,7 @@ typedef struct {
 /* A DNS message, as a tracer takes it. */
 typedef struct {
     const uridoa_message *message;
-    const route *way;
+    const flow_tuple *tuple;
     link_sender sender;
     stamp when;
     bool begins;                /* a URI lookup in it may begin a discovery */

@@ -20,8 +20,8 @@ typedef struct {
 } host_lookup;
 
 /* `lookups` has a host_lookup for each client. Takes any message. */
-void host_lookups_take(recent_table *lookups, const uridoa_message *message, const route *way,
-                       stamp when);
+void host_lookups_take(recent_table *lookups, const uridoa_message *message,
+                       const flow_tuple *tuple, stamp when);
 
 /* NULL if the client has made none. */
 const host_lookup *host_lookups_find(const recent_table *lookups, const address *client);

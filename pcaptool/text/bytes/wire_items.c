@@ -21,14 +21,14 @@ static void add_item(wire_items *found, text_item item)
     g_array_append_val(found->items, item);
 }
 
-static void take_message(const payload *message, const route *way, stamp when, void *found)
+static void take_message(const payload *message, const flow_tuple *tuple, stamp when, void *found)
 {
     add_item(found, (text_item){.line = when.frame,
                                 .bytes = message->bytes,
                                 .size = MIN(message->captured, URIDOA_MESSAGE_MAX),
                                 .is_message = true,
                                 .length = message->length,
-                                .mdns = way->transport == TRANSPORT_MDNS});
+                                .mdns = tuple->transport == TRANSPORT_MDNS});
 }
 
 /* Tries the links that dumps come from. False if it is a packet on none of them. */
@@ -65,10 +65,10 @@ static bool take_packet(packet_path *path, const byte_run *run)
         kind = packet_decode_payload(&found, protocol);
     }
     if (kind == PACKET_DATAGRAM) {
-        route way = packet_route(&found, datagram_transport(&found));
+        flow_tuple tuple = packet_tuple(&found, datagram_transport(&found));
         size_t captured = cursor_left(&found.in);
         take_message(&(payload){cursor_here(&found.in), captured, captured + found.missing, false},
-                     &way, when, path->found);
+                     &tuple, when, path->found);
     } else if (kind == PACKET_SEGMENT) {
         streams_add(path->connections, &found, when);
     }
@@ -118,7 +118,7 @@ bool wire_is_whole(const GByteArray *bytes)
 static void add_message(wire_items *found, const byte_run *run, cursor in)
 {
     take_message(&(payload){cursor_here(&in), cursor_left(&in), cursor_left(&in), false},
-                 &(route){0}, (stamp){run->offset, 0}, found);
+                 &(flow_tuple){0}, (stamp){run->offset, 0}, found);
 }
 
 static void add_rdata(wire_items *found, const byte_run *run, uint16_t type, bool guessed)

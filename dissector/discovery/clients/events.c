@@ -1,4 +1,4 @@
-#include "discovery/clients/contacts.h"
+#include "discovery/clients/events.h"
 
 #include "discovery/clients/beginnings.h"
 #include "discovery/following/attempts.h"
@@ -22,13 +22,13 @@ typedef enum {
 
 /* Finds the discovery that owns this packet's connection. Ended discoveries count too, so that
  * their late packets start no attempt elsewhere. */
-static discovery_entry *find_continued(discovery_table *discoveries, const contact *pkt,
+static discovery_entry *find_continued(discovery_table *discoveries, const packet_event *pkt,
                                        bool outbound, stamp when)
 {
     search finder;
     tags_of_connection(&finder.wanted, pkt, outbound);
-    search_begin(&finder, discoveries, outbound ? &pkt->way.source : &pkt->way.destination,
-                 pkt->kind == CONTACT_UNREACHABLE ? SEARCH_ALL : SEARCH_OPENED, when.time);
+    search_begin(&finder, discoveries, outbound ? &pkt->tuple.source : &pkt->tuple.destination,
+                 pkt->kind == EVENT_UNREACHABLE ? SEARCH_ALL : SEARCH_OPENED, when.time);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
         discovery *disc = entry_discovery(entry);
         if (time_since(disc->last, when.time) <= LIMIT_DISCOVERY_WAIT &&
@@ -40,16 +40,18 @@ static discovery_entry *find_continued(discovery_table *discoveries, const conta
 }
 
 /* Only Kerberos begins with a datagram each time. Any other is likely part of a long exchange. */
-static bool may_use_answer_again(const discovery_entry *entry, const contact *pkt, uint64_t time)
+static bool may_use_answer_again(const discovery_entry *entry, const packet_event *pkt,
+                                 uint64_t time)
 {
-    bool opens = pkt->way.transport == TRANSPORT_TCP ? (pkt->tcp_flags & TCP_SYN) != 0
-                                                     : entry_discovery(entry)->kerberos;
-    return pkt->kind == CONTACT_PACKET && opens && entry->status == ENTRY_LATEST &&
-           time < entry_discovery(entry)->expires && !port_is_of_the_web(pkt->way.destination_port);
+    bool opens = pkt->tuple.transport == TRANSPORT_TCP ? (pkt->tcp_flags & TCP_SYN) != 0
+                                                       : entry_discovery(entry)->kerberos;
+    return pkt->kind == EVENT_PACKET && opens && entry->status == ENTRY_LATEST &&
+           time < entry_discovery(entry)->expires &&
+           !port_is_of_the_web(pkt->tuple.destination_port);
 }
 
 static claim claim_of(const discovery_table *discoveries, const discovery_entry *entry,
-                      const contact *pkt, bool is_other_request, uint64_t time)
+                      const packet_event *pkt, bool is_other_request, uint64_t time)
 {
     const discovery *disc = entry_discovery(entry);
     target_fit fit = entry->status != ENTRY_SUPERSEDED
@@ -57,7 +59,7 @@ static claim claim_of(const discovery_table *discoveries, const discovery_entry 
                          : FIT_NONE;
     /* After its check for the primary, the client goes back to the KDCs that it had. */
     if (fit == FIT_NONE ||
-        (address_equal(&disc->named_kdc, &pkt->way.destination) && progress_is_check(disc))) {
+        (address_equal(&disc->named_kdc, &pkt->tuple.destination) && progress_is_check(disc))) {
         return CLAIM_NONE;
     }
     uint64_t quiet = time_since(disc->last, time);
@@ -102,7 +104,7 @@ typedef struct {
 } best_claim;
 
 static void weigh_claim(const discovery_table *discoveries, discovery_entry *entry,
-                        const contact *pkt, uint64_t time, best_claim *best)
+                        const packet_event *pkt, uint64_t time, best_claim *best)
 {
     clients_catch_up(entry);
     request_match match = kerberos_request_match(&entry_discovery(entry)->request, pkt);
@@ -114,13 +116,13 @@ static void weigh_claim(const discovery_table *discoveries, discovery_entry *ent
     }
 }
 
-static best_claim find_best_claim(discovery_table *discoveries, const contact *pkt,
+static best_claim find_best_claim(discovery_table *discoveries, const packet_event *pkt,
                                   search_scope scope, uint64_t time)
 {
     best_claim best = {NULL, CLAIM_NONE};
     search finder;
     tags_of_attempt(&finder.wanted, pkt, &discoveries->history);
-    search_begin(&finder, discoveries, &pkt->way.source, scope, time);
+    search_begin(&finder, discoveries, &pkt->tuple.source, scope, time);
     for (discovery_entry *entry;
          best.strength < CLAIM_READY && (entry = search_next(&finder)) != NULL;) {
         weigh_claim(discoveries, entry, pkt, time, &best);
@@ -164,7 +166,7 @@ static void note_host_lookup(discovery *disc, const host_lookup *last, uint64_t 
     }
 }
 
-static discovery_entry *begin_attempt(discovery_table *discoveries, const contact *pkt,
+static discovery_entry *begin_attempt(discovery_table *discoveries, const packet_event *pkt,
                                       search_scope scope, stamp when)
 {
     best_claim found = find_best_claim(discoveries, pkt, scope, when.time);
@@ -180,8 +182,8 @@ static discovery_entry *begin_attempt(discovery_table *discoveries, const contac
         best = beginning_with_kept_answer(discoveries, best, when);
     }
     discovery *disc = entry_discovery(best);
-    clients_add_address(&discoveries->index, best, &pkt->way.source);
-    note_host_lookup(disc, host_lookups_find(&discoveries->host_lookups, &pkt->way.source),
+    clients_add_address(&discoveries->index, best, &pkt->tuple.source);
+    note_host_lookup(disc, host_lookups_find(&discoveries->host_lookups, &pkt->tuple.source),
                      when.time);
     const discovery_step *begun = attempts_begin(disc, pkt, &discoveries->history, when);
     /* The answer that tied this address to a name may have been forgotten. */
@@ -204,11 +206,11 @@ static discovery_entry *begin_attempt(discovery_table *discoveries, const contac
     return best;
 }
 
-static void note_other_request(discovery_table *discoveries, const contact *pkt, uint64_t time)
+static void note_other_request(discovery_table *discoveries, const packet_event *pkt, uint64_t time)
 {
     search finder;
     tags_of_kerberos(&finder.wanted);
-    search_begin(&finder, discoveries, &pkt->way.source, SEARCH_OPENED, time);
+    search_begin(&finder, discoveries, &pkt->tuple.source, SEARCH_OPENED, time);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
         if (entry_discovery(entry)->kerberos) {
             lookup_steps_note_other_request(entry_discovery(entry));
@@ -217,18 +219,19 @@ static void note_other_request(discovery_table *discoveries, const contact *pkt,
     }
 }
 
-void contacts_take(discovery_table *discoveries, const contact *pkt, bool on_dns_port, stamp when)
+void events_take(discovery_table *discoveries, const packet_event *pkt, bool on_dns_port,
+                 stamp when)
 {
     discovery_entry *entry =
-        pkt->kind != CONTACT_UNREACHABLE ? find_continued(discoveries, pkt, false, when) : NULL;
+        pkt->kind != EVENT_UNREACHABLE ? find_continued(discoveries, pkt, false, when) : NULL;
     entry = entry != NULL ? entry : find_continued(discoveries, pkt, true, when);
     bool may_begin = attempts_may_begin(pkt);
-    bool is_copy = may_begin && pkt->kind == CONTACT_PACKET &&
-                   (entry == NULL || port_is_of_kerberos(pkt->way.destination_port)) &&
-                   nat_copies_take(discoveries->first_packets, &pkt->way, pkt->sender,
-                                   pkt->way.transport == TRANSPORT_TCP
+    bool is_copy = may_begin && pkt->kind == EVENT_PACKET &&
+                   (entry == NULL || port_is_of_kerberos(pkt->tuple.destination_port)) &&
+                   nat_copies_take(discoveries->first_packets, &pkt->tuple, pkt->sender,
+                                   pkt->tuple.transport == TRANSPORT_TCP
                                        ? pkt->sequence
-                                       : pkt->length << 16 | pkt->way.source_port,
+                                       : pkt->length << 16 | pkt->tuple.source_port,
                                    when.time);
     if (entry == NULL && may_begin && !is_copy) {
         entry = begin_attempt(discoveries, pkt, on_dns_port ? SEARCH_OPENED : SEARCH_ALL, when);
@@ -241,7 +244,7 @@ void contacts_take(discovery_table *discoveries, const contact *pkt, bool on_dns
     }
     if (entry_is_active(entry)) {
         beginning_confirm(discoveries, entry, when.time);
-        discovery_table_update(discoveries, entry, pkt->kind == CONTACT_PACKET ? &pkt->way : NULL,
+        discovery_table_update(discoveries, entry, pkt->kind == EVENT_PACKET ? &pkt->tuple : NULL,
                                when);
     } else {
         discovery_table_note_packet(discoveries, entry, when);

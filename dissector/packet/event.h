@@ -1,6 +1,6 @@
 /* A packet as a sign that one host tried to reach another, or that the other replied. */
-#ifndef PACKET_CONTACT_H
-#define PACKET_CONTACT_H
+#ifndef PACKET_EVENT_H
+#define PACKET_EVENT_H
 
 #include "packet/packet.h"
 
@@ -12,16 +12,16 @@ typedef struct {
 } link_sender;
 
 typedef enum {
-    CONTACT_PACKET,      /* UDP or TCP, by the route's transport */
-    CONTACT_FRAGMENT,    /* of UDP; the ports are 0 unless it is the first */
-    CONTACT_UNREACHABLE, /* ICMP; the route is that of the packet which it quotes */
-    CONTACT_WHO_HAS,     /* ARP or neighbour discovery; the destination is the address sought */
-    CONTACT_IS_AT,       /* their reply; the source is the address found */
-} contact_kind;
+    EVENT_PACKET,      /* UDP or TCP, by the tuple's transport */
+    EVENT_FRAGMENT,    /* of UDP; the ports are 0 unless it is the first */
+    EVENT_UNREACHABLE, /* ICMP; the tuple is that of the packet which it quotes */
+    EVENT_WHO_HAS,     /* ARP or neighbour discovery; the destination is the address sought */
+    EVENT_IS_AT,       /* their reply; the source is the address found */
+} packet_event_kind;
 
 typedef struct {
-    contact_kind kind;
-    route way;
+    packet_event_kind kind;
+    flow_tuple tuple;
     link_sender sender;
     uint8_t tcp_flags;
     uint32_t sequence;
@@ -30,17 +30,17 @@ typedef struct {
     cursor data;         /* what was captured of it */
     const char *reason;  /* why it is unreachable */
     bool is_port_closed; /* that reason comes from the host itself */
-} contact;
+} packet_event;
 
-static inline bool contact_is_of_neighbours(const contact *pkt)
+static inline bool event_is_of_neighbours(const packet_event *pkt)
 {
-    return pkt->kind == CONTACT_WHO_HAS || pkt->kind == CONTACT_IS_AT;
+    return pkt->kind == EVENT_WHO_HAS || pkt->kind == EVENT_IS_AT;
 }
 
 /* The packet must be UDP or TCP, so that its IP header is whole. */
 link_sender packet_link_sender(const packet *found);
 
 /* False if the packet is none of these. */
-bool contact_read(contact *pkt, const packet *found, packet_kind kind);
+bool packet_event_read(packet_event *pkt, const packet *found, packet_kind kind);
 
 #endif

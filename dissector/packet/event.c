@@ -1,4 +1,4 @@
-#include "packet/contact.h"
+#include "packet/event.h"
 
 #include "packet/layer.h"
 
@@ -33,7 +33,7 @@ static address read_address(cursor *in, size_t size)
 }
 
 /* RFC 826. */
-static bool read_arp(contact *pkt, cursor in)
+static bool read_arp(packet_event *pkt, cursor in)
 {
     enum { REQUEST = 1, REPLY = 2 };
     cursor_u32(&in); /* the kinds of hardware and of protocol */
@@ -41,15 +41,15 @@ static bool read_arp(contact *pkt, cursor in)
     size_t protocol_size = cursor_u8(&in);
     uint16_t operation = cursor_u16(&in);
     cursor_skip(&in, hardware_size);
-    pkt->way.source = read_address(&in, IPV4_SIZE);
+    pkt->tuple.source = read_address(&in, IPV4_SIZE);
     cursor_skip(&in, hardware_size);
-    pkt->way.destination = read_address(&in, IPV4_SIZE);
-    pkt->kind = operation == REQUEST ? CONTACT_WHO_HAS : CONTACT_IS_AT;
+    pkt->tuple.destination = read_address(&in, IPV4_SIZE);
+    pkt->kind = operation == REQUEST ? EVENT_WHO_HAS : EVENT_IS_AT;
     return !in.failed && protocol_size == IPV4_SIZE && (operation == REQUEST || operation == REPLY);
 }
 
 /* A quote may end after the ports, so it is not taken for a whole packet. */
-static bool read_quote(contact *pkt, cursor in)
+static bool read_quote(packet_event *pkt, cursor in)
 {
     enum { IPV4_BEFORE_PROTOCOL = 9, IPV6_BEFORE_PROTOCOL = 6, IPV4_FIXED_SIZE = 20 };
     bool ipv4 = cursor_peek(&in) >> 4 == 4;
@@ -58,18 +58,18 @@ static bool read_quote(contact *pkt, cursor in)
     cursor_skip(&in, ipv4 ? IPV4_BEFORE_PROTOCOL : IPV6_BEFORE_PROTOCOL);
     uint8_t protocol = cursor_u8(&in);
     cursor_skip(&in, ipv4 ? 2 : 1); /* the checksum, or the hop limit */
-    pkt->way.source = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
-    pkt->way.destination = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
+    pkt->tuple.source = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
+    pkt->tuple.destination = read_address(&in, ipv4 ? IPV4_SIZE : IPV6_SIZE);
     cursor_skip(&in, options);
-    pkt->way.source_port = cursor_u16(&in);
-    pkt->way.destination_port = cursor_u16(&in);
-    pkt->way.transport = protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP;
-    pkt->kind = CONTACT_UNREACHABLE;
+    pkt->tuple.source_port = cursor_u16(&in);
+    pkt->tuple.destination_port = cursor_u16(&in);
+    pkt->tuple.transport = protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP;
+    pkt->kind = EVENT_UNREACHABLE;
     return !in.failed && (protocol == PROTOCOL_TCP || protocol == PROTOCOL_UDP);
 }
 
 /* RFC 792 and 1812. That a packet needs fragmenting is no refusal. */
-static bool read_icmp(contact *pkt, cursor in)
+static bool read_icmp(packet_event *pkt, cursor in)
 {
     enum { UNREACHABLE = 3, PORT_UNREACHABLE = 3, NEEDS_FRAGMENTING = 4 };
     static const char *const reasons[] = {
@@ -86,7 +86,7 @@ static bool read_icmp(contact *pkt, cursor in)
 }
 
 /* RFC 4443 and 4861. */
-static bool read_icmpv6(contact *pkt, cursor in, const packet *found)
+static bool read_icmpv6(packet_event *pkt, cursor in, const packet *found)
 {
     enum { UNREACHABLE = 1, PORT_UNREACHABLE = 4, SOLICITATION = 135, ADVERTISEMENT = 136 };
     static const char *const reasons[] = {"network unreachable", "prohibited",       "unreachable",
@@ -101,34 +101,35 @@ static bool read_icmpv6(contact *pkt, cursor in, const packet *found)
         return read_quote(pkt, in);
     }
     address subject = read_address(&in, IPV6_SIZE);
-    pkt->kind = type == SOLICITATION ? CONTACT_WHO_HAS : CONTACT_IS_AT;
-    pkt->way.source = type == SOLICITATION ? packet_source(found) : subject;
-    pkt->way.destination = type == SOLICITATION ? subject : packet_destination(found);
+    pkt->kind = type == SOLICITATION ? EVENT_WHO_HAS : EVENT_IS_AT;
+    pkt->tuple.source = type == SOLICITATION ? packet_source(found) : subject;
+    pkt->tuple.destination = type == SOLICITATION ? subject : packet_destination(found);
     return !in.failed && (type == SOLICITATION || type == ADVERTISEMENT);
 }
 
-static bool read_fragment(contact *pkt, const packet *found)
+static bool read_fragment(packet_event *pkt, const packet *found)
 {
-    pkt->kind = CONTACT_FRAGMENT;
-    pkt->way = (route){.source = packet_source(found), .destination = packet_destination(found)};
+    pkt->kind = EVENT_FRAGMENT;
+    pkt->tuple =
+        (flow_tuple){.source = packet_source(found), .destination = packet_destination(found)};
     if (found->fragment.offset == 0) {
-        pkt->way.source_port = cursor_u16(&pkt->data);
-        pkt->way.destination_port = cursor_u16(&pkt->data);
+        pkt->tuple.source_port = cursor_u16(&pkt->data);
+        pkt->tuple.destination_port = cursor_u16(&pkt->data);
     }
     return found->fragment.protocol == PROTOCOL_UDP;
 }
 
-bool contact_read(contact *pkt, const packet *found, packet_kind kind)
+bool packet_event_read(packet_event *pkt, const packet *found, packet_kind kind)
 {
-    *pkt = (contact){.sender = sender_on_link(found), .data = found->in};
+    *pkt = (packet_event){.sender = sender_on_link(found), .data = found->in};
     if (kind == PACKET_FRAGMENT) {
         return read_fragment(pkt, found);
     }
     switch (found->protocol) {
     case PROTOCOL_TCP:
     case PROTOCOL_UDP:
-        pkt->way =
-            packet_route(found, found->protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP);
+        pkt->tuple =
+            packet_tuple(found, found->protocol == PROTOCOL_TCP ? TRANSPORT_TCP : TRANSPORT_UDP);
         pkt->sender = packet_link_sender(found);
         pkt->length = (uint32_t)(cursor_left(&found->in) + found->missing);
         if (found->protocol == PROTOCOL_TCP) {
