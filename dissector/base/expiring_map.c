@@ -23,7 +23,7 @@ typedef struct entry {
 } entry;
 
 struct expiring_map {
-    expiring_map_config plan;
+    expiring_map_config config;
     hash_index index;
     pool entries;
     TAILQ_HEAD(, entry) queues[STANDING_COUNT]; /* the oldest first */
@@ -55,12 +55,12 @@ static void dequeue(expiring_map *entries, entry *item)
     entries->counts[item->standing]--;
 }
 
-expiring_map *expiring_map_new(expiring_map_config plan)
+expiring_map *expiring_map_new(expiring_map_config config)
 {
     expiring_map *entries = g_new0(expiring_map, 1);
-    entries->plan = plan;
+    entries->config = config;
     hash_index_init(&entries->index);
-    pool_init(&entries->entries, sizeof(entry) + plan.value_size);
+    pool_init(&entries->entries, sizeof(entry) + config.value_size);
     TAILQ_INIT(&entries->queues[ACTIVE]);
     TAILQ_INIT(&entries->queues[RETIRED]);
     return entries;
@@ -78,8 +78,8 @@ static void let_go(expiring_map *entries, entry *item, bool crowded)
 {
     crowded &= item->standing == ACTIVE;
     entries->crowded_out += crowded;
-    if (entries->plan.release != NULL) {
-        entries->plan.release(&item->key, item + 1, crowded, entries->plan.context);
+    if (entries->config.release != NULL) {
+        entries->config.release(&item->key, item + 1, crowded, entries->config.context);
     }
     expiring_map_remove(entries, item + 1);
 }
@@ -116,7 +116,7 @@ void expiring_map_free(expiring_map *entries)
 static bool is_stale(const expiring_map *entries, const entry *item, uint64_t now)
 {
     return time_distance(item->time, now) >
-           (item->standing == ACTIVE ? entries->plan.timeout : entries->plan.retired_timeout);
+           (item->standing == ACTIVE ? entries->config.timeout : entries->config.retired_timeout);
 }
 
 static bool has_key(const void *item, const void *key)
@@ -163,10 +163,10 @@ static void make_room(expiring_map *entries, uint64_t now)
             let_go(entries, TAILQ_FIRST(&entries->queues[each]), false);
             const entry *next = TAILQ_FIRST(&entries->queues[each]);
             hash_index_prefetch_slot(&entries->index, next->hash);
-            prefetch_bytes(TAILQ_NEXT(next, age), sizeof *next + entries->plan.value_size);
+            prefetch_bytes(TAILQ_NEXT(next, age), sizeof *next + entries->config.value_size);
         }
     }
-    if (entries->index.count >= entries->plan.most) {
+    if (entries->index.count >= entries->config.most) {
         expiring_map_evict(entries);
     }
 }
@@ -185,7 +185,7 @@ static void *get(expiring_map *entries, const expiring_map_key *key, uint64_t no
         item = pool_take(&entries->entries);
         item->hash = hash;
         item->key = *key;
-        memset(item + 1, 0, entries->plan.value_size);
+        memset(item + 1, 0, entries->config.value_size);
         hash_index_add(&entries->index, hash, item);
     }
     enqueue(entries, item, ACTIVE, now);

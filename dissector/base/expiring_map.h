@@ -28,7 +28,7 @@ typedef struct {
     void *context;
 } expiring_map_config;
 
-expiring_map *expiring_map_new(expiring_map_config plan);
+expiring_map *expiring_map_new(expiring_map_config config);
 
 /* Releases every entry that is left, oldest first. */
 void expiring_map_free(expiring_map *entries);

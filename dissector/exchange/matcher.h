@@ -39,7 +39,7 @@ typedef struct {
     response_kind result;
     uint16_t rcode;
     uint16_t type;
-    uint16_t packet_id; /* these two of its first query's route */
+    uint16_t packet_id; /* these two of its first query's tuple */
     uint8_t log_kinds;
     uint8_t name_size;
     bool wants_dnssec; /* its last query had the DO bit */

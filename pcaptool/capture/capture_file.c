@@ -3,7 +3,7 @@
 #include "base/counter.h"
 #include "capture/dnstap.h"
 #include "capture/format.h"
-#include "capture/libpcap_feed.h"
+#include "capture/libpcap_input.h"
 #include "system/complain.h"
 
 #include <string.h>

@@ -11,10 +11,10 @@ enum { TOP_ENTRIES = 5 };
 static status run(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    collect_distinct_records(&call->plan, call->keys, !call->no_discovery, results);
+    collect_distinct_records(&call->config, call->keys, !call->no_discovery, results);
     results->traffic->counts[COUNT_RUNS_WITHOUT_DISCOVERY] += call->no_discovery;
     audit report;
-    audit_init(&report, results, call->plan.inputs.origins, call->ignored);
+    audit_init(&report, results, call->config.inputs.origins, call->ignored);
     if (call->format == AS_JSON) {
         audit_put_json(&report);
     } else {

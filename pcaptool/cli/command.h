@@ -70,7 +70,7 @@ struct invocation {
     const command *command;
     char **operands; /* ends with NULL */
     size_t format;   /* an index into the command's formats */
-    pipeline_config plan;
+    pipeline_config config;
     set_pattern match;
     int64_t top; /* -1 if not given */
     bool unique;

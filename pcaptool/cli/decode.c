@@ -110,7 +110,7 @@ static status decode(const invocation *call, GString *text, const char *path, ui
     options.type = type;
     text_reader *reader = text_reader_new(NULL, path, text->str, &options);
     decoding state = {
-        .format = call->format, .thresholds = &call->plan.wanted.thresholds, .separator = "\n"};
+        .format = call->format, .thresholds = &call->config.wanted.thresholds, .separator = "\n"};
     figure_init(&state.drawing);
     if (state.format == AS_JSON) {
         put_format("{\"schema\": %d, \"records\": [", JSON_SCHEMA);

@@ -7,7 +7,7 @@
 #include "report/advice.h"
 
 typedef struct {
-    catalog *known;
+    record_table *known;
     matcher *pairs;   /* to tell which errors without a question are about our types */
     exporter *wanted; /* or NULL */
     bool any;
@@ -30,7 +30,7 @@ static bool answers_without_question(matcher *pairs, const observation *observed
 static bool take_message(const observation *observed, void *context)
 {
     dumping *state = context;
-    catalog_note_changes(state->known, observed);
+    record_table_note_changes(state->known, observed);
     if (state->wanted != NULL) {
         exporter_note_keys(state->wanted, observed);
     }
@@ -46,7 +46,7 @@ static bool take_message(const observation *observed, void *context)
 static void prefetch_entries(const observation *observed, void *context)
 {
     const dumping *state = context;
-    catalog_prefetch(state->known, observed);
+    record_table_prefetch(state->known, observed);
     matcher_prefetch(state->pairs, &observed->message, &observed->tuple);
 }
 
@@ -83,7 +83,7 @@ static status run(const invocation *call)
                               .prefetch = prefetch_texts,
                               .after_batch = writes ? NULL : output_flush,
                               .context = &cache};
-    pipeline_run(&call->plan,
+    pipeline_run(&call->config,
                  &(consumer){.prefetch = prefetch_entries,
                              .context = &state,
                              .second = &writing,
@@ -95,7 +95,7 @@ static status run(const invocation *call)
     if (output_flush()) {
         advise(results->traffic, state.any ? NULL : "URI or DOA lookups or records");
     }
-    return writes && !exporter_finish(state.wanted, &call->plan, results->traffic)
+    return writes && !exporter_finish(state.wanted, &call->config, results->traffic)
                ? STATUS_IO
                : input_status(results->traffic);
 }

@@ -197,7 +197,7 @@ static status run(const invocation *call)
     rr.rdata.length = rdata->len;
     uridoa_record record;
     uridoa_record_decode(&record, rdata->data, &rr, &owner);
-    uridoa_record_confirm(&record, uridoa_rr_confirms(&rr, &call->plan.wanted.thresholds));
+    uridoa_record_confirm(&record, uridoa_rr_confirms(&rr, &call->config.wanted.thresholds));
     put_line(&record, call->format == AS_GENERIC);
     output_flush();
     complain_of_findings(&record);

@@ -17,10 +17,10 @@ static status run(const invocation *call)
         return STATUS_IO;
     }
     g_autoptr(statistics) results = statistics_new();
-    collect_distinct_records(&call->plan, call->keys, false, results);
+    collect_distinct_records(&call->config, call->keys, false, results);
     size_t records = 0;
-    bool written =
-        extract_objects(&results->known, folder, call->folder, call->plan.inputs.origins, &records);
+    bool written = extract_objects(&results->known, folder, call->folder,
+                                   call->config.inputs.origins, &records);
     close(folder);
     if (output_flush()) {
         advise(results->traffic, records == 0 ? "DOA records" : NULL);

@@ -34,7 +34,7 @@ static bool parse_time(const command *about, const char *option, const char *tex
 
 static bool parse_span(invocation *call, const typed_options *typed)
 {
-    frame_selection *selection = &call->plan.selection;
+    frame_selection *selection = &call->config.selection;
     if (!parse_time(call->command, "--since", typed->since, &selection->since) ||
         !parse_time(call->command, "--until", typed->until, &selection->until)) {
         return false;
@@ -72,7 +72,7 @@ static char *take_trailing_filter(invocation *call, const typed_options *typed, 
 static bool parse_sources(invocation *call, const typed_options *typed)
 {
     const command *about = call->command;
-    feed_config *inputs = &call->plan.inputs;
+    input_config *inputs = &call->config.inputs;
     if (g_strv_length(call->operands) < about->leading_operands) {
         usage_error(about, "%s takes %s", about->name, about->operands);
         return false;
@@ -95,7 +95,7 @@ static bool parse_sources(invocation *call, const typed_options *typed)
         return false;
     }
     g_autoptr(GError) error = NULL;
-    call->plan.selection.filter =
+    call->config.selection.filter =
         expression != NULL ? capture_filter_new(expression, &error) : NULL;
     if (error != NULL) {
         usage_error(about, "-f '%s': %s", expression, error->message);
@@ -107,7 +107,7 @@ static bool parse_sources(invocation *call, const typed_options *typed)
 
 static bool parse_live_options(invocation *call, const typed_options *typed)
 {
-    feed_config *inputs = &call->plan.inputs;
+    input_config *inputs = &call->config.inputs;
     if (call->interface == NULL && (typed->duration != NULL || typed->buffer_size != NULL)) {
         usage_error(call->command, "%s is for a live capture, and so needs -i INTERFACE",
                     typed->duration != NULL ? "--duration" : "-B");
@@ -130,7 +130,7 @@ static bool parse_match(invocation *call, const typed_options *typed)
         usage_error(call->command, "give either --match or --domain, not both");
         return false;
     }
-    call->plan.wanted.match = &call->match;
+    call->config.wanted.match = &call->match;
     call->match.with_subdomains = typed->domain != NULL;
     if (typed->match != NULL && strchr(text, ':') != NULL) {
         return values_parse_set(call->command, text, &call->match);
@@ -174,7 +174,7 @@ static const char *packet_option_of(const invocation *call, const typed_options 
     if (typed->count != NULL) {
         return "-c";
     }
-    return call->plan.selection.filter != NULL ? "-f" : NULL;
+    return call->config.selection.filter != NULL ? "-f" : NULL;
 }
 
 bool inputs_parse(invocation *call, const typed_options *typed)
@@ -186,14 +186,14 @@ bool inputs_parse(invocation *call, const typed_options *typed)
     if ((call->command->options & TAKES_TEXT) != 0) {
         call->packet_option = packet_option_of(call, typed);
         call->opener = (text_opener){open_text, call};
-        call->plan.inputs.text = &call->opener;
+        call->config.inputs.text = &call->opener;
     }
     call->keys = key_store_new();
     for (char **path = typed->keys; path != NULL && *path != NULL; path++) {
         g_autoptr(GError) error = NULL;
         if (!key_file_read(call->keys, *path, call->text, &error)) {
             complain("%s: %s", source_name(*path), error->message);
-            call->plan.failed_before++;
+            call->config.failed_before++;
         }
     }
     return true;

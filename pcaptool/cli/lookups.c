@@ -11,11 +11,11 @@ static status run(const invocation *call)
     static void (*const writers[])(const lookup_row *, void *) = {
         lookup_row_put_text, lookup_row_put_ndjson, lookup_row_put_csv};
     g_autoptr(statistics) results = statistics_new();
-    lookup_list list = {.take_row = writers[call->format], .context = call->plan.inputs.origins};
+    lookup_list list = {.take_row = writers[call->format], .context = call->config.inputs.origins};
     if (call->format == AS_CSV) {
         lookup_rows_put_csv_header();
     }
-    collect_lookups(&call->plan, &list, output_flush, results);
+    collect_lookups(&call->config, &list, output_flush, results);
     if (output_flush()) {
         advise(results->traffic, table_count(&results->names) == 0 ? "URI or DOA lookups" : NULL);
     }

@@ -236,7 +236,7 @@ bool options_parse(invocation *call, const command *chosen, char **arguments, st
 
 void invocation_clear(invocation *call)
 {
-    g_clear_pointer(&call->plan.selection.filter, capture_filter_free);
+    g_clear_pointer(&call->config.selection.filter, capture_filter_free);
     g_strfreev(call->operands);
     const record_parts *parts = &call->parts;
     char *texts[] = {call->service,     call->folder,      call->interface, call->written,
@@ -249,5 +249,5 @@ void invocation_clear(invocation *call)
     g_strfreev(call->paths);
     g_strfreev(call->include_folders);
     g_clear_pointer(&call->keys, key_store_free);
-    g_clear_pointer(&call->plan.inputs.origins, origins_free);
+    g_clear_pointer(&call->config.inputs.origins, origins_free);
 }

@@ -10,22 +10,22 @@ static const records_format *const formats[] = {&records_as_text, &records_as_nd
 
 typedef struct {
     const records_format *format;
-    catalog *known;
+    record_table *known;
     origins *inputs;
     rendered cache;
     char packet_text[256]; /* of the message at hand */
     size_t packet_size;    /* 0 if that is not kept */
 } listing;
 
-static bool catalog_message(const observation *observed, void *known)
+static bool record_table_message(const observation *observed, void *known)
 {
-    catalog_note_changes(known, observed);
+    record_table_note_changes(known, observed);
     return observed->member_count > 0;
 }
 
 static void prefetch_entries(const observation *observed, void *known)
 {
-    catalog_prefetch(known, observed);
+    record_table_prefetch(known, observed);
 }
 
 static void put_packet(listing *list, const record_row *row)
@@ -76,14 +76,14 @@ static void prefetch_texts(const observation *observed, void *context)
 static void list_distinct(const listing *list)
 {
     for (size_t at = 0; at < table_count(&list->known->records); at++) {
-        const catalog_record *entry = table_at(&list->known->records, at);
+        const distinct_record *entry = table_at(&list->known->records, at);
         uridoa_record record;
-        catalog_decode(list->known, entry, &record);
+        record_table_decode(list->known, entry, &record);
         record_row row = {.rr = &record.rr,
                           .owner = &record.owner,
                           .entry = entry,
                           .place = origins_find(list->inputs, entry->all.first_frame),
-                          .deleted = catalog_is_deleted(entry)};
+                          .deleted = record_table_is_deleted(entry)};
         if (list->format->put_whole != NULL) {
             list->format->put_whole(&row, &record);
             continue;
@@ -101,13 +101,13 @@ static status run(const invocation *call)
     g_autoptr(statistics) results = statistics_new();
     listing list = {.format = formats[call->format],
                     .known = &results->known,
-                    .inputs = call->plan.inputs.origins};
+                    .inputs = call->config.inputs.origins};
     bool unique = call->unique || list.format->put_whole != NULL;
     if (list.format->begin != NULL) {
         list.format->begin(unique);
     }
     if (unique) {
-        collect_distinct_records(&call->plan, call->keys, false, results);
+        collect_distinct_records(&call->config, call->keys, false, results);
         list_distinct(&list);
     } else {
         rendered_init(&list.cache, list.format->with_choice);
@@ -115,11 +115,11 @@ static status run(const invocation *call)
                                   .prefetch = prefetch_texts,
                                   .after_batch = output_flush,
                                   .context = &list};
-        pipeline_run(&call->plan,
+        pipeline_run(&call->config,
                      &(consumer){.prefetch = prefetch_entries,
                                  .context = list.known,
                                  .second = &writing,
-                                 .hands_on = catalog_message},
+                                 .hands_on = record_table_message},
                      results->traffic);
         rendered_clear(&list.cache);
     }

@@ -106,16 +106,16 @@ static status resolve(const invocation *call, const request *asked)
     const goal *wanted = &asked->wanted;
     g_autoptr(traffic_counts) traffic = traffic_counts_new();
     answer_cache *cache = answer_cache_new(wanted->rr_class, &asked->set, call->keys, traffic);
-    pipeline_config plan = call->plan;
-    plan.wanted.with_aliases = true;
-    pipeline_run(&plan, &(consumer){.observe = answer_cache_observe, .context = cache}, traffic);
+    pipeline_config config = call->config;
+    config.wanted.with_aliases = true;
+    pipeline_run(&config, &(consumer){.observe = answer_cache_observe, .context = cache}, traffic);
 
     answer_cache_close(cache);
     resolution result;
-    resolution_init(&result, cache, wanted, plan.inputs.origins);
+    resolution_init(&result, cache, wanted, config.inputs.origins);
     g_autofree char *query =
         uridoa_dns_uri_format(asked->authority, &wanted->name, wanted->rr_class, wanted->type);
-    resolution_report report = {query, asked->url, &result, plan.inputs.origins};
+    resolution_report report = {query, asked->url, &result, config.inputs.origins};
     if (call->format == AS_JSON) {
         resolve_put_json(&report);
     } else {

@@ -17,7 +17,7 @@ static void report(const invocation *call, statistics *results)
         partial_put(results);
     } else {
         size_t top = top_or(call, call->format == AS_TEXT ? TOP_IN_TEXT : TOP_ELSEWHERE);
-        catalog_close(&results->known);
+        record_table_close(&results->known);
         g_autoptr(json_t) summary = summary_build(results, top);
         if (call->format == AS_TEXT) {
             stats_put_text(summary, results, top > 0 ? top : SIZE_MAX);
@@ -33,7 +33,7 @@ static void report(const invocation *call, statistics *results)
 static status run_stats(const invocation *call)
 {
     g_autoptr(statistics) results = statistics_new();
-    collect_statistics(&call->plan, call->keys, !call->no_discovery, results);
+    collect_statistics(&call->config, call->keys, !call->no_discovery, results);
     results->traffic->counts[COUNT_RUNS_WITHOUT_DISCOVERY] += call->no_discovery;
     report(call, results);
     return input_status(results->traffic);

@@ -67,8 +67,9 @@ static status run(const invocation *call)
     bool writes = call->written != NULL;
     tracing state = {.wanted = writes ? exporter_new(call->written) : NULL,
 
-                     .clock = live_clock_for(&call->plan.inputs)};
-    trace_report_begin(&state.report, call->format == AS_JSON, call->plan.inputs.origins, traffic);
+                     .clock = live_clock_for(&call->config.inputs)};
+    trace_report_begin(&state.report, call->format == AS_JSON, call->config.inputs.origins,
+                       traffic);
     discovery_counts *counts = &state.report.counts;
     state.clients = tracer_new(&(tracer_config){.take_login = take_login,
                                                 .keep = writes ? keep_packet : NULL,
@@ -76,9 +77,9 @@ static status run(const invocation *call)
                                                 .tells_all = true,
                                                 .reads_files = !state.clock.may_be_live,
                                                 .counts_idle = call->format == AS_TEXT && !writes});
-    pipeline_config plan = call->plan;
-    plan.wanted.skips_members = !writes;
-    pipeline_run(&plan,
+    pipeline_config config = call->config;
+    config.wanted.skips_members = !writes;
+    pipeline_run(&config,
                  &(consumer){.observe = keep_message,
                              .after_batch = writes ? NULL : output_flush,
                              .tick = tick,
@@ -86,7 +87,7 @@ static status run(const invocation *call)
                              .clients = state.clients,
                              .reassembled = writes ? keep_fragments : NULL},
                  traffic);
-    uint64_t end = live_clock_end(&plan.inputs, traffic->last_time);
+    uint64_t end = live_clock_end(&config.inputs, traffic->last_time);
     tracer_result ending = tracer_finish(state.clients, end);
     discovery_counts_finish(counts, ending);
     trace_report_end(&state.report, top_or(call, TOP_STORIES));
@@ -100,7 +101,7 @@ static status run(const invocation *call)
                         ? STATUS_NOT_GOOD
                         : STATUS_DONE;
     discovery_counts_clear(counts);
-    return writes && !exporter_finish(state.wanted, &call->plan, traffic)
+    return writes && !exporter_finish(state.wanted, &call->config, traffic)
                ? STATUS_IO
                : MAX(input_status(traffic), result);
 }

@@ -109,7 +109,7 @@ static bool parse_verdict(invocation *call, const typed_options *typed)
 static bool parse_numbers(invocation *call, const typed_options *typed)
 {
     const command *about = call->command;
-    pipeline_config *plan = &call->plan;
+    pipeline_config *config = &call->config;
     uint64_t top = 0;
     uint64_t threads = MIN(platform_cores(), DEFAULT_THREADS_MOST);
     uint64_t size = URIDOA_DEFAULT_LARGE_SIZE;
@@ -118,18 +118,18 @@ static bool parse_numbers(invocation *call, const typed_options *typed)
         values_parse_number(about, "--top", typed->top, 0, INT32_MAX, &top) &&
         values_parse_number(about, "-j", typed->threads, 1, UINT16_MAX, &threads) &&
         values_parse_number(about, "-c", typed->count, 1, INT64_MAX,
-                            &plan->selection.packet_limit) &&
+                            &config->selection.packet_limit) &&
         values_parse_number(about, "--doa-large-size", typed->large_size, 0, URIDOA_RDATA_MAX,
                             &size) &&
         values_parse_number(about, "--doa-large-ttl", typed->large_ttl, 0, UINT32_MAX, &ttl);
     call->top = typed->top != NULL ? (int64_t)top : -1;
-    plan->inputs.threads = (unsigned)MIN(threads, LIMIT_THREADS);
-    plan->wanted.thresholds = (uridoa_thresholds){(uint32_t)size, (uint32_t)ttl};
-    port_set_init(&plan->ports);
+    config->inputs.threads = (unsigned)MIN(threads, LIMIT_THREADS);
+    config->wanted.thresholds = (uridoa_thresholds){(uint32_t)size, (uint32_t)ttl};
+    port_set_init(&config->ports);
     for (char **text = typed->ports; parsed && text != NULL && *text != NULL; text++) {
         uint64_t port = 0;
         parsed = values_parse_number(about, "--port", *text, 1, UINT16_MAX, &port);
-        port_set_add(&plan->ports, (uint16_t)port);
+        port_set_add(&config->ports, (uint16_t)port);
     }
     return parsed;
 }

@@ -33,7 +33,7 @@ struct exporter {
     bool overflowed;
 };
 
-bool exporter_can_serve(const char *path, const feed_config *inputs, GError **error)
+bool exporter_can_serve(const char *path, const input_config *inputs, GError **error)
 {
     struct stat target;
     bool exists = stat(path, &target) == 0;
@@ -234,34 +234,35 @@ static bool is_of_wanted_flow(const exporter *wanted, const frame *captured, con
 }
 
 /* Returns how many it wrote. */
-static uint64_t copy_frames(const exporter *wanted, const pipeline_config *plan, pcapng_writer *out)
+static uint64_t copy_frames(const exporter *wanted, const pipeline_config *config,
+                            pcapng_writer *out)
 {
-    feed_config again = plan->inputs;
+    input_config again = config->inputs;
     again.origins = NULL;
     complain_set_muted(true);
     frame_reader reader;
     batch frames = {0};
     uint64_t written = 0;
-    frame_reader_open(&reader, &again, &plan->selection);
+    frame_reader_open(&reader, &again, &config->selection);
     while (!interrupt_seen() && frame_reader_read(&reader, &frames)) {
         for (const frame *captured = frames.frames; captured < frames.frames + frames.count;
              captured++) {
             char **comment = find(&wanted->frames, captured->stamp.frame);
             if (comment != NULL ||
-                is_of_wanted_flow(wanted, captured, frames.bytes, &plan->ports)) {
+                is_of_wanted_flow(wanted, captured, frames.bytes, &config->ports)) {
                 pcapng_writer_add(out, captured, frames.bytes, comment != NULL ? *comment : NULL);
                 written++;
             }
         }
     }
-    feed_close(reader.inputs);
+    input_set_close(reader.inputs);
     complain_set_muted(false);
     batch_clear(&frames);
     return written;
 }
 
-static bool write_file(exporter *wanted, const pipeline_config *plan, const traffic_counts *traffic,
-                       GError **error)
+static bool write_file(exporter *wanted, const pipeline_config *config,
+                       const traffic_counts *traffic, GError **error)
 {
     add_key_responses(wanted);
     add_fragments(wanted);
@@ -277,7 +278,7 @@ static bool write_file(exporter *wanted, const pipeline_config *plan, const traf
     if (out == NULL) {
         return false;
     }
-    uint64_t written = copy_frames(wanted, plan, out);
+    uint64_t written = copy_frames(wanted, config, out);
     bool whole = !interrupt_seen();
     if (!pcapng_writer_finish(out, whole, error) ||
         !(whole || fail(error, "not written: interrupted"))) {
@@ -287,10 +288,10 @@ static bool write_file(exporter *wanted, const pipeline_config *plan, const traf
     return true;
 }
 
-bool exporter_finish(exporter *wanted, const pipeline_config *plan, const traffic_counts *traffic)
+bool exporter_finish(exporter *wanted, const pipeline_config *config, const traffic_counts *traffic)
 {
     g_autoptr(GError) error = NULL;
-    if (!write_file(wanted, plan, traffic, &error)) {
+    if (!write_file(wanted, config, traffic, &error)) {
         complain("%s: %s", wanted->path, error->message);
     }
     for (size_t at = 0; at < table_count(&wanted->frames); at++) {

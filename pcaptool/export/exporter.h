@@ -8,7 +8,7 @@
 typedef struct exporter exporter;
 
 /* False, with the reason, if the inputs cannot be read twice, or if `path` is one of them. */
-bool exporter_can_serve(const char *path, const feed_config *inputs, GError **error);
+bool exporter_can_serve(const char *path, const input_config *inputs, GError **error);
 
 exporter *exporter_new(const char *path);
 
@@ -31,6 +31,7 @@ void exporter_note_fragments(exporter *wanted, const uint64_t *frames, size_t co
                              const packet *whole, packet_kind kind, stamp when);
 
 /* Writes the file, and releases the exporter. False after a message. */
-bool exporter_finish(exporter *wanted, const pipeline_config *plan, const traffic_counts *traffic);
+bool exporter_finish(exporter *wanted, const pipeline_config *config,
+                     const traffic_counts *traffic);
 
 #endif

@@ -2,12 +2,12 @@
 
 #include "system/complain.h"
 
-void frame_reader_open(frame_reader *reader, const feed_config *plan,
+void frame_reader_open(frame_reader *reader, const input_config *config,
                        const frame_selection *selection)
 {
-    *reader = (frame_reader){.selection = selection, .live = plan->interface != NULL};
-    reader->inputs = feed_open(
-        plan, selection->filter != NULL ? capture_filter_expression(selection->filter) : NULL,
+    *reader = (frame_reader){.selection = selection, .live = config->interface != NULL};
+    reader->inputs = input_set_open(
+        config, selection->filter != NULL ? capture_filter_expression(selection->filter) : NULL,
         reader->counts);
 }
 
@@ -32,7 +32,7 @@ static bool passes(frame_reader *reader, const frame *captured, const uint8_t *b
     g_autoptr(GError) error = NULL;
     bool passed = capture_filter_passes(selection->filter, captured, bytes, &error);
     if (error != NULL) {
-        complain("%s: %s", feed_name(reader->inputs), error->message);
+        complain("%s: %s", input_set_name(reader->inputs), error->message);
         reader->counts[COUNT_FAILED_INPUTS]++;
     }
     reader->counts[SKIPPED_FILTERED] += !passed;
@@ -42,7 +42,7 @@ static bool passes(frame_reader *reader, const frame *captured, const uint8_t *b
 bool frame_reader_read(frame_reader *reader, batch *frames)
 {
     const frame_selection *selection = reader->selection;
-    if (has_enough(reader) || !feed_read(reader->inputs, frames)) {
+    if (has_enough(reader) || !input_set_read(reader->inputs, frames)) {
         return false;
     }
     if (frames->text_file != NULL) { /* which has neither packets nor times */

@@ -3,7 +3,7 @@
 #define PIPELINE_FRAME_SELECTION_H
 
 #include "capture/capture_filter.h"
-#include "capture/feed.h"
+#include "capture/input_set.h"
 
 typedef struct {
     capture_filter *filter; /* or NULL */
@@ -14,14 +14,14 @@ typedef struct {
 
 typedef struct {
     const frame_selection *selection;
-    feed *inputs;
+    input_set *inputs;
     bool live;
     uint64_t selected;
     uint64_t counts[COUNTER_COUNT];
 } frame_reader;
 
 /* The reader must not move, and the plan and the selection must outlive it. */
-void frame_reader_open(frame_reader *reader, const feed_config *plan,
+void frame_reader_open(frame_reader *reader, const input_config *config,
                        const frame_selection *selection);
 
 /* Fills the batch with the next frames that are selected, which may be none. False at the end. */

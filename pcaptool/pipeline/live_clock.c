@@ -13,7 +13,7 @@ static uint64_t real_time(void)
     return (uint64_t)g_get_real_time() * MICROSECOND;
 }
 
-live_clock live_clock_for(const feed_config *inputs)
+live_clock live_clock_for(const input_config *inputs)
 {
     live_clock clock = {.may_be_live = inputs->interface != NULL};
     for (char *const *path = inputs->paths; *path != NULL; path++) {
@@ -36,7 +36,7 @@ uint64_t live_clock_tick(live_clock *clock, uint64_t time)
                : 0;
 }
 
-uint64_t live_clock_end(const feed_config *inputs, uint64_t last_packet_time)
+uint64_t live_clock_end(const input_config *inputs, uint64_t last_packet_time)
 {
     return inputs->interface != NULL ? MAX(last_packet_time, real_time()) : last_packet_time;
 }

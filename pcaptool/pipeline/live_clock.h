@@ -2,7 +2,7 @@
 #ifndef PIPELINE_LIVE_CLOCK_H
 #define PIPELINE_LIVE_CLOCK_H
 
-#include "capture/feed.h"
+#include "capture/input_set.h"
 
 typedef struct {
     bool may_be_live;   /* the input is an interface or a pipe */
@@ -10,13 +10,13 @@ typedef struct {
     int64_t last_heard; /* when that packet came, in monotonic microseconds */
 } live_clock;
 
-live_clock live_clock_for(const feed_config *inputs);
+live_clock live_clock_for(const input_config *inputs);
 
 /* Takes the time that a consumer's tick gets. Returns the capture's time now, or 0 if the input is
  * not live. */
 uint64_t live_clock_tick(live_clock *clock, uint64_t time);
 
 /* When a run's capture ended. An interface was watched until now, even after its last packet. */
-uint64_t live_clock_end(const feed_config *inputs, uint64_t last_packet_time);
+uint64_t live_clock_end(const input_config *inputs, uint64_t last_packet_time);
 
 #endif

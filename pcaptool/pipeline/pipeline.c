@@ -80,8 +80,9 @@ static void read_next(worker *self, job *task)
     task->state = JOB_READ;
     g_queue_push_tail_link(&run->to_order, &task->link);
     const consumer *last = run->user->second != NULL ? run->user->second : run->user;
-    run->lead_may_read = last->after_batch == NULL || !feed_may_wait(run->reader.inputs);
-    run->compressed = !(self->leads && self->replays) && feed_is_compressed(run->reader.inputs);
+    run->lead_may_read = last->after_batch == NULL || !input_set_may_wait(run->reader.inputs);
+    run->compressed =
+        !(self->leads && self->replays) && input_set_is_compressed(run->reader.inputs);
     if (!run->compressed) {
         pthread_cond_broadcast(&run->changed);
         decode(run, task);
@@ -237,27 +238,28 @@ static void run_workers(pipeline *run)
     }
 }
 
-void pipeline_run(const pipeline_config *plan, const consumer *user, traffic_counts *total)
+void pipeline_run(const pipeline_config *config, const consumer *user, traffic_counts *total)
 {
     g_autoptr(traffic_counts) repeats = traffic_counts_new();
     job jobs[LIMIT_THREADS * JOBS_PER_THREAD] = {0};
     pipeline run = {.user = user,
-                    .ordered = ordered_stage_new(&plan->wanted, &plan->ports, user),
-                    .second_filter = {.wanted = &plan->wanted, .traffic = repeats},
+                    .ordered = ordered_stage_new(&config->wanted, &config->ports, user),
+                    .second_filter = {.wanted = &config->wanted, .traffic = repeats},
                     .jobs = jobs,
                     .job_count =
-                        CLAMP((size_t)plan->inputs.threads, 1, LIMIT_THREADS) * JOBS_PER_THREAD,
+                        CLAMP((size_t)config->inputs.threads, 1, LIMIT_THREADS) * JOBS_PER_THREAD,
                     .lock = PTHREAD_MUTEX_INITIALIZER,
                     .changed = PTHREAD_COND_INITIALIZER};
     for (job *task = jobs; task < jobs + run.job_count; task++) {
-        parallel_stage_init(&task->parallel, &plan->wanted, &plan->ports, user->clients != NULL);
+        parallel_stage_init(&task->parallel, &config->wanted, &config->ports,
+                            user->clients != NULL);
         message_queue_init(&task->kept, drain_queue, &run);
         task->link.data = task;
     }
-    frame_reader_open(&run.reader, &plan->inputs, &plan->selection);
+    frame_reader_open(&run.reader, &config->inputs, &config->selection);
     run_workers(&run);
-    feed_close(run.reader.inputs);
-    total->counts[COUNT_FAILED_INPUTS] += plan->failed_before;
+    input_set_close(run.reader.inputs);
+    total->counts[COUNT_FAILED_INPUTS] += config->failed_before;
 
     ordered_stage_finish(run.ordered, &jobs->kept, total);
     message_queue_replay(&jobs->kept, &run.second_filter, user->second);

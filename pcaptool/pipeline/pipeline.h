@@ -10,7 +10,7 @@
 #include "pipeline/message_filter.h"
 
 typedef struct {
-    feed_config inputs;
+    input_config inputs;
     frame_selection selection;
     port_set ports;
     filter_options wanted;
@@ -18,6 +18,6 @@ typedef struct {
 } pipeline_config;
 
 /* Adds what it saw to `total`. Inputs that fail are reported as they do. */
-void pipeline_run(const pipeline_config *plan, const consumer *user, traffic_counts *total);
+void pipeline_run(const pipeline_config *config, const consumer *user, traffic_counts *total);
 
 #endif

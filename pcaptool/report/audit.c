@@ -17,7 +17,7 @@ static uint64_t unlisted(const audit *report, uridoa_finding finding)
 void audit_init(audit *report, const statistics *results, origins *inputs,
                 uridoa_finding_set ignored)
 {
-    const catalog *known = &results->known;
+    const record_table *known = &results->known;
     *report = (audit){.results = results,
                       .inputs = inputs,
                       .named = discovery_counts_findings(&results->discoveries),
@@ -28,7 +28,7 @@ void audit_init(audit *report, const statistics *results, origins *inputs,
     }
     for (size_t at = 0; at < table_count(&known->records); at++) {
         uridoa_record record;
-        catalog_decode(known, table_at(&known->records, at), &record);
+        record_table_decode(known, table_at(&known->records, at), &record);
         uridoa_finding_set findings = uridoa_record_findings(&record);
         for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
             g_ptr_array_add(report->entries[finding], table_at(&known->records, at));
@@ -63,7 +63,7 @@ static bool has(const audit *report, uridoa_finding finding)
 static occurrences occurrences_of(const void *entry, uridoa_finding finding)
 {
     return uridoa_finding_is_of_discovery(finding) ? ((const named_finding *)entry)->all
-                                                   : catalog_occurrences(entry, finding);
+                                                   : record_table_occurrences(entry, finding);
 }
 
 static const char *remedy_of(const void *entry, uridoa_finding finding)
@@ -96,12 +96,12 @@ static void put_correction(const uridoa_field *field, void *context)
 }
 
 static void put_record_entry(const audit *report, uridoa_finding finding,
-                             const catalog_record *entry)
+                             const distinct_record *entry)
 {
     enum { LINE_SHOWN_MOST = 400 }; /* characters, all ASCII */
     uridoa_record record;
-    catalog_decode(&report->results->known, entry, &record);
-    const char *problem = catalog_problem(entry, &record, finding);
+    record_table_decode(&report->results->known, entry, &record);
+    const char *problem = record_table_problem(entry, &record, finding);
     g_autofree char *line = say_zone_line(&record);
     g_autofree char *reading = say_doa_reading(&record);
     put_line(2, STYLE_PLAIN, "%.*s%s", LINE_SHOWN_MOST, line,
@@ -223,8 +223,8 @@ static json_t *subject_json(const audit *report, uridoa_finding finding, const v
     }
     uridoa_record record;
     char owner[URIDOA_NAME_TEXT_SIZE];
-    catalog_decode(&report->results->known, entry, &record);
-    const char *problem = catalog_problem(entry, &record, finding);
+    record_table_decode(&report->results->known, entry, &record);
+    const char *problem = record_table_problem(entry, &record, finding);
     char *message =
         problem == uridoa_record_problem(&record, finding)
             ? uridoa_record_explain(&record, finding)

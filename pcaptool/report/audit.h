@@ -10,14 +10,14 @@ typedef struct {
     const statistics *results;
     origins *inputs;
     uridoa_finding_set found; /* not those ignored */
-    /* Of catalog_record, in the order first seen; or of named_finding. */
+    /* Of distinct_record, in the order first seen; or of named_finding. */
     GPtrArray *entries[URIDOA_FINDING_COUNT];
     GArray *named;
     audit_scope scope;
     char *caveat; /* see audit_scope_caveat() */
 } audit;
 
-/* The catalog must be closed, and outlive the audit. */
+/* The record table must be closed, and outlive the audit. */
 void audit_init(audit *report, const statistics *results, origins *inputs,
                 uridoa_finding_set ignored);
 void audit_clear(audit *report);

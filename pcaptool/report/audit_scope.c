@@ -8,10 +8,10 @@ audit_scope audit_scope_of(const statistics *results)
 {
     audit_scope scope = {.results = results};
     for (size_t at = 0; at < table_count(&results->known.records); at++) {
-        const catalog_record *entry = table_at(&results->known.records, at);
+        const distinct_record *entry = table_at(&results->known.records, at);
         scope.signatures[entry->signature]++;
         scope.unchecked[entry->reason] += entry->signature == SIGNATURE_UNCHECKED;
-        scope.anchored += catalog_is_anchored(entry);
+        scope.anchored += record_table_is_anchored(entry);
     }
     return scope;
 }

@@ -4,7 +4,7 @@
 
 #include "report/rendered.h"
 
-/* The catalog must have observed the message. */
+/* The record table must have observed the message. */
 void dump_put(const observation *observed, rendered *cache);
 
 #endif

@@ -103,7 +103,7 @@ static const char *list_of(const uridoa_record *record)
 }
 
 static json_t *extract_record(destination *folder, const uridoa_record *record,
-                              const catalog_record *entry)
+                              const distinct_record *entry)
 {
     const uint8_t *data = record->bytes + record->doa.data.offset;
     size_t size = record->doa.data.length;
@@ -128,7 +128,7 @@ static json_t *extract_record(destination *folder, const uridoa_record *record,
     return item;
 }
 
-bool extract_objects(const catalog *known, int folder, const char *path, origins *inputs,
+bool extract_objects(const record_table *known, int folder, const char *path, origins *inputs,
                      size_t *listed)
 {
     destination target = {folder, path, inputs, false};
@@ -136,10 +136,11 @@ bool extract_objects(const catalog *known, int folder, const char *path, origins
         json_pack("{si sb s[] s[] s[]}", "schema", JSON_SCHEMA, "complete",
                   traffic_counts_is_complete(known->traffic), "objects", "references", "opaque");
     for (size_t at = 0; at < table_count(&known->records); at++) {
-        const catalog_record *entry = table_at(&known->records, at);
+        const distinct_record *entry = table_at(&known->records, at);
         uridoa_record record;
-        catalog_decode(known, entry, &record);
-        if (record.rr.type == URIDOA_TYPE_DOA && record.readable && !catalog_is_deleted(entry)) {
+        record_table_decode(known, entry, &record);
+        if (record.rr.type == URIDOA_TYPE_DOA && record.readable &&
+            !record_table_is_deleted(entry)) {
             json_array_append_new(json_object_get(manifest, list_of(&record)),
                                   extract_record(&target, &record, entry));
             ++*listed;

@@ -11,7 +11,7 @@ typedef struct {
     const uridoa_name *owner;
     const observation *seen;
     const uridoa_member *member;
-    const catalog_record *entry;
+    const distinct_record *entry;
     origin place;
     bool several_inputs;
     bool deleted;

@@ -103,7 +103,7 @@ static void put_tail(const record_row *row)
     put(row->deleted ? "true" : "");
     if (row->entry != NULL) {
         put_format(",%s,%s", signature_keys[row->entry->signature],
-                   catalog_is_anchored(row->entry) ? "true" : "");
+                   record_table_is_anchored(row->entry) ? "true" : "");
     }
     put("\r\n");
 }

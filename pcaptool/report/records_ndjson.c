@@ -75,7 +75,7 @@ static void put_distinct(const record_row *row)
         put_time_member("last_seen", row->entry->last_time);
     }
     put_word_member("signature", signature_keys[row->entry->signature]);
-    put(catalog_is_anchored(row->entry) ? ",\"anchored\":true" : ",\"anchored\":false");
+    put(record_table_is_anchored(row->entry) ? ",\"anchored\":true" : ",\"anchored\":false");
 }
 
 static void put_head(const record_row *row)

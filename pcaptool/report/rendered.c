@@ -94,7 +94,7 @@ void rendered_put(rendered *cache, const observation *observed, const uridoa_mem
         return;
     }
     uridoa_record record;
-    catalog_decode_member(observed, member, &record);
+    record_table_decode_member(observed, member, &record);
     output_begin_copy();
     render(&record, member);
     size_t size = 0;

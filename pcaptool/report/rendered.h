@@ -3,7 +3,7 @@
 #ifndef REPORT_RENDERED_H
 #define REPORT_RENDERED_H
 
-#include "stats/catalog.h"
+#include "stats/record_table.h"
 
 typedef struct {
     table texts;

@@ -5,7 +5,7 @@
 #include "output/json.h"
 #include "stats/statistics.h"
 
-/* Lists are cut to `top` entries, unless that is 0. The catalog must be closed. */
+/* Lists are cut to `top` entries, unless that is 0. The record table must be closed. */
 json_t *summary_build(const statistics *results, size_t top);
 
 /* The number of findings of a severity, one for each code and distinct record. */

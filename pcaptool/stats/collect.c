@@ -51,13 +51,13 @@ static void count_records(const observation *observed, void *context)
         histogram_add(&counts->measures[MEASURE_RDATA_SIZE], member->rr.rdata.length, 1);
         histogram_add(&counts->measures[MEASURE_TTL], member->rr.ttl, 1);
     }
-    catalog_observe(&both->results->known, observed);
+    record_table_observe(&both->results->known, observed);
     set_checks_observe(both->checks, observed);
 }
 
 static void prefetch_for_records(const observation *observed, void *context)
 {
-    catalog_prefetch(&((const counters *)context)->results->known, observed);
+    record_table_prefetch(&((const counters *)context)->results->known, observed);
 }
 
 static void end_waiting_lookups(uint64_t time, void *context)
@@ -93,11 +93,11 @@ static void show_live_progress(uint64_t time, void *context)
 }
 
 /* One thread pairs the lookups and follows the clients, while another counts the records. */
-static void run(const pipeline_config *plan, lookups *pending, key_store *keys,
+static void run(const pipeline_config *config, lookups *pending, key_store *keys,
                 bool with_discoveries, statistics *results)
 {
     counters both = {pending, set_checks_new(&results->known, keys), results,
-                     live_clock_for(&plan->inputs), 0};
+                     live_clock_for(&config->inputs), 0};
     const consumer counting = {
         .observe = count_records, .prefetch = prefetch_for_records, .context = &both};
     consumer first = {.context = &both, .second = &counting, .hands_on = has_records};
@@ -107,7 +107,7 @@ static void run(const pipeline_config *plan, lookups *pending, key_store *keys,
         first.pairs = lookups_matcher(pending);
         first.take_pair = take_pair;
         first.tick =
-            plan->inputs.interface != NULL && plan->inputs.progress ? show_live_progress : NULL;
+            config->inputs.interface != NULL && config->inputs.progress ? show_live_progress : NULL;
         first.observe = count_lookup;
         first.prefetch = prefetch_for_lookup;
     }
@@ -118,20 +118,20 @@ static void run(const pipeline_config *plan, lookups *pending, key_store *keys,
                                                     .reads_files = !both.clock.may_be_live,
                                                     .counts_idle = true});
     }
-    pipeline_run(plan, &first, results->traffic);
+    pipeline_run(config, &first, results->traffic);
     set_checks_finish(both.checks);
     if (with_discoveries) {
         discovery_counts_finish(
             &results->discoveries,
             tracer_finish(first.clients,
-                          live_clock_end(&plan->inputs, results->traffic->last_time)));
+                          live_clock_end(&config->inputs, results->traffic->last_time)));
     }
     if (pending == NULL && first.pairs != NULL) {
         matcher_result_count(matcher_free(first.pairs), results->traffic->counts);
     }
 }
 
-static void name_inputs(const feed_config *inputs, statistics *results)
+static void name_inputs(const input_config *inputs, statistics *results)
 {
     char *const interface[] = {(char *)inputs->interface, NULL};
     for (char *const *name = inputs->interface != NULL ? interface : inputs->paths; *name != NULL;
@@ -141,22 +141,22 @@ static void name_inputs(const feed_config *inputs, statistics *results)
     }
 }
 
-void collect_statistics(const pipeline_config *plan, key_store *keys, bool with_discoveries,
+void collect_statistics(const pipeline_config *config, key_store *keys, bool with_discoveries,
                         statistics *results)
 {
     lookups *pending = lookups_new(results, NULL);
-    run(plan, pending, keys, with_discoveries, results);
-    lookups_free(pending, live_clock_end(&plan->inputs, results->traffic->last_time));
-    name_inputs(&plan->inputs, results);
-    results->threads = plan->inputs.threads;
+    run(config, pending, keys, with_discoveries, results);
+    lookups_free(pending, live_clock_end(&config->inputs, results->traffic->last_time));
+    name_inputs(&config->inputs, results);
+    results->threads = config->inputs.threads;
 }
 
-void collect_lookups(const pipeline_config *plan, lookup_list *list, bool (*after_batch)(void),
+void collect_lookups(const pipeline_config *config, lookup_list *list, bool (*after_batch)(void),
                      statistics *results)
 {
-    counters both = {lookups_new(results, list), NULL, results, live_clock_for(&plan->inputs), 0};
+    counters both = {lookups_new(results, list), NULL, results, live_clock_for(&config->inputs), 0};
     list->keeps_order = !both.clock.may_be_live;
-    pipeline_run(plan,
+    pipeline_run(config,
                  &(consumer){.observe = count_lookup,
                              .prefetch = prefetch_for_lookup,
                              .after_batch = after_batch,
@@ -165,12 +165,12 @@ void collect_lookups(const pipeline_config *plan, lookup_list *list, bool (*afte
                              .pairs = lookups_matcher(both.pending),
                              .take_pair = take_pair},
                  results->traffic);
-    lookups_free(both.pending, live_clock_end(&plan->inputs, results->traffic->last_time));
+    lookups_free(both.pending, live_clock_end(&config->inputs, results->traffic->last_time));
 }
 
-void collect_distinct_records(const pipeline_config *plan, key_store *keys, bool with_discoveries,
+void collect_distinct_records(const pipeline_config *config, key_store *keys, bool with_discoveries,
                               statistics *results)
 {
-    run(plan, NULL, keys, with_discoveries, results);
-    catalog_close(&results->known);
+    run(config, NULL, keys, with_discoveries, results);
+    record_table_close(&results->known);
 }

@@ -3,7 +3,7 @@
 #define STATS_DISCOVERIES_H
 
 #include "discovery/tracer.h"
-#include "stats/catalog.h"
+#include "stats/record_table.h"
 
 typedef struct {
     discovery_result *slowest; /* which stands for them all */

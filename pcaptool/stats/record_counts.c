@@ -69,7 +69,7 @@ static void count_doa(sample *one)
     histogram_add(one->found->data_sizes, doa->data.length, one->count);
 }
 
-static void count_entry(sample *one, const catalog_record *entry)
+static void count_entry(sample *one, const distinct_record *entry)
 {
     record_counts *found = one->found;
     record_kind which = kind_of(one->record.rr.type);
@@ -77,7 +77,7 @@ static void count_entry(sample *one, const catalog_record *entry)
     found->signatures[which][entry->signature]++;
     uridoa_finding_set findings = uridoa_record_findings(&one->record);
     for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
-        uint64_t count = catalog_occurrences(entry, finding).count;
+        uint64_t count = record_table_occurrences(entry, finding).count;
         found->findings[finding].count += count;
         found->findings[finding].distinct++;
         found->findings_by_kind[which][finding] += count;
@@ -98,9 +98,9 @@ static void init_empty(record_counts *found)
     }
 }
 
-/* Some of the catalog's records, for one thread. */
+/* Some of the record table's records, for one thread. */
 typedef struct {
-    const catalog *known;
+    const record_table *known;
     size_t start;
     size_t end;
     record_counts *found;
@@ -113,10 +113,10 @@ static void *count_portion(void *context)
     const table *records = &part->known->records;
     sample one = {.found = part->found};
     for (size_t at = part->start; at < part->end; at++) {
-        const catalog_record *entry = table_at(records, at);
+        const distinct_record *entry = table_at(records, at);
         prefetch_bytes(table_at(records, MIN(at + FETCH_DISTANCE, part->end - 1)),
                        2 * sizeof *entry);
-        catalog_decode(part->known, entry, &one.record);
+        record_table_decode(part->known, entry, &one.record);
         count_entry(&one, entry);
     }
     part->dropped = one.dropped;
@@ -162,7 +162,7 @@ static uint64_t add_counts(record_counts *sum, const record_counts *more)
 }
 
 /* There are always two halves, so that the number of threads changes no result. */
-void record_counts_init(record_counts *found, const catalog *known, unsigned threads)
+void record_counts_init(record_counts *found, const record_table *known, unsigned threads)
 {
     g_autofree record_counts *rest = g_new(record_counts, 1);
     init_empty(found);

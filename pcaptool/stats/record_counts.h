@@ -2,8 +2,8 @@
 #ifndef STATS_RECORD_COUNTS_H
 #define STATS_RECORD_COUNTS_H
 
-#include "stats/catalog.h"
 #include "stats/histogram.h"
+#include "stats/record_table.h"
 
 /* Something about a record that operators want the commonest values of. */
 typedef enum {
@@ -41,8 +41,8 @@ typedef struct {
     histogram *data_sizes;     /* of DOA records */
 } record_counts;
 
-/* The catalog must be closed. */
-void record_counts_init(record_counts *found, const catalog *known, unsigned threads);
+/* The record table must be closed. */
+void record_counts_init(record_counts *found, const record_table *known, unsigned threads);
 void record_counts_clear(record_counts *found);
 
 /* The value that has this share, as safe text. */

@@ -14,24 +14,25 @@ typedef struct {
 } waiting_set;
 
 struct set_checks {
-    catalog *known;
+    record_table *known;
     set_collector *sets;
     key_store *keys;
     verifier *signatures;
     table waiting;
     bool is_at_stripped; /* the message at hand has lost the DO bit of its query */
     GByteArray *packed;
-    GPtrArray *entries; /* of the set at hand; NULL for a record that the catalog does not have */
+    GPtrArray
+        *entries; /* of the set at hand; NULL for a record that the record table does not have */
 };
 
-static catalog_record *find_entry(const set_checks *checks, const uridoa_name *owner, uridoa_rr rr,
-                                  const uint8_t *rdata, size_t size)
+static distinct_record *find_entry(const set_checks *checks, const uridoa_name *owner, uridoa_rr rr,
+                                   const uint8_t *rdata, size_t size)
 {
     rr.rdata.length = (uint32_t)size;
-    return catalog_find(checks->known, &rr, owner, rdata);
+    return record_table_find(checks->known, &rr, owner, rdata);
 }
 
-static void set_state(catalog_record *entry, signature_verdict verdict)
+static void set_state(distinct_record *entry, signature_verdict verdict)
 {
     if (entry != NULL) {
         entry->signature = (uint8_t)MAX(entry->signature, verdict.state);
@@ -43,8 +44,8 @@ static void confirm_item(set_checks *checks, const record_set *set, size_t index
                          uridoa_findings confirmed)
 {
     if (checks->entries->pdata[index] != NULL) {
-        catalog_confirm(checks->known, checks->entries->pdata[index], confirmed,
-                        (occurrences){1, set->records[index].frame});
+        record_table_confirm(checks->known, checks->entries->pdata[index], confirmed,
+                             (occurrences){1, set->records[index].frame});
     }
 }
 
@@ -77,10 +78,10 @@ static void compare_with_others(set_checks *checks, const record_set *set)
             g_ptr_array_add(members, checks->entries->pdata[at]);
         }
     }
-    /* Of NAPTR records, the catalog has only some. */
+    /* Of NAPTR records, the record table has only some. */
     if (members->len > 0 && (members->len == set->count || set->rr.type == URIDOA_TYPE_NAPTR)) {
-        catalog_add_set(checks->known, &set->tuple.source, (catalog_record **)members->pdata,
-                        members->len, (occurrences){1, set->records->frame});
+        record_table_add_set(checks->known, &set->tuple.source, (distinct_record **)members->pdata,
+                             members->len, (occurrences){1, set->records->frame});
     }
 }
 
@@ -123,7 +124,7 @@ static void keep_for_keys(set_checks *checks, const record_set *set)
     }
 }
 
-/* The catalog counts the other sets that lack a signature, for judge_unsigned(). */
+/* The record table counts the other sets that lack a signature, for judge_unsigned(). */
 static bool depends_on_keys(const set_checks *checks, const record_set *set)
 {
     uridoa_name top = set->owner;
@@ -164,7 +165,7 @@ static void take_set(const record_set *set, void *context)
     }
 }
 
-set_checks *set_checks_new(catalog *known, key_store *keys)
+set_checks *set_checks_new(record_table *known, key_store *keys)
 {
     set_checks *checks = g_new(set_checks, 1);
     *checks =
@@ -217,12 +218,12 @@ static void note_missing_keys(set_checks *checks, const signed_set *set, uint64_
     }
 }
 
-static void file_for_record(set_checks *checks, catalog_record *entry, signature_verdict verdict,
+static void file_for_record(set_checks *checks, distinct_record *entry, signature_verdict verdict,
                             occurrences sightings)
 {
     set_state(entry, verdict);
     if (verdict_is_fault(verdict)) {
-        catalog_note_finding(checks->known, entry, verdict.finding, sightings);
+        record_table_note_finding(checks->known, entry, verdict.finding, sightings);
     }
 }
 
@@ -231,7 +232,7 @@ static void file_verdict(set_checks *checks, const signed_set *set, signature_ve
 {
     for (cursor list = set->records; cursor_left(&list) > 0;) {
         cursor rdata = signed_set_next(&list);
-        catalog_record *entry = find_entry(
+        distinct_record *entry = find_entry(
             checks, &set->owner, (uridoa_rr){.type = set->type, .rr_class = set->rr_class},
             cursor_here(&rdata), cursor_left(&rdata));
         if (entry != NULL) {
@@ -274,16 +275,16 @@ static void verify(set_checks *checks, const waiting_set *waiting)
 
 /* For a record that came in an answer to DO without a signature. If it was also seen with an
  * anchored one, that shows its zone to be signed. */
-static void judge_unsigned(set_checks *checks, catalog_record *entry)
+static void judge_unsigned(set_checks *checks, distinct_record *entry)
 {
     uridoa_rr rr;
     uridoa_name owner;
-    catalog_read_key(checks->known, entry, &rr, &owner);
+    record_table_read_key(checks->known, entry, &rr, &owner);
     signature_verdict verdict =
         entry->reason == REASON_ANCHORED
             ? (signature_verdict){.finding = URIDOA_DNSSEC_UNSIGNED}
             : verifier_check_unsigned(checks->signatures, &owner, entry->last_time / SECOND, 0);
-    file_for_record(checks, entry, verdict, catalog_under(entry, UNDER_UNSIGNED));
+    file_for_record(checks, entry, verdict, record_table_under(entry, UNDER_UNSIGNED));
 }
 
 void set_checks_finish(set_checks *checks)
@@ -294,7 +295,7 @@ void set_checks_finish(set_checks *checks)
     }
     table *records = &checks->known->records;
     for (size_t at = 0; key_store_has_keys(checks->keys) && at < table_count(records); at++) {
-        if (((const catalog_record *)table_at(records, at))->answered_unsigned) {
+        if (((const distinct_record *)table_at(records, at))->answered_unsigned) {
             judge_unsigned(checks, table_at(records, at));
         }
     }

@@ -36,7 +36,7 @@ statistics *statistics_new(void)
 {
     statistics *results = g_new0(statistics, 1);
     results->traffic = traffic_counts_new();
-    catalog_init(&results->known, results->traffic);
+    record_table_init(&results->known, results->traffic);
     table_init(&results->names, sizeof(outcome_counts), LIMIT_NAME_BYTES);
     table_init(&results->failing_servers, sizeof(outcome_counts), LIMIT_ADDRESS_BYTES);
     frequent_keys_init(&results->frequent_names);
@@ -62,7 +62,7 @@ void statistics_free(statistics *results)
     frequent_keys_clear(&results->frequent_failing_servers);
     discovery_counts_clear(&results->discoveries);
     g_ptr_array_unref(results->inputs);
-    catalog_clear(&results->known);
+    record_table_clear(&results->known);
     traffic_counts_free(results->traffic);
     for (record_kind which = 0; which < KIND_COUNT; which++) {
         number_counts_clear(&results->kinds[which].rcodes);

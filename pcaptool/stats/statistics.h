@@ -4,9 +4,9 @@
 #define STATS_STATISTICS_H
 
 #include "base/frequent_keys.h"
-#include "stats/catalog.h"
 #include "stats/discoveries.h"
 #include "stats/histogram.h"
+#include "stats/record_table.h"
 #include "stats/timeline.h"
 
 /* How a lookup ended. A lookup is a query with its copies and retransmissions, or a response whose
@@ -87,7 +87,7 @@ typedef struct {
 
 typedef struct {
     traffic_counts *traffic;
-    catalog known;
+    record_table known;
     table names;
     table hosts[ROLE_COUNT];
     table failing_servers;

@@ -15,7 +15,7 @@ static void put_report(statistics *results, origins *inputs, size_t which)
         partial_put(results);
         return;
     }
-    catalog_close(&results->known);
+    record_table_close(&results->known);
     if (which == AUDIT) {
         audit report;
         audit_init(&report, results, inputs, (uridoa_finding_set){0});
@@ -33,19 +33,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     enum { PACKETS_MOST = 500 };
     char *const paths[] = {memory_file(data, size), NULL};
     text_options options = {.with_dnssec = true};
-    pipeline_config plan = {.inputs = {.paths = paths,
-                                       .text = &(text_opener){text_input_open, &options},
-                                       .origins = origins_new(false),
-                                       .threads = 1},
-                            .selection.packet_limit = PACKETS_MOST};
-    port_set_init(&plan.ports);
+    pipeline_config config = {.inputs = {.paths = paths,
+                                         .text = &(text_opener){text_input_open, &options},
+                                         .origins = origins_new(false),
+                                         .threads = 1},
+                              .selection.packet_limit = PACKETS_MOST};
+    port_set_init(&config.ports);
     g_autoptr(statistics) results = statistics_new();
     key_store *keys = key_store_new();
     discard_output();
-    collect_statistics(&plan, keys, true, results);
+    collect_statistics(&config, keys, true, results);
     /* The reports take longer than reading does, so each input gets one of them. */
-    put_report(results, plan.inputs.origins, size % REPORT_COUNT);
+    put_report(results, config.inputs.origins, size % REPORT_COUNT);
     key_store_free(keys);
-    origins_free(plan.inputs.origins);
+    origins_free(config.inputs.origins);
     return 0;
 }

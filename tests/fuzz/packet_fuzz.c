@@ -19,7 +19,7 @@ static void observe(const observation *observed, void *context)
     listeners *all = context;
     check_members(&observed->message, observed->members);
     lookups_observe(all->pending, observed);
-    catalog_observe(&all->results->known, observed);
+    record_table_observe(&all->results->known, observed);
     answer_cache_observe(observed, all->cache);
     if (observed->question_count > 0) {
         all->last_asked.name = observed->questions[0].name;

@@ -50,7 +50,7 @@ static void try_partial(const GString *text)
         any |= partial_add_line(results, records, PARTIAL_FORMAT, *line, strlen(*line));
     }
     if (any) {
-        catalog_close(&results->known);
+        record_table_close(&results->known);
         g_autoptr(json_t) summary = summary_build(results, 3);
         (text->len % 2 == 0 ? stats_put_text : stats_put_html)(summary, results, 3);
     }

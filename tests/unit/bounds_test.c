@@ -48,14 +48,14 @@ static void test_expiring_map_room_and_age(void)
     g_assert_cmpstr(log->str, ==, "1! 3 2 ");
 }
 
-static void test_full_catalog_still_judges(void)
+static void test_full_record_table_still_judges(void)
 {
     g_autoptr(statistics) results = statistics_new();
     uridoa_record record;
     decode_line(&record, "_ftp._tcp.example. URI 1 1 \"\"");
     results->known.records.budget = 0;
-    g_assert_null(catalog_add_record(&results->known, &record.rr, &record.owner, record.bytes, 0,
-                                     &(catalog_record){.all = {3, 1}}));
+    g_assert_null(record_table_add_record(&results->known, &record.rr, &record.owner, record.bytes,
+                                          0, &(distinct_record){.all = {3, 1}}));
     g_assert_cmpuint(results->known.unlisted[URIDOA_URI_TARGET_EMPTY], ==, 3);
     g_assert_false(traffic_counts_is_complete(results->traffic));
 }
@@ -101,7 +101,7 @@ int main(int count, char **arguments)
     g_test_init(&count, &arguments, NULL);
     g_test_add_func("/bounds/table-budget", test_table_budget);
     g_test_add_func("/bounds/expiring_map-room-and-age", test_expiring_map_room_and_age);
-    g_test_add_func("/bounds/full-catalog", test_full_catalog_still_judges);
+    g_test_add_func("/bounds/full-catalog", test_full_record_table_still_judges);
     g_test_add_func("/bounds/frequent", test_full_table_finds_the_frequent);
     g_test_add_func("/bounds/percentiles", test_percentiles);
     return g_test_run();

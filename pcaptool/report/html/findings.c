@@ -5,11 +5,11 @@ enum { EXAMPLES_MOST = 3, RDATA_SHOWN_MOST = 120 };
 
 /* In the order of their keys, which merging does not change. */
 typedef struct {
-    const catalog_record *entries[EXAMPLES_MOST + 1];
+    const distinct_record *entries[EXAMPLES_MOST + 1];
     size_t count;
 } examples;
 
-static void add_example(const catalog *known, examples *found, const catalog_record *entry)
+static void add_example(const record_table *known, examples *found, const distinct_record *entry)
 {
     size_t at = found->count;
     for (; at > 0 && table_compare(&known->records, entry, found->entries[at - 1]) < 0; at--) {
@@ -19,12 +19,12 @@ static void add_example(const catalog *known, examples *found, const catalog_rec
     found->count = MIN(found->count + 1, EXAMPLES_MOST);
 }
 
-static void find_examples(const catalog *known, examples found[URIDOA_FINDING_COUNT])
+static void find_examples(const record_table *known, examples found[URIDOA_FINDING_COUNT])
 {
     for (size_t at = 0; at < table_count(&known->records); at++) {
-        const catalog_record *entry = table_at(&known->records, at);
+        const distinct_record *entry = table_at(&known->records, at);
         uridoa_record record;
-        catalog_decode(known, entry, &record);
+        record_table_decode(known, entry, &record);
         uridoa_finding_set findings = uridoa_record_findings(&record);
         for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
             add_example(known, &found[finding], entry);
@@ -32,12 +32,12 @@ static void find_examples(const catalog *known, examples found[URIDOA_FINDING_CO
     }
 }
 
-static void put_examples(const catalog *known, const examples *found)
+static void put_examples(const record_table *known, const examples *found)
 {
     for (size_t at = 0; at < found->count; at++) {
         uridoa_record record;
         char owner[URIDOA_NAME_TEXT_SIZE];
-        catalog_decode(known, found->entries[at], &record);
+        record_table_decode(known, found->entries[at], &record);
         g_autofree char *rdata = uridoa_record_format(&record);
         g_autofree char *shown =
             g_utf8_substring(rdata, 0, MIN(g_utf8_strlen(rdata, -1), RDATA_SHOWN_MOST));
@@ -47,7 +47,7 @@ static void put_examples(const catalog *known, const examples *found)
     }
 }
 
-void html_put_findings(const json_t *summary, const catalog *known)
+void html_put_findings(const json_t *summary, const record_table *known)
 {
     const json_t *findings = json_object_get(summary, "findings");
     if (json_array_size(findings) == 0) {

@@ -15,7 +15,7 @@ extern const char html_page_js[];
 void put_escaped(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
 /* findings.c */
-void html_put_findings(const json_t *summary, const catalog *known);
+void html_put_findings(const json_t *summary, const record_table *known);
 
 /* charts.c */
 void html_put_timeline(const timeline *line);
@@ -27,9 +27,9 @@ void html_put_bars(const char *title, const json_t *section, const char *key);
 void html_put_discoveries(const discovery_counts *counts, size_t top);
 
 /* links.c: which names point to which hosts */
-void html_put_links(const catalog *known);
+void html_put_links(const record_table *known);
 
 /* listing.c: the table of records, with its data */
-void html_put_listing(const catalog *known);
+void html_put_listing(const record_table *known);
 
 #endif

@@ -15,13 +15,13 @@ enum {
 typedef enum { LEFT, RIGHT } side;
 
 /* The key of a pair is the owner, a NUL, the host and a NUL. False if not all fitted. */
-static bool count_pairs(table *pairs, const catalog *known)
+static bool count_pairs(table *pairs, const record_table *known)
 {
     bool all = true;
     for (size_t at = 0; at < table_count(&known->records); at++) {
-        const catalog_record *entry = table_at(&known->records, at);
+        const distinct_record *entry = table_at(&known->records, at);
         uridoa_record record;
-        catalog_decode(known, entry, &record);
+        record_table_decode(known, entry, &record);
         g_autofree char *host = uridoa_target_host(uridoa_record_target(&record), record.bytes);
         if (host != NULL) {
             char owner[URIDOA_NAME_TEXT_SIZE];
@@ -118,7 +118,7 @@ static void put_diagram(const table *pairs, GArray *links)
     put("</ul>");
 }
 
-void html_put_links(const catalog *known)
+void html_put_links(const record_table *known)
 {
     table pairs;
     table_init(&pairs, sizeof(uint64_t), LIMIT_FACET_BYTES);

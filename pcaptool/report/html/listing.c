@@ -10,7 +10,7 @@ enum {
 };
 
 /* The worst findings first, then the most common. */
-static uint64_t importance(const uridoa_record *record, const catalog_record *entry)
+static uint64_t importance(const uridoa_record *record, const distinct_record *entry)
 {
     uint64_t grade = 0;
     for (uridoa_severity severity = 0; severity < URIDOA_SEVERITY_COUNT; severity++) {
@@ -37,12 +37,12 @@ static json_t *clipped(const char *text)
     return json_sprintf("%s…", start);
 }
 
-static void put_row(const catalog *known, const ranked *row)
+static void put_row(const record_table *known, const ranked *row)
 {
-    const catalog_record *entry = row->value;
+    const distinct_record *entry = row->value;
     uridoa_record record;
     char owner[URIDOA_NAME_TEXT_SIZE];
-    catalog_decode(known, entry, &record);
+    record_table_decode(known, entry, &record);
     g_autofree char *rdata = uridoa_record_format(&record);
     g_autoptr(GString) reading = g_string_new(NULL);
     uridoa_record_fields(&record, NULL, keep_reading, reading);
@@ -59,16 +59,16 @@ static void put_row(const catalog *known, const ranked *row)
     put(safe->str);
 }
 
-void html_put_listing(const catalog *known)
+void html_put_listing(const record_table *known)
 {
     static const char *const headings[] = {
         "Owner", "Type", "Data", "TTL", "Seen", "First seen (UTC)", "Findings"};
     ranking list;
     ranking_init(&list, &known->records, ROWS_MOST);
     for (size_t at = 0; at < table_count(&known->records); at++) {
-        const catalog_record *entry = table_at(&known->records, at);
+        const distinct_record *entry = table_at(&known->records, at);
         uridoa_record record;
-        catalog_decode(known, entry, &record);
+        record_table_decode(known, entry, &record);
         ranking_offer(&list, entry, importance(&record, entry));
     }
     g_autoptr(GArray) rows = ranking_finish(&list);

@@ -182,7 +182,7 @@ static void read_host(reader *in)
 }
 
 /* Format 1 does not say whether a record was signed. */
-static void read_circumstances(reader *in, catalog_record *entry, occurrences rare[RARE_COUNT])
+static void read_circumstances(reader *in, distinct_record *entry, occurrences rare[RARE_COUNT])
 {
     entry->signature = line_accept(in, "signature")
                            ? (uint8_t)line_choice(in, signature_keys, SIGNATURE_STATE_COUNT)
@@ -190,7 +190,7 @@ static void read_circumstances(reader *in, catalog_record *entry, occurrences ra
     entry->reason = line_accept(in, "ground") ? (uint8_t)line_choice(in, reason_keys, REASON_COUNT)
                                               : REASON_NONE;
     while (line_has_more(in)) {
-        size_t each = line_choice(in, circumstance_keys, CIRCUMSTANCE_COUNT);
+        size_t each = line_choice(in, record_condition_keys, RECORD_CONDITION_COUNT);
         entry->rare = each >= COMMON_COUNT ? rare : entry->rare;
         (each >= COMMON_COUNT ? &rare[each - COMMON_COUNT] : &entry->under[each])->count =
             line_number(in, COUNT_MAX);
@@ -201,7 +201,7 @@ static void read_record(reader *in)
 {
     uridoa_name owner;
     line_name(in, &owner);
-    catalog_record more = {.ttl = (uint32_t)line_number(in, UINT32_MAX)};
+    distinct_record more = {.ttl = (uint32_t)line_number(in, UINT32_MAX)};
     uridoa_rr rr = {.rr_class = (uint16_t)line_number(in, UINT16_MAX)};
     rr.type = (uint16_t)line_number(in, UINT16_MAX);
     token base64 = line_token(in);
@@ -214,15 +214,15 @@ static void read_record(reader *in)
         more.all.count == 0 || base64.length > (size_t)URIDOA_RDATA_MAX / 3 * 4 ||
         (rr.type != URIDOA_TYPE_URI && rr.type != URIDOA_TYPE_DOA && rr.type != URIDOA_TYPE_NAPTR);
 
-    catalog_record *entry = NULL;
+    distinct_record *entry = NULL;
     if (line_counts(in)) {
         int state = 0;
         guint saved = 0;
         g_autofree uint8_t *rdata = g_malloc(base64.length + 3);
         rr.rdata.length =
             (uint32_t)g_base64_decode_step(base64.text, base64.length, rdata, &state, &saved);
-        entry = catalog_add_record(&in->results->known, &rr, &owner, rdata,
-                                   hash_record(&rr, &owner, rdata), &more);
+        entry = record_table_add_record(&in->results->known, &rr, &owner, rdata,
+                                        hash_record(&rr, &owner, rdata), &more);
     }
     g_ptr_array_add(in->records, entry);
 }
@@ -242,8 +242,8 @@ static void read_set(reader *in)
         }
     } while (line_has_more(in));
     if (line_counts(in) && listed) {
-        catalog_add_set(&in->results->known, &server, (catalog_record **)members->pdata,
-                        members->len, (occurrences){count, 0});
+        record_table_add_set(&in->results->known, &server, (distinct_record **)members->pdata,
+                             members->len, (occurrences){count, 0});
     }
 }
 

@@ -143,11 +143,11 @@ static void write_hosts(writer *out, role side, const table *hosts)
     }
 }
 
-static void write_record(writer *out, const catalog *known, const catalog_record *entry)
+static void write_record(writer *out, const record_table *known, const distinct_record *entry)
 {
     uridoa_rr rr;
     uridoa_name owner;
-    const uint8_t *bytes = catalog_read_key(known, entry, &rr, &owner);
+    const uint8_t *bytes = record_table_read_key(known, entry, &rr, &owner);
     g_autofree char *rdata = g_base64_encode(bytes + rr.rdata.offset, rr.rdata.length);
     line_put_word(out, "record");
     line_put_name(out, &owner);
@@ -164,10 +164,10 @@ static void write_record(writer *out, const catalog *known, const catalog_record
         line_put_word(out, "ground");
         line_put_word(out, reason_keys[entry->reason]);
     }
-    for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
-        if (each != UNDER_CHANGED && catalog_under(entry, each).count > 0) {
-            line_put_word(out, circumstance_keys[each]);
-            line_put_number(out, catalog_under(entry, each).count);
+    for (record_condition each = 0; each < RECORD_CONDITION_COUNT; each++) {
+        if (each != UNDER_CHANGED && record_table_under(entry, each).count > 0) {
+            line_put_word(out, record_condition_keys[each]);
+            line_put_number(out, record_table_under(entry, each).count);
         }
     }
     line_end(out);
@@ -186,14 +186,14 @@ static int compare_lines(const void *left, const void *right)
 }
 
 /* A set names its records by the order in which they were written: their `places`. */
-static void write_sets(writer *out, const catalog *known, const uint32_t *places)
+static void write_sets(writer *out, const record_table *known, const uint32_t *places)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
     for (size_t at = 0; at < table_count(&known->sets); at++) {
-        const catalog_set *set = table_at(&known->sets, at);
+        const distinct_set *set = table_at(&known->sets, at);
         address server;
         size_t count = 0;
-        catalog_record *const *records = catalog_set_members(known, set, &server, &count);
+        distinct_record *const *records = distinct_set_members(known, set, &server, &count);
         g_autofree uint32_t *members = g_new(uint32_t, count);
         for (size_t member = 0; member < count; member++) {
             members[member] = places[table_index_of(records[member])];
@@ -215,7 +215,7 @@ static void write_sets(writer *out, const catalog *known, const uint32_t *places
     }
 }
 
-static void write_catalog(writer *out, const catalog *known)
+static void write_record_table(writer *out, const record_table *known)
 {
     g_autoptr(GPtrArray) sorted = table_sorted(&known->records);
     g_autofree uint32_t *places = g_new(uint32_t, sorted->len);
@@ -259,7 +259,7 @@ void partial_put(const statistics *results)
         write_hosts(&out, side, &results->hosts[side]);
     }
     write_failures(&out, &results->failing_servers);
-    write_catalog(&out, &results->known);
+    write_record_table(&out, &results->known);
     story_lines_write(&out, &results->discoveries);
     write_rest(&out, results);
     put_format(PARTIAL_END "%s\n", g_checksum_get_string(digest));

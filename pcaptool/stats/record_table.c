@@ -1,4 +1,4 @@
-#include "stats/catalog.h"
+#include "stats/record_table.h"
 
 #include "base/bounds.h"
 #include "cursor.h"
@@ -19,7 +19,7 @@ static const struct {
     uridoa_findings bit; /* in a member's `confirmed`; 0 for what no single message shows */
     int finding;
     const char *problem;
-} circumstances[CIRCUMSTANCE_COUNT] = {
+} circumstances[RECORD_CONDITION_COUNT] = {
     [UNDER_ALONE] = WITH_BIT(URIDOA_URI_WEB_WEIGHT),
     [UNDER_UNSIGNED] = WITH_BIT(URIDOA_URI_REDIRECT_UNSIGNED),
     [UNDER_LARGE] = WITH_BIT(URIDOA_DOA_LARGE_TTL),
@@ -59,15 +59,15 @@ static const struct {
 #define COMMON_BITS                                                                                \
     (BIT(URIDOA_URI_WEB_WEIGHT) | BIT(URIDOA_URI_REDIRECT_UNSIGNED) | BIT(URIDOA_DOA_LARGE_TTL))
 
-const char *const circumstance_keys[CIRCUMSTANCE_COUNT] = {
+const char *const record_condition_keys[RECORD_CONDITION_COUNT] = {
     "alone",       "unsigned",     "large",          "changed",      "deleted",
     "aliased",     "redirects",    "expired",        "early",        "bad-signature",
     "key-missing", "chain-broken", "outside-zone",   "beside-cname", "other-class",
     "hidden",      "indentation",  "odd-blank",      "stray-quotes", "bare-target",
     "no-ttl",      "not-signed",   "target-missing", "too-large"};
 
-const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entry, uridoa_rr *rr,
-                                uridoa_name *owner)
+const uint8_t *record_table_read_key(const record_table *known, const distinct_record *entry,
+                                     uridoa_rr *rr, uridoa_name *owner)
 {
     size_t size = 0;
     const uint8_t *key = table_key_bytes(&known->records, entry, &size);
@@ -81,17 +81,17 @@ const uint8_t *catalog_read_key(const catalog *known, const catalog_record *entr
     return key;
 }
 
-void catalog_init(catalog *known, traffic_counts *traffic)
+void record_table_init(record_table *known, traffic_counts *traffic)
 {
-    *known = (catalog){.members = g_ptr_array_new(),
-                       .missing_keys = g_ptr_array_new_with_free_func(g_free),
-                       .traffic = traffic};
-    table_init(&known->records, sizeof(catalog_record), LIMIT_RECORD_BYTES);
-    table_init(&known->sets, sizeof(catalog_set), LIMIT_SET_BYTES);
+    *known = (record_table){.members = g_ptr_array_new(),
+                            .missing_keys = g_ptr_array_new_with_free_func(g_free),
+                            .traffic = traffic};
+    table_init(&known->records, sizeof(distinct_record), LIMIT_RECORD_BYTES);
+    table_init(&known->sets, sizeof(distinct_set), LIMIT_SET_BYTES);
     table_init(&known->origins, sizeof(uint64_t), LIMIT_SET_BYTES);
 }
 
-void catalog_clear(catalog *known)
+void record_table_clear(record_table *known)
 {
     table_clear(&known->records);
     table_clear(&known->sets);
@@ -103,13 +103,13 @@ void catalog_clear(catalog *known)
 
 static int compare_addresses(const void *left_item, const void *right_item)
 {
-    uintptr_t left = (uintptr_t) * (catalog_record *const *)left_item;
-    uintptr_t right = (uintptr_t) * (catalog_record *const *)right_item;
+    uintptr_t left = (uintptr_t) * (distinct_record *const *)left_item;
+    uintptr_t right = (uintptr_t) * (distinct_record *const *)right_item;
     return (left > right) - (left < right);
 }
 
 /* A record that stands twice in a message is still one member of its set. Returns the count. */
-static size_t sort_distinct(catalog_record **members, size_t count)
+static size_t sort_distinct(distinct_record **members, size_t count)
 {
     /* Nearly every set is small, and calling qsort() would cost more than sorting it. */
     enum { SMALL_SET = 8 };
@@ -117,7 +117,7 @@ static size_t sort_distinct(catalog_record **members, size_t count)
         qsort(members, count, sizeof(void *), compare_addresses);
     }
     for (size_t at = 1; at < count; at++) {
-        catalog_record *moved = members[at];
+        distinct_record *moved = members[at];
         size_t place = at;
         for (; place > 0 && compare_addresses(&members[place - 1], &moved) > 0; place--) {
             members[place] = members[place - 1];
@@ -137,24 +137,24 @@ static table_key origin_key(const address *server, const uridoa_rr *rr, const ur
     return table_key_of(type_and_class(rr), server, sizeof *server, owner->wire, owner->length);
 }
 
-static catalog_set *get_set(catalog *known, const address *server, catalog_record **members,
-                            size_t count)
+static distinct_set *get_set(record_table *known, const address *server, distinct_record **members,
+                             size_t count)
 {
     /* Its hash is the sum of its parts' hashes, which is known before their addresses are. */
     count = sort_distinct(members, count);
     table_key key = {0,       (uint32_t)hash_bytes(server, sizeof *server),
                      server,  sizeof *server,
-                     members, count * sizeof(catalog_record *)};
+                     members, count * sizeof(distinct_record *)};
     for (size_t member = 0; member < count; member++) {
         key.hash += table_hash_of(members[member]);
     }
-    catalog_set *set = table_find(&known->sets, &key);
+    distinct_set *set = table_find(&known->sets, &key);
     if (set != NULL) {
         return set;
     }
     uridoa_rr rr;
     uridoa_name owner;
-    catalog_read_key(known, members[0], &rr, &owner);
+    record_table_read_key(known, members[0], &rr, &owner);
     table_key origin = origin_key(server, &rr, &owner);
     uint64_t *versions = table_get(&known->origins, &origin);
     set = versions != NULL ? table_get(&known->sets, &key) : NULL;
@@ -165,13 +165,13 @@ static catalog_set *get_set(catalog *known, const address *server, catalog_recor
     return set;
 }
 
-catalog_record *const *catalog_set_members(const catalog *known, const catalog_set *set,
-                                           address *server, size_t *count)
+distinct_record *const *distinct_set_members(const record_table *known, const distinct_set *set,
+                                             address *server, size_t *count)
 {
     size_t size = 0;
     const uint8_t *key = table_key_bytes(&known->sets, set, &size);
     memcpy(server, key, sizeof *server);
-    *count = (size - sizeof *server) / sizeof(catalog_record *);
+    *count = (size - sizeof *server) / sizeof(distinct_record *);
     return (const void *)(key + sizeof *server);
 }
 
@@ -184,10 +184,10 @@ void occurrences_add(occurrences *sum, occurrences more)
     }
 }
 
-catalog_set *catalog_add_set(catalog *known, const address *server, catalog_record **members,
-                             size_t count, occurrences more)
+distinct_set *record_table_add_set(record_table *known, const address *server,
+                                   distinct_record **members, size_t count, occurrences more)
 {
-    catalog_set *set = get_set(known, server, members, count);
+    distinct_set *set = get_set(known, server, members, count);
     if (set != NULL) {
         occurrences_add(&set->all, more);
     } else {
@@ -206,30 +206,31 @@ static void confirm(uridoa_record *record, uridoa_findings confirmed)
 
 /* Adds the findings that applied to any of its occurrences, and takes away those that applied to
  * none. */
-static void add_circumstances(uridoa_record *record, const catalog_record *entry)
+static void add_circumstances(uridoa_record *record, const distinct_record *entry)
 {
     uridoa_findings confirmed = 0;
-    for (circumstance each = 0; each < (entry->rare != NULL ? CIRCUMSTANCE_COUNT : COMMON_COUNT);
-         each++) {
-        confirmed |= catalog_under(entry, each).count > 0 ? circumstances[each].bit : 0;
+    for (record_condition each = 0;
+         each < (entry->rare != NULL ? RECORD_CONDITION_COUNT : COMMON_COUNT); each++) {
+        confirmed |= record_table_under(entry, each).count > 0 ? circumstances[each].bit : 0;
     }
-    if (!catalog_is_deleted(entry)) {
+    if (!record_table_is_deleted(entry)) {
         confirmed &= ~URIDOA_MARK_DELETED;
     }
-    if (entry->rare != NULL && catalog_occurrences(entry, URIDOA_URI_OWNER_NO_SERVICE).count > 0) {
+    if (entry->rare != NULL &&
+        record_table_occurrences(entry, URIDOA_URI_OWNER_NO_SERVICE).count > 0) {
         confirmed &= ~URIDOA_MARK_ALIASED;
     }
     confirm(record, confirmed);
-    for (circumstance each = UNDER_CHAIN_BROKEN; entry->rare != NULL && each < CIRCUMSTANCE_COUNT;
-         each++) {
-        if (catalog_under(entry, each).count > 0) {
+    for (record_condition each = UNDER_CHAIN_BROKEN;
+         entry->rare != NULL && each < RECORD_CONDITION_COUNT; each++) {
+        if (record_table_under(entry, each).count > 0) {
             uridoa_record_add_finding(record, (uridoa_finding)circumstances[each].finding);
         }
     }
 }
 
 /* The budget cannot refuse this, or a finding would be lost; it then admits no new records. */
-static occurrences *counts_under(catalog *known, catalog_record *entry, circumstance each)
+static occurrences *counts_under(record_table *known, distinct_record *entry, record_condition each)
 {
     if ((int)each < COMMON_COUNT) {
         return &entry->under[each];
@@ -242,25 +243,26 @@ static occurrences *counts_under(catalog *known, catalog_record *entry, circumst
     return &entry->rare[each - COMMON_COUNT];
 }
 
-static void catalog_note(catalog *known, catalog_record *entry, circumstance each, occurrences more)
+static void record_table_note(record_table *known, distinct_record *entry, record_condition each,
+                              occurrences more)
 {
     occurrences_add(counts_under(known, entry, each), more);
 }
 
-void catalog_note_finding(catalog *known, catalog_record *entry, uridoa_finding finding,
-                          occurrences more)
+void record_table_note_finding(record_table *known, distinct_record *entry, uridoa_finding finding,
+                               occurrences more)
 {
-    for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+    for (record_condition each = 0; each < RECORD_CONDITION_COUNT; each++) {
         if (circumstances[each].finding == (int)finding) {
-            catalog_note(known, entry, each, more);
+            record_table_note(known, entry, each, more);
         }
     }
 }
 
-void catalog_confirm(catalog *known, catalog_record *entry, uridoa_findings confirmed,
-                     occurrences more)
+void record_table_confirm(record_table *known, distinct_record *entry, uridoa_findings confirmed,
+                          occurrences more)
 {
-    for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+    for (record_condition each = 0; each < RECORD_CONDITION_COUNT; each++) {
         if ((confirmed & circumstances[each].bit) != 0) {
             occurrences_add(counts_under(known, entry, each), more);
         }
@@ -274,32 +276,33 @@ static table_key record_key(const uridoa_rr *rr, const uridoa_name *owner, const
                        owner->length,      rdata,          rr->rdata.length};
 }
 
-catalog_record *catalog_find(const catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
-                             const uint8_t *rdata)
+distinct_record *record_table_find(const record_table *known, const uridoa_rr *rr,
+                                   const uridoa_name *owner, const uint8_t *rdata)
 {
     table_key key = record_key(rr, owner, rdata, hash_record(rr, owner, rdata));
     return table_find(&known->records, &key);
 }
 
 /* A full table must not hide an error from an audit, so such a record is judged on the spot. */
-static void count_unlisted(catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
-                           const uint8_t *rdata, const catalog_record *more)
+static void count_unlisted(record_table *known, const uridoa_rr *rr, const uridoa_name *owner,
+                           const uint8_t *rdata, const distinct_record *more)
 {
     uridoa_record record;
     uridoa_record_decode_rdata(&record, rr->type, rdata, (uint16_t)rr->rdata.length, owner);
     add_circumstances(&record, more);
     uridoa_finding_set findings = uridoa_record_findings(&record);
     for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
-        known->unlisted[finding] += catalog_occurrences(more, finding).count;
+        known->unlisted[finding] += record_table_occurrences(more, finding).count;
     }
     known->traffic->counts[DROPPED_RECORDS] += more->all.count;
 }
 
-catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const uridoa_name *owner,
-                                   const uint8_t *rdata, uint64_t hash, const catalog_record *more)
+distinct_record *record_table_add_record(record_table *known, const uridoa_rr *rr,
+                                         const uridoa_name *owner, const uint8_t *rdata,
+                                         uint64_t hash, const distinct_record *more)
 {
     table_key key = record_key(rr, owner, rdata, hash);
-    catalog_record *entry = table_get(&known->records, &key);
+    distinct_record *entry = table_get(&known->records, &key);
     if (entry == NULL) {
         count_unlisted(known, rr, owner, rdata, more);
         return NULL;
@@ -313,41 +316,41 @@ catalog_record *catalog_add_record(catalog *known, const uridoa_rr *rr, const ur
     entry->withdrawn = more->withdrawn;
     entry->answered_unsigned |= more->answered_unsigned;
     occurrences_add(&entry->all, more->all);
-    for (circumstance each = 0; each < UNDER_CHANGED; each++) {
+    for (record_condition each = 0; each < UNDER_CHANGED; each++) {
         occurrences_add(&entry->under[each], more->under[each]);
     }
-    for (circumstance each = UNDER_DELETED; more->rare != NULL && each < CIRCUMSTANCE_COUNT;
+    for (record_condition each = UNDER_DELETED; more->rare != NULL && each < RECORD_CONDITION_COUNT;
          each++) {
-        occurrences_add(counts_under(known, entry, each), catalog_under(more, each));
+        occurrences_add(counts_under(known, entry, each), record_table_under(more, each));
     }
     return entry;
 }
 
 /* An UPDATE deletes with class NONE what the zone has in its own. */
-static void withdraw_from_zone(const catalog *known, const observation *observed,
+static void withdraw_from_zone(const record_table *known, const observation *observed,
                                const uridoa_member *member)
 {
     uridoa_rr rr = member->rr;
     rr.rr_class = URIDOA_CLASS_IN;
-    catalog_record *live =
-        catalog_find(known, &rr, &member->owner, observed->message.bytes + rr.rdata.offset);
+    distinct_record *live =
+        record_table_find(known, &rr, &member->owner, observed->message.bytes + rr.rdata.offset);
     if (live != NULL) {
         live->withdrawn = true;
     }
 }
 
-static catalog_record *count_record(catalog *known, const observation *observed,
-                                    const uridoa_member *member)
+static distinct_record *count_record(record_table *known, const observation *observed,
+                                     const uridoa_member *member)
 {
     occurrences rare[RARE_COUNT];
-    catalog_record once = {.all = {1, observed->stamp.frame},
-                           .first_time = observed->stamp.time,
-                           .last_time = observed->stamp.time,
-                           .ttl = member->rr.ttl,
-                           .withdrawn = uridoa_member_is_deleted(member),
-                           .answered_unsigned = member->security == URIDOA_SECURITY_UNSIGNED &&
-                                                member->rr.section == URIDOA_ANSWER};
-    for (circumstance each = 0; each < UNDER_CHANGED; each++) {
+    distinct_record once = {.all = {1, observed->stamp.frame},
+                            .first_time = observed->stamp.time,
+                            .last_time = observed->stamp.time,
+                            .ttl = member->rr.ttl,
+                            .withdrawn = uridoa_member_is_deleted(member),
+                            .answered_unsigned = member->security == URIDOA_SECURITY_UNSIGNED &&
+                                                 member->rr.section == URIDOA_ANSWER};
+    for (record_condition each = 0; each < UNDER_CHANGED; each++) {
         if ((member->confirmed & circumstances[each].bit) != 0) {
             once.under[each] = once.all;
         }
@@ -356,23 +359,23 @@ static catalog_record *count_record(catalog *known, const observation *observed,
         uridoa_findings confirmed = once.withdrawn ? URIDOA_MARK_DELETED : member->confirmed;
         once.rare = memset(rare, 0, sizeof rare);
         memset(once.under, 0, sizeof once.under);
-        catalog_confirm(known, &once, confirmed, once.all);
+        record_table_confirm(known, &once, confirmed, once.all);
     }
     if (once.withdrawn && member->rr.rr_class == URIDOA_CLASS_NONE) {
         withdraw_from_zone(known, observed, member);
     }
     if (member->rr.type != URIDOA_TYPE_NAPTR) {
-        return catalog_add_record(known, &member->rr, &member->owner,
-                                  observed->message.bytes + member->rr.rdata.offset,
-                                  observed->member_hashes[member - observed->members], &once);
+        return record_table_add_record(known, &member->rr, &member->owner,
+                                       observed->message.bytes + member->rr.rdata.offset,
+                                       observed->member_hashes[member - observed->members], &once);
     }
     /* Its replacement may be compressed, which is no part of what the record is. */
     uridoa_record record;
     uint8_t rdata[URIDOA_NAPTR_RDATA_MAX];
     uridoa_member_decode(&record, &observed->message, member);
     record.rr.rdata.length = uridoa_naptr_expand(&record, rdata);
-    return catalog_add_record(known, &record.rr, &member->owner, rdata,
-                              hash_record(&record.rr, &member->owner, rdata), &once);
+    return record_table_add_record(known, &record.rr, &member->owner, rdata,
+                                   hash_record(&record.rr, &member->owner, rdata), &once);
 }
 
 /* A transfer spreads a set over messages, and mDNS leaves out what the asker knows. */
@@ -384,19 +387,20 @@ static bool gives_complete_sets(const observation *observed)
            !uridoa_message_is_transfer(message) && observed->tuple.source_kind != SOURCE_TEXT;
 }
 
-static void note_zone_faults(catalog *known, const observation *observed, catalog_record *entry)
+static void note_zone_faults(record_table *known, const observation *observed,
+                             distinct_record *entry)
 {
     for (zone_fault each = 0; entry != NULL && observed->zone_faults >> each != 0; each++) {
         if ((observed->zone_faults >> each & 1) != 0) {
-            catalog_note(known, entry, (circumstance)(UNDER_ZONE_FAULT + each),
-                         (occurrences){1, observed->stamp.frame});
+            record_table_note(known, entry, (record_condition)(UNDER_ZONE_FAULT + each),
+                              (occurrences){1, observed->stamp.frame});
         }
     }
 }
 
-static void count_set(catalog *known, const observation *observed, const uridoa_member *member)
+static void count_set(record_table *known, const observation *observed, const uridoa_member *member)
 {
-    catalog_record **members = (catalog_record **)known->members->pdata;
+    distinct_record **members = (distinct_record **)known->members->pdata;
     size_t count = 0;
     bool listed = true;
     for (;; member = &observed->members[member->next]) {
@@ -408,12 +412,12 @@ static void count_set(catalog *known, const observation *observed, const uridoa_
         }
     }
     if (listed && gives_complete_sets(observed)) {
-        catalog_add_set(known, &observed->tuple.source, members, count,
-                        (occurrences){1, observed->stamp.frame});
+        record_table_add_set(known, &observed->tuple.source, members, count,
+                             (occurrences){1, observed->stamp.frame});
     }
 }
 
-void catalog_observe(catalog *known, const observation *observed)
+void record_table_observe(record_table *known, const observation *observed)
 {
     if (observed->member_count > known->members->len) {
         g_ptr_array_set_size(known->members, observed->member_count);
@@ -425,7 +429,7 @@ void catalog_observe(catalog *known, const observation *observed)
     }
 }
 
-void catalog_prefetch(catalog *known, const observation *observed)
+void record_table_prefetch(record_table *known, const observation *observed)
 {
     if (observed->member_count == 0) {
         return;
@@ -439,12 +443,12 @@ void catalog_prefetch(catalog *known, const observation *observed)
         set_hash += observed->member_hashes[at];
     }
     table_prefetch(&known->sets, (uint32_t)set_hash,
-                   sizeof(address) + observed->member_count * sizeof(catalog_record *));
+                   sizeof(address) + observed->member_count * sizeof(distinct_record *));
 }
 
-void catalog_note_changes(catalog *known, const observation *observed)
+void record_table_note_changes(record_table *known, const observation *observed)
 {
-    catalog_observe(known, observed);
+    record_table_observe(known, observed);
     /* Nearly always, each name has had just one set from each server. */
     if (table_count(&known->sets) == table_count(&known->origins) ||
         !gives_complete_sets(observed)) {
@@ -458,62 +462,64 @@ void catalog_note_changes(catalog *known, const observation *observed)
     }
 }
 
-void catalog_decode_member(const observation *observed, const uridoa_member *member,
-                           uridoa_record *record)
+void record_table_decode_member(const observation *observed, const uridoa_member *member,
+                                uridoa_record *record)
 {
     uridoa_record_decode(record, observed->message.bytes, &member->rr, &member->owner);
     confirm(record, member->confirmed);
 }
 
-void catalog_close(catalog *known)
+void record_table_close(record_table *known)
 {
     for (size_t at = 0; at < table_count(&known->sets); at++) {
-        const catalog_set *set = table_at(&known->sets, at);
+        const distinct_set *set = table_at(&known->sets, at);
         address server;
         size_t count = 0;
-        catalog_record *const *members = catalog_set_members(known, set, &server, &count);
+        distinct_record *const *members = distinct_set_members(known, set, &server, &count);
         for (size_t member = 0; *set->versions > 1 && member < count; member++) {
             occurrences_add(&members[member]->under[UNDER_CHANGED], set->all);
         }
     }
 }
 
-void catalog_decode(const catalog *known, const catalog_record *entry, uridoa_record *record)
+void record_table_decode(const record_table *known, const distinct_record *entry,
+                         uridoa_record *record)
 {
     uridoa_rr rr;
     uridoa_name owner;
-    const uint8_t *key = catalog_read_key(known, entry, &rr, &owner);
+    const uint8_t *key = record_table_read_key(known, entry, &rr, &owner);
     uridoa_record_decode(record, key, &rr, &owner);
     add_circumstances(record, entry);
 }
 
-const char *catalog_problem(const catalog_record *entry, const uridoa_record *record,
-                            uridoa_finding finding)
+const char *record_table_problem(const distinct_record *entry, const uridoa_record *record,
+                                 uridoa_finding finding)
 {
-    for (circumstance each = UNDER_ZONE_FAULT; each < CIRCUMSTANCE_COUNT; each++) {
-        if (circumstances[each].finding == (int)finding && catalog_under(entry, each).count > 0) {
+    for (record_condition each = UNDER_ZONE_FAULT; each < RECORD_CONDITION_COUNT; each++) {
+        if (circumstances[each].finding == (int)finding &&
+            record_table_under(entry, each).count > 0) {
             return circumstances[each].problem;
         }
     }
     return uridoa_record_problem(record, finding);
 }
 
-occurrences catalog_occurrences(const catalog_record *entry, uridoa_finding finding)
+occurrences record_table_occurrences(const distinct_record *entry, uridoa_finding finding)
 {
     occurrences found = {0, 0};
     bool is_of_all = true;
-    for (circumstance each = 0; each < CIRCUMSTANCE_COUNT; each++) {
+    for (record_condition each = 0; each < RECORD_CONDITION_COUNT; each++) {
         if (circumstances[each].finding == (int)finding) {
-            occurrences_add(&found, catalog_under(entry, each));
+            occurrences_add(&found, record_table_under(entry, each));
             is_of_all = false;
         }
     }
-    uint64_t exempt = is_of_all ? catalog_under(entry, UNDER_DELETED).count : 0;
+    uint64_t exempt = is_of_all ? record_table_under(entry, UNDER_DELETED).count : 0;
     found = is_of_all ? entry->all : found;
     if (finding == URIDOA_URI_REDIRECT_UNSIGNED) {
-        occurrences_add(&found, catalog_under(entry, UNDER_REDIRECTS));
+        occurrences_add(&found, record_table_under(entry, UNDER_REDIRECTS));
     } else if ((uridoa_finding_bit(finding) & URIDOA_FINDINGS_OF_LABELS) != 0) {
-        exempt += catalog_under(entry, UNDER_ALIASED).count;
+        exempt += record_table_under(entry, UNDER_ALIASED).count;
     }
     found.count = MIN(found.count - MIN(found.count, exempt), entry->all.count);
     return found;

@@ -1,8 +1,8 @@
-#include "capture/feed.h"
+#include "capture/input_set.h"
 
 #include "base/bounds.h"
 #include "capture/capture_file.h"
-#include "capture/libpcap_feed.h"
+#include "capture/libpcap_input.h"
 #include "system/complain.h"
 #include "system/interrupt.h"
 
@@ -19,13 +19,13 @@ typedef struct {
     guint place; /* among the files, as they were given */
 } time_span;
 
-struct feed {
-    const feed_config *plan;
+struct input_set {
+    const input_config *config;
     char *const *paths; /* those not yet opened */
     const char *name;
     source *input;
     capture_file *file;
-    libpcap_feed *live;
+    libpcap_input *live;
     int64_t live_since; /* in monotonic microseconds */
     uint64_t *counts;
     uint64_t frames;
@@ -41,7 +41,7 @@ struct feed {
     uint64_t finished_bytes;
 };
 
-static void report_failure(feed *inputs, const GError *error)
+static void report_failure(input_set *inputs, const GError *error)
 {
     uint64_t read = inputs->frames - inputs->frames_before_file;
     inputs->counts[COUNT_FAILED_INPUTS]++;
@@ -52,12 +52,12 @@ static void report_failure(feed *inputs, const GError *error)
     }
 }
 
-static void open_interface(feed *inputs, const char *filter)
+static void open_interface(input_set *inputs, const char *filter)
 {
     g_autoptr(GError) error = NULL;
-    inputs->name = inputs->plan->interface;
+    inputs->name = inputs->config->interface;
     inputs->live = libpcap_open_interface(inputs->name, filter,
-                                          (int)(inputs->plan->buffer_size * 1024), &error);
+                                          (int)(inputs->config->buffer_size * 1024), &error);
     if (inputs->live == NULL) {
         report_failure(inputs, error);
     } else {
@@ -67,20 +67,20 @@ static void open_interface(feed *inputs, const char *filter)
     }
 }
 
-feed *feed_open(const feed_config *plan, const char *filter, uint64_t *counts)
+input_set *input_set_open(const input_config *config, const char *filter, uint64_t *counts)
 {
-    feed *inputs = g_new0(feed, 1);
-    inputs->plan = plan;
-    inputs->paths = plan->paths;
+    input_set *inputs = g_new0(input_set, 1);
+    inputs->config = config;
+    inputs->paths = config->paths;
     inputs->counts = counts;
     inputs->spans = g_array_new(FALSE, FALSE, sizeof(time_span));
     inputs->next_report = INT64_MAX;
-    if (plan->interface != NULL) {
+    if (config->interface != NULL) {
         open_interface(inputs, filter);
-    } else if (plan->progress) {
+    } else if (config->progress) {
         inputs->next_report = g_get_monotonic_time() + PROGRESS_AFTER;
         struct stat status;
-        for (char *const *path = plan->paths; *path != NULL; path++) {
+        for (char *const *path = config->paths; *path != NULL; path++) {
             inputs->total_bytes += stat(*path, &status) == 0 ? (uint64_t)status.st_size : 0;
         }
     }
@@ -111,7 +111,7 @@ static void count_disorder(GArray *spans, uint64_t *counts)
     }
 }
 
-static void close_file(feed *inputs)
+static void close_file(input_set *inputs)
 {
     g_clear_pointer(&inputs->stretch_file, g_free);
     if (inputs->input != NULL) {
@@ -122,7 +122,7 @@ static void close_file(feed *inputs)
     }
 }
 
-void feed_close(feed *inputs)
+void input_set_close(input_set *inputs)
 {
     show_progress(NULL);
     close_file(inputs);
@@ -138,37 +138,37 @@ void feed_close(feed *inputs)
     g_free(inputs);
 }
 
-bool feed_may_wait(const feed *inputs)
+bool input_set_may_wait(const input_set *inputs)
 {
     return inputs->input == NULL || source_is_stream(inputs->input);
 }
 
-bool feed_is_compressed(const feed *inputs)
+bool input_set_is_compressed(const input_set *inputs)
 {
     return inputs->input != NULL && source_is_compressed(inputs->input);
 }
 
-const char *feed_name(const feed *inputs)
+const char *input_set_name(const input_set *inputs)
 {
     return inputs->name;
 }
 
-static void open_next_file(feed *inputs, GError **error)
+static void open_next_file(input_set *inputs, GError **error)
 {
     const char *path = *inputs->paths++;
     inputs->name = source_name(path);
     inputs->frames_before_file = inputs->frames;
     inputs->input = source_open(path, error);
     if (inputs->input != NULL) {
-        source_set_threads(inputs->input, inputs->plan->threads);
-        inputs->file = capture_file_new(inputs->input, path, inputs->plan->text);
+        source_set_threads(inputs->input, inputs->config->threads);
+        inputs->file = capture_file_new(inputs->input, path, inputs->config->text);
         if (source_is_stream(inputs->input)) {
             interrupt_catch();
         }
     }
 }
 
-static bool read_files(feed *inputs, batch *frames)
+static bool read_files(input_set *inputs, batch *frames)
 {
     while (inputs->file != NULL || *inputs->paths != NULL) {
         g_autoptr(GError) error = NULL;
@@ -193,11 +193,11 @@ static bool read_files(feed *inputs, batch *frames)
     return false;
 }
 
-static bool read_interface(feed *inputs, batch *frames)
+static bool read_interface(input_set *inputs, batch *frames)
 {
     g_autoptr(GError) error = NULL;
     uint64_t seconds = (uint64_t)(g_get_monotonic_time() - inputs->live_since) / G_USEC_PER_SEC;
-    if (inputs->plan->duration > 0 && seconds >= inputs->plan->duration && !interrupt_seen()) {
+    if (inputs->config->duration > 0 && seconds >= inputs->config->duration && !interrupt_seen()) {
         interrupt_now();
     }
     bool read = libpcap_read(inputs->live, frames, &error);
@@ -207,7 +207,7 @@ static bool read_interface(feed *inputs, batch *frames)
     return read;
 }
 
-static void report_progress(feed *inputs)
+static void report_progress(input_set *inputs)
 {
     uint64_t done = inputs->finished_bytes + source_position(inputs->input);
     g_autofree char *size = g_format_size(done);
@@ -221,13 +221,13 @@ static void report_progress(feed *inputs)
     inputs->next_report = g_get_monotonic_time() + PROGRESS_EVERY;
 }
 
-static bool has_times(const feed *inputs)
+static bool has_times(const input_set *inputs)
 {
     return inputs->file == NULL || !capture_file_is_text(inputs->file);
 }
 
 /* A capture is one stretch. A text begins another with each file that it includes or returns to. */
-static void begin_stretch(feed *inputs, const batch *frames)
+static void begin_stretch(input_set *inputs, const batch *frames)
 {
     bool text = frames->text_file != NULL;
     const char *named = inputs->live != NULL ? inputs->name : inputs->paths[-1];
@@ -240,8 +240,8 @@ static void begin_stretch(feed *inputs, const batch *frames)
     g_free(inputs->stretch_file);
     inputs->stretch_file = g_strdup(file);
     inputs->stretch_number = number - 1;
-    if (inputs->plan->origins != NULL) {
-        origins_add(inputs->plan->origins, inputs->frames + 1, (origin){file, number, text});
+    if (inputs->config->origins != NULL) {
+        origins_add(inputs->config->origins, inputs->frames + 1, (origin){file, number, text});
     }
     if (has_times(inputs)) {
         g_array_append_vals(inputs->spans,
@@ -249,7 +249,7 @@ static void begin_stretch(feed *inputs, const batch *frames)
     }
 }
 
-static void number_frames(feed *inputs, batch *frames)
+static void number_frames(input_set *inputs, batch *frames)
 {
     begin_stretch(inputs, frames);
     const stamp *last = &frames->frames[frames->count - 1].stamp;
@@ -264,7 +264,7 @@ static void number_frames(feed *inputs, batch *frames)
     }
 }
 
-bool feed_read(feed *inputs, batch *frames)
+bool input_set_read(input_set *inputs, batch *frames)
 {
     if (!(inputs->live != NULL ? read_interface(inputs, frames) : read_files(inputs, frames))) {
         return false;

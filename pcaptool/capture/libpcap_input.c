@@ -1,4 +1,4 @@
-#include "capture/libpcap_feed.h"
+#include "capture/libpcap_input.h"
 
 #include "base/bounds.h"
 #include "capture/capture_filter.h"
@@ -17,7 +17,7 @@ enum {
     DELIVERY_MILLISECONDS = 50,
 };
 
-struct libpcap_feed {
+struct libpcap_input {
     pcap_t *handle;
     GError *fault;
     bool ended;
@@ -65,138 +65,138 @@ static bool set_filter(pcap_t *handle, const char *filter, GError **error)
     return set || fail(error, "the filter does not fit this interface: %s", pcap_geterr(handle));
 }
 
-libpcap_feed *libpcap_open_interface(const char *name, const char *filter, int buffer_size,
-                                     GError **error)
+libpcap_input *libpcap_open_interface(const char *name, const char *filter, int buffer_size,
+                                      GError **error)
 {
     char message[PCAP_ERRBUF_SIZE];
-    libpcap_feed *feed = g_new0(libpcap_feed, 1);
-    feed->live = true;
-    feed->handle = pcap_create(name, message);
-    if ((feed->handle != NULL || fail(error, "%s", message)) &&
-        activate(feed->handle, buffer_size, error) &&
-        (filter == NULL || set_filter(feed->handle, filter, error))) {
-        return feed;
+    libpcap_input *input_set = g_new0(libpcap_input, 1);
+    input_set->live = true;
+    input_set->handle = pcap_create(name, message);
+    if ((input_set->handle != NULL || fail(error, "%s", message)) &&
+        activate(input_set->handle, buffer_size, error) &&
+        (filter == NULL || set_filter(input_set->handle, filter, error))) {
+        return input_set;
     }
-    libpcap_close(feed);
+    libpcap_close(input_set);
     return NULL;
 }
 
 static ssize_t read_for_libpcap(void *context, char *bytes, size_t capacity)
 {
-    libpcap_feed *feed = context;
-    return (ssize_t)source_read(feed->input, (uint8_t *)bytes, capacity,
-                                feed->fault == NULL ? &feed->fault : NULL);
+    libpcap_input *input_set = context;
+    return (ssize_t)source_read(input_set->input, (uint8_t *)bytes, capacity,
+                                input_set->fault == NULL ? &input_set->fault : NULL);
 }
 
-static bool read_file(void *feed, batch *frames, GError **error)
+static bool read_file(void *input_set, batch *frames, GError **error)
 {
-    return libpcap_read(feed, frames, error);
+    return libpcap_read(input_set, frames, error);
 }
 
-static void close_file(void *feed)
+static void close_file(void *input_set)
 {
-    libpcap_close(feed);
+    libpcap_close(input_set);
 }
 
 converter libpcap_open_file(source *input, GError **error)
 {
     char message[PCAP_ERRBUF_SIZE];
-    libpcap_feed *feed = g_new0(libpcap_feed, 1);
-    feed->input = input;
-    FILE *file = platform_open_stream(read_for_libpcap, feed);
+    libpcap_input *input_set = g_new0(libpcap_input, 1);
+    input_set->input = input;
+    FILE *file = platform_open_stream(read_for_libpcap, input_set);
     if (file == NULL) {
         fail(error, "it cannot be handed to libpcap: %s", g_strerror(errno));
-        libpcap_close(feed);
+        libpcap_close(input_set);
         return (converter){0};
     }
-    feed->handle =
+    input_set->handle =
         pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, message);
-    if (feed->handle == NULL) {
+    if (input_set->handle == NULL) {
         fail(error, "%s", message);
         fclose(file);
-        libpcap_close(feed);
+        libpcap_close(input_set);
         return (converter){0};
     }
-    return (converter){read_file, close_file, feed, NULL};
+    return (converter){read_file, close_file, input_set, NULL};
 }
 
-static void add_frame(libpcap_feed *feed, const struct pcap_pkthdr *header, const uint8_t *bytes,
-                      batch *frames)
+static void add_frame(libpcap_input *input_set, const struct pcap_pkthdr *header,
+                      const uint8_t *bytes, batch *frames)
 {
-    pcap_t *handle = feed->handle;
+    pcap_t *handle = input_set->handle;
     uint64_t tick =
         pcap_get_tstamp_precision(handle) == PCAP_TSTAMP_PRECISION_NANO ? 1 : MICROSECOND;
     /* libpcap takes a file's unsigned seconds for signed. */
     uint64_t time = (uint32_t)header->ts.tv_sec * SECOND + (uint64_t)header->ts.tv_usec * tick;
     batch_reserve(frames, MAX(frames->size + header->caplen, 2 * (size_t)BATCH_SIZE));
     memcpy(frames->bytes + frames->size, bytes, header->caplen);
-    batch_add(frames, (frame){{++feed->frames, time},
+    batch_add(frames, (frame){{++input_set->frames, time},
                               (uint32_t)frames->size,
                               header->caplen,
                               header->len,
                               (uint32_t)pcap_datalink(handle)});
     frames->size += header->caplen;
     /* On a busy interface the buffer never runs empty. */
-    feed->ended = feed->stop_time != 0 && time > feed->stop_time;
+    input_set->ended = input_set->stop_time != 0 && time > input_set->stop_time;
 }
 
 /* After Ctrl-C, all that the kernel holds by then is still read. */
-static void notice_interrupt(libpcap_feed *feed)
+static void notice_interrupt(libpcap_input *input_set)
 {
-    if (feed->live && feed->stop_time == 0 && interrupt_seen()) {
+    if (input_set->live && input_set->stop_time == 0 && interrupt_seen()) {
         g_usleep(MILLISECOND / MICROSECOND * 3 * DELIVERY_MILLISECONDS);
-        feed->stop_time = (uint64_t)g_get_real_time() * MICROSECOND;
+        input_set->stop_time = (uint64_t)g_get_real_time() * MICROSECOND;
     }
 }
 
-bool libpcap_read(libpcap_feed *feed, batch *frames, GError **error)
+bool libpcap_read(libpcap_input *input_set, batch *frames, GError **error)
 {
     frames->size = frames->count = 0;
     frames->text_file = NULL;
-    notice_interrupt(feed);
-    while (!feed->ended && frames->size + frames->count < BATCH_SIZE) {
+    notice_interrupt(input_set);
+    while (!input_set->ended && frames->size + frames->count < BATCH_SIZE) {
         struct pcap_pkthdr *header = NULL;
         const uint8_t *bytes = NULL;
         errno = 0;
-        int status = pcap_next_ex(feed->handle, &header, &bytes);
+        int status = pcap_next_ex(input_set->handle, &header, &bytes);
         /* The nflog device reports an empty queue as an error. */
-        status = feed->live && status == PCAP_ERROR && errno == EAGAIN ? 0 : status;
+        status = input_set->live && status == PCAP_ERROR && errno == EAGAIN ? 0 : status;
         if (status == 1) {
-            add_frame(feed, header, bytes, frames);
-        } else if (status == 0 && feed->stop_time != 0) {
-            feed->ended = true;
+            add_frame(input_set, header, bytes, frames);
+        } else if (status == 0 && input_set->stop_time != 0) {
+            input_set->ended = true;
         } else if (status == 0) {
             /* The wait is brief, since only libpcap can tell that an interface which is down has
              * gone: see pcap_get_required_select_timeout(3). */
             if (frames->count == 0) {
-                interrupt_wait_briefly(pcap_get_selectable_fd(feed->handle));
+                interrupt_wait_briefly(pcap_get_selectable_fd(input_set->handle));
             }
             return true;
         } else {
-            feed->ended = true;
-            if (status == PCAP_ERROR && feed->fault == NULL) {
-                fail(&feed->fault, "%s", pcap_geterr(feed->handle));
+            input_set->ended = true;
+            if (status == PCAP_ERROR && input_set->fault == NULL) {
+                fail(&input_set->fault, "%s", pcap_geterr(input_set->handle));
             }
         }
     }
-    if (frames->count == 0 && feed->fault != NULL) {
-        g_propagate_error(error, g_steal_pointer(&feed->fault));
+    if (frames->count == 0 && input_set->fault != NULL) {
+        g_propagate_error(error, g_steal_pointer(&input_set->fault));
     }
     return frames->count > 0;
 }
 
-void libpcap_drops(libpcap_feed *feed, uint64_t *kernel, uint64_t *interface)
+void libpcap_drops(libpcap_input *input_set, uint64_t *kernel, uint64_t *interface)
 {
     struct pcap_stat counts;
-    if (pcap_stats(feed->handle, &counts) == 0) {
+    if (pcap_stats(input_set->handle, &counts) == 0) {
         *kernel = counts.ps_drop;
         *interface = counts.ps_ifdrop;
     }
 }
 
-void libpcap_close(libpcap_feed *feed)
+void libpcap_close(libpcap_input *input_set)
 {
-    g_clear_pointer(&feed->handle, pcap_close);
-    g_clear_error(&feed->fault);
-    g_free(feed);
+    g_clear_pointer(&input_set->handle, pcap_close);
+    g_clear_error(&input_set->fault);
+    g_free(input_set);
 }

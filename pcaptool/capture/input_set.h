@@ -1,7 +1,7 @@
 /* All the inputs of a run as one capture: files in the order given, or an interface. An input
  * that fails is reported and counted, and the next is read. */
-#ifndef CAPTURE_FEED_H
-#define CAPTURE_FEED_H
+#ifndef CAPTURE_INPUT_SET_H
+#define CAPTURE_INPUT_SET_H
 
 #include "base/counter.h"
 #include "capture/converter.h"
@@ -16,26 +16,26 @@ typedef struct {
     origins *origins;        /* learns where each frame is from; may be NULL */
     unsigned threads;
     bool progress;
-} feed_config;
+} input_config;
 
-typedef struct feed feed;
+typedef struct input_set input_set;
 
 /* The kernel applies `filter`, which may be NULL, to an interface. `counts`, indexed by counter,
  * takes the failures and drops. */
-feed *feed_open(const feed_config *plan, const char *filter, uint64_t *counts);
-void feed_close(feed *inputs);
+input_set *input_set_open(const input_config *config, const char *filter, uint64_t *counts);
+void input_set_close(input_set *inputs);
 
 /* Fills the batch with frames, numbered. It stays empty while a pipe or an interface is idle.
  * False at the end. */
-bool feed_read(feed *inputs, batch *frames);
+bool input_set_read(input_set *inputs, batch *frames);
 
 /* True if the next read might have to wait for traffic or for another program. */
-bool feed_may_wait(const feed *inputs);
+bool input_set_may_wait(const input_set *inputs);
 
 /* True if the last batch had to be decompressed. */
-bool feed_is_compressed(const feed *inputs);
+bool input_set_is_compressed(const input_set *inputs);
 
 /* The input that gave the last batch. */
-const char *feed_name(const feed *inputs);
+const char *input_set_name(const input_set *inputs);
 
 #endif
