@@ -11,13 +11,13 @@
  * interfaces whose clocks disagree, cost an ordinary capture nothing. */
 enum { SWEEP_ABOVE = 1024 };
 
-typedef enum { ACTIVE, RETIRED, STANDING_COUNT } standing;
+typedef enum { ACTIVE, RETIRED, ACTIVITY_COUNT } activity;
 
 typedef struct entry {
     TAILQ_ENTRY(entry) age;
     uint64_t time;
     uint64_t hash;
-    standing standing;
+    activity activity;
     expiring_map_key key;
     /* The value follows. */
 } entry;
@@ -26,8 +26,8 @@ struct expiring_map {
     expiring_map_config config;
     hash_index index;
     pool entries;
-    TAILQ_HEAD(, entry) queues[STANDING_COUNT]; /* the oldest first */
-    size_t counts[STANDING_COUNT];
+    TAILQ_HEAD(, entry) queues[ACTIVITY_COUNT]; /* the oldest first */
+    size_t counts[ACTIVITY_COUNT];
     uint64_t crowded_out;
 };
 
@@ -41,9 +41,9 @@ static entry *entry_of(void *value)
     return (entry *)value - 1;
 }
 
-static void enqueue(expiring_map *entries, entry *item, standing next, uint64_t now)
+static void enqueue(expiring_map *entries, entry *item, activity next, uint64_t now)
 {
-    item->standing = next;
+    item->activity = next;
     item->time = now;
     TAILQ_INSERT_TAIL(&entries->queues[next], item, age);
     entries->counts[next]++;
@@ -51,8 +51,8 @@ static void enqueue(expiring_map *entries, entry *item, standing next, uint64_t 
 
 static void dequeue(expiring_map *entries, entry *item)
 {
-    TAILQ_REMOVE(&entries->queues[item->standing], item, age);
-    entries->counts[item->standing]--;
+    TAILQ_REMOVE(&entries->queues[item->activity], item, age);
+    entries->counts[item->activity]--;
 }
 
 expiring_map *expiring_map_new(expiring_map_config config)
@@ -76,7 +76,7 @@ void expiring_map_remove(expiring_map *entries, void *value)
 
 static void let_go(expiring_map *entries, entry *item, bool crowded)
 {
-    crowded &= item->standing == ACTIVE;
+    crowded &= item->activity == ACTIVE;
     entries->crowded_out += crowded;
     if (entries->config.release != NULL) {
         entries->config.release(&item->key, item + 1, crowded, entries->config.context);
@@ -116,7 +116,7 @@ void expiring_map_free(expiring_map *entries)
 static bool is_stale(const expiring_map *entries, const entry *item, uint64_t now)
 {
     return time_distance(item->time, now) >
-           (item->standing == ACTIVE ? entries->config.timeout : entries->config.retired_timeout);
+           (item->activity == ACTIVE ? entries->config.timeout : entries->config.retired_timeout);
 }
 
 static bool has_key(const void *item, const void *key)
@@ -147,7 +147,7 @@ void expiring_map_prefetch(const expiring_map *entries, const expiring_map_key *
 
 void expiring_map_expire(expiring_map *entries, uint64_t now)
 {
-    for (standing each = 0; each < STANDING_COUNT; each++) {
+    for (activity each = 0; each < ACTIVITY_COUNT; each++) {
         for (entry *item; (item = TAILQ_FIRST(&entries->queues[each])) != NULL &&
                           is_stale(entries, item, now);) {
             let_go(entries, item, false);
@@ -157,7 +157,7 @@ void expiring_map_expire(expiring_map *entries, uint64_t now)
 
 static void make_room(expiring_map *entries, uint64_t now)
 {
-    for (standing each = 0; each < STANDING_COUNT; each++) {
+    for (activity each = 0; each < ACTIVITY_COUNT; each++) {
         while (entries->counts[each] > SWEEP_ABOVE &&
                is_stale(entries, TAILQ_FIRST(&entries->queues[each]), now)) {
             let_go(entries, TAILQ_FIRST(&entries->queues[each]), false);

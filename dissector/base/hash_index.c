@@ -64,7 +64,7 @@ void hash_index_remove(hash_index *index, uint64_t hash, const void *item)
 
 void hash_index_prefetch(hash_index *index, uint64_t hash, size_t size)
 {
-    size_t turn = index->fetches++ % INDEX_FETCH_LAG;
+    size_t turn = index->fetches++ % INDEX_PREFETCH_LAG;
     uint32_t earlier = index->coming[turn].hash;
     for (size_t at = earlier; index->slots[at & index->mask].item != NULL; at++) {
         if (index->slots[at & index->mask].hash == earlier) {

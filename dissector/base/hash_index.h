@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { INDEX_FETCH_LAG = 2 };
+enum { INDEX_PREFETCH_LAG = 2 };
 
 /* It is packed, since an index may have millions. */
 typedef struct __attribute__((packed)) {
@@ -22,7 +22,7 @@ typedef struct {
     struct {
         uint32_t hash;
         uint32_t size;
-    } coming[INDEX_FETCH_LAG]; /* the items whose slots are being fetched */
+    } coming[INDEX_PREFETCH_LAG]; /* the items whose slots are being fetched */
     size_t fetches;
 } hash_index;
 
@@ -53,7 +53,8 @@ static inline void hash_index_prefetch_slot(const hash_index *index, uint64_t ha
 }
 
 /* A lookup in a large index waits on memory twice: for the slot, and then for the item. This begins
- * to fetch the slot for `hash`; and INDEX_FETCH_LAG calls later, the item's first `size` bytes. */
+ * to fetch the slot for `hash`; and INDEX_PREFETCH_LAG calls later, the item's first `size` bytes.
+ */
 void hash_index_prefetch(hash_index *index, uint64_t hash, size_t size);
 
 #endif

@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 /* How far a walk through a table fetches ahead: enough entries for memory to answer. */
-#define FETCH_DISTANCE ((size_t)12)
+#define PREFETCH_DISTANCE ((size_t)12)
 
 enum { CACHE_LINE = 64, HUGE_PAGE_SIZE = 2 * 1024 * 1024 };
 

@@ -19,9 +19,9 @@ enum { TIME_TEXT_SIZE = sizeof "2026-09-21T14:13:20.001000000Z" };
 const char *time_format(uint64_t time, char text[TIME_TEXT_SIZE]);
 
 /* Capture time may run backwards, so ages are distances. */
-static inline uint64_t time_distance(uint64_t one, uint64_t other)
+static inline uint64_t time_distance(uint64_t first, uint64_t second)
 {
-    return one > other ? one - other : other - one;
+    return first > second ? first - second : second - first;
 }
 
 static inline uint64_t time_since(uint64_t then, uint64_t now)

@@ -27,10 +27,10 @@ _Static_assert(sizeof(uridoa_finding_set) ==
 
 uridoa_finding_set uridoa_record_findings(const uridoa_record *record)
 {
-    uridoa_finding_set all;
-    memcpy(&all, LATER_FINDINGS(record), sizeof all);
-    all.words[0] |= record->findings;
-    return all;
+    uridoa_finding_set found;
+    memcpy(&found, LATER_FINDINGS(record), sizeof found);
+    found.words[0] |= record->findings;
+    return found;
 }
 
 uridoa_range uridoa_record_culprit(const uridoa_record *record, uridoa_finding finding)

@@ -104,11 +104,11 @@ bool target_is_strict_uri(const char *text, size_t length, size_t *fault)
 
 static bool is_ascii(const uint8_t *bytes, uridoa_range range)
 {
-    uint8_t seen = 0;
+    uint8_t bits = 0;
     for (size_t at = range.offset; at < range_end(range); at++) {
-        seen |= bytes[at];
+        bits |= bytes[at];
     }
-    return seen < 0x80;
+    return bits < 0x80;
 }
 
 /* RFC 3987: ucschar anywhere and iprivate in the query (2.2), but no bidi formatting (4.1). */

@@ -61,34 +61,36 @@ static frame_notes *copy_notes(const frame_notes *notes)
     copy->endings = notes->endings != NULL ? g_array_copy(notes->endings) : NULL;
     copy->marked = copy->findings = NULL;
     for (guint at = 0; notes->findings != NULL && at < notes->findings->len; at++) {
-        const noted_finding *one = &g_array_index(notes->findings, noted_finding, at);
-        append_finding(&copy->findings, one->code, one->message, one->remedy);
+        const noted_finding *noted = &g_array_index(notes->findings, noted_finding, at);
+        append_finding(&copy->findings, noted->code, noted->message, noted->remedy);
     }
     return copy;
 }
 
-frame_notes *annotations_find(const annotations *book, uint32_t number)
+frame_notes *annotations_find(const annotations *annotated, uint32_t number)
 {
-    frame_notes *notes =
-        book->for_now != NULL ? g_hash_table_lookup(book->for_now, GUINT_TO_POINTER(number)) : NULL;
-    return notes != NULL ? notes : g_hash_table_lookup(book->by_frame, GUINT_TO_POINTER(number));
+    frame_notes *notes = annotated->for_now != NULL
+                             ? g_hash_table_lookup(annotated->for_now, GUINT_TO_POINTER(number))
+                             : NULL;
+    return notes != NULL ? notes
+                         : g_hash_table_lookup(annotated->by_frame, GUINT_TO_POINTER(number));
 }
 
-const frame_notes *annotations_find_login(const annotations *book, const frame_notes *notes)
+const frame_notes *annotations_find_login(const annotations *annotated, const frame_notes *notes)
 {
-    const frame_notes *first = annotations_find(book, notes->discovery_frame);
-    return first != NULL ? annotations_find(book, first->login_frame) : NULL;
+    const frame_notes *first = annotations_find(annotated, notes->discovery_frame);
+    return first != NULL ? annotations_find(annotated, first->login_frame) : NULL;
 }
 
 /* The frame's notes, which are about to grow by `size` bytes. */
-static frame_notes *notes_for(annotations *book, uint64_t number, size_t size)
+static frame_notes *notes_for(annotations *annotated, uint64_t number, size_t size)
 {
     void *key = GUINT_TO_POINTER(number);
-    frame_notes *notes = annotations_find(book, (uint32_t)number);
-    if (book->for_now != NULL) {
-        if (!g_hash_table_contains(book->for_now, key)) {
+    frame_notes *notes = annotations_find(annotated, (uint32_t)number);
+    if (annotated->for_now != NULL) {
+        if (!g_hash_table_contains(annotated->for_now, key)) {
             notes = copy_notes(notes != NULL ? notes : &(frame_notes){.frame = (uint32_t)number});
-            g_hash_table_insert(book->for_now, key, notes);
+            g_hash_table_insert(annotated->for_now, key, notes);
         }
         return notes;
     }
@@ -96,39 +98,41 @@ static frame_notes *notes_for(annotations *book, uint64_t number, size_t size)
         notes = g_new0(frame_notes, 1);
         notes->frame = (uint32_t)number;
         size += sizeof *notes + OVERHEAD;
-        g_hash_table_insert(book->by_frame, key, notes);
-        g_queue_push_tail(&book->oldest_first, notes);
+        g_hash_table_insert(annotated->by_frame, key, notes);
+        g_queue_push_tail(&annotated->oldest_first, notes);
     }
     notes->size += size;
-    book->size += size;
+    annotated->size += size;
     return notes;
 }
 
 /* A login has the same number however the packets are read, so numbers go only to lasting notes. */
-static frame_notes *place_in_login(annotations *book, uint64_t discovery_frame,
+static frame_notes *place_in_login(annotations *annotated, uint64_t discovery_frame,
                                    uint64_t login_frame)
 {
-    notes_for(book, discovery_frame, 0)->login_frame = (uint32_t)login_frame;
-    frame_notes *login = notes_for(book, login_frame, 0);
+    notes_for(annotated, discovery_frame, 0)->login_frame = (uint32_t)login_frame;
+    frame_notes *login = notes_for(annotated, login_frame, 0);
     if (login->login_number == 0) {
-        login->login_number = ++book->logins;
-        frame_notes *lasting = g_hash_table_lookup(book->by_frame, GUINT_TO_POINTER(login_frame));
+        login->login_number = ++annotated->logins;
+        frame_notes *lasting =
+            g_hash_table_lookup(annotated->by_frame, GUINT_TO_POINTER(login_frame));
         (lasting != NULL ? lasting : login)->login_number = login->login_number;
     }
     return login;
 }
 
 /* True for a finding that no packet has shown before, or that is about the step of this packet. */
-static bool is_shown_by(annotations *book, const packet_note *note, const result_finding *finding)
+static bool is_shown_by(annotations *annotated, const packet_note *note,
+                        const result_finding *finding)
 {
-    frame_notes *first = notes_for(book, note->discovery_frame, 0);
+    frame_notes *first = notes_for(annotated, note->discovery_frame, 0);
     uint64_t key = finding->frame * URIDOA_FINDING_COUNT + finding->code;
     bool is_known = false;
     for (guint at = 0; first->marked != NULL && at < first->marked->len; at++) {
         is_known |= g_array_index(first->marked, uint64_t, at) == key;
     }
     if (!is_known) {
-        append(&notes_for(book, note->discovery_frame, OVERHEAD)->marked, &key, sizeof key);
+        append(&notes_for(annotated, note->discovery_frame, OVERHEAD)->marked, &key, sizeof key);
         return true;
     }
     for (guint at = 0; at < note->so_far->steps->len; at++) {
@@ -143,16 +147,16 @@ static bool is_shown_by(annotations *book, const packet_note *note, const result
 
 static void note_packet(const packet_note *note, void *context)
 {
-    annotations *book = context;
-    notes_for(book, note->when.frame, 0)->discovery_frame = (uint32_t)note->discovery_frame;
+    annotations *annotated = context;
+    notes_for(annotated, note->when.frame, 0)->discovery_frame = (uint32_t)note->discovery_frame;
     if (note->when.frame == note->discovery_frame) {
-        place_in_login(book, note->discovery_frame, note->login_frame);
+        place_in_login(annotated, note->discovery_frame, note->login_frame);
     }
     for (guint at = 0; note->so_far != NULL && at < note->so_far->findings->len; at++) {
         const result_finding *finding = result_finding_at(note->so_far, at);
         const char *remedy = result_finding_remedy(finding);
-        if (is_shown_by(book, note, finding)) {
-            append_finding(&notes_for(book, note->when.frame,
+        if (is_shown_by(annotated, note, finding)) {
+            append_finding(&notes_for(annotated, note->when.frame,
                                       OVERHEAD + strlen(finding->message) + strlen(remedy))
                                 ->marks,
                            finding->code, finding->message, remedy);
@@ -182,10 +186,10 @@ static void note_verdict(frame_notes *notes, discovery_verdict verdict)
     }
 }
 
-static void note_finding(annotations *book, uint64_t number, const discovery_result *request,
+static void note_finding(annotations *annotated, uint64_t number, const discovery_result *request,
                          const result_finding *finding)
 {
-    const frame_notes *known = annotations_find(book, (uint32_t)number);
+    const frame_notes *known = annotations_find(annotated, (uint32_t)number);
     for (guint at = 0; known != NULL && known->findings != NULL && at < known->findings->len;
          at++) {
         if (at == LIMIT_STEPS || strcmp(g_array_index(known->findings, noted_finding, at).message,
@@ -195,39 +199,40 @@ static void note_finding(annotations *book, uint64_t number, const discovery_res
     }
     const char *remedy = result_finding_remedy(finding);
     frame_notes *notes =
-        notes_for(book, number, OVERHEAD + strlen(finding->message) + strlen(remedy));
+        notes_for(annotated, number, OVERHEAD + strlen(finding->message) + strlen(remedy));
     append_finding(&notes->findings, finding->code, finding->message, remedy);
     note_verdict(notes, request->verdict);
 }
 
 /* Returns the frame of the answer that the step got or used, or 0. */
-static uint64_t note_step(annotations *book, const discovery_result *request,
+static uint64_t note_step(annotations *annotated, const discovery_result *request,
                           const result_step *step)
 {
     uint64_t answer_frame =
         step->kind == STEP_URI || step->kind == STEP_SRV ? step->answer_frame : 0;
-    frame_notes *notes = annotations_find(book, (uint32_t)step->frame);
+    frame_notes *notes = annotations_find(annotated, (uint32_t)step->frame);
     if ((step->kind == STEP_CONNECTION || step->kind == STEP_NEIGHBOUR) && notes != NULL &&
         notes->attempt.answer_frame != 0 && notes->attempt.outcome == NULL) {
-        notes = notes_for(book, step->frame, strlen(step->text));
+        notes = notes_for(annotated, step->frame, strlen(step->text));
         notes->attempt.outcome = g_strdup(step->text);
         note_verdict(notes, request->verdict);
         answer_frame = notes->attempt.answer_frame;
-        append(&notes_for(book, answer_frame, OVERHEAD)->uses, &notes->frame, sizeof notes->frame);
+        append(&notes_for(annotated, answer_frame, OVERHEAD)->uses, &notes->frame,
+               sizeof notes->frame);
     }
     if (answer_frame != 0) {
-        note_verdict(notes_for(book, answer_frame, 0), request->verdict);
+        note_verdict(notes_for(annotated, answer_frame, 0), request->verdict);
     }
     return answer_frame;
 }
 
 /* A finding stands on the packet concerned, and on the answer that the client went by. */
-static void note_result(annotations *book, const discovery_result *request)
+static void note_result(annotations *annotated, const discovery_result *request)
 {
     uint64_t answer_frame = 0;
     for (guint at = 0; !request->is_bare && at < request->steps->len; at++) {
         const result_step *step = result_step_at(request, at);
-        uint64_t number = note_step(book, request, step);
+        uint64_t number = note_step(annotated, request, step);
         bool is_better = answer_frame == 0 || step->kind == STEP_CONNECTION;
         answer_frame = number != 0 && is_better ? number : answer_frame;
     }
@@ -235,14 +240,14 @@ static void note_result(annotations *book, const discovery_result *request)
     for (guint at = 0; at < request->findings->len; at++) {
         const result_finding *finding = result_finding_at(request, at);
         uridoa_finding_set_add(&ending.findings, finding->code);
-        note_finding(book, finding->frame, request, finding);
+        note_finding(annotated, finding->frame, request, finding);
         if (answer_frame != 0) {
-            note_finding(book, answer_frame, request, finding);
+            note_finding(annotated, answer_frame, request, finding);
         }
     }
-    append(&book->just_ended, &ending, sizeof ending);
+    append(&annotated->just_ended, &ending, sizeof ending);
     if (request->steps->len > 0) {
-        append(&notes_for(book, result_step_at(request, 0)->frame, OVERHEAD)->endings, &ending,
+        append(&notes_for(annotated, result_step_at(request, 0)->frame, OVERHEAD)->endings, &ending,
                sizeof ending);
     }
 }
@@ -265,66 +270,66 @@ static void note_login(GPtrArray *login, void *context)
 
 annotations *annotations_new(void)
 {
-    annotations *book = g_new0(annotations, 1);
-    book->clients = frame_tracer_new(&(tracer_config){.take_login = note_login,
-                                                      .note_attempt = note_attempt,
-                                                      .note_packet = note_packet,
-                                                      .context = book});
-    book->by_frame = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
-    book->just_ended = g_array_new(FALSE, FALSE, sizeof(noted_ending));
-    return book;
+    annotations *annotated = g_new0(annotations, 1);
+    annotated->clients = frame_tracer_new(&(tracer_config){.take_login = note_login,
+                                                           .note_attempt = note_attempt,
+                                                           .note_packet = note_packet,
+                                                           .context = annotated});
+    annotated->by_frame = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
+    annotated->just_ended = g_array_new(FALSE, FALSE, sizeof(noted_ending));
+    return annotated;
 }
 
-const GArray *annotations_take(annotations *book, const captured_frame *taken)
+const GArray *annotations_take(annotations *annotated, const captured_frame *taken)
 {
-    g_clear_pointer(&book->for_now, g_hash_table_unref);
-    while (book->size > LIMIT_PLUGIN_NOTE_BYTES) {
-        const frame_notes *oldest = g_queue_pop_head(&book->oldest_first);
-        book->size -= oldest->size;
-        book->forgotten_until = MAX(book->forgotten_until, oldest->frame);
-        g_hash_table_remove(book->by_frame, GUINT_TO_POINTER(oldest->frame));
+    g_clear_pointer(&annotated->for_now, g_hash_table_unref);
+    while (annotated->size > LIMIT_PLUGIN_NOTE_BYTES) {
+        const frame_notes *oldest = g_queue_pop_head(&annotated->oldest_first);
+        annotated->size -= oldest->size;
+        annotated->forgotten_until = MAX(annotated->forgotten_until, oldest->frame);
+        g_hash_table_remove(annotated->by_frame, GUINT_TO_POINTER(oldest->frame));
     }
-    if (book->just_ended->len > 0) {
-        g_array_set_size(book->just_ended, 0);
+    if (annotated->just_ended->len > 0) {
+        g_array_set_size(annotated->just_ended, 0);
     }
     const frame captured = {
         {taken->frame, taken->time}, 0, taken->captured, taken->length, taken->link_type};
-    frame_tracer_take(book->clients, &captured, taken->bytes, taken->has_dns);
-    return book->just_ended;
+    frame_tracer_take(annotated->clients, &captured, taken->bytes, taken->has_dns);
+    return annotated->just_ended;
 }
 
-void annotations_look_back(annotations *book)
+void annotations_look_back(annotations *annotated)
 {
-    if (book->clients != NULL && book->for_now == NULL) {
-        frame_tracer_advance(book->clients);
-        book->for_now = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
-        frame_tracer_preview(book->clients);
+    if (annotated->clients != NULL && annotated->for_now == NULL) {
+        frame_tracer_advance(annotated->clients);
+        annotated->for_now = g_hash_table_new_full(NULL, NULL, NULL, free_notes);
+        frame_tracer_preview(annotated->clients);
     }
 }
 
-void annotations_finish(annotations *book)
+void annotations_finish(annotations *annotated)
 {
-    g_clear_pointer(&book->for_now, g_hash_table_unref);
-    if (book->clients != NULL) {
-        frame_tracer_finish(g_steal_pointer(&book->clients));
+    g_clear_pointer(&annotated->for_now, g_hash_table_unref);
+    if (annotated->clients != NULL) {
+        frame_tracer_finish(g_steal_pointer(&annotated->clients));
     }
 }
 
-bool annotations_is_finished(const annotations *book)
+bool annotations_is_finished(const annotations *annotated)
 {
-    return book->clients == NULL;
+    return annotated->clients == NULL;
 }
 
-bool annotations_has_forgotten(const annotations *book, uint32_t number)
+bool annotations_has_forgotten(const annotations *annotated, uint32_t number)
 {
-    return number <= book->forgotten_until;
+    return number <= annotated->forgotten_until;
 }
 
-void annotations_free(annotations *book)
+void annotations_free(annotations *annotated)
 {
-    annotations_finish(book);
-    g_hash_table_unref(book->by_frame);
-    g_queue_clear(&book->oldest_first);
-    g_array_unref(book->just_ended);
-    g_free(book);
+    annotations_finish(annotated);
+    g_hash_table_unref(annotated->by_frame);
+    g_queue_clear(&annotated->oldest_first);
+    g_array_unref(annotated->just_ended);
+    g_free(annotated);
 }

@@ -48,7 +48,7 @@ typedef struct {
 typedef struct annotations annotations;
 
 annotations *annotations_new(void);
-void annotations_free(annotations *book);
+void annotations_free(annotations *annotated);
 
 typedef struct {
     uint32_t frame;
@@ -61,24 +61,24 @@ typedef struct {
 } captured_frame;
 
 /* Returns the endings that this frame has made known, as noted_ending. They last until the next. */
-const GArray *annotations_take(annotations *book, const captured_frame *taken);
+const GArray *annotations_take(annotations *annotated, const captured_frame *taken);
 
 /* Judges the discoveries that are still open as if the capture ended here. Those notes last until
  * the next frame is taken. Wireshark tells of no end after a redissection, nor in a live capture.
  */
-void annotations_look_back(annotations *book);
+void annotations_look_back(annotations *annotated);
 
 /* Ends the discoveries that are still open. After that it takes no more frames. */
-void annotations_finish(annotations *book);
-bool annotations_is_finished(const annotations *book);
+void annotations_finish(annotations *annotated);
+bool annotations_is_finished(const annotations *annotated);
 
 /* NULL if there are none. */
-frame_notes *annotations_find(const annotations *book, uint32_t number);
+frame_notes *annotations_find(const annotations *annotated, uint32_t number);
 
 /* The notes on the first packet of the login that a packet is of, or NULL. */
-const frame_notes *annotations_find_login(const annotations *book, const frame_notes *notes);
+const frame_notes *annotations_find_login(const annotations *annotated, const frame_notes *notes);
 
 /* Memory is bounded, so the oldest notes may be gone. True if this frame's may be among them. */
-bool annotations_has_forgotten(const annotations *book, uint32_t number);
+bool annotations_has_forgotten(const annotations *annotated, uint32_t number);
 
 #endif

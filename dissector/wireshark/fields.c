@@ -101,7 +101,7 @@ void fields_register(int registered)
 
 /* The subtree of one question or record, while it is filled. */
 typedef struct {
-    const dns_message *seen;
+    const dns_message *located;
     const uridoa_rr *rr;
     proto_tree *tree;
     proto_tree *derived; /* NULL until it has a row */
@@ -118,7 +118,7 @@ static entry begin_entry(proto_tree *parent, packet_info *pinfo, const dns_messa
         parent, protocol, located->source, located->start + (int)range.offset, (int)range.length,
         "%s %s", uridoa_type_name(rr->type, spare),
         rr->section == URIDOA_QUESTION ? "question" : "record");
-    entry shown = {.seen = located, .rr = rr, .tree = proto_item_add_subtree(item, ett_entry)};
+    entry shown = {.located = located, .rr = rr, .tree = proto_item_add_subtree(item, ett_entry)};
     proto_item_set_hidden(proto_tree_add_string(
         shown.tree, hf_name, located->source, located->start + (int)rr->owner.offset,
         (int)rr->owner.length, summary_of_owner(&located->message, rr, pinfo->pool)));
@@ -168,13 +168,13 @@ static void fold(entry *shown, proto_item *item, const uridoa_field *field)
 {
     proto_item_set_hidden(item);
     if (shown->derived == NULL) {
-        proto_item *row = proto_tree_add_item(shown->tree, hf_derived, shown->seen->source,
-                                              shown->seen->start + (int)shown->rr->whole.offset,
+        proto_item *row = proto_tree_add_item(shown->tree, hf_derived, shown->located->source,
+                                              shown->located->start + (int)shown->rr->whole.offset,
                                               (int)shown->rr->whole.length, ENC_NA);
         proto_item_set_generated(row);
         shown->derived = proto_item_add_subtree(row, ett_derived);
     }
-    add_row(shown->derived, hf_twins[field->id], shown->seen, field);
+    add_row(shown->derived, hf_twins[field->id], shown->located, field);
     if (field->id == URIDOA_FIELD_RANK) {
         proto_item_append_text(shown->derived, ": rank %u", field->number);
     } else if (field->id == URIDOA_FIELD_PROBABILITY) {
@@ -187,11 +187,11 @@ static void add_field(const uridoa_field *field, void *context)
     entry *shown = context;
     proto_item *item =
         add_row(field->part ? proto_item_add_subtree(shown->whole, ett_parts) : shown->tree,
-                hf_fields[field->id], shown->seen, field);
+                hf_fields[field->id], shown->located, field);
     if (hf_twins[field->id] > 0 && shown->rr->section != URIDOA_QUESTION) {
         fold(shown, item, field);
     } else if (hf_twins[field->id] > 0) {
-        proto_item_set_hidden(add_row(shown->tree, hf_twins[field->id], shown->seen, field));
+        proto_item_set_hidden(add_row(shown->tree, hf_twins[field->id], shown->located, field));
     } else if (field->id == URIDOA_FIELD_DOA_TYPE) {
         proto_item_append_text(shown->tree, ", %s", field->meaning);
     } else if (shown->repeats && field->id == URIDOA_FIELD_TARGET) {

@@ -7,8 +7,9 @@
 enum { NANOSECONDS = 1000000000 };
 
 static int protocol;
-static annotations *book; /* NULL until a file's first frame, and while the preference is off */
-static uint32_t taken;    /* the number that the annotations give the latest frame */
+static annotations
+    *annotated;        /* NULL until a file's first frame, and while the preference is off */
+static uint32_t taken; /* the number that the annotations give the latest frame */
 
 /* A read filter gives a dropped frame's number to the next. From then on, this array has the
  * number in the annotations for each of Wireshark's numbers, from `first_renumbered` on. */
@@ -17,14 +18,14 @@ static uint32_t first_renumbered;
 
 static void finish(void)
 {
-    if (book != NULL) {
-        annotations_finish(book);
+    if (annotated != NULL) {
+        annotations_finish(annotated);
     }
 }
 
 static void forget(void)
 {
-    g_clear_pointer(&book, annotations_free);
+    g_clear_pointer(&annotated, annotations_free);
     g_clear_pointer(&renumbered, g_array_unref);
     taken = 0;
 }
@@ -133,31 +134,31 @@ static void link_conversation(packet_info *pinfo, frame_notes *notes)
 
 const GArray *following_take(tvbuff_t *tvb, packet_info *pinfo, bool has_dns)
 {
-    book = book != NULL ? book : annotations_new();
-    if (annotations_is_finished(book) || pinfo->rec->rec_type != REC_TYPE_PACKET) {
+    annotated = annotated != NULL ? annotated : annotations_new();
+    if (annotations_is_finished(annotated) || pinfo->rec->rec_type != REC_TYPE_PACKET) {
         return NULL;
     }
     uint32_t captured = tvb_captured_length(tvb);
     uint64_t time =
         (uint64_t)MAX(pinfo->abs_ts.secs, 0) * NANOSECONDS + (uint64_t)pinfo->abs_ts.nsecs;
     const GArray *ended =
-        annotations_take(book, &(captured_frame){next_number(pinfo->num), link_type_of(pinfo), time,
-                                                 tvb_get_ptr(tvb, 0, (int)captured), captured,
-                                                 tvb_reported_length(tvb), has_dns});
-    link_conversation(pinfo, annotations_find(book, taken));
+        annotations_take(annotated, &(captured_frame){next_number(pinfo->num), link_type_of(pinfo),
+                                                      time, tvb_get_ptr(tvb, 0, (int)captured),
+                                                      captured, tvb_reported_length(tvb), has_dns});
+    link_conversation(pinfo, annotations_find(annotated, taken));
     return ended;
 }
 
 void following_look_back(void)
 {
-    if (book != NULL) {
-        annotations_look_back(book);
+    if (annotated != NULL) {
+        annotations_look_back(annotated);
     }
 }
 
 const frame_notes *following_find(uint32_t frame)
 {
-    return book != NULL ? annotations_find(book, frame) : NULL;
+    return annotated != NULL ? annotations_find(annotated, frame) : NULL;
 }
 
 const frame_notes *following_notes(const packet_info *pinfo)
@@ -169,7 +170,7 @@ const frame_notes *following_notes(const packet_info *pinfo)
 static const frame_notes *find_attempt(packet_info *pinfo)
 {
     const frame_notes *own = following_notes(pinfo);
-    if (book == NULL || (own != NULL && own->attempt.answer_frame != 0)) {
+    if (annotated == NULL || (own != NULL && own->attempt.answer_frame != 0)) {
         return own;
     }
     conversation_t *flow = conversation_of(pinfo);
@@ -196,11 +197,11 @@ const frame_notes *following_attempt(packet_info *pinfo)
 
 const frame_notes *following_login(const packet_info *pinfo, const frame_notes *notes)
 {
-    const frame_notes *login = notes != NULL ? annotations_find_login(book, notes) : NULL;
+    const frame_notes *login = notes != NULL ? annotations_find_login(annotated, notes) : NULL;
     return login != NULL && (login->is_told || !PINFO_FD_VISITED(pinfo)) ? login : NULL;
 }
 
 bool following_has_forgotten(const packet_info *pinfo)
 {
-    return book != NULL && annotations_has_forgotten(book, number_of(pinfo));
+    return annotated != NULL && annotations_has_forgotten(annotated, number_of(pinfo));
 }

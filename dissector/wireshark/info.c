@@ -146,9 +146,9 @@ static GArray *list_sources(const packet_info *pinfo)
     for (const GSList *link = pinfo->data_src; link != NULL; link = link->next) {
         tvbuff_t *tvb = get_data_source_tvb(link->data);
         size_t size = tvb_captured_length(tvb);
-        byte_source one = {tvb_get_ptr(tvb, 0, (int)size), size, size,
-                           link != pinfo->data_src && is_reassembled(link->data)};
-        g_array_insert_val(sources, one.is_reassembled, one);
+        byte_source source = {tvb_get_ptr(tvb, 0, (int)size), size, size,
+                              link != pinfo->data_src && is_reassembled(link->data)};
+        g_array_insert_val(sources, source.is_reassembled, source);
     }
     return sources;
 }

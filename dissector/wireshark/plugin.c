@@ -76,7 +76,7 @@ static void dissect_dns(proto_tree *tree, packet_info *pinfo)
         /* One entry for each message, since the queue holds only 5000 for a packet. */
         if (!locate_is_quoted(pinfo)) {
             count(pinfo,
-                  (statistics_entry){.seen = located,
+                  (statistics_entry){.located = located,
                                      .misses_endings = follows() && !PINFO_FD_VISITED(pinfo)});
             tap_queue_packet(export_tap, pinfo, located);
         }

@@ -96,7 +96,7 @@ bool media_dissect(proto_item *data, packet_info *pinfo, const dns_message *loca
 
 /* statistics.c: a tap. Each entry has a message, or else what discoveries add to a packet. */
 typedef struct {
-    const dns_message *seen;
+    const dns_message *located;
     const GArray *endings;
     bool misses_endings; /* as on the first pass, which ends before the last discoveries do */
 } statistics_entry;

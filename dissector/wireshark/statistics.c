@@ -124,11 +124,11 @@ static tap_packet_status count_entry(stats_tree *tree, packet_info *pinfo,
 {
     (void)dissection;
     const statistics_entry *entry = data;
-    if (entry->seen == NULL) {
+    if (entry->located == NULL) {
         tick_endings(tree, entry->endings);
         return TAP_PACKET_REDRAW;
     }
-    const dns_message *located = entry->seen;
+    const dns_message *located = entry->located;
     const uridoa_message *message = &located->message;
     /* Wireshark finds a row again only if that may have children. */
     if (entry->misses_endings && message->question_type == URIDOA_TYPE_URI) {

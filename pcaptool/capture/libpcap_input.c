@@ -69,134 +69,134 @@ libpcap_input *libpcap_open_interface(const char *name, const char *filter, int 
                                       GError **error)
 {
     char message[PCAP_ERRBUF_SIZE];
-    libpcap_input *input_set = g_new0(libpcap_input, 1);
-    input_set->live = true;
-    input_set->handle = pcap_create(name, message);
-    if ((input_set->handle != NULL || fail(error, "%s", message)) &&
-        activate(input_set->handle, buffer_size, error) &&
-        (filter == NULL || set_filter(input_set->handle, filter, error))) {
-        return input_set;
+    libpcap_input *reader = g_new0(libpcap_input, 1);
+    reader->live = true;
+    reader->handle = pcap_create(name, message);
+    if ((reader->handle != NULL || fail(error, "%s", message)) &&
+        activate(reader->handle, buffer_size, error) &&
+        (filter == NULL || set_filter(reader->handle, filter, error))) {
+        return reader;
     }
-    libpcap_close(input_set);
+    libpcap_close(reader);
     return NULL;
 }
 
 static ssize_t read_for_libpcap(void *context, char *bytes, size_t capacity)
 {
-    libpcap_input *input_set = context;
-    return (ssize_t)source_read(input_set->input, (uint8_t *)bytes, capacity,
-                                input_set->fault == NULL ? &input_set->fault : NULL);
+    libpcap_input *reader = context;
+    return (ssize_t)source_read(reader->input, (uint8_t *)bytes, capacity,
+                                reader->fault == NULL ? &reader->fault : NULL);
 }
 
-static bool read_file(void *input_set, batch *frames, GError **error)
+static bool read_file(void *reader, batch *frames, GError **error)
 {
-    return libpcap_read(input_set, frames, error);
+    return libpcap_read(reader, frames, error);
 }
 
-static void close_file(void *input_set)
+static void close_file(void *reader)
 {
-    libpcap_close(input_set);
+    libpcap_close(reader);
 }
 
 converter libpcap_open_file(source *input, GError **error)
 {
     char message[PCAP_ERRBUF_SIZE];
-    libpcap_input *input_set = g_new0(libpcap_input, 1);
-    input_set->input = input;
-    FILE *file = platform_open_stream(read_for_libpcap, input_set);
+    libpcap_input *reader = g_new0(libpcap_input, 1);
+    reader->input = input;
+    FILE *file = platform_open_stream(read_for_libpcap, reader);
     if (file == NULL) {
         fail(error, "it cannot be handed to libpcap: %s", g_strerror(errno));
-        libpcap_close(input_set);
+        libpcap_close(reader);
         return (converter){0};
     }
-    input_set->handle =
+    reader->handle =
         pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, message);
-    if (input_set->handle == NULL) {
+    if (reader->handle == NULL) {
         fail(error, "%s", message);
         fclose(file);
-        libpcap_close(input_set);
+        libpcap_close(reader);
         return (converter){0};
     }
-    return (converter){read_file, close_file, input_set, NULL};
+    return (converter){read_file, close_file, reader, NULL};
 }
 
-static void add_frame(libpcap_input *input_set, const struct pcap_pkthdr *header,
-                      const uint8_t *bytes, batch *frames)
+static void add_frame(libpcap_input *reader, const struct pcap_pkthdr *header, const uint8_t *bytes,
+                      batch *frames)
 {
-    pcap_t *handle = input_set->handle;
+    pcap_t *handle = reader->handle;
     uint64_t tick =
         pcap_get_tstamp_precision(handle) == PCAP_TSTAMP_PRECISION_NANO ? 1 : MICROSECOND;
     /* libpcap takes a file's unsigned seconds for signed. */
     uint64_t time = (uint32_t)header->ts.tv_sec * SECOND + (uint64_t)header->ts.tv_usec * tick;
     batch_reserve(frames, MAX(frames->size + header->caplen, 2 * (size_t)BATCH_SIZE));
     memcpy(frames->bytes + frames->size, bytes, header->caplen);
-    batch_add(frames, (frame){{++input_set->frames, time},
+    batch_add(frames, (frame){{++reader->frames, time},
                               (uint32_t)frames->size,
                               header->caplen,
                               header->len,
                               (uint32_t)pcap_datalink(handle)});
     frames->size += header->caplen;
     /* On a busy interface the buffer never runs empty. */
-    input_set->ended = input_set->stop_time != 0 && time > input_set->stop_time;
+    reader->ended = reader->stop_time != 0 && time > reader->stop_time;
 }
 
 /* After Ctrl-C, all that the kernel holds by then is still read. */
-static void notice_interrupt(libpcap_input *input_set)
+static void notice_interrupt(libpcap_input *reader)
 {
-    if (input_set->live && input_set->stop_time == 0 && interrupt_seen()) {
+    if (reader->live && reader->stop_time == 0 && interrupt_seen()) {
         g_usleep(MILLISECOND / MICROSECOND * 3 * DELIVERY_MILLISECONDS);
-        input_set->stop_time = (uint64_t)g_get_real_time() * MICROSECOND;
+        reader->stop_time = (uint64_t)g_get_real_time() * MICROSECOND;
     }
 }
 
-bool libpcap_read(libpcap_input *input_set, batch *frames, GError **error)
+bool libpcap_read(libpcap_input *reader, batch *frames, GError **error)
 {
     frames->size = frames->count = 0;
     frames->text_file = NULL;
-    notice_interrupt(input_set);
-    while (!input_set->ended && frames->size + frames->count < BATCH_SIZE) {
+    notice_interrupt(reader);
+    while (!reader->ended && frames->size + frames->count < BATCH_SIZE) {
         struct pcap_pkthdr *header = NULL;
         const uint8_t *bytes = NULL;
         errno = 0;
-        int status = pcap_next_ex(input_set->handle, &header, &bytes);
+        int status = pcap_next_ex(reader->handle, &header, &bytes);
         /* The nflog device reports an empty queue as an error. */
-        status = input_set->live && status == PCAP_ERROR && errno == EAGAIN ? 0 : status;
+        status = reader->live && status == PCAP_ERROR && errno == EAGAIN ? 0 : status;
         if (status == 1) {
-            add_frame(input_set, header, bytes, frames);
-        } else if (status == 0 && input_set->stop_time != 0) {
-            input_set->ended = true;
+            add_frame(reader, header, bytes, frames);
+        } else if (status == 0 && reader->stop_time != 0) {
+            reader->ended = true;
         } else if (status == 0) {
             /* The wait is brief, since only libpcap can tell that an interface which is down has
              * gone: see pcap_get_required_select_timeout(3). */
             if (frames->count == 0) {
-                interrupt_wait_briefly(pcap_get_selectable_fd(input_set->handle));
+                interrupt_wait_briefly(pcap_get_selectable_fd(reader->handle));
             }
             return true;
         } else {
-            input_set->ended = true;
-            if (status == PCAP_ERROR && input_set->fault == NULL) {
-                fail(&input_set->fault, "%s", pcap_geterr(input_set->handle));
+            reader->ended = true;
+            if (status == PCAP_ERROR && reader->fault == NULL) {
+                fail(&reader->fault, "%s", pcap_geterr(reader->handle));
             }
         }
     }
-    if (frames->count == 0 && input_set->fault != NULL) {
-        g_propagate_error(error, g_steal_pointer(&input_set->fault));
+    if (frames->count == 0 && reader->fault != NULL) {
+        g_propagate_error(error, g_steal_pointer(&reader->fault));
     }
     return frames->count > 0;
 }
 
-void libpcap_drops(libpcap_input *input_set, uint64_t *kernel, uint64_t *interface)
+void libpcap_drops(libpcap_input *reader, uint64_t *kernel, uint64_t *interface)
 {
     struct pcap_stat counts;
-    if (pcap_stats(input_set->handle, &counts) == 0) {
+    if (pcap_stats(reader->handle, &counts) == 0) {
         *kernel = counts.ps_drop;
         *interface = counts.ps_ifdrop;
     }
 }
 
-void libpcap_close(libpcap_input *input_set)
+void libpcap_close(libpcap_input *reader)
 {
-    g_clear_pointer(&input_set->handle, pcap_close);
-    g_clear_error(&input_set->fault);
-    g_free(input_set);
+    g_clear_pointer(&reader->handle, pcap_close);
+    g_clear_error(&reader->fault);
+    g_free(reader);
 }

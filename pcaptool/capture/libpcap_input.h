@@ -16,11 +16,11 @@ converter libpcap_open_file(source *input, GError **error);
 
 /* Fills the batch, which stays empty if an interface is idle. False at the end, and with `error`
  * at a fault. */
-bool libpcap_read(libpcap_input *input_set, batch *frames, GError **error);
+bool libpcap_read(libpcap_input *reader, batch *frames, GError **error);
 
 /* Packets that a live capture lost in the kernel and at the interface. */
-void libpcap_drops(libpcap_input *input_set, uint64_t *kernel, uint64_t *interface);
+void libpcap_drops(libpcap_input *reader, uint64_t *kernel, uint64_t *interface);
 
-void libpcap_close(libpcap_input *input_set);
+void libpcap_close(libpcap_input *reader);
 
 #endif

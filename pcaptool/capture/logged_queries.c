@@ -9,7 +9,7 @@
 enum { OPEN_MOST = 4 };
 
 typedef struct {
-    logged_exchange open[OPEN_MOST]; /* the latest first; a time of 0 for none */
+    logged_exchange waiting[OPEN_MOST]; /* the latest first; a time of 0 for none */
     size_t size;
     uint8_t question[URIDOA_NAME_MAX + sizeof(uint16_t)];
 } question_entry;
@@ -19,7 +19,7 @@ static void count_crowded(const expiring_map_key *key, void *value, bool crowded
     (void)key;
     const question_entry *entry = value;
     for (size_t at = 0; crowded && at < OPEN_MOST; at++) {
-        *(uint64_t *)dropped += entry->open[at].time != 0;
+        *(uint64_t *)dropped += entry->waiting[at].time != 0;
     }
 }
 
@@ -65,8 +65,8 @@ void logged_queries_add(expiring_map *queries, cursor message, const logged_exch
         *entry = (question_entry){.size = cursor_left(&question)};
         memcpy(entry->question, cursor_here(&question), entry->size);
     }
-    memmove(entry->open + 1, entry->open, sizeof entry->open - sizeof *entry->open);
-    entry->open[0] = *asked;
+    memmove(entry->waiting + 1, entry->waiting, sizeof entry->waiting - sizeof *entry->waiting);
+    entry->waiting[0] = *asked;
 }
 
 /* How many of the id, the client's end and the server's end agree. The very same time counts too.
@@ -91,11 +91,11 @@ void logged_queries_correct(expiring_map *queries, cursor message, logged_exchan
     logged_exchange *best = NULL;
     unsigned most = ENOUGH - 1;
     for (size_t at = 0; is_about(entry, question) && at < OPEN_MOST; at++) {
-        logged_exchange *one = &entry->open[at];
-        bool may_be = one->time != 0 && time_distance(one->time, answered->time) < SECOND;
-        if (may_be && agreement(one, answered) > most) {
-            best = one;
-            most = agreement(one, answered);
+        logged_exchange *logged = &entry->waiting[at];
+        bool may_be = logged->time != 0 && time_distance(logged->time, answered->time) < SECOND;
+        if (may_be && agreement(logged, answered) > most) {
+            best = logged;
+            most = agreement(logged, answered);
         }
     }
     if (best != NULL) {

@@ -16,13 +16,13 @@ static status run(const invocation *call)
         }
         uridoa_finding_set_add(&chosen, finding);
     }
-    bool all = *call->operands == NULL;
-    for (uridoa_finding finding = 0; all && finding < URIDOA_FINDING_COUNT; finding++) {
+    bool lists_all = *call->operands == NULL;
+    for (uridoa_finding finding = 0; lists_all && finding < URIDOA_FINDING_COUNT; finding++) {
         uridoa_finding_set_add(&chosen, finding);
     }
     if (call->format == AS_JSON) {
         explain_put_json(chosen);
-    } else if (all) {
+    } else if (lists_all) {
         explain_put_list();
     } else {
         for (uridoa_finding finding; uridoa_finding_set_take(&chosen, &finding);) {

@@ -49,7 +49,8 @@ static void list_message(const observation *observed, void *context)
     listing *list = context;
     rendered_find(&list->cache, observed);
     list->packet_size = 0;
-    record_row row = {.seen = observed, .place = origins_find(list->inputs, observed->stamp.frame)};
+    record_row row = {.observed = observed,
+                      .place = origins_find(list->inputs, observed->stamp.frame)};
     row.several_inputs = row.place.is_line || origins_are_several(list->inputs);
     for (size_t at = 0; at < observed->member_count; at++) {
         row.member = &observed->members[at];
@@ -82,7 +83,7 @@ static void list_distinct(const listing *list)
         record_row row = {.rr = &record.rr,
                           .owner = &record.owner,
                           .entry = entry,
-                          .place = origins_find(list->inputs, entry->all.first_frame),
+                          .place = origins_find(list->inputs, entry->total.first_frame),
                           .deleted = record_table_is_deleted(entry)};
         if (list->format->put_whole != NULL) {
             list->format->put_whole(&row, &record);

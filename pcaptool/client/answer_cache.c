@@ -55,12 +55,12 @@ static bool same_records(const GPtrArray *left, const GPtrArray *right)
     if (left == NULL || right == NULL || left->len != right->len) {
         return left == right;
     }
-    g_autoptr(GHashTable) all = g_hash_table_new(g_bytes_hash, g_bytes_equal);
+    g_autoptr(GHashTable) merged = g_hash_table_new(g_bytes_hash, g_bytes_equal);
     for (guint at = 0; at < left->len; at++) {
-        g_hash_table_add(all, left->pdata[at]);
-        g_hash_table_add(all, right->pdata[at]);
+        g_hash_table_add(merged, left->pdata[at]);
+        g_hash_table_add(merged, right->pdata[at]);
     }
-    return g_hash_table_size(all) == left->len;
+    return g_hash_table_size(merged) == left->len;
 }
 
 static bool is_conclusive(const answer *cached)
@@ -91,15 +91,15 @@ static void file(entry *known, answer latest, bool of_transfer, bool adds_up)
 /* The records of `before`, which may be NULL, with the set's deletions and additions. */
 static GPtrArray *apply(const GPtrArray *before, const record_set *set)
 {
-    g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    g_autoptr(GPtrArray) merged = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
     g_autoptr(GHashTable) live = g_hash_table_new(g_bytes_hash, g_bytes_equal);
     for (guint at = 0; before != NULL && at < before->len; at++) {
-        g_ptr_array_add(all, g_bytes_ref(before->pdata[at]));
+        g_ptr_array_add(merged, g_bytes_ref(before->pdata[at]));
         g_hash_table_add(live, before->pdata[at]);
     }
     for (const set_item *item = set->records; item < set->records + set->count; item++) {
         GBytes *rdata = g_bytes_new(item->rdata, item->size);
-        g_ptr_array_add(all, rdata);
+        g_ptr_array_add(merged, rdata);
         if (item->deleted) {
             g_hash_table_remove(live, rdata);
         } else {
@@ -107,9 +107,9 @@ static GPtrArray *apply(const GPtrArray *before, const record_set *set)
         }
     }
     GPtrArray *after = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
-    for (guint at = 0; at < all->len; at++) {
-        if (g_hash_table_remove(live, all->pdata[at])) {
-            g_ptr_array_add(after, g_bytes_ref(all->pdata[at]));
+    for (guint at = 0; at < merged->len; at++) {
+        if (g_hash_table_remove(live, merged->pdata[at])) {
+            g_ptr_array_add(after, g_bytes_ref(merged->pdata[at]));
         }
     }
     return after;

@@ -92,12 +92,12 @@ static void add_answer_step(walk *client, const char *lookup, const answer *cach
     }
 }
 
-static uridoa_security weaker(uridoa_security one, uridoa_security other)
+static uridoa_security weaker(uridoa_security choice, uridoa_security other)
 {
-    if (one == URIDOA_SECURITY_UNSIGNED || other == URIDOA_SECURITY_UNSIGNED) {
+    if (choice == URIDOA_SECURITY_UNSIGNED || other == URIDOA_SECURITY_UNSIGNED) {
         return URIDOA_SECURITY_UNSIGNED;
     }
-    return MIN(one, other);
+    return MIN(choice, other);
 }
 
 static void decode(uridoa_record *record, const answer *set, guint index, const uridoa_name *owner)
@@ -110,10 +110,10 @@ static void decode(uridoa_record *record, const answer *set, guint index, const 
     record->rr.ttl = set->ttl;
 }
 
-static bool is_kerberos(const candidate *one)
+static bool is_kerberos(const candidate *choice)
 {
-    return one->record.rr.type == URIDOA_TYPE_URI &&
-           one->record.uri.target.kind == URIDOA_TARGET_KRB5SRV;
+    return choice->record.rr.type == URIDOA_TYPE_URI &&
+           choice->record.uri.target.kind == URIDOA_TARGET_KRB5SRV;
 }
 
 /* The sort is stable, so MIT's ties stay in the order of the answer. For the rest that order means
@@ -145,20 +145,20 @@ static void take_set(walk *client, const answer *set, const uridoa_name *owner,
     uint32_t last_rank =
         before > 0 ? ((candidate *)result->candidates->pdata[before - 1])->choice.rank : 0;
     for (guint at = 0; at < set->rdata->len; at++) {
-        candidate *one = g_new0(candidate, 1);
-        one->frame = set->frame;
+        candidate *choice = g_new0(candidate, 1);
+        choice->frame = set->frame;
         /* A Kerberos client judges them by what it asked for, wherever an alias led. */
-        decode(&one->record, set, at,
+        decode(&choice->record, set, at,
                client->service.form == URIDOA_SERVICE_KERBEROS ? &client->wanted->name : owner);
-        one->record.owner = *owner;
-        one->has_odds = set->kind == ANSWER_RECORDS && !is_kerberos(one);
-        one->has_rank = set->kind == ANSWER_RECORDS;
-        bool usable = uridoa_record_is_usable(&one->record);
-        g_ptr_array_add(usable ? result->candidates : result->rejected, one);
+        choice->record.owner = *owner;
+        choice->has_odds = set->kind == ANSWER_RECORDS && !is_kerberos(choice);
+        choice->has_rank = set->kind == ANSWER_RECORDS;
+        bool usable = uridoa_record_is_usable(&choice->record);
+        g_ptr_array_add(usable ? result->candidates : result->rejected, choice);
         if (usable && set->type == URIDOA_TYPE_URI) {
-            one->choice = (uridoa_choice){.priority = one->record.uri.priority,
-                                          .weight = one->record.uri.weight};
-            g_ptr_array_add(choices, &one->choice);
+            choice->choice = (uridoa_choice){.priority = choice->record.uri.priority,
+                                             .weight = choice->record.uri.weight};
+            g_ptr_array_add(choices, &choice->choice);
         }
     }
     uridoa_select((uridoa_choice **)choices->pdata, choices->len);
@@ -313,8 +313,8 @@ static void note_kerberos_weights(walk *client)
 {
     const GPtrArray *candidates = client->result->candidates;
     for (guint at = 0; at < candidates->len; at++) {
-        const candidate *one = candidates->pdata[at];
-        if (one->choice.peers > 1 && is_kerberos(one)) {
+        const candidate *choice = candidates->pdata[at];
+        if (choice->choice.peers > 1 && is_kerberos(choice)) {
             note(client, "MIT's Kerberos client ignores weights, and takes equal priorities in the "
                          "order of the answer.");
             return;

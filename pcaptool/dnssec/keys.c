@@ -7,7 +7,7 @@ enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
 
 /* A set that was seen again and again, from one time to another, in seconds. */
 typedef struct {
-    key_set *seen;
+    key_set *keys;
     uint64_t first;
     uint64_t last;
     uint64_t expires; /* from caches */
@@ -120,11 +120,11 @@ static key_set *get_set(key_store *keys, const record_set *set, uint64_t seconds
 static bool extend(GArray *sightings, const sighting *added)
 {
     for (guint at = sightings->len; at > 0 && sightings->len - at < LIMIT_SETS_IN_FORCE; at--) {
-        sighting *one = &g_array_index(sightings, sighting, at - 1);
-        if (one->seen == added->seen && added->first + MINUTE >= one->first &&
-            added->first <= one->expires + HOUR) {
-            one->last = MAX(one->last, added->last);
-            one->expires = MAX(one->expires, added->expires);
+        sighting *sighted = &g_array_index(sightings, sighting, at - 1);
+        if (sighted->keys == added->keys && added->first + MINUTE >= sighted->first &&
+            added->first <= sighted->expires + HOUR) {
+            sighted->last = MAX(sighted->last, added->last);
+            sighted->expires = MAX(sighted->expires, added->expires);
             return true;
         }
     }
@@ -145,10 +145,10 @@ void key_store_add_set(key_store *keys, const record_set *set)
     /* Resolvers keep nothing for longer than a day or so, whatever its TTL. */
     const sighting added = {get_set(keys, set, seconds), seconds, seconds,
                             seconds + MIN(set->rr.ttl, 2U * DAY)};
-    if (added.seen != NULL && extend(zone->sightings, &added)) {
+    if (added.keys != NULL && extend(zone->sightings, &added)) {
         return;
     }
-    if (added.seen == NULL || zone->sightings->len == LIMIT_ZONE_SIGHTINGS ||
+    if (added.keys == NULL || zone->sightings->len == LIMIT_ZONE_SIGHTINGS ||
         !table_charge(&keys->histories, 4 * sizeof added)) {
         zone->overflowed = true;
     } else {
@@ -211,11 +211,11 @@ typedef enum {
 } relevance;
 
 /* A resolver fetches keys just after the answer that needs them. */
-static relevance relevance_of(const sighting *one, uint64_t seconds)
+static relevance relevance_of(const sighting *sighted, uint64_t seconds)
 {
-    uint64_t distance =
-        seconds < one->first ? one->first - seconds : seconds - MIN(seconds, one->expires);
-    if (distance > DAY || !one->seen->is_whole) {
+    uint64_t distance = seconds < sighted->first ? sighted->first - seconds
+                                                 : seconds - MIN(seconds, sighted->expires);
+    if (distance > DAY || !sighted->keys->is_whole) {
         return distance > DAY ? SAYS_NOTHING : SAYS_SOME_KEYS;
     }
     if (distance <= MINUTE / 2) {
@@ -232,9 +232,9 @@ sets_in_force key_store_in_force(const key_store *keys, const uridoa_name *zone,
     sets_in_force found = {.overflowed = known != NULL ? known->overflowed : keys->overflowed};
     relevance best = SAYS_SOME_KEYS;
     for (guint at = 0; known != NULL && at < known->sightings->len; at++) {
-        const sighting *one = &g_array_index(known->sightings, sighting, at);
-        relevance own = zone_copy == 0 || one->seen->zone_copy == zone_copy
-                            ? relevance_of(one, seconds)
+        const sighting *sighted = &g_array_index(known->sightings, sighting, at);
+        relevance own = zone_copy == 0 || sighted->keys->zone_copy == zone_copy
+                            ? relevance_of(sighted, seconds)
                             : SAYS_NOTHING;
         if (own > best) {
             best = own;
@@ -242,8 +242,8 @@ sets_in_force key_store_in_force(const key_store *keys, const uridoa_name *zone,
         }
         found.overflowed |= own == best && found.count == LIMIT_SETS_IN_FORCE;
         if (own == best && found.count < LIMIT_SETS_IN_FORCE) {
-            found.sets[found.count] = one->seen;
-            found.seconds[found.count++] = CLAMP(seconds, one->first, one->last);
+            found.sets[found.count] = sighted->keys;
+            found.seconds[found.count++] = CLAMP(seconds, sighted->first, sighted->last);
         }
     }
     found.is_sure = best >= SAYS_SAME_HOUR || zone_copy != 0;

@@ -105,11 +105,12 @@ static signature_verdict verify_once(verifier *checks, const subject *about,
     enum { BYTES_PER_UNIT_OF_WORK = 256 };
     uint8_t digest[SIGNED_SET_DIGEST_SIZE];
     gsize size = sizeof digest;
-    g_autoptr(GChecksum) all = g_checksum_new(G_CHECKSUM_SHA256);
-    g_checksum_update(all, about->digest, SIGNED_SET_DIGEST_SIZE);
-    g_checksum_update(all, cursor_here(&signature->rdata), (gssize)cursor_left(&signature->rdata));
-    g_checksum_update(all, cursor_here(&key), (gssize)cursor_left(&key));
-    g_checksum_get_digest(all, digest, &size);
+    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
+    g_checksum_update(checksum, about->digest, SIGNED_SET_DIGEST_SIZE);
+    g_checksum_update(checksum, cursor_here(&signature->rdata),
+                      (gssize)cursor_left(&signature->rdata));
+    g_checksum_update(checksum, cursor_here(&key), (gssize)cursor_left(&key));
+    g_checksum_get_digest(checksum, digest, &size);
     table_key place = table_key_of((uint32_t)cursor_left(&key), digest, size, NULL, 0);
     uint64_t *known = table_get(&checks->results, &place);
     if (known != NULL && *known == 0 && checks->wasted_work < LIMIT_FAILED_VERIFICATIONS) {

@@ -168,9 +168,9 @@ static void need_keys_of(exporter *wanted, const uridoa_name *owner)
 static void add_key_responses(exporter *wanted)
 {
     for (guint at = 0; at < wanted->key_responses->len; at++) {
-        const key_response *one = &g_array_index(wanted->key_responses, key_response, at);
-        if (find(&wanted->zones, one->zone) != NULL) {
-            add(wanted, &wanted->flows, one->flow);
+        const key_response *noted = &g_array_index(wanted->key_responses, key_response, at);
+        if (find(&wanted->zones, noted->zone) != NULL) {
+            add(wanted, &wanted->flows, noted->flow);
         }
     }
 }
@@ -213,9 +213,10 @@ void exporter_note_fragments(exporter *wanted, const uint64_t *frames, size_t co
 static void add_fragments(exporter *wanted)
 {
     for (guint at = wanted->fragments->len; at-- > 0;) {
-        const dependency *one = &g_array_index(wanted->fragments, dependency, at);
-        if (find(&wanted->frames, one->whole) != NULL || find(&wanted->flows, one->flow) != NULL) {
-            add(wanted, &wanted->frames, one->part);
+        const dependency *noted = &g_array_index(wanted->fragments, dependency, at);
+        if (find(&wanted->frames, noted->whole) != NULL ||
+            find(&wanted->flows, noted->flow) != NULL) {
+            add(wanted, &wanted->frames, noted->part);
         }
     }
 }

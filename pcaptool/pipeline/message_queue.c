@@ -4,7 +4,7 @@
 
 /* A message whose observation is made anew. Its bytes follow what was confirmed for its members. */
 typedef struct {
-    observation seen;
+    observation observed;
     uridoa_findings confirmed[];
 } message_copy;
 
@@ -34,26 +34,26 @@ void message_queue_add_copy(message_queue *kept, const observation *observed)
     }
     kept->copied += size;
     message_copy *copy = scratch_take(&kept->copies, size);
-    copy->seen = (observation){.message = observed->message,
-                               .tuple = observed->tuple,
-                               .stamp = observed->stamp,
-                               .transfer = observed->transfer,
-                               .length = observed->length,
-                               .is_copy = true};
+    copy->observed = (observation){.message = observed->message,
+                                   .tuple = observed->tuple,
+                                   .stamp = observed->stamp,
+                                   .transfer = observed->transfer,
+                                   .length = observed->length,
+                                   .is_copy = true};
     for (size_t at = 0; at < count; at++) {
         copy->confirmed[at] = observed->members[at].confirmed;
     }
-    copy->seen.message.bytes =
+    copy->observed.message.bytes =
         memcpy(copy->confirmed + count, observed->message.bytes, observed->message.end);
-    message_queue_add(kept, &copy->seen);
+    message_queue_add(kept, &copy->observed);
 }
 
 static void observe_anew(message_copy *copy, message_filter *filter)
 {
     scratch_reset(&filter->memory);
-    message_filter_observe(filter, &(payload){.length = copy->seen.length}, &copy->seen);
-    for (size_t at = 0; at < copy->seen.member_count; at++) {
-        copy->seen.members[at].confirmed = copy->confirmed[at];
+    message_filter_observe(filter, &(payload){.length = copy->observed.length}, &copy->observed);
+    for (size_t at = 0; at < copy->observed.member_count; at++) {
+        copy->observed.members[at].confirmed = copy->confirmed[at];
     }
 }
 

@@ -150,7 +150,7 @@ typedef struct consumer {
     /* May be NULL. Pairs each query for our types with its response, once for all who need that. */
     matcher *pairs;
     /* May be NULL. Learns what `pairs` made of a question; `asked` is NULL if there was none. */
-    void (*take_pair)(const observation *seen, const question *asked, match_result paired,
+    void (*take_pair)(const observation *observed, const question *asked, match_result paired,
                       void *context);
     tracer *clients; /* may be NULL; its config must have the same matcher */
 
@@ -161,7 +161,7 @@ typedef struct consumer {
     /* May be NULL. It gets the messages for which `hands_on` is true just after they were observed,
      * later and on another thread. So the two must share nothing. It needs a prefetcher. */
     const struct consumer *second;
-    bool (*hands_on)(const observation *seen, void *context);
+    bool (*hands_on)(const observation *observed, void *context);
 } consumer;
 
 #endif

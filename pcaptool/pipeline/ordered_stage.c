@@ -164,8 +164,8 @@ static void prefetch_contents(const event *coming)
 {
     if (!is_observation(coming)) {
         prefetch_line(cursor_here(&coming->found.in));
-    } else if (coming->seen.question_count > 0) {
-        prefetch_line(coming->seen.questions);
+    } else if (coming->observed.question_count > 0) {
+        prefetch_line(coming->observed.questions);
     }
 }
 
@@ -197,14 +197,14 @@ static void look_ahead(const ordered_stage *ordered, const event *coming, size_t
         prefetch_contents(&coming[AHEAD_CONTENTS]);
     }
     if (count > AHEAD_TABLES && is_observation(&coming[AHEAD_TABLES])) {
-        prefetch_from_tables(ordered, &coming[AHEAD_TABLES].seen);
+        prefetch_from_tables(ordered, &coming[AHEAD_TABLES].observed);
     }
 }
 
 static void take_event(ordered_stage *ordered, event *next, bool reassembled)
 {
     if (is_observation(next)) {
-        deliver(ordered, &next->seen, next->sender, reassembled);
+        deliver(ordered, &next->observed, next->sender, reassembled);
         return;
     }
     if (ordered->user.clients != NULL) {

@@ -91,9 +91,9 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
 {
     event *next = &parallel->events[parallel->count];
     if (kind == PACKET_DATAGRAM) {
-        if (observe_datagram(parallel, found, when, &next->seen)) {
-            next->sender =
-                observation_is_response(&next->seen) ? (link_sender){0} : packet_link_sender(found);
+        if (observe_datagram(parallel, found, when, &next->observed)) {
+            next->sender = observation_is_response(&next->observed) ? (link_sender){0}
+                                                                    : packet_link_sender(found);
             keep_event(parallel, kind);
         }
     } else if (kind == PACKET_SKIPPED) {
@@ -109,7 +109,7 @@ void parallel_stage_packet(parallel_stage *parallel, const packet *found, packet
 static frame_note note_of(const parallel_stage *parallel, const packet *found, packet_kind kind)
 {
     if (kind == PACKET_DATAGRAM) {
-        const observation *observed = &parallel->events[parallel->count].seen;
+        const observation *observed = &parallel->events[parallel->count].observed;
         if (message_seeks_kdc(&observed->message)) {
             return (frame_note){.kind = NOTE_ANY_HOST};
         }

@@ -14,7 +14,7 @@ typedef struct {
     uint32_t frame;           /* its index in the batch */
     union {
         struct { /* a datagram */
-            observation seen;
+            observation observed;
             link_sender sender;
         };
         struct { /* a segment or a fragment */

@@ -17,22 +17,22 @@ static void forget(const expiring_map_key *key, void *value, bool crowded, void 
 
 transfers *transfers_new(uint64_t *counts)
 {
-    transfers *open = g_new0(transfers, 1);
-    open->places = expiring_map_new((expiring_map_config){.value_size = sizeof(transfer_place),
-                                                          .most = LIMIT_TRANSFERS,
-                                                          .timeout = LIMIT_STREAM_WAIT,
-                                                          .release = forget,
-                                                          .context = counts});
-    return open;
+    transfers *under_way = g_new0(transfers, 1);
+    under_way->places = expiring_map_new((expiring_map_config){.value_size = sizeof(transfer_place),
+                                                               .most = LIMIT_TRANSFERS,
+                                                               .timeout = LIMIT_STREAM_WAIT,
+                                                               .release = forget,
+                                                               .context = counts});
+    return under_way;
 }
 
-void transfers_free(transfers *open)
+void transfers_free(transfers *under_way)
 {
-    expiring_map_free(open->places);
-    g_free(open);
+    expiring_map_free(under_way->places);
+    g_free(under_way);
 }
 
-void transfers_place(transfers *open, observation *observed)
+void transfers_place(transfers *under_way, observation *observed)
 {
     const flow_tuple *tuple = &observed->tuple;
     expiring_map_key key = {{tuple->source, tuple->destination},
@@ -41,12 +41,12 @@ void transfers_place(transfers *open, observation *observed)
                             tuple->transport};
     /* One that lacks a question, and follows on none, is some other answer, unless it is text. */
     bool may_begin = observed->message.has_question || tuple->source_kind == SOURCE_TEXT;
-    if (!may_begin && expiring_map_find(open->places, &key, observed->stamp.time) == NULL) {
+    if (!may_begin && expiring_map_find(under_way->places, &key, observed->stamp.time) == NULL) {
         return;
     }
-    transfer_place *place = expiring_map_get(open->places, &key, observed->stamp.time);
+    transfer_place *place = expiring_map_get(under_way->places, &key, observed->stamp.time);
     if (place->id == 0) {
-        place->id = ++open->last_id;
+        place->id = ++under_way->last_id;
     }
     observed->transfer = *place;
     uridoa_transfer_follow(&place->before, &observed->message, observed->members,
@@ -59,6 +59,6 @@ void transfers_place(transfers *open, observation *observed)
     bool lone = place->before.phase == URIDOA_TRANSFER_OPENED &&
                 tuple->transport != TRANSPORT_TCP && tuple->source_kind != SOURCE_TEXT;
     if (lone || uridoa_transfer_has_ended(&place->before)) {
-        expiring_map_remove(open->places, place);
+        expiring_map_remove(under_way->places, place);
     }
 }

@@ -8,9 +8,9 @@ typedef struct transfers transfers;
 
 /* `counts`, indexed by counter, takes what is dropped. */
 transfers *transfers_new(uint64_t *counts);
-void transfers_free(transfers *open);
+void transfers_free(transfers *under_way);
 
 /* Gives a message of a transfer its place, and marks the records that it deletes. */
-void transfers_place(transfers *open, observation *observed);
+void transfers_place(transfers *under_way, observation *observed);
 
 #endif

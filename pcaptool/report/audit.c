@@ -35,8 +35,8 @@ void audit_init(audit *report, const statistics *results, origins *inputs,
         }
     }
     for (guint at = 0; at < report->named->len; at++) {
-        named_finding *one = &g_array_index(report->named, named_finding, at);
-        g_ptr_array_add(report->entries[one->first->code], one);
+        named_finding *named = &g_array_index(report->named, named_finding, at);
+        g_ptr_array_add(report->entries[named->first->code], named);
     }
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
         if (report->entries[finding]->len + unlisted(report, finding) > 0 &&
@@ -62,7 +62,7 @@ static bool has(const audit *report, uridoa_finding finding)
 
 static occurrences occurrences_of(const void *entry, uridoa_finding finding)
 {
-    return uridoa_finding_is_of_discovery(finding) ? ((const named_finding *)entry)->all
+    return uridoa_finding_is_of_discovery(finding) ? ((const named_finding *)entry)->total
                                                    : record_table_occurrences(entry, finding);
 }
 
@@ -118,12 +118,12 @@ static void put_record_entry(const audit *report, uridoa_finding finding,
 static void put_text_entry(const audit *report, uridoa_finding finding, const void *entry)
 {
     if (uridoa_finding_is_of_discovery(finding)) {
-        const named_finding *one = entry;
-        put_line(2, STYLE_PLAIN, "%s%s%s", one->name, *one->first->rdata != '\0' ? " URI " : "",
-                 one->first->rdata);
-        put_line(4, STYLE_PLAIN, "%s", one->first->message);
-        if (one->first->remedy != NULL) {
-            put_line(4, STYLE_PLAIN, "Remedy here: %s", one->first->remedy);
+        const named_finding *named = entry;
+        put_line(2, STYLE_PLAIN, "%s%s%s", named->name, *named->first->rdata != '\0' ? " URI " : "",
+                 named->first->rdata);
+        put_line(4, STYLE_PLAIN, "%s", named->first->message);
+        if (named->first->remedy != NULL) {
+            put_line(4, STYLE_PLAIN, "Remedy here: %s", named->first->remedy);
         }
     } else {
         put_record_entry(report, finding, entry);
@@ -217,9 +217,9 @@ void audit_put_text(const audit *report, size_t top)
 static json_t *subject_json(const audit *report, uridoa_finding finding, const void *entry)
 {
     if (uridoa_finding_is_of_discovery(finding)) {
-        const named_finding *one = entry;
-        return json_pack("{ss ss ss ss ss}", "message", one->first->message, "owner", one->name,
-                         "class", "IN", "type", "URI", "rdata", one->first->rdata);
+        const named_finding *named = entry;
+        return json_pack("{ss ss ss ss ss}", "message", named->first->message, "owner", named->name,
+                         "class", "IN", "type", "URI", "rdata", named->first->rdata);
     }
     uridoa_record record;
     char owner[URIDOA_NAME_TEXT_SIZE];

@@ -108,9 +108,9 @@ static json_t *extract_record(destination *folder, const uridoa_record *record,
     const uint8_t *data = record->bytes + record->doa.data.offset;
     size_t size = record->doa.data.length;
     json_t *item = json_record(record, NULL);
-    json_object_set_new(item, "count", json_count(entry->all.count));
-    json_object_set_new(item, "first_frame", json_count(entry->all.first_frame));
-    origin place = origins_find(folder->inputs, entry->all.first_frame);
+    json_object_set_new(item, "count", json_count(entry->total.count));
+    json_object_set_new(item, "first_frame", json_count(entry->total.first_frame));
+    origin place = origins_find(folder->inputs, entry->total.first_frame);
     json_object_set_new(item, "capture", json_string(place.file)); /* "file" is the object's */
     json_object_set_new(item, "file_frame", json_count(place.number));
     json_object_set_new(item, "size", json_count(size));

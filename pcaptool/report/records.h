@@ -5,11 +5,12 @@
 #include "capture/origins.h"
 #include "report/rendered.h"
 
-/* One occurrence of a record, with `seen` and `member`; or one distinct record, with `entry`. */
+/* One occurrence of a record, with `observed` and `member`; or one distinct record, with `entry`.
+ */
 typedef struct {
     const uridoa_rr *rr;
     const uridoa_name *owner;
-    const observation *seen;
+    const observation *observed;
     const uridoa_member *member;
     const distinct_record *entry;
     origin place;

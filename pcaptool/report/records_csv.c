@@ -52,23 +52,23 @@ static void put_address_cell(const record_row *row, const address *host)
 
 static void put_packet(const record_row *row)
 {
-    put_number(row->seen->stamp.frame);
-    put_time_cell(row, row->seen->stamp.time);
-    put_address_cell(row, &row->seen->tuple.source);
-    put_address_cell(row, &row->seen->tuple.destination);
+    put_number(row->observed->stamp.frame);
+    put_time_cell(row, row->observed->stamp.time);
+    put_address_cell(row, &row->observed->tuple.source);
+    put_address_cell(row, &row->observed->tuple.destination);
 }
 
 static void put_head(const record_row *row)
 {
     char owner[URIDOA_NAME_TEXT_SIZE];
     if (row->entry != NULL) {
-        put_format("%" G_GUINT64_FORMAT ",%" G_GUINT64_FORMAT, row->entry->all.count,
-                   row->entry->all.first_frame);
+        put_format("%" G_GUINT64_FORMAT ",%" G_GUINT64_FORMAT, row->entry->total.count,
+                   row->entry->total.first_frame);
         put_time_cell(row, row->entry->first_time);
         put_time_cell(row, row->entry->last_time);
     } else {
         put(",");
-        put(uridoa_section_name(row->rr->section, row->seen->message.opcode));
+        put(uridoa_section_name(row->rr->section, row->observed->message.opcode));
     }
     put(",");
     put_cell(uridoa_name_format(row->owner, owner));

@@ -40,7 +40,7 @@ static void put_end(const char *key, const address *host, const char *port_key, 
 
 static void put_packet(const record_row *row)
 {
-    const observation *observed = row->seen;
+    const observation *observed = row->observed;
     put("{\"frame\":");
     put_number(observed->stamp.frame);
     if (row->place.is_line) {
@@ -57,7 +57,8 @@ static void put_occurrence(const record_row *row)
 {
     uridoa_findings out_of_date =
         uridoa_finding_bit(URIDOA_DNSSEC_EXPIRED) | uridoa_finding_bit(URIDOA_DNSSEC_NOT_YET_VALID);
-    put_word_member("section", uridoa_section_name(row->rr->section, row->seen->message.opcode));
+    put_word_member("section",
+                    uridoa_section_name(row->rr->section, row->observed->message.opcode));
     put_word_member("security", (row->member->confirmed & out_of_date) != 0
                                     ? signature_keys[SIGNATURE_INVALID]
                                     : uridoa_security_name(row->member->security));
@@ -66,8 +67,8 @@ static void put_occurrence(const record_row *row)
 static void put_distinct(const record_row *row)
 {
     put("{\"count\":");
-    put_number(row->entry->all.count);
-    put_number_member("first_frame", row->entry->all.first_frame);
+    put_number(row->entry->total.count);
+    put_number_member("first_frame", row->entry->total.first_frame);
     if (row->place.is_line) {
         put(",\"first_seen\":null,\"last_seen\":null");
     } else {

@@ -37,13 +37,14 @@ static void put_text_head(const record_row *row)
     char owner[URIDOA_NAME_TEXT_SIZE];
     put_headings(row);
     if (row->entry != NULL) {
-        lead = g_strdup_printf("%9s  %-19s  %-19s  ", say_number(row->entry->all.count).text,
+        lead = g_strdup_printf("%9s  %-19s  %-19s  ", say_number(row->entry->total.count).text,
                                row->place.is_line ? "-" : say_time(row->entry->first_time).text,
                                row->place.is_line ? "-" : say_time(row->entry->last_time).text);
     } else {
         put_file_name(row);
-        lead = g_strdup_printf("%7" G_GUINT64_FORMAT "  %-12s  ", row->place.number,
-                               uridoa_section_name(row->rr->section, row->seen->message.opcode));
+        lead =
+            g_strdup_printf("%7" G_GUINT64_FORMAT "  %-12s  ", row->place.number,
+                            uridoa_section_name(row->rr->section, row->observed->message.opcode));
     }
     put_styled(STYLE_FAINT, lead);
     put(uridoa_name_format(row->owner, owner));

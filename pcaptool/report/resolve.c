@@ -91,15 +91,16 @@ static void put_uri_candidates(const GPtrArray *candidates)
         grid_cell(&rows, STYLE_FAINT, "%s", shown[column] ? headings[column] : "");
     }
     for (guint at = 0; at < candidates->len; at++) {
-        const candidate *one = candidate_at(candidates, at);
-        g_autofree char *target = target_of(&one->record);
-        g_autofree char *host = tls_name_of(&one->record);
-        g_autofree char *chance = g_strdup_printf("%.3g%%", 100 * one->choice.probability);
-        grid_cell(&rows, STYLE_PLAIN, "%s", one->has_rank ? say_number(one->choice.rank).text : "");
-        grid_cell(&rows, STYLE_PLAIN, "%u", one->choice.priority);
-        grid_cell(&rows, STYLE_PLAIN, "%u", one->choice.weight);
-        grid_cell(&rows, STYLE_PLAIN, "%s", one->has_odds ? chance : "");
-        grid_bar(&rows, STYLE_GOOD, one->has_odds ? one->choice.probability : 0);
+        const candidate *choice = candidate_at(candidates, at);
+        g_autofree char *target = target_of(&choice->record);
+        g_autofree char *host = tls_name_of(&choice->record);
+        g_autofree char *chance = g_strdup_printf("%.3g%%", 100 * choice->choice.probability);
+        grid_cell(&rows, STYLE_PLAIN, "%s",
+                  choice->has_rank ? say_number(choice->choice.rank).text : "");
+        grid_cell(&rows, STYLE_PLAIN, "%u", choice->choice.priority);
+        grid_cell(&rows, STYLE_PLAIN, "%u", choice->choice.weight);
+        grid_cell(&rows, STYLE_PLAIN, "%s", choice->has_odds ? chance : "");
+        grid_bar(&rows, STYLE_GOOD, choice->has_odds ? choice->choice.probability : 0);
         grid_cell(&rows, STYLE_PLAIN, "%s", target);
         grid_cell(&rows, STYLE_PLAIN, "%s", host != NULL ? host : "");
     }
@@ -229,15 +230,15 @@ static json_t *candidates_json(const GPtrArray *candidates, origins *inputs)
     static const char *const promised[] = {"priority", "weight", "probability"};
     json_t *list = json_array();
     for (guint at = 0; at < candidates->len; at++) {
-        const candidate *one = candidate_at(candidates, at);
-        json_t *item = json_record(&one->record, one->has_rank ? &one->choice : NULL);
-        if (!one->has_odds && one->choice.peers > 1) {
+        const candidate *choice = candidate_at(candidates, at);
+        json_t *item = json_record(&choice->record, choice->has_rank ? &choice->choice : NULL);
+        if (!choice->has_odds && choice->choice.peers > 1) {
             json_object_del(item, "probability");
         }
-        place_add_to_json(item, inputs, one->frame);
-        json_object_set_new(item, "target", json_take_string(target_of(&one->record)));
-        json_object_set_new(item, "tls_name", json_take_string(tls_name_of(&one->record)));
-        json_object_set_new(item, "frame", json_count(one->frame));
+        place_add_to_json(item, inputs, choice->frame);
+        json_object_set_new(item, "target", json_take_string(target_of(&choice->record)));
+        json_object_set_new(item, "tls_name", json_take_string(tls_name_of(&choice->record)));
+        json_object_set_new(item, "frame", json_count(choice->frame));
         for (size_t key = 0; key < G_N_ELEMENTS(promised); key++) {
             if (json_object_get(item, promised[key]) == NULL) {
                 json_object_set_new(item, promised[key], json_null());

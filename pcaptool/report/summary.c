@@ -344,9 +344,9 @@ static void count_discovery_findings(record_counts *found, const discovery_count
 {
     g_autoptr(GArray) named = discovery_counts_findings(counts);
     for (guint at = 0; at < named->len; at++) {
-        const named_finding *one = &g_array_index(named, named_finding, at);
-        found->findings[one->first->code].count += one->all.count;
-        found->findings[one->first->code].distinct++;
+        const named_finding *finding = &g_array_index(named, named_finding, at);
+        found->findings[finding->first->code].count += finding->total.count;
+        found->findings[finding->first->code].distinct++;
     }
     for (uridoa_finding finding = 0; finding < URIDOA_FINDING_COUNT; finding++) {
         found->findings[finding].count += counts->unlisted[finding];

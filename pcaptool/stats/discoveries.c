@@ -237,8 +237,8 @@ static int compare_findings(const void *left_item, const void *right_item)
     const named_finding *right = right_item;
     int order = compare_subjects(left, right);
     return order != 0 ? order
-                      : (left->all.first_frame > right->all.first_frame) -
-                            (left->all.first_frame < right->all.first_frame);
+                      : (left->total.first_frame > right->total.first_frame) -
+                            (left->total.first_frame < right->total.first_frame);
 }
 
 GArray *discovery_counts_findings(const discovery_counts *counts)
@@ -247,20 +247,20 @@ GArray *discovery_counts_findings(const discovery_counts *counts)
     for (size_t at = 0; at < table_count(&counts->groups); at++) {
         const story_group *group = table_at(&counts->groups, at);
         for (guint each = 0; each < group->slowest->findings->len; each++) {
-            named_finding one = {result_finding_at(group->slowest, each),
-                                 group->slowest->name,
-                                 {group->count, group->first_frames[each]}};
-            g_array_append_val(found, one);
+            named_finding added = {result_finding_at(group->slowest, each),
+                                   group->slowest->name,
+                                   {group->count, group->first_frames[each]}};
+            g_array_append_val(found, added);
         }
     }
     g_array_sort(found, compare_findings);
-    named_finding *all = (named_finding *)(void *)found->data;
+    named_finding *sorted = (named_finding *)(void *)found->data;
     guint kept = 0;
     for (guint at = 0; at < found->len; at++) {
-        if (kept > 0 && compare_subjects(&all[kept - 1], &all[at]) == 0) {
-            all[kept - 1].all.count += all[at].all.count;
+        if (kept > 0 && compare_subjects(&sorted[kept - 1], &sorted[at]) == 0) {
+            sorted[kept - 1].total.count += sorted[at].total.count;
         } else {
-            all[kept++] = all[at];
+            sorted[kept++] = sorted[at];
         }
     }
     return g_array_set_size(found, kept);

@@ -62,7 +62,7 @@ GPtrArray *story_groups_ranked(const table *groups);
 typedef struct {
     const result_finding *first; /* for its code, RDATA and message */
     const char *name;
-    occurrences all;
+    occurrences total;
 } named_finding;
 
 /* Of named_finding, by code and name. The caller releases the array. */

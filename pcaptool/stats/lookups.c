@@ -267,17 +267,17 @@ static void wait_with_peers(lookups *pending, lookup *current, uint64_t time)
     uridoa_name name;
     const dns_question asked = exchange_question(&current->pair, &name);
     pending->last_wait = time;
-    lookup *all = find_peers(pending, &asked, current->knows_answer, time, &key);
-    if (all != NULL) {
-        all->count++;
+    lookup *joined = find_peers(pending, &asked, current->knows_answer, time, &key);
+    if (joined != NULL) {
+        joined->count++;
         if (current->row != NULL) {
-            current->row->next_peer = all->row;
-            all->row = current->row;
+            current->row->next_peer = joined->row;
+            joined->row = current->row;
         }
     } else {
-        all = expiring_map_add(pending->among_peers, &key, time);
-        *all = *current;
-        exchange_set_question(&all->pair, &asked);
+        joined = expiring_map_add(pending->among_peers, &key, time);
+        *joined = *current;
+        exchange_set_question(&joined->pair, &asked);
     }
     current->row = NULL;
     current->count = 0;

@@ -22,71 +22,73 @@ typedef struct {
     uridoa_record record;
 } sample;
 
-static void count_value(sample *one, facet which, uint32_t number, const char *text)
+static void count_value(sample *candidate, facet which, uint32_t number, const char *text)
 {
     table_key key = table_key_of(number, text, strlen(text), NULL, 0);
-    share *part = table_get(&one->found->facets[which], &key);
+    share *part = table_get(&candidate->found->facets[which], &key);
     if (part != NULL) {
-        part->count += one->count;
+        part->count += candidate->count;
         part->distinct++;
     } else {
-        one->dropped++;
+        candidate->dropped++;
     }
 }
 
 /* NULL stands for none. */
-static void count_text(sample *one, facet which, const char *text)
+static void count_text(sample *candidate, facet which, const char *text)
 {
-    count_value(one, which, 0, text != NULL && *text != '\0' ? text : "(none)");
+    count_value(candidate, which, 0, text != NULL && *text != '\0' ? text : "(none)");
 }
 
-static void count_uri(sample *one)
+static void count_uri(sample *candidate)
 {
-    const uridoa_uri *uri = &one->record.uri;
-    const char *bytes = (const char *)one->record.bytes;
+    const uridoa_uri *uri = &candidate->record.uri;
+    const char *bytes = (const char *)candidate->record.bytes;
     char service[URIDOA_NAME_TEXT_SIZE];
     g_autofree char *scheme =
         g_ascii_strdown(bytes + uri->target.scheme.offset, (gssize)uri->target.scheme.length);
-    g_autofree char *host = uridoa_target_host(&uri->target, one->record.bytes);
-    count_text(one, FACET_SERVICE, uridoa_service_format(&uri->service, service));
-    count_text(one, FACET_SCHEME, scheme);
-    count_text(one, FACET_HOST, host);
-    count_value(one, FACET_PRIORITY, uri->priority, "");
+    g_autofree char *host = uridoa_target_host(&uri->target, candidate->record.bytes);
+    count_text(candidate, FACET_SERVICE, uridoa_service_format(&uri->service, service));
+    count_text(candidate, FACET_SCHEME, scheme);
+    count_text(candidate, FACET_HOST, host);
+    count_value(candidate, FACET_PRIORITY, uri->priority, "");
 }
 
-static void count_doa(sample *one)
+static void count_doa(sample *candidate)
 {
-    const uridoa_doa *doa = &one->record.doa;
-    g_autofree char *media_type = uridoa_doa_media_essence(&one->record);
+    const uridoa_doa *doa = &candidate->record.doa;
+    g_autofree char *media_type = uridoa_doa_media_essence(&candidate->record);
     if (media_type == NULL) {
-        media_type =
-            uridoa_text_escape(one->record.bytes + doa->media_type.offset, doa->media_type.length);
+        media_type = uridoa_text_escape(candidate->record.bytes + doa->media_type.offset,
+                                        doa->media_type.length);
     }
-    count_value(one, FACET_ENTERPRISE, doa->enterprise, doa->enterprise == 0 ? "not set" : "");
-    count_value(one, FACET_DOA_TYPE, doa->type, uridoa_doa_type_name(doa->enterprise, doa->type));
-    count_value(one, FACET_LOCATION, doa->location, uridoa_doa_location_name(doa->location));
-    count_text(one, FACET_MEDIA_TYPE, media_type);
-    histogram_add(one->found->data_sizes, doa->data.length, one->count);
+    count_value(candidate, FACET_ENTERPRISE, doa->enterprise,
+                doa->enterprise == 0 ? "not set" : "");
+    count_value(candidate, FACET_DOA_TYPE, doa->type,
+                uridoa_doa_type_name(doa->enterprise, doa->type));
+    count_value(candidate, FACET_LOCATION, doa->location, uridoa_doa_location_name(doa->location));
+    count_text(candidate, FACET_MEDIA_TYPE, media_type);
+    histogram_add(candidate->found->data_sizes, doa->data.length, candidate->count);
 }
 
-static void count_entry(sample *one, const distinct_record *entry)
+static void count_entry(sample *candidate, const distinct_record *entry)
 {
-    record_counts *found = one->found;
-    record_kind which = kind_of(one->record.rr.type);
+    record_counts *found = candidate->found;
+    record_kind which = kind_of(candidate->record.rr.type);
     found->distinct[which]++;
     found->signatures[which][entry->signature]++;
-    uridoa_finding_set findings = uridoa_record_findings(&one->record);
+    uridoa_finding_set findings = uridoa_record_findings(&candidate->record);
     for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         uint64_t count = record_table_occurrences(entry, finding).count;
         found->findings[finding].count += count;
         found->findings[finding].distinct++;
         found->findings_by_kind[which][finding] += count;
     }
-    one->count = entry->all.count;
-    if (one->record.readable && which == KIND_URI) {
-        count_uri(one);
-    } else if (one->record.readable && which == KIND_DOA) {
-        count_doa(one);
+    candidate->count = entry->total.count;
+    if (candidate->record.readable && which == KIND_URI) {
+        count_uri(candidate);
+    } else if (candidate->record.readable && which == KIND_DOA) {
+        count_doa(candidate);
     }
 }
 
@@ -111,15 +113,15 @@ static void *count_portion(void *context)
 {
     portion *part = context;
     const table *records = &part->known->records;
-    sample one = {.found = part->found};
+    sample candidate = {.found = part->found};
     for (size_t at = part->start; at < part->end; at++) {
         const distinct_record *entry = table_at(records, at);
-        prefetch_bytes(table_at(records, MIN(at + FETCH_DISTANCE, part->end - 1)),
+        prefetch_bytes(table_at(records, MIN(at + PREFETCH_DISTANCE, part->end - 1)),
                        2 * sizeof *entry);
-        record_table_decode(part->known, entry, &one.record);
-        count_entry(&one, entry);
+        record_table_decode(part->known, entry, &candidate.record);
+        count_entry(&candidate, entry);
     }
-    part->dropped = one.dropped;
+    part->dropped = candidate.dropped;
     return NULL;
 }
 

@@ -189,7 +189,7 @@ distinct_set *record_table_add_set(record_table *known, const address *server,
 {
     distinct_set *set = get_set(known, server, members, count);
     if (set != NULL) {
-        occurrences_add(&set->all, more);
+        occurrences_add(&set->total, more);
     } else {
         known->traffic->counts[DROPPED_SETS] += more.count;
     }
@@ -294,7 +294,7 @@ static void count_unlisted(record_table *known, const uridoa_rr *rr, const urido
     for (uridoa_finding finding; uridoa_finding_set_take(&findings, &finding);) {
         known->unlisted[finding] += record_table_occurrences(more, finding).count;
     }
-    known->traffic->counts[DROPPED_RECORDS] += more->all.count;
+    known->traffic->counts[DROPPED_RECORDS] += more->total.count;
 }
 
 distinct_record *record_table_add_record(record_table *known, const uridoa_rr *rr,
@@ -308,14 +308,14 @@ distinct_record *record_table_add_record(record_table *known, const uridoa_rr *r
         return NULL;
     }
     entry->first_time =
-        entry->all.count == 0 ? more->first_time : MIN(entry->first_time, more->first_time);
+        entry->total.count == 0 ? more->first_time : MIN(entry->first_time, more->first_time);
     entry->last_time = MAX(entry->last_time, more->last_time);
     entry->ttl = MAX(entry->ttl, more->ttl);
     entry->signature = MAX(entry->signature, more->signature);
     entry->reason = MAX(entry->reason, more->reason);
     entry->withdrawn = more->withdrawn;
     entry->answered_unsigned |= more->answered_unsigned;
-    occurrences_add(&entry->all, more->all);
+    occurrences_add(&entry->total, more->total);
     for (record_condition each = 0; each < UNDER_CHANGED; each++) {
         occurrences_add(&entry->under[each], more->under[each]);
     }
@@ -343,7 +343,7 @@ static distinct_record *count_record(record_table *known, const observation *obs
                                      const uridoa_member *member)
 {
     occurrences rare[RARE_COUNT];
-    distinct_record once = {.all = {1, observed->stamp.frame},
+    distinct_record once = {.total = {1, observed->stamp.frame},
                             .first_time = observed->stamp.time,
                             .last_time = observed->stamp.time,
                             .ttl = member->rr.ttl,
@@ -352,14 +352,14 @@ static distinct_record *count_record(record_table *known, const observation *obs
                                                  member->rr.section == URIDOA_ANSWER};
     for (record_condition each = 0; each < UNDER_CHANGED; each++) {
         if ((member->confirmed & circumstances[each].bit) != 0) {
-            once.under[each] = once.all;
+            once.under[each] = once.total;
         }
     }
     if ((member->confirmed & ~COMMON_BITS) != 0) {
         uridoa_findings confirmed = once.withdrawn ? URIDOA_MARK_DELETED : member->confirmed;
         once.rare = memset(rare, 0, sizeof rare);
         memset(once.under, 0, sizeof once.under);
-        record_table_confirm(known, &once, confirmed, once.all);
+        record_table_confirm(known, &once, confirmed, once.total);
     }
     if (once.withdrawn && member->rr.rr_class == URIDOA_CLASS_NONE) {
         withdraw_from_zone(known, observed, member);
@@ -477,7 +477,7 @@ void record_table_close(record_table *known)
         size_t count = 0;
         distinct_record *const *members = distinct_set_members(known, set, &server, &count);
         for (size_t member = 0; *set->versions > 1 && member < count; member++) {
-            occurrences_add(&members[member]->under[UNDER_CHANGED], set->all);
+            occurrences_add(&members[member]->under[UNDER_CHANGED], set->total);
         }
     }
 }
@@ -515,12 +515,12 @@ occurrences record_table_occurrences(const distinct_record *entry, uridoa_findin
         }
     }
     uint64_t exempt = is_of_all ? record_table_under(entry, UNDER_DELETED).count : 0;
-    found = is_of_all ? entry->all : found;
+    found = is_of_all ? entry->total : found;
     if (finding == URIDOA_URI_REDIRECT_UNSIGNED) {
         occurrences_add(&found, record_table_under(entry, UNDER_REDIRECTS));
     } else if ((uridoa_finding_bit(finding) & URIDOA_FINDINGS_OF_LABELS) != 0) {
         exempt += record_table_under(entry, UNDER_ALIASED).count;
     }
-    found.count = MIN(found.count - MIN(found.count, exempt), entry->all.count);
+    found.count = MIN(found.count - MIN(found.count, exempt), entry->total.count);
     return found;
 }

@@ -40,7 +40,7 @@ extern const char *const record_condition_keys[RECORD_CONDITION_COUNT];
 
 /* A distinct record. Its key is its type, class, owner and RDATA, in wire form. */
 typedef struct {
-    occurrences all;
+    occurrences total;
     uint64_t first_time;
     uint64_t last_time;
     uint32_t ttl;           /* the largest, since caches count it down */
@@ -63,7 +63,7 @@ static inline occurrences record_table_under(const distinct_record *entry, recor
 /* True if it was only ever seen as it was deleted. */
 static inline bool record_table_is_deleted(const distinct_record *entry)
 {
-    return record_table_under(entry, UNDER_DELETED).count >= entry->all.count;
+    return record_table_under(entry, UNDER_DELETED).count >= entry->total.count;
 }
 
 static inline bool record_table_is_anchored(const distinct_record *entry)
@@ -75,7 +75,7 @@ void occurrences_add(occurrences *sum, occurrences more);
 
 /* A set as one server gave it. Its key is the address, then pointers to the records, ascending. */
 typedef struct {
-    occurrences all;
+    occurrences total;
     uint64_t *versions; /* how many this server gave for the name, class and type */
 } distinct_set;
 

@@ -7,7 +7,7 @@
 /* An answer that waits for its keys. Its key is the packed answer, its zone copy and its day. Keys
  * change, so it is judged as it was first and last seen on that day. */
 typedef struct {
-    occurrences all;
+    occurrences total;
     uint64_t last_frame;
     uint64_t first_seconds;
     uint64_t last_seconds;
@@ -96,10 +96,10 @@ static bool wait_for_keys(set_checks *checks, const record_set *set, uint64_t se
         checks->known->traffic->counts[DROPPED_SIGNATURES]++;
         return false;
     }
-    waiting->first_seconds = waiting->all.count == 0 ? seconds : waiting->first_seconds;
+    waiting->first_seconds = waiting->total.count == 0 ? seconds : waiting->first_seconds;
     waiting->last_seconds = seconds;
     waiting->last_frame = set->records->frame;
-    occurrences_add(&waiting->all, (occurrences){1, set->records->frame});
+    occurrences_add(&waiting->total, (occurrences){1, set->records->frame});
     return true;
 }
 
@@ -258,7 +258,7 @@ static void verify(set_checks *checks, const waiting_set *waiting)
             : first;
     bool is_same = first.state == last.state && first.finding == last.finding;
     file_verdict(checks, &set, first,
-                 is_same ? waiting->all : (occurrences){1, waiting->all.first_frame});
+                 is_same ? waiting->total : (occurrences){1, waiting->total.first_frame});
     if (!is_same || first.reason != last.reason) {
         file_verdict(checks, &set, last, (occurrences){!is_same, waiting->last_frame});
     }

@@ -24,7 +24,7 @@ typedef struct {
     uint64_t responses;
 } totals;
 
-static totals all;
+static totals type_sums;
 static totals ours[2];
 static uint64_t records[2];
 static uint64_t distinct[2];
@@ -91,43 +91,43 @@ static void write_packet(uint64_t time, const exchange *pair, bool from_client, 
     if (size > 0) {
         fwrite(data->bytes, size, 1, stdout);
     }
-    all.packets++;
+    type_sums.packets++;
 }
 
 typedef struct {
-    exchange one;
+    exchange made;
     uint32_t sent[2];
 } under_way;
 
-static void write_query(uint64_t time, under_way *open)
+static void write_query(uint64_t time, under_way *waiting)
 {
-    const exchange *pair = &open->one;
+    const exchange *pair = &waiting->made;
     buffer query;
     query.size = 0;
     write_message(&query, pair, false);
     if (pair->tcp) {
-        write_packet(time, pair, true, SYN, NULL, open->sent);
-        write_packet(time, pair, false, SYN | ACK, NULL, open->sent);
-        write_packet(time, pair, true, ACK, NULL, open->sent);
+        write_packet(time, pair, true, SYN, NULL, waiting->sent);
+        write_packet(time, pair, false, SYN | ACK, NULL, waiting->sent);
+        write_packet(time, pair, true, ACK, NULL, waiting->sent);
     }
-    write_packet(time, pair, true, PSH | ACK, &query, open->sent);
-    all.queries += pair->type != 0;
+    write_packet(time, pair, true, PSH | ACK, &query, waiting->sent);
+    type_sums.queries += pair->type != 0;
     ours[pair->type == TYPE_DOA].queries += pair->type >= TYPE_URI;
 }
 
-static void write_response(uint64_t time, under_way *open)
+static void write_response(uint64_t time, under_way *waiting)
 {
-    const exchange *pair = &open->one;
+    const exchange *pair = &waiting->made;
     buffer response;
     response.size = 0;
     write_message(&response, pair, true);
-    write_packet(time, pair, false, PSH | ACK, &response, open->sent);
+    write_packet(time, pair, false, PSH | ACK, &response, waiting->sent);
     if (pair->tcp) {
-        write_packet(time, pair, true, FIN | ACK, NULL, open->sent);
-        write_packet(time, pair, false, FIN | ACK, NULL, open->sent);
-        write_packet(time, pair, true, ACK, NULL, open->sent);
+        write_packet(time, pair, true, FIN | ACK, NULL, waiting->sent);
+        write_packet(time, pair, false, FIN | ACK, NULL, waiting->sent);
+        write_packet(time, pair, true, ACK, NULL, waiting->sent);
     }
-    all.responses += pair->type != 0;
+    type_sums.responses += pair->type != 0;
     if (pair->type >= TYPE_URI) {
         int kind = pair->type == TYPE_DOA;
         ours[kind].responses++;
@@ -139,10 +139,10 @@ static void write_response(uint64_t time, under_way *open)
 
 static void begin(GArray **wheel, uint64_t tick, exchange pair)
 {
-    under_way open = {.one = pair};
-    write_query(tick * SPACING, &open);
+    under_way waiting = {.made = pair};
+    write_query(tick * SPACING, &waiting);
     if (pair.answered) {
-        g_array_append_val(wheel[(tick + pair.latency / SPACING) % WHEEL_SLOTS], open);
+        g_array_append_val(wheel[(tick + pair.latency / SPACING) % WHEEL_SLOTS], waiting);
     }
 }
 
@@ -156,10 +156,10 @@ static void write_exchanges(workload kind, uint64_t exchanges, uint64_t rounds)
     for (uint64_t tick = 0; tick < exchanges * rounds * slots + WHEEL_SLOTS; tick++) {
         GArray *due = wheel[tick % WHEEL_SLOTS];
         for (guint at = 0; at < due->len; at++) {
-            under_way *open = &g_array_index(due, under_way, at);
-            write_response(tick * SPACING, open);
-            if (open->one.next != THEN_NOTHING) {
-                begin(wheel, tick, exchange_after(&open->one));
+            under_way *waiting = &g_array_index(due, under_way, at);
+            write_response(tick * SPACING, waiting);
+            if (waiting->made.next != THEN_NOTHING) {
+                begin(wheel, tick, exchange_after(&waiting->made));
             }
         }
         g_array_set_size(due, 0);
@@ -181,7 +181,7 @@ static void report(void)
     fprintf(stderr,
             "{\"packets\": " N ", \"dns\": {\"queries\": " N ", \"responses\": " N
             ", \"malformed\": 0}",
-            all.packets, all.queries, all.responses);
+            type_sums.packets, type_sums.queries, type_sums.responses);
     for (int kind = 0; kind < 2; kind++) {
         const totals *sums = &ours[kind];
         fprintf(stderr,

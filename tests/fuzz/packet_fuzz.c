@@ -16,13 +16,13 @@ typedef struct {
 
 static void observe(const observation *observed, void *context)
 {
-    listeners *all = context;
+    listeners *stages = context;
     check_members(&observed->message, observed->members);
-    lookups_observe(all->pending, observed);
-    record_table_observe(&all->results->known, observed);
-    answer_cache_observe(observed, all->cache);
+    lookups_observe(stages->pending, observed);
+    record_table_observe(&stages->results->known, observed);
+    answer_cache_observe(observed, stages->cache);
     if (observed->question_count > 0) {
-        all->last_asked.name = observed->questions[0].name;
+        stages->last_asked.name = observed->questions[0].name;
     }
 }
 
@@ -59,13 +59,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autoptr(statistics) results = statistics_new();
     static const set_pattern anywhere;
     key_store *keys = key_store_new();
-    listeners all = {results,
-                     lookups_new(results, NULL),
-                     answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
-                     {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
+    listeners stages = {results,
+                        lookups_new(results, NULL),
+                        answer_cache_new(URIDOA_CLASS_IN, &anywhere, keys, results->traffic),
+                        {{.length = 1}, URIDOA_TYPE_URI, URIDOA_CLASS_IN, true}};
     tracer *clients = tracer_new(&(tracer_config){.take_login = discovery_counts_take_login,
                                                   .context = &results->discoveries,
-                                                  .pairs = lookups_matcher(all.pending),
+                                                  .pairs = lookups_matcher(stages.pending),
                                                   .counts_idle = size % 2 == 0});
     filter_options wanted = {.with_aliases = true};
     port_set ports;
@@ -74,23 +74,23 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     parallel_stage_init(&parallel, &wanted, &ports, true);
     ordered_stage *ordered = ordered_stage_new(&wanted, &ports,
                                                &(consumer){.observe = observe,
-                                                           .context = &all,
-                                                           .pairs = lookups_matcher(all.pending),
+                                                           .context = &stages,
+                                                           .pairs = lookups_matcher(stages.pending),
                                                            .take_pair = take_pair,
                                                            .clients = clients});
     feed_frames(ordered, &parallel, cursor_over(data, size));
     ordered_stage_finish(ordered, NULL, results->traffic);
     parallel_stage_finish(&parallel, results->traffic);
     tracer_finish(clients, results->traffic->last_time);
-    lookups_free(all.pending, UINT64_MAX);
+    lookups_free(stages.pending, UINT64_MAX);
 
     resolution found;
     origins *inputs = origins_new(false);
-    answer_cache_close(all.cache);
-    resolution_init(&found, all.cache, &all.last_asked, inputs);
+    answer_cache_close(stages.cache);
+    resolution_init(&found, stages.cache, &stages.last_asked, inputs);
     resolution_clear(&found);
     origins_free(inputs);
-    answer_cache_free(all.cache);
+    answer_cache_free(stages.cache);
     key_store_free(keys);
     return 0;
 }

@@ -55,7 +55,7 @@ static void test_full_record_table_still_judges(void)
     decode_line(&record, "_ftp._tcp.example. URI 1 1 \"\"");
     results->known.records.budget = 0;
     g_assert_null(record_table_add_record(&results->known, &record.rr, &record.owner, record.bytes,
-                                          0, &(distinct_record){.all = {3, 1}}));
+                                          0, &(distinct_record){.total = {3, 1}}));
     g_assert_cmpuint(results->known.unlisted[URIDOA_URI_TARGET_EMPTY], ==, 3);
     g_assert_false(traffic_counts_is_complete(results->traffic));
 }
@@ -101,7 +101,7 @@ int main(int count, char **arguments)
     g_test_init(&count, &arguments, NULL);
     g_test_add_func("/bounds/table-budget", test_table_budget);
     g_test_add_func("/bounds/expiring_map-room-and-age", test_expiring_map_room_and_age);
-    g_test_add_func("/bounds/full-catalog", test_full_record_table_still_judges);
+    g_test_add_func("/bounds/full-record-table", test_full_record_table_still_judges);
     g_test_add_func("/bounds/frequent", test_full_table_finds_the_frequent);
     g_test_add_func("/bounds/percentiles", test_percentiles);
     return g_test_run();

@@ -42,23 +42,23 @@ static const struct {
     {"loop", {{NAME, GOOD, {">b.example."}}, {"b.example.", GOOD, {">" NAME}}}, "not seen looped"},
 };
 
-static GByteArray *build(const response *one)
+static GByteArray *build(const response *given)
 {
     static uint8_t rdata[URIDOA_RDATA_MAX];
-    GByteArray *message = message_new(1, one->flags, one->name, URIDOA_TYPE_URI);
-    for (size_t at = 0; at < RECORDS_MOST && one->records[at] != NULL; at++) {
-        const char *text = one->records[at];
+    GByteArray *message = message_new(1, given->flags, given->name, URIDOA_TYPE_URI);
+    for (size_t at = 0; at < RECORDS_MOST && given->records[at] != NULL; at++) {
+        const char *text = given->records[at];
         uint16_t size = 0;
         uridoa_error error;
         if (*text == '>') {
             uridoa_name alias = name_of(text + 1);
-            message_add(message, URIDOA_ANSWER, one->name, URIDOA_TYPE_CNAME, 60, alias.wire,
+            message_add(message, URIDOA_ANSWER, given->name, URIDOA_TYPE_CNAME, 60, alias.wire,
                         alias.length);
             continue;
         }
         g_assert_true(
             uridoa_rdata_parse(URIDOA_TYPE_URI, text, strlen(text), rdata, &size, &error));
-        message_add(message, URIDOA_ANSWER, one->name, URIDOA_TYPE_URI, 60, rdata, size);
+        message_add(message, URIDOA_ANSWER, given->name, URIDOA_TYPE_URI, 60, rdata, size);
     }
     return message;
 }

@@ -304,11 +304,11 @@ int main(int count, char **arguments)
 {
     static disturbance *const disturbances[] = {add_copy, add_stray, add_other_host, add_translated,
                                                 add_other_lookups};
-    g_autoptr(GPtrArray) all = scenes = scenes_read(SCENES_FOLDER);
+    g_autoptr(GPtrArray) owned = scenes = scenes_read(SCENES_FOLDER);
     if (count == 3 && strcmp(arguments[1], "--write") == 0) {
-        for (guint at = 0; at < all->len; at++) {
+        for (guint at = 0; at < owned->len; at++) {
             g_autofree char *path = g_strdup_printf("%s/scene-%03u.pcap", arguments[2], at);
-            write_capture(all->pdata[at], path);
+            write_capture(owned->pdata[at], path);
         }
         return 0;
     }

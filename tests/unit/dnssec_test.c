@@ -59,12 +59,12 @@ typedef struct {
     uint32_t now;
 } stage;
 
-static ldns_key *key_named(stage *all, const char *name, const char *zone)
+static ldns_key *key_named(stage *setup, const char *name, const char *zone)
 {
-    ldns_key *key = g_hash_table_lookup(all->private_keys, name);
+    ldns_key *key = g_hash_table_lookup(setup->private_keys, name);
     if (key == NULL) {
         key = ldns_key_new_frm_algorithm(LDNS_SIGN_ECDSAP256SHA256, 256);
-        g_hash_table_insert(all->private_keys, g_strdup(name), key);
+        g_hash_table_insert(setup->private_keys, g_strdup(name), key);
     }
     ldns_rdf_deep_free(ldns_key_pubkey_owner(key));
     ldns_key_set_pubkey_owner(key, ldns_dname_new_frm_str(zone));
@@ -74,7 +74,7 @@ static ldns_key *key_named(stage *all, const char *name, const char *zone)
     return key;
 }
 
-static ldns_rr_list *make_records(stage *all, char **words)
+static ldns_rr_list *make_records(stage *setup, char **words)
 {
     ldns_rr_list *records = ldns_rr_list_new();
     ldns_rr *rr = NULL;
@@ -84,7 +84,7 @@ static ldns_rr_list *make_records(stage *all, char **words)
         ldns_rr_list_push_rr(records, rr);
     }
     for (char **name = words + 2; *name != NULL && !g_str_equal(*name, "by"); name++) {
-        rr = ldns_key2rr(key_named(all, *name, words[0]));
+        rr = ldns_key2rr(key_named(setup, *name, words[0]));
         ldns_rr_set_ttl(rr, TTL);
         ldns_rr_list_push_rr(records, g_str_equal(words[1], "DS") ? ldns_key_rr2ds(rr, LDNS_SHA256)
                                                                   : ldns_rr_clone(rr));
@@ -94,11 +94,11 @@ static ldns_rr_list *make_records(stage *all, char **words)
 }
 
 /* `words` are those after "by". */
-static ldns_rr_list *sign(stage *all, ldns_rr_list *records, char **words)
+static ldns_rr_list *sign(stage *setup, ldns_rr_list *records, char **words)
 {
-    ldns_key *key = key_named(all, words[0], words[1]);
+    ldns_key *key = key_named(setup, words[0], words[1]);
     ldns_rr *public_key = ldns_key2rr(key);
-    uint32_t middle = all->now + (g_strcmp0(words[2], "early") == 0) * 2 * HOUR -
+    uint32_t middle = setup->now + (g_strcmp0(words[2], "early") == 0) * 2 * HOUR -
                       (g_strcmp0(words[2], "expired") == 0) * 2 * HOUR;
     ldns_key_set_keytag(key, ldns_calc_keytag(public_key));
     ldns_key_set_inception(key, middle - HOUR);
@@ -130,10 +130,10 @@ static size_t fill(set_item *items, ldns_rr_list *list, ldns_buffer *buffer)
     return count;
 }
 
-static void take_set(stage *all, char **words, bool is_anchor)
+static void take_set(stage *setup, char **words, bool is_anchor)
 {
     ldns_buffer *buffer = ldns_buffer_new(URIDOA_MESSAGE_MAX);
-    ldns_rr_list *records = make_records(all, words);
+    ldns_rr_list *records = make_records(setup, words);
     char **signer = words + 2;
     while (*signer != NULL && !g_str_equal(*signer++, "by")) {
     }
@@ -146,30 +146,30 @@ static void take_set(stage *all, char **words, bool is_anchor)
                              .rr_class = URIDOA_CLASS_IN},
                       .records = items,
                       .signatures = &signature,
-                      .stamp.time = all->now * SECOND};
+                      .stamp.time = setup->now * SECOND};
     set.signature_count =
-        *signer != NULL ? fill(&signature, sign(all, records, signer), buffer) : 0;
+        *signer != NULL ? fill(&signature, sign(setup, records, signer), buffer) : 0;
     set.count = fill(items, records, buffer);
     for (size_t at = 0; is_anchor && at < set.count; at++) {
-        key_store_add_anchor(all->keys, &set.owner, set.rr.type,
+        key_store_add_anchor(setup->keys, &set.owner, set.rr.type,
                              cursor_over(items[at].rdata, items[at].size));
     }
     if (set.rr.type == URIDOA_TYPE_URI) {
-        all->packing = signed_set_pack(all->packed, &set, all->now);
+        setup->packing = signed_set_pack(setup->packed, &set, setup->now);
     } else if (!is_anchor) {
-        key_store_add_set(all->keys, &set);
+        key_store_add_set(setup->keys, &set);
     }
     ldns_buffer_free(buffer);
 }
 
-static const char *judge(const stage *all)
+static const char *judge(const stage *setup)
 {
     uint64_t counts[COUNTER_COUNT] = {0};
-    verifier *checks = verifier_new(all->keys, counts);
-    signed_set set = signed_set_unpack(all->packed->data, all->packed->len);
+    verifier *checks = verifier_new(setup->keys, counts);
+    signed_set set = signed_set_unpack(setup->packed->data, setup->packed->len);
     signature_verdict verdict = {.state = SIGNATURE_INVALID};
-    if (!uridoa_findings_take(&(uridoa_findings){all->packing}, &verdict.finding)) {
-        verdict = verifier_check(checks, &set, all->now, 0);
+    if (!uridoa_findings_take(&(uridoa_findings){setup->packing}, &verdict.finding)) {
+        verdict = verifier_check(checks, &set, setup->now, 0);
     }
     verifier_free(checks);
     if (verdict.state == SIGNATURE_INVALID) {
@@ -187,22 +187,22 @@ static void free_key(void *key)
 static void test_scene(const void *index)
 {
     size_t at = GPOINTER_TO_SIZE(index);
-    stage all = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, free_key), key_store_new(),
-                 g_byte_array_new(), 0, START};
+    stage setup = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, free_key),
+                   key_store_new(), g_byte_array_new(), 0, START};
     g_auto(GStrv) lines = g_strsplit(scenes[at].lines, "\n", 0);
     for (char **line = lines; *line != NULL; line++) {
         g_auto(GStrv) words = g_strsplit(*line, " ", 0);
         bool is_anchor = g_str_equal(words[0], "anchor");
         if (g_str_equal(words[0], "wait")) {
-            all.now += g_ascii_strtoull(words[1], NULL, 10);
+            setup.now += g_ascii_strtoull(words[1], NULL, 10);
         } else {
-            take_set(&all, words + is_anchor, is_anchor);
+            take_set(&setup, words + is_anchor, is_anchor);
         }
     }
-    g_assert_cmpstr(judge(&all), ==, scenes[at].verdict);
-    g_hash_table_unref(all.private_keys);
-    key_store_free(all.keys);
-    g_byte_array_unref(all.packed);
+    g_assert_cmpstr(judge(&setup), ==, scenes[at].verdict);
+    g_hash_table_unref(setup.private_keys);
+    key_store_free(setup.keys);
+    g_byte_array_unref(setup.packed);
 }
 
 int main(int count, char **arguments)

@@ -139,9 +139,9 @@ static void test_any_finding_fits_a_record(void)
     decode_line(&record, FTP "1 1 \"ftp://x\"");
     for (uridoa_finding added = 0; added < URIDOA_FINDING_COUNT; added++) {
         uridoa_record_add_finding(&record, added);
-        uridoa_finding_set all = uridoa_record_findings(&record);
+        uridoa_finding_set found = uridoa_record_findings(&record);
         uridoa_finding wanted = 0;
-        for (uridoa_finding each; uridoa_finding_set_take(&all, &each); wanted++) {
+        for (uridoa_finding each; uridoa_finding_set_take(&found, &each); wanted++) {
             g_assert_cmpuint(each, ==, wanted);
         }
         g_assert_cmpuint(wanted, ==, added + 1);

@@ -134,7 +134,7 @@ static discovery_entry *find_before_request(discovery_table *discoveries, const 
 {
     search finder;
     tags_of_kerberos(&finder.wanted);
-    search_begin(&finder, discoveries, client, SEARCH_OPENED, time);
+    search_begin(&finder, discoveries, client, SEARCH_EXPANDED, time);
     discovery_entry *latest = search_next(&finder);
     while (latest != NULL &&
            (latest->status == ENTRY_TENTATIVE || !entry_discovery(latest)->kerberos)) {

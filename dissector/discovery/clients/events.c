@@ -28,7 +28,7 @@ static discovery_entry *find_continued(discovery_table *discoveries, const packe
     search finder;
     tags_of_connection(&finder.wanted, pkt, outbound);
     search_begin(&finder, discoveries, outbound ? &pkt->tuple.source : &pkt->tuple.destination,
-                 pkt->kind == EVENT_UNREACHABLE ? SEARCH_ALL : SEARCH_OPENED, when.time);
+                 pkt->kind == EVENT_UNREACHABLE ? SEARCH_ALL : SEARCH_EXPANDED, when.time);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
         discovery *disc = entry_discovery(entry);
         if (time_since(disc->last, when.time) <= LIMIT_DISCOVERY_WAIT &&
@@ -210,7 +210,7 @@ static void note_other_request(discovery_table *discoveries, const packet_event 
 {
     search finder;
     tags_of_kerberos(&finder.wanted);
-    search_begin(&finder, discoveries, &pkt->tuple.source, SEARCH_OPENED, time);
+    search_begin(&finder, discoveries, &pkt->tuple.source, SEARCH_EXPANDED, time);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
         if (entry_discovery(entry)->kerberos) {
             lookup_steps_note_other_request(entry_discovery(entry));
@@ -234,7 +234,7 @@ void events_take(discovery_table *discoveries, const packet_event *pkt, bool on_
                                        : pkt->length << 16 | pkt->tuple.source_port,
                                    when.time);
     if (entry == NULL && may_begin && !is_copy) {
-        entry = begin_attempt(discoveries, pkt, on_dns_port ? SEARCH_OPENED : SEARCH_ALL, when);
+        entry = begin_attempt(discoveries, pkt, on_dns_port ? SEARCH_EXPANDED : SEARCH_ALL, when);
     }
     if (entry == NULL) {
         return;

@@ -14,7 +14,7 @@ typedef struct {
     exchange *pair;
     dns_question asked;
     uridoa_name asked_name;
-    lookup_message seen; /* see lookup_of() */
+    lookup_message lookup; /* see lookup_of() */
     char name[URIDOA_NAME_TEXT_SIZE];
 } arrival;
 
@@ -22,8 +22,8 @@ typedef struct {
 static const lookup_message *lookup_of(arrival *incoming)
 {
     const traced_message *taken = incoming->taken;
-    if (incoming->seen.name == NULL) {
-        incoming->seen = (lookup_message){
+    if (incoming->lookup.name == NULL) {
+        incoming->lookup = (lookup_message){
             .message = taken->message,
             .name = uridoa_name_format(incoming->asked.name, incoming->name),
             .type = incoming->asked.type,
@@ -35,10 +35,10 @@ static const lookup_message *lookup_of(arrival *incoming)
             .response = incoming->response,
             .when = taken->when};
         if (incoming->asked.type == URIDOA_TYPE_URI || incoming->asked.type == URIDOA_TYPE_SRV) {
-            incoming->seen.service = service_name_parse(incoming->seen.name);
+            incoming->lookup.service = service_name_parse(incoming->lookup.name);
         }
     }
-    return &incoming->seen;
+    return &incoming->lookup;
 }
 
 static exchange_owner *link_of(exchange *pair)
@@ -98,7 +98,7 @@ static discovery_entry *find_local_asker(discovery_table *discoveries, arrival *
     /* A discovery has the name of its first SRV lookup, and may be at another. */
     if (incoming->asked.type == URIDOA_TYPE_SRV) {
         search finder;
-        search_by_question(&finder, discoveries, incoming, loopback, SEARCH_OPENED);
+        search_by_question(&finder, discoveries, incoming, loopback, SEARCH_EXPANDED);
         for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
             if (waits_for_same(discoveries, entry, incoming)) {
                 return entry;
@@ -142,14 +142,14 @@ static discovery_entry *owner_of_fallback(discovery_table *discoveries, arrival 
     const client_entry *client = clients_find_address(&discoveries->index, incoming->client);
     if (client != NULL && client->may_fall_back) {
         search finder;
-        search_by_question(&finder, discoveries, incoming, incoming->client, SEARCH_OPENED);
+        search_by_question(&finder, discoveries, incoming, incoming->client, SEARCH_EXPANDED);
         for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
             if (falls_back(discoveries, entry, incoming)) {
                 return entry;
             }
         }
     }
-    /* The lookup of a password server may still be in its first state. */
+    /* The lookup of a password server may still be compact. */
     uridoa_name name;
     if (!wire_name_before_kadmin(incoming->asked.name, &name)) {
         return NULL;
@@ -304,7 +304,7 @@ static bool is_stray(discovery_table *discoveries, arrival *incoming)
     }
     search finder;
     search_by_question(&finder, discoveries, incoming, incoming->client,
-                       incoming->asked.type == URIDOA_TYPE_URI ? SEARCH_OPENED : SEARCH_ALL);
+                       incoming->asked.type == URIDOA_TYPE_URI ? SEARCH_EXPANDED : SEARCH_ALL);
     for (discovery_entry *entry; (entry = search_next(&finder)) != NULL;) {
         const discovery *disc = entry_discovery(entry);
         if (disc->has_queries && time_since(disc->last, time) < LIMIT_QUERY_WAIT &&
@@ -375,7 +375,7 @@ void queries_take(discovery_table *discoveries, const traced_message *taken)
     incoming.response = (message->flags & URIDOA_FLAG_QR) != 0;
     incoming.client = incoming.response ? &taken->tuple->destination : &taken->tuple->source;
     incoming.server = incoming.response ? &taken->tuple->source : &taken->tuple->destination;
-    incoming.seen.name = NULL;
+    incoming.lookup.name = NULL;
     if (incoming.response && message->has_question) {
         evidence_add_response(&discoveries->shown, incoming.server, message->question_type);
     }

@@ -153,7 +153,7 @@ bool login_add_check(GPtrArray *login, const discovery_result *check)
     return true;
 }
 
-static bool is_news(const discovery_result *whole, const result_step *step)
+static bool adds_something(const discovery_result *whole, const result_step *step)
 {
     for (guint at = 0;
          step->kind != STEP_CONNECTION && !is_troubled(whole, step) && at < whole->steps->len;
@@ -220,7 +220,7 @@ discovery_result *login_join(const GPtrArray *login)
                                    .text = g_strdup("the client pauses")};
             g_array_append_val(whole->steps, waiting);
         }
-        append_result(whole, request, is_news);
+        append_result(whole, request, adds_something);
     }
     return whole;
 }

@@ -90,7 +90,7 @@ static void add_place(clients *index, client_place *place, discovery_entry *owne
     }
     *place = (client_place){.entry = entry, .owner = owner};
     TAILQ_INSERT_HEAD(&entry->places, place, link);
-    entry->opened += owner->state != NULL;
+    entry->expanded += owner->state != NULL;
     watch_list_count_closely(index->list, host, 1);
 }
 
@@ -100,7 +100,7 @@ static void remove_place(clients *index, client_place *place)
     TAILQ_REMOVE(&entry->places, place, link);
     tag_index_remove(&index->by_tag, place->filed);
     entry->last_replied = entry->last_replied != place->owner ? entry->last_replied : NULL;
-    entry->opened -= place->owner->state != NULL;
+    entry->expanded -= place->owner->state != NULL;
     if (!entry_is_idle(place->owner)) {
         watch_list_count_closely(index->list, &entry->host, -1);
     }
@@ -177,13 +177,13 @@ void clients_catch_up(discovery_entry *entry)
 
 void clients_add_address(clients *index, discovery_entry *entry, const address *host)
 {
-    discovery_state *detail = entry->state;
+    discovery_state *state = entry->state;
     bool is_known = false;
     for (size_t at = 0; entry_address(entry, at) != NULL; at++) {
         is_known |= address_equal(entry_address(entry, at), host);
     }
-    if (!is_known && detail->place_count < G_N_ELEMENTS(detail->places)) {
-        add_place(index, &detail->places[detail->place_count++], entry, host);
+    if (!is_known && state->place_count < G_N_ELEMENTS(state->places)) {
+        add_place(index, &state->places[state->place_count++], entry, host);
     }
 }
 
@@ -248,9 +248,9 @@ void clients_note_answer(clients *index, discovery_entry *entry)
     watch_list_count_closely(index->list, entry_client(entry), -1);
 }
 
-void clients_note_opening(clients *index, discovery_entry *entry)
+void clients_note_expansion(clients *index, discovery_entry *entry)
 {
-    entry->place.entry->opened++;
+    entry->place.entry->expanded++;
     if (entry_is_idle(entry)) {
         watch_list_count_closely(index->list, entry_client(entry), 1);
     }
@@ -298,28 +298,28 @@ static void update_name(clients *index, discovery_entry *entry)
 
 void clients_update(clients *index, discovery_entry *entry)
 {
-    discovery_state *detail = entry->state;
-    if (detail != NULL) {
+    discovery_state *state = entry->state;
+    if (state != NULL) {
         update_name(index, entry);
     }
     if (entry->status == ENTRY_SUPERSEDED) {
         return;
     }
     put_first(index, &entry->place);
-    if (detail == NULL) {
+    if (state == NULL) {
         return;
     }
     entry->place.entry->may_fall_back |=
-        length_of(detail->disc.targets) == 0 && service_name_may_fall_back(&detail->disc.sought);
-    for (size_t at = 0; at < detail->place_count; at++) {
-        put_first(index, &detail->places[at]);
+        length_of(state->disc.targets) == 0 && service_name_may_fall_back(&state->disc.sought);
+    for (size_t at = 0; at < state->place_count; at++) {
+        put_first(index, &state->places[at]);
     }
-    for (target_key key; detail->targets_indexed < length_of(detail->disc.addresses);
-         detail->targets_indexed++) {
-        if (key_for_target(&detail->disc, detail->targets_indexed, &key)) {
+    for (target_key key; state->targets_indexed < length_of(state->disc.addresses);
+         state->targets_indexed++) {
+        if (key_for_target(&state->disc, state->targets_indexed, &key)) {
             const discovery_entry *holder = g_hash_table_lookup(index->by_target, &key);
             if (entry->status != ENTRY_TENTATIVE || holder == NULL || !entry_is_active(holder) ||
-                progress_shortest_wait(&holder->state->disc, detail->disc.last) >=
+                progress_shortest_wait(&holder->state->disc, state->disc.last) >=
                     NEXT_ATTEMPT_WAIT) {
                 g_hash_table_insert(index->by_target, g_memdup2(&key, sizeof key), entry);
             }
@@ -330,17 +330,17 @@ void clients_update(clients *index, discovery_entry *entry)
 
 void clients_remove(clients *index, discovery_entry *entry)
 {
-    discovery_state *detail = entry->state;
+    discovery_state *state = entry->state;
     index->local_count -= address_is_loopback(entry_client(entry));
     forget_name(index, entry);
     byte_store_release(&index->names, entry->name);
     remove_place(index, &entry->place);
-    for (size_t at = 0; detail != NULL && at < detail->place_count; at++) {
-        remove_place(index, &detail->places[at]);
+    for (size_t at = 0; state != NULL && at < state->place_count; at++) {
+        remove_place(index, &state->places[at]);
     }
-    for (size_t at = 0; detail != NULL && at < detail->targets_indexed; at++) {
+    for (size_t at = 0; state != NULL && at < state->targets_indexed; at++) {
         target_key key;
-        if (key_for_target(&detail->disc, at, &key)) {
+        if (key_for_target(&state->disc, at, &key)) {
             watch_list_count(index->list, &key.host, -1);
             if (g_hash_table_lookup(index->by_target, &key) == entry) {
                 g_hash_table_remove(index->by_target, &key);

@@ -25,27 +25,27 @@ size_t clients_memory(const clients *index);
 /* Begins to prefetch what a new lookup will need. */
 void clients_prefetch(clients *index, const address *client, uint64_t name_hash);
 
-/* Adds a discovery in its first state, watched closely until clients_note_answer(). */
+/* Adds a compact discovery, watched closely until clients_note_answer(). */
 void clients_add(clients *index, discovery_entry *entry, const address *client,
                  const dns_question *asked);
 void clients_note_answer(clients *index, discovery_entry *entry);
 
 /* Call it just before entry_expand(). */
-void clients_note_opening(clients *index, discovery_entry *entry);
+void clients_note_expansion(clients *index, discovery_entry *entry);
 
 /* Makes it its client's latest, and takes note of any new name and targets. */
 void clients_update(clients *index, discovery_entry *entry);
 
-/* Notes that the client of an opened discovery has this address too. */
+/* Notes that the client of an expanded discovery has this address too. */
 void clients_add_address(clients *index, discovery_entry *entry, const address *host);
 
-/* Notes that an opened discovery has ended with a reply. */
+/* Notes that an expanded discovery has ended with a reply. */
 void clients_note_reply(discovery_entry *entry);
 
 /* Tells the client's discoveries that it asks for some address. */
 void clients_note_address_query(clients *index, const address *client, uint64_t time);
 
-/* Brings an opened discovery's `resolving_at` up to the latest of those queries. */
+/* Brings an expanded discovery's `resolving_at` up to the latest of those queries. */
 void clients_catch_up(discovery_entry *entry);
 
 void clients_remove(clients *index, discovery_entry *entry);

@@ -30,20 +30,20 @@ void discovery_table_init(discovery_table *discoveries, const tracer_config *con
     }
 }
 
-static void measure(discovery_table *discoveries, discovery_state *detail)
+static void measure(discovery_table *discoveries, discovery_state *state)
 {
-    discoveries->memory -= detail->memory;
-    detail->memory = sizeof *detail + discovery_size(&detail->disc);
-    for (guint at = 0; at < detail->login->len; at++) {
-        detail->memory += result_size(detail->login->pdata[at]);
+    discoveries->memory -= state->memory;
+    state->memory = sizeof *state + discovery_size(&state->disc);
+    for (guint at = 0; at < state->login->len; at++) {
+        state->memory += result_size(state->login->pdata[at]);
     }
-    discoveries->memory += detail->memory;
+    discoveries->memory += state->memory;
 }
 
 discovery *discovery_table_expand(discovery_table *discoveries, discovery_entry *entry)
 {
     if (entry->state == NULL) {
-        clients_note_opening(&discoveries->index, entry);
+        clients_note_expansion(&discoveries->index, entry);
         entry_expand(entry);
         byte_store_release(&discoveries->answers, g_steal_pointer(&entry->first.answer));
         measure(discoveries, entry->state);
@@ -289,17 +289,17 @@ static void preview(discovery_table *discoveries, discovery_entry *entry, uint64
 {
     discovery_table_expand(discoveries, entry);
     discovery_entry copy = *entry;
-    discovery_state detail = *entry->state;
-    copy.state = &detail;
-    detail.login = login_new();
+    discovery_state state = *entry->state;
+    copy.state = &state;
+    state.login = login_new();
     for (guint at = 0; at < entry->state->login->len; at++) {
-        g_ptr_array_add(detail.login, result_copy(entry->state->login->pdata[at]));
+        g_ptr_array_add(state.login, result_copy(entry->state->login->pdata[at]));
     }
     if (entry_is_active(entry)) {
         discovery_table_conclude(discoveries, &copy, ENDED_BY_CAPTURE, time);
     }
     take_login(discoveries, &copy);
-    g_ptr_array_unref(detail.login);
+    g_ptr_array_unref(state.login);
 }
 
 void discovery_table_preview(discovery_table *discoveries, uint64_t time)
@@ -324,7 +324,7 @@ void discovery_table_finish(discovery_table *discoveries, uint64_t time)
             if (entry_is_active(entry)) {
                 discovery_table_conclude(discoveries, entry, ENDED_BY_CAPTURE, time);
             }
-            /* A discovery in its first state has no memory but that of the stores. */
+            /* A compact discovery has no memory but that of the stores. */
             if (entry->state != NULL) {
                 discovery_table_forget(discoveries, entry);
             }
@@ -438,21 +438,21 @@ static void make_room(discovery_table *discoveries, uint64_t now)
 void discovery_table_note_packet(const discovery_table *discoveries, const discovery_entry *entry,
                                  stamp when)
 {
-    const discovery_state *detail = entry->state;
+    const discovery_state *state = entry->state;
     if (discoveries->config.note_packet == NULL ||
-        (detail != NULL && detail->disc.locates != LOCATE_BY_URI)) {
+        (state != NULL && state->disc.locates != LOCATE_BY_URI)) {
         return;
     }
     g_autoptr(discovery_result) so_far =
-        detail != NULL && entry_is_active(entry) && detail->disc.steps->len > 0
-            ? verdict_reach(&detail->disc,
-                            (circumstances){NOT_ENDED, MAX(when.time, detail->disc.last),
+        state != NULL && entry_is_active(entry) && state->disc.steps->len > 0
+            ? verdict_reach(&state->disc,
+                            (circumstances){NOT_ENDED, MAX(when.time, state->disc.last),
                                             &discoveries->shown,
                                             matcher_blind_spots(discoveries->config.pairs), false})
             : NULL;
     packet_note note = {when, entry->first.began.frame, entry->first.began.frame, so_far};
-    if (detail != NULL && login_may_go_on(detail->login, entry->first.began.time)) {
-        note.login_frame = ((const discovery_result *)detail->login->pdata[0])->first_frame;
+    if (state != NULL && login_may_go_on(state->login, entry->first.began.time)) {
+        note.login_frame = ((const discovery_result *)state->login->pdata[0])->first_frame;
     }
     discoveries->config.note_packet(&note, discoveries->config.context);
 }

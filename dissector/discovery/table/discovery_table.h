@@ -38,7 +38,7 @@ void discovery_table_finish(discovery_table *discoveries, uint64_t time);
 /* Moves on those that have been silent for long enough by `time`. */
 void discovery_table_advance(discovery_table *discoveries, uint64_t time);
 
-/* Adds a discovery in its first state. See beginnings.h for what that means to the earlier ones. */
+/* Adds a compact discovery. See beginnings.h for what that means to the earlier ones. */
 discovery_entry *discovery_table_add(discovery_table *discoveries, const address *client,
                                      link_sender sender, const dns_question *asked, stamp when,
                                      entry_status status);
@@ -53,10 +53,10 @@ void discovery_table_forget(discovery_table *discoveries, discovery_entry *entry
 /* A URI question, with `name` as its room. The text must be one that uridoa_name_format() wrote. */
 dns_question question_of(const char *text, uridoa_name *name);
 
-/* Opens a discovery that is still in its first state, and returns its steps. */
+/* Expands a discovery that is still compact, and returns its steps. */
 discovery *discovery_table_expand(discovery_table *discoveries, discovery_entry *entry);
 
-/* Lets a discovery in its first state hold the response to its lookup. False if the response calls
+/* Lets a compact discovery hold the response to its lookup. False if the response calls
  * for more than that, and so must be taken as a step. */
 bool discovery_table_hold_answer(discovery_table *discoveries, discovery_entry *entry,
                                  const exchange *pair, const traced_message *response);
@@ -69,7 +69,7 @@ void discovery_table_note_packet(const discovery_table *discoveries, const disco
  * nothing. */
 void discovery_table_preview(discovery_table *discoveries, uint64_t time);
 
-/* Call it after a later discovery has changed the standing of an opened one. */
+/* Call it after a later discovery has changed the status of an expanded one. */
 void discovery_table_displace(discovery_table *discoveries, discovery_entry *entry, uint64_t now);
 
 /* Call it after a discovery that has not ended has taken a packet. It may end there. */

@@ -1,6 +1,6 @@
-/* A discovery as the tracer holds it. In its first state it is one lookup, in a few bytes: at a
- * server, nearly all end there. When another packet may concern it, it is opened, and the rules of
- * discovery/following take that lookup as its first step. */
+/* A discovery as the tracer holds it. While compact, it is one lookup, in a few bytes: at a
+ * server, nearly all end there. When another packet may concern it, it is expanded, and the rules
+ * of discovery/following take that lookup as its first step. */
 #ifndef DISCOVERY_TABLE_ENTRY_H
 #define DISCOVERY_TABLE_ENTRY_H
 
@@ -41,7 +41,7 @@ typedef struct {
     address host;
     discovery_entry
         *last_replied;        /* that has ended with a reply, until its next Kerberos discovery */
-    uint32_t opened;          /* how many of its discoveries are past their first state */
+    uint32_t expanded;        /* how many of its discoveries are expanded */
     bool is_crowded;          /* a search among them has been cut short */
     bool may_fall_back;       /* one of them has been left to go on under another name */
     uint64_t resolving_since; /* the first and the last of its latest run of address queries */
@@ -74,7 +74,7 @@ typedef struct {
     bool was_followed : 1; /* at once by a query for an address, while it had no response */
 } first_lookup;
 
-/* What a discovery has once it is opened. */
+/* What a discovery has once it is expanded. */
 typedef struct {
     discovery disc;
     GPtrArray *login; /* the requests so far that are not yet reported */
@@ -89,7 +89,7 @@ struct discovery_entry {
     TAILQ_ENTRY(discovery_entry) age;
     client_place place;
     shared_bytes *name;     /* in wire form; the one that its next URI query would have */
-    discovery_state *state; /* NULL in the first state */
+    discovery_state *state; /* NULL while it is compact */
     uint64_t since;         /* when it last moved in its queue */
     first_lookup first;
     uint32_t serial; /* never 0 while it lives, so that an exchange can tell when it has gone */
@@ -184,8 +184,8 @@ static inline bool entry_needs_tcp(const discovery_entry *entry, uint64_t time)
     return entry->state != NULL && login_needs_tcp(entry->state->login, time);
 }
 
-/* Lets a discovery in its first state hold its query, or a response that stands for one. False if
- * it is past that state, and so must take the message as a step. */
+/* Lets a compact discovery hold its query, or a response that stands for one. False if
+ * it is expanded, and so must take the message as a step. */
 static inline bool entry_hold_query(discovery_entry *entry, const flow_tuple *tuple,
                                     bool is_response)
 {
@@ -201,10 +201,10 @@ static inline bool entry_hold_query(discovery_entry *entry, const flow_tuple *tu
 
 bool entry_is_of_kerberos(const discovery_entry *entry);
 
-/* Makes `disc` the discovery that the first state stands for. */
+/* Makes `disc` the discovery that the compact entry stands for. */
 void entry_replay(const discovery_entry *entry, discovery *disc);
 
-/* Gives it its detail, with the first lookup, if it has had one, as the first step. */
+/* Gives it its state, with the first lookup, if it has had one, as the first step. */
 void entry_expand(discovery_entry *entry);
 
 #endif

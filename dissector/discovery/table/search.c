@@ -79,11 +79,11 @@ void search_begin(search *finder, discovery_table *discoveries, const address *c
     finder->discoveries = discoveries;
     finder->client = clients_find_address(&discoveries->index, client);
     finder->time = time;
-    finder->opens = scope == SEARCH_ALL;
+    finder->expands = scope == SEARCH_ALL;
     finder->was_cut = false;
     finder->unfiled_left = UNFILED_MOST;
     finder->list_count = 0;
-    bool has_any = finder->client != NULL && (finder->opens || finder->client->opened > 0);
+    bool has_any = finder->client != NULL && (finder->expands || finder->client->expanded > 0);
     finder->place = has_any ? TAILQ_FIRST(&finder->client->places) : NULL;
 }
 
@@ -128,7 +128,7 @@ static discovery_entry *next_candidate(search *finder)
         discovery_entry *entry = finder->place->owner;
         finder->place = TAILQ_NEXT(finder->place, link);
         finder->unfiled_left--;
-        if (entry->state != NULL || (finder->opens && has_wanted_tag(finder, entry))) {
+        if (entry->state != NULL || (finder->expands && has_wanted_tag(finder, entry))) {
             return entry;
         }
     }
@@ -142,7 +142,7 @@ static discovery_entry *next_candidate(search *finder)
 discovery_entry *search_next(search *finder)
 {
     for (discovery_entry *entry; (entry = next_candidate(finder)) != NULL;) {
-        if ((entry->state != NULL || finder->opens) &&
+        if ((entry->state != NULL || finder->expands) &&
             time_since(finder->time, discovery_table_expand(finder->discoveries, entry)->start) <
                 SILENCE_LEAST) {
             return entry;

@@ -19,7 +19,7 @@ typedef struct {
     discovery_table *discoveries;
     client_entry *client;
     uint64_t time;
-    bool opens;
+    bool expands;
     bool was_cut; /* one tag had more discoveries than are offered */
     client_place
         *place; /* the next in the client's list; NULL once the search has turned to tags */
@@ -31,9 +31,9 @@ typedef struct {
     } lists[SEARCH_LISTS_MOST];
 } search;
 
-typedef enum { SEARCH_OPENED, SEARCH_ALL } search_scope;
+typedef enum { SEARCH_EXPANDED, SEARCH_ALL } search_scope;
 
-/* With SEARCH_ALL, a discovery in its first state is opened if it has a wanted tag. Files may be
+/* With SEARCH_ALL, a compact discovery is expanded if it has a wanted tag. Files may be
  * given out of order, so a discovery that had not begun by `time` is left out. */
 void search_begin(search *finder, discovery_table *discoveries, const address *client,
                   search_scope scope, uint64_t time);

@@ -17,7 +17,7 @@ typedef enum { LEFT, RIGHT } side;
 /* The key of a pair is the owner, a NUL, the host and a NUL. False if not all fitted. */
 static bool count_pairs(table *pairs, const record_table *known)
 {
-    bool all = true;
+    bool has_every_pair = true;
     for (size_t at = 0; at < table_count(&known->records); at++) {
         const distinct_record *entry = table_at(&known->records, at);
         uridoa_record record;
@@ -28,13 +28,13 @@ static bool count_pairs(table *pairs, const record_table *known)
             uridoa_name_format(&record.owner, owner);
             table_key key = table_key_of(0, owner, strlen(owner) + 1, host, strlen(host) + 1);
             uint64_t *count = table_get(pairs, &key);
-            all &= count != NULL;
+            has_every_pair &= count != NULL;
             if (count != NULL) {
-                *count += entry->all.count;
+                *count += entry->total.count;
             }
         }
     }
-    return all;
+    return has_every_pair;
 }
 
 static const char *label_of(const table *pairs, const ranked *link, side end)
@@ -122,7 +122,7 @@ void html_put_links(const record_table *known)
 {
     table pairs;
     table_init(&pairs, sizeof(uint64_t), LIMIT_FACET_BYTES);
-    bool all = count_pairs(&pairs, known);
+    bool has_every_pair = count_pairs(&pairs, known);
     ranking list;
     ranking_init(&list, &pairs, LINKS_MOST);
     for (size_t at = 0; at < table_count(&pairs); at++) {
@@ -136,7 +136,7 @@ void html_put_links(const record_table *known)
             "often.</span>");
         if (list.offered > links->len) {
             put_escaped(" These are the %u most common of %s%s pairs.", links->len,
-                        all ? "" : "more than ", say_number(list.offered).text);
+                        has_every_pair ? "" : "more than ", say_number(list.offered).text);
         }
         put("</p></div></section>\n");
     }

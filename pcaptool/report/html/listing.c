@@ -16,7 +16,7 @@ static uint64_t importance(const uridoa_record *record, const distinct_record *e
     for (uridoa_severity severity = 0; severity < URIDOA_SEVERITY_COUNT; severity++) {
         grade += uridoa_finding_set_reaches(uridoa_record_findings(record), severity);
     }
-    return grade << SEVERITY_SHIFT | MIN(entry->all.count, (UINT64_C(1) << SEVERITY_SHIFT) - 1);
+    return grade << SEVERITY_SHIFT | MIN(entry->total.count, (UINT64_C(1) << SEVERITY_SHIFT) - 1);
 }
 
 static void keep_reading(const uridoa_field *field, void *context)
@@ -49,7 +49,8 @@ static void put_row(const record_table *known, const ranked *row)
     g_autoptr(json_t) cells = json_pack(
         "[s s o o o s o o o]", uridoa_name_format(&record.owner, owner),
         say_type(record.rr.type).text, clipped(rdata), json_count(entry->ttl),
-        json_count(entry->all.count), entry->last_time > 0 ? say_time(entry->first_time).text : "",
+        json_count(entry->total.count),
+        entry->last_time > 0 ? say_time(entry->first_time).text : "",
         json_count(row->score >> SEVERITY_SHIFT),
         json_take_string(say_codes(uridoa_record_findings(&record), " ")), clipped(reading->str));
     /* Without a "<", nothing in the data can end the element that holds it. */

@@ -21,19 +21,20 @@ token line_token(reader *in)
     return next;
 }
 
-bool token_is(token one, const char *text)
+bool token_is(token word, const char *text)
 {
-    return one.length == strlen(text) && memcmp(one.text, text, one.length) == 0;
+    return word.length == strlen(text) && memcmp(word.text, text, word.length) == 0;
 }
 
-bool token_is_dotted(token one, const char *group, const char *key)
+bool token_is_dotted(token word, const char *group, const char *key)
 {
     size_t length = strlen(group);
     if (length == 0) {
-        return token_is(one, key);
+        return token_is(word, key);
     }
-    return one.length > length && memcmp(one.text, group, length) == 0 && one.text[length] == '.' &&
-           token_is((token){one.text + length + 1, one.length - length - 1}, key);
+    return word.length > length && memcmp(word.text, group, length) == 0 &&
+           word.text[length] == '.' &&
+           token_is((token){word.text + length + 1, word.length - length - 1}, key);
 }
 
 uint64_t line_number(reader *in, uint64_t most)

@@ -22,8 +22,8 @@ typedef struct {
     size_t length;
 } token;
 
-bool token_is(token one, const char *text);
-bool token_is_dotted(token one, const char *group, const char *key);
+bool token_is(token word, const char *text);
+bool token_is_dotted(token word, const char *group, const char *key);
 
 bool line_has_more(const reader *in);
 

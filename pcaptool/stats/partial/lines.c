@@ -207,11 +207,11 @@ static void read_record(reader *in)
     token base64 = line_token(in);
     more.first_time = line_number(in, UINT64_MAX);
     more.last_time = line_number(in, UINT64_MAX);
-    more.all.count = line_number(in, COUNT_MAX);
+    more.total.count = line_number(in, COUNT_MAX);
     occurrences rare[RARE_COUNT] = {0};
     read_circumstances(in, &more, rare);
     in->failed |=
-        more.all.count == 0 || base64.length > (size_t)URIDOA_RDATA_MAX / 3 * 4 ||
+        more.total.count == 0 || base64.length > (size_t)URIDOA_RDATA_MAX / 3 * 4 ||
         (rr.type != URIDOA_TYPE_URI && rr.type != URIDOA_TYPE_DOA && rr.type != URIDOA_TYPE_NAPTR);
 
     distinct_record *entry = NULL;

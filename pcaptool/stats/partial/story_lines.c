@@ -27,23 +27,23 @@ static void write_group(writer *out, const char *tag, const story_group *group)
         line_put_word(out, "overlaps");
     }
     for (guint at = 0; at < result->steps->len; at++) {
-        const result_step *one = result_step_at(result, at);
+        const result_step *part = result_step_at(result, at);
         line_put_word(out, "step");
-        line_put_word(out, step_kind_keys[one->kind]);
-        line_put_word(out, step_outcome_keys[one->outcome]);
-        line_put_number(out, one->offset);
-        line_put_number(out, one->duration);
-        line_put_text(out, one->text);
+        line_put_word(out, step_kind_keys[part->kind]);
+        line_put_word(out, step_outcome_keys[part->outcome]);
+        line_put_number(out, part->offset);
+        line_put_number(out, part->duration);
+        line_put_text(out, part->text);
     }
     for (guint at = 0; at < result->findings->len; at++) {
-        const result_finding *one = result_finding_at(result, at);
+        const result_finding *part = result_finding_at(result, at);
         line_put_word(out, "finding");
-        line_put_word(out, uridoa_finding_describe(one->code)->code);
-        line_put_text(out, one->message);
-        line_put_text(out, one->rdata);
-        if (one->remedy != NULL) {
+        line_put_word(out, uridoa_finding_describe(part->code)->code);
+        line_put_text(out, part->message);
+        line_put_text(out, part->rdata);
+        if (part->remedy != NULL) {
             line_put_word(out, "remedy");
-            line_put_text(out, one->remedy);
+            line_put_text(out, part->remedy);
         }
     }
     line_end(out);
@@ -91,19 +91,19 @@ void story_lines_read_stopped(reader *in)
 static void read_parts(reader *in, discovery_result *result)
 {
     while (line_accept(in, "step")) {
-        result_step one = {.kind = (step_kind)line_choice(in, step_kind_keys, STEP_KIND_COUNT)};
-        one.outcome = (step_outcome)line_choice(in, step_outcome_keys, STEP_OUTCOME_COUNT);
-        one.offset = line_number(in, result->duration);
-        one.duration = line_number(in, result->duration - one.offset);
-        one.text = line_text(in);
-        g_array_append_val(result->steps, one);
+        result_step part = {.kind = (step_kind)line_choice(in, step_kind_keys, STEP_KIND_COUNT)};
+        part.outcome = (step_outcome)line_choice(in, step_outcome_keys, STEP_OUTCOME_COUNT);
+        part.offset = line_number(in, result->duration);
+        part.duration = line_number(in, result->duration - part.offset);
+        part.text = line_text(in);
+        g_array_append_val(result->steps, part);
     }
     while (line_accept(in, "finding")) {
-        result_finding one = {.code = line_finding(in)};
-        one.message = line_text(in);
-        one.rdata = line_text(in);
-        one.remedy = line_accept(in, "remedy") ? line_text(in) : NULL;
-        g_array_append_val(result->findings, one);
+        result_finding part = {.code = line_finding(in)};
+        part.message = line_text(in);
+        part.rdata = line_text(in);
+        part.remedy = line_accept(in, "remedy") ? line_text(in) : NULL;
+        g_array_append_val(result->findings, part);
     }
 }
 

@@ -157,7 +157,7 @@ static void write_record(writer *out, const record_table *known, const distinct_
     line_put_word(out, rr.rdata.length > 0 ? rdata : "-");
     line_put_number(out, entry->first_time);
     line_put_number(out, entry->last_time);
-    line_put_number(out, entry->all.count);
+    line_put_number(out, entry->total.count);
     line_put_word(out, "signature");
     line_put_word(out, signature_keys[entry->signature]);
     if (entry->reason != REASON_NONE) {
@@ -200,7 +200,7 @@ static void write_sets(writer *out, const record_table *known, const uint32_t *p
         }
         line_put_word(out, "set");
         line_put_address(out, &server);
-        line_put_number(out, set->all.count);
+        line_put_number(out, set->total.count);
         qsort(members, count, sizeof *members, compare_places);
         for (size_t member = 0; member < count; member++) {
             line_put_number(out, members[member]);

@@ -140,16 +140,17 @@ static bool stands_alone(const char *text, uridoa_range range, run_reader *read,
 static void add_lines(GArray *runs, const char *text, const GArray *lines, run_reader *read,
                       bool (*is_whole)(const GByteArray *bytes), uridoa_error *error)
 {
-    const uridoa_range *all = (const uridoa_range *)(void *)lines->data;
-    bool each_line = stands_alone(text, all[0], read, is_whole);
+    const uridoa_range *ranges = (const uridoa_range *)(void *)lines->data;
+    bool each_line = stands_alone(text, ranges[0], read, is_whole);
     for (guint first = 0, end = 1; first < lines->len; first = end++) {
-        while (!each_line && end < lines->len && all[end].offset == range_end(all[end - 1]) + 1) {
+        while (!each_line && end < lines->len &&
+               ranges[end].offset == range_end(ranges[end - 1]) + 1) {
             end++;
         }
-        uridoa_range range = range_between(all[first].offset, range_end(all[end - 1]));
+        uridoa_range range = range_between(ranges[first].offset, range_end(ranges[end - 1]));
         if (first == 0 && !stands_alone(text, range, read, is_whole)) {
             end = lines->len;
-            range = range_between(all[0].offset, range_end(all[end - 1]));
+            range = range_between(ranges[0].offset, range_end(ranges[end - 1]));
         }
         if (!add_run(runs, text, range, read, error)) {
             return;
