@@ -7,7 +7,8 @@ static const char sites[] = "._sites.";
 /* What follows `prefix` at the start of `name`. NULL if `name` is NULL, or begins otherwise. */
 static const char *after(const char *name, const char *prefix)
 {
-    return name != NULL && g_str_has_prefix(name, prefix) ? name + strlen(prefix) : NULL;
+    return name != NULL && strncmp(name, prefix, strlen(prefix)) == 0 ? name + strlen(prefix)
+                                                                      : NULL;
 }
 
 static const char *without(const char *name, const char *prefix)
@@ -26,7 +27,7 @@ service_kind service_name_kind(const char *text)
                                          [SERVICE_KPASSWD] = "_kpasswd.",
                                          [SERVICE_KADMIN] = "_kerberos-adm."};
     for (service_kind kind = SERVICE_KDC; kind <= SERVICE_KADMIN; kind++) {
-        if (g_str_has_prefix(text, labels[kind])) {
+        if (after(text, labels[kind]) != NULL) {
             return kind;
         }
     }
@@ -35,14 +36,17 @@ service_kind service_name_kind(const char *text)
 
 service_name service_name_parse(const char *text)
 {
-    const char *site = strstr(text, sites);
-    service_name name = {.text = text,
-                         .kind = service_name_kind(text),
-                         .label_size = (uint16_t)strcspn(text, "."),
-                         .transports = (uint8_t)((strstr(text, "._udp.") != NULL ? OVER_UDP : 0) |
-                                                 (strstr(text, "._tcp.") != NULL ? OVER_TCP : 0)),
-                         .has_site = site != NULL};
-    const char *rest = site != NULL ? site + strlen(sites) : without(text + name.label_size, ".");
+    service_name name = {
+        .text = text, .kind = service_name_kind(text), .label_size = (uint16_t)strcspn(text, ".")};
+    const char *rest = without(text + name.label_size, ".");
+    for (const char *label = strstr(text, "._"); label != NULL; label = strstr(label + 1, "._")) {
+        name.transports |= after(label, "._udp.") != NULL ? OVER_UDP : 0;
+        name.transports |= after(label, "._tcp.") != NULL ? OVER_TCP : 0;
+        if (!name.has_site && after(label, sites) != NULL) {
+            name.has_site = true;
+            rest = after(label, sites);
+        }
+    }
     /* Active Directory puts its domain controllers under dc._msdcs. */
     name.realm = without(without(without(without(rest, "_udp."), "_tcp."), "_http."), "dc._msdcs.");
     return name;
