@@ -303,7 +303,8 @@ static const char *remark_on(const discovery *disc, circumstances end)
                    : "The capture does not show that every target was tried and failed.";
     }
     if (progress_is_check(disc)) {
-        return "It only checked whether a KDC that it knew already is the primary.";
+        return "It asked only for the primary KDC. MIT's client does that after a KDC has replied, "
+               "or after it has reached none of the KDCs in its krb5.conf.";
     }
     if (may_lack_route(disc)) {
         return "No connection follows. Its targets have only IPv6 addresses, and it asked over "
@@ -475,7 +476,8 @@ static bool has_failed(const discovery *disc, circumstances end)
 {
     bool may_go_on = (end.cause == NOT_ENDED || is_cut_off(disc, end)) &&
                      (progress_is_waiting(disc) || service_name_may_fall_back(&disc->sought));
-    if (may_go_on || disc->overflowed || disc->may_lack_targets ||
+    /* A check for the primary KDC cannot fail a login, whatever it finds. */
+    if (may_go_on || progress_is_check(disc) || disc->overflowed || disc->may_lack_targets ||
         (disc->has_unlisted && disc->locates != LOCATE_WITHOUT_DNS)) {
         return false;
     }
