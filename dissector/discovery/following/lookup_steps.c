@@ -310,11 +310,12 @@ static uridoa_name follow_aliases(const uridoa_message *message, const char *ask
 static void take_record(discovery *disc, discovery_step *lookup, const lookup_message *message,
                         const uridoa_rr *rr)
 {
-    lookup->lookup.records++;
     if (lookup->kind == STEP_ADDRESS) {
-        targets_add_address(disc, lookup->lookup.host, message->message, rr);
+        lookup->lookup.records +=
+            targets_add_address(disc, lookup->lookup.host, message->message, rr);
         return;
     }
+    lookup->lookup.records++;
     disc->expires = MAX(disc->expires, message->when.time + message->ttl * SECOND);
     size_t known = length_of(disc->targets);
     bool usable = lookup->kind == STEP_URI ? targets_add_uri(disc, message->message, rr)

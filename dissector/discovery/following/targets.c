@@ -66,13 +66,15 @@ static void add_address(discovery *disc, uint8_t host, address found)
     }
 }
 
-void targets_add_address(discovery *disc, uint8_t host, const uridoa_message *message,
+bool targets_add_address(discovery *disc, uint8_t host, const uridoa_message *message,
                          const uridoa_rr *rr)
 {
-    if ((rr->type == URIDOA_TYPE_A && rr->rdata.length == IPV4_SIZE) ||
-        (rr->type == URIDOA_TYPE_AAAA && rr->rdata.length == IPV6_SIZE)) {
+    bool is_address = (rr->type == URIDOA_TYPE_A && rr->rdata.length == IPV4_SIZE) ||
+                      (rr->type == URIDOA_TYPE_AAAA && rr->rdata.length == IPV6_SIZE);
+    if (is_address) {
         add_address(disc, host, address_from(message->bytes + rr->rdata.offset, rr->rdata.length));
     }
+    return is_address;
 }
 
 /* `name` has no final dot. */

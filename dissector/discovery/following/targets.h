@@ -11,8 +11,8 @@ bool targets_add_srv(discovery *disc, const uridoa_message *message, const urido
 void targets_add_unlisted(discovery *disc, const flow_tuple *tuple);
 /* The answer has come after all, so the attempts before it were another program's. */
 void targets_disown_unlisted(discovery *disc);
-/* Does nothing unless the record is A or AAAA. */
-void targets_add_address(discovery *disc, uint8_t host, const uridoa_message *message,
+/* Returns false, and does nothing, unless the record is a valid A or AAAA record. */
+bool targets_add_address(discovery *disc, uint8_t host, const uridoa_message *message,
                          const uridoa_rr *rr);
 bool targets_have_address(const discovery *disc, uint8_t host, const address *wanted);
 size_t targets_count_usable(const discovery *disc);
