@@ -1,6 +1,7 @@
 #include "protocol_cases.h"
 
 #include "discovery/protocols/kerberos.h"
+#include "discovery/protocols/kerberos_request.h"
 #include "discovery/protocols/service_name.h"
 #include "discovery/protocols/tls.h"
 #include "support.h"
@@ -50,6 +51,29 @@ static void check_kerberos(void)
     g_assert_false(is_request(OVER("\x6a"), 1, TRANSPORT_UDP, 88));
 }
 
+static void check_principal(cursor data, const char *wanted)
+{
+    kerberos_request request = {0};
+    kerberos_request_read(&request,
+                          &(packet_event){.tuple.transport = TRANSPORT_TCP, .data = data});
+    g_assert_cmpstr(request.principal, ==, wanted);
+    kerberos_request_clear(&request);
+}
+
+/* An AS request with only a client's name, a realm and a nonce (RFC 4120, section 5.4.1). */
+#define REQUEST(name)                                                                              \
+    "\x6a\x1b\x30\x19\xa4\x17\x30\x15\xa1\x09\x30\x07\xa1\5\x30\3\x1b\1" name                      \
+    "\xa2\3\x1b\1R\xa7\3\2\1\7"
+
+static void check_requests(void)
+{
+    check_principal(OVER("\0\0\0\x1d" REQUEST("u")), "u@R");
+    check_principal(OVER(REQUEST("u")), "u@R");       /* its length came in a segment of its own */
+    check_principal(OVER(REQUEST("\33")), "\\027@R"); /* an escape character stays text */
+    check_principal(cursor_over((const uint8_t *)REQUEST("u"), 24),
+                    NULL); /* cut before the nonce */
+}
+
 /* 'p' if the records are those of the primary KDC, 's' if of the service, and '-' if neither. */
 static char relation(const char *sought, const char *asked)
 {
@@ -79,5 +103,6 @@ void test_protocol_cases(void)
 {
     check_tls();
     check_kerberos();
+    check_requests();
     check_service_names();
 }
