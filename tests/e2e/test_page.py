@@ -52,7 +52,7 @@ def test_the_verdict_and_findings_come_first(show):
     page = show(MISTAKES)
     verdict, findings, clients, *_ = texts(page, "h2")
     assert verdict == "Some records are broken: clients cannot use them."
-    assert findings == "Findings" and clients.startswith("How clients fared")
+    assert findings == "Findings" and clients.startswith("Clients and their targets")
     assert '_ftp._tcp.empty.example.net. URI 10 0 ""' in texts(page, ".findings .example")
     assert texts(page, "details .story") == texts(page, ".story") != []
     assert "Give the record a target" in texts(page, ".findings")[0]
@@ -81,6 +81,22 @@ def test_search_sort_and_pages(show):
     assert column(page, 1) == ["_kerberos.example.com."]
     page.find_element(By.CSS_SELECTOR, "[data-search=uri-krb5srv]").click()
     assert column(page, 1) == ["_kerberos.example.net."] * 2
+
+
+def test_a_remedy_that_two_findings_share_stands_once(show):
+    card, = texts(show(SAMPLES / "login-stale.pcap"), ".story")
+    assert card.count("target-silent") == 2 and card.count("Remove the record") == 1
+
+
+def test_on_paper_the_data_of_a_record_has_the_widest_column(show):
+    page = show(MISTAKES)
+    page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                         {"width": 718, "height": 1000, "deviceScaleFactor": 1, "mobile": False})
+    widths = [cell.size["width"] for cell in page.find_elements(By.CSS_SELECTOR, ".listing th")]
+    page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert max(widths) == widths[2] and sum(widths) <= 718
 
 
 def test_light_and_dark(show):

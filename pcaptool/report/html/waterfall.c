@@ -41,8 +41,12 @@ static void put_story(const story_group *group)
         put_escaped("<p><span class=\"badge %s\">%s</span> %s</p>",
                     uridoa_severity_name(info->severity), info->code,
                     result_finding_at(result, at)->message);
-        if (result_finding_at(result, at)->remedy != NULL) {
-            put_escaped("<p><small>%s</small></p>", result_finding_at(result, at)->remedy);
+        /* Findings in a row may share their remedy, which then stands after the last. */
+        const char *remedy = result_finding_at(result, at)->remedy;
+        const char *next =
+            at + 1 < result->findings->len ? result_finding_at(result, at + 1)->remedy : NULL;
+        if (remedy != NULL && g_strcmp0(remedy, next) != 0) {
+            put_escaped("<p><small>%s</small></p>", remedy);
         }
     }
     put("<ol class=\"waterfall\">");
@@ -60,7 +64,8 @@ void html_put_discoveries(const discovery_counts *counts, size_t top)
     g_autoptr(GPtrArray) ranked = story_groups_ranked(&counts->logins);
     g_autofree char *totals = story_say_totals(counts->verdicts, "discovery");
     g_autofree char *limits = story_say_limits(counts);
-    put_escaped("<section id=\"discoveries\"><h2>How clients fared <small>%s</small></h2>", totals);
+    put_escaped("<section id=\"discoveries\"><h2>Clients and their targets <small>%s</small></h2>",
+                totals);
     g_autoptr(GPtrArray) folded = g_ptr_array_new();
     for (guint at = 0; at < ranked->len && at < top; at++) {
         const story_group *group = ranked->pdata[at];
