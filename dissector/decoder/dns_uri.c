@@ -88,7 +88,7 @@ static bool parse_element(uridoa_dns_uri *uri, cursor in, uridoa_error *error)
     }
     uridoa_range *value = is_class ? &uri->class_range : &uri->type_range;
     if (value->length > 0) {
-        return scan_fail(error, "CLASS and TYPE may each stand only once", element.offset);
+        return scan_fail(error, "CLASS and TYPE may each be given only once", element.offset);
     }
     *value = range_between(in.at, in.end);
     if (is_class) {

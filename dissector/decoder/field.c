@@ -59,7 +59,7 @@ static const uridoa_field_info fields[URIDOA_FIELD_COUNT] = {
                                    URIDOA_VALUE_TEXT,
                                    "The target before the server encoded it wrongly"},
     [URIDOA_FIELD_RANK] = {"uridoa.uri.rank", "rank", "Rank", URIDOA_VALUE_NUMBER,
-                           "The place of this priority among those in the set"},
+                           "1 for the records that clients try first, 2 for the next, and so on"},
     [URIDOA_FIELD_PROBABILITY] =
         {"uridoa.uri.probability", "probability", "Probability", URIDOA_VALUE_FRACTION,
          "The chance of being tried first among the records of this priority"},

@@ -161,7 +161,7 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
         {"rrset-changed", URIDOA_NOTE,
          "One server gave different sets for this name, class and type", "RFC 2181, section 5",
          "No action is needed if the zone was edited during the capture. Otherwise look "
-         "for servers out of step behind one address, or for forged answers."},
+         "for servers with different data behind one address, or for forged answers."},
     [URIDOA_URI_KRB5_OWNER] = {"uri-krb5-owner", URIDOA_WARNING,
                                "No Kerberos client asks for URI records at this name", MIT,
                                "Publish the record at _kerberos, _kpasswd or _kerberos-adm, "
@@ -224,11 +224,12 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
                                   "RFC 8906, section 3.1.2",
                                   "Check that the DNS server runs, and that no firewall drops the "
                                   "query. If it answers other types, let this type through too."},
-    [URIDOA_LOOKUP_ERROR] =
-        {"lookup-error", URIDOA_WARNING, "A server answered a lookup with an error",
-         "RFC 1035, section 4.1.1; RFC 8906, section 3.1.2",
-         "See that server's log. SERVFAIL often means broken DNSSEC or a dead upstream; REFUSED an "
-         "access list; NOTIMP or FORMERR software that does not know the type."},
+    [URIDOA_LOOKUP_ERROR] = {"lookup-error", URIDOA_WARNING,
+                             "A server answered a lookup with an error",
+                             "RFC 1035, section 4.1.1; RFC 8906, section 3.1.2",
+                             "See that server's log. SERVFAIL often means broken DNSSEC or a dead "
+                             "forwarder. REFUSED comes from an access list. NOTIMP and FORMERR "
+                             "come from software that does not know the type."},
     [URIDOA_LOOKUP_TRUNCATED] = {"lookup-truncated", URIDOA_WARNING,
                                  "The answer was truncated, and the retry over TCP failed",
                                  "RFC 7766, section 5",
@@ -243,10 +244,10 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
         {"lookup-retried", URIDOA_WARNING, "A lookup was answered only after a wait and a retry",
          "RFC 1035, section 4.2.1",
          "Take a dead server out of the client's resolv.conf; otherwise look for packet loss."},
-    [URIDOA_LOOKUP_SRV_FALLBACK] = {"lookup-srv-fallback", URIDOA_NOTE,
-                                    "The client went on to SRV records, and got some", MIT,
-                                    "No action is needed if the domain means to use SRV alone. URI "
-                                    "records would save a lookup or two."},
+    [URIDOA_LOOKUP_SRV_FALLBACK] =
+        {"lookup-srv-fallback", URIDOA_NOTE, "The client went on to SRV records, and got some", MIT,
+         "No action is needed if the domain is meant to have only SRV records. URI "
+         "records would save a lookup or two."},
     [URIDOA_TARGET_NO_ADDRESS] =
         {"target-no-address", URIDOA_WARNING, "A target's host has no address",
          "RFC 7553, section 4.4",
@@ -258,11 +259,12 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_TARGET_SILENT] = {"target-silent", URIDOA_WARNING, "A target never replied", MIT,
                               "Remove the record if the server is retired. Otherwise check that it "
                               "runs, and that no firewall drops its port."},
-    [URIDOA_TARGET_TLS_ALERT] =
-        {"target-tls-alert", URIDOA_WARNING,
-         "The TLS handshake with a target ended in a fatal alert", "RFC 8446, section 6.2",
-         "Check that the certificate is in date and names the target's host, and that the client "
-         "trusts its CA (http_anchors in krb5.conf)."},
+    [URIDOA_TARGET_TLS_ALERT] = {"target-tls-alert", URIDOA_WARNING,
+                                 "The TLS handshake with a target ended in a fatal alert",
+                                 "RFC 8446, section 6.2",
+                                 "Check that the certificate has not expired and names the "
+                                 "target's host, and that the client "
+                                 "trusts its CA (http_anchors in krb5.conf)."},
     [URIDOA_TARGET_ORDER] = {"target-order", URIDOA_WARNING,
                              "The client used a target without trying a better one",
                              "RFC 7553, section 4.2",
@@ -289,10 +291,11 @@ static const uridoa_finding_info findings[URIDOA_FINDING_COUNT] = {
     [URIDOA_TARGET_SLOW] =
         {"target-slow", URIDOA_WARNING, "A target took more than a second to reply", MIT,
          "Check the load on the server and on its database, and look for packet loss on the way."},
-    [URIDOA_KERBEROS_ERROR] =
-        {"kerberos-error", URIDOA_NOTE, "The KDC was reached, and refused the request",
-         "RFC 4120, section 7.5.9",
-         "The client found its KDC. Fix what the KDC names; its log says more."},
+    [URIDOA_KERBEROS_ERROR] = {"kerberos-error", URIDOA_NOTE,
+                               "The KDC was reached, and refused the request",
+                               "RFC 4120, section 7.5.9",
+                               "The client found its KDC. Fix the cause that the KDC's error "
+                               "names. The KDC's log says more."},
     [URIDOA_DNSSEC_CHAIN_BROKEN] =
         {"dnssec-chain-broken", URIDOA_ERROR,
          "The zone's keys are not validly signed by a key that its DS records or the trust anchor "

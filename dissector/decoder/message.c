@@ -168,8 +168,9 @@ __attribute__((flatten)) uridoa_status uridoa_message_open(uridoa_message *messa
         message->status = URIDOA_CUT_SHORT;
     } else {
         message->status = URIDOA_MALFORMED;
-        message->fault = message->end == 0 ? "it is shorter than the 12-byte header"
-                                           : "it ends before all that its header announces";
+        message->fault = message->end == 0
+                             ? "it is shorter than the 12-byte header"
+                             : "it has fewer questions or records than its header says";
     }
     return message->status;
 }

@@ -62,7 +62,7 @@ static const char *authority_problem(const uridoa_target *target, const uint8_t 
         return NULL;
     }
     if (target->host.length == 0) {
-        return "no host stands where its scheme needs one";
+        return "its scheme needs a host, and it has none";
     }
     cursor rest =
         cursor_within(bytes, range_between(range_end(target->host), range_end(target->whole)));

@@ -40,7 +40,7 @@ void experts_register(int protocol)
     static hf_register_info fields[] = {
         {&hf_finding,
          {"Finding", "uridoa.finding", FT_STRING, BASE_NONE, NULL, 0,
-          "The code of something that is wrong with the record or the discovery", HFILL}},
+          "The code of a fault in the record or in the client's discovery", HFILL}},
         {&hf_remedy,
          {"Remedy", "uridoa.remedy", FT_STRING, BASE_NONE, NULL, 0, "How to fix it", HFILL}},
         {&hf_reference,

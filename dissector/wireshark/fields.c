@@ -73,7 +73,7 @@ void fields_register(int registered)
     static hf_register_info own[] = {
         {&hf_derived,
          {"Derived", "uridoa.derived", FT_NONE, BASE_NONE, NULL, 0,
-          "What follows from the record's owner and set", HFILL}},
+          "Values that are computed from the record's owner and set", HFILL}},
         {&hf_name,
          {"Name", "uridoa.name", FT_STRING, BASE_NONE, NULL, 0,
           "The owner, spelled as in dns.qry.name and dns.resp.name", HFILL}},

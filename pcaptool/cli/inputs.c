@@ -144,7 +144,7 @@ static bool refuse_text(void *state, batch *frames, GError **error)
     invocation *call = state;
     frames->count = 0;
     call->refused_text = true;
-    return fail(error, "%s chooses among packets, and this is text; read it without that option",
+    return fail(error, "%s selects packets, but this input is text; read it without that option",
                 call->packet_option);
 }
 

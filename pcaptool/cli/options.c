@@ -66,7 +66,8 @@ static void add_capture_options(GArray *entries, typed_options *typed, invocatio
         MANY("port", 0, typed->ports, "A DNS port besides 53, 5353 and 5355; may be repeated", "N"),
         ONE("match", 0, typed->match, "Only this name, or a set such as dns:NAME?TYPE=URI", "NAME"),
         ONE("domain", 0, typed->domain, "Only the names at or under this domain", "DOMAIN"),
-        ONE("threads", 'j', typed->threads, "Threads (one for each core, up to 4)", "N"),
+        ONE("threads", 'j', typed->threads, "The number of threads (one for each core, up to 4)",
+            "N"),
         FLAG("numeric", 'n', typed->numeric, "Does nothing, since no name is ever looked up"),
     };
     g_array_append_vals(entries, own, G_N_ELEMENTS(own));
@@ -105,8 +106,8 @@ static GArray *entries_for(const command *chosen, typed_options *typed, invocati
                                   "Do not follow clients to their targets; this is faster")},
         {TAKES_SERVICE, ONE("service", 0, call->service,
                             "The service to look for, such as ftp/tcp or kerberos", "SERVICE")},
-        {TAKES_FOLDER,
-         ONE("dir", 0, call->folder, "The folder to write to; made if need be", "DIR")},
+        {TAKES_FOLDER, ONE("dir", 0, call->folder,
+                           "The folder to write to; it is created if it is missing", "DIR")},
         {TAKES_WRITE, ONE("write", 'w', call->written,
                           "Also save these packets, with findings as comments", "FILE")},
         {TAKES_KEYS,

@@ -79,7 +79,8 @@ bool values_parse_set(const command *about, const char *text, set_pattern *patte
     uridoa_target_port(&(uridoa_target){.port = pattern->uri.port}, (const uint8_t *)text,
                        &pattern->port);
     if (*host != '\0' && !pattern->has_server) {
-        complain("%s is not an address, and uridoa never looks up names, so every server counts",
+        complain("%s is not an address, and uridoa never looks up names, so the messages of every "
+                 "server are read",
                  host);
     }
     return true;

@@ -31,12 +31,14 @@ static const char *const fixed_hints[COUNTER_COUNT] = {
         "The text leaves out the owner, as dig +short does. So the service labels were not "
         "checked, nor whether the target fits that service. Paste dig's whole answer.",
     [COUNT_OUT_OF_STEP] =
-        "Most responses are stamped before their queries, or long after them. The clocks of the "
+        "Most responses have a time before that of their query, or long after it. The clocks of "
+        "the "
         "two directions seem to differ, so lookups, failures and latency are wrong. Shift one "
         "direction with editcap -t, and join the two with mergecap.",
     [COUNT_HALF_LOGGED] =
         "The dnstap log has a kind of query without any response of that kind, so the outcome of "
-        "those lookups is unknown. Log both halves; in BIND, write: dnstap { all; };",
+        "those lookups is unknown. Log both queries and responses; in BIND, write: dnstap { all; "
+        "};",
     [COUNT_EARLIER_RESULTS] =
         "A partial result is from uridoa 1.2.0 or earlier. It cannot give the outcomes unknown, "
         "bad_cookie and upward_referral, or the drops that pcapng records. Its lookups and "

@@ -74,7 +74,7 @@ static void show_rdata(hex_view *view, const uridoa_record *record, const uridoa
     uridoa_record_fields(record, choice, show_field, &shown);
     if (view->end < end) {
         hex_view_field(view, end, "Unreadable", say_count(end - view->end, "byte").text,
-                       "They do not make up the field that should follow");
+                       "These bytes are too few or not valid for the next field");
     }
     hex_view_flush(view);
     put("\n");

@@ -316,7 +316,7 @@ void stats_put_text(const json_t *summary, const statistics *results, size_t top
     put_counters(summary, traffic, "lost", "Missing from the capture");
     put_counters(summary, traffic, "dropped", "Dropped at a limit");
     put_counters(summary, traffic, "forgotten",
-                 "Forgotten at a limit, which changes no count of lookups");
+                 "Forgotten at a memory limit (the counts of lookups are still right)");
     const json_t *hints = json_object_get(summary, "hints");
     for (size_t at = 0; at < json_array_size(hints); at++) {
         put("\n");

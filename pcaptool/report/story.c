@@ -101,8 +101,7 @@ char *story_say_limits(const discovery_counts *counts)
     uint64_t others = counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP];
     if (others > 0 && !counts->for_trace) {
         g_string_append_printf(
-            text,
-            "The capture has %s that no URI lookup led to; uridoa trace tells how that went. ",
+            text, "The capture has %s that no URI lookup led to; uridoa trace shows the result. ",
             say_count(others, "Kerberos request").text);
     }
     if (counts->first_without_uri != 0 &&

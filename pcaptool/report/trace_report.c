@@ -97,7 +97,7 @@ void trace_report_end(trace_report *report, size_t top)
     trace_report_put_stories(report, top);
     if (report->counts.bare > 0) {
         g_autofree char *bare =
-            g_strdup_printf("The capture shows nothing after %s; --format json lists them.",
+            g_strdup_printf("For %s, the capture shows no connection; --format json lists them.",
                             say_count(report->counts.bare, "lookup").text);
         put_fitted(0, STYLE_PLAIN, bare);
     }

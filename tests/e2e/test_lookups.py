@@ -92,7 +92,7 @@ def test_a_log_of_one_half_shows_no_failure():
     half = [logged(resolver_query, 0, 1), logged(client_response, 60, 2)]
     summary = stats(capture=log_of(*half))
     assert (summary["uri"]["failed"], summary["uri"]["unanswered"]) == (0, 1)
-    assert "both halves" in str(summary["hints"])
+    assert "both queries and responses" in str(summary["hints"])
     audit = document("audit", capture=log_of(*half))
     assert "leaves out" in audit["caveat"] and not audit["findings"]
     both = stats(capture=log_of(half[0], logged(resolver_query, 9, 3),

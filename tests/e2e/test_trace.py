@@ -205,7 +205,7 @@ def test_lookups_that_nothing_follows_are_one_line():
     logins = [Login().wait(n).find("https://a.example/", owner=f"_web._http.{n}.example.")
               for n in range(40)]
     told = run("trace", capture=capture_of(*logins)).stdout
-    assert "nothing after 40 lookups" in told and "looked for" not in told
+    assert "For 40 lookups, the capture shows no connection" in told and "looked for" not in told
 
 
 def test_no_report_gives_an_all_clear_for_a_failed_login():

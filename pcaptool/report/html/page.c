@@ -61,7 +61,7 @@ static const char *verdict_of(const json_t *summary, bool doubtful, bool has_unj
     }
     *tone = uridoa_severity_name((uridoa_severity)MAX(MAX(records, clients), (int)doubtful));
     if (clients == URIDOA_WARNING && records < URIDOA_ERROR) {
-        return "Some clients met trouble on the way to a server.";
+        return "Some clients had trouble reaching a server.";
     }
     if (doubtful && records < URIDOA_WARNING) {
         return "This report is incomplete: not everything could be read.";

@@ -91,7 +91,7 @@ static line_kind check_other(uint16_t type, const GString *line, const char *rda
     if (within == NULL) {
         return LINE_OTHER;
     }
-    *error = (uridoa_error){"this stands within a record of another type, so it is not checked; "
+    *error = (uridoa_error){"this is inside a record of another type, so it is not checked; "
                             "look for a blank before the owner, or a missing line break",
                             (size_t)(within - line->str)};
     return kind;
@@ -190,10 +190,11 @@ line_kind record_line_read_rdata(uridoa_zone_reader *reader, const GString *line
             if (*guessed || (type == 0 && reader->type == URIDOA_TYPE_NAPTR)) {
                 reader->type = text_guess_type(reader->rdata, reader->rdata_length);
             }
-            *error = (uridoa_error){reader->type != 0 ? NULL
-                                                      : "this is plausible as none of URI, NAPTR "
-                                                        "and DOA; name its type, as in: decode URI",
-                                    0};
+            *error =
+                (uridoa_error){reader->type != 0 ? NULL
+                                                 : "this does not look like a URI, NAPTR or DOA "
+                                                   "record; name its type, as in: decode URI",
+                               0};
             return reader->type != 0 ? LINE_RECORD : LINE_BROKEN;
         }
         /* Of several readings that fail, the one that got furthest is most likely the one meant. */

@@ -212,9 +212,10 @@ static void warn_of_relative_owner(record_reader *reader, const GString *line)
         word[length - 1] != '.' && uridoa_name_parse(&named, word, length, NULL, &error) &&
         uridoa_name_equal(&named, &reader->zone.owner)) {
         reader->warned_of_origin = true;
-        complain("%.*s has no final dot, and no origin is known, so it is taken as it stands; give "
-                 "one with --origin",
-                 (int)length, word);
+        complain(
+            "%.*s has no final dot, and no origin is known, so it is used as it is written; give "
+            "one with --origin",
+            (int)length, word);
     }
 }
 
