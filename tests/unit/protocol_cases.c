@@ -75,7 +75,7 @@ static void check_requests(void)
 }
 
 /* 'p' if the records are those of the primary KDC, 's' if of the service, and '-' if neither. */
-static char relation(const char *sought, const char *asked)
+static int relation(const char *sought, const char *asked)
 {
     const service_name names[] = {service_name_parse(sought), service_name_parse(asked)};
     bool for_primary = false;

@@ -481,10 +481,10 @@ static void take_repeated_line(scene *played, stage *now, const char *line)
             append_repeated(words, *word);
         }
         g_ptr_array_add(words, NULL);
-        if (strcmp(*written, "=>") == 0) {
+        if (g_strcmp0(*written, "=>") == 0) {
             g_autofree char *wanted = g_strjoinv(" ", (char **)words->pdata + 1);
             g_string_append_printf(played->wanted, "%s\n", wanted);
-        } else if (strcmp(*written, "says") == 0 || strcmp(*written, "never") == 0) {
+        } else if (g_str_has_prefix(line, "says ") || g_str_has_prefix(line, "never says ")) {
             g_ptr_array_add(played->said, g_strdup(line));
         } else {
             take_line(now, (char **)words->pdata);

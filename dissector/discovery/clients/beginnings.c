@@ -37,7 +37,7 @@ static void take_place_of(discovery_table *discoveries, discovery_entry *earlier
 static void share_addresses(discovery_table *discoveries, const discovery_entry *earlier,
                             discovery_entry *next)
 {
-    for (size_t at = 0; entry_address(earlier, at) != NULL; at++) {
+    for (size_t at = 0; at < entry_address_count(earlier); at++) {
         clients_add_address(&discoveries->index, next, entry_address(earlier, at));
     }
 }
@@ -176,7 +176,7 @@ void beginning_confirm(discovery_table *discoveries, discovery_entry *entry, uin
     uridoa_name name;
     dns_question service = question_of(entry_discovery(entry)->name, &name);
     discovery_entry *earlier = NULL;
-    for (size_t at = 0; earlier == NULL && entry_address(entry, at) != NULL; at++) {
+    for (size_t at = 0; earlier == NULL && at < entry_address_count(entry); at++) {
         earlier = find_before_request(discoveries, entry_address(entry, at), &service, time);
     }
     entry->status = ENTRY_LATEST;

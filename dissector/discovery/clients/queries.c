@@ -125,7 +125,7 @@ static bool is_forwarded(discovery_table *discoveries, arrival *incoming)
             clients_add_address(&discoveries->index, local, incoming->client);
             return true;
         }
-        return incoming->response && entry_address(local, 1) != NULL;
+        return incoming->response && entry_address_count(local) > 1;
     }
     return false;
 }

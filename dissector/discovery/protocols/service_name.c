@@ -40,9 +40,11 @@ service_name service_name_parse(const char *text)
         .text = text, .kind = service_name_kind(text), .label_size = (uint16_t)strcspn(text, ".")};
     const char *rest = without(text + name.label_size, ".");
     for (const char *label = strstr(text, "._"); label != NULL; label = strstr(label + 1, "._")) {
-        name.transports |= after(label, "._udp.") != NULL ? OVER_UDP : 0;
-        name.transports |= after(label, "._tcp.") != NULL ? OVER_TCP : 0;
-        if (!name.has_site && after(label, sites) != NULL) {
+        if (after(label, "._udp.") != NULL) {
+            name.transports |= OVER_UDP;
+        } else if (after(label, "._tcp.") != NULL) {
+            name.transports |= OVER_TCP;
+        } else if (!name.has_site && after(label, sites) != NULL) {
             name.has_site = true;
             rest = after(label, sites);
         }

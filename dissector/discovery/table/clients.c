@@ -179,7 +179,7 @@ void clients_add_address(clients *index, discovery_entry *entry, const address *
 {
     discovery_state *state = entry->state;
     bool is_known = false;
-    for (size_t at = 0; entry_address(entry, at) != NULL; at++) {
+    for (size_t at = 0; at < entry_address_count(entry); at++) {
         is_known |= address_equal(entry_address(entry, at), host);
     }
     if (!is_known && state->place_count < G_N_ELEMENTS(state->places)) {

@@ -115,13 +115,14 @@ static inline discovery *entry_discovery(const discovery_entry *entry)
     return &entry->state->disc;
 }
 
-/* The addresses of an expanded entry's client, the one that it asked from first. NULL after the
- * last. */
+/* The addresses of an expanded entry's client. The first is the one that it asked from. */
+static inline size_t entry_address_count(const discovery_entry *entry)
+{
+    return 1 + entry->state->place_count;
+}
+
 static inline const address *entry_address(const discovery_entry *entry, size_t index)
 {
-    if (index > entry->state->place_count) {
-        return NULL;
-    }
     return index == 0 ? entry_client(entry) : &entry->state->places[index - 1].entry->host;
 }
 
