@@ -10,7 +10,8 @@ foreach(name bounds client discovery dns_uri dnssec message presentation reader 
     set_tests_properties(unit.${name} PROPERTIES LABELS quick)
   endif()
 endforeach()
-target_sources(discovery_test PRIVATE unit/playback.c unit/protocol_cases.c unit/scene.c)
+target_sources(discovery_test PRIVATE
+  unit/playback.c unit/protocol_cases.c unit/scene.c unit/stage.c)
 target_compile_definitions(discovery_test PRIVATE
   SCENES_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/unit/scenes")
 
