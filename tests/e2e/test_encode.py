@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tool import call, records, run, unsanitized
-from wireshark import PLUGIN, tshark, values
+from wireshark import PLUGIN, series, tshark, values
 
 HEAD = "example. 1 SOA ns.other. admin.other. 1 1 1 1 1\nexample. 1 NS ns.other.\n"
 CHARACTERS = 'az09 "\\;()$@%#\t\x7füλ'
@@ -68,6 +68,8 @@ def test_the_tool_and_the_plugin_find_them_after_dump(made):
     checked = [f"-o{name}.check_checksum:TRUE" for name in ("ip", "udp", "tcp")]
     faulty = ("ip.checksum.status != 1 || udp.checksum.status != 1 || tcp.checksum.status != 1 || "
               "tcp.analysis.flags || (dns.flags.response == 1 && !dns.response_to)")
+    if series() > "4.0":  # these take some very short targets for malformed, though BIND loads them
+        faulty = f"({faulty}) && !(dns.resp.type == 256 && dns.resp.len < 12)"
     assert tshark(capture, *checked, "-Y", faulty, plugin=False) == ""
 
 

@@ -15,8 +15,8 @@ from packets import (A, DOA, answers, doa, framed, ipv4, pcap, query, response, 
                      to_server, udp, uri)
 from tool import (BUILD, KERBEROS, MISTAKES, SAMPLES, OUTSIDE, TOUR, dig_records, document,
                   needs_outside, records, run, stats, unsanitized)
-from wireshark import (TSHARK, as_user, home_with, named, open_folder, sharkd, totals, tree, tshark,
-                       values)
+from wireshark import (TSHARK, as_user, home_with, named, open_folder, series, sharkd, totals,
+                       tree, tshark, values)
 
 pytestmark = unsanitized
 NOT_FOLLOWING = ["-o", "uridoa.follow_clients:FALSE"]
@@ -420,4 +420,6 @@ def test_a_plain_lookup_has_no_row_for_its_discovery():
 
 
 def test_info_shows_bytes_beyond_ascii_as_a_zone_file_does():
+    if series() >= "4.4":
+        pytest.skip("this Wireshark writes a URI record's target into Info itself")
     assert "b\\195\\188cher" in tshark(MISTAKES)

@@ -221,5 +221,7 @@ def test_a_set_that_no_message_can_hold_is_refused_as_bind_does(tmp_path, sizes,
     objects = (base64.b64encode(bytes(size)).decode() for size in sizes)
     path.write_text(HEAD + "".join(f'd 0 DOA 32473 100001 1 "" {data}\n' for data in objects))
     loaded = subprocess.run(["named-checkzone", "-q", "example.", path]).returncode == 0
-    assert codes("--origin", "example.", path) == (set() if loaded else {"zone-record-refused"})
-    assert loaded != refused
+    assert codes("--origin", "example.", path) == ({"zone-record-refused"} if refused else set())
+    # BIND 9.16 still loads a set whose records fit in a message only one by one.
+    is_old = subprocess.check_output(["named-checkzone", "-v"], text=True).startswith("9.16.")
+    assert loaded != refused or (is_old and len(sizes) > 1)

@@ -69,7 +69,7 @@ def tshark(capture, *words, plugin=True, under=()):
 def values(capture, field, *words):
     """Every value of a field, in order."""
     shown = tshark(capture, "-T", "fields", "-E", "aggregator=\1", "-e", field, *words)
-    if series() != "4.0":  # which doubles each backslash
+    if series() > "4.0":  # later ones double each backslash
         shown = shown.replace("\\\\", "\\")
     return [value for line in shown.split("\n") if line for value in line.split("\1")]
 
