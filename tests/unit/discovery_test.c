@@ -6,7 +6,7 @@
 #include "scene.h"
 #include "wire.h"
 
-enum { ROUNDS = 2 };
+enum { ROUNDS = 6 };
 
 static GPtrArray *scenes;
 
@@ -237,8 +237,8 @@ static void test_a_flood_hides_no_failure(void)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(SEED);
     unsigned failures = 0;
-    for (guint at = 0; at < scenes->len; at++) {
-        const scene *played = scenes->pdata[at];
+    for (guint at = 0; at < 2 * scenes->len; at++) {
+        const scene *played = scenes->pdata[at / 2];
         if (!g_str_has_prefix(played->wanted->str, "failed") ||
             strchr(played->wanted->str, '\n')[1] != '\0') {
             continue;
@@ -248,7 +248,7 @@ static void test_a_flood_hides_no_failure(void)
             g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
         scene_packet later = *scene_packet_at(packets, packets->len - 1);
         later.time += 15 * SECOND;
-        for (int left = 40; left > 0; left--, later.time += failures % 2 * SECOND) {
+        for (int left = 40; left > 0; left--, later.time += at % 2 * SECOND) {
             add_lookups(packets, &later, address_of("203.0.113.7"), 50, random, owned);
         }
         g_autoptr(playback) flooded = playback_new(packets, AS_TRACE, 400000);
