@@ -1,7 +1,7 @@
 #include "export/pcapng_writer.h"
 
 #include "system/complain.h"
-#include "system/interrupt.h"
+#include "system/temporary_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -91,14 +91,13 @@ pcapng_writer *pcapng_writer_new(const char *path, GError **error)
     struct stat status;
     bool special = stat(path, &status) == 0 && !S_ISREG(status.st_mode);
     g_autofree char *temporary = special ? NULL : g_strconcat(path, ".XXXXXX", NULL);
-    int descriptor = special ? open(path, O_WRONLY | O_CLOEXEC)
-                             : g_mkstemp_full(temporary, O_WRONLY | O_CLOEXEC, 0666);
+    int descriptor = special ? open(path, O_WRONLY | O_CLOEXEC) : temporary_file_create(temporary);
     FILE *file = descriptor >= 0 ? fdopen(descriptor, "wb") : NULL;
     if (file == NULL) {
         fail(error, "%s", g_strerror(errno));
+        temporary_file_remove();
         return NULL;
     }
-    interrupt_set_temporary_file(temporary);
     pcapng_writer *out = g_new(pcapng_writer, 1);
     *out = (pcapng_writer){file,
                            g_strdup(path),
@@ -158,10 +157,11 @@ bool pcapng_writer_finish(pcapng_writer *out, bool keep, GError **error)
     if (out->temporary != NULL && keep && fault == 0 && rename(out->temporary, out->path) != 0) {
         fault = errno;
     }
-    if (out->temporary != NULL && (!keep || fault != 0)) {
-        unlink(out->temporary);
+    if (keep && fault == 0) {
+        temporary_file_forget();
+    } else {
+        temporary_file_remove();
     }
-    interrupt_set_temporary_file(NULL);
     g_array_unref(out->links);
     g_byte_array_unref(out->block);
     g_free(out->temporary);

@@ -1,11 +1,11 @@
 #include "system/interrupt.h"
 
-#include <glib.h>
+#include "system/temporary_file.h"
+
 #include <poll.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <time.h>
-#include <unistd.h>
 
 enum {
     /* The signal may reach another thread than the one that waits, so a wait checks this often. */
@@ -16,7 +16,6 @@ enum {
 };
 
 static _Atomic long long grace_end; /* in monotonic milliseconds; 0 before any signal */
-static _Atomic(const char *) temporary_file;
 
 /* A signal handler may call clock_gettime(), but not GLib. */
 static long long milliseconds_now(void)
@@ -26,32 +25,15 @@ static long long milliseconds_now(void)
     return (long long)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
-static void end_program(int number)
-{
-    const char *path = temporary_file;
-    if (path != NULL) {
-        unlink(path);
-    }
-    signal(number, SIG_DFL);
-    raise(number);
-}
-
 static void note_signal(int number)
 {
     long long end = 0;
     if (!atomic_compare_exchange_strong(&grace_end, &end,
                                         milliseconds_now() + GRACE_MILLISECONDS) &&
         milliseconds_now() > end) {
-        end_program(number);
-    }
-}
-
-/* Leaves a signal alone if it is ignored, as under nohup(1), or has a handler already. */
-static void catch_if_default(int number, void (*handler)(int))
-{
-    struct sigaction before;
-    if (sigaction(number, NULL, &before) == 0 && before.sa_handler == SIG_DFL) {
-        sigaction(number, &(struct sigaction){.sa_handler = handler, .sa_flags = SA_RESTART}, NULL);
+        temporary_file_remove();
+        signal(number, SIG_DFL);
+        raise(number);
     }
 }
 
@@ -61,16 +43,10 @@ void interrupt_catch(void)
     const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
-    catch_if_default(SIGHUP, note_signal);
-}
-
-void interrupt_set_temporary_file(const char *path)
-{
-    static const int deadly[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGPIPE, SIGALRM,   SIGTERM, SIGUSR1,
-                                 SIGUSR2, SIGXCPU, SIGXFSZ, SIGPROF, SIGVTALRM, SIGABRT};
-    temporary_file = path;
-    for (size_t at = 0; at < G_N_ELEMENTS(deadly); at++) {
-        catch_if_default(deadly[at], end_program);
+    /* Under nohup(1), SIGHUP stays ignored. */
+    struct sigaction hangup;
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) {
+        sigaction(SIGHUP, &action, NULL);
     }
 }
 

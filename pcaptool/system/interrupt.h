@@ -8,10 +8,6 @@
  * first ends the program. */
 void interrupt_catch(void);
 
-/* Names the one file that is removed if a signal ends the program, or NULL for none. The name is
- * borrowed until the next call. */
-void interrupt_set_temporary_file(const char *path);
-
 /* Makes every wait end at once. */
 void interrupt_now(void);
 

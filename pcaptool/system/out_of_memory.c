@@ -1,5 +1,7 @@
 #include "system/out_of_memory.h"
 
+#include "system/temporary_file.h"
+
 #include <errno.h>
 #include <glib.h>
 #include <jansson.h>
@@ -23,6 +25,7 @@ static void exit_if_out_of_memory(void)
         }
         ssize_t written = write(STDERR_FILENO, message, sizeof message - 1);
         (void)written;
+        temporary_file_remove();
         _exit(exit_status);
     }
 }
@@ -37,6 +40,7 @@ static void take_fatal_error(const char *domain, GLogLevelFlags level, const cha
 static void take_abort(int number)
 {
     exit_if_out_of_memory();
+    temporary_file_remove();
     raise(number);
 }
 

@@ -1,5 +1,8 @@
 """A signal loses no results, and leaves no file behind."""
+import fcntl
 import json
+import os
+import resource
 import signal
 import subprocess
 import time
@@ -41,13 +44,31 @@ def test_a_pipe_that_stays_open_is_given_up():
         assert tool.wait(60) == 0
 
 
-@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1])
-def test_no_temporary_file_stays(tmp_path, number):
-    (tmp_path / "in").write_bytes(pcap(EXCHANGE))
-    with subprocess.Popen([URIDOA, "dump", "-w", "out", *["in"] * 20000], cwd=tmp_path,
-                          stdout=subprocess.DEVNULL,
-                          preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)) as tool:
-        while not list(tmp_path.glob("out.*")):
-            assert tool.poll() is None
-        tool.send_signal(number)
-    assert not list(tmp_path.glob("out.*"))
+# No program can catch the first two, the next three only stop it, and the sanitizers take the rest.
+LEFT_OUT = {signal.SIGKILL, signal.SIGSTOP, signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU,
+            signal.SIGSEGV, signal.SIGBUS, signal.SIGFPE}
+# These mean nothing to a program by default, or the tool ignores them to report a failed write.
+HARMLESS = {signal.SIGCHLD, signal.SIGCONT, signal.SIGURG, signal.SIGWINCH, signal.SIGPIPE,
+            signal.SIGXFSZ}
+
+
+@pytest.mark.skipif(not hasattr(fcntl, "F_NOTIFY"), reason="needs Linux's directory notification")
+@pytest.mark.parametrize("moment", ["DN_CREATE", "DN_MODIFY"])
+def test_no_temporary_file_stays(tmp_path, moment):
+    """The kernel sends the signal during the system call that creates the file, or writes to it."""
+    def ask_for_signal():
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        signal.signal(number, signal.SIG_DFL)
+        watched = os.open(folder, os.O_RDONLY)
+        os.set_inheritable(watched, True)
+        fcntl.fcntl(watched, fcntl.F_SETSIG, number)
+        fcntl.fcntl(watched, fcntl.F_NOTIFY, getattr(fcntl, moment))
+
+    (tmp_path / "in").write_bytes(pcap(EXCHANGE * 200))  # more than the writer's buffer holds
+    for number in sorted(signal.valid_signals() - LEFT_OUT):
+        folder = tmp_path / str(int(number))
+        folder.mkdir()
+        done = subprocess.run([URIDOA, "dump", "-w", folder / "out", tmp_path / "in"],
+                              capture_output=True, preexec_fn=ask_for_signal, close_fds=False)
+        expected = (True, ["out"]) if number in HARMLESS else (False, [])
+        assert (done.returncode == 0, os.listdir(folder)) == expected, number
