@@ -85,6 +85,29 @@ static void follow_named_kdc(discovery_table *discoveries, discovery_entry *befo
     }
 }
 
+/* The realm that the client looked up, or else that its request names. NULL if it is not known. */
+static char *realm_of(const discovery *disc)
+{
+    return disc->locates == LOCATE_WITHOUT_DNS ? kerberos_principal_domain(disc->request.principal)
+                                               : g_strdup(disc->sought.realm);
+}
+
+/* KDC_ERR_WRONG_REALM was a referral if the client goes on at once, and not to the same realm. */
+static void note_referral(discovery_table *discoveries, const discovery_entry *before,
+                          discovery_entry *next)
+{
+    discovery_result *last = entry_last_request(before);
+    if (before->phase != PHASE_LINGERING || last == NULL ||
+        last->reply.error_code != KDC_ERR_WRONG_REALM) {
+        return;
+    }
+    g_autofree char *refused = realm_of(entry_discovery(before));
+    g_autofree char *sought = realm_of(discovery_table_expand(discoveries, next));
+    if (refused == NULL || g_strcmp0(refused, sought) != 0) {
+        result_take_as_referral(last);
+    }
+}
+
 /* Puts `entry` in place of `earlier`, which may be NULL. For Kerberos, returns request_before(). */
 static discovery_entry *succeed(discovery_table *discoveries, discovery_entry *earlier,
                                 discovery_entry *entry, uint64_t time)
@@ -97,11 +120,7 @@ static discovery_entry *succeed(discovery_table *discoveries, discovery_entry *e
         return NULL;
     }
     entry->place.entry->last_replied = NULL;
-    /* A discovery of the same name was replaced above. So `before` is for another realm, and its
-     * KDC_ERR_WRONG_REALM was a referral. */
-    if (before->phase == PHASE_LINGERING && entry_last_request(before) != NULL) {
-        result_take_as_referral(entry_last_request(before));
-    }
+    note_referral(discoveries, before, entry);
     return before;
 }
 

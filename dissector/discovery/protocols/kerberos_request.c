@@ -100,6 +100,16 @@ void kerberos_request_clear(kerberos_request *request)
     g_free(request->principal);
 }
 
+char *kerberos_principal_domain(const char *principal)
+{
+    const char *at_sign = principal != NULL ? strrchr(principal, '@') : NULL;
+    if (at_sign == NULL) {
+        return NULL;
+    }
+    g_autofree char *realm = g_ascii_strdown(at_sign + 1, -1);
+    return g_strconcat(realm, ".", NULL);
+}
+
 /* The snap length may have cut the two at different places. */
 request_match kerberos_request_match(const kerberos_request *known, const packet_event *sent)
 {

@@ -17,6 +17,10 @@ typedef struct {
 void kerberos_request_read(kerberos_request *request, const packet_event *sent);
 void kerberos_request_clear(kerberos_request *request);
 
+/* The realm of a principal as a domain name, in lower case and with a final dot. NULL if the
+ * principal is NULL, or was too long to keep its realm. The caller frees it. */
+char *kerberos_principal_domain(const char *principal);
+
 typedef enum {
     REQUEST_UNREADABLE, /* one of the two */
     REQUEST_SAME,       /* the same nonce and bytes, which a client sends until a KDC replies */

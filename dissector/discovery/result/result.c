@@ -138,7 +138,7 @@ bool result_is_refused(const discovery_result *result)
 
 void result_take_as_referral(discovery_result *result)
 {
-    if (result_is_refused(result) && result->reply.error_code == KDC_ERR_WRONG_REALM) {
+    if (result_is_refused(result)) {
         g_array_remove_index(result->findings, (guint)find_refusal(result));
     }
 }
