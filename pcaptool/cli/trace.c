@@ -4,6 +4,7 @@
 #include "export/exporter.h"
 #include "output/output.h"
 #include "pipeline/live_clock.h"
+#include "pipeline/login_filter.h"
 #include "report/advice.h"
 #include "report/trace_report.h"
 
@@ -13,13 +14,19 @@ enum { TOP_STORIES = 20 };
 typedef struct {
     tracer *clients;
     trace_report report;
-    exporter *wanted; /* or NULL */
+    const set_pattern *match; /* or NULL */
+    exporter *wanted;         /* or NULL */
     live_clock clock;
 } tracing;
 
 static void take_login(GPtrArray *login, void *context)
 {
     tracing *state = context;
+    if (state->match != NULL && !login_is_selected(state->match, login)) {
+        state->report.counts.not_selected += login->len;
+        g_ptr_array_unref(login);
+        return;
+    }
     for (guint each = 0; state->wanted != NULL && each < login->len; each++) {
         const discovery_result *result = login->pdata[each];
         for (guint at = 0; at < result->findings->len; at++) {
@@ -65,8 +72,8 @@ static status run(const invocation *call)
 {
     g_autoptr(traffic_counts) traffic = traffic_counts_new();
     bool writes = call->written != NULL;
-    tracing state = {.wanted = writes ? exporter_new(call->written) : NULL,
-
+    tracing state = {.match = call->config.wanted.match,
+                     .wanted = writes ? exporter_new(call->written) : NULL,
                      .clock = live_clock_for(&call->config.inputs)};
     trace_report_begin(&state.report, call->format == AS_JSON, call->config.inputs.origins,
                        traffic);

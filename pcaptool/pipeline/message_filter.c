@@ -54,7 +54,8 @@ bool message_filter_screen(message_filter *filter, const payload *bytes, bool md
     return is_wanted(filter->wanted, message);
 }
 
-static bool entry_matches(const set_pattern *pattern, const uridoa_rr *rr, const uridoa_name *owner)
+bool set_pattern_has_entry(const set_pattern *pattern, const uridoa_rr *rr,
+                           const uridoa_name *owner)
 {
     const uridoa_dns_uri *uri = &pattern->uri;
     bool any_type = uri->type_range.length == 0 || uri->type == URIDOA_TYPE_ANY;
@@ -86,7 +87,7 @@ static bool message_matches(const set_pattern *match, const observation *observe
         bool is_subject = rr.section <= URIDOA_ANSWER ||
                           uridoa_rr_is_ours(&observed->message, &rr) ||
                           observed->message.opcode == URIDOA_OPCODE_UPDATE;
-        if (is_subject && entry_matches(match, &rr, &owner)) {
+        if (is_subject && set_pattern_has_entry(match, &rr, &owner)) {
             return true;
         }
     }
@@ -100,7 +101,7 @@ static uint16_t keep_matching(message_filter *filter, uridoa_member *members, si
     uint32_t kept = 0;
     for (size_t at = 0; at < count; at++) {
         moved_to[at] = kept;
-        if (entry_matches(filter->wanted->match, &members[at].rr, &members[at].owner)) {
+        if (set_pattern_has_entry(filter->wanted->match, &members[at].rr, &members[at].owner)) {
             members[kept++] = members[at];
         }
     }
@@ -131,7 +132,7 @@ static void gather_questions(message_filter *filter, observation *observed)
         uridoa_rr_owner(message, &rr, &asked->name);
         asked->hash = hash_name(asked->kind, &asked->name);
         const set_pattern *match = filter->wanted->match;
-        if (match == NULL || entry_matches(match, &rr, &asked->name)) {
+        if (match == NULL || set_pattern_has_entry(match, &rr, &asked->name)) {
             observed->question_count++;
         }
     }

@@ -17,6 +17,10 @@ typedef struct {
     uint16_t port; /* the server's; 0 for any */
 } set_pattern;
 
+/* True if the pattern names the type, class and owner of a question or a record. */
+bool set_pattern_has_entry(const set_pattern *pattern, const uridoa_rr *rr,
+                           const uridoa_name *owner);
+
 /* True if the message is to or from the server that the pattern names, or if that names none. */
 bool set_pattern_has_server(const set_pattern *pattern, const observation *observed);
 

@@ -101,8 +101,15 @@ char *story_say_limits(const discovery_counts *counts)
     uint64_t others = counts->traffic->counts[COUNT_REQUESTS_WITHOUT_LOOKUP];
     if (others > 0 && !counts->for_trace) {
         g_string_append_printf(
-            text, "The capture has %s that no URI lookup led to; uridoa trace shows the result. ",
-            say_count(others, "Kerberos request").text);
+            text, "The capture has %s that no %sURI lookup led to; uridoa trace shows the result. ",
+            say_count(others, "Kerberos request").text,
+            counts->traffic->counts[SKIPPED_NOT_MATCHED] > 0 ? "selected " : "");
+    }
+    if (counts->not_selected > 0) {
+        g_string_append_printf(text,
+                               "--match or --domain left out %s of another realm, or of a realm "
+                               "that the capture does not show. ",
+                               say_count(counts->not_selected, "Kerberos request").text);
     }
     if (counts->first_without_uri != 0 &&
         counts->first_without_uri - counts->traffic->first_time < SECOND) {

@@ -18,6 +18,7 @@ enum { FOLLOWED_BY_1_1 = 2000 };
 typedef struct {
     uint64_t verdicts[VERDICT_COUNT];
     uint64_t without_uri[VERDICT_COUNT]; /* Kerberos requests; only `trace` tells of them */
+    uint64_t not_selected;               /* more of those, which --match or --domain left out */
     uint64_t first_without_uri;     /* when the earliest without any lookup began; 0 for none */
     uint64_t unknown_with_attempts; /* or with trouble; known only while counting */
     bool stopped;   /* a merged result of release 1.1 stopped at FOLLOWED_BY_1_1 discoveries */

@@ -285,3 +285,33 @@ def test_a_client_that_reads_srv_alone_fails_beside_a_sound_login():
         ("_kerberos._udp.corp.example.", "failed", {"discovery-failed", "target-silent"})]
     assert document("audit", sample)["discovery"]["left_to_trace"] == 1
     assert "1 Kerberos request that no URI lookup led to" in run("audit", sample).stdout
+
+
+@pytest.mark.parametrize("sample", ["login-stale.pcap", "login-heimdal.pcap"])
+@pytest.mark.parametrize("option, name", [
+    ("--domain", "other.example"), ("--match", "_kerberos.other.example"),
+    ("--match", "dns://192.0.2.54/_kerberos.corp.example"),
+    ("--match", "dns:_kerberos.corp.example?TYPE=DOA")])
+def test_a_login_that_is_not_selected_is_not_shown_as_one_without_a_lookup(sample, option, name):
+    report = document("trace", option, name, SAMPLES / sample)
+    assert report["discoveries"] == report["without_uri"] == []
+    assert any("left out" in hint for hint in report["hints"])
+    assert "no URI lookup led to" not in run("audit", option, name, SAMPLES / sample).stdout
+
+
+@pytest.mark.parametrize("option, name", [
+    ("--domain", "example"), ("--domain", "CORP.example"), ("--match", "_kerberos.corp.example")])
+def test_a_realm_selects_its_logins_however_they_found_their_kdc(option, name):
+    sample = SAMPLES / "login-heimdal.pcap"
+    assert document("trace", option, name, sample, status=1) == document("trace", sample, status=1)
+
+    def verdicts(*words):  # without DNS, the client seems to have its KDC from krb5.conf
+        report = document("trace", *words, "-f", "port 88", SAMPLES / "login-stale.pcap", status=1)
+        return [story["verdict"] for story in report["without_uri"]]
+    assert verdicts(option, name) == verdicts() == ["failed"]
+
+
+def test_an_srv_name_selects_the_logins_that_asked_for_it():
+    report = document("trace", "--match", "_kerberos._udp.corp.example",
+                      SAMPLES / "login-heimdal.pcap", status=1)
+    assert [story["name"] for story in report["without_uri"]] == ["_kerberos._udp.corp.example."]
