@@ -6,6 +6,9 @@
 struct tracer {
     discovery_table discoveries;
     matcher *own_pairs; /* NULL if the config has a matcher */
+    /* Of the last segment of DNS over TCP. The messages that it completes come after it. */
+    uint64_t segment_frame;
+    link_sender segment_sender;
 };
 
 tracer *tracer_new(const tracer_config *config)
@@ -71,7 +74,11 @@ void tracer_take_message(tracer *trace, const traced_message *taken)
         watch_list_wants_message(trace->discoveries.index.list, watch_slot_of(client),
                                  watch_question_slot(message))) {
         discovery_table_advance(&trace->discoveries, taken->when.time);
-        queries_take(&trace->discoveries, taken);
+        traced_message sent = *taken;
+        if (tuple->transport == TRANSPORT_TCP && taken->when.frame == trace->segment_frame) {
+            sent.sender.hop_limit = trace->segment_sender.hop_limit;
+        }
+        queries_take(&trace->discoveries, &sent);
     }
 }
 
@@ -102,7 +109,10 @@ void tracer_take_packet(tracer *trace, const packet *found, packet_kind kind, st
                                                      when, begins, NULL, NULL});
         return;
     }
-    if (kind == PACKET_SKIPPED && found->protocol != 0) {
+    if (kind == PACKET_SEGMENT) {
+        trace->segment_frame = when.frame;
+        trace->segment_sender = packet_link_sender(found);
+    } else if (kind == PACKET_SKIPPED && found->protocol != 0) {
         address_history_note_other_packet(&trace->discoveries.history, when.frame);
     }
     packet_event pkt;

@@ -171,8 +171,7 @@ static void add_other_lookups(GArray *packets, const scene_packet *sent, GRand *
                 owned);
 }
 
-/* The client's IPv4 packets again, one hop later, from the address of a host that translates. DNS
- * over TCP is left out: the tracer takes its copy for a lookup by that host. */
+/* The client's IPv4 packets again, one hop later, from the address of a host that translates. */
 static void add_translated(GArray *packets, const scene_packet *sent, GRand *random,
                            GPtrArray *owned)
 {
@@ -180,8 +179,7 @@ static void add_translated(GArray *packets, const scene_packet *sent, GRand *ran
     (void)random;
     g_array_append_vals(packets, sent, 1);
     if (address_is_ipv4(&sent->tuple.source) && sent->tuple.source_port > 40000 &&
-        (sent->is_dns || sent->tuple.destination_port != PORT_DNS) && sent->bytes->len > 20 &&
-        sent->bytes->data[9] != PROTOCOL_ICMP) {
+        sent->bytes->len > 20 && sent->bytes->data[9] != PROTOCOL_ICMP) {
         GByteArray *bytes =
             g_byte_array_append(g_byte_array_new(), sent->bytes->data, sent->bytes->len);
         bytes->data[TTL_OFFSET]--;
