@@ -258,21 +258,28 @@ static void test_a_flood_hides_no_failure(void)
     g_assert_cmpuint(failures, >, 20);
 }
 
+static bool has_dns_fault(const char *lines)
+{
+    return strstr(lines, "lookup-error") != NULL || strstr(lines, "lookup-unanswered") != NULL;
+}
+
 static void test_a_cut_blames_no_healthy_target(void)
 {
     unsigned healthy = 0;
     for (guint at = 0; at < scenes->len; at++) {
         const scene *played = scenes->pdata[at];
-        if (g_regex_match_simple("target-|failed|lookup-(error|unanswered)", played->wanted->str, 0,
-                                 0)) {
+        if (g_regex_match_simple("target-|failed", played->wanted->str, 0, 0)) {
             continue;
         }
         healthy++;
         for (guint count = 0; count < played->packets->len; count++) {
             g_autoptr(GArray) packets = g_array_set_size(g_array_copy(played->packets), count);
             g_autoptr(playback) cut = playback_new(packets, AS_TRACE, 0);
+            /* A discovery may be failed where the capture ends after a real fault of DNS. */
+            bool is_dns_at_fault =
+                has_dns_fault(played->wanted->str) && has_dns_fault(cut->lines->str);
             if (strstr(cut->lines->str, "target-") != NULL ||
-                strstr(cut->lines->str, "discovery-failed") != NULL) {
+                (strstr(cut->lines->str, "discovery-failed") != NULL && !is_dns_at_fault)) {
                 complain(played, "no blame", cut->lines->str);
             }
         }
