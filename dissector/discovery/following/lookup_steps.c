@@ -334,7 +334,7 @@ static void take_records(discovery *disc, discovery_step *lookup, const lookup_m
     const uridoa_message *message = msg->message;
     uridoa_position position = {0};
     for (uridoa_rr rr; uridoa_message_next(message, &position, &rr);) {
-        if (rr.section == URIDOA_ADDITIONAL) {
+        if (rr.section == URIDOA_ADDITIONAL && rr.type != URIDOA_TYPE_OPT) {
             take_additional_address(disc, message, &rr);
         } else if (rr.section == URIDOA_ANSWER && rr.type == type) {
             uridoa_name owner;
