@@ -22,8 +22,7 @@ static json_t *hex_json(const uint8_t *bytes, uridoa_range range)
 static json_t *with_place(json_t *object, const uridoa_record *record, uridoa_range range)
 {
     uridoa_range rdata = record->rr.rdata;
-    bool is_inside = range.offset >= rdata.offset && range_end(range) <= range_end(rdata) &&
-                     range_end(range) > 0;
+    bool is_inside = range_is_within(range, rdata) && range_end(range) > 0;
     json_object_set_new(object, "offset",
                         is_inside ? json_count(range.offset - rdata.offset) : json_null());
     json_object_set_new(object, "length", is_inside ? json_count(range.length) : json_null());

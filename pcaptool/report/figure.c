@@ -111,9 +111,8 @@ static uridoa_range culprit_of(const uridoa_record *record, uridoa_finding findi
 {
     uridoa_range bytes = uridoa_record_culprit(record, finding);
     uridoa_range rdata = record->rr.rdata;
-    return bytes.offset >= rdata.offset && range_end(bytes) <= range_end(rdata)
-               ? (uridoa_range){bytes.offset - rdata.offset, bytes.length}
-               : (uridoa_range){0, 0};
+    return range_is_within(bytes, rdata) ? (uridoa_range){bytes.offset - rdata.offset, bytes.length}
+                                         : (uridoa_range){0, 0};
 }
 
 /* The cells of `range` in the row that begins at `start`. */

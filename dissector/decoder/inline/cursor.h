@@ -106,6 +106,11 @@ static inline size_t range_end(uridoa_range range)
     return (size_t)range.offset + range.length;
 }
 
+static inline bool range_is_within(uridoa_range inner, uridoa_range outer)
+{
+    return inner.offset >= outer.offset && range_end(inner) <= range_end(outer);
+}
+
 /* For a range that counts from the start of `within`. */
 static inline uridoa_range range_shifted(uridoa_range range, uridoa_range within)
 {
