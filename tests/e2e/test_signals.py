@@ -59,6 +59,7 @@ def test_no_temporary_file_stays(tmp_path, moment):
     def ask_for_signal():
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(number, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
         watched = os.open(folder, os.O_RDONLY)
         os.set_inheritable(watched, True)
         fcntl.fcntl(watched, fcntl.F_SETSIG, number)
