@@ -48,9 +48,10 @@ def wireshark(tmp_path, capture, *words):
     call("chmod", "-R", "a+rwX", home / ".config")
     shutil.copy(capture, home / "opened.pcap")
     with contextlib.ExitStack() as stack:
+        # Without -noreset, Xvfb restarts each time xdotool leaves, and may turn Wireshark away.
         server = stack.enter_context(subprocess.Popen(
             ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x1400x24", "-ac", "-nolisten", "tcp",
-             "-fbdir", tmp_path], stdout=subprocess.PIPE, text=True))
+             "-noreset", "-fbdir", tmp_path], stdout=subprocess.PIPE, text=True))
         stack.callback(server.terminate)
         display = f":{server.stdout.readline().strip()}"
         program = stack.enter_context(subprocess.Popen(user_command(
