@@ -107,8 +107,8 @@ char *story_say_limits(const discovery_counts *counts)
     }
     if (counts->not_selected > 0) {
         g_string_append_printf(text,
-                               "--match or --domain left out %s of another realm, or of a realm "
-                               "that the capture does not show. ",
+                               "--match or --domain left out %s. Leave that option out to see "
+                               "every request. ",
                                say_count(counts->not_selected, "Kerberos request").text);
     }
     if (counts->first_without_uri != 0 &&
