@@ -27,6 +27,12 @@ static inline void number_counts_add(number_counts *counts, uint16_t number, uin
     (*page)[number % COUNTS_PAGE_SIZE] += count;
 }
 
+static inline uint64_t number_counts_get(const number_counts *counts, uint16_t number)
+{
+    const uint64_t *page = counts->pages[number / COUNTS_PAGE_SIZE];
+    return page != NULL ? page[number % COUNTS_PAGE_SIZE] : 0;
+}
+
 /* An array of number_count: the commonest first, and then by number. The caller releases it. */
 GArray *number_counts_items(const number_counts *counts);
 

@@ -98,11 +98,13 @@ static status run(const invocation *call)
     tracer_result ending = tracer_finish(state.clients, end);
     discovery_counts_finish(counts, ending);
     trace_report_end(&state.report, top_or(call, TOP_STORIES));
+    bool found_nothing =
+        discovery_counts_total(counts) + ending.checks + ending.requests_without_lookup == 0;
     if (output_flush()) {
-        advise(traffic,
-               discovery_counts_total(counts) + ending.checks + ending.requests_without_lookup == 0
-                   ? "URI lookups or Kerberos requests"
-                   : NULL);
+        advise(traffic, found_nothing ? "URI lookups or Kerberos requests" : NULL);
+        if (found_nothing) {
+            advise_of_unresolved_kdc(traffic);
+        }
     }
     status result = counts->verdicts[VERDICT_FAILED] + counts->without_uri[VERDICT_FAILED] > 0
                         ? STATUS_NOT_GOOD

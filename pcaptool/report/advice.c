@@ -5,6 +5,7 @@
 
 #include <pcap/pcap.h>
 #include <string.h>
+#include <uridoa/registry.h>
 
 enum { NAMED_MOST = 3 };
 
@@ -239,6 +240,16 @@ static void complain_of_group(const traffic_counts *traffic, const char *group, 
 void advise_of_drops(const traffic_counts *traffic)
 {
     complain_of_group(traffic, "dropped", "incomplete, a limit was reached");
+}
+
+void advise_of_unresolved_kdc(const traffic_counts *traffic)
+{
+    const number_counts *asked = &traffic->by[BY_QUESTION_TYPE];
+    if (number_counts_get(asked, URIDOA_TYPE_A) + number_counts_get(asked, URIDOA_TYPE_AAAA) > 0) {
+        complain("A login may still have failed. A client sends no request if it cannot get the "
+                 "address of the KDC in its krb5.conf or sssd.conf. Look in Wireshark for a failed "
+                 "lookup of that KDC's name.");
+    }
 }
 
 static void complain_of_contents(const traffic_counts *traffic, const char *missing)

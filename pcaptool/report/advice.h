@@ -19,6 +19,10 @@ json_t *advice_json(const traffic_counts *traffic);
 /* Says on standard error what a limit dropped. */
 void advise_of_drops(const traffic_counts *traffic);
 
+/* For a capture without Kerberos requests. If it has lookups of addresses, says on standard error
+ * that a login may have failed at one of them. */
+void advise_of_unresolved_kdc(const traffic_counts *traffic);
+
 /* Says on standard error what was missed; and, if `missing` is not NULL, that the capture had no
  * such thing, and what it had. */
 void advise(const traffic_counts *traffic, const char *missing);

@@ -315,3 +315,14 @@ def test_an_srv_name_selects_the_logins_that_asked_for_it():
     report = document("trace", "--match", "_kerberos._udp.corp.example",
                       SAMPLES / "login-heimdal.pcap", status=1)
     assert [story["name"] for story in report["without_uri"]] == ["_kerberos._udp.corp.example."]
+
+
+@pytest.mark.parametrize("login, is_named", [
+    (Login().ask("kdc.example.", A, rcode=3), True),
+    (Login().ask("kdc.example.", AAAA, answered=False), True),
+    (Login().ask("kdc.example.", CNAME), False),
+    (Login().look_up("kdc.example.", KDC).find("krb5srv:m:udp:kdc.example."), False)])
+def test_an_empty_trace_does_not_pass_for_a_sound_login(tmp_path, login, is_named):
+    """SSSD, Samba and kvno send only such lookups if their configured KDC has no address."""
+    (tmp_path / "in").write_bytes(capture_of(login))
+    assert ("A login may still have failed" in run("trace", tmp_path / "in").stderr) == is_named
