@@ -75,6 +75,13 @@ def test_as_people_save_them(zone, save):
     assert ours("--origin", "example", zone) == wanted
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r\r\n", "\r"])
+def test_empty_lines_count_with_every_line_end(tmp_path, line_end):
+    lines = ["; a comment", "", "", '_did.example. 1 URI 1 0 "no scheme"', ""]
+    (tmp_path / "zone").write_bytes(line_end.join(lines).encode())
+    assert {entry["line"] for entry in findings(tmp_path / "zone")} == {4}
+
+
 def test_a_bad_line_is_reported_and_the_rest_judged():
     text = "$ORIGIN example.\n" + HEAD + '_a URI 70000 1 "a:b"\n_did URI 1 0 "no scheme"\n'
     done = run("audit", capture=text.encode(), status=3)

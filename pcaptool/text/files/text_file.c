@@ -54,16 +54,20 @@ static void convert(text_stream *stream, GString *text)
     }
 }
 
-/* A file that was converted twice has two returns before each line feed. */
+/* A file that was converted twice has two returns before each line feed. In a file without line
+ * feeds, each return ends a line. */
 static void unify_line_ends(text_stream *stream, GString *text, size_t start)
 {
+    stream->has_line_feeds |= memchr(text->str + start, '\n', text->len - start) != NULL;
     if (!stream->after_return && memchr(text->str + start, '\r', text->len - start) == NULL) {
         return;
     }
     size_t kept = start;
     for (size_t at = start; at < text->len; at++) {
         char byte = text->str[at];
-        if (!stream->after_return || (byte != '\r' && byte != '\n')) {
+        bool is_same_end =
+            stream->after_return && (byte == '\n' || (byte == '\r' && stream->has_line_feeds));
+        if (!is_same_end) {
             text->str[kept++] = (char)(byte == '\r' ? '\n' : byte);
         }
         stream->after_return = byte == '\r';

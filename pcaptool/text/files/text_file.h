@@ -12,8 +12,9 @@ typedef struct {
     bool ended;
     bool begun;
     bool after_return; /* the last byte was CR */
-    GIConv converter;  /* or NULL */
-    GString *raw;      /* what is not yet converted */
+    bool has_line_feeds;
+    GIConv converter; /* or NULL */
+    GString *raw;     /* what is not yet converted */
 } text_stream;
 
 void text_stream_clear(text_stream *stream);
