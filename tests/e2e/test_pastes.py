@@ -1,6 +1,7 @@
 """What tools and specifications print, pasted as it stands; and refusals that name their cause."""
 import base64
 import json
+import subprocess
 
 import pytest
 
@@ -30,6 +31,19 @@ def test_a_paste_gives_all_its_records(text, count):
     assert [row["rdata"] for row in rows] == [RDATA] * count
     assert {row["owner"] for row in rows} <= {OWNER, "."}
     assert run("decode", input=text.encode()).stdout.count("Priority") >= count
+
+
+@pytest.mark.parametrize("pattern", ["URI", "_ftp", "IN", "9", " 2", ".*"])
+def test_the_colours_of_grep_change_nothing(pattern):
+    plain = f"{OWNER} 9 IN URI {RDATA}\n".encode()
+    coloured = subprocess.check_output(["grep", "--color=always", pattern], input=plain)
+    assert b"\033" in coloured
+    assert records(capture=coloured) == records(capture=plain) != []
+
+
+def test_a_colour_code_within_quotes_is_data():
+    row, = records(capture=f'{OWNER} 9 IN URI 1 2 "ftp://\033[1ma"'.encode())
+    assert row["rdata"] == r'1 2 "ftp://\027[1ma"'
 
 
 @pytest.mark.parametrize("text", [

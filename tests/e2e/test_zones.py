@@ -82,6 +82,13 @@ def test_empty_lines_count_with_every_line_end(tmp_path, line_end):
     assert {entry["line"] for entry in findings(tmp_path / "zone")} == {4}
 
 
+def test_a_colour_code_in_a_zone_file_is_reported(tmp_path):
+    zone = tmp_path / "zone"
+    zone.write_text(HEAD + '_did \033[1mURI\033[m 1 0 "did:a:b"\n')
+    assert compiled(zone, "example") is None
+    assert "zone-record-refused" in codes("--origin", "example", zone)
+
+
 def test_a_bad_line_is_reported_and_the_rest_judged():
     text = "$ORIGIN example.\n" + HEAD + '_a URI 70000 1 "a:b"\n_did URI 1 0 "no scheme"\n'
     done = run("audit", capture=text.encode(), status=3)

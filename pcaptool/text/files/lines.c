@@ -37,6 +37,17 @@ static size_t odd_blank_size(const char *at)
     return 0;
 }
 
+/* The bytes of the terminal's colour code that begins here, or 0. These are ECMA-48's SGR, and the
+ * EL that grep adds to it. */
+static size_t colour_code_size(const char *at)
+{
+    if (at[0] != '\033' || at[1] != '[') {
+        return 0;
+    }
+    size_t last = 2 + strspn(at + 2, "0123456789;:");
+    return at[last] == 'm' || at[last] == 'K' ? last + 1 : 0;
+}
+
 bool tidy_blanks(GString *text)
 {
     bool quoted = false;
@@ -44,6 +55,12 @@ bool tidy_blanks(GString *text)
     bool found = false;
     char *kept = text->str;
     for (const char *at = text->str; at < text->str + text->len;) {
+        size_t colour = quoted ? 0 : colour_code_size(at);
+        if (colour > 0) {
+            found |= !in_comment;
+            at += colour;
+            continue;
+        }
         quoted = *at != '\n' && quoted != (*at == '"');
         in_comment = *at != '\n' && (in_comment || (!quoted && *at == ';'));
         if (*at == '\\' && at[1] == '"') {

@@ -39,8 +39,8 @@ void lines_join_indented(line_source *lines, size_t spaces);
 bool lines_join_base64(line_source *lines);
 
 /* Pages and word processors put in spaces that only look like spaces, and old editors end a file
- * with Ctrl-Z. Within quotes they are data. Each becomes one blank.
- * Returns whether there was such a space outside a comment. */
+ * with Ctrl-Z. Each becomes one blank. A terminal's colour codes are removed. Within quotes, all of
+ * these are data. Returns whether there was such a space or code outside a comment. */
 bool tidy_blanks(GString *text);
 
 #endif
