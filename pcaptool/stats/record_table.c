@@ -42,8 +42,7 @@ static const struct {
     OF_ZONE(ZONE_INDENTATION, URIDOA_ZONE_RECORD_REFUSED,
             "its line must begin with a blank if it has no owner, and must not if it has one"),
     OF_ZONE(ZONE_ODD_BLANK, URIDOA_ZONE_RECORD_REFUSED,
-            "its line has a no-break or invisible space, which a server does not take for a space, "
-            "or a terminal's colour code"),
+            "its line has a no-break or invisible space, or a terminal's colour code"),
     OF_ZONE(ZONE_STRAY_QUOTES, URIDOA_ZONE_RECORD_REFUSED,
             "its base64, hex or name is written in quotes"),
     OF_ZONE(ZONE_BARE_TARGET, URIDOA_ZONE_RECORD_UNPORTABLE,
